@@ -1,0 +1,1 @@
+"""From readings to corrections, and from corrections to weights in holes."""

@@ -1,0 +1,1 @@
+"""The data model, the table definitions, units and readers."""

@@ -1,0 +1,1 @@
+"""From files, DataFrames and mappings to a checked job."""

@@ -1,0 +1,6 @@
+"""The table definitions. Importing this package registers all of them in `columns.TABLES`."""
+
+from rotorplan.job.tables import rotor  # noqa: I001  (this order is that of sheets and docs)
+from rotorplan.job.tables import assembly, stack, balancing, sheet
+
+__all__ = ["assembly", "balancing", "rotor", "sheet", "stack"]

@@ -1,0 +1,227 @@
+"""The tables that describe a rotor type."""
+
+from collections.abc import Iterator
+
+from rotorplan.job import limits
+from rotorplan.job.columns import Record, angle, integer, number, table, text
+from rotorplan.job.problems import Problem
+
+Z_SPELLINGS = "axial position, position, station, location, axialposition, lage"
+Z_HELP = "Position along the shaft from its datum end."
+
+
+@table(
+    "rotor",
+    single=True,
+    also="rotor data, rotordaten, spec",
+    signs="mass_kg speed_rpm, speed_rpm grade, mass_kg grade",
+)
+class Rotor(Record):
+    """The rotor as a whole, and how well it is measured."""
+
+    name: str | None = text("Name of the rotor type.", "rotor, rotor type, bezeichnung")
+    serial: str | None = text("Serial number of this rotor.", "serial no, serial number, s/n, seriennummer")
+    mass_kg: float | None = number(
+        "Mass of the complete rotor.",
+        "rotor mass, weight, rotor weight, masse, rotormasse, gewicht, rotorgewicht",
+        positive=True,
+        high=1e6,
+    )
+    cm_z_mm: float | None = number(
+        "Position of the centre of mass.", "cm, cg, centre of mass, center of mass, schwerpunkt"
+    )
+    speed_rpm: float | None = number(
+        "Highest service speed (not the balancing speed).",
+        "service speed, operating speed, max speed, maximum service speed, drehzahl, betriebsdrehzahl",
+        positive=True,
+        high=2e6,
+    )
+    min_speed_rpm: float | None = number("Lowest service speed, for separation margins.", positive=True)
+    grade: float | None = number(
+        "Balance quality grade G in mm/s, as 2.5 or G2.5.",
+        "g, balance grade, quality grade, balance quality grade, wuchtgüte, gütestufe",
+        positive=True,
+        high=10000,
+        prefix=r"^(iso\s*)?(gr|g)\.?\s*|\s*mm/s$",
+    )
+    machine_type: str | None = text("Kind of machine, which gives the grade when none is stated.", "machine")
+    standard: str | None = text(
+        "Where the allowance comes from; iso unless a customer's limit is given.",
+        "norm",
+        choices={
+            "iso": ("iso 1940", "iso 1940-1", "iso 21940", "iso 21940-11"),
+            "api": ("api 610", "api 617", "api 684", "api 687", "4W/N"),
+            "customer": ("limit",),
+        },
+    )
+    limit_gmm: float | None = number(
+        "A customer's limit for the whole rotor, in place of a grade.", "customer limit", positive=True
+    )
+    component_grade: float | None = number(
+        "Grade for parts balanced on their own; one grade finer than the rotor's by default.",
+        positive=True,
+        prefix=r"^g\s*",
+    )
+    first_critical_rpm: float | None = number(
+        "First forward bending critical speed.",
+        "first critical speed, 1st critical speed, critical speed, erste kritische drehzahl",
+        positive=True,
+    )
+    second_critical_rpm: float | None = number(
+        "Second forward bending critical speed.", "second critical speed, 2nd critical speed", positive=True
+    )
+    third_critical_rpm: float | None = number(
+        "Third forward bending critical speed.", "third critical speed, 3rd critical speed", positive=True
+    )
+    scale_resolution_g: float | None = number("Smallest step of the scale.", "resolution", positive=True)
+    scale_sigma_g: float | None = number("Repeatability of the scale (standard deviation).", low=0)
+    moment_resolution_gmm: float | None = number("Smallest step of the moment scale.", positive=True)
+    runout_sigma_um: float | None = number(
+        "Error of each measured eccentricity (standard deviation on each axis).", low=0
+    )
+    noise_um: float | None = number(
+        "Noise of a vibration reading, zero-to-peak; 2 by default.", positive=True
+    )
+    phase: str = text(
+        "Whether a reading's phase turns the same way as the weights' angles.",
+        "phase sense",
+        default="same",
+        choices={"same": (), "opposite": ()},
+    )
+    angles: str | None = text(
+        "Which way angles on the rotor are counted.",
+        "angle convention, angle direction, winkelrichtung",
+        choices={"with-rotation": ("in drehrichtung",), "against-rotation": ("gegen drehrichtung",)},
+    )
+    key_convention: str | None = text(
+        "How keyways are filled for balancing.",
+        "key, passfeder",
+        choices={"half-key": ("half",), "full-key": ("full",), "no-key": ("none", "no keys")},
+    )
+    balancing_speed_rpm: float | None = number(
+        "Speed of the low-speed step; chosen by rule if empty.", "wuchtdrehzahl", positive=True
+    )
+    machine_min_rpm: float | None = number("Lowest speed of the low-speed balancing machine.", positive=True)
+    machine_max_rpm: float | None = number("Highest speed of the low-speed balancing machine.", positive=True)
+    overspeed_percent: float | None = number(
+        "Overspeed above the service speed; 15 for a flexible rotor by default, and 0 for no test.",
+        low=0,
+        high=50,
+    )
+    vibration_limit_um: float | None = number(
+        "Limit of shaft vibration, zero-to-peak; from the bearings' clearance by default.", positive=True
+    )
+    modal_limit_percent: float | None = number(
+        "Limit of each mode's equivalent unbalance as a share of the total allowance; by ISO 11342 if empty.",
+        positive=True,
+        high=200,
+    )
+    trial_force_percent: float = number(
+        "Largest force of a trial mass by rule, as a share of the journal load.", default=10.0, positive=True
+    )
+    procedure: str | None = text("ISO 11342 procedure letters to print in place of those chosen by rule.")
+    error_sum: str = text(
+        "How measuring errors add up in an acceptance test (ISO 21940-14).",
+        default="sum",
+        choices={"sum": ("arithmetic",), "rss": ("root sum of squares",)},
+    )
+
+    @property
+    def criticals_rpm(self) -> tuple[float, ...]:
+        """The stated bending critical speeds."""
+        stated = (self.first_critical_rpm, self.second_critical_rpm, self.third_critical_rpm)
+        return tuple(speed for speed in stated if speed is not None)
+
+    def problems(self) -> Iterator[Problem]:
+        names = ("first_critical_rpm", "second_critical_rpm", "third_critical_rpm")
+        for lower, upper in zip(names, names[1:], strict=False):  # noqa: RUF007
+            below, above = getattr(self, lower), getattr(self, upper)
+            if above is not None and (below is None or below >= above):
+                yield self.problem(upper, f"{upper} needs a lower {lower}. Give them in rising order.")
+
+
+@table("bearings", key="name", also="bearing, lager", signs="stiffness_n_per_m")
+class Bearing(Record):
+    """The bearings, whose planes are the tolerance planes."""
+
+    name: str = text("Name, such as DE or NDE.", "bearing, lager", required=True)
+    z_mm: float = number(Z_HELP, Z_SPELLINGS, required=True)
+    stiffness_n_per_m: float | None = number("Radial stiffness.", "k, kxx, steifigkeit", positive=True)
+    stiffness_y_n_per_m: float | None = number("Stiffness in y, if it differs.", "kyy", positive=True)
+    damping_ns_per_m: float | None = number("Radial damping.", "c, cxx, dämpfung", low=0)
+    damping_y_ns_per_m: float | None = number("Damping in y, if it differs.", "cyy", low=0)
+    clearance_um: float | None = number("Least radial clearance.", "spiel", positive=True)
+    limit_gmm: float | None = number("A customer's limit for this bearing.", positive=True)
+
+
+@table("planes", key="name", also="correction planes, ebenen, ausgleichsebenen", signs="name holes")
+class Plane(Record):
+    """Where corrections can go."""
+
+    name: str = text("Name of the plane.", "plane, ebene", required=True)
+    z_mm: float | None = number(Z_HELP, Z_SPELLINGS)
+    radius_mm: float | None = number("Radius at which weights sit.", "r, correction radius", positive=True)
+    holes: int | None = integer("Number of equally spaced holes.", "bohrungen", low=1, high=limits.HOLES)
+    first_hole_deg: float = angle("Angle of hole 1.", default=0.0)
+    max_mass_g: float | None = number("Largest correction that the plane can take.", low=0)
+    fixed_mass_g: float | None = number("A correction that is fixed in advance.", low=0)
+    fixed_deg: float | None = angle("Angle of the fixed correction.", "fixed angle")
+    limit_gmm: float | None = number("Limit in this plane, in place of the transferred one.", positive=True)
+    stock: str | None = text(
+        "Stock weights in grams, between spaces or semicolons.", "stock g, stock weights"
+    )
+    blocked_holes: str | None = text("Numbers of the holes that cannot be used, between spaces.", "blocked")
+    max_weights: int | None = integer("Most weights to fit in this plane.", low=1, high=limits.HOLES)
+
+
+@table("probes", key="name", also="sensors, sensoren")
+class Probe(Record):
+    """Vibration probes."""
+
+    name: str = text("Name of the probe.", "probe, sensor", required=True)
+    z_mm: float = number(Z_HELP, Z_SPELLINGS, required=True)
+    angle_deg: float = angle(
+        "Angle from the tachometer pickup, counted like the rotor's angles.", "winkel", default=0.0
+    )
+
+
+@table("shaft", also="sections, welle", signs="length_mm outer_mm")
+class Section(Record):
+    """Sections of the shaft, in order from z = 0."""
+
+    length_mm: float = number("Length.", "länge", required=True, positive=True)
+    outer_mm: float = number(
+        "Outer diameter.", "outer diameter, od, diameter, außendurchmesser", required=True, positive=True
+    )
+    inner_mm: float = number("Bore diameter.", "inner diameter, bore, innendurchmesser", default=0.0, low=0)
+    youngs_gpa: float = number(
+        "Young's modulus.", "youngs modulus, e, e-modul", required=True, low=0.1, high=1500
+    )
+    density_kg_m3: float = number("Density.", "dichte", required=True, low=100, high=25000)
+    poisson: float = number("Poisson's ratio.", "poisson ratio", default=0.3, low=0, high=0.5)
+
+    def problems(self) -> Iterator[Problem]:
+        if self.inner_mm >= self.outer_mm:
+            yield self.problem("inner_mm", "the bore is not smaller than the outer diameter. Check both.")
+
+
+@table("components", key="name", also="discs, disks, bauteile", signs="name z_mm mass_kg")
+class Component(Record):
+    """Discs, sleeves and couplings."""
+
+    name: str = text("Name of the component.", "component, bauteil", required=True)
+    z_mm: float = number("Position of its centre of mass.", Z_SPELLINGS, required=True)
+    mass_kg: float = number("Mass.", "weight, masse, gewicht", required=True, positive=True)
+    polar_kg_m2: float = number("Polar moment of inertia.", "polar inertia, ip", default=0.0, low=0)
+    diametral_kg_m2: float = number("Diametral moment of inertia.", "diametral inertia", default=0.0, low=0)
+    unbalance_gmm: float | None = number("Its own residual unbalance.", "unwucht", low=0, measured=True)
+    unbalance_deg: float | None = angle(
+        "Heavy side of that unbalance. Without it, the unbalance counts as uncertainty.",
+        "unbalance angle, angle, winkel",
+        measured=True,
+    )
+    fit_clearance_um: float | None = number("Diametral clearance of its fit; 0 for a tight fit.", low=0)
+    positions: int | None = integer(
+        "Number of equally spaced positions in which it can be fitted.", low=1, high=limits.HOLES
+    )
+    clocking_deg: float | None = angle("How far its mark is turned from the rotor's zero mark.", "clocking")

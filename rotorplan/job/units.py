@@ -1,0 +1,118 @@
+"""Units as people spell them. A value is converted once, on entry, to the unit in its column's name."""
+
+import math
+import re
+import unicodedata
+from functools import cache
+
+OZ_G = 28.349523125
+LB_G = 16 * OZ_G
+INCH_MM = 25.4
+LBF_N = LB_G / 1000 * 9.80665
+
+_WORDS = {"μ": "u", "°": "deg", "%": "percent", "#": "no", "ä": "ae", "ö": "oe", "ü": "ue", "ø": "dia"}
+
+
+def squash(text: str) -> str:
+    """Only the letters and digits of a name or unit, so that `Mass (g)` and `mass_g` compare equal."""
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
+    return re.sub(r"[\W_]+", "", plain.translate(str.maketrans(_WORDS)))
+
+
+def _spelled(*units: tuple[str, float]) -> dict[str, float]:
+    return {spelling: size for spellings, size in units for spelling in spellings.split()}
+
+
+_MASS = _spelled(
+    ("g gr gram grams gramm", 1),
+    ("mg", 1e-3),
+    ("kg kilogram kilograms", 1e3),
+    ("oz ounce ounces", OZ_G),
+    ("lb lbs lbm pound pounds", LB_G),
+)
+_LENGTH = _spelled(
+    ("mm", 1),
+    ("um micron microns mum", 1e-3),
+    ("cm", 10),
+    ("m", 1e3),
+    ("in inch inches", INCH_MM),
+    ("mil mils thou", INCH_MM / 1000),
+)
+_UNBALANCE = {m + r: _MASS[m] * _LENGTH[r] for m in _MASS for r in ("mm", "cm", "m", "in", "inch", "inches")}
+
+# Each dimension maps squashed spellings to their size in one common unit.
+_DIMENSIONS: tuple[dict[str, float], ...] = (
+    _MASS,
+    _LENGTH,
+    _UNBALANCE,
+    _spelled(("deg degree degrees grad", 1), ("rad radian radians", 180 / math.pi)),
+    _spelled(
+        ("rpm 1min min1 umin upm rmin revmin cpm", 1), ("hz 1s", 60), ("khz", 6e4), ("rads", 30 / math.pi)
+    ),
+    _spelled(("n newton", 1), ("kn", 1e3), ("lbf", LBF_N)),
+    _spelled(
+        ("nperm nm", 1),
+        ("npermm nmm knperm knm", 1e3),
+        ("nperum num mnperm mnm knmm", 1e6),
+        ("lbfperin lbfin", LBF_N / 0.0254),
+    ),
+    _spelled(("nsperm nsm", 1), ("nspermm nsmm knsperm knsm", 1e3), ("lbfsperin lbfsin", LBF_N / 0.0254)),
+    _spelled(("kgm2", 1), ("kgcm2", 1e-4), ("kgmm2", 1e-6), ("lbin2", LB_G / 1000 * 0.0254**2)),
+    _spelled(("gpa", 1), ("mpa nmm2", 1e-3), ("pa", 1e-9), ("psi", LBF_N / INCH_MM**2 / 1000)),
+    _spelled(("kgm3", 1), ("gcm3 kgdm3", 1e3), ("lbin3", LB_G / 1000 / 0.0254**3)),
+    _spelled(("percent pct", 1)),
+)
+
+# Unit suffixes of column names, as they are printed. Longer ones come first.
+SYMBOLS = {
+    "ns_per_m": "N·s/m",
+    "n_per_m": "N/m",
+    "kg_m2": "kg·m²",
+    "kg_m3": "kg/m³",
+    "percent": "%",
+    "gmm": "g·mm",
+    "deg": "°",
+    "rpm": "rpm",
+    "gpa": "GPa",
+    "kg": "kg",
+    "mm": "mm",
+    "um": "µm",
+    "hz": "Hz",
+    "g": "g",
+    "n": "N",
+}
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """A column's name as stem and unit: `mass_g` gives (`mass`, `g`); the unit is empty if there is none."""
+    for unit in SYMBOLS:
+        if name.endswith(f"_{unit}"):
+            return name.removesuffix(f"_{unit}"), unit
+    return name, ""
+
+
+@cache
+def factors(unit: str) -> dict[str, float]:
+    """For every squashed spelling of the dimension of `unit`, the factor that converts to `unit`."""
+    own = squash(unit)
+    sizes = next((dimension for dimension in _DIMENSIONS if own in dimension), {})
+    return {spelling: size / sizes[own] for spelling, size in sizes.items()}
+
+
+_AMPLITUDES = {
+    "um": "um micron microns",
+    "mm": "mm",
+    "mils": "mil mils thou",
+    "mm_s": "mms",
+    "in_s": "ins ips",
+}
+_MEASURES = {"": "", "_pk": "pk peak 0p 0pk 0peak op", "_pp": "pp pkpk ptp peaktopeak ss", "_rms": "rms eff"}
+
+# Vibration is not converted on entry, since results are given in the user's own unit.
+AMPLITUDE_UNITS = {
+    size + measure: unit + suffix
+    for unit, sizes in _AMPLITUDES.items()
+    for size in sizes.split()
+    for suffix, measures in _MEASURES.items()
+    for measure in measures.split() or [""]
+} | {"gmm": "gmm", "ozin": "oz_in"}

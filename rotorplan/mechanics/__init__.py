@@ -1,0 +1,1 @@
+"""Vectors, runout, the stack-up and the shaft model."""

@@ -1,0 +1,1 @@
+"""Planes, speeds, trial masses and steps; the tolerance study."""

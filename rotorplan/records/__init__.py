@@ -1,0 +1,1 @@
+"""The records database, scales and series statistics."""

@@ -1,0 +1,1 @@
+"""Results described as reports, and the renderers that show them."""

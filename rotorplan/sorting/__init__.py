@@ -1,0 +1,1 @@
+"""Arranging parts in slots, kitting a lot and clocking a stack."""

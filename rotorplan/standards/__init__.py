@@ -1,0 +1,1 @@
+"""Limits and verdicts, one module a standard."""
