@@ -1,5 +1,6 @@
 """The tables that describe rings of parts and what was measured on one rotor."""
 
+import re
 from collections.abc import Iterator
 
 from rotorplan.job import limits
@@ -148,6 +149,11 @@ class Part(Record):
             readable = False
         if not readable:
             yield self.problem("allowed_slots", f"found {self.allowed_slots!r}. Write slots like 1-4 9.")
+
+
+def id_order(part: Part) -> tuple[list[str], str]:
+    """A sort key that puts B2 before B10."""
+    return [word.zfill(30) if word.isdigit() else word for word in re.split(r"(\d+)", part.id)], part.id
 
 
 @table("runouts", key="on serial", also="runout, rundlauf", signs="tir_um")

@@ -1,0 +1,36 @@
+"""The rotor as a rigid body on two bearings."""
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError
+from rotorplan.job.tables.rotor import Bearing
+from rotorplan.mechanics.vectors import lever
+
+
+def mass_kg(job: Job) -> float | None:
+    return job.rotor.mass_kg
+
+
+def cm_z_mm(job: Job) -> float | None:
+    return job.rotor.cm_z_mm
+
+
+def bearing_pairs(job: Job) -> list[tuple[Bearing, Bearing]]:
+    """Each of the two bearings with the other one; empty for a job with no bearings."""
+    if not job.bearings:
+        return []
+    if len(job.bearings) != 2:
+        raise InputError(
+            job.bearings[-1].problem(
+                "name", f"the lever rule needs two bearings, and the job has {len(job.bearings)}. Give two."
+            )
+        )
+    first, second = job.bearings
+    return [(first, second), (second, first)]
+
+
+def journal_loads_kg(job: Job) -> dict[str, float]:
+    """Each journal's static load; negative where it is lifted. Empty if mass or centre of mass is unknown."""
+    mass, centre = mass_kg(job), cm_z_mm(job)
+    if mass is None or centre is None:
+        return {}
+    return {own.name: mass * lever(centre, own.z_mm, other.z_mm) for own, other in bearing_pairs(job)}

@@ -1,0 +1,144 @@
+"""The stack-up: every source of unbalance, summed to each row and to each bearing."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import Problem, listing, refuse
+from rotorplan.job.tables.assembly import Offset
+from rotorplan.mechanics import body, rings
+from rotorplan.mechanics.components import component_sources
+from rotorplan.mechanics.rings import Layout
+from rotorplan.mechanics.runout import eccentricities
+from rotorplan.mechanics.sources import Prediction, Source, combine, measure
+from rotorplan.mechanics.vectors import lever
+
+
+@dataclass(frozen=True)
+class Stackup:
+    """The unbalance of one build. Sizes are in g·mm, or in g at the parts' radius if `in_grams`."""
+
+    layout: Layout
+    sources: tuple[Source, ...]
+    rows: Mapping[str, Prediction]
+    bearings: Mapping[str, Prediction]
+    static: Prediction
+    couple: Prediction | None
+    """In g·mm² about `couple_z_mm`; its angle is the heavy side at the higher z."""
+    couple_z_mm: float | None
+    in_grams: bool
+    unknown: tuple[str, ...]
+    """The errors and sources that the job does not state, and that are therefore left out."""
+
+    @property
+    def unit(self) -> str:
+        return "g" if self.in_grams else "g·mm"
+
+
+def stack_up(job: Job, layout: Layout) -> Stackup:
+    """Sum the unbalance of the rotor with its parts placed as in `layout`."""
+    in_grams = is_in_grams(job, layout)
+    refuse(_obstacles(job, layout, in_grams))
+    seats = eccentricities(job)
+    by_row = {r.name: rings.row_sources(job, r, layout[r.name], seats.get(r.name)) for r in job.rows}
+    sources = (*(source for found in by_row.values() for source in found), *component_sources(job))
+    centre = _couple_centre(job, sources)
+    return Stackup(
+        layout=layout,
+        sources=sources,
+        rows={name: combine((s, 1) for s in found if not s.is_couple) for name, found in by_row.items()},
+        bearings={
+            own.name: measure(sources, partial(lever, own_z_mm=own.z_mm, other_z_mm=other.z_mm))
+            for own, other in body.bearing_pairs(job)
+        },
+        static=measure(sources, lambda _: 1),
+        couple=None if centre is None else measure(sources, lambda z: z - centre),
+        couple_z_mm=centre,
+        in_grams=in_grams,
+        unknown=tuple(_unknown(job, layout, set(seats))),
+    )
+
+
+def is_in_grams(job: Job, layout: Layout) -> bool:
+    """Whether some part has neither a moment weight nor a radius."""
+    return any(not rings.has_radius(row, part) for row in job.rows for part in layout[row.name])
+
+
+def _couple_centre(job: Job, sources: tuple[Source, ...]) -> float | None:
+    if any(source.z_mm is None for source in sources):
+        return None
+    centre = body.cm_z_mm(job)
+    if centre is None and job.bearings:
+        return sum(bearing.z_mm for bearing in job.bearings) / len(job.bearings)
+    return centre
+
+
+def _obstacles(job: Job, layout: Layout, in_grams: bool) -> Iterator[Problem]:
+    seats = eccentricities(job)
+    in_gmm = bool(job.bearings or job.components or seats or job.all(Offset)) or any(
+        row.unbalance_gmm
+        or row.max_unbalance_gmm
+        or row.seating_sigma_um
+        or any(rings.has_radius(row, part) or part.tangential_gmm for part in layout[row.name])
+        for row in job.rows
+    )
+    for row in job.rows:
+        parts = layout[row.name]
+        if in_grams and in_gmm and not all(rings.has_radius(row, part) for part in parts):
+            yield row.problem(
+                "radius_mm",
+                f"row {row.name} needs radius_mm to turn its masses into g·mm. "
+                "Add it, or use --set rows.radius_mm=VALUE.",
+            )
+        if job.bearings and row.z_mm is None:
+            yield row.problem("z_mm", f"row {row.name} needs z_mm to be shared between the bearings. Add it.")
+        if (row.name in seats or row.seating_sigma_um) and not all(rings.mass_g(row, p) for p in parts):
+            yield row.problem(
+                "nominal_mass_g",
+                f"runout and seating move the mass of row {row.name}, which is not known. "
+                "Give nominal_mass_g or radius_mm.",
+            )
+    for runout in job.runouts if not job.rows and not job.components else ():
+        yield runout.problem("on", f"the job has no row or component {runout.on}. Add the rotor's spec.")
+
+
+def _unknown(job: Job, layout: Layout, measured: set[str]) -> Iterator[str]:
+    rotor, rows, components = job.rotor, job.rows, job.components
+    parts = [part for placed in layout.values() for part in placed]
+    if rotor.scale_resolution_g is None and any(not part.moment_gmm for part in parts):
+        yield "the scale's resolution (rotor.scale_resolution_g)"
+    if rotor.moment_resolution_gmm is None and any(part.moment_gmm for part in parts):
+        yield "the moment scale's resolution (rotor.moment_resolution_gmm)"
+    if rotor.runout_sigma_um is None and job.runouts:
+        yield "the runout gauge's error (rotor.runout_sigma_um)"
+    gaps = {
+        "the runout of {} (runouts)": [
+            n for n in (*layout, *(c.name for c in components)) if n not in measured
+        ],
+        "the seating error in {} (rows.seating_sigma_um)": [
+            r.name for r in rows if r.seating_sigma_um is None
+        ],
+        "the mass that runs out under {} (rows.carrier_mass_kg)": [
+            r.name for r in rows if r.name in measured and r.carrier_mass_kg is None
+        ],
+        "the unbalance of the empty carrier of {} (rows.unbalance_gmm)": [
+            r.name for r in rows if r.unbalance_gmm is None
+        ],
+        "the own unbalance of {} (components.unbalance_gmm)": [
+            c.name for c in components if c.unbalance_gmm is None
+        ],
+        "the fit of {} (components.fit_clearance_um)": [
+            c.name for c in components if c.fit_clearance_um is None
+        ],
+        "the couple from the axial moments in {} (rows.radius_mm)": [
+            r.name
+            for r in rows
+            if job.bearings and not r.radius_mm and any(p.axial_gmm for p in layout[r.name])
+        ],
+    }
+    for phrase, names in gaps.items():
+        if names:
+            yield phrase.format(
+                "every row" if len(names) > 2 and names == list(layout) else listing(names, 4)
+            )

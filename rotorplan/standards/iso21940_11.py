@@ -1,0 +1,69 @@
+"""Balance tolerances for rigid rotors: ISO 1940-1:2003, now ISO 21940-11:2016.
+
+The formulas and the machine types are as Ghasemi gives them (section 2.4.2 and appendix III).
+"""
+
+from rotorplan.mechanics.vectors import RAD_S_PER_RPM, lever
+
+SOURCE = "ISO 1940-1:2003 / ISO 21940-11:2016"
+GRADES = (0.4, 1.0, 2.5, 6.3, 16.0, 40.0, 100.0, 250.0, 630.0, 1600.0, 4000.0)
+LEAST_SHARE, MOST_SHARE_INBOARD, MOST_SHARE_OVERHUNG = 0.3, 0.7, 1.3
+
+_MACHINES = {
+    0.4: "gyroscope, precision spindle",
+    1.0: "audio drive, video drive, grinding machine drive",
+    2.5: "compressor, computer drive, electric motor, generator, gas turbine, steam turbine, "
+    "machine-tool drive, textile machine",
+    6.3: "aircraft gas turbine, centrifuge, small electric motor, fan, gear, general machinery, "
+    "machine tool, paper machine, process plant machine, pump, turbocharger, water turbine",
+    16.0: "agricultural machinery, crusher, drive shaft, balanced crankshaft rigidly mounted",
+    40.0: "car wheel, car drive shaft, balanced crankshaft elastically mounted",
+    100.0: "reciprocating engine",
+    250.0: "unbalanced crankshaft rigidly mounted",
+    630.0: "unbalanced crankshaft elastically mounted",
+    1600.0: "balanced marine diesel crankshaft",
+    4000.0: "unbalanced marine diesel crankshaft",
+}
+MACHINE_GRADES = {name: grade for grade, names in _MACHINES.items() for name in names.split(", ")}
+
+
+def grade_of_machine(machine_type: str, speed_rpm: float | None) -> float:
+    """The guide value for a key of `MACHINE_GRADES`. A small motor is one below 80 mm of shaft height."""
+    if machine_type in ("electric motor", "generator") and speed_rpm is not None and speed_rpm <= 950:
+        return 6.3
+    return MACHINE_GRADES[machine_type]
+
+
+def permissible_gmm(grade: float, mass_kg: float, speed_rpm: float) -> float:
+    """U_per = 1000 G m / Ω for the whole rotor at its highest service speed.
+
+    G2.5, 55.22 kg and 33 000 rpm give 39.95 g·mm.
+    """
+    return 1000 * grade * mass_kg / (speed_rpm * RAD_S_PER_RPM)
+
+
+def bearing_share(cm_z_mm: float, own_z_mm: float, other_z_mm: float) -> tuple[float, float]:
+    """A bearing's share of U_per by the lever rule, and that share held within the standard's bounds."""
+    share = lever(cm_z_mm, own_z_mm, other_z_mm)
+    most = MOST_SHARE_INBOARD if 0 <= share <= 1 else MOST_SHARE_OVERHUNG
+    return abs(share), min(max(abs(share), LEAST_SHARE), most)
+
+
+def plane_factor(planes_z_mm: tuple[float, float], bearings_z_mm: tuple[float, float]) -> float:
+    """What a bearing's allowance is multiplied by in the neighbouring correction plane.
+
+    It is 1 for planes between the bearings, and span / b for planes outside them, b apart. This rule is
+    unconfirmed. With a plane on only one side, b is the length that planes and bearings cover together.
+    """
+    every = (*planes_z_mm, *bearings_z_mm)
+    return abs(bearings_z_mm[1] - bearings_z_mm[0]) / (max(every) - min(every))
+
+
+def finer_grade(grade: float) -> float:
+    """One grade finer, as is advised for components that are balanced on their own."""
+    return next((g for g in reversed(GRADES) if g < grade / 1.5), grade / 2.5)
+
+
+def grade_class(grade: float) -> float | None:
+    """The finest standard grade that a value meets."""
+    return next((g for g in GRADES if grade <= g), None)
