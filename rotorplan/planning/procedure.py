@@ -1,0 +1,140 @@
+"""The procedure of Ghasemi's thesis (section 2.4.3), fitted to one rotor."""
+
+from collections.abc import Iterator, Sequence
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError, listing
+from rotorplan.job.tables.rotor import Plane
+from rotorplan.planning import by_rule, speeds
+from rotorplan.planning.assembly import assembly_steps
+from rotorplan.planning.high_speed import HighSpeed, flexibility_test, high_speed_steps, vibration_limits
+from rotorplan.planning.low_speed import low_speed_step, overspeed_steps
+from rotorplan.planning.steps import Procedure, Step
+from rotorplan.standards import iso11342
+from rotorplan.standards.allowances import Allowances, allowances, planes_by_bearings, vibration_limit
+from rotorplan.standards.assessment import Assessment
+
+OVERSPEED_PERCENT = 15.0
+
+_REPORT = Step(
+    "report",
+    "Write the report",
+    "Record the ids, mass, dimensions, speeds and critical speeds; the components' unbalances and their angles; "
+    "the runouts; each residual unbalance beside its limit; all that was added or removed; and, if the rotor "
+    "was run at speed, the run-up and run-down curves, overall and once per turn.",
+)
+
+
+def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
+    """Every step from the loose parts to the report."""
+    allowed, service, criticals = allowances(job), job.rotor.speed_rpm, job.rotor.criticals_rpm
+    if service is None:
+        raise InputError(job.missing("speed_rpm", "the procedure"))
+    behaviour, why = _behaviour(service, criticals)
+    low_speed = speeds.low_speed(job, assessment.stackup.layout, service, criticals)
+    planes, why_planes = _low_speed_planes(job, assessment)
+    low = low_speed_step(job, assessment, allowed, low_speed, planes, why_planes)
+    steps = [*assembly_steps(job, assessment, allowed, low_speed.speed_rpm), low]
+    percent = job.rotor.overspeed_percent
+    if percent is None:
+        percent = OVERSPEED_PERCENT if behaviour == "flexible" else 0
+    if percent:
+        steps += overspeed_steps(percent, service, low, vibration_limits(job))
+    if behaviour == "borderline":
+        steps.append(flexibility_test(job, service))
+    if behaviour == "flexible":
+        steps += high_speed_steps(
+            job, allowed, _high_speed(job, allowed, planes, service, criticals), criticals
+        )
+    letters = job.rotor.procedure or _letters(steps, len(planes))
+    named = [f"{x}, {iso11342.PROCEDURES[x]}" for x in letters.split() if x in iso11342.PROCEDURES]
+    reasons = (
+        why,
+        f"ISO 11342 procedure: {'; '.join(named) or letters}.",
+        "Planes and trial masses are chosen by rule, as no shaft model is used.",
+    )
+    warnings = _warnings(job, behaviour, steps, service * (1 + percent / 100), criticals)
+    return Procedure(behaviour, letters, "rule", reasons, (*steps, _REPORT), tuple(warnings))
+
+
+def _behaviour(service_rpm: float, criticals_rpm: Sequence[float]) -> tuple[iso11342.Behaviour, str]:
+    if not criticals_rpm:
+        return (
+            "borderline",
+            "No critical speed is stated, so the rotor counts as borderline until it is tested.",
+        )
+    behaviour = iso11342.behaviour(service_rpm, criticals_rpm[0])
+    return behaviour, (
+        f"The rotor is {behaviour}: its service speed is {100 * service_rpm / criticals_rpm[0]:.0f} % of the first "
+        f"bending critical speed, {criticals_rpm[0]:.0f} rpm (rigid below 60 %, flexible from 70 %)."
+    )
+
+
+def _low_speed_planes(job: Job, assessment: Assessment) -> tuple[tuple[Plane, ...], str]:
+    planes = planes_by_bearings(job)
+    if len(planes) == 2 and any(source.z_mm is None for source in assessment.stackup.sources):
+        raise InputError(
+            job.rows[0].problem("z_mm", "a correction in two planes needs each row's z_mm. Add it.")
+        )
+    names = " and ".join(plane.name for plane in planes)
+    where = "next to the bearings, where a weight bends the shaft least" if job.bearings else "furthest apart"
+    why = ("The job has no plane to correct in.", f"{names} is the only plane.", f"{names} are {where}.")
+    return planes, why[len(planes)]
+
+
+def _high_speed(
+    job: Job,
+    allowed: Allowances,
+    low_planes: Sequence[Plane],
+    service_rpm: float,
+    criticals_rpm: Sequence[float],
+) -> HighSpeed:
+    modes = iso11342.modes_felt(service_rpm, criticals_rpm)
+    planes = by_rule.high_speed_planes(job, low_planes, modes)
+    return HighSpeed(
+        speeds.high_speeds(service_rpm, criticals_rpm),
+        planes,
+        tuple(
+            by_rule.high_speed_trial(job, f"high {k}", plane, allowed) for k, plane in enumerate(planes, 1)
+        ),
+        (
+            f"The service speed reaches 70 % of N = {modes} critical speeds. N + 2 planes can balance those "
+            "modes and keep the rigid balance.",
+            f"{listing(p.name for p in planes) or 'No planes'}: the low-speed planes, and those furthest from "
+            "them and from the bearings. Without mode shapes, one of them may sit at a node.",
+        ),
+    )
+
+
+def _letters(steps: Sequence[Step], low_speed_planes: int) -> str:
+    kinds = {step.kind for step in steps}
+    letters = ["A" if low_speed_planes == 1 else "B"]
+    letters += [letter for kind, letter in (("components", "C"), ("stages", "E")) if kind in kinds]
+    if most := max((len(step.speeds_rpm) for step in steps if step.kind == "high-speed"), default=0):
+        letters.append("G" if most > 1 else "H")
+    return " ".join(letters)
+
+
+def _warnings(
+    job: Job, behaviour: str, steps: Sequence[Step], top_rpm: float, criticals_rpm: Sequence[float]
+) -> Iterator[str]:
+    service = job.rotor.speed_rpm or top_rpm
+    used = {name for step in steps for name in step.planes}
+    if not criticals_rpm:
+        yield "No critical speed is stated. Give rotor.first_critical_rpm, or the rotor must be tested for bending."
+    if not used:
+        yield "The job has no correction plane with a z_mm, so there are no trial masses. Add a planes table."
+    elif behaviour == "flexible" and len(used) < (needed := iso11342.modes_felt(service, criticals_rpm) + 2):
+        yield f"The N + 2 rule asks for {needed} planes, and the job has {len(used)}. The limits may be out of reach."
+    if behaviour != "rigid" and vibration_limit(job) is None:
+        yield "There is no vibration limit to stop at. Give bearings.clearance_um or rotor.vibration_limit_um."
+    for critical in criticals_rpm:
+        if abs(critical - service) < 0.1 * service:
+            yield f"The critical speed of {critical:.0f} rpm is within 10 % of the service speed."
+        elif service < critical < 1.1 * top_rpm:
+            yield f"The overspeed test comes within 10 % of the critical speed of {critical:.0f} rpm, or passes it."
+    if behaviour == "flexible" and criticals_rpm[-1] < service:
+        yield "No critical speed above the service speed is stated, so there may be more in the range. Add the next."
+    for correction in (c for step in steps for c in step.corrections if c.is_clear):
+        if correction.plane.max_mass_g is not None and (correction.mass_g or 0) > correction.plane.max_mass_g:
+            yield f"The predicted correction is more than plane {correction.plane.name} can take."
