@@ -1,1 +1,40 @@
-"""rotorplan."""
+"""Arrange a rotor's parts, stack up its unbalance, and plan and check its balancing.
+
+The names in `__all__` are the public API. Everything in the subpackages is private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rotorplan.version import __version__
+
+if TYPE_CHECKING:
+    from rotorplan.api.plan import plan
+    from rotorplan.api.result import Result
+    from rotorplan.api.sort import sort
+    from rotorplan.api.stackup import stackup
+    from rotorplan.api.tolerance import tolerance
+    from rotorplan.job.model import Job
+    from rotorplan.job.problems import InputError
+    from rotorplan.job.reading.load import load
+
+__all__ = ["InputError", "Job", "Result", "__version__", "load", "plan", "sort", "stackup", "tolerance"]
+
+_HOMES = {
+    "InputError": "job.problems",
+    "Job": "job.model",
+    "Result": "api.result",
+    "load": "job.reading.load",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import a name on first use, so that a command pays only for its own work."""
+        if name not in __all__:
+            raise AttributeError(f"module 'rotorplan' has no attribute {name!r}")
+        return getattr(import_module(f"rotorplan.{_HOMES.get(name, f'api.{name}')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

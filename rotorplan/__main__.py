@@ -1,0 +1,5 @@
+"""`python -m rotorplan`."""
+
+from rotorplan.cli.app import main
+
+main()

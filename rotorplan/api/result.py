@@ -1,0 +1,78 @@
+"""What every command returns."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import suggestion
+from rotorplan.reports.description import Report
+from rotorplan.reports.render.data import as_data
+from rotorplan.reports.saving import save
+from rotorplan.standards.verdict import Verdict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """A command's result. `result["bearings"]` gives a field of its JSON, and `frame` a DataFrame."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """pass, fail or unknown; None for a result that judges nothing."""
+        return self._report.verdict
+
+    @property
+    def job(self) -> Job:
+        """The job as it now stands, such as with its parts placed. It is a source for any other command."""
+        return self._report.job
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The names that `frame` takes."""
+        return tuple(
+            name
+            for name, value in self._data.items()
+            if isinstance(value, list) and value and all(isinstance(item, dict) for item in value)
+        )
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return as_data(self._report)
+
+    def __getitem__(self, field: str) -> Any:
+        return self._data[field]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return as_data(self._report)
+
+    def frame(self, table: str) -> "pd.DataFrame":
+        """One list of records of the result, such as "arrangement" or "bearings"."""
+        import pandas as pd
+
+        if not isinstance(self._data.get(table), list):
+            raise KeyError(f"The result has no table {table!r}. {suggestion(table, self.tables)}")
+        return pd.DataFrame(self._data[table])
+
+    def save(self, *paths: str | os.PathLike[str], force: bool = False) -> None:
+        """Write .xlsx, .html or .json files. `force` replaces a workbook that someone has typed into."""
+        save(self._report, [Path(path) for path in paths], force)
+
+    def __str__(self) -> str:
+        from rotorplan.reports.render.terminal import as_text
+
+        return as_text(self._report)
+
+    def __repr__(self) -> str:
+        return f"<Result {self._report.title}: {self._report.headline}>"
+
+
+def report_of(result: Result) -> Report:
+    """The description behind a result, for the command line."""
+    return result._report

@@ -1,0 +1,19 @@
+"""Judging a rotor as it is built."""
+
+from rotorplan.api.result import Result
+from rotorplan.job.problems import InputError
+from rotorplan.job.reading.load import Source, load
+from rotorplan.mechanics.rings import layout_as_built
+from rotorplan.mechanics.stackup import stack_up
+from rotorplan.reports.build import stackup_report
+from rotorplan.standards.assessment import assess
+
+
+def stackup(*sources: Source) -> Result:
+    """Sum the unbalance of a rotor whose parts have their row and slot, and judge it against its limits."""
+    job = load(*sources)
+    if not job.rows and not job.components:
+        raise InputError(
+            "There is nothing to stack up. Give files with parts or components; see `rotorplan new`."
+        )
+    return Result(stackup_report(job, assess(job, stack_up(job, layout_as_built(job)))))

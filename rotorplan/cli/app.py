@@ -1,0 +1,49 @@
+"""The `rotorplan` program."""
+
+import os
+import pkgutil
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from rotorplan.cli import commands
+from rotorplan.version import __version__
+
+ORDER = "new plan sort stackup tolerance kit clock modes planes study balance split audit weigh cell records"
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"rotorplan {__version__}")
+        raise typer.Exit
+
+
+def _start(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Arrange a rotor's parts, stack up its unbalance, and plan and check its balancing.
+
+    To try it: rotorplan new hp-rotor
+
+    Exit status: 0 done; 1 a verdict of fail (stackup, audit); 2 the input is wrong.
+    """
+
+
+def make_app() -> typer.Typer:
+    """Each module in `commands` holds a function of its own name."""
+    app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_start)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in sorted(names, key=lambda name: [*ORDER.split(), name].index(name)):
+        app.command(name)(getattr(import_module(f"{commands.__name__}.{name}"), name))
+    return app
+
+
+def main() -> None:
+    # The matrices are small: threads cost more than they gain, and would make sums depend on the machine.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    make_app()(prog_name="rotorplan")

@@ -1,0 +1,17 @@
+"""`rotorplan stackup`."""
+
+from typing import TYPE_CHECKING
+
+from rotorplan.cli.running import job_command
+
+if TYPE_CHECKING:
+    from rotorplan.api.result import Result
+    from rotorplan.job.model import Job
+
+
+@job_command(judges=True)
+def stackup(job: "Job") -> "Result":
+    """Judge a rotor as it is built."""
+    from rotorplan.api.stackup import stackup
+
+    return stackup(job)

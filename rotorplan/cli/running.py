@@ -1,0 +1,153 @@
+"""What all commands share: the options for reading and writing, showing a result, and errors."""
+
+import inspect
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+
+import typer
+
+if TYPE_CHECKING:
+    from rotorplan.api.result import Result
+    from rotorplan.job.model import Job
+
+MOST_PROBLEMS = 200
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+
+Files: TypeAlias = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="FILE...", help="Specs, workbooks, CSV files or folders; their tables are merged."
+    ),
+]
+Outputs: TypeAlias = Annotated[
+    list[Path] | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write an .xlsx, .html or .json file; repeatable."),
+]
+AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Force: TypeAlias = Annotated[
+    bool, typer.Option("--force", help="Replace a workbook that someone typed into.")
+]
+Columns: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="NAME=HEADER", help='Name a column: mass_g="Wt. after coating".'),
+]
+Settings: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="TABLE.COLUMN=VALUE", help="Supply or override a value: rows.radius_mm=88."
+    ),
+]
+Decimal: TypeAlias = Annotated[
+    DecimalMark | None, typer.Option("--decimal", help="The decimal mark in numbers such as 3,500.")
+]
+Seed: TypeAlias = Annotated[int, typer.Option(min=0, help="The same input and seed give the same result.")]
+
+
+@contextmanager
+def reporting_errors(as_json: bool = False) -> Iterator[None]:
+    """Turn bad input into a list of problems and exit status 2."""
+    from rotorplan.job.problems import InputError
+
+    try:
+        yield
+    except InputError as error:
+        from rotorplan.reports.render.data import FORMAT_VERSION
+        from rotorplan.reports.render.terminal import say
+
+        for problem in error.problems[:MOST_PROBLEMS]:
+            say(str(problem), "Error: ")
+        if len(error.problems) > MOST_PROBLEMS:
+            say(f"There are {len(error.problems) - MOST_PROBLEMS} more problems; --json lists them all.")
+        if as_json:
+            errors = [
+                {"file": p.place.file, "sheet": p.place.sheet, "cell": p.place.cell, "message": p.message}
+                for p in error.problems
+            ]
+            print(json.dumps({"format_version": FORMAT_VERSION, "errors": errors}))
+        raise typer.Exit(2) from None
+
+
+def pairs(options: Sequence[str] | None, flag: str) -> list[tuple[str, str]]:
+    """Options of the form NAME=VALUE."""
+    from rotorplan.job.problems import refuse
+
+    refuse(f"{flag} {option}: expected NAME=VALUE." for option in options or () if "=" not in option)
+    return [(name.strip(), value) for name, _, value in (option.partition("=") for option in options or ())]
+
+
+def read_job(files: Files, column: Columns, settings: Settings, decimal: Decimal) -> "Job":
+    from rotorplan.job.reading.load import load
+
+    return load(
+        *files or (),
+        columns={header: name for name, header in pairs(column, "--column")},
+        overrides=dict(pairs(settings, "--set")),
+        decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
+    )
+
+
+def deliver(result: "Result", outputs: Outputs, as_json: bool, force: bool, judges: bool = False) -> None:
+    """Show a result and write its files. If `judges`, a verdict of fail is exit status 1."""
+    from rotorplan.api.result import report_of
+    from rotorplan.reports.render.terminal import say, show
+
+    report = report_of(result)
+    try:
+        with reporting_errors():  # The result is shown even if a file cannot be written.
+            result.save(*outputs or (), force=force)
+    finally:
+        if as_json:
+            print(json.dumps(result.to_dict(), indent=1))
+        else:
+            show(report, sys.stdout)
+        sys.stdout.flush()
+        for warning in report.all_warnings:
+            say(warning, "Warning: ")
+    if outputs:
+        say(f"Wrote {', '.join(map(str, outputs))}.")
+    if judges and result.verdict == "fail":
+        raise typer.Exit(1)
+
+
+def job_command(judges: bool = False) -> Callable[[Callable[..., "Result"]], Callable[..., None]]:
+    """Make a command of a function whose first argument is the job, adding the shared options to its own."""
+
+    def decorate(function: Callable[..., "Result"]) -> Callable[..., None]:
+        def command(
+            files: Files = None,
+            *,
+            output: Outputs = None,
+            as_json: AsJson = False,
+            force: Force = False,
+            column: Columns = None,
+            settings: Settings = None,
+            decimal: Decimal = None,
+            **own: Any,
+        ) -> None:
+            from rotorplan.reports.saving import check_outputs
+
+            with reporting_errors(as_json):
+                job = read_job(files, column, settings, decimal)
+                check_outputs(output or (), job.files, force)
+                result = function(job, **own)
+            deliver(result, output, as_json, force, judges)
+
+        files, *shared, _ = inspect.signature(command).parameters.values()
+        _, *own = inspect.signature(function).parameters.values()
+        merged = [files, *(option.replace(kind=option.KEYWORD_ONLY) for option in own), *shared]
+        command.__dict__["__signature__"] = inspect.Signature(merged)
+        command.__annotations__ = {option.name: option.annotation for option in merged}
+        command.__doc__ = function.__doc__
+        return command
+
+    return decorate

@@ -1,0 +1,142 @@
+"""A report, described once. The renderers turn it into terminal text, a workbook, HTML and JSON."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from rotorplan.job.model import Job
+from rotorplan.standards.verdict import Verdict
+
+Value = str | int | float | None
+Tone = Literal["plain", "note", "warning", "heading"]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+    tone: Tone = "plain"
+    terminal: bool = True
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels with their values."""
+
+    pairs: Sequence[tuple[str, str]]
+    terminal: bool = True
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column of a table.
+
+    Numbers have `decimals` places, or else about three significant digits. An `angle` is shown from 0 to
+    360, a `verdict` is coloured, `strong` stands out, and a `box` is left empty to be signed or filled in.
+    """
+
+    title: str
+    kind: Literal["text", "number", "angle", "verdict", "strong", "box"] = "text"
+    decimals: int | None = None
+    terminal: bool = True
+
+    def places(self, value: float) -> int:
+        if self.decimals is not None:
+            return self.decimals
+        return 0 if isinstance(value, int) else 1 if self.kind == "angle" else decimals_for(value)
+
+    def rounded(self, value: float) -> float:
+        """The number to store: an angle that would show as 360 becomes 0."""
+        return round(value, self.places(value)) % 360 if self.kind == "angle" else value
+
+    def show(self, value: Value) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, str):
+            return value.upper() if self.kind == "verdict" else value
+        return f"{self.rounded(value):z.{self.places(value)}f}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under headings. A row may stop short of trailing `box` columns."""
+
+    headings: Sequence[Heading]
+    rows: Sequence[Sequence[Value]]
+    caption: str = ""
+    terminal: bool = True
+
+    def full_rows(self) -> list[tuple[Value, ...]]:
+        return [(*row, *[None] * (len(self.headings) - len(row))) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Chips:
+    """Short items that flow across the terminal. Paper shows a table instead, so only the terminal has it."""
+
+    caption: str
+    items: Sequence[str]
+    terminal: bool = True
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A picture for the HTML page. `draw` gives its SVG, and runs only when a page is written."""
+
+    caption: str
+    draw: Callable[[], str]
+    wide: bool = False
+    terminal: bool = False
+
+
+Block = Text | Facts | Table | Chips | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    """Sections with the same `sheet` share a worksheet; its name must not be that of an input table."""
+
+    title: str
+    blocks: Sequence[Block]
+    sheet: str = "Summary"
+    terminal: bool = True
+    new_page: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    """All that a command has to say."""
+
+    title: str
+    headline: str
+    """The answer in one or two sentences."""
+    sections: Sequence[Section]
+    data: Mapping[str, Any]
+    """The JSON result. Its lists of records are also the API's DataFrames."""
+    verdict: Verdict | None = None
+    job: Job = field(default_factory=Job)
+    """Written into the workbook, so that it can be read back."""
+    seed: int | None = None
+    warnings: Sequence[str] = ()
+    input_digest: str = ""
+    """The hash of the inputs, where `job` is no longer the job that was read."""
+
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        return (*self.job.warnings, *self.warnings)
+
+
+def decimals_for(value: float) -> int:
+    """Places for about three significant digits, and never more than four."""
+    return min(4, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
+
+
+def amount(value: float) -> str:
+    """A number for running text."""
+    return f"{value:z.{decimals_for(value)}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,47 @@
+"""Vectors on a polar plot."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rotorplan.mechanics.vectors import vector
+from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Drawing, on_dial, ticks
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One vector, drawn from the centre with its circle of uncertainty, or a path through several."""
+
+    label: str
+    points: Sequence[complex]
+    uncertainty: float = 0.0
+
+
+def polar(traces: Sequence[Trace], unit: str, limit: float | None = None) -> str:
+    """A polar plot with 0° up and angles rising clockwise. The circle of `limit` is shaded."""
+    centre, radius = 215 + 180j, 150
+    legend_lines = math.ceil(1.3 * sum(26 + 6.6 * len(trace.label) for trace in traces) / 390)
+    drawing = Drawing(430, 364 + 16 * legend_lines, f"Polar plot in {unit}")
+    reach = max([limit or 0, *(abs(p) + trace.uncertainty for trace in traces for p in trace.points)])
+    rings = ticks(0, reach or 1, 4)
+    scale = radius / rings[-1]
+    if limit:
+        drawing.circle(centre, limit * scale, fill="#e6f4ea", stroke=GOOD, stroke_width=1.8)
+    for degrees in range(0, 360, 30):
+        drawing.line([centre, on_dial(centre, vector(radius, degrees))], GRID)
+        drawing.text(on_dial(centre, vector(radius + 18, degrees)), f"{degrees}°", fill=MUTED)
+    for ring in rings[1:]:
+        drawing.circle(centre, ring * scale, stroke=GRID)
+        drawing.text(on_dial(centre, vector(ring * scale - 7, 15)), f"{ring:.4g}", fill=MUTED, font_size=10)
+    drawing.text(400 + 14j, unit, "end", MUTED)
+    colours = [SERIES[k % len(SERIES)] for k in range(len(traces))]
+    for trace, colour in reversed(list(zip(traces, colours, strict=True))):
+        points = [on_dial(centre, point * scale) for point in trace.points]
+        drawing.line(points if len(points) > 1 else [centre, *points], colour, stroke_width=1.8)
+        if trace.uncertainty:
+            drawing.circle(
+                points[-1], trace.uncertainty * scale, fill=colour, fill_opacity=0.18, stroke=colour
+            )
+        drawing.circle(points[-1], 3.5, fill=colour)
+    drawing.legend(20 + 368j, 390, zip((trace.label for trace in traces), colours, strict=True))
+    return drawing.svg()

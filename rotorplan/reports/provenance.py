@@ -1,0 +1,44 @@
+"""What every report says about itself: the convention, the version, the seed and the inputs."""
+
+from rotorplan.job.model import Job
+from rotorplan.reports.description import Facts, Report, Section, Text
+from rotorplan.version import __version__
+
+
+def convention(job: Job) -> str:
+    rotor = job.rotor
+    way = {
+        "with-rotation": "counted with the rotation",
+        "against-rotation": "counted against the rotation",
+        None: "all counted the same way round (the job does not say which way)",
+    }[rotor.angles]
+    phase = "the same way as" if rotor.phase == "same" else "opposite to"
+    return (
+        f"Angles are in degrees from the rotor's zero mark, {way}; slots and holes are numbered that way. "
+        f"An unbalance points to the heavy side. Phase turns {phase} the weights."
+    )
+
+
+def digest(report: Report) -> str:
+    return report.input_digest or report.job.digest()
+
+
+def provenance(report: Report) -> list[tuple[str, str]]:
+    pairs = [("Angles", convention(report.job)), ("Made by", f"rotorplan {__version__}")]
+    if report.seed is not None:
+        pairs.append(("Seed", str(report.seed)))
+    if report.job.files:
+        pairs.append(("Inputs", ", ".join(path.name for path in report.job.files)))
+    return [*pairs, ("Hash of the inputs", digest(report))]
+
+
+def subject(report: Report) -> str:
+    """The title with the rotor's name and serial number."""
+    rotor = report.job.rotor
+    which = ", ".join(filter(None, (rotor.name, rotor.serial and f"serial {rotor.serial}")))
+    return f"{report.title}: {which}" if which else report.title
+
+
+def closing_section(report: Report) -> Section:
+    notes = [Text(note, "note") for note in report.job.notes]
+    return Section("About this report", [Facts(provenance(report)), *notes])

@@ -1,0 +1,72 @@
+"""A report, or a blank template, as a workbook that can be read back."""
+
+import io
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+from openpyxl.worksheet.worksheet import Worksheet
+
+from rotorplan.job import stamp
+from rotorplan.job.columns import TABLES
+from rotorplan.reports.description import Report, Section
+from rotorplan.reports.provenance import closing_section, digest, provenance, subject
+from rotorplan.reports.render.cell_styles import fit_to_page, new_workbook, put
+from rotorplan.reports.render.job_sheets import write_table
+from rotorplan.reports.render.report_sheets import SheetLayout
+from rotorplan.version import __version__
+
+
+def as_workbook(report: Report) -> bytes:
+    """The report's sheets, then the job's tables, then the About sheet."""
+    book = new_workbook()
+    by_sheet: dict[str, list[Section]] = {"Summary": []}
+    for section in (*report.sections, closing_section(report)):
+        by_sheet.setdefault(section.sheet, []).append(section)
+    footer = f"rotorplan {__version__}, inputs {digest(report)}. {subject(report)}"
+    for name, sections in by_sheet.items():
+        layout = SheetLayout(book.create_sheet(name), sections)
+        layout.paragraph(subject(report), "title")
+        if name == "Summary":
+            lead = f"{report.verdict.upper()}. " if report.verdict else ""
+            layout.paragraph(lead + report.headline, f"lead {report.verdict or 'unknown'}")
+            for warning in report.all_warnings:
+                layout.paragraph(warning, "warning")
+        layout.write_sections()
+        fit_to_page(layout.sheet, footer)
+    for name, table in TABLES.items():
+        if records := report.job.tables.get(name):
+            sheet = write_table(book, table, records)
+            fit_to_page(sheet, f"Input data, not a build order. {footer}", landscape=sheet.max_column > 7)
+    return _finished(book, list(by_sheet), provenance(report))
+
+
+def as_template(title: str, guide: Sequence[Section], tables: Sequence[str]) -> bytes:
+    """Blank tables behind a sheet of help."""
+    book = new_workbook()
+    layout = SheetLayout(book.create_sheet("Help"), guide)
+    layout.paragraph(title, "title")
+    layout.write_sections()
+    fit_to_page(layout.sheet, title)
+    for name in tables:
+        fit_to_page(write_table(book, TABLES[name], ()), title, landscape=True)
+    return _finished(book, ["Help"], [])
+
+
+def _finished(book: Workbook, report_sheets: Sequence[str], facts: Sequence[tuple[str, str]]) -> bytes:
+    cells = stamp.fingerprint((sheet.title, sheet.values) for sheet in book.worksheets)
+    about: Worksheet = book.create_sheet(stamp.SHEET)
+    pairs = [
+        (stamp.MARK, stamp.FORMAT_VERSION),
+        (stamp.REPORT_SHEETS, stamp.BETWEEN_NAMES.join(report_sheets)),
+        (stamp.FINGERPRINT, cells),
+        *facts,
+    ]
+    for r, (label, value) in enumerate(pairs, 1):
+        put(about, r, 1, label, "head")
+        put(about, r, 2, value, "text")
+    about.column_dimensions["A"].width, about.column_dimensions["B"].width = 30, 66
+    fit_to_page(about, "")
+    book.properties.creator = "rotorplan"
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
