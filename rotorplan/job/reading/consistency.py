@@ -27,7 +27,9 @@ def inconsistencies(job: Job) -> Iterator[Problem]:
         if component.name in rows:
             yield component.problem("name", f"{component.name} is also the name of a row. Rename one.")
     if len(job.rows) > limits.ROWS:
-        yield job.rows[-1].problem("name", f"there are {len(job.rows)} rows; at most {limits.ROWS} are taken.")
+        yield job.rows[-1].problem(
+            "name", f"there are {len(job.rows)} rows; at most {limits.ROWS} are taken."
+        )
     if (slots := sum(row.slots for row in job.rows)) > limits.SLOTS:
         yield job.rows[-1].problem("slots", f"the rows have {slots} slots; at most {limits.SLOTS} are taken.")
 

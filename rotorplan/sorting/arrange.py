@@ -1,0 +1,99 @@
+"""Sorting a job: state the problem, solve it, and judge the result without the solver."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import refuse
+from rotorplan.mechanics.rings import built
+from rotorplan.mechanics.stackup import stack_up
+from rotorplan.sorting.breaches import breaches
+from rotorplan.sorting.effort import Effort, Progress
+from rotorplan.sorting.problem import Problem
+from rotorplan.sorting.solve import Solution, Solver, Status, first_order, solve
+from rotorplan.sorting.statement import state_rules, with_goal
+from rotorplan.standards import iso11342
+from rotorplan.standards.assessment import Assessment, assess
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to sort."""
+
+    solver: Solver = "auto"
+    target_gmm: float | None = None
+    """Stop once this is reached; by default a tenth of the scale's noise."""
+    time_limit_s: float | None = None
+    seed: int = 0
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        wrong = {
+            "The solver must be auto, cp-sat or search.": self.solver not in ("auto", "cp-sat", "search"),
+            "The target must be zero or more.": not 0 <= (self.target_gmm or 0) < math.inf,
+            "The time limit must be above zero.": self.time_limit_s is not None
+            and not 0 < self.time_limit_s < 1e9,
+            "The seed must be zero or more.": self.seed < 0,
+        }
+        refuse(message for message, is_wrong in wrong.items() if is_wrong)
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """A sorted rotor."""
+
+    job: Job
+    """With its parts in their new slots."""
+    assessment: Assessment
+    status: Status
+    method: str
+    is_hopeless: bool
+    """It is proved that no order keeps every limit."""
+    score: float
+    """The root of the cost that was minimised."""
+    bound: float
+    """No order has a lower score."""
+    bound_gmm: float | None
+    """The bound as an unbalance, where only one is minimised."""
+    warnings: tuple[str, ...]
+
+
+def arrange(job: Job, settings: Settings) -> Arrangement:
+    rng, effort = np.random.default_rng(settings.seed), Effort(settings.time_limit_s, settings.progress)
+    problem = state_rules(job)
+    narrowed, order = first_order(problem, rng, effort)
+    problem = with_goal(job, problem, order, settings.target_gmm)
+    solution = solve(problem, narrowed.aiming(problem.goal), order, settings.solver, rng, effort)
+    return judged(job, problem, solution, effort)
+
+
+def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Arrangement:
+    """Check a solution against the rules and stack it up, using nothing of the solver's but the order."""
+    layout = problem.layout(solution.order)
+    ids = [part.id for parts in layout.values() for part in parts]
+    if (broken := breaches(job, layout)) or len(set(ids)) < len(ids):
+        raise RuntimeError(
+            f"the solver's arrangement fails the final check: {broken or 'a part is used twice'}"
+        )
+    assessment, gains = assess(job, stack_up(job, layout)), problem.goal.gains
+    warnings = ["The search was stopped; this is the best order found so far."] if effort.interrupted else []
+    speed, critical = job.rotor.speed_rpm, job.rotor.first_critical_rpm
+    if job.bearings and speed and critical and iso11342.behaviour(speed, critical) == "flexible":
+        warnings.append(
+            "The rotor is flexible and has no shaft model. Cancelling at the bearings alone can feed a bending mode."
+        )
+    return Arrangement(
+        job=built(job, layout),
+        assessment=assessment,
+        status=solution.status,
+        method=solution.method,
+        is_hopeless=solution.is_hopeless and assessment.verdict == "fail",
+        score=math.sqrt(problem.cost(solution.order)),
+        bound=math.sqrt(solution.bound),
+        bound_gmm=math.sqrt(solution.bound) / gains[0]
+        if len(gains) == 1 and not assessment.stackup.in_grams
+        else None,
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,55 @@
+"""A lower bound on the cost, for problems that are too large to prove."""
+
+import numpy as np
+
+from rotorplan.sorting.problem import Complexes, Ints, Problem
+
+MOST_PARTS = 600
+STEPS = 12
+
+
+def lower_bound(problem: Problem, order: Ints) -> float:
+    """No order costs less than this, whatever the rules.
+
+    Along any direction, the least that the quantities can be is a linear assignment problem. Frank-Wolfe steps
+    look for a good direction. The bound is above zero only where the parts cannot outweigh the rest of the rotor.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    count = len(order)
+    if count > MOST_PARTS:
+        return 0.0
+    every = np.arange(count)
+    effects, allowed = problem.effect(every[:, None], every), problem.seating.allows(every[:, None], every)
+    point, bound = problem.quantities(order), 0.0
+    for _ in range(STEPS):
+        if not (size := float(np.linalg.norm(point))):
+            break
+        along = (effects @ point.conj()).real
+        corner: Complexes = problem.quantities(linear_sum_assignment(np.where(allowed, along, np.inf))[1])
+        bound = max(bound, float(np.vdot(point, corner).real) / size)
+        way = corner - point
+        if (length := np.vdot(way, way).real) <= 1e-18 * size**2:
+            break
+        point = point + np.clip(-np.vdot(way, point).real / length, 0, 1) * way
+    return float(problem.goal.cost(np.array([bound], complex))) if len(point) == 1 else bound**2
+
+
+def passing_cost(problem: Problem) -> float:
+    """The most that an order can cost while it keeps every limit."""
+    goal = problem.goal
+    if not np.isfinite(goal.limits).any():
+        return np.inf
+    usable = np.abs(problem.turning[:-1]) > 0
+    sizes = problem.turning[:-1]
+    middle = np.array([row[own].mean() for row, own in zip(sizes, usable, strict=True)])
+    spread = np.where(usable, np.abs(sizes - middle[:, None]), 0).max(axis=1) + np.abs(
+        problem.steady[:-1]
+    ).max(axis=1)
+    turns = np.array([problem.turn[problem.row_of == r].sum() for r in range(len(problem.rows))])
+    slots = np.array([row.slots for row in problem.rows])
+    channels = [np.abs(middle * turns) + slots * spread]
+    if problem.axial is not None:
+        channels.append(slots * np.abs(problem.axial).max())
+    largest = np.abs(goal.offset) + np.abs(goal.weights) @ np.concatenate(channels)
+    return float(goal.cost(np.minimum(goal.limits, largest).astype(complex)))

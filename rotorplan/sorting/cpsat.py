@@ -1,0 +1,187 @@
+"""The exact model for CP-SAT: one Boolean for each part in each slot, the rules, and the sum of squares."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from rotorplan.sorting.effort import A_SECOND, Effort
+from rotorplan.sorting.problem import PENALTY, Constraint, Floats, Ints, Problem, Repair
+
+STEPS = 100_000
+"""Quantities are counted in whole steps, this many to the largest that is of interest."""
+Outcome = Literal["optimal", "feasible", "infeasible", "unknown"]
+_OUTCOMES: dict[Any, Outcome] = {
+    cp_model.OPTIMAL: "optimal",
+    cp_model.FEASIBLE: "feasible",
+    cp_model.INFEASIBLE: "infeasible",
+    cp_model.UNKNOWN: "unknown",
+}
+
+
+def run(
+    model: cp_model.CpModel, effort: Effort, work: float, **settings: Any
+) -> tuple[Outcome, cp_model.CpSolver]:
+    """Solve on one thread for a counted amount of work, so that the answer is always the same."""
+    solver = cp_model.CpSolver()
+    settings = {
+        "num_workers": 1,
+        "catch_sigint_signal": False,
+        "max_deterministic_time": work / A_SECOND,
+    } | settings
+    settings["max_time_in_seconds"] = 0.0 if effort.interrupted else max(0.0, effort.seconds_left)
+    for name, value in settings.items():
+        setattr(solver.parameters, name, value)
+    with ThreadPoolExecutor(1) as pool:  # This thread stays free for progress and Ctrl-C.
+        running = pool.submit(solver.solve, model)
+        while not running.done():
+            try:
+                wait([running], timeout=0.2)
+                effort.tell(lambda: "CP-SAT is at work")
+            except KeyboardInterrupt:
+                effort.interrupted = True
+            if effort.interrupted:
+                solver.stop_search()
+    if running.result() not in _OUTCOMES:
+        raise RuntimeError(f"invalid CP-SAT model: {model.validate()}")
+    effort.spend(solver.deterministic_time * A_SECOND)
+    return _OUTCOMES[running.result()], solver
+
+
+def whole_numbers(values: Floats, limit: float) -> tuple[list[int], int, float]:
+    """Values and their limit as whole numbers with no loss of digits, and the factor that makes them so."""
+    every = np.append(values, limit)
+    factor = next((10.0**k for k in range(9) if np.allclose(every, every.round(k), 0, 1e-10)), 1e9)
+    return np.rint(values * factor).astype(int).tolist(), round(limit * factor), factor
+
+
+class Model:
+    """The variables of a problem. Rules and the objective are added by name."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.cp = problem, cp_model.CpModel()
+        takes, kind = problem.seating.takes, problem.seating.kind
+        self.options: list[list[int]] = [
+            np.flatnonzero(takes[kind[s]]).tolist() for s in range(problem.slots)
+        ]
+        self.fits = [[self.cp.new_bool_var("") for _ in parts] for parts in self.options]
+        self.step = 1.0
+        uses: list[list[cp_model.IntVar]] = [[] for _ in problem.parts]
+        for parts, fits in zip(self.options, self.fits, strict=True):
+            self.cp.add_exactly_one(fits)
+            for p, fit in zip(parts, fits, strict=True):
+                uses[p].append(fit)
+        for p, used in enumerate(uses):
+            may_rest = len(problem.parts) > problem.slots and takes[-1, p]
+            (self.cp.add_at_most_one if may_rest else self.cp.add_exactly_one)(used)
+
+    def value_at(self, slot: int, values: Sequence[int]) -> cp_model.IntVar:
+        """The value of the part that a slot gets."""
+        own = [values[p] for p in self.options[slot]]
+        value = self.cp.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(own)) or [0]), "")
+        self.cp.add(value == cp_model.LinearExpr.weighted_sum(self.fits[slot], own))
+        return value
+
+    def add_rule(self, constraint: Constraint, limit: Any = None, at: dict[int, Any] | None = None) -> None:
+        """`limit` and `at` put variables in place of the limit and of the slots' values, as `whole_numbers`."""
+        values, stated, _ = whole_numbers(constraint.values, constraint.limit)
+        limit = stated if limit is None else limit
+        at = at or {int(slot): self.value_at(slot, values) for slot in np.unique(constraint.slots)}
+        for slots in constraint.slots:
+            total = cp_model.LinearExpr.weighted_sum(
+                [at[s] for s in slots], constraint.signs.astype(int).tolist()
+            )
+            if constraint.apart:
+                side = self.cp.new_bool_var("")
+                self.cp.add(total >= limit).only_enforce_if(side)
+                self.cp.add(total <= -limit).only_enforce_if(~side)
+            else:
+                self.cp.add(total <= limit)
+                self.cp.add(total >= -limit)
+
+    def add_rules(self) -> None:
+        for constraint in self.problem.constraints:
+            self.add_rule(constraint)
+        if self.problem.repair:
+            self.add_move_limit(self.problem.repair)
+
+    def add_move_limit(self, repair: Repair) -> None:
+        stays = [
+            sum(fit for p, fit in zip(parts, fits, strict=True) if p == home)
+            for parts, fits, home in zip(self.options, self.fits, repair.home, strict=False)
+        ]
+        self.cp.add(sum(stays) >= int((repair.home >= 0).sum()) - repair.max_moves)
+        for slot, across in enumerate(self.problem.opposite[: len(stays)] if repair.in_pairs else ()):
+            self.cp.add(stays[slot] == stays[across])
+
+    def minimise_cost(self, at_most: float) -> None:
+        """The goal's cost, among the orders that cost no more than `at_most`."""
+        goal, cp = self.problem.goal, self.cp
+        effects = [self.problem.effect(slot, parts) for slot, parts in enumerate(self.options)]
+        means = [effect.mean(axis=0) for effect in effects]  # Taken out, they leave small numbers.
+        spread = np.vstack([effect - mean for effect, mean in zip(effects, means, strict=True)])
+        start = goal.offset + np.sum(means, axis=0)
+        largest = np.abs(start) + self.problem.slots * np.abs(spread).max(axis=0)
+        largest = np.minimum(largest, goal.largest(at_most)) if at_most < math.inf else largest
+        self.step = max(largest.max() / STEPS, np.abs(spread).max() / 1e11) or 1.0
+        fits = [fit for fits in self.fits for fit in fits]
+        terms: list[Any] = []
+        for q, cap in enumerate(goal.caps):
+            most, squares = math.ceil(largest[q] / self.step) + self.problem.slots, []
+            for part in (np.real, np.imag):
+                steps = np.rint(part(spread[:, q]) / self.step).astype(int).tolist()
+                value, square = cp.new_int_var(-most, most, ""), cp.new_int_var(0, most**2, "")
+                cp.add(
+                    value
+                    == round(float(part(start[q])) / self.step)
+                    + cp_model.LinearExpr.weighted_sum(fits, steps)
+                )
+                cp.add_multiplication_equality(square, [value, value])
+                squares.append(square)
+            terms.append(sum(squares))
+            if cap < math.sqrt(2) * most * self.step:
+                over = cp.new_int_var(0, 2 * most**2, "")
+                cp.add(over >= sum(squares) - round((cap / self.step) ** 2))
+                terms.append(PENALTY * over)
+        cp.minimize(sum(terms))
+
+    def hint(self, order: Ints) -> None:
+        for parts, fits, chosen in zip(self.options, self.fits, order, strict=False):
+            for p, fit in zip(parts, fits, strict=True):
+                self.cp.add_hint(fit, bool(p == chosen))
+
+    def order(self, solver: cp_model.CpSolver) -> Ints:
+        fitted = [
+            next(p for p, fit in zip(parts, fits, strict=True) if solver.boolean_value(fit))
+            for parts, fits in zip(self.options, self.fits, strict=True)
+        ]
+        return np.concatenate([fitted, np.setdiff1d(np.arange(len(self.problem.parts)), fitted)])
+
+
+@dataclass(frozen=True)
+class Answer:
+    outcome: Outcome
+    order: Ints | None
+
+
+def solve(problem: Problem, effort: Effort, work: float, known: Ints | None = None, seed: int = 0) -> Answer:
+    """Minimise the cost. `known` is a legal order, which bounds the search and is its hint."""
+    model = Model(problem)
+    model.add_rules()
+    model.minimise_cost(math.inf if known is None else problem.cost(known))
+    if known is not None:
+        model.hint(known)
+    outcome, solver = run(model.cp, effort, work, random_seed=seed % 2**31, linearization_level=0)
+    return Answer(outcome, model.order(solver) if outcome in ("optimal", "feasible") else None)
+
+
+def any_order(problem: Problem, effort: Effort, work: float) -> Answer:
+    """Find any order that keeps the rules, or prove that there is none."""
+    model = Model(problem)
+    model.add_rules()
+    outcome, solver = run(model.cp, effort, work)
+    return Answer(outcome, model.order(solver) if outcome in ("optimal", "feasible") else None)
