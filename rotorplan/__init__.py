@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rotorplan.version import __version__
 
 if TYPE_CHECKING:
+    from rotorplan.api.new import new
     from rotorplan.api.plan import plan
     from rotorplan.api.result import Result
     from rotorplan.api.sort import sort
@@ -18,7 +19,18 @@ if TYPE_CHECKING:
     from rotorplan.job.problems import InputError
     from rotorplan.job.reading.load import load
 
-__all__ = ["InputError", "Job", "Result", "__version__", "load", "plan", "sort", "stackup", "tolerance"]
+__all__ = [
+    "InputError",
+    "Job",
+    "Result",
+    "__version__",
+    "load",
+    "new",
+    "plan",
+    "sort",
+    "stackup",
+    "tolerance",
+]
 
 _HOMES = {
     "InputError": "job.problems",

@@ -5,7 +5,8 @@ from rotorplan.job.problems import InputError
 from rotorplan.job.reading.load import Source, load
 from rotorplan.mechanics.rings import layout_as_built
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.reports.build import stackup_report
+from rotorplan.reports.as_built import stackup_report
+from rotorplan.sorting.breaches import breaches
 from rotorplan.standards.assessment import assess
 
 
@@ -16,4 +17,5 @@ def stackup(*sources: Source) -> Result:
         raise InputError(
             "There is nothing to stack up. Give files with parts or components; see `rotorplan new`."
         )
-    return Result(stackup_report(job, assess(job, stack_up(job, layout_as_built(job)))))
+    layout = layout_as_built(job)
+    return Result(stackup_report(job, assess(job, stack_up(job, layout)), breaches(job, layout)))

@@ -1,14 +1,19 @@
-"""The reports of one build: as it stands, as sorted, and with its procedure."""
+"""The report of a rotor as it is built."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
 
 from rotorplan.balancing.rigid import remedy
 from rotorplan.job.model import Job
+from rotorplan.job.problems import listing
 from rotorplan.reports.build_sheet import map_section
-from rotorplan.reports.description import Report
+from rotorplan.reports.description import Report, Section, Text
 from rotorplan.reports.stackup import headline, remedy_sections, result_section, source_sections, stackup_data
+from rotorplan.sorting.breaches import Breach
 from rotorplan.standards.assessment import Assessment
 
 
-def stackup_report(job: Job, assessment: Assessment) -> Report:
+def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -> Report:
     corrections = remedy(job, assessment)
     sections = [
         result_section(job, assessment),
@@ -17,4 +22,11 @@ def stackup_report(job: Job, assessment: Assessment) -> Report:
         map_section(job, assessment.stackup.layout),
     ]
     data = stackup_data(job, assessment, corrections)
-    return Report("Unbalance stack-up", headline(assessment), sections, data, assessment.verdict, job)
+    data["breaches"] = [asdict(breach) for breach in broken]
+    if not broken:
+        return Report("Unbalance stack-up", headline(assessment), sections, data, assessment.verdict, job)
+    rules = Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
+    lead = (
+        f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {headline(assessment)}"
+    )
+    return Report("Unbalance stack-up", lead, [rules, *sections], data, "fail", job)

@@ -161,7 +161,9 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
         if source.vector_gmm
     ]
     blocks: list[Block] = [Table([Heading("Source"), *pairs], totals)]
-    errors: list[list[Value]] = [[kind, *(p.uncertainty_from(kind) for p in at.values())] for kind in _error_kinds(stackup)]
+    errors: list[list[Value]] = [
+        [kind, *(p.uncertainty_from(kind) for p in at.values())] for kind in _error_kinds(stackup)
+    ]
     if errors:
         errors.append(["all together", *(predicted.uncertainty for predicted in at.values())])
         blocks.append(

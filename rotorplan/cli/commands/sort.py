@@ -1,0 +1,20 @@
+"""`rotorplan sort`."""
+
+from typing import TYPE_CHECKING
+
+from rotorplan.cli.running import Seed, job_command
+from rotorplan.cli.sort_options import Solver, Target, TimeLimit, progress
+
+if TYPE_CHECKING:
+    from rotorplan.api.result import Result
+    from rotorplan.job.model import Job
+
+
+@job_command()
+def sort(
+    job: "Job", solver: Solver = "auto", target: Target = None, time_limit: TimeLimit = None, seed: Seed = 0
+) -> "Result":
+    """Arrange the parts for the least unbalance."""
+    from rotorplan.api.sort import sort
+
+    return sort(job, solver=solver, target_gmm=target, time_limit_s=time_limit, seed=seed, progress=progress)

@@ -1,0 +1,29 @@
+"""The options that every command with a sort in it has."""
+
+from typing import Annotated, Literal, TypeAlias
+
+import typer
+
+Solver: TypeAlias = Annotated[
+    Literal["auto", "cp-sat", "search"],
+    typer.Option(help="auto searches, and turns to an exact method for a proof."),
+]
+Target: TypeAlias = Annotated[
+    float | None,
+    typer.Option(
+        metavar="GMM",
+        help="Stop at this unbalance; 0 asks for the optimum. [default: a tenth of the scale's noise]",
+    ),
+]
+TimeLimit: TypeAlias = Annotated[
+    float | None,
+    typer.Option(
+        metavar="S", help="Search for up to this many seconds. The result then depends on the machine."
+    ),
+]
+
+
+def progress(news: str) -> None:
+    from rotorplan.reports.render.terminal import say
+
+    say(f"{news} (Ctrl-C keeps the best so far)")
