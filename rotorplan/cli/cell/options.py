@@ -1,0 +1,50 @@
+"""The options that the cell's commands share."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+
+import typer
+
+if TYPE_CHECKING:
+    from rotorplan.records.scale import Scale
+
+Database: TypeAlias = Annotated[Path, typer.Option("--db", metavar="FILE", help="The records file.")]
+Operator: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Who makes the entries. [default: the login name]"),
+]
+ScaleKind: TypeAlias = Annotated[
+    Literal["mt-sics", "sbi", "ad"] | None,
+    typer.Option("--scale", help="The protocol of a serial scale: Mettler or Kern, Sartorius, A&D."),
+]
+Port: TypeAlias = Annotated[
+    str | None, typer.Option("--port", metavar="PORT", help="The scale's port, such as COM3 or /dev/ttyUSB0.")
+]
+Baud: TypeAlias = Annotated[
+    int | None, typer.Option(min=50, metavar="N", help="The port's speed, if it is not the maker's default.")
+]
+
+
+def check_name(name: str | None, flag: str) -> None:
+    from rotorplan.job.problems import InputError
+
+    if name is not None and (not name or name != name.strip() or not name.isprintable()):
+        raise InputError(f"{flag} {name!a}: expected a name, with no space at either end.")
+
+
+@contextmanager
+def open_scale(kind: str | None, port: str | None, baud: int | None) -> Iterator["Scale | None"]:
+    from rotorplan.job.problems import InputError
+
+    if not (kind or port or baud):
+        yield None
+        return
+    if not (kind and port):
+        raise InputError("A serial scale needs both --scale and --port. Its protocol is never guessed.")
+    from rotorplan.records.protocols import PROTOCOLS
+    from rotorplan.records.scale import Scale
+
+    with closing(Scale(PROTOCOLS[kind], port, baud)) as scale:
+        yield scale

@@ -1,0 +1,13 @@
+"""Settings for learning from a series of rotors."""
+
+from rotorplan.job.columns import Record, integer, number, table
+
+
+@table("series", single=True)
+class SeriesRules(Record):
+    """When the influence coefficients of earlier rotors may replace the trial runs."""
+
+    min_rotors: int = integer("Fewest rotors with trial runs that must agree.", default=3, low=2, high=50)
+    max_scatter_percent: float = number(
+        "Largest scatter of the coefficients at any one speed.", default=30.0, positive=True, high=100
+    )
