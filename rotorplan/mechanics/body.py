@@ -3,15 +3,18 @@
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.job.tables.rotor import Bearing
+from rotorplan.mechanics.shaft.drawing import drawing_of
 from rotorplan.mechanics.vectors import lever
 
 
 def mass_kg(job: Job) -> float | None:
-    return job.rotor.mass_kg
+    """As stated, else that of the shaft with all that it carries."""
+    return drawing_of(job).mass_kg if job.rotor.mass_kg is None and job.shaft else job.rotor.mass_kg
 
 
 def cm_z_mm(job: Job) -> float | None:
-    return job.rotor.cm_z_mm
+    """As stated, else that of the shaft with all that it carries."""
+    return drawing_of(job).cm_z_mm if job.rotor.cm_z_mm is None and job.shaft else job.rotor.cm_z_mm
 
 
 def bearing_pairs(job: Job) -> list[tuple[Bearing, Bearing]]:

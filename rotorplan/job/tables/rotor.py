@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rotorplan.job import limits
-from rotorplan.job.columns import Record, angle, integer, number, table, text
+from rotorplan.job.columns import Record, angle, flag, integer, number, table, text
 from rotorplan.job.problems import Problem
 
 Z_SPELLINGS = "axial position, position, station, location, axialposition, lage"
@@ -72,6 +72,13 @@ class Rotor(Record):
     )
     third_critical_rpm: float | None = number(
         "Third forward bending critical speed.", "third critical speed, 3rd critical speed", positive=True
+    )
+    scale_to_criticals: bool = flag("Scale the shaft model's stiffness to the stated critical speeds.")
+    modal_damping_percent: float = number(
+        "Damping ratio that every mode of the shaft model has besides the bearings' damping.",
+        default=0.0,
+        low=0,
+        high=30,
     )
     scale_resolution_g: float | None = number("Smallest step of the scale.", "resolution", positive=True)
     scale_sigma_g: float | None = number("Repeatability of the scale (standard deviation).", low=0)
@@ -152,6 +159,17 @@ class Bearing(Record):
     damping_y_ns_per_m: float | None = number("Damping in y, if it differs.", "cyy", low=0)
     clearance_um: float | None = number("Least radial clearance.", "spiel", positive=True)
     limit_gmm: float | None = number("A customer's limit for this bearing.", positive=True)
+
+    @property
+    def springs_n_per_m(self) -> tuple[float, float]:
+        """The stiffness in x, which points at the tachometer pickup, and in y."""
+        return self.stiffness_n_per_m or 0, self.stiffness_y_n_per_m or self.stiffness_n_per_m or 0
+
+    @property
+    def dampers_ns_per_m(self) -> tuple[float, float]:
+        """The damping in x and in y."""
+        in_x = self.damping_ns_per_m or 0
+        return in_x, in_x if self.damping_y_ns_per_m is None else self.damping_y_ns_per_m
 
 
 @table("planes", key="name", also="correction planes, ebenen, ausgleichsebenen", signs="name holes")

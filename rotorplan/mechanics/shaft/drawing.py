@@ -1,0 +1,137 @@
+"""All that the shaft model takes from a job, as plain values. Mass and centre of mass need nothing more."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+
+from rotorplan.job import limits
+from rotorplan.job.model import Job
+from rotorplan.job.problems import Problem, refuse
+from rotorplan.job.tables.assembly import Offset, Row
+from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Section
+from rotorplan.mechanics import rings
+
+SAME_PLACE_MM = 0.001
+NOMINAL_WITHIN = 0.01
+"""The drawing mass stands for parts whose mean is this close to it, so that a series shares one model."""
+
+
+@dataclass(frozen=True, slots=True)
+class Disc:
+    """A rigid mass at one place: a component, or a row as a thin ring."""
+
+    z_mm: float
+    mass_kg: float
+    polar_kg_m2: float
+    diametral_kg_m2: float
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Two jobs with equal drawings have the same model."""
+
+    sections: tuple[Section, ...]
+    discs: tuple[Disc, ...]
+    bearings: tuple[Bearing, ...]
+    modal_damping: float
+    """A damping ratio that every mode has besides what the bearings give it."""
+
+    @property
+    def edges_mm(self) -> list[float]:
+        return [0.0, *accumulate(section.length_mm for section in self.sections)]
+
+    @property
+    def length_mm(self) -> float:
+        return self.edges_mm[-1]
+
+    @property
+    def masses(self) -> list[tuple[float, float]]:
+        """The centre in mm and the mass in kg of each section and disc."""
+        steel = [
+            (start + s.length_mm / 2, s.density_kg_m3 * area_m2(s) * s.length_mm / 1000)
+            for start, s in zip(self.edges_mm, self.sections, strict=False)
+        ]
+        return steel + [(disc.z_mm, disc.mass_kg) for disc in self.discs]
+
+    @property
+    def mass_kg(self) -> float:
+        return sum(mass for _, mass in self.masses)
+
+    @property
+    def cm_z_mm(self) -> float:
+        return sum(z * mass for z, mass in self.masses) / self.mass_kg
+
+
+def area_m2(section: Section) -> float:
+    return math.pi * (section.outer_mm**2 - section.inner_mm**2) / 4e6
+
+
+def drawing_of(job: Job) -> Drawing:
+    """Raises InputError unless the job has a shaft, and says where on it everything sits."""
+    refuse(_gaps(job))
+    discs = [Disc(c.z_mm, c.mass_kg, c.polar_kg_m2, c.diametral_kg_m2) for c in job.components]
+    for row in job.rows:
+        mass_kg = row.slots * _part_mass_g(job, row) / 1000
+        if not mass_kg:
+            message = f"the shaft model needs the mass of the parts in row {row.name}. Give nominal_mass_g."
+            refuse([row.problem("nominal_mass_g", message)])
+        polar = mass_kg * ((row.radius_mm or 0) / 1000) ** 2
+        discs.append(Disc(row.z_mm or 0, mass_kg, polar, polar / 2))
+    return Drawing(job.shaft, tuple(discs), job.bearings, job.rotor.modal_damping_percent / 100)
+
+
+def _part_mass_g(job: Job, row: Row) -> float:
+    parts = [part for part in job.parts if part.row == row.name]
+    if len(parts) < row.slots and all(other.nominal_mass_g == row.nominal_mass_g for other in job.rows):
+        parts += [part for part in job.parts if part.row is None]
+    nominal = row.nominal_mass_g or 0
+    mean = math.fsum(rings.mass_g(row, part) for part in parts) / len(parts) if parts else nominal
+    return nominal if abs(mean - nominal) <= NOMINAL_WITHIN * nominal else mean
+
+
+def _gaps(job: Job) -> Iterator[Problem]:
+    if not job.shaft:
+        yield Problem(
+            "the job has no shaft table. Add its sections in order from z = 0, each with length_mm, "
+            "outer_mm, youngs_gpa and density_kg_m3."
+        )
+        return
+    if len(job.shaft) + len(job.components) + len(job.rows) > limits.ELEMENTS:
+        yield job.shaft[-1].problem(
+            "", f"the shaft has over {limits.ELEMENTS} sections and discs. Join sections of like diameter."
+        )
+    length_mm = sum(section.length_mm for section in job.shaft)
+    placed: tuple[Bearing | Component | Row | Plane | Probe | Offset, ...]
+    placed = (*job.bearings, *job.components, *job.rows, *job.planes, *job.probes, *job.all(Offset))
+    for item in placed:
+        if item.z_mm is None and isinstance(item, Row):
+            yield item.problem("z_mm", f"the shaft model needs z_mm of row {item.name}. Add it.")
+        if item.z_mm is not None and not -SAME_PLACE_MM <= item.z_mm <= length_mm + SAME_PLACE_MM:
+            yield item.problem(
+                "z_mm",
+                f"{item.name} is at {item.z_mm:g} mm, off the shaft, which runs from 0 to {length_mm:g} mm. "
+                "Check z_mm and the sections' lengths.",
+            )
+
+
+def support_gaps(drawing: Drawing) -> Iterator[Problem]:
+    """What the bearings must still state before the shaft has modes."""
+    places = [bearing.z_mm for bearing in drawing.bearings]
+    if not places or max(places) - min(places) < 1e-3 * drawing.length_mm:
+        yield (drawing.bearings or drawing.sections)[0].problem(
+            "", "the shaft model needs two bearings at different places, with stiffness_n_per_m. Add them."
+        )
+    for bearing in drawing.bearings:
+        if bearing.stiffness_n_per_m is None:
+            yield bearing.problem(
+                "stiffness_n_per_m",
+                f"the shaft model needs the stiffness of bearing {bearing.name}. "
+                "Add stiffness_n_per_m, or use --set bearings.stiffness_n_per_m=VALUE.",
+            )
+        for column in ("stiffness_n_per_m", "stiffness_y_n_per_m"):
+            if (stiffness := getattr(bearing, column)) and stiffness < 10 * drawing.mass_kg:
+                yield bearing.problem(
+                    column,
+                    f"{stiffness:g} N/m would let the rotor sink by metres. Check the unit: 1 N/µm is 1e6 N/m.",
+                )

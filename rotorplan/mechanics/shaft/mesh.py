@@ -1,0 +1,138 @@
+"""Timoshenko beam elements in one plane of bending. Each node has a displacement in m and a tilt in rad.
+
+The shape functions solve the static beam exactly (Nelson, "A finite rotating shaft element using Timoshenko
+beam theory", 1980). The shear coefficient is Cowper's for a tube ("The shear coefficient in Timoshenko's beam
+theory", 1966).
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rotorplan.job.tables.rotor import Section
+from rotorplan.mechanics.shaft import chains
+from rotorplan.mechanics.shaft.chains import Numbers, Reals
+from rotorplan.mechanics.shaft.drawing import SAME_PLACE_MM, Drawing, area_m2
+
+# Four Gauss points on 0 to 1 integrate the products of cubics exactly.
+_POINTS = (
+    0.5 + np.array([-0.8611363115940526, -0.3399810435848563, 0.3399810435848563, 0.8611363115940526]) / 2
+)
+_WEIGHTS = np.array([0.3478548451374538, 0.6521451548625461, 0.6521451548625461, 0.3478548451374538]) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """The nodes and the matrices, as chains in SI units."""
+
+    z_mm: Reals
+    shear: Reals
+    """Each element's ratio of shear to bending flexibility, 12 E I / (κ G A L²)."""
+    bending: Reals
+    """The stiffness of the shaft alone."""
+    inertia: Reals
+    gyroscopic: Reals
+    springs: tuple[Reals, Reals]
+    """The bearings' stiffness in x and in y."""
+    dampers: tuple[Reals, Reals]
+
+    @property
+    def is_round(self) -> bool:
+        """Whether the bearings are the same in x and y."""
+        return np.array_equal(*self.springs) and np.array_equal(*self.dampers)
+
+    @property
+    def stiffness(self) -> Reals:
+        """Shaft and bearings, with the mean of x and y."""
+        return self.bending + (self.springs[0] + self.springs[1]) / 2
+
+    @property
+    def damping(self) -> Reals:
+        return (self.dampers[0] + self.dampers[1]) / 2
+
+    def read(self, nodal: Numbers, z_mm: ArrayLike) -> Numbers:
+        """The displacements [..., place, count] of vectors [..., node, 2, count]."""
+        element, weights = self._locate(z_mm)
+        ends = np.concatenate([nodal[..., element, :, :], nodal[..., element + 1, :, :]], axis=-2)
+        found: Numbers = (weights[:, None, :] @ ends)[..., 0, :]
+        return found
+
+    def loads(self, z_mm: ArrayLike) -> Reals:
+        """The nodal loads [node, 2, place] of a unit force at each place."""
+        element, weights = self._locate(z_mm)
+        loads, each = np.zeros((len(self.z_mm), 2, len(element))), np.arange(len(element))
+        loads[element, :, each], loads[element + 1, :, each] = weights[:, :2], weights[:, 2:]
+        return loads
+
+    def _locate(self, z_mm: ArrayLike) -> tuple[Numbers, Reals]:
+        z = np.asarray(z_mm, float).ravel()
+        element = np.searchsorted(self.z_mm[1:-1], z)
+        length_mm = self.z_mm[element + 1] - self.z_mm[element]
+        return element, _deflection(
+            (z - self.z_mm[element]) / length_mm, length_mm / 1000, self.shear[element]
+        )
+
+
+def mesh_of(
+    drawing: Drawing, step_mm: float, youngs_factor: float = 1, also_mm: Iterable[float] = ()
+) -> Mesh:
+    """Elements no longer than `step_mm`, with a node at every shoulder, disc and bearing."""
+    edges = drawing.edges_mm
+    places = [*edges, *(d.z_mm for d in drawing.discs), *(b.z_mm for b in drawing.bearings), *also_mm]
+    marks = [0.0]
+    for place in sorted(places):
+        marks += [place] if place - marks[-1] > SAME_PLACE_MM else []
+    spans = (np.linspace(a, b, int(np.ceil((b - a) / step_mm)) + 1)[1:] for a, b in pairwise(marks))
+    z = np.concatenate([[0.0], *spans])
+    properties = np.array([_properties(section, youngs_factor) for section in drawing.sections])
+    shear, bending, moving, tilting = _elements(
+        np.diff(z) / 1000, *properties[np.searchsorted(edges[1:-1], (z[:-1] + z[1:]) / 2)].T
+    )
+    inertia, gyroscopic = chains.assemble(moving + tilting), chains.assemble(2 * tilting)
+    for disc in drawing.discs:
+        node = np.abs(z - disc.z_mm).argmin()
+        inertia[node, 0] += np.diag([disc.mass_kg, disc.diametral_kg_m2])
+        gyroscopic[node, 0, 1, 1] += disc.polar_kg_m2
+    supports = np.zeros((4, *inertia.shape))
+    for b in drawing.bearings:
+        supports[:, np.abs(z - b.z_mm).argmin(), 0, 0, 0] += (*b.springs_n_per_m, *b.dampers_ns_per_m)
+    kx, ky, cx, cy = supports
+    return Mesh(z, shear, chains.assemble(bending), inertia, gyroscopic, (kx, ky), (cx, cy))
+
+
+def _properties(section: Section, youngs_factor: float) -> tuple[float, float, float, float]:
+    """E I, κ G A, ρ A and ρ I."""
+    area, nu, bore = area_m2(section), section.poisson, (section.inner_mm / section.outer_mm) ** 2
+    moment = area * (section.outer_mm**2 + section.inner_mm**2) / 16e6
+    youngs = youngs_factor * section.youngs_gpa * 1e9
+    cowper = 6 * (1 + nu) / (7 + 6 * nu + (20 + 12 * nu) * bore / (1 + bore) ** 2)
+    density = section.density_kg_m3
+    return youngs * moment, cowper * youngs / (2 + 2 * nu) * area, density * area, density * moment
+
+
+def _elements(length: Reals, ei: Reals, kga: Reals, rho_a: Reals, rho_i: Reals) -> tuple[Reals, ...]:
+    """The shear ratios, and the matrices of stiffness, of moving mass and of tilting mass."""
+    shear = 12 * ei / (kga * length**2)
+    x, size, ratio = _POINTS, length[:, None], shear[:, None]
+
+    def integral(density: Reals, shape: Reals) -> Reals:
+        weighted: Reals = shape * ((density * length)[:, None] * _WEIGHTS)[..., None]
+        return weighted.mT @ shape
+
+    # The shear strain is constant along an element, and the tilt is the slope less that strain.
+    chord = np.stack(np.broadcast_arrays(-1 / size, -0.5, 1 / size, -0.5), axis=-1) / (1 + ratio)[..., None]
+    tilt = 6 * (x * (1 - x))[:, None] * chord + np.stack([0 * x, 1 - x, 0 * x, x], axis=-1)
+    curvature = (6 * (1 - 2 * x)[:, None] * chord + np.array([0, -1, 0, 1])) / size[..., None]
+    strain = np.broadcast_to(ratio[..., None] * chord, tilt.shape)
+    stiffness = integral(ei, curvature) + integral(kga, strain)
+    return shear, stiffness, integral(rho_a, _deflection(x, size, ratio)), integral(rho_i, tilt)
+
+
+def _deflection(x: Reals, length: Reals, shear: Reals) -> Reals:
+    """The four shape functions at a share `x` of the length: a straight line, an arc and an S."""
+    arc = length * x * (1 - x) / 2
+    s = x * (1 - x) * (1 - 2 * x) / (1 + shear)
+    return np.stack([1 - x + s, arc + length * s / 2, x - s, -arc + length * s / 2], axis=-1)

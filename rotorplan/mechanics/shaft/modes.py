@@ -1,0 +1,115 @@
+"""Critical speeds and their mode shapes.
+
+With r = x + iy on a shaft that spins at Ω, M r'' + (C - iΩG) r' + K r = U Ω² e^(iΩt). A forward whirl in
+step with the shaft therefore has the inertia M - G, and a backward one M + G. Bearings that differ in x and y
+couple the two by half of that difference.
+"""
+
+from dataclasses import dataclass, field
+from typing import overload
+
+import numpy as np
+
+from rotorplan.mechanics.shaft import chains
+from rotorplan.mechanics.shaft.chains import Reals
+from rotorplan.mechanics.shaft.mesh import Mesh
+from rotorplan.mechanics.vectors import RAD_S_PER_RPM
+
+BENDING_FROM = 0.25
+"""One of the two lowest modes is a bending mode if the shaft holds this share of its strain energy."""
+SPLIT_FROM = 0.1
+"""A critical speed belongs to a mode if it holds this share of that mode's forward whirl."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """An undamped forward critical speed. Near it, an unbalance U at z₀ moves the shaft at z by
+
+    U shape(z₀) shape(z) Ω² / (modal_mass (ω² - Ω² + 2 i ζ ω Ω)), in µm for g·mm and kg, with angles counted
+    with the rotation.
+    """
+
+    speed_rpm: float
+    is_bending: bool
+    damping_ratio: float
+    modal_mass_kg: float
+    shaft_share: float
+    """The share of the strain energy that is in the shaft; the rest is in the bearings."""
+    split_rpm: tuple[float, ...]
+    """Further critical speeds of this mode, on bearings that differ in x and y."""
+    mesh: Mesh = field(repr=False)
+    nodal: Reals = field(repr=False)
+    _known: dict[float, float] = field(default_factory=dict, repr=False)
+
+    @overload
+    def shape(self, z_mm: float) -> float: ...
+    @overload
+    def shape(self, z_mm: Reals | list[float] | tuple[float, ...]) -> Reals: ...
+    def shape(self, z_mm: float | Reals | list[float] | tuple[float, ...]) -> float | Reals:
+        """The deflection at any place, with +1 as the largest along the shaft."""
+        if not isinstance(z_mm, int | float | np.number):
+            return self.mesh.read(self.nodal, z_mm).reshape(np.shape(z_mm))
+        # A study asks for the same few places thousands of times.
+        if z_mm not in self._known:
+            self._known[z_mm] = self.mesh.read(self.nodal, z_mm).item()
+        return self._known[z_mm]
+
+    @property
+    def nodes_mm(self) -> tuple[float, ...]:
+        """Where the shape passes through zero."""
+        z, y = self.mesh.z_mm, self.nodal[:, 0, 0]
+        crossings = np.flatnonzero((y[:-1] < 0) != (y[1:] < 0))
+        return tuple(float(z[k] + (z[k + 1] - z[k]) * y[k] / (y[k] - y[k + 1])) for k in crossings)
+
+
+def frequencies_hz(mesh: Mesh, count: int) -> Reals:
+    """The undamped natural frequencies at rest, rising; a pair that is equal in x and y counts once."""
+    springs = mesh.springs[:1] if np.array_equal(*mesh.springs) else mesh.springs
+    each = [chains.lowest_modes(mesh.bending + spring, mesh.inertia, count)[0] for spring in springs]
+    found = np.sort(np.concatenate(each))
+    return found[np.diff(found, prepend=0) > 1e-7 * found][:count] / (2 * np.pi)
+
+
+def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, ...]:
+    """The lowest forward critical speeds."""
+    stiffness, forward = mesh.stiffness, mesh.inertia - mesh.gyroscopic
+    omegas, shapes = chains.lowest_modes(stiffness, forward, count)
+    bending, damping = mesh.bending, mesh.damping
+    chosen: dict[int, list[int]] = {k: [] for k in range(len(omegas))}
+    if not np.array_equal(*mesh.springs):
+        coupled = chains.paired(stiffness, (mesh.springs[0] - mesh.springs[1]) / 2, stiffness)
+        inertia = chains.paired(forward, 0 * forward, mesh.inertia + mesh.gyroscopic)
+        round_shapes, (omegas, shapes) = shapes, chains.lowest_modes(coupled, inertia, 4 * count)
+        chosen = _forward_ones(chains.projected(stiffness, round_shapes, shapes[:, :2]) ** 2)
+        bending = chains.paired(bending, 0 * bending, bending)
+        damping = chains.paired(damping, (mesh.dampers[0] - mesh.dampers[1]) / 2, damping)
+    shares, losses = (np.diag(chains.projected(matrix, shapes)) for matrix in (bending, damping))
+    modes: list[Mode] = []
+    for k in sorted(chosen):
+        omega, nodal = float(omegas[k]), shapes[:, :2, k : k + 1]
+        sizes = np.abs(nodal[:, 0, 0])
+        # The first of two equal peaks, so that rounding cannot flip a symmetric rotor's shape.
+        peak = float(nodal[np.argmax(sizes > (1 - 1e-6) * sizes.max()), 0, 0])
+        modes.append(
+            Mode(
+                speed_rpm=omega / RAD_S_PER_RPM,
+                is_bending=len(modes) >= 2 or bool(shares[k] >= BENDING_FROM),
+                damping_ratio=float(omega * losses[k] / 2) + modal_damping,
+                modal_mass_kg=1 / (omega * peak) ** 2,
+                shaft_share=float(shares[k]),
+                split_rpm=tuple(float(omegas[j]) / RAD_S_PER_RPM for j in chosen[k]),
+                mesh=mesh,
+                nodal=nodal / peak,
+            )
+        )
+    return tuple(modes)
+
+
+def _forward_ones(likeness: Reals) -> dict[int, list[int]]:
+    """For each mode on round bearings, the coupled mode that is most like it, and others that are partly so."""
+    chosen: dict[int, list[int]] = {}
+    for row in likeness:
+        best, *others = (int(k) for k in np.argsort(-row) if k not in chosen)
+        if row[best] >= SPLIT_FROM:
+            chosen[best] = sorted(k for k in others if row[k] >= SPLIT_FROM)
+    return {best: [k for k in others if k not in chosen] for best, others in chosen.items()}
