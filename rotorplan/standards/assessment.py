@@ -1,16 +1,36 @@
 """A stack-up judged against the job's limits."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.mechanics import body, rings
-from rotorplan.mechanics.sources import Prediction
+from rotorplan.mechanics.sources import Prediction, Weighting, measure
 from rotorplan.mechanics.stackup import Stackup
+from rotorplan.standards import iso11342
 from rotorplan.standards import iso21940_11 as iso
-from rotorplan.standards.allowances import Allowances, allowances_if_stated
+from rotorplan.standards.allowances import Allowances, allowances_if_stated, modal_limit_gmm
 from rotorplan.standards.verdict import Check, Verdict, overall
+
+AT_A_NODE = 0.1
+"""A plane is at a node of a mode where the shaft bends less than this share of its largest deflection."""
+
+
+@dataclass(frozen=True)
+class ModalUnbalance:
+    """A bending mode's equivalent unbalance: what would excite it as much from its most sensitive plane."""
+
+    number: int
+    """Bending modes are counted from 1."""
+    speed_rpm: float
+    in_range: bool
+    """Whether the service speed passes or nears it. Only then does its check count in the verdict."""
+    plane: str | None
+    """None where no plane has a hold on the mode; the place of its largest deflection is then taken."""
+    weighting: Weighting
+    predicted: Prediction
+    check: Check
 
 
 @dataclass(frozen=True)
@@ -27,10 +47,13 @@ class Assessment:
     """It has a limit only where there are no bearings to share the total."""
     grade_reached: float | None
     """The finest G that the build meets, with its uncertainty."""
+    modes: tuple[ModalUnbalance, ...] = ()
+    """With a shaft: each bending mode in the range of speed, and the next one."""
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        return (*self.bearings.values(), *self.rows.values(), *self.axial.values(), self.static)
+        modes = (mode.check for mode in self.modes if mode.in_range)
+        return (*self.bearings.values(), *modes, *self.rows.values(), *self.axial.values(), self.static)
 
     @property
     def verdict(self) -> Verdict:
@@ -63,7 +86,29 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
         },
         static=_check("static unbalance", stackup.static, total),
         grade_reached=_grade_reached(job, stackup),
+        modes=tuple(_modes(job, stackup, allowed)) if job.shaft else (),
     )
+
+
+def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
+    from rotorplan.mechanics.shaft.model import shaft_model
+
+    service_rpm = job.rotor.speed_rpm or 0
+    for number, mode in enumerate(shaft_model(job).bending_modes, 1):
+        holds = {plane.name: mode.shape(plane.z_mm) for plane in job.planes if plane.z_mm is not None}
+        holds = {name: hold for name, hold in holds.items() if abs(hold) >= AT_A_NODE}
+        plane = max(holds, key=lambda name: (round(abs(holds[name]), 9), name), default=None)
+        weighting = _in_proportion(mode.shape, holds[plane] if plane else 1)
+        predicted = measure(stackup.sources, weighting)
+        check = _check(f"mode {number}", predicted, allowed and modal_limit_gmm(job, allowed, mode.speed_rpm))
+        in_range = iso11342.is_judged(number, mode.speed_rpm, service_rpm)
+        yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
+        if not in_range:
+            return
+
+
+def _in_proportion(shape: Weighting, in_plane: float) -> Weighting:
+    return lambda z_mm: shape(z_mm) / in_plane
 
 
 def _grade_reached(job: Job, stackup: Stackup) -> float | None:

@@ -34,6 +34,11 @@ def modes_felt(speed_rpm: float, criticals_rpm: Sequence[float]) -> int:
     return sum(speed_rpm >= FLEXIBLE_FROM * critical for critical in criticals_rpm)
 
 
+def is_judged(number: int, critical_rpm: float, speed_rpm: float) -> bool:
+    """Whether a bending mode has to meet its limit: the first on a flexible rotor, any that is passed or near."""
+    return speed_rpm >= (FLEXIBLE_FROM if number == 1 else 1 - NEAR_SERVICE) * critical_rpm
+
+
 def modal_share(critical_rpm: float, speed_rpm: float) -> float:
     """The limit of a mode's equivalent unbalance as a share of the rigid U_per.
 
