@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rotorplan.version import __version__
 
 if TYPE_CHECKING:
+    from rotorplan.api.kit import kit
     from rotorplan.api.new import new
     from rotorplan.api.plan import plan
     from rotorplan.api.result import Result
@@ -24,6 +25,7 @@ __all__ = [
     "Job",
     "Result",
     "__version__",
+    "kit",
     "load",
     "new",
     "plan",

@@ -1,12 +1,14 @@
 """The main job: sort, stack up, and plan the balancing."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 from rotorplan.api.result import Result
 from rotorplan.job.reading.load import Source, load
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.planning.procedure import plan_procedure
+from rotorplan.planning.stated import with_statements
 from rotorplan.reports.as_built import stackup_report
 from rotorplan.reports.plan import plan_report
 from rotorplan.reports.sort import sort_report
@@ -35,4 +37,6 @@ def plan(
     else:
         assessment = assess(job, stack_up(job, {}))
         build = stackup_report(job, assessment, ())
-    return Result(plan_report(build, plan_procedure(build.job, assessment)))
+    procedure = plan_procedure(build.job, assessment)
+    build = replace(build, job=with_statements(build.job, procedure), input_digest=job.digest())
+    return Result(plan_report(build, procedure))

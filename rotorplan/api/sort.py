@@ -1,12 +1,18 @@
-"""Arranging the parts."""
+"""Arranging the parts, or repairing a built rotor."""
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Literal
 
 from rotorplan.api.result import Result
+from rotorplan.job.problems import InputError
 from rotorplan.job.reading.load import Source, load
+from rotorplan.reports.repair import repair_report
+from rotorplan.reports.saving import check_outputs, write_all
 from rotorplan.reports.sort import sort_report
 from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.sorting.repair import repair
 
 
 def sort(
@@ -15,16 +21,38 @@ def sort(
     target_gmm: float | None = None,
     time_limit_s: float | None = None,
     seed: int = 0,
+    max_moves: int | None = None,
+    fewest_moves: bool = False,
+    in_pairs: bool = False,
+    export: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Place the parts in the slots so that the least unbalance is left.
 
     The search stops at `target_gmm`, by default a tenth of the scale's noise; 0 asks for the proved optimum.
-    Without `time_limit_s`, the same input and seed always give the same order. `progress` is called with a line
-    of news every few seconds.
+    Without `time_limit_s`, the same input and seed always give the same order.
+
+    For a built rotor, `max_moves` limits how many fitted parts leave their slots, `fewest_moves` stops at the
+    first number that keeps the limits, and `in_pairs` changes a slot only together with the one opposite.
+
+    `export` names an .lp or .mps file for the problem as a linear MIP. `progress` is called with a line of news
+    every few seconds.
     """
     job = load(*sources)
     settings = Settings(
         solver=solver, target_gmm=target_gmm, time_limit_s=time_limit_s, seed=seed, progress=progress
     )
+    is_repair = max_moves is not None or fewest_moves
+    if (max_moves or 0) < 0 or (in_pairs and not is_repair):
+        raise InputError("A repair needs --max-moves K, with K zero or more, or --fewest-moves.")
+    if export is not None:
+        from rotorplan.sorting.linear_model import model_file
+
+        path = Path(export)
+        check_outputs([path], job.files, force=False, suffixes=(".lp", ".mps"))
+        write_all({path: model_file(job, max_moves, in_pairs, path.suffix)})
+    if is_repair:
+        return Result(
+            repair_report(repair(job, settings, max_moves, fewest_moves, in_pairs), seed, job.digest())
+        )
     return Result(sort_report(arrange(job, settings), seed, job.digest()))

@@ -66,24 +66,36 @@ class Job:
 
     @property
     def parts(self) -> tuple[Part, ...]:
-        return self.all(Part)
+        """The parts of this rotor: those kitted to its serial number, and those kitted to none."""
+        return self.for_this_rotor(self.all(Part), "rotor")
 
     @property
     def runouts(self) -> tuple[Runout, ...]:
         """The runouts of this rotor: those with its serial number, over those with none."""
-        records = self.all(Runout)
-        serials = list(dict.fromkeys(r.serial for r in records if r.serial))
+        own = sorted(self.for_this_rotor(self.all(Runout), "serial"), key=lambda r: r.serial is not None)
+        return tuple({runout.on: runout for runout in own}.values())
+
+    @property
+    def serials(self) -> tuple[str, ...]:
+        """The serial numbers that measurements are given for."""
+        measured = (r for name, records in self.tables.items() if not TABLES[name].single for r in records)
+        return tuple(dict.fromkeys(filter(None, (getattr(record, "serial", None) for record in measured))))
+
+    def for_this_rotor(self, records: tuple[R, ...], column: str) -> tuple[R, ...]:
+        """The records whose column has this rotor's serial number or none."""
+        serials = list(dict.fromkeys(filter(None, (getattr(record, column) for record in records))))
+        if not serials:
+            return records
         serial = self.rotor.serial or (serials[0] if len(serials) == 1 else None)
-        if serials and serial not in serials:
+        if serial not in serials:
             raise InputError(
-                next(r for r in records if r.serial).problem(
-                    "serial",
-                    f"the runouts are for serial {listing(serials)}, and this rotor "
+                next(record for record in records if getattr(record, column)).problem(
+                    column,
+                    f"the {records[0].table.name} are for serial {listing(serials)}, and this rotor "
                     f"{f'is {serial}' if serial else 'has no serial'}. Use --set rotor.serial=SERIAL.",
                 )
             )
-        chosen = {r.on: r for wanted in (None, serial) for r in records if r.serial == wanted}
-        return tuple(chosen.values())
+        return tuple(record for record in records if getattr(record, column) in (None, serial))
 
     def missing(self, column: str, purpose: str) -> Problem:
         """The problem that a value of the rotor table is needed and not given."""

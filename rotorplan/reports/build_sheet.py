@@ -73,8 +73,7 @@ def pick_section(parts: Sequence[Part]) -> Section:
     }
     shown = {name: heading for name, heading in optional.items() if any(getattr(p, name) for p in parts)}
     rows = [
-        [p.id, *(getattr(p, name) for name in shown), f"{p.row} / {p.slot}" if p.slot else _unused(p)]
-        for p in sorted(parts, key=id_order)
+        [p.id, *(getattr(p, name) for name in shown), _destination(p)] for p in sorted(parts, key=id_order)
     ]
     table = Table(
         [Heading("Part"), *shown.values(), Heading("Goes to row / slot"), Heading("Picked", "box")], rows
@@ -83,5 +82,7 @@ def pick_section(parts: Sequence[Part]) -> Section:
     return Section("Pick list", [note, table], "Pick list", terminal=False, new_page=True)
 
 
-def _unused(part: Part) -> str:
+def _destination(part: Part) -> str:
+    if part.slot:
+        return f"{f'rotor {part.rotor}: ' if part.rotor else ''}{part.row} / {part.slot}"
     return "removed: do not fit" if part.removed else "spare: do not fit"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from rotorplan.job.model import Job
@@ -67,6 +67,20 @@ class Table:
     rows: Sequence[Sequence[Value]]
     caption: str = ""
     terminal: bool = True
+
+    def trimmed(self) -> "Table":
+        """The table without the columns that are empty and are not there to be filled in."""
+        rows = self.full_rows()
+        kept = [
+            c
+            for c, h in enumerate(self.headings)
+            if h.kind == "box" or any(r[c] not in (None, "") for r in rows)
+        ]
+        if not kept:
+            return self
+        return replace(
+            self, headings=[self.headings[c] for c in kept], rows=[[r[c] for c in kept] for r in rows]
+        )
 
     def full_rows(self) -> list[tuple[Value, ...]]:
         return [(*row, *[None] * (len(self.headings) - len(row))) for row in self.rows]

@@ -20,7 +20,20 @@ TEMPLATES = {
     "stack": ("A bolted stack", ("stages",)),
     "sheet": (
         "A procedure sheet",
-        ("rotor", "bearings", "planes", "limits", "steps", "readings", "weights", "corrections", "residuals"),
+        (
+            "rotor",
+            "bearings",
+            "planes",
+            "limits",
+            "steps",
+            "readings",
+            "weights",
+            "corrections",
+            "residuals",
+            "vibrations",
+            "as_built",
+            "paperwork",
+        ),
     ),
 }
 

@@ -7,12 +7,15 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import refuse
+from rotorplan.job.tables.sheet import FittedPart
+from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import built
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.breaches import breaches
+from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import Effort, Progress
 from rotorplan.sorting.problem import Problem
-from rotorplan.sorting.solve import Solution, Solver, Status, first_order, solve
+from rotorplan.sorting.solve import Solution, Solver, Status, solve
 from rotorplan.sorting.statement import state_rules, with_goal
 from rotorplan.standards import iso11342
 from rotorplan.standards.assessment import Assessment, assess
@@ -60,10 +63,15 @@ class Arrangement:
     warnings: tuple[str, ...]
 
 
-def arrange(job: Job, settings: Settings) -> Arrangement:
-    rng, effort = np.random.default_rng(settings.seed), Effort(settings.time_limit_s, settings.progress)
+def arrange(job: Job, settings: Settings, effort: Effort | None = None) -> Arrangement:
+    """`effort` is for a sort that is part of a larger piece of work."""
+    rng, effort = (
+        np.random.default_rng(settings.seed),
+        effort or Effort(settings.time_limit_s, settings.progress),
+    )
+    job = with_measurement(job)
     problem = state_rules(job)
-    narrowed, order = first_order(problem, rng, effort)
+    narrowed, order = first_order(job, problem, rng, effort)
     problem = with_goal(job, problem, order, settings.target_gmm)
     solution = solve(problem, narrowed.aiming(problem.goal), order, settings.solver, rng, effort)
     return judged(job, problem, solution, effort)
@@ -80,12 +88,18 @@ def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Ar
     assessment, gains = assess(job, stack_up(job, layout)), problem.goal.gains
     warnings = ["The search was stopped; this is the best order found so far."] if effort.interrupted else []
     speed, critical = job.rotor.speed_rpm, job.rotor.first_critical_rpm
-    if job.bearings and speed and critical and iso11342.behaviour(speed, critical) == "flexible":
+    if (
+        job.bearings
+        and not job.shaft
+        and speed
+        and critical
+        and iso11342.behaviour(speed, critical) == "flexible"
+    ):
         warnings.append(
             "The rotor is flexible and has no shaft model. Cancelling at the bearings alone can feed a bending mode."
         )
     return Arrangement(
-        job=built(job, layout),
+        job=built(job, layout).having(FittedPart, ()),  # That record was of another build.
         assessment=assessment,
         status=solution.status,
         method=solution.method,

@@ -10,7 +10,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from rotorplan.sorting.effort import A_SECOND, Effort
-from rotorplan.sorting.problem import PENALTY, Constraint, Floats, Ints, Problem, Repair
+from rotorplan.sorting.problem import PENALTY, Constraint, Ints, Problem, Repair, whole_numbers
 
 STEPS = 100_000
 """Quantities are counted in whole steps, this many to the largest that is of interest."""
@@ -52,13 +52,6 @@ def run(
     return _OUTCOMES[running.result()], solver
 
 
-def whole_numbers(values: Floats, limit: float) -> tuple[list[int], int, float]:
-    """Values and their limit as whole numbers with no loss of digits, and the factor that makes them so."""
-    every = np.append(values, limit)
-    factor = next((10.0**k for k in range(9) if np.allclose(every, every.round(k), 0, 1e-10)), 1e9)
-    return np.rint(values * factor).astype(int).tolist(), round(limit * factor), factor
-
-
 class Model:
     """The variables of a problem. Rules and the objective are added by name."""
 
@@ -86,22 +79,21 @@ class Model:
         self.cp.add(value == cp_model.LinearExpr.weighted_sum(self.fits[slot], own))
         return value
 
-    def add_rule(self, constraint: Constraint, limit: Any = None, at: dict[int, Any] | None = None) -> None:
-        """`limit` and `at` put variables in place of the limit and of the slots' values, as `whole_numbers`."""
-        values, stated, _ = whole_numbers(constraint.values, constraint.limit)
-        limit = stated if limit is None else limit
-        at = at or {int(slot): self.value_at(slot, values) for slot in np.unique(constraint.slots)}
-        for slots in constraint.slots:
+    def add_rule(self, constraint: Constraint, waivers: Sequence[cp_model.IntVar] = ()) -> None:
+        """With `waivers`, a sum need not hold if one of its slots is waived."""
+        values, limit, _ = whole_numbers(constraint.values, constraint.limit)
+        at = {int(slot): self.value_at(slot, values) for slot in np.unique(constraint.slots)}
+        for slots in constraint.slots.tolist():
             total = cp_model.LinearExpr.weighted_sum(
                 [at[s] for s in slots], constraint.signs.astype(int).tolist()
             )
+            holds = [~waivers[slot] for slot in slots] if waivers else []
             if constraint.apart:
                 side = self.cp.new_bool_var("")
-                self.cp.add(total >= limit).only_enforce_if(side)
-                self.cp.add(total <= -limit).only_enforce_if(~side)
+                self.cp.add(total >= limit).only_enforce_if([side, *holds])
+                self.cp.add(total <= -limit).only_enforce_if([~side, *holds])
             else:
-                self.cp.add(total <= limit)
-                self.cp.add(total >= -limit)
+                self.cp.add_linear_constraint(total, -limit, limit).only_enforce_if(holds)
 
     def add_rules(self) -> None:
         for constraint in self.problem.constraints:
@@ -176,7 +168,7 @@ def solve(problem: Problem, effort: Effort, work: float, known: Ints | None = No
     if known is not None:
         model.hint(known)
     outcome, solver = run(model.cp, effort, work, random_seed=seed % 2**31, linearization_level=0)
-    return Answer(outcome, model.order(solver) if outcome in ("optimal", "feasible") else None)
+    return _answer(model, outcome, solver)
 
 
 def any_order(problem: Problem, effort: Effort, work: float) -> Answer:
@@ -184,4 +176,22 @@ def any_order(problem: Problem, effort: Effort, work: float) -> Answer:
     model = Model(problem)
     model.add_rules()
     outcome, solver = run(model.cp, effort, work)
+    return _answer(model, outcome, solver)
+
+
+def fewest_waivers(problem: Problem, effort: Effort, work: float) -> tuple[Answer, list[int]]:
+    """An order that keeps the rules everywhere but at the fewest slots, and those slots."""
+    model = Model(problem)
+    waivers = [model.cp.new_bool_var("") for _ in range(problem.slots)]
+    for constraint in problem.constraints:
+        model.add_rule(constraint, waivers)
+    model.cp.add(sum(waivers) >= 1)
+    model.cp.minimize(sum(waivers))
+    answer = _answer(model, *(solved := run(model.cp, effort, work)))
+    return answer, [
+        s for s, waived in enumerate(waivers) if answer.order is not None and solved[1].value(waived)
+    ]
+
+
+def _answer(model: Model, outcome: Outcome, solver: cp_model.CpSolver) -> Answer:
     return Answer(outcome, model.order(solver) if outcome in ("optimal", "feasible") else None)

@@ -32,6 +32,10 @@ class Effort:
     def is_over(self) -> bool:
         return self.interrupted or self.spent >= self._until or self.seconds_left <= 0
 
+    def to_the_end(self, work: float) -> float:
+        """The work for a last stage, which with a time limit runs until then."""
+        return work if self.time_limit_s is None else math.inf
+
     def spend(self, work: float) -> None:
         self.spent += work
 

@@ -1,4 +1,4 @@
-"""What a sort minimises: the bearings, and the rows as far as that leaves them free."""
+"""What a sort minimises: the bearings and the modes, and the rows as far as that leaves them free."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,6 +20,13 @@ NOISE_SHARE = 0.1
 """Digits below the scale's noise are fiction, so the sort stops at this share of it."""
 ROW_WEIGHT = 0.003
 """What a row's unbalance counts for beside a bearing's: enough to keep rows from being set against each other."""
+MODE_WEIGHT = 3.0
+"""A mode in the speed range counts this much beside a bearing, each as a share of its limit."""
+NEXT_MODE_WEIGHT = 0.3
+ROW_WEIGHT_WITH_MODES = 0.03
+"""A mode is weak to reach from the rows, so that without more weight they would all go to their extremes."""
+BEARING_RESERVE = 0.7
+"""For a mode's sake a bearing gives up no more of its allowance than this, which leaves room for unstated errors."""
 
 
 @dataclass(frozen=True)
@@ -100,17 +107,27 @@ def _quantities(job: Job, sample: Assessment, channels: int) -> Iterator[Quantit
     has_more = any(source.name not in stackup.rows for source in stackup.sources)
     if not leading and (has_more or (sample.static.limit and len(job.rows) > 1)):
         leading.append(whole(lambda _: 1, stackup.static, sample.static))
+    usual = fmean(q.gain for q in leading) if leading else 0
+    if any(mode.in_range for mode in sample.modes):
+        leading = [replace(quantity, reserve=BEARING_RESERVE) for quantity in leading]
     yield from leading
+    for mode in sample.modes:
+        check = mode.check if mode.in_range else replace(mode.check, limit=None)
+        gain = (MODE_WEIGHT if mode.in_range else NEXT_MODE_WEIGHT) / (mode.check.limit or 2 / usual)
+        yield Quantity(
+            _along(job, mode.weighting, channels), mode.predicted.vector, check, gain, mode.in_range
+        )
+    row_weight = ROW_WEIGHT_WITH_MODES if sample.modes else ROW_WEIGHT
     rows_lead = not job.bearings and not has_more
     limits = [check.limit for check in sample.rows.values() if check.limit]
-    usual = fmean(q.gain for q in leading) if leading else 1 / fmean(limits or [1])
+    usual = usual or 1 / fmean(limits or [1])
     for r, row in enumerate(job.rows):
         check = sample.rows[row.name]
         if not leading and sample.static.limit:  # The one row is the whole rotor.
             check = replace(check, limit=min(check.limit or math.inf, sample.static.limit))
         own = 1 / check.limit if check.limit and not leading else usual
         gain = (
-            own if rows_lead else max(ROW_WEIGHT * usual, 0.1 / (check.limit or math.inf) * ROW_WEIGHT**0.5)
+            own if rows_lead else max(row_weight * usual, 0.1 / (check.limit or math.inf) * ROW_WEIGHT**0.5)
         )
         yield Quantity(unit[r], stackup.rows[row.name].vector, check, gain, rows_lead)
         if channels > len(job.rows):

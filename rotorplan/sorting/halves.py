@@ -143,10 +143,6 @@ class Halves:
         self.effort.spend(200 + len(moves) * (0.5 + 3 * mv.rule_work(self.problem)))
         costs = self.problem.goal.cost(quantities)
         good = np.flatnonzero((costs < self.best_cost) & mv.all_differ(moves.get))
-        good = good[mv.keep_rules(self.problem.constraints, self.order, moves[good])]
-        for line in good[np.argsort(costs[good], kind="stable")]:
-            order = moves.applied(line, self.order)
-            order[self.problem.slots :] = np.setdiff1d(np.arange(len(order)), order[: self.problem.slots])
-            if self.problem.is_legal(order):
-                self.best, self.best_cost = order, float(costs[line])
-                return
+        order = mv.first_legal(self.problem, self.order, moves[good[np.argsort(costs[good], kind="stable")]])
+        if order is not None:
+            self.best, self.best_cost = order, min(self.best_cost, self.problem.cost(order))

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from rotorplan.sorting.problem import Bools, Complexes, Constraint, Floats, Ints, Problem
+from rotorplan.sorting.problem import Bools, Complexes, Constraint, Floats, Ints, Problem, Repair
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +46,13 @@ def all_differ(lines: Ints) -> Bools:
     return np.asarray((ordered[:, 1:] != ordered[:, :-1]).all(axis=1))
 
 
+def cycles(order: Ints, at: Ints) -> Moves:
+    """Each position of a line gets the part of the one before it."""
+    return Moves(at, order[np.roll(at, 1, axis=1)])
+
+
 def swaps(order: Ints, first: Ints, second: Ints) -> Moves:
-    at = np.column_stack([first, second])
-    return Moves(at, order[at[:, ::-1]])
+    return cycles(order, np.column_stack([first, second]))
 
 
 def some_swaps(order: Ints, positions: Ints, slots: int, most: int, rng: np.random.Generator) -> Moves:
@@ -62,11 +66,11 @@ def some_swaps(order: Ints, positions: Ints, slots: int, most: int, rng: np.rand
 
 
 def mirrored(problem: Problem, order: Ints, moves: Moves, rng: np.random.Generator) -> Moves:
-    """Each swap with the swap of the two opposite slots, which keeps opposite pairs together."""
+    """Each cycle with that of the opposite slots, which keeps opposite pairs together."""
     across = problem.opposite[moves.at]
     if (on_bench := moves.at >= problem.slots).any():
         across[on_bench] = rng.integers(problem.slots, len(order), size=on_bench.sum())
-    both = moves.joined(swaps(order, across[:, 0], across[:, 1]))
+    both = moves.joined(cycles(order, across))
     return both[all_differ(both.at)]
 
 
@@ -103,9 +107,37 @@ def keep_rules(constraints: Sequence[Constraint], order: Ints, moves: Moves) -> 
     return kept
 
 
+def within_repair(problem: Problem, repair: Repair, order: Ints, moves: Moves) -> Bools:
+    home = repair.home[moves.at]
+    changed, was_changed = moves.get != home, order[moves.at] != home
+    more = (changed & (home >= 0)).sum(axis=1) - (was_changed & (home >= 0)).sum(axis=1)
+    kept = repair.moved(order) + more <= repair.max_moves
+    if repair.in_pairs:
+        across = problem.opposite[moves.at]
+        same = across[:, :, None] == moves.at[:, None, :]
+        other = np.where(
+            same.any(axis=2), (same & changed[:, None, :]).any(axis=2), (order != repair.home)[across]
+        )
+        kept &= (changed == other).all(axis=1)
+    return np.asarray(kept)
+
+
 def legal(problem: Problem, order: Ints, moves: Moves) -> Moves:
+    """The moves that keep a legal order legal."""
     moves = seated(problem, moves)
+    if problem.repair:
+        moves = moves[within_repair(problem, problem.repair, order, moves)]
     return moves[keep_rules(problem.constraints, order, moves)] if problem.constraints else moves
+
+
+def first_legal(problem: Problem, order: Ints, moves: Moves) -> Ints | None:
+    """The first legal order that comes of refilling slots. The parts that lose their slot go to the bench."""
+    for line in np.flatnonzero(keep_rules(problem.constraints, order, moves)).tolist():
+        changed = moves.applied(line, order)
+        changed[problem.slots :] = np.setdiff1d(np.arange(len(order)), changed[: problem.slots])
+        if problem.is_legal(changed):
+            return changed
+    return None
 
 
 def rule_work(problem: Problem) -> float:

@@ -25,6 +25,13 @@ PENALTY = 10_000
 SLACK = 1e-9
 
 
+def whole_numbers(values: Floats, limit: float) -> tuple[list[int], int, float]:
+    """Values and their limit as whole numbers with no loss of digits, and the factor that makes them so."""
+    every = np.append(values, limit)
+    factor = next((10.0**k for k in range(9) if np.allclose(every, every.round(k), 0, 1e-10)), 1e9)
+    return np.rint(values * factor).astype(int).tolist(), round(limit * factor), factor
+
+
 @dataclass(frozen=True, eq=False)
 class Seating:
     """Which part may go to which position. Positions that are alike share a kind."""
@@ -116,6 +123,10 @@ class Repair:
     in_pairs: bool = False
     """A slot changes only together with the one opposite."""
 
+    def moved(self, order: Ints) -> int:
+        """How many of the fitted parts leave their slot."""
+        return int(((order != self.home) & (self.home >= 0)).sum())
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -146,6 +157,11 @@ class Problem:
     def free(self) -> Ints:
         """The positions that more than one part can take."""
         return np.flatnonzero(self.seating.takes.sum(axis=1)[self.seating.kind] > 1)
+
+    @property
+    def choices(self) -> int:
+        """How many pairs of a free slot and a part there are."""
+        return int(self.seating.takes.sum(axis=1)[self.seating.kind[self.free[self.free < self.slots]]].sum())
 
     def aiming(self, goal: Goal) -> "Problem":
         return replace(self, goal=goal)
@@ -184,8 +200,12 @@ class Problem:
         return float(1e-13 * self.slots * np.abs(self.turning).max() * np.abs(self.goal.weights).max()) ** 2
 
     def is_legal(self, order: Ints) -> bool:
-        seated = self.seating.allows(np.arange(len(order)), order).all()
-        return bool(seated) and not any(c.excess(c.sums(order)).any() for c in self.constraints)
+        seated = bool(self.seating.allows(np.arange(len(order)), order).all())
+        if repair := self.repair:
+            changed = (order != repair.home)[: self.slots]
+            is_paired = not repair.in_pairs or bool((changed == changed[self.opposite[: self.slots]]).all())
+            seated = seated and is_paired and repair.moved(order) <= repair.max_moves
+        return seated and not any(c.excess(c.sums(order)).any() for c in self.constraints)
 
     def describe(self, order: Ints) -> str:
         """The largest of the quantities that have a target, for a line of progress."""

@@ -29,9 +29,9 @@ class Search:
         self.aim = np.zeros_like(problem.goal.offset)
         """The quantities of the best arrangement that could be, which meeting moves head for."""
         self.best, self.best_cost, self.is_done = order, math.inf, False
-        self._go(order)
+        self.go(order)
 
-    def _go(self, order: Ints) -> None:
+    def go(self, order: Ints) -> None:
         self.order, self.quantities = order, self.problem.quantities(order)
         self.cost = float(self.problem.goal.cost(self.quantities))
         reached = self.cost <= self.problem.rounding or self.problem.goal.is_reached(self.quantities)
@@ -46,7 +46,7 @@ class Search:
             if self.is_done or self.best_cost <= enough or self.effort.is_over:
                 break
             rounds -= 1
-            failures = 0 if self._meet() else failures + 1
+            failures = 0 if self._meet_any() else failures + 1
             if failures >= FAILURES_BEFORE_A_KICK:
                 failures = 0
                 self._kick()
@@ -75,25 +75,26 @@ class Search:
         best = int(costs.argmin())
         if costs[best] >= self.cost * (1 - 1e-9) - self.problem.rounding:
             return False
-        self._go(moves.applied(best, self.order))
+        self.go(moves.applied(best, self.order))
         return True
 
     def _kick(self) -> None:
         if self.rng.random() < 0.2:
-            self._go(self.best)
+            self.go(self.best)
         for _ in range(self.rng.integers(2, 5)):
             moves = self._swaps(mirror=self.pairs_matter and self.rng.random() < 0.5)
             if len(moves) and not self.is_done:
-                self._go(moves.applied(int(self.rng.integers(len(moves))), self.order))
+                self.go(moves.applied(int(self.rng.integers(len(moves))), self.order))
 
-    def _meet(self) -> bool:
-        """Look up, for each move of one list, the move of another that best completes it."""
+    def _meet_any(self) -> bool:
+        by_shuffles = not self.has_rules and (len(self.aim) <= 2 or self.rng.random() < 0.5)
+        return self.meet(*(self._shuffles() if by_shuffles else (self._doubles(), self._doubles())))
+
+    def meet(self, one: tuple[Moves, Complexes], other: tuple[Moves, Complexes]) -> bool:
+        """Look up, for each move of one list, the move of the other that best completes it, and make the best pair."""
         from scipy.spatial import cKDTree
 
-        by_shuffles = not self.has_rules and (len(self.problem.goal.offset) <= 2 or self.rng.random() < 0.5)
-        (first, ours), (second, theirs) = (
-            self._shuffles() if by_shuffles else (self._doubles(), self._doubles())
-        )
+        (first, ours), (second, theirs) = one, other
         if not len(first) or not len(second):
             return False
         self.effort.spend(500 + (len(first) + len(second)) * (0.6 + 0.3 * len(self.aim)))

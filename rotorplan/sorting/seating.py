@@ -23,11 +23,11 @@ def seating(rows: Sequence[Row], parts: Sequence[Part]) -> Seating:
     kinds: dict[object, int] = {}
     kind: list[int] = []
     takes: list[Bools] = []
-    for row in rows:
+    for r, row in enumerate(rows):
         for slot, wanted in enumerate(slot_types(row, parts), 1):
             lock = locks.get((row.name, slot))
             barred = tuple(p for p, slots in listed.items() if slot not in slots)
-            if (key := (row.name, wanted, lock, barred)) not in kinds:
+            if (key := (r, wanted, lock, barred)) not in kinds:
                 kinds[key] = len(takes)
                 fits = loose.copy() if lock is None else np.arange(len(parts)) == lock
                 fits &= ((homes == "") | (homes == row.name)) & (types == wanted if wanted else True)
@@ -61,7 +61,7 @@ def shortages(rows: Sequence[Row], parts: Sequence[Part]) -> Iterator[Problem]:
         return
     needs = {row.name: slot_types(row, parts) for row in rows}
     have = Counter(map(_type, parts))
-    for wanted, count in Counter(t for types in needs.values() for t in types if t).items():
+    for wanted, count in Counter(t for row in rows for t in needs[row.name] if t).items():
         if have[wanted] < count:
             found = listing(f"{n} of type {t.upper()}" if t else f"{n} with no type" for t, n in have.items())
             yield next(row for row in rows if wanted in needs[row.name]).problem(

@@ -1,22 +1,21 @@
 """Which solver runs when, and what may be claimed of the result."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from rotorplan.job.problems import InputError
-from rotorplan.sorting import aims, halves, start
+from rotorplan.sorting import aims, halves
 from rotorplan.sorting.bounds import lower_bound, passing_cost
 from rotorplan.sorting.effort import A_SECOND, Effort
+from rotorplan.sorting.feasibility import MOST_CHOICES
 from rotorplan.sorting.problem import Ints, Problem
 from rotorplan.sorting.search import Search
 
 Solver = Literal["auto", "cp-sat", "search"]
 Status = Literal["optimal", "target", "feasible"]
 
-MEND_WORK = 1.5 * A_SECOND
 ROW_WORK = 0.4 * A_SECOND
 SEARCH_WORK = 1.5 * A_SECOND
 QUICK_PROOF_WORK = 0.03 * A_SECOND
@@ -24,7 +23,6 @@ HALVES_WORK = 6 * A_SECOND
 CP_SAT_WORK = 6 * A_SECOND
 PROVABLE_CHOICES = 300
 """`auto` asks CP-SAT for a proof when parts and slots make no more pairs than this."""
-MOST_CHOICES = 200_000
 
 
 @dataclass(frozen=True)
@@ -39,45 +37,6 @@ class Solution:
     """It is proved that no order keeps every limit."""
 
 
-def choices(problem: Problem) -> int:
-    """How many pairs of a free slot and a part there are."""
-    slots = problem.free[problem.free < problem.slots]
-    return int(problem.seating.takes.sum(axis=1)[problem.seating.kind[slots]].sum())
-
-
-def first_order(problem: Problem, rng: np.random.Generator, effort: Effort) -> tuple[Problem, Ints]:
-    """A legal order, and the problem narrowed to its allotment of batches, which is quicker to search."""
-    narrowed: Problem | None = problem
-    if any(constraint.rule == "one_batch" for constraint in problem.constraints):
-        from rotorplan.sorting.batches import allot
-
-        narrowed = allot(problem, effort, rng)
-    dealt = start.deal(narrowed, rng) if narrowed else None
-    if narrowed and dealt is not None:
-        with effort.stage(MEND_WORK + 1000 * problem.slots):
-            if (order := start.mend(narrowed, dealt, rng, effort)) is not None:
-                return narrowed, order
-    from rotorplan.sorting import conflicts, cpsat
-
-    if dealt is not None:
-        answer = cpsat.Answer("unknown", None)
-        if choices(problem) <= MOST_CHOICES:
-            answer = cpsat.any_order(problem, effort, _last(effort, 2 * CP_SAT_WORK))
-        if answer.order is not None:
-            return problem, answer.order
-        if answer.outcome == "unknown":
-            raise InputError(
-                "No order that keeps the rules was found in the time allowed. There may still be one: "
-                "give a longer --time-limit, or loosen a rule."
-            )
-    raise conflicts.explain(problem, effort)
-
-
-def _last(effort: Effort, work: float) -> float:
-    """With a time limit, the last stage runs until then."""
-    return work if effort.time_limit_s is None else math.inf
-
-
 def solve(
     problem: Problem, narrowed: Problem, order: Ints, solver: Solver, rng: np.random.Generator, effort: Effort
 ) -> Solution:
@@ -86,9 +45,11 @@ def solve(
     exact = not goal.targets.min()
     by_halves = solver != "cp-sat" and halves.work_needed(problem) <= HALVES_WORK
     is_quick = by_halves and halves.work_needed(problem) <= QUICK_PROOF_WORK
-    by_cp_sat = solver == "cp-sat" or (solver == "auto" and choices(problem) <= PROVABLE_CHOICES)
+    by_cp_sat = solver == "cp-sat" or (solver == "auto" and problem.choices <= PROVABLE_CHOICES)
     work = (
-        QUICK_PROOF_WORK * (1 if is_quick else 10) if by_halves or by_cp_sat else _last(effort, SEARCH_WORK)
+        QUICK_PROOF_WORK * (1 if is_quick else 10)
+        if by_halves or by_cp_sat
+        else effort.to_the_end(SEARCH_WORK)
     )
     order = _search(narrowed, order, work, exact, rng, effort)
     method, is_proved = "search", problem.cost(order) <= problem.rounding
@@ -98,7 +59,7 @@ def solve(
 
     if by_halves and not is_proved and (is_quick or not is_settled()):
         every = halves.Halves(problem, order, effort)
-        with effort.stage(_last(effort, 4 * HALVES_WORK)):
+        with effort.stage(effort.to_the_end(4 * HALVES_WORK)):
             is_proved = every.run()
         order, method = every.best, "meeting in the middle"
     if by_cp_sat and not is_proved and (solver == "cp-sat" or not is_settled()):
@@ -133,11 +94,11 @@ def _cp_sat(
 ) -> tuple[Ints, bool]:
     from rotorplan.sorting import cpsat
 
-    if (pairs := choices(problem)) > MOST_CHOICES:
+    if (pairs := problem.choices) > MOST_CHOICES:
         raise InputError(
             f"Parts and slots make {pairs} pairs, and the CP-SAT model takes {MOST_CHOICES}. Use --solver auto."
         )
-    work = _last(effort, CP_SAT_WORK * (2 if solver == "cp-sat" else 0.5))
+    work = effort.to_the_end(CP_SAT_WORK * (2 if solver == "cp-sat" else 0.5))
     answer = cpsat.solve(problem, effort, work, order, int(rng.integers(2**31)))
     if answer.order is not None and problem.cost(answer.order) < problem.cost(order):
         order = answer.order

@@ -27,18 +27,19 @@ def deal(problem: Problem, rng: np.random.Generator) -> Ints | None:
         positions = turns[seating.kind[turns] == kind]
         taken = queue[(seating.takes[kind] & unused)[queue]][: len(positions)]
         if len(taken) < len(positions):
-            return _matching(problem)
+            order = largest_matching(problem)
+            return None if (order < 0).any() else order
         order[positions], unused[taken] = taken, False
     return order
 
 
-def _matching(problem: Problem) -> Ints | None:
+def largest_matching(problem: Problem) -> Ints:
+    """As many positions filled as can be; the others have -1."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    seating = problem.seating
-    order = maximum_bipartite_matching(csr_array(seating.takes)[seating.kind], perm_type="column")
-    return None if (order < 0).any() else np.asarray(order, np.intp)
+    allowed = csr_array(problem.seating.takes)[problem.seating.kind]
+    return np.asarray(maximum_bipartite_matching(allowed, perm_type="column"), np.intp)
 
 
 def _badness(constraint: Constraint, sums: Floats) -> Floats:
@@ -46,19 +47,20 @@ def _badness(constraint: Constraint, sums: Floats) -> Floats:
     return np.asarray((0.3 * (excess > 0) + np.sqrt(excess / (constraint.values.std() or 1))).sum(axis=-1))
 
 
-def mend(problem: Problem, order: Ints, rng: np.random.Generator, effort: Effort) -> Ints | None:
-    """Move parts out of broken rules until none is broken; None if the effort runs out first."""
+def mend(problem: Problem, order: Ints, rng: np.random.Generator, effort: Effort) -> Ints:
+    """Move parts out of broken rules until none is broken or the effort runs out, and give the best order seen."""
     movable = np.zeros(len(order), bool)
     movable[problem.free] = True
     pairs_matter = any("opposite" in constraint.rule for constraint in problem.constraints)
+    best, fewest = order, np.inf
     while True:
         broken = [c.slots[c.excess(c.sums(order)) > 0].ravel() for c in problem.constraints]
         guilty = np.concatenate([np.zeros(0, np.intp), *broken])
-        if not len(guilty):
-            return order
+        if len(guilty) < fewest:
+            best, fewest = order, len(guilty)
         guilty = guilty[movable[guilty]]
         if effort.is_over or not len(guilty):
-            return None
+            return best
         effort.spend(200 * (1 + len(problem.constraints)) + CANDIDATES * mv.rule_work(problem))
         first, second = rng.choice(guilty, CANDIDATES), rng.choice(problem.free, CANDIDATES)
         moves = mv.swaps(order, first, second)[first != second]

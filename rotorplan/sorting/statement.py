@@ -12,7 +12,7 @@ from rotorplan.mechanics import rings
 from rotorplan.mechanics.runout import Eccentricity, eccentricities
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.goals import goal_of
-from rotorplan.sorting.problem import Ints, Problem, plain_goal
+from rotorplan.sorting.problem import Bools, Complexes, Floats, Ints, Problem, plain_goal
 from rotorplan.sorting.rules import RULES, Ring, opposite_slots
 from rotorplan.sorting.seating import seating, shortages
 from rotorplan.standards.assessment import assess
@@ -33,15 +33,21 @@ def state_rules(job: Job) -> Problem:
     turning, steady = np.zeros((2, len(rows) + 1, len(parts)), complex)
     opposite = np.arange(len(parts))
     constraints = []
+    sizes: dict[tuple[float | None, float | None], tuple[Complexes, Floats, Bools]] = {}
     for r, row in enumerate(rows):
         eligible = allowed.takes[np.unique(allowed.kind[row_of == r])].any(axis=0)
-        own = [parts[p] for p in np.flatnonzero(eligible)]
-        if len({rings.has_radius(row, part) for part in own}) > 1:
+        if (key := (row.radius_mm, row.nominal_mass_g)) not in sizes:
+            sizes[key] = (
+                np.array([rings.moment_gmm(row, part) for part in parts]),
+                np.array([rings.mass_g(row, part) for part in parts]),
+                np.array([rings.has_radius(row, part) for part in parts]),
+            )
+        moments, masses, has_radius = sizes[key]
+        if len(set(has_radius[eligible].tolist())) > 1:
             message = "some parts have a moment weight or radius and some only a mass. Give rows.radius_mm."
             raise InputError(row.problem("radius_mm", message))
-        turning[r, eligible] = [rings.moment_gmm(row, part) for part in own]
-        if offset := seats.get(row.name, Eccentricity()).vector_mm:
-            steady[r, eligible] = [offset * rings.mass_g(row, part) for part in own]
+        turning[r] = moments * eligible
+        steady[r] = masses * eligible * seats.get(row.name, Eccentricity()).vector_mm
         if across := opposite_slots(row):
             opposite[row_of == r] = firsts[r] + np.array(across)
         ring = Ring(row, r, firsts[r], parts, eligible)

@@ -1,6 +1,9 @@
 """`rotorplan sort`."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from rotorplan.cli.running import Seed, job_command
 from rotorplan.cli.sort_options import Solver, Target, TimeLimit, progress
@@ -12,9 +15,36 @@ if TYPE_CHECKING:
 
 @job_command()
 def sort(
-    job: "Job", solver: Solver = "auto", target: Target = None, time_limit: TimeLimit = None, seed: Seed = 0
+    job: "Job",
+    solver: Solver = "auto",
+    target: Target = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    max_moves: Annotated[
+        int | None, typer.Option(metavar="K", help="Repair: move at most K fitted parts.")
+    ] = None,
+    fewest_moves: Annotated[
+        bool, typer.Option("--fewest-moves", help="Repair: the fewest moves that reach the limit.")
+    ] = False,
+    pairs: Annotated[
+        bool, typer.Option("--pairs", help="Repair: change slots in opposite pairs only.")
+    ] = False,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the linear MIP as .lp or .mps.")
+    ] = None,
 ) -> "Result":
-    """Arrange the parts for the least unbalance."""
+    """Arrange the parts, or repair a built rotor with few moves."""
     from rotorplan.api.sort import sort
 
-    return sort(job, solver=solver, target_gmm=target, time_limit_s=time_limit, seed=seed, progress=progress)
+    return sort(
+        job,
+        solver=solver,
+        target_gmm=target,
+        time_limit_s=time_limit,
+        seed=seed,
+        max_moves=max_moves,
+        fewest_moves=fewest_moves,
+        in_pairs=pairs,
+        export=export,
+        progress=progress,
+    )

@@ -12,10 +12,10 @@ from rotorplan.job.tables.assembly import Part
 
 def with_only_row(job: Job) -> Job:
     """Where there is one row, a part with a slot is in it."""
-    if len(job.rows) != 1 or not job.parts:
+    if len(job.rows) != 1 or not job.all(Part):
         return job
     name = job.rows[0].name
-    return job.having(Part, (replace(p, row=name) if p.slot and not p.row else p for p in job.parts))
+    return job.having(Part, (replace(p, row=name) if p.slot and not p.row else p for p in job.all(Part)))
 
 
 def inconsistencies(job: Job) -> Iterator[Problem]:
@@ -48,8 +48,8 @@ def _references(job: Job) -> Iterator[Problem]:
 
 def _seats(job: Job) -> Iterator[Problem]:
     slots = {row.name: row.slots for row in job.rows}
-    taken: dict[tuple[str, int, bool], Part] = {}
-    for part in job.parts:
+    taken: dict[tuple[object, ...], Part] = {}
+    for part in job.all(Part):
         if part.slot is None:
             continue
         if part.row is None:
@@ -59,7 +59,7 @@ def _seats(job: Job) -> Iterator[Problem]:
                 "slot",
                 f"found slot {part.slot}, but row {part.row} has {slots[part.row]}. Correct one of them.",
             )
-        elif (other := taken.setdefault((part.row, part.slot, part.removed), part)) is not part:
+        elif (other := taken.setdefault((part.rotor, part.row, part.slot, part.removed), part)) is not part:
             yield part.problem(
                 "slot",
                 f"parts {other.id} ({other.place('slot')}) and {part.id} are both in slot {part.slot} "

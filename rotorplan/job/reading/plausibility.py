@@ -5,6 +5,7 @@ from statistics import median
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import Problem
+from rotorplan.job.tables.assembly import Part
 
 
 def doubts(job: Job) -> Iterator[Problem]:
@@ -15,7 +16,7 @@ def _odd_weighings(job: Job) -> Iterator[Problem]:
     """A part far from the others of its row and type."""
     for column in ("mass_g", "moment_gmm"):
         groups: dict[tuple[str | None, str | None], list[float]] = {}
-        weighed = [part for part in job.parts if getattr(part, column)]
+        weighed = [part for part in job.all(Part) if getattr(part, column)]
         for part in weighed:
             groups.setdefault((part.row, part.type), []).append(getattr(part, column))
         usual = {key: median(values) for key, values in groups.items() if len(values) > 2}

@@ -1,6 +1,6 @@
 """The table definitions. Importing this package registers all of them in `columns.TABLES`."""
 
 from rotorplan.job.tables import rotor  # noqa: I001  (this order is that of sheets and docs)
-from rotorplan.job.tables import assembly, stack, balancing, sheet
+from rotorplan.job.tables import assembly, stack, balancing, series, sheet
 
-__all__ = ["assembly", "balancing", "rotor", "sheet", "stack"]
+__all__ = ["assembly", "balancing", "rotor", "series", "sheet", "stack"]

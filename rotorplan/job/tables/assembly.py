@@ -120,6 +120,7 @@ class Part(Record):
     frequency_hz: float | None = number("Natural frequency.", "freq, frequenz", positive=True, measured=True)
     row: str | None = text("The row that it must stay in.", "ring, reihe", refers=("rows",))
     slot: int | None = integer("The slot where it sits now.", "pos, position, nut, platz", low=1)
+    rotor: str | None = text("The serial number of the rotor that `kit` gave it to.", "kit")
     locked: bool = flag("It must stay in that slot.", "lock, fixed, gesperrt, fest")
     allowed_slots: str | None = text("The only slots that it may take, such as 1-4 9.")
     removed: bool = flag("It is scrapped or must come out, and is not fitted again.", "scrap, scrapped")

@@ -12,8 +12,8 @@ from rotorplan.reports.description import Facts, Heading, Section, Table, Text, 
 from rotorplan.reports.render.cell_styles import put
 
 PAGE_WIDTH = 96  # Characters across a portrait page at full size.
-LINE_PT = 13.5
-PAGE_PT = 670  # What fits on Letter, which is shorter than A4.
+LINE_PT = 13
+PAGE_PT = 675  # What fits on Letter, which is shorter than A4.
 _LARGER = {"title": 1.5, "section": 1.3, "strong": 1.15, "lead": 1.15}
 
 
@@ -22,7 +22,7 @@ class SheetLayout:
 
     def __init__(self, sheet: Worksheet, sections: Sequence[Section]) -> None:
         self.sheet, self.sections = sheet, sections
-        self.tables = [block for section in sections for block in section.blocks if isinstance(block, Table)]
+        self.tables = [b.trimmed() for section in sections for b in section.blocks if isinstance(b, Table)]
         self.widths = _widths(self.tables)
         self.row, self.used_pt = 1, 0.0
         self.page_pt = PAGE_PT * sum(self.widths) / PAGE_WIDTH
@@ -45,7 +45,7 @@ class SheetLayout:
             self.paragraph(section.title, "section")
             for block in blocks:
                 if isinstance(block, Table):
-                    self._table(block)
+                    self._table(block.trimmed())
                 elif isinstance(block, Facts):
                     self._facts(block)
                 else:
@@ -76,7 +76,7 @@ class SheetLayout:
             size = _LARGER.get(style.split()[0], 1)
             room = max(1, int((sum(self.widths[first - 1 : last]) - 2) / size))
             lines = len(textwrap.wrap(value, room)) if isinstance(value, str) and len(value) > room else 1
-            heights.append(LINE_PT * max(size * lines, 1.2 if style == "box" else 1))
+            heights.append(LINE_PT * max(size * lines, 1.15 if style == "box" else 1))
         return max(heights) + 2
 
     def _line(self, cells: Sequence[tuple[Value, int, int, str]]) -> None:
@@ -102,7 +102,7 @@ class SheetLayout:
         head = [
             (h.title, c, c, "number head" if _is_number(h) else "head") for c, h in enumerate(headings, 1)
         ]
-        whole_pt = (len(table.rows) + 3) * (1.2 * LINE_PT + 2)
+        whole_pt = (len(table.rows) + 2.5) * (1.15 * LINE_PT + 2)
         self._keep(whole_pt if whole_pt < 0.6 * self.page_pt else 6 * LINE_PT)
         self._gap()
         if table.caption:

@@ -79,8 +79,8 @@ def _items(report: Report, stream: IO[str]) -> Iterator[RenderableType]:
         blocks = [block for block in section.blocks if block.terminal]
         if section.terminal and blocks:
             yield _text(f"\n{section.title}", stream, "bold underline")
-            for block in blocks:
-                yield from _block(block, stream)
+            items = [item for block in blocks for item in _block(block, stream)]
+            yield from items[:-1] if items[-1:] == [""] else items
     yield ""
     notes = report.job.notes
     for note in notes[:MOST_NOTES]:
@@ -112,6 +112,7 @@ def _block(block: Block, stream: IO[str]) -> Iterator[RenderableType]:
         if block.caption:
             yield _text(block.caption, stream, "bold")
         yield _table(block, stream)
+        yield ""
 
 
 def _table(table: Table, stream: IO[str]) -> RichTable:

@@ -1,0 +1,63 @@
+"""Bringing a measured unbalance into the stack-up."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError, listing
+from rotorplan.job.tables.assembly import Measured, Offset
+from rotorplan.mechanics.rings import layout_as_built
+from rotorplan.mechanics.sources import measure
+from rotorplan.mechanics.stackup import Stackup, stack_up
+from rotorplan.mechanics.vectors import angle_deg, lever, vector
+
+
+def with_measurement(job: Job) -> Job:
+    """The job with what was measured beyond the prediction as offsets, which stay true when parts move."""
+    readings = job.all(Measured)
+    if not readings:
+        return job
+    try:
+        stackup = stack_up(job, layout_as_built(job, with_removed=True))
+    except InputError as error:
+        needs = (
+            "a measurement needs the rotor as it was measured: give each part's slot, also for removed ones."
+        )
+        raise InputError(readings[0].problem("at", needs), *error.problems) from None
+    offsets = []
+    for reading, (z_mm, predicted) in zip(readings, _predictions(job, stackup, readings), strict=True):
+        rest = vector(reading.unbalance_gmm, reading.angle_deg) - predicted
+        offsets.append(
+            Offset(
+                name=f"measured at {reading.at} ({job.digest()[:6]})",
+                z_mm=z_mm,
+                row=reading.at if z_mm is None else None,
+                unbalance_gmm=abs(rest),
+                angle_deg=angle_deg(rest),
+                sigma_gmm=reading.sigma_gmm,
+            )
+        )
+    at = listing(reading.at for reading in readings)
+    note = f"What was measured at {at} beyond the prediction is now in the offsets table."
+    job = job.having(Measured, ()).having(Offset, (*job.all(Offset), *offsets))
+    return replace(job, notes=(*job.notes, note))
+
+
+def _predictions(
+    job: Job, stackup: Stackup, readings: Sequence[Measured]
+) -> Iterator[tuple[float | None, complex]]:
+    """For each reading: its z, or None in a row, and what the stack-up expects there."""
+    if all(reading.at in stackup.rows for reading in readings):
+        yield from ((None, stackup.rows[reading.at].vector) for reading in readings)
+        return
+    places = {item.name: item.z_mm for table in (job.rows, job.planes, job.bearings) for item in table}
+    stations = [z for reading in readings if (z := places.get(reading.at)) is not None]
+    if len(readings) == 1 and not job.bearings:
+        yield (stations or [0.0])[0], stackup.static.vector
+    elif len(readings) == len(set(stations)) == 2 and all(s.z_mm is not None for s in stackup.sources):
+        for own, other in (stations, stations[::-1]):
+            yield own, measure(stackup.sources, partial(lever, own_z_mm=own, other_z_mm=other)).vector
+    else:
+        message = "a measurement must be at both bearings, at two planes with z_mm, or at rows. Complete it."
+        raise InputError(readings[0].problem("at", message))

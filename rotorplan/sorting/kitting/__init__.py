@@ -1,0 +1,1 @@
+"""Sharing a lot of parts among several rotors."""

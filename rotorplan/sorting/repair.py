@@ -1,0 +1,229 @@
+"""Repairing a built rotor with few moves."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError
+from rotorplan.job.tables.assembly import Part
+from rotorplan.mechanics.measurement import with_measurement
+from rotorplan.mechanics.stackup import stack_up
+from rotorplan.sorting.arrange import Arrangement, Settings, judged
+from rotorplan.sorting.bounds import lower_bound, passing_cost
+from rotorplan.sorting.conflicts import first_order
+from rotorplan.sorting.effort import A_SECOND, Effort
+from rotorplan.sorting.few_moves import Enumeration, RepairSearch
+from rotorplan.sorting.problem import Ints, Problem, Repair
+from rotorplan.sorting.solve import Solution, Status
+from rotorplan.sorting.statement import state_rules, with_goal
+from rotorplan.standards.assessment import Assessment, assess
+
+ENUMERATION_WORK = 5 * A_SECOND
+SEARCH_WORK = 0.25 * A_SECOND
+CP_SAT_WORK = 3 * A_SECOND
+MOST_CHOICES = 5000
+EVERY_STEP_UP_TO = 12
+
+Seat = tuple[str, int]
+
+
+@dataclass(frozen=True)
+class Move:
+    """A part goes from one slot to another; None is the bench."""
+
+    part: str
+    out_of: Seat | None
+    into: Seat | None
+
+
+@dataclass(frozen=True)
+class Rung:
+    """The best that was found with at most so many parts moved."""
+
+    moves: int
+    assessment: Assessment
+    is_proved: bool
+
+
+@dataclass(frozen=True)
+class Repaired:
+    arrangement: Arrangement
+    moved: int
+    steps: tuple[Move, ...]
+    ladder: tuple[Rung, ...]
+    is_fewest: bool | None
+    """Whether fewer moves are proved not to reach the limit; None if that was not asked."""
+
+
+def repair(job: Job, settings: Settings, max_moves: int | None, fewest: bool, in_pairs: bool) -> Repaired:
+    """The best order within `max_moves`, or with `fewest` the first that keeps the limits."""
+    job = with_measurement(job)
+    rng, effort = np.random.default_rng(settings.seed), Effort(settings.time_limit_s, settings.progress)
+    problem = state_rules(job)
+    home = _home(job, problem, in_pairs)
+    base = _filled(problem, home)
+    problem = with_goal(job, problem, first_order(job, problem, rng, effort)[1], settings.target_gmm)
+    if fewest:
+        problem = _aiming_at_limits(problem, settings.target_gmm)
+    fitted, floor = int((home >= 0).sum()), lower_bound(problem, base)
+    most = fitted if max_moves is None else min(max_moves, fitted)
+    rungs: list[tuple[int, Ints | None, bool]] = []
+    best, is_exact = None, True
+    for moves in _counts(most, fewest):
+        limited = replace(problem, repair=Repair(home, moves, in_pairs))
+        is_next = not rungs or rungs[-1][0] == moves - 1
+        best, is_exact = _best_within(
+            limited, base, best, is_exact and is_next, moves == most, settings, rng, effort
+        )
+        rungs.append((moves, best, is_exact))
+        if effort.is_over or (best is not None and problem.goal.is_reached(problem.quantities(best))):
+            break
+    if best is None:
+        found = "No order" if is_exact and rungs[-1][0] == most else "No order was found that"
+        raise InputError(
+            f"{found} keeps the rules with at most {most} parts moved. Allow more moves, or add spares."
+        )
+    reached, cost = problem.goal.is_reached(problem.quantities(best)), problem.cost(best)
+    is_best = (is_exact and rungs[-1][0] == most) or cost <= problem.rounding
+    status: Status = "optimal" if is_best else "target" if reached else "feasible"
+    bound = cost if is_best else min(cost, floor)
+    solution = Solution(
+        best, status, f"at most {rungs[-1][0]} parts moved", bound, floor > passing_cost(problem)
+    )
+    arrangement = judged(job, problem, solution, effort)
+    moved = Repair(home, most).moved(best)
+    return Repaired(
+        arrangement,
+        moved,
+        tuple(_steps(job, arrangement.job)),
+        tuple(
+            Rung(moves, assess(job, stack_up(job, problem.layout(order))), proved)
+            for moves, order, proved in rungs
+            if order is not None
+            and (moves != 1 or len(base) > problem.slots or (home[: problem.slots] < 0).any())
+        ),
+        reached and _falls_short(problem, rungs, moved - 1) if fewest else None,
+    )
+
+
+def limited_to(job: Job, problem: Problem, max_moves: int, in_pairs: bool) -> Problem:
+    """The problem with a limit on the moves from the job as it is built."""
+    return replace(problem, repair=Repair(_home(job, problem, in_pairs), max_moves, in_pairs))
+
+
+def _counts(most: int, fewest: bool) -> list[int]:
+    """Every number of moves at first, then growing steps."""
+    counts = list(range(min(most, 2 * EVERY_STEP_UP_TO if fewest else EVERY_STEP_UP_TO) + 1))
+    while counts[-1] < most:
+        counts.append(min(most, math.ceil(1.3 * counts[-1])))
+    return counts
+
+
+def _aiming_at_limits(problem: Problem, target_gmm: float | None) -> Problem:
+    goal = problem.goal
+    limits = goal.limits if target_gmm is None else np.minimum(goal.limits, goal.targets)
+    if not np.isfinite(limits).any():
+        raise InputError(
+            "The fewest moves need a limit to reach. State one in the spec, or give --target GMM."
+        )
+    return problem.aiming(
+        replace(goal, targets=limits, limits=limits, caps=limits if len(limits) > 1 else goal.caps)
+    )
+
+
+def _falls_short(problem: Problem, rungs: list[tuple[int, Ints | None, bool]], moves: int) -> bool:
+    """Whether it is proved that so many moves cannot keep the limits."""
+    return moves < 0 or any(
+        count == moves and is_proved and (order is None or problem.cost(order) > passing_cost(problem))
+        for count, order, is_proved in rungs
+    )
+
+
+def _home(job: Job, problem: Problem, in_pairs: bool) -> Ints:
+    seats = {(part.row, part.slot): p for p, part in enumerate(problem.parts) if part.slot}
+    if not seats:
+        raise InputError(
+            job.parts[0].problem("", "a repair needs the slot of each fitted part. Add a slot column.")
+        )
+    for r, row in enumerate(problem.rows if in_pairs else ()):
+        if (problem.opposite == np.arange(len(problem.parts)))[problem.row_of == r].any():
+            raise InputError(
+                row.problem("slots", f"row {row.name} has no opposite pairs. Leave out --pairs.")
+            )
+    home = [seats.get((row.name, k), -1) for row in problem.rows for k in range(1, row.slots + 1)]
+    return np.array(home + [-1] * (len(problem.parts) - len(home)))
+
+
+def _filled(problem: Problem, home: Ints) -> Ints:
+    """The order as built, with each empty slot given a spare that suits it if there is one."""
+    order, spares = home.copy(), np.setdiff1d(np.arange(len(home)), home).tolist()
+    for position in np.flatnonzero(home < 0):
+        order[position] = next((p for p in spares if problem.seating.allows(position, p)), spares[0])
+        spares.remove(order[position])
+    return order
+
+
+def _best_within(
+    problem: Problem,
+    base: Ints,
+    best: Ints | None,
+    is_exact: bool,
+    is_last: bool,
+    settings: Settings,
+    rng: np.random.Generator,
+    effort: Effort,
+) -> tuple[Ints | None, bool]:
+    """Improve on the best with one move fewer. The flag says whether the result is proved."""
+    assert problem.repair is not None
+    every = Enumeration(problem, problem.repair, base)
+    if is_exact and every.work <= ENUMERATION_WORK:
+        with effort.stage(math.inf):
+            for order in every.better(math.inf if best is None else problem.cost(best), effort):
+                best = order
+        is_exact = not effort.is_over
+    else:
+        is_exact = False
+        if best is not None:
+            search = RepairSearch(problem, best, problem.free, rng, effort)
+            with effort.stage(SEARCH_WORK * (4 if is_last else 1)):
+                search.run_from(base if problem.is_legal(base) else best, problem.repair)
+            best = search.best
+    wants_proof = is_last and not is_exact and settings.solver == "auto" and settings.target_gmm == 0
+    wants_start = best is None and not is_exact
+    if (
+        wants_proof or wants_start or (is_last and settings.solver == "cp-sat")
+    ) and problem.choices <= MOST_CHOICES:
+        from rotorplan.sorting import cpsat
+
+        answer = cpsat.solve(problem, effort, CP_SAT_WORK if is_last else SEARCH_WORK, best)
+        if answer.order is not None and (best is None or problem.cost(answer.order) < problem.cost(best)):
+            best = answer.order
+        is_exact = is_exact or answer.outcome in ("optimal", "infeasible")
+    return best, is_exact
+
+
+def _seats(parts: tuple[Part, ...]) -> dict[str, Seat]:
+    return {part.id: (part.row, part.slot) for part in parts if part.row and part.slot}
+
+
+def _steps(before: Job, after: Job) -> Iterator[Move]:
+    """The moves in an order in which each goes into an empty slot. A closed cycle is opened by way of the bench."""
+    taken = set(_seats(tuple(part for part in before.parts if not part.removed)).values())
+    now = _seats(tuple(p for p in before.parts if not p.removed or (p.row, p.slot) not in taken))
+    goes = _seats(after.parts)
+    for part in [part for part in now if part not in goes]:
+        yield Move(part, now.pop(part), None)
+    waiting = sorted((part for part in goes if now.get(part) != goes[part]), key=goes.__getitem__)
+    while waiting:
+        occupied = set(now.values())
+        ready = next((part for part in waiting if goes[part] not in occupied), None)
+        if ready is None:
+            blocking = next(part for part in waiting if part in now)
+            yield Move(blocking, now.pop(blocking), None)
+        else:
+            yield Move(ready, now.get(ready), goes[ready])
+            now[ready] = goes[ready]
+            waiting.remove(ready)
