@@ -6,11 +6,12 @@ from functools import partial
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import Problem, listing, refuse
-from rotorplan.job.tables.assembly import Offset
+from rotorplan.job.tables.assembly import Offset, Part
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.components import component_sources
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.runout import eccentricities
+from rotorplan.mechanics.shaft.drawing import part_mass_g
 from rotorplan.mechanics.sources import Prediction, Source, combine, measure
 from rotorplan.mechanics.vectors import lever
 
@@ -58,6 +59,14 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
         in_grams=in_grams,
         unknown=tuple(_unknown(job, layout, set(seats))),
     )
+
+
+def sources_so_far(job: Job) -> tuple[Source, ...]:
+    """The sources of the rotor as it is built or, until its parts are placed, with equal parts in each row."""
+    if any(part.slot for part in job.parts):
+        return stack_up(job, rings.layout_as_built(job)).sources
+    equal = {row.name: [Part(id="", mass_g=part_mass_g(job, row))] * row.slots for row in job.rows}
+    return stack_up(job, equal).sources
 
 
 def is_in_grams(job: Job, layout: Layout) -> bool:

@@ -8,12 +8,20 @@ from rotorplan.job.model import Job
 from rotorplan.job.problems import listing
 from rotorplan.reports.build_sheet import map_section
 from rotorplan.reports.description import Report, Section, Text
-from rotorplan.reports.stackup import headline, remedy_sections, result_section, source_sections, stackup_data
+from rotorplan.reports.stackup import (
+    headline,
+    model_warnings,
+    remedy_sections,
+    result_section,
+    source_sections,
+    stackup_data,
+)
 from rotorplan.sorting.breaches import Breach
-from rotorplan.standards.assessment import Assessment
+from rotorplan.standards.assessment import Assessment, with_run_up
 
 
 def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -> Report:
+    assessment, warnings = with_run_up(job, assessment), model_warnings(job)
     corrections = remedy(job, assessment)
     sections = [
         result_section(job, assessment),
@@ -24,9 +32,17 @@ def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -
     data = stackup_data(job, assessment, corrections)
     data["breaches"] = [asdict(breach) for breach in broken]
     if not broken:
-        return Report("Unbalance stack-up", headline(assessment), sections, data, assessment.verdict, job)
+        return Report(
+            "Unbalance stack-up",
+            headline(assessment),
+            sections,
+            data,
+            assessment.verdict,
+            job,
+            warnings=warnings,
+        )
     rules = Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
     lead = (
         f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {headline(assessment)}"
     )
-    return Report("Unbalance stack-up", lead, [rules, *sections], data, "fail", job)
+    return Report("Unbalance stack-up", lead, [rules, *sections], data, "fail", job, warnings=warnings)

@@ -16,5 +16,5 @@ def plan_report(build: Report, procedure: Procedure) -> Report:
         title="Build and balancing plan",
         sections=[*first, procedure_summary(procedure), *rest, procedure_section(procedure)],
         data={**build.data, **procedure_data(procedure)},
-        warnings=(*build.warnings, *procedure.warnings),
+        warnings=tuple(dict.fromkeys((*build.warnings, *procedure.warnings))),
     )

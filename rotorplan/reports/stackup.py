@@ -14,7 +14,7 @@ from rotorplan.reports.description import Block, Facts, Figure, Heading, Section
 from rotorplan.reports.figures.polar import Trace, polar
 from rotorplan.reports.figures.side_view import side_view, stations
 from rotorplan.reports.tolerance import allowance_section
-from rotorplan.standards.assessment import Assessment
+from rotorplan.standards.assessment import Assessment, with_run_up
 from rotorplan.standards.iso21940_11 import grade_class
 from rotorplan.standards.verdict import Check
 
@@ -31,6 +31,7 @@ def headline(assessment: Assessment) -> str:
         at_radius = " at the parts' radius" if assessment.stackup.in_grams else ""
         return f"{_size(worst, unit)}{at_radius}. The job states no limit."
     worst = max(judged, key=lambda check: check.utilisation or 0)
+    unit = "µm" if worst in assessment.vibration.values() else unit
     against = f"{_size(worst, unit)} against {amount(worst.limit or 0)}"
     if worst.verdict == "pass":
         return f"Predicted within every limit. {against}, the closest."
@@ -96,6 +97,8 @@ def result_section(job: Job, assessment: Assessment) -> Section:
             for name, p in stackup.bearings.items()
         ]
         blocks.append(Table([*_judged("g·mm", "Bearing"), Heading("Rigid force N", "number")], rows))
+    bending = _bending_blocks(job, assessment)
+    blocks += [block for block in bending if not isinstance(block, Figure)]
     if stackup.rows:
         rows = [_line(name, p, assessment.rows[name]) for name, p in stackup.rows.items()]
         blocks.append(Table(_judged(stackup.unit, "Row"), rows))
@@ -119,7 +122,34 @@ def result_section(job: Job, assessment: Assessment) -> Section:
         blocks.append(
             Figure("The rotor from the side; heights are not to scale", partial(side_view, job), True)
         )
-    return Section("Predicted unbalance", blocks)
+    return Section(
+        "Predicted unbalance", [*blocks, *(block for block in bending if isinstance(block, Figure))]
+    )
+
+
+def _bending_blocks(job: Job, assessment: Assessment) -> list[Block]:
+    if not assessment.modes:
+        return []
+    from rotorplan.reports.bending import bending_blocks
+
+    return list(bending_blocks(job, with_run_up(job, assessment)))
+
+
+def _bending_data(job: Job, assessment: Assessment) -> dict[str, Any]:
+    if not assessment.modes:
+        return {"modes": [], "vibration": [], "reactions": []}
+    from rotorplan.reports.bending import bending_data
+
+    return bending_data(job, with_run_up(job, assessment))
+
+
+def model_warnings(job: Job) -> tuple[str, ...]:
+    """What a report must say of the shaft model that it rests on; nothing for a job with no shaft."""
+    if not job.shaft:
+        return ()
+    from rotorplan.mechanics.shaft.agreement import doubts
+
+    return tuple(doubts(job))
 
 
 def _facts(job: Job, assessment: Assessment) -> Iterator[tuple[str, str]]:
@@ -218,6 +248,7 @@ def stackup_data(job: Job, assessment: Assessment, corrections: Sequence[Correct
             | {"rigid_force_n": speed and force_n(abs(predicted.vector), speed)}
             for name, predicted in stackup.bearings.items()
         ],
+        **_bending_data(job, assessment),
         "static": _predicted_data(stackup.static, stackup) | _check_data(assessment.static),
         "couple": {
             "couple_gmm2": abs(couple.vector),

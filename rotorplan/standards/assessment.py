@@ -1,7 +1,8 @@
 """A stack-up judged against the job's limits."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
@@ -10,8 +11,11 @@ from rotorplan.mechanics.sources import Prediction, Weighting, measure
 from rotorplan.mechanics.stackup import Stackup
 from rotorplan.standards import iso11342
 from rotorplan.standards import iso21940_11 as iso
-from rotorplan.standards.allowances import Allowances, allowances_if_stated, modal_limit_gmm
+from rotorplan.standards.allowances import Allowances, allowances_if_stated, modal_limit_gmm, vibration_limit
 from rotorplan.standards.verdict import Check, Verdict, overall
+
+if TYPE_CHECKING:
+    from rotorplan.mechanics.shaft.run_up import RunUp
 
 AT_A_NODE = 0.1
 """A plane is at a node of a mode where the shaft bends less than this share of its largest deflection."""
@@ -49,11 +53,15 @@ class Assessment:
     """The finest G that the build meets, with its uncertainty."""
     modes: tuple[ModalUnbalance, ...] = ()
     """With a shaft: each bending mode in the range of speed, and the next one."""
+    run_up: "RunUp | None" = None
+    vibration: Mapping[str, Check] = field(default_factory=dict)
+    """The peak in µm at each probe and then in each bearing. `with_run_up` adds it."""
 
     @property
     def checks(self) -> tuple[Check, ...]:
         modes = (mode.check for mode in self.modes if mode.in_range)
-        return (*self.bearings.values(), *modes, *self.rows.values(), *self.axial.values(), self.static)
+        rigid = (*self.bearings.values(), *self.rows.values(), *self.axial.values(), self.static)
+        return (*rigid, *modes, *self.vibration.values())
 
     @property
     def verdict(self) -> Verdict:
@@ -90,6 +98,27 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
     )
 
 
+def with_run_up(job: Job, assessment: Assessment) -> Assessment:
+    """Add the vibration up to the service speed, if the job has a damped shaft. `assess` leaves it out for speed."""
+    if assessment.run_up or not job.shaft or not job.rotor.speed_rpm:
+        return assessment
+    from rotorplan.mechanics.shaft.model import shaft_model
+    from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of, run_up
+    from rotorplan.mechanics.shaft.sweep import sweep_speeds
+
+    model, limit = shaft_model(job), vibration_limit(job)
+    if not model.is_damped:
+        return assessment
+    speeds = sweep_speeds(model, job.rotor.speed_rpm)
+    found = run_up(model, Unbalance.of(assessment.stackup.sources), probes_of(job), speeds)
+    checks = {}
+    for kind, curves in (("probe", found.probes), ("bearing", found.journals)):
+        for k, name in enumerate(curves.names):
+            size, spread = (float(x[curves.worst(k), k]) for x in (curves.sizes, curves.uncertainties))
+            checks[f"{kind} {name}"] = Check(f"vibration at {kind} {name}", size, limit and limit[0], spread)
+    return replace(assessment, run_up=found, vibration=checks)
+
+
 def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
     from rotorplan.mechanics.shaft.model import shaft_model
 
@@ -100,7 +129,8 @@ def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[M
         plane = max(holds, key=lambda name: (round(abs(holds[name]), 9), name), default=None)
         weighting = _in_proportion(mode.shape, holds[plane] if plane else 1)
         predicted = measure(stackup.sources, weighting)
-        check = _check(f"mode {number}", predicted, allowed and modal_limit_gmm(job, allowed, mode.speed_rpm))
+        limit = modal_limit_gmm(job, allowed, mode.speed_rpm) if allowed else None
+        check = _check(f"mode {number}", predicted, limit)
         in_range = iso11342.is_judged(number, mode.speed_rpm, service_rpm)
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:

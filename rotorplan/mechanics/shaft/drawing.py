@@ -72,7 +72,7 @@ def drawing_of(job: Job) -> Drawing:
     refuse(_gaps(job))
     discs = [Disc(c.z_mm, c.mass_kg, c.polar_kg_m2, c.diametral_kg_m2) for c in job.components]
     for row in job.rows:
-        mass_kg = row.slots * _part_mass_g(job, row) / 1000
+        mass_kg = row.slots * part_mass_g(job, row) / 1000
         if not mass_kg:
             message = f"the shaft model needs the mass of the parts in row {row.name}. Give nominal_mass_g."
             refuse([row.problem("nominal_mass_g", message)])
@@ -81,7 +81,8 @@ def drawing_of(job: Job) -> Drawing:
     return Drawing(job.shaft, tuple(discs), job.bearings, job.rotor.modal_damping_percent / 100)
 
 
-def _part_mass_g(job: Job, row: Row) -> float:
+def part_mass_g(job: Job, row: Row) -> float:
+    """The mass of a usual part of the row, whether or not the parts are placed yet."""
     parts = [part for part in job.parts if part.row == row.name]
     if len(parts) < row.slots and all(other.nominal_mass_g == row.nominal_mass_g for other in job.rows):
         parts += [part for part in job.parts if part.row is None]

@@ -101,8 +101,9 @@ def shaft_model(job: Job) -> ShaftModel:
         raise InputError(job.missing("first_critical_rpm", "rotor.scale_to_criticals"))
     measured = rotor.criticals_rpm if rotor.scale_to_criticals else ()
     refuse(support_gaps(drawing))
-    solved = _solved(drawing, rotor.speed_rpm or 0, measured)
-    if solved is None:
+    senses = rotor.angles == "against-rotation", rotor.phase == "opposite"
+    model = _built(drawing, rotor.speed_rpm or 0, measured, senses)
+    if model is None:
         raise InputError(
             rotor.problem(
                 "first_critical_rpm",
@@ -110,21 +111,21 @@ def shaft_model(job: Job) -> ShaftModel:
                 "Check them, the shaft and the bearings; `rotorplan modes` without scale_to_criticals helps.",
             )
         )
-    return ShaftModel(drawing, *solved, rotor.angles == "against-rotation", rotor.phase == "opposite")
+    return model
 
 
 @lru_cache(maxsize=16)
-def _solved(
-    drawing: Drawing, speed_rpm: float, measured_rpm: tuple[float, ...]
-) -> tuple[Mesh, tuple[Mode, ...], float, float] | None:
-    """The converged mesh, its modes, their last change and the factor on Young's modulus."""
+def _built(
+    drawing: Drawing, speed_rpm: float, measured_rpm: tuple[float, ...], senses: tuple[bool, bool]
+) -> ShaftModel | None:
+    """None if the model cannot be scaled to the measured speeds."""
     factor: float | None = 1.0
     step_mm, mesh, modes, change = _converged(drawing, speed_rpm)
     if measured_rpm:
         factor = _fitted_factor(drawing, step_mm, modes, measured_rpm)
         mesh = mesh_of(drawing, step_mm, factor or 1)
         modes = critical_modes(mesh, len(modes), drawing.modal_damping)
-    return (mesh, modes, change, factor) if factor else None
+    return ShaftModel(drawing, mesh, modes, change, factor, *senses) if factor else None
 
 
 def _converged(drawing: Drawing, speed_rpm: float) -> tuple[float, Mesh, tuple[Mode, ...], float]:

@@ -55,6 +55,11 @@ class Mode:
         return self._known[z_mm]
 
     @property
+    def antinode_mm(self) -> float:
+        """Where the shape is +1."""
+        return float(self.mesh.z_mm[np.argmax(self.nodal[:, 0, 0] > 1 - 1e-6)])
+
+    @property
     def nodes_mm(self) -> tuple[float, ...]:
         """Where the shape passes through zero."""
         z, y = self.mesh.z_mm, self.nodal[:, 0, 0]

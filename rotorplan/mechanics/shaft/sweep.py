@@ -1,0 +1,91 @@
+"""Speeds that resolve every resonance, and the resonances as a run-up would show them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rotorplan.mechanics.shaft.chains import Complexes, Reals
+from rotorplan.mechanics.shaft.model import ShaftModel
+from rotorplan.mechanics.shaft.modes import Mode
+
+FIRST_SPEEDS, MOST_HALVINGS = 60, 12
+FINE_ENOUGH = 0.12
+"""The response changes by less than this share from speed to speed, so a peak is missed by under 0.2 %."""
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """The damped peak of a mode, at its antinode and for an unbalance there."""
+
+    mode: Mode
+    peak_rpm: float | None
+    """None where the damping leaves no peak."""
+    amplification: float | None
+    """N_c / (N2 - N1) at 0.707 of the peak; None where the response never falls that far."""
+
+
+def sweep_speeds(model: ShaftModel, top_rpm: float) -> Reals:
+    """Rising speeds up to `top_rpm`, close together wherever the response changes fast. It needs damping."""
+    return _sweep(model, top_rpm)[0]
+
+
+@lru_cache(maxsize=8)
+def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Reals, Complexes]:
+    """The speeds, and the orbit [speed, 2, mode] at each mode's antinode for an unbalance there."""
+    places = [mode.antinode_mm for mode in model.modes]
+
+    def orbits(speeds: Reals) -> Complexes:
+        return np.diagonal(model.whirl(speeds, places, places), axis1=2, axis2=3).swapaxes(0, 1)
+
+    criticals = [rpm for mode in model.modes for rpm in (mode.speed_rpm, *mode.split_rpm) if rpm < top_rpm]
+    speeds = np.union1d(np.linspace(0, top_rpm, FIRST_SPEEDS + 1)[1:], criticals)
+    found = orbits(speeds)
+    for _ in range(MOST_HALVINGS):
+        sizes = np.abs(found).sum(axis=1)
+        # Changes far below the response to an eccentric rigid rotor do not matter.
+        scale = np.maximum(np.maximum(sizes[:-1], sizes[1:]), 1 / model.mass_kg)
+        coarse = (np.abs(np.diff(found, axis=0)).sum(axis=1) > FINE_ENOUGH * scale).any(axis=1)
+        if not coarse.any():
+            break
+        between = (speeds[:-1] + speeds[1:])[coarse] / 2
+        speeds, found = np.concatenate([speeds, between]), np.concatenate([found, orbits(between)])
+        speeds, found = np.sort(speeds), found[np.argsort(speeds)]
+    return speeds, found
+
+
+def resonances(model: ShaftModel) -> tuple[Resonance, ...]:
+    """One for each mode. Without damping the peak is at the critical speed, and has no end."""
+    if not model.is_damped:
+        return tuple(Resonance(mode, mode.speed_rpm, float("inf")) for mode in model.modes)
+    speeds, orbits = _sweep(model, 1.3 * model.modes[-1].speed_rpm)
+    owners = [(rpm, k) for k, mode in enumerate(model.modes) for rpm in (mode.speed_rpm, *mode.split_rpm)]
+    nearest = np.abs(np.log(speeds[:, None] / [rpm for rpm, _ in owners])).argmin(axis=1)
+    owner = np.array([k for _, k in owners])[nearest]
+    found = []
+    for k, (mode, sizes) in enumerate(zip(model.modes, np.abs(orbits).sum(axis=1).T, strict=True)):
+        peaks = 1 + np.flatnonzero(
+            (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & (owner[1:-1] == k)
+        )
+        if not len(peaks):
+            found.append(Resonance(mode, None, None))
+            continue
+        top = int(peaks[sizes[peaks].argmax()])
+        sides = [_half_width(speeds[top::way], sizes[top::way]) for way in (1, -1)]
+        # Where a neighbouring peak hides one side, the other side stands for both.
+        widths = [width for width in sides if width]
+        amplification = float(speeds[top] / (2 * np.mean(widths))) if widths and sides[0] != 0 else None
+        found.append(Resonance(mode, float(speeds[top]), amplification))
+    return tuple(found)
+
+
+def _half_width(speeds: Reals, sizes: Reals) -> float | None:
+    """How far from the first point the size falls to 0.707 of it; None if it rises first, 0 if it never falls."""
+    level = sizes[0] / np.sqrt(2)
+    ends = np.flatnonzero((sizes < level) | (sizes > sizes[0]))
+    if not len(ends):
+        return 0
+    k = ends[0]
+    if sizes[k] > sizes[0]:
+        return None
+    return float(abs(np.interp(level, sizes[[k, k - 1]], speeds[[k, k - 1]]) - speeds[0]))
