@@ -3,6 +3,7 @@
 from rotorplan.api.result import Result
 from rotorplan.job.problems import InputError
 from rotorplan.job.reading.load import Source, load
+from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import layout_as_built
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.reports.as_built import stackup_report
@@ -12,7 +13,7 @@ from rotorplan.standards.assessment import assess
 
 def stackup(*sources: Source) -> Result:
     """Sum the unbalance of a rotor whose parts have their row and slot, and judge it against its limits."""
-    job = load(*sources)
+    job = with_measurement(load(*sources))
     if not job.rows and not job.components:
         raise InputError(
             "There is nothing to stack up. Give files with parts or components; see `rotorplan new`."

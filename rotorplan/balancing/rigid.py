@@ -1,4 +1,4 @@
-"""The correction that cancels a predicted unbalance, taking the rotor as rigid."""
+"""The correction that cancels a predicted unbalance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from rotorplan.mechanics.stackup import Stackup
 from rotorplan.mechanics.vectors import lever
 from rotorplan.standards.allowances import planes_by_bearings
 from rotorplan.standards.assessment import Assessment
+from rotorplan.standards.verdict import overall
 
 
 @dataclass(frozen=True)
@@ -58,15 +59,21 @@ def rigid_corrections(stackup: Stackup, planes: Sequence[Plane]) -> tuple[Correc
 def remedy(job: Job, assessment: Assessment) -> tuple[Correction, ...]:
     """The corrections for a build that misses a limit.
 
-    A row beyond its own limit is corrected in its own plane. Otherwise the job's planes are used, and failing
-    those the planes of the bearings or of the rows.
+    A flexible rotor with a shaft model is corrected in N + 2 planes, for its modes too. A row beyond its own
+    limit is corrected in its own plane. Otherwise two of the job's planes are used, and failing those the
+    planes of the bearings or of the rows.
     """
     stackup = assessment.stackup
     in_rows = {
         r.name: _against(Plane(name=r.name, radius_mm=r.radius_mm), stackup.rows[r.name]) for r in job.rows
     }
-    whole_fails = any(check.verdict == "fail" for check in (*assessment.bearings.values(), assessment.static))
-    if not whole_fails:
+    bending = (*(mode.check for mode in assessment.modes if mode.in_range), *assessment.vibration.values())
+    if bending and (assessment.needs_rigid_correction or overall(bending) == "fail"):
+        from rotorplan.balancing.bending import in_modal_planes
+
+        if equivalents := in_modal_planes(job, assessment):
+            return tuple(_against(plane, unbalance) for plane, unbalance in equivalents)
+    if not assessment.needs_rigid_correction:
         return tuple(in_rows[name] for name, check in assessment.rows.items() if check.verdict == "fail")
     planes = planes_by_bearings(job) if all(source.z_mm is not None for source in stackup.sources) else ()
     if job.bearings and len(planes) < 2:

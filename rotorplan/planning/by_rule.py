@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from rotorplan.balancing.holes import hole_angle_deg, nearest_hole
+from rotorplan.balancing.holes import hole_angle_deg
 from rotorplan.balancing.rigid import Correction
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
@@ -11,7 +11,7 @@ from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import GRAVITY_M_S2, angle_deg, force_n, vector
-from rotorplan.planning.speeds import two_digits
+from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
 from rotorplan.standards.allowances import Allowances, PlaneLimit, vibration_limit
 
@@ -33,23 +33,36 @@ def high_speed_planes(job: Job, low_speed: Sequence[Plane], modes: int) -> tuple
     return tuple(sorted(chosen, key=lambda plane: plane.z_mm or 0))
 
 
-def trial_mass(run: str, plane: Plane, size_gmm: float, towards_deg: float, reason: str) -> TrialMass:
-    """A round mass of at most `size_gmm`, in the free hole nearest to an angle."""
+def trial_radius_mm(plane: Plane) -> float:
     if not plane.radius_mm:
         raise InputError(
             plane.problem("radius_mm", f"a trial mass needs the radius of {plane.name}. Add radius_mm.")
         )
-    mass_g = size_gmm / plane.radius_mm
+    return plane.radius_mm
+
+
+def free_holes(plane: Plane) -> dict[int, float]:
+    """The angle of each hole that is not blocked; empty for a plane with no holes."""
+    holes, blocked = plane.holes or 0, words(plane.blocked_holes)
+    free = {
+        k: hole_angle_deg(k, holes, plane.first_hole_deg)
+        for k in range(1, holes + 1)
+        if str(k) not in blocked
+    }
+    if holes and not free:
+        raise InputError(plane.problem("blocked_holes", f"every hole of {plane.name} is blocked. Free one."))
+    return free
+
+
+def trial_mass(run: str, plane: Plane, size_gmm: float, towards_deg: float, reason: str) -> TrialMass:
+    """A round mass of at most `size_gmm`, in the free hole nearest to an angle."""
+    mass_g = size_gmm / trial_radius_mm(plane)
     if plane.max_mass_g and mass_g > plane.max_mass_g:
         mass_g, reason = plane.max_mass_g, f"{reason} It is cut to what the plane can take."
-    mass_g, hole, degrees = two_digits(mass_g, math.floor), None, round(towards_deg) % 360.0
-    if holes := plane.holes:
-        blocked = words(plane.blocked_holes)
-        near = nearest_hole(towards_deg, holes, plane.first_hole_deg)
-        free = (k for k in range(1, holes + 1) if str(k) not in blocked)
-        hole = min(free, key=lambda k: abs(vector(1, 360 * (k - near) / holes) - 1), default=near)
-        degrees = hole_angle_deg(hole, holes, plane.first_hole_deg)
-    return TrialMass(run, plane.name, mass_g, degrees, hole, mass_g * plane.radius_mm, reason)
+    mass_g, hole, degrees = round_figure(mass_g, math.floor), None, round(towards_deg) % 360.0
+    if holes := free_holes(plane):
+        hole, degrees = min(holes.items(), key=lambda free: abs(vector(1, free[1] - towards_deg) - 1))
+    return TrialMass(run, plane.name, mass_g, degrees, hole, mass_g * trial_radius_mm(plane), reason)
 
 
 def low_speed_trial(

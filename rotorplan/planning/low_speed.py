@@ -1,13 +1,17 @@
 """The rigid balance, the overspeed test and the recheck after it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from rotorplan.balancing.rigid import rigid_corrections
+from rotorplan.balancing.rigid import Correction, rigid_corrections
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics import body
+from rotorplan.mechanics.sources import measure
+from rotorplan.mechanics.vectors import angle_deg, lever, vector
 from rotorplan.planning.by_rule import low_speed_trial
 from rotorplan.planning.speeds import LowSpeed
-from rotorplan.planning.steps import Limit, Step
+from rotorplan.planning.steps import Expected, Limit, Sharing, Step, TrialMass
 from rotorplan.standards.allowances import Allowances, plane_limits
 from rotorplan.standards.assessment import Assessment
 
@@ -21,9 +25,13 @@ def low_speed_step(
     limits = [Limit(name, "unbalance", limit) for name, limit in allowed.bearings.items()]
     limits += [Limit(p.plane.name, "unbalance", p.limit_gmm, mass_g=p.mass_g) for p in in_planes]
     outlook = (
-        "The stack-up predicts that the rotor passes without a correction."
-        if assessment.verdict == "pass"
-        else "The stack-up predicts that a correction is needed."
+        "The stack-up predicts that a correction is needed."
+        if assessment.needs_rigid_correction
+        else "The stack-up predicts that the rotor passes this step without a correction."
+    )
+    trials = tuple(
+        low_speed_trial(job, f"low {k}", limit, correction, speed.speed_rpm)
+        for k, (limit, correction) in enumerate(zip(in_planes, predicted, strict=True), 1)
     )
     return Step(
         "low-speed",
@@ -34,17 +42,56 @@ def low_speed_step(
         (*speed.reasons, why, *(f"Limit in {p.plane.name}: {p.reason}." for p in in_planes), outlook),
         (speed.speed_rpm,),
         tuple(plane.name for plane in planes),
-        tuple(
-            low_speed_trial(job, f"low {k}", limit, correction, speed.speed_rpm)
-            for k, (limit, correction) in enumerate(zip(in_planes, predicted, strict=True), 1)
-        ),
+        trials,
         tuple(limits) or (Limit("whole rotor", "unbalance", allowed.total_gmm),),
         predicted,
+        tuple(_expected(job, assessment, speed.speed_rpm, trials)),
     )
 
 
+def _expected(
+    job: Job, assessment: Assessment, speed_rpm: float, trials: Sequence[TrialMass]
+) -> Iterator[Expected]:
+    """What a calibrated machine should show at each bearing: as built, and in each trial run."""
+    places = {plane.name: plane.z_mm or 0 for plane in job.planes}
+    for trial in (None, *trials):
+        for own, other in body.bearing_pairs(job):
+            predicted = assessment.stackup.bearings[own.name]
+            value, spread = predicted.vector, predicted.uncertainty
+            if trial:
+                value += lever(places[trial.plane], own.z_mm, other.z_mm) * vector(
+                    trial.unbalance_gmm, trial.angle_deg
+                )
+            yield Expected(
+                trial.run if trial else "as built",
+                own.name,
+                speed_rpm,
+                "unbalance",
+                abs(value),
+                angle_deg(value) if abs(value) > spread else None,
+                spread,
+                done_below=None if trial else assessment.bearings[own.name].limit,
+            )
+
+
+def shared_out(low: Step, assessment: Assessment, sharing: Sharing) -> Step:
+    """The low-speed step with its correction spread over more planes."""
+    first, second = (plane.z_mm or 0 for plane in sharing.asked)
+
+    def correction(plane: Plane, factors: Sequence[float]) -> Correction:
+        found = measure(
+            assessment.stackup.sources,
+            lambda z: factors[0] * lever(z, first, second) + factors[1] * lever(z, second, first),
+        )
+        return Correction(plane, -found.vector, found.uncertainty)
+
+    why = f"Shared out as in the table, a correction multiplies the modal part by only {sharing.left:.2f}."
+    corrections = tuple(map(correction, sharing.planes, sharing.factors))
+    return replace(low, reasons=(*low.reasons, why), corrections=corrections, sharing=sharing)
+
+
 def overspeed_steps(
-    percent: float, service_rpm: float, low: Step, watched: Sequence[Limit]
+    percent: float, service_rpm: float, low: Step, watched: Sequence[Limit], expected: Sequence[Expected] = ()
 ) -> Iterator[Step]:
     """`watched` has the vibration limit, if there is one."""
     factor = 1 + percent / 100
@@ -60,6 +107,7 @@ def overspeed_steps(
         ),
         (round(factor * service_rpm),),
         limits=tuple(watched),
+        expected=tuple(expected),
     )
     yield Step(
         "recheck",
@@ -69,4 +117,5 @@ def overspeed_steps(
         low.speeds_rpm,
         low.planes,
         limits=low.limits,
+        sharing=low.sharing,
     )

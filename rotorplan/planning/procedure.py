@@ -1,6 +1,9 @@
 """The procedure of Ghasemi's thesis (section 2.4.3), fitted to one rotor."""
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import zip_longest
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, listing
@@ -8,7 +11,7 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.planning import by_rule, speeds
 from rotorplan.planning.assembly import assembly_steps
 from rotorplan.planning.high_speed import HighSpeed, flexibility_test, high_speed_steps, vibration_limits
-from rotorplan.planning.low_speed import low_speed_step, overspeed_steps
+from rotorplan.planning.low_speed import low_speed_step, overspeed_steps, shared_out
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.standards import iso11342
 from rotorplan.standards.allowances import Allowances, allowances, planes_by_bearings, vibration_limit
@@ -27,34 +30,69 @@ _REPORT = Step(
 
 def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     """Every step from the loose parts to the report."""
-    allowed, service, criticals = allowances(job), job.rotor.speed_rpm, job.rotor.criticals_rpm
+    allowed, service, criticals = allowances(job), job.rotor.speed_rpm, _criticals_rpm(job)
     if service is None:
         raise InputError(job.missing("speed_rpm", "the procedure"))
     behaviour, why = _behaviour(service, criticals)
-    low_speed = speeds.low_speed(job, assessment.stackup.layout, service, criticals)
-    planes, why_planes = _low_speed_planes(job, assessment)
-    low = low_speed_step(job, assessment, allowed, low_speed, planes, why_planes)
-    steps = [*assembly_steps(job, assessment, allowed, low_speed.speed_rpm), low]
     percent = job.rotor.overspeed_percent
     if percent is None:
         percent = OVERSPEED_PERCENT if behaviour == "flexible" else 0
+    top_rpm = service * (1 + percent / 100)
+    low_speed = speeds.low_speed(job, assessment.stackup.layout, service, criticals)
+    planes, why_planes = _low_speed_planes(job, assessment)
+    modelled = None
+    if job.shaft and behaviour != "rigid":
+        from rotorplan.planning.by_model.steps import low_speed_planes, plan_by_model
+
+        planes, why_planes = low_speed_planes(job, service) or (planes, why_planes)
+        modelled = plan_by_model(job, assessment, planes, top_rpm) if behaviour == "flexible" else None
+    low = low_speed_step(job, assessment, allowed, low_speed, planes, why_planes)
+    if modelled and modelled.sharing:
+        low = shared_out(low, assessment, modelled.sharing)
+    steps = [*assembly_steps(job, assessment, allowed, low_speed.speed_rpm), low]
     if percent:
-        steps += overspeed_steps(percent, service, low, vibration_limits(job))
+        expected = modelled.overspeed_readings if modelled else ()
+        steps += overspeed_steps(percent, service, low, vibration_limits(job), expected)
     if behaviour == "borderline":
         steps.append(flexibility_test(job, service))
-    if behaviour == "flexible":
+    if modelled:
+        steps += modelled.steps
+    elif behaviour == "flexible":
         steps += high_speed_steps(
             job, allowed, _high_speed(job, allowed, planes, service, criticals), criticals
         )
     letters = job.rotor.procedure or _letters(steps, len(planes))
     named = [f"{x}, {iso11342.PROCEDURES[x]}" for x in letters.split() if x in iso11342.PROCEDURES]
-    reasons = (
-        why,
-        f"ISO 11342 procedure: {'; '.join(named) or letters}.",
-        "Planes and trial masses are chosen by rule, as no shaft model is used.",
+    reasons = (why, f"ISO 11342 procedure: {'; '.join(named) or letters}.", _basis(job, modelled is not None))
+    warnings = tuple(_warnings(job, behaviour, steps, top_rpm, criticals, modelled is not None))
+    procedure = Procedure(behaviour, letters, "rule", reasons, (*steps, _REPORT), warnings)
+    if not modelled:
+        return procedure
+    return replace(
+        procedure,
+        basis="model",
+        warnings=(*warnings, *modelled.warnings),
+        verifications=modelled.verifications,
     )
-    warnings = _warnings(job, behaviour, steps, service * (1 + percent / 100), criticals)
-    return Procedure(behaviour, letters, "rule", reasons, (*steps, _REPORT), tuple(warnings))
+
+
+def _criticals_rpm(job: Job) -> tuple[float, ...]:
+    """The bending critical speeds. Where both the spec and the model give one, the lower is the safer."""
+    stated = job.rotor.criticals_rpm
+    if not job.shaft:
+        return stated
+    from rotorplan.mechanics.shaft.model import shaft_model
+
+    modelled = [min((mode.speed_rpm, *mode.split_rpm)) for mode in shaft_model(job).bending_modes]
+    return tuple(sorted(map(min, zip_longest(stated, modelled, fillvalue=math.inf))))
+
+
+def _basis(job: Job, is_modelled: bool) -> str:
+    if is_modelled:
+        return "Planes, speeds and high-speed trial masses are chosen from the shaft model."
+    if job.shaft:
+        return "The critical speeds are from the shaft model, and the trial masses by rule."
+    return "Planes and trial masses are chosen by rule, as no shaft model is used."
 
 
 def _behaviour(service_rpm: float, criticals_rpm: Sequence[float]) -> tuple[iso11342.Behaviour, str]:
@@ -116,15 +154,21 @@ def _letters(steps: Sequence[Step], low_speed_planes: int) -> str:
 
 
 def _warnings(
-    job: Job, behaviour: str, steps: Sequence[Step], top_rpm: float, criticals_rpm: Sequence[float]
+    job: Job,
+    behaviour: str,
+    steps: Sequence[Step],
+    top_rpm: float,
+    criticals_rpm: Sequence[float],
+    is_modelled: bool,
 ) -> Iterator[str]:
     service = job.rotor.speed_rpm or top_rpm
     used = {name for step in steps for name in step.planes}
+    needed = iso11342.modes_felt(service, criticals_rpm) + 2
     if not criticals_rpm:
         yield "No critical speed is stated. Give rotor.first_critical_rpm, or the rotor must be tested for bending."
     if not used:
         yield "The job has no correction plane with a z_mm, so there are no trial masses. Add a planes table."
-    elif behaviour == "flexible" and len(used) < (needed := iso11342.modes_felt(service, criticals_rpm) + 2):
+    elif behaviour == "flexible" and not is_modelled and len(used) < needed:
         yield f"The N + 2 rule asks for {needed} planes, and the job has {len(used)}. The limits may be out of reach."
     if behaviour != "rigid" and vibration_limit(job) is None:
         yield "There is no vibration limit to stop at. Give bearings.clearance_um or rotor.vibration_limit_um."

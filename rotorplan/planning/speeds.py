@@ -17,10 +17,10 @@ USUAL_SHARE = 0.3
 BELOW_CRITICAL = 0.95
 
 
-def two_digits(value: float, way: Callable[[float], int] = round) -> float:
+def round_figure(value: float, way: Callable[[float], int] = round, digits: int = 2) -> float:
     """A round figure for a sheet; `way` may be floor or ceil."""
-    step = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return float(f"{way(round(value / step, 9)) * step:.2g}")
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{way(round(value / step, 9)) * step:.{digits}g}")
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def low_speed(job: Job, layout: Layout, service_rpm: float, criticals_rpm: Seque
         raise InputError(rotor.problem("balancing_speed_rpm", message))
     if stated:
         return LowSpeed(stated, (*reasons, f"The spec states {stated:g} rpm."))
-    speed = min(high, two_digits(max(low, USUAL_SHARE * high), math.ceil))
+    speed = min(high, round_figure(max(low, USUAL_SHARE * high), math.ceil))
     return LowSpeed(
         speed, (*reasons, f"{speed:g} rpm is a round speed low in that range; any in it will do.")
     )
@@ -84,6 +84,8 @@ def high_speeds(service_rpm: float, criticals_rpm: Sequence[float]) -> dict[floa
     }
     for below, above in pairwise([*passed, service_rpm]):
         if above > 1.4 * below:
-            speeds[two_digits((below + above) / 2)] = "half way, so that the range between is not left unseen"
+            speeds[round_figure((below + above) / 2)] = (
+                "half way, so that the range between is not left unseen"
+            )
     speeds = {speed: why for speed, why in speeds.items() if speed < service_rpm}
     return dict(sorted({**speeds, service_rpm: "the service speed"}.items()))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rotorplan.balancing.rigid import Correction
+from rotorplan.job.tables.rotor import Plane
 from rotorplan.standards.iso11342 import Behaviour
 
 
@@ -36,6 +37,51 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Expected:
+    """What a run should read: unbalance in g·mm at a bearing, or vibration in µm zero-to-peak at a probe."""
+
+    run: str
+    at: str
+    speed_rpm: float
+    what: Literal["unbalance", "vibration"]
+    size: float
+    angle_deg: float | None
+    """The heavy side, or the phase as the instrument counts it. None where it cannot be relied on."""
+    uncertainty: float
+    stop_above: float | None = None
+    """At this reading, go no faster."""
+    done_below: float | None = None
+    """With every reading below this, no correction is needed."""
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """How to spread a two-plane correction over more planes, with the same static unbalance and couple."""
+
+    asked: tuple[Plane, ...]
+    planes: tuple[Plane, ...]
+    factors: tuple[tuple[float, ...], ...]
+    """[plane][asked]: the g·mm to fit for each g·mm that is asked for; a negative one goes opposite."""
+    left: float
+    """What the correction then multiplies the modal part of an unknown unbalance by."""
+
+
+@dataclass(frozen=True)
+class Verification:
+    """An unbalance for testing the shaft model, and the highest reading that it should cause."""
+
+    mode: int
+    plane: Plane
+    load_kg: float
+    unbalance_gmm: float
+    probe: str
+    peak_um: float
+    peak_rpm: float
+    is_safe: bool
+    """Whether a balanced rotor stays within the vibration limit with it."""
+
+
+@dataclass(frozen=True)
 class Step:
     """One step, with a line of reason for each choice in it."""
 
@@ -49,6 +95,8 @@ class Step:
     limits: tuple[Limit, ...] = ()
     corrections: tuple[Correction, ...] = ()
     """Those that the stack-up predicts."""
+    expected: tuple[Expected, ...] = ()
+    sharing: Sharing | None = None
 
 
 @dataclass(frozen=True)
@@ -63,3 +111,4 @@ class Procedure:
     reasons: tuple[str, ...]
     steps: tuple[Step, ...]
     warnings: tuple[str, ...] = ()
+    verifications: tuple[Verification, ...] = ()

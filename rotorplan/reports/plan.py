@@ -5,6 +5,7 @@ from dataclasses import replace
 from rotorplan.planning.steps import Procedure
 from rotorplan.reports.description import Report
 from rotorplan.reports.procedure import procedure_data, procedure_section, procedure_summary
+from rotorplan.reports.stackup import model_warnings
 
 
 def plan_report(build: Report, procedure: Procedure) -> Report:
@@ -16,5 +17,5 @@ def plan_report(build: Report, procedure: Procedure) -> Report:
         title="Build and balancing plan",
         sections=[*first, procedure_summary(procedure), *rest, procedure_section(procedure)],
         data={**build.data, **procedure_data(procedure)},
-        warnings=tuple(dict.fromkeys((*build.warnings, *procedure.warnings))),
+        warnings=tuple(dict.fromkeys((*build.warnings, *model_warnings(build.job), *procedure.warnings))),
     )

@@ -9,6 +9,14 @@ from rotorplan.planning.steps import Limit, Procedure, Step, TrialMass
 from rotorplan.reports.build_sheet import sign_off
 from rotorplan.reports.corrections import correction_data, correction_table
 from rotorplan.reports.description import Block, Facts, Heading, Section, Table, Text, Value, amount
+from rotorplan.reports.expected import (
+    expected_blocks,
+    expected_data,
+    sharing_blocks,
+    sharing_data,
+    verification_blocks,
+    verification_data,
+)
 
 SHEET = "Procedure"
 
@@ -28,6 +36,7 @@ def procedure_summary(procedure: Procedure) -> Section:
 
 def procedure_section(procedure: Procedure) -> Section:
     blocks = [block for k, step in enumerate(procedure.steps, 1) for block in _step_blocks(k, step)]
+    blocks += verification_blocks(procedure.verifications)
     blocks += [Text("Release", "heading"), sign_off("Planned by", "Balanced by", "Released by")]
     return Section("Procedure", blocks, SHEET, terminal=False, new_page=True)
 
@@ -39,10 +48,13 @@ def _step_blocks(number: int, step: Step) -> Iterator[Block]:
     facts += [("" if k else "Why", reason) for k, reason in enumerate(step.reasons)]
     if stated := [(label, str(text)) for label, text in facts if text]:
         yield Facts(stated)
+    if step.sharing:
+        yield from sharing_blocks(step.sharing)
     if step.corrections:
         yield correction_table(step.corrections, "Predicted correction")
     if step.trial_masses:
         yield _trial_table(step.trial_masses, reasons=True)
+    yield from expected_blocks(step.expected)
     if step.limits:
         yield _limit_table(step.limits)
     yield sign_off(f"Step {number} done")
@@ -56,8 +68,17 @@ def _trial_table(trials: Sequence[TrialMass], reasons: bool) -> Table:
         Heading("Hole", "number"),
     ]
     headings += [Heading("Angle °", "angle", 0), Heading("Why") if reasons else Heading("g·mm", "number")]
+    # The masses of a set share one reason.
+    firsts = {trial.run: trial for trial in reversed(trials)}
     rows = [
-        (t.run, t.plane, t.mass_g, t.hole, t.angle_deg, t.reason if reasons else t.unbalance_gmm)
+        (
+            t.run,
+            t.plane,
+            t.mass_g,
+            t.hole,
+            t.angle_deg,
+            (t.reason if t is firsts[t.run] else None) if reasons else t.unbalance_gmm,
+        )
         for t in trials
     ]
     return Table(headings, rows, "Trial masses")
@@ -109,6 +130,8 @@ def procedure_data(procedure: Procedure) -> dict[str, Any]:
         | {"trial_masses": [asdict(trial) for trial in step.trial_masses]}
         | {"limits": [_limit_data(limit) for limit in step.limits]}
         | {"corrections": [correction_data(correction) for correction in step.corrections]}
+        | {"expected": [expected_data(reading) for reading in step.expected]}
+        | {"sharing": sharing_data(step.sharing) if step.sharing else []}
         for k, step in enumerate(procedure.steps, 1)
     ]
     return {
@@ -117,4 +140,5 @@ def procedure_data(procedure: Procedure) -> dict[str, Any]:
         "chosen_by": procedure.basis,
         "reasons": procedure.reasons,
         "steps": steps,
+        "verification": [verification_data(each) for each in procedure.verifications],
     }

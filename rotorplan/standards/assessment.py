@@ -64,6 +64,10 @@ class Assessment:
         return (*rigid, *modes, *self.vibration.values())
 
     @property
+    def needs_rigid_correction(self) -> bool:
+        return any(check.verdict == "fail" for check in (*self.bearings.values(), self.static))
+
+    @property
     def verdict(self) -> Verdict:
         return overall(self.checks)
 

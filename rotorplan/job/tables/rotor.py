@@ -126,6 +126,9 @@ class Rotor(Record):
     trial_force_percent: float = number(
         "Largest force of a trial mass by rule, as a share of the journal load.", default=10.0, positive=True
     )
+    verification_factor: float = number(
+        "Multiple of 6350 W / N for API 617's verification test.", default=1.0, positive=True, high=20
+    )
     procedure: str | None = text("ISO 11342 procedure letters to print in place of those chosen by rule.")
     error_sum: str = text(
         "How measuring errors add up in an acceptance test (ISO 21940-14).",

@@ -58,6 +58,14 @@ class Drawing:
     def mass_kg(self) -> float:
         return sum(mass for _, mass in self.masses)
 
+    def mass_between_kg(self, start_mm: float, end_mm: float) -> float:
+        """The mass from one place up to, but not including, another."""
+        steel = sum(
+            s.density_kg_m3 * area_m2(s) * max(0, min(end_mm, z + s.length_mm) - max(start_mm, z)) / 1000
+            for z, s in zip(self.edges_mm, self.sections, strict=False)
+        )
+        return steel + sum(disc.mass_kg for disc in self.discs if start_mm <= disc.z_mm < end_mm)
+
     @property
     def cm_z_mm(self) -> float:
         return sum(z * mass for z, mass in self.masses) / self.mass_kg

@@ -1,0 +1,36 @@
+"""`rotorplan planes`."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rotorplan.cli.running import job_command
+
+if TYPE_CHECKING:
+    from rotorplan.api.result import Result
+    from rotorplan.job.model import Job
+
+
+class Ranking(StrEnum):
+    pinned = "pinned"
+    modal = "modal"
+
+
+@job_command()
+def planes(
+    job: "Job",
+    count: Annotated[
+        int | None, typer.Option(metavar="K", help="How many planes; by default the bending modes plus two.")
+    ] = None,
+    by: Annotated[
+        Ranking, typer.Option(help="Rank by the pinned shaft's frequency, or by the hold on the modes.")
+    ] = Ranking.pinned,
+    propose: Annotated[
+        bool, typer.Option("--propose", help="Propose places along the shaft, in place of the job's planes.")
+    ] = False,
+) -> "Result":
+    """Choose the correction planes from the shaft model."""
+    from rotorplan.api.planes import planes
+
+    return planes(job, count=count, by="modal" if by is Ranking.modal else "pinned", propose=propose)

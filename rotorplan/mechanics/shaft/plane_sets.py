@@ -1,0 +1,70 @@
+"""How well a set of planes holds the modes, and the search for the best set."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rotorplan.mechanics.shaft.chains import Numbers, Reals
+from rotorplan.mechanics.shaft.model import ShaftModel
+from rotorplan.mechanics.shaft.modes import Mode
+
+EVERY_SET_UP_TO = 5_000
+
+
+def holds(model: ShaftModel, modes: Sequence[Mode], z_mm: ArrayLike) -> Reals:
+    """What 1 g·mm at each place does, [2 + mode, place]: static unbalance, couple, and each mode.
+
+    Every row reaches 1 somewhere on the shaft, so that they weigh alike.
+    """
+    z = np.asarray(z_mm, float).ravel()
+    return np.array(
+        [np.ones_like(z), 2 * z / model.drawing.length_mm - 1, *(mode.shape(z) for mode in modes)]
+    )
+
+
+def sensitivities(matrix: Reals, sets: Numbers) -> tuple[Reals, Reals]:
+    """For sets of columns [set, plane]: the least singular value, and the condition number.
+
+    The first is the least that weights of 1 g·mm in all can do to any mix of the rows. Too few planes have 0.
+    """
+    if sets.shape[1] < len(matrix):
+        return np.zeros(len(sets)), np.full(len(sets), np.inf)
+    values = np.linalg.svd(matrix.T[sets], compute_uv=False)
+    least = np.where(values[:, -1] > 1e-9, values[:, -1], 0)
+    return least, np.divide(values[:, 0], least, out=np.full(len(sets), np.inf), where=least > 0)
+
+
+def ranked_sets(places: int, count: int, score: Callable[[Numbers], Reals]) -> tuple[Numbers, bool]:
+    """The sets that were tried as indices [set, plane], highest score first, and whether those are all there are.
+
+    Where there are too many, evenly spread sets are improved by exchanging a plane or nudging a few together.
+    """
+    scores: dict[tuple[int, ...], float] = {}
+
+    def best_of(sets: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+        if new := sorted(set(sets) - set(scores)):
+            scores.update(zip(new, (float(f"{value:.9g}") for value in score(np.array(new))), strict=True))
+        return max(sets, key=scores.__getitem__)
+
+    is_complete = math.comb(places, count) <= EVERY_SET_UP_TO
+    if is_complete:
+        best_of(list(combinations(range(places), count)))
+    for inset in () if is_complete else (0, 0.5, 1):
+        spread = (np.arange(count) + inset) / max(1, count - 1 + 2 * inset)
+        chosen = tuple(((spread * (places - count)).round().astype(int) + np.arange(count)).tolist())
+        while (better := best_of([chosen, *_neighbours(chosen, places)])) != chosen:
+            chosen = better
+    return np.array(sorted(scores, key=lambda each: (-scores[each], each))), is_complete
+
+
+def _neighbours(chosen: tuple[int, ...], places: int) -> list[tuple[int, ...]]:
+    moved = [{*chosen[:k], *chosen[k + 1 :], place} for k in range(len(chosen)) for place in range(places)]
+    moved += [
+        {place + step * (first <= k <= last) for k, place in enumerate(chosen)}
+        for first, last in combinations(range(len(chosen)), 2)
+        for step in (-1, 1)
+    ]
+    return [tuple(sorted(s)) for s in moved if len(s) == len(chosen) and min(s) >= 0 and max(s) < places]

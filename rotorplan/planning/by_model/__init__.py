@@ -1,0 +1,1 @@
+"""Planes, speeds and trial masses for a rotor with a shaft model."""
