@@ -4,12 +4,12 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rotorplan.job.columns import Column
 from rotorplan.job.problems import Place, suggestion
-from rotorplan.job.reading.drafts import Draft, Log, is_blank
+from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, units_of
 from rotorplan.job.units import AMPLITUDE_UNITS, SYMBOLS, factors, squash
 
@@ -40,6 +40,18 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
             if present and present.count(present[-1]) == 1:
                 marks.add(present[-1])
     return marks
+
+
+def decimal_of(grid: Grid, column: Sequence[Any], everywhere: set[str]) -> str:
+    """The decimal mark of a column: by its own cells, then by the rest of the grid and the file's form."""
+    if len(marks := decimal_marks(column)) == 1:
+        return marks.pop()
+    used = {mark for cell in column if isinstance(cell, str) for mark in ".," if mark in cell}
+    if used == {"."} and "," not in everywhere:
+        return "."
+    if used == {","} and "." not in everywhere and "," in everywhere | {grid.decimal}:
+        return ","
+    return "." if used == {"."} and "." in everywhere else ""
 
 
 def quantity(text: str, decimal: str = "") -> tuple[float, str]:

@@ -22,7 +22,7 @@ def merge(merged: Merged, drafts: list[Draft], log: Log) -> None:
         own = seen.setdefault(table.name, {})
         if table.name == "parts" and "id" not in draft.places:
             draft.values["id"] = str(len(own) + 1)
-        key = tuple(draft.values.get(name) for name in table.key)
+        key = tuple(draft.values.get(name, table.columns[name].default) for name in table.key)
         if not table.single and (not table.key or not _has_key(draft)):
             key = (len(own), draft.places[""])
         if key in own:

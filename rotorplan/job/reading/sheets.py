@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rotorplan.job.columns import TABLES, Table
-from rotorplan.job.reading.cells import CellError, as_text, decimal_marks, fill, quantity
+from rotorplan.job.reading.cells import CellError, as_text, decimal_marks, decimal_of, fill, quantity
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, is_ignored, match, near_miss, recognise, table_named
+from rotorplan.job.reading.traces import read_traces
 from rotorplan.job.units import squash
 
 HEADER_ROWS = 40
@@ -15,7 +16,10 @@ TOTALS = {"total", "sum", "summe", "gesamt", "mean", "average", "mittelwert", "m
 
 def read_grid(grid: Grid, log: Log, table: Table | None = None) -> list[Draft] | None:
     """The records of a grid, or None if it holds no table that is known."""
-    table = table or table_named(grid.name) or _table_by_columns(grid, log)
+    table = table or _table_of(grid, log)
+    may_be_traces = table is None or table.name in ("traces", "runouts", "surfaces")
+    if may_be_traces and (traces := read_traces(grid, log)) is not None:
+        return traces
     if table is None:
         return _bare_list(grid, log)
     top, headers = _header(grid, table, log)
@@ -36,6 +40,19 @@ def _header(grid: Grid, table: Table, log: Log) -> tuple[int, dict[int, Header]]
     """The first of the rows with the most known headers."""
     rows = [_headers_in(row, table, log) for row in grid.rows[:HEADER_ROWS]]
     return max(enumerate(rows), key=lambda found: len(found[1]), default=(0, {}))
+
+
+def _table_of(grid: Grid, log: Log) -> Table | None:
+    """The table that the grid is named after, unless it lacks that one's columns and another fits better."""
+    named = table_named(grid.name)
+    if named is None:
+        return _table_by_columns(grid, log)
+    found = {header.column.name for header in _header(grid, named, log)[1].values()}
+    needed = {
+        c.name for c in named.columns.values() if c.required and (named.name, c.name) != ("parts", "id")
+    }
+    other = None if needed <= found or named.name == "traces" else _table_by_columns(grid, log)
+    return other if other and len(_header(grid, other, log)[1]) > len(found) else named
 
 
 def _table_by_columns(grid: Grid, log: Log) -> Table | None:
@@ -87,23 +104,11 @@ def _unknown(grid: Grid, table: Table, r: int, c: int, present: set[str], log: L
         log.note(grid.place(r, c), f'{name!r} was not read. If it is needed, use --column NAME="{name}".')
 
 
-def _decimal(grid: Grid, column: Sequence[Any], everywhere: set[str]) -> str:
-    """The decimal mark of a column: by its own cells, then by the rest of the grid and the file's form."""
-    if len(marks := decimal_marks(column)) == 1:
-        return marks.pop()
-    used = {mark for cell in column if isinstance(cell, str) for mark in ".," if mark in cell}
-    if used == {"."} and "," not in everywhere:
-        return "."
-    if used == {","} and "." not in everywhere and "," in everywhere | {grid.decimal}:
-        return ","
-    return "." if used == {"."} and "." in everywhere else ""
-
-
 def _lines(grid: Grid, table: Table, start: int, headers: dict[int, Header], log: Log) -> Iterator[Draft]:
     cells = {c: [row[c] if c < len(row) else None for row in grid.rows[start:]] for c in headers}
     numeric = [c for c, header in headers.items() if header.column.kind == "number"]
     everywhere = decimal_marks(cell for c in numeric for cell in cells[c])
-    decimals = {c: _decimal(grid, cells[c], everywhere) for c in numeric}
+    decimals = {c: decimal_of(grid, cells[c], everywhere) for c in numeric}
     for k, row in enumerate(grid.rows[start:]):
         if all(is_blank(cells[c][k]) for c in headers):
             continue
@@ -131,7 +136,7 @@ def _labelled(grid: Grid, table: Table, log: Log) -> Draft:
         if header and header.column.name in draft.values:
             log.problem(grid.place(r, c), f"{header.column.name} is given twice. Delete one line.")
         elif header:
-            fill(draft, header, raw, grid.place(r, c + 1), log, _decimal(grid, [raw], everywhere))
+            fill(draft, header, raw, grid.place(r, c + 1), log, decimal_of(grid, [raw], everywhere))
     for r, c, header, raw in pairs:
         if header is None and not is_blank(raw) and squash(as_text(raw)) not in ("value", "wert"):
             _unknown(grid, table, r, c, set(draft.values), log)

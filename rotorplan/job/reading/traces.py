@@ -1,0 +1,184 @@
+"""Dial traces on a sheet: one reading a line, the angles across the columns, or one column a surface."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from rotorplan.job.reading.cells import CellError, as_text, fill, quantity
+from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
+from rotorplan.job.reading.headers import Header, is_ignored, recognise
+from rotorplan.job.reading.trace_points import ANGLE, READING, TRACES, Cell, Points, cell_at
+from rotorplan.job.tables.stack import KIND_OF
+from rotorplan.job.units import factors, squash
+
+HEADER_ROWS = 40
+_IDENTITY = TRACES.key[:-1]
+_UNIT = r"(um|[µμ]m|mm|mils?|thou|microns?|inch(?:es)?|in)"
+_IN_TITLE = re.compile(rf"(?:\bin\s+|[(\[]|\bunits?\W+|^){_UNIT}\s*(?:[)\].,;]|$)", re.IGNORECASE)
+_AFTER_NAME = re.compile(rf"(.+?)[\s_]*[\s_(\[]{_UNIT}[)\]]?", re.IGNORECASE)
+
+
+def read_traces(grid: Grid, log: Log) -> list[Draft] | None:
+    """The traces of a grid, or None if it has none in these forms."""
+    is_named = any(word in squash(grid.name) for word in ("trace", "runout", "rundlauf", "dial"))
+    for top, row in enumerate(grid.rows[:HEADER_ROWS]):
+        headers = _headers(row, log)
+        names = {header.column.name for header in headers.values()}
+        across = [c for c, cell in enumerate(row) if "on" in names and _is_angle(cell)]
+        if ANGLE.name in names and READING.name in names:
+            read = _long
+        elif len(across) > 2:
+            read = _wide
+        elif ANGLE.name in names and is_named and "on" not in names and _has_more(row, headers):
+            read = _side_by_side
+        else:
+            continue
+        if _has_lists(grid, top, headers):
+            return None
+        if top + 1 == len(grid.rows):
+            return []
+        headers |= _kind_column(grid, top, headers, log)
+        points = Points(grid, top, log, _title_unit(grid, top))
+        if read is not _side_by_side:
+            _check_headers(grid, top, headers, across if read is _wide else (), log)
+        return list(read(points, headers))
+    return None
+
+
+def _headers(row: Sequence[Any], log: Log) -> dict[int, Header]:
+    """Above single values, the plural headers of the lists stand for single values too."""
+    single = {"angles_deg": ANGLE, "readings": READING}
+    named = ((c, cell) for c, cell in enumerate(row) if _is_text(cell))
+    found = {c: header for c, cell in named if (header := recognise(TRACES, cell, log))}
+    return {c: replace(h, column=single.get(h.column.name, h.column)) for c, h in found.items()}
+
+
+def _kind_column(grid: Grid, top: int, headers: dict[int, Header], log: Log) -> dict[int, Header]:
+    """A column of words like bore and face is the kind under any header. To skip it would turn a bore by 180°."""
+    if _column(headers, "kind") is not None:
+        return {}
+    for c, title in enumerate(grid.rows[top][:HEADER_ROWS]):
+        if c != _column(headers, "on") and not is_ignored(as_text(title), log):
+            cells = {cell_at(grid, r, c) for r in range(top + 1, len(grid.rows))} if _is_text(title) else ()
+            if any(squash(cell) in KIND_OF for cell in cells if _is_text(cell)):
+                return {c: Header(TRACES.columns["kind"])}
+    return {}
+
+
+def _is_text(cell: Any) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha()
+
+
+def _has_lists(grid: Grid, top: int, headers: dict[int, Header]) -> bool:
+    plural = [c for c in headers if squash(grid.rows[top][c]).startswith("angles")]
+    cells = (str(row[c]) for row in grid.rows[top + 1 :] for c in plural if c < len(row))
+    return any(re.search(r"\d\s+[-\d]", cell) for cell in cells)
+
+
+def _has_more(row: Sequence[Any], headers: dict[int, Header]) -> bool:
+    return any(c not in headers and _is_text(cell) for c, cell in enumerate(row))
+
+
+def _is_angle(cell: Any) -> bool:
+    try:
+        return quantity(str(cell), ".")[1] in ("", *factors("deg"))
+    except CellError:
+        return False
+
+
+def _title_unit(grid: Grid, top: int) -> str:
+    """The unit that the lines above the header state, as in "Readings in mm"."""
+    cells = (cell.strip() for row in grid.rows[:top] for cell in row if isinstance(cell, str))
+    units = {factors("um")[squash(u)]: squash(u) for cell in cells for u in _IN_TITLE.findall(cell)}
+    return next(iter(units.values())) if len(units) == 1 else ""
+
+
+def _check_headers(grid: Grid, top: int, headers: dict[int, Header], across: Sequence[int], log: Log) -> None:
+    seen: dict[str, int] = {}
+    angles = set(across)
+    for c, cell in enumerate(grid.rows[top]):
+        name, place = as_text(cell), grid.place(top, c)
+        if c in headers and (first := seen.setdefault(headers[c].column.name, c)) != c:
+            log.problem(
+                place,
+                f"{grid.rows[top][first]!r} and {name!r} both stand for {headers[c].column.name}. "
+                f'Rename one, or pass it over with --column ignore="{name}".',
+            )
+        elif c in headers or c in angles or is_blank(cell) or is_ignored(name, log):
+            continue
+        elif angles and (name[0].isdigit() or min(angles) < c < max(angles)):
+            log.problem(place, f"found {name!r} among the angles. Write an angle, like 45 or 45°.")
+        else:
+            log.warn(place, f'{name!r} was not read. If it is needed, use --column NAME="{name}".')
+
+
+def _surface(points: Points, lines: Sequence[int], headers: dict[int, Header]) -> Draft:
+    """What some lines say of their surface. It is enough to say it on one of them."""
+    grid, log = points.grid, points.log
+    draft = Draft(TRACES, places={"": grid.place(lines[0])})
+    for c, header in headers.items():
+        name = header.column.name
+        stated = (
+            {} if header.column in (ANGLE, READING) else {cell_at(grid, r, c): r for r in reversed(lines)}
+        )
+        for raw, r in sorted(stated.items(), key=lambda item: item[1]):
+            before = draft.values.get(name)
+            if not is_blank(raw):
+                fill(draft, header, raw, grid.place(r, c), log, points.decimal([raw]))
+            if before not in (None, draft.values.get(name)):
+                log.problem(grid.place(r, c), f"{name} changes within one trace. Give each trace one {name}.")
+    if "on" not in draft.values and (named := _column(headers, "on")) is not None:  # Under a merged cell.
+        above = (cell_at(grid, r, named) for r in range(lines[0], points.top, -1))
+        if label := next((as_text(cell) for cell in above if not is_blank(cell)), ""):
+            draft.values["on"] = label
+    return draft
+
+
+def _groups(points: Points, headers: dict[int, Header], filled: Sequence[int]) -> list[list[int]]:
+    """The lines of each surface. A line that names none continues the one above, as under a merged cell."""
+    naming = [c for c, header in headers.items() if header.column.name in _IDENTITY]
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    key: tuple[Any, ...] = ()
+    width = max([*naming, *filled]) + 1
+    for r, row in enumerate(points.grid.rows[points.top + 1 :], points.top + 1):
+        cells = row if len(row) >= width else [*row, *[None] * width]
+        if any(not is_blank(cells[c]) for c in filled):
+            own = tuple(cells[c] for c in naming)
+            key = own if own == key or not all(map(is_blank, own)) else key
+            groups.setdefault(key, []).append(r)
+    return list(groups.values())
+
+
+def _column(headers: dict[int, Header], name: str) -> int | None:
+    return next((c for c, header in headers.items() if header.column.name == name), None)
+
+
+def _long(points: Points, headers: dict[int, Header]) -> Iterator[Draft]:
+    a, c = (_column(headers, column.name) or 0 for column in (ANGLE, READING))
+    for lines in _groups(points, headers, (a, c)):
+        surface = _surface(points, lines, headers)
+        if _column(headers, "on") is None:  # A file or sheet of one trace is named after its surface.
+            surface.values["on"] = points.grid.name
+        cells = [((r, a), (r, c)) for r in lines]
+        yield from points.drafts(surface, cells, headers[a].unit, headers[c].unit)
+
+
+def _wide(points: Points, headers: dict[int, Header]) -> Iterator[Draft]:
+    grid, top = points.grid, points.top
+    across = [c for c, cell in enumerate(grid.rows[top]) if _is_angle(cell)]
+    for r in sorted(r for lines in _groups(points, headers, across) for r in lines):
+        cells: list[tuple[Cell, Cell]] = [((top, c), (r, c)) for c in across]
+        yield from points.drafts(_surface(points, [r], headers), cells, "", "")
+
+
+def _side_by_side(points: Points, headers: dict[int, Header]) -> Iterator[Draft]:
+    grid, top, a = points.grid, points.top, _column(headers, ANGLE.name) or 0
+    lines = range(top + 1, len(grid.rows))
+    for c, cell in enumerate(grid.rows[top]):
+        if c not in headers and not is_blank(cell) and not is_ignored(label := as_text(cell), points.log):
+            named = _AFTER_NAME.fullmatch(label)
+            surface = _surface(points, lines, headers)
+            surface.values["on"], surface.places["on"] = named[1] if named else label, grid.place(top, c)
+            cells = [((r, a), (r, c)) for r in lines]
+            yield from points.drafts(surface, cells, headers[a].unit, squash(named[2]) if named else "")
