@@ -2,13 +2,14 @@
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
-from rotorplan.mechanics.runout import eccentricities, runout_sources
+from rotorplan.job.tables.stack import Stage
+from rotorplan.mechanics.runout import eccentricities, has_surfaces, runout_sources
 from rotorplan.mechanics.sources import Source, stated
 from rotorplan.mechanics.vectors import vector
 
 
 def component_sources(job: Job) -> list[Source]:
-    """Components with their own unbalance, runout and fit, and offsets along the shaft."""
+    """Components with their own unbalance, runout and fit; offsets; tilts and bow; and a bolted stack."""
     seats = eccentricities(job)
     found = []
     for c in job.components:
@@ -23,4 +24,12 @@ def component_sources(job: Job) -> list[Source]:
         if offset.row is None:
             size = vector(offset.unbalance_gmm, offset.angle_deg)
             found.append(Source("offset", offset.name, offset.z_mm, size, offset.sigma_gmm or 0))
+    if has_surfaces(job):
+        from rotorplan.mechanics.traces.seating import Seating
+
+        found += Seating(job).sources()
+    if job.all(Stage):
+        from rotorplan.mechanics.stack.model import stack_sources
+
+        found += stack_sources(job)
     return found

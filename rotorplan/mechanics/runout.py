@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rotorplan.job.model import Job
+from rotorplan.job.tables.stack import Surface, Trace
 from rotorplan.mechanics.sources import Source
 from rotorplan.mechanics.vectors import vector
 
@@ -15,10 +16,25 @@ class Eccentricity:
     sigma_mm: float = 0.0
 
 
+def has_surfaces(job: Job) -> bool:
+    """Whether there is more to the runout than a TIR and a high spot for each seat."""
+    return bool(job.all(Trace) or job.all(Surface))
+
+
 def eccentricities(job: Job) -> dict[str, Eccentricity]:
-    """The eccentricity of every row and component that was measured."""
+    """The eccentricity of every row and component that was measured or rides on a measured shaft, as clocked."""
+    if has_surfaces(job):
+        from rotorplan.mechanics.traces.seating import Seating
+
+        seating = Seating(job)
+        offsets = {item.name: seating.pose(item).offset for item in seating.items}
+        return {n: Eccentricity(x.value, x.sigma(seating.shared)) for n, x in offsets.items() if x}
     sigma_mm = (job.rotor.runout_sigma_um or 0) / 1000
-    return {r.on: Eccentricity(vector(r.tir_um / 2000, r.high_spot_deg), sigma_mm) for r in job.runouts}
+    turns = {component.name: component.clocking_deg or 0 for component in job.components}
+    return {
+        r.on: Eccentricity(vector(r.tir_um / 2000, r.high_spot_deg + turns.get(r.on, 0)), sigma_mm)
+        for r in job.runouts
+    }
 
 
 def runout_sources(name: str, z_mm: float | None, mass_g: float, seat: Eccentricity | None) -> list[Source]:

@@ -1,0 +1,1 @@
+"""A bolted stack: its parts, its joints, and where each stage ends up."""

@@ -1,0 +1,185 @@
+"""The joints of a stack, the parts that can go on each, and what is built already."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError, Problem, listing, refuse, suggestion
+from rotorplan.job.tables.assembly import words
+from rotorplan.job.tables.stack import Built, Planned, Stage
+from rotorplan.mechanics.traces.surfaces import SPIGOTS, Sum
+from rotorplan.mechanics.traces.survey import Survey, survey
+
+MOST_STAGES, MOST_CANDIDATES = 60, 50
+
+
+@dataclass(frozen=True, eq=False)
+class StagePart:
+    """One candidate for a stage. Its runouts are from its own base and mark."""
+
+    stage: Stage
+    offset: Sum
+    """Of its top spigot, in mm."""
+    slope: Sum
+    """Of the normal of its top face."""
+    face_diameter_mm: float
+    is_bore: bool
+    """Its top spigot is read inside, where the high spot is opposite the centre."""
+    holes: tuple[int, ...]
+    """The holes of the stage below that its mark may go to, counted from 1."""
+
+    def clocking_deg(self, hole: int) -> float:
+        positions = self.stage.positions or 1
+        return (self.stage.clocking_deg or 0) % 360 if positions == 1 else 360 * (hole - 1) / positions
+
+
+@dataclass(frozen=True)
+class Level:
+    """One stage of the stack. A built one has one part with one hole, and perhaps readings from the table."""
+
+    name: str
+    parts: tuple[StagePart, ...]
+    is_built: bool = False
+    read_offset: Sum | None = None
+    read_slope: Sum | None = None
+
+
+@dataclass(frozen=True)
+class Build:
+    """A part and a hole for each stage."""
+
+    parts: tuple[StagePart, ...]
+    holes: tuple[int, ...]
+
+    @property
+    def clocking_deg(self) -> list[float]:
+        return [part.clocking_deg(hole) for part, hole in zip(self.parts, self.holes, strict=True)]
+
+
+def levels_of(job: Job) -> list[Level]:
+    stages = job.all(Stage)
+    refuse(_mistakes(job, stages))
+    found, names = survey(job), list(dict.fromkeys(stage.name for stage in stages))
+    levels = [Level(n, tuple(_part(s, found, n == names[0]) for s in stages if s.name == n)) for n in names]
+    levels = [_as_built(job, level, found) for level in levels]
+    top = max((k for k, level in enumerate(levels) if level.is_built), default=0)
+    for k, level in enumerate(levels[:top]):
+        if not level.is_built and (len(level.parts) > 1 or len(level.parts[0].holes) > 1):
+            message = f"stage {levels[top].name} is built, so {level.name} is too. Give its hole in built."
+            raise InputError(next(iter(job.all(Built)), level.parts[0].stage).problem("", message))
+        levels[k] = replace(level, is_built=True)
+    return levels
+
+
+def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[Problem]:
+    others = {item.name for items in (job.rows, job.components, job.bearings) for item in items}
+    names = list(dict.fromkeys(stage.name for stage in stages))
+    if len(names) > MOST_STAGES:
+        yield stages[-1].problem("name", f"there are {len(names)} stages; at most {MOST_STAGES} are taken.")
+        return
+    for stage in stages:
+        alike = [other for other in stages if other.name == stage.name]
+        if len(alike) > MOST_CANDIDATES:
+            yield alike[-1].problem(
+                "name", f"stage {stage.name} has over {MOST_CANDIDATES} candidates. Keep fewer."
+            )
+            return
+        if stage is not alike[0] and (not stage.part or [s.part for s in alike].count(stage.part) > 1):
+            yield stage.problem(
+                "name", f"stage {stage.name} is given twice. Give each candidate its own part."
+            )
+        if abs(stage.height_mm - alike[0].height_mm) > 0.01 * stage.height_mm:
+            yield stage.problem("height_mm", f"the candidates for {stage.name} differ in height. Check them.")
+        if clash := {stage.name, stage.part} & others or {stage.part} & set(names) - {stage.name}:
+            yield stage.problem("name", f"{listing(clash)} is also the name of something else. Rename one.")
+        if stage.name == names[0] and (stage.clocking_deg or 0) % 360:
+            yield stage.problem("clocking_deg", "angles count from the first stage's mark. Leave this empty.")
+        if stage.name != names[0] and stage.positions is None and stage.clocking_deg is None:
+            yield stage.problem("positions", f"stage {stage.label} needs positions; 1 for a keyed joint.")
+        if stage.mass_kg is None and any(other.mass_kg for other in stages):
+            yield stage.problem("mass_kg", f"stage {stage.label} has no mass_kg, and others have. Enter it.")
+
+
+def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
+    spigots, faces = found.on(stage.label, SPIGOTS), found.on(stage.label, ["face"])
+    for read, columns, kind in ((spigots, "radial", "outer or bore"), (faces, "face", "face")):
+        if not read:
+            raise InputError(
+                stage.problem(
+                    f"{columns}_tir_um",
+                    f"stage {stage.label} has no {columns} runout. Give {columns}_tir_um and "
+                    f"{columns}_high_deg, or a trace of kind {kind}.",
+                )
+            )
+    count = stage.positions or 1
+    holes = sorted(set(map(int, words(stage.allowed_holes)))) or list(range(1, count + 1))
+    if is_first or stage.clocking_deg is not None:
+        holes = [round((stage.clocking_deg or 0) * count / 360) % count + 1]
+    return StagePart(
+        stage,
+        found.mean(stage.label, SPIGOTS),
+        found.mean(stage.label, ["face"]),
+        faces[0].reading.surface.diameter_mm or 0,
+        spigots[0].reading.surface.kind == "bore",
+        tuple(holes),
+    )
+
+
+def _as_built(job: Job, level: Level, found: Survey) -> Level:
+    """A stage is built once its line in the built table has a hole or a part, or it was read on the stack."""
+    line = next((b for b in job.all(Built) if b.stage == level.name), Built(stage=level.name))
+    offset, slope = (found.mean(level.name, kinds, built=True) for kinds in (SPIGOTS, ["face"]))
+    if not (line.hole or line.part or offset or slope):
+        return level
+    planned = next((p for p in job.all(Planned) if p.stage == level.name), None)
+    part = _named(level, line.part or (planned.part if planned else None), line)
+    is_as_planned = planned and planned.part == part.stage.part
+    hole = line.hole or (planned.hole if planned and is_as_planned else None)
+    if hole is None and len(part.holes) > 1:
+        raise InputError(
+            line.problem("hole", f"stage {level.name} is built. Give its hole in the built table.")
+        )
+    if hole is not None and hole > (part.stage.positions or 1):
+        message = f"found hole {hole}, but stage {level.name} has {part.stage.positions or 1}. Correct it."
+        raise InputError(line.problem("hole", message))
+    part = replace(part, holes=(hole,) if hole else part.holes)
+    return Level(level.name, (part,), True, offset or None, slope or None)
+
+
+def _named(level: Level, name: str | None, line: Built | Planned) -> StagePart:
+    parts = {part.stage.part or "": part for part in level.parts}
+    if name is None and len(parts) == 1:
+        return level.parts[0]
+    if name not in parts:
+        hint = suggestion(name or "", filter(None, parts))
+        raise InputError(line.problem("part", f"say which candidate stage {level.name} is. {hint}"))
+    return parts[name]
+
+
+def stated_build(job: Job, levels: Sequence[Level]) -> Build:
+    """The stack as it is built, and as it is planned above that."""
+    planned, chosen = {line.stage: line for line in job.all(Planned)}, []
+    for level in levels:
+        if len(level.parts) == len(level.parts[0].holes) == 1:
+            chosen.append((level.parts[0], level.parts[0].holes[0]))
+        elif (line := planned.get(level.name)) is None:
+            message = f"stage {level.name} has no clocking. Give it, or let `rotorplan clock` choose."
+            raise InputError(level.parts[0].stage.problem("clocking_deg", message))
+        elif line.hole in (part := _named(level, line.part, line)).holes:
+            chosen.append((part, line.hole))
+        else:
+            raise InputError(
+                line.problem("hole", f"stage {level.name} cannot go to hole {line.hole}. Plan again.")
+            )
+    return Build(*map(tuple, zip(*chosen, strict=True)))
+
+
+def with_build(job: Job, levels: Sequence[Level], build: Build) -> Job:
+    """The job with this build as its plan, and an empty line for the readings of each stage."""
+    lines = {line.stage: line for line in job.all(Built)}
+    planned = (
+        Planned(stage=part.stage.name, part=part.stage.part, hole=hole)
+        for part, hole in zip(build.parts, build.holes, strict=True)
+    )
+    built = (lines.get(level.name) or Built(stage=level.name) for level in levels)
+    return job.having(Planned, planned).having(Built, built)

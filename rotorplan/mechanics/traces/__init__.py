@@ -1,0 +1,1 @@
+"""Runout as it is measured: dial traces, their fit, and the axis that they are referred to."""

@@ -1,0 +1,130 @@
+"""The harmonics of one dial trace. The first is the eccentricity; the others are the surface's form."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotorplan.job.problems import InputError
+from rotorplan.job.tables.stack import Trace
+from rotorplan.mechanics.sources import RADIUS_95
+
+Floats = NDArray[np.float64]
+
+LEAST_POINTS, WIDEST_GAP_DEG, MOST_HARMONICS = 4, 135, 8
+DENSE = 50
+"""From this many points on, neighbours no longer err independently."""
+SAME_DEG = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One turn of readings ≈ mean + Σ |hₖ| cos(k θ - arg hₖ)."""
+
+    angles_deg: Floats
+    readings_um: Floats
+    """Less their fitted mean."""
+    first_um: complex
+    """Half the TIR of the first harmonic, towards its highest reading."""
+    ovality_um: float
+    """The TIR of the second harmonic."""
+    drift_um: float | None
+    """A reading less the one a turn before it; None if the trace stops short of a full turn."""
+    scatter_um: float | None
+    """The error of the first harmonic on each axis, from what the fit leaves; None if it leaves nothing."""
+    step_um: float
+    """The largest step of a gauge that could have shown these readings."""
+    outlier_deg: float | None
+
+    def sigma_um(self, resolution_um: float | None) -> float:
+        """The error of the first harmonic on each axis.
+
+        Rounding is part of the scatter, and its floor. A steady drift d adds a first harmonic of d / π.
+        """
+        step = self.step_um if resolution_um is None else resolution_um
+        rounding = step / math.sqrt(6 * len(self.angles_deg))
+        return math.hypot(max(self.scatter_um or 0, rounding), (self.drift_um or 0) / math.pi / math.sqrt(2))
+
+    def referred_um(self, first_um: complex) -> Floats:
+        """The readings as they would be about an axis from which the first harmonic is `first_um`."""
+        turns = np.exp(-1j * np.radians(self.angles_deg))
+        return np.asarray(self.readings_um + ((first_um - self.first_um) * turns).real)
+
+
+@lru_cache(maxsize=256)
+def fit_trace(name: str, records: tuple[Trace, ...]) -> Fit:
+    """Fit the records of one surface. Readings beyond one turn check the drift, and are not points."""
+    angles, readings = np.array(sorted(point for record in records for point in record.points)).T
+    if (repeated := angles[1:][np.diff(angles) < SAME_DEG]).size:
+        raise _refusal(
+            [r for r in records if any(abs(a - repeated[0]) < SAME_DEG for a, _ in r.points)],
+            f"{name} is read twice at {repeated[0]:g}°. Correct the angle; a closing reading is at 360°.",
+        )
+    in_turn = angles < angles[0] + 360 - SAME_DEG
+    again = readings[~in_turn] - np.interp(angles[~in_turn], angles[in_turn], readings[in_turn], period=360)
+    step_um = float(np.gcd.reduce(np.round(1000 * (readings - readings[0])).astype(np.int64))) / 1000
+    angles, readings = angles[in_turn], readings[in_turn]
+    gaps = np.diff(angles, append=angles[0] + 360)
+    if len(angles) < LEAST_POINTS:
+        raise _refusal(
+            records,
+            f"{name} has {len(angles)} of the {LEAST_POINTS} points that a trace needs at least. "
+            "Read it every 30° or 45°.",
+        )
+    if gaps.max() > WIDEST_GAP_DEG:
+        raise _refusal(
+            records,
+            f"the trace of {name} does not go round: it has no reading for {gaps.max():.4g}° after "
+            f"{angles[gaps.argmax()]:.4g}°. Read the whole turn, and check that the angles are in degrees.",
+        )
+    mean, harmonics, left, scatter = _harmonics(np.radians(angles), readings, gaps)
+    return Fit(
+        angles_deg=angles,
+        readings_um=readings - mean,
+        first_um=harmonics[0],
+        ovality_um=2 * abs(harmonics[1]) if len(harmonics) > 1 else float(np.ptp(left)),
+        drift_um=float(again.mean()) if again.size else None,
+        scatter_um=scatter,
+        step_um=step_um,
+        outlier_deg=_outlier(angles, left, step_um),
+    )
+
+
+def _refusal(records: Sequence[Trace], message: str) -> InputError:
+    return InputError(records[-1].problem("angle_deg", message))
+
+
+def _harmonics(
+    theta: Floats, readings: Floats, gaps: Floats
+) -> tuple[float, list[complex], Floats, float | None]:
+    """Form is fitted along with the first harmonic, as it would leak into it at unequal angles."""
+    count = len(theta)
+    orders = 1 if count < 5 else max(2, min(MOST_HARMONICS, count // 4, int(180 / gaps.max())))
+    waves = np.exp(1j * np.outer(theta, np.arange(1, orders + 1)))
+    design = np.column_stack([np.ones(count), waves.real, waves.imag])
+    inverse = np.linalg.pinv(design)
+    found = inverse @ readings
+    found[np.abs(found) < 1e-12 * np.abs(readings).max()] = 0
+    left = readings - design @ found
+    harmonics = [complex(found[k], found[orders + k]) for k in range(1, orders + 1)]
+    freedom = count - design.shape[1]
+    if not freedom or (count == 4 and np.ptp(gaps) < SAME_DEG):  # At quarter turns, the rest is ovality.
+        return found[0], harmonics, left, None
+    rows = inverse[[1, orders + 1]]
+    variance = left @ left / freedom * np.linalg.eigvalsh(rows @ rows.T).max()
+    if count >= DENSE and left.any():
+        alike = np.clip(left @ np.roll(left, 1) / (left @ left), 0, 0.99)
+        variance *= (1 + alike) / (1 - alike)
+    # A scatter from few readings is itself unsure: its 95 % circle is that of F(2, freedom).
+    widening = math.sqrt(freedom * (0.05 ** (-2 / freedom) - 1)) / RADIUS_95
+    return found[0], harmonics, left, math.sqrt(variance) * widening
+
+
+def _outlier(angles: Floats, left: Floats, step_um: float) -> float | None:
+    """Where a long trace has a reading far from its neighbours, as at a keyway or a speck of dirt."""
+    usual = max(1.5 * float(np.median(np.abs(left))), step_um, 0.1)
+    is_out = len(angles) >= DENSE and np.abs(left).max() > 8 * usual
+    return float(angles[np.abs(left).argmax()]) if is_out else None
