@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rotorplan.job.model import Job
 from rotorplan.job.problems import listing
 from rotorplan.mechanics.sources import combine
+from rotorplan.planning.clocking import component_steps, stack_steps
 from rotorplan.planning.steps import Limit, Step
 from rotorplan.standards.allowances import Allowances, component_grade, component_limits
 from rotorplan.standards.assessment import Assessment
@@ -17,8 +18,11 @@ def assembly_steps(job: Job, assessment: Assessment, allowed: Allowances, speed_
         yield _components(job, allowed, limits)
     if job.rows:
         yield _fitting(job)
+    yield from stack_steps(job)
+    turning = list(component_steps(job))
     if limits:
-        yield _stages(assessment, limits, speed_rpm)
+        yield _stages(assessment, limits, speed_rpm, bool(turning))
+    yield from turning
 
 
 def _preparation(job: Job) -> Step:
@@ -66,14 +70,15 @@ def _fitting(job: Job) -> Step:
     )
 
 
-def _stages(assessment: Assessment, limits: dict[str, float], speed_rpm: float) -> Step:
-    sources = assessment.stackup.sources
+def _stages(assessment: Assessment, limits: dict[str, float], speed_rpm: float, is_clocked: bool) -> Step:
+    sources = [source for source in assessment.stackup.sources if not source.is_couple]
     expected = {name: combine((s, 1) for s in sources if s.name == name).vector for name in limits}
     return Step(
         "stages",
         "Balance in stages",
         "Measure the rotor before the first component goes on and after each one. Subtract the vectors, and "
-        "compare that change with the expected one. Correct only the difference, and only on the part last added.",
+        "compare that change with the expected one. Correct only the difference, and only on the part last added."
+        + (" The next steps say how to turn each component as it goes on." if is_clocked else ""),
         (
             "An unbalance that is corrected in its own plane cannot bend the shaft.",
             "The expected change is the component's own unbalance and runout, which the stack-up already counts "

@@ -1,0 +1,43 @@
+"""Turning the stages of a bolted stack."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from rotorplan.api.result import Result
+from rotorplan.job.problems import refuse
+from rotorplan.job.reading.load import Source, load
+from rotorplan.job.tables.stack import Stage
+from rotorplan.reports.clock import clock_report
+from rotorplan.sorting.clocking.measures import before_sorting
+from rotorplan.sorting.clocking.stacks import clock_stack
+from rotorplan.sorting.effort import Effort
+
+
+def clock(
+    *sources: Source,
+    objective: Literal["runout", "unbalance"] | None = None,
+    runout_limit_um: float | None = None,
+    time_limit_s: float | None = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Choose each stage's part and hole for the least worst top eccentricity, or the least worst unbalance.
+
+    The objective is the unbalance by default, if the stages have masses. `runout_limit_um` is the TIR that no
+    top may pass. Without `time_limit_s`, the same input and seed always give the same build.
+    """
+    job = load(
+        *sources, overrides={} if runout_limit_um is None else {"stacking.runout_limit_um": runout_limit_um}
+    )
+    wrong = {
+        "There is no stages table. `rotorplan new stack` writes one; `plan` clocks components.": not job.all(
+            Stage
+        ),
+        "The objective must be runout or unbalance.": objective not in (None, "runout", "unbalance"),
+        "The time limit must be above zero.": time_limit_s is not None and not 0 < time_limit_s < 1e9,
+        "The seed must be zero or more.": seed < 0,
+    }
+    refuse(message for message, is_wrong in wrong.items() if is_wrong)
+    clocking = clock_stack(job, objective, seed, Effort(time_limit_s, progress))
+    assessment = before_sorting(clocking.job) if job.all(Stage)[0].mass_kg else None
+    return Result(clock_report(clocking, assessment, seed, job.digest()))

@@ -1,0 +1,102 @@
+"""The steps that turn a component or a stage on its joint, with the readings to expect."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rotorplan.job.model import Job
+from rotorplan.job.tables.rotor import Component
+from rotorplan.job.tables.stack import Stacking, Stage
+from rotorplan.mechanics.sources import RADIUS_95
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.planning.steps import Step
+
+STOP = "If a reading is further off, take the part off, clean the joint and seat it again."
+
+
+@dataclass(frozen=True)
+class Turned:
+    """A component as it goes on. Its runouts are TIRs in µm towards the high spot, about the journals."""
+
+    component: Component
+    position: int | None
+    """Counted from 1 at the rotor's zero mark."""
+    radial: complex | None
+    face: complex | None
+    face_name: str
+    window_um: float
+
+
+def turned_components(job: Job) -> Iterator[Turned]:
+    if not (clocked := [c for c in job.components if c.clocking_deg is not None]):
+        return
+    from rotorplan.mechanics.traces.seating import Seating
+    from rotorplan.mechanics.traces.surfaces import FACES
+
+    seating = Seating(job)
+    for c in clocked:
+        pose, steps = seating.pose(c), (c.clocking_deg or 0) % 360 * (c.positions or 1) / 360
+        faces = seating.survey.on(c.name, FACES, built=True) or seating.survey.on(c.name, FACES)
+        face = faces[0].reading if faces else None
+        sigma_um = max(1000 * pose.offset.sigma(), pose.slope.sigma() / abs(face.scale) if face else 0)
+        both_um = math.hypot(sigma_um, job.rotor.runout_sigma_um or 0)
+        yield Turned(
+            component=c,
+            position=round(steps) % c.positions + 1
+            if c.positions and abs(steps - round(steps)) < 0.01
+            else None,
+            radial=2000 * pose.offset.value if pose.offset else None,
+            face=2 * pose.slope.value / face.scale if face else None,
+            face_name=face.surface.kind if face else "",
+            window_um=max(job.one(Stacking).window_um, 2 * RADIUS_95 * both_um),
+        )
+
+
+def _reading(tir_um: complex, window_um: float) -> str:
+    """A runout within its window has no reliable high spot."""
+    high = ""
+    if abs(tir_um) > window_um:
+        high = f", high at {round(angle_deg(tir_um)) % 360}° ± {math.degrees(math.asin(window_um / abs(tir_um))):.0f}°"
+    return f"{abs(tir_um):.1f} ± {window_um:.1f} µm TIR{high}"
+
+
+def component_steps(job: Job) -> Iterator[Step]:
+    for one in turned_components(job):
+        c, degrees = one.component, (one.component.clocking_deg or 0) % 360
+        where = f": position {one.position} of {c.positions}, with 1 at the zero mark" if one.position else ""
+        surfaces = (("outside", one.radial), (one.face_name, one.face))
+        expected = [
+            f"{_reading(tir, one.window_um)} on its {name}" for name, tir in surfaces if tir is not None
+        ]
+        yield Step(
+            "clocking",
+            f"Fit {c.name} at {degrees:.4g}°",
+            f"Fit {c.name} with its mark at {degrees:.4g}° from the rotor's zero mark{where}."
+            + (f" Against the journals, expect {', and '.join(expected)}. {STOP}" if expected else ""),
+            ("The stack-up holds for this angle only: its own unbalance and runout turn with it.",),
+        )
+
+
+def stack_steps(job: Job) -> Iterator[Step]:
+    if not job.all(Stage):
+        return
+    from rotorplan.mechanics.stack.checks import fittings
+
+    below = None
+    for one in fittings(job):
+        stage = one.part.stage
+        title, do = f"Set up {stage.label}", f"Centre {stage.label} on its base. Its mark is the zero mark."
+        if below:
+            at = f"hole {one.hole}" if (stage.positions or 1) > 1 else "the key"
+            title = f"Bolt on {stage.label} at {at}"
+            do = f"Put its mark at {at} of {below}, {one.clocking_deg:.4g}° from that stage's mark (hole 1)."
+        spigot, face = (_reading(dial.expected, dial.window_um) for dial in (one.spigot, one.face))
+        if not one.is_built:
+            yield Step(
+                "clocking",
+                title,
+                f"{do} Expect {spigot} {'in its top bore' if one.part.is_bore else 'on its top spigot'}, "
+                f"and {face} on its top face at {one.part.face_diameter_mm:g} mm diameter. {STOP}",
+                ("Readings are from the first base, with angles from the first stage's mark.",),
+            )
+        below = stage.name

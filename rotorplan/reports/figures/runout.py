@@ -1,0 +1,42 @@
+"""Plots of a dial trace and of a centre line."""
+
+from collections.abc import Sequence
+
+from rotorplan.mechanics.traces.survey import Referred
+from rotorplan.mechanics.vectors import vector
+from rotorplan.reports.figures.chart import Series, chart
+
+MOST_POINTS = 360
+
+
+def trace_plot(one: Referred) -> str:
+    """The readings about their datum, with the first harmonic. A long trace keeps its peaks as it is thinned."""
+    fit = one.reading.fit
+    assert fit is not None
+    points = sorted(zip((fit.angles_deg % 360).tolist(), fit.referred_um(one.first_um).tolist(), strict=True))
+    step = 2 * len(points) // MOST_POINTS
+    if is_long := step > 1:
+        runs = (sorted(points[k : k + step], key=lambda point: point[1]) for k in range(0, len(points), step))
+        points = sorted(point for run in runs for point in (run[0], run[-1]))
+    turn = range(0, 361, 5)
+    series = [
+        Series(
+            "readings" if one.datum == "as read" else f"from the {one.datum}",
+            [degrees for degrees, _ in points],
+            [reading for _, reading in points],
+            style="line" if is_long else "points",
+        ),
+        Series("first harmonic", turn, [(one.first_um * vector(1, -degrees)).real for degrees in turn]),
+    ]
+    return chart(series, "Angle °", "µm", size=(430, 210))
+
+
+def centre_line_plot(line: Sequence[tuple[float, complex]], marked: Sequence[tuple[float, complex]]) -> str:
+    """Two views of a centre line, from its places in mm and offsets in µm."""
+    series = []
+    for colour, (label, turn) in enumerate((("towards 0°", 1), ("towards 90°", -1j))):
+        series.append(Series(label, [z for z, _ in line], [(x * turn).real for _, x in line], colour=colour))
+        series.append(
+            Series("", [z for z, _ in marked], [(x * turn).real for _, x in marked], "points", colour)
+        )
+    return chart(series, "z mm", "Offset from the axis, µm", size=(860, 260))

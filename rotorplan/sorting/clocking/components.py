@@ -1,0 +1,55 @@
+"""Clocking the components of a rotor, each of which turns on the shaft alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rotorplan.job.model import Job
+from rotorplan.job.tables.rotor import Component
+from rotorplan.mechanics.components import component_sources
+from rotorplan.mechanics.runout import has_surfaces
+from rotorplan.mechanics.sources import measure
+from rotorplan.mechanics.traces.seating import Seating
+from rotorplan.sorting.clocking.measures import before_sorting, measures
+from rotorplan.sorting.clocking.problem import Best, Complexes, Joint, Problem
+from rotorplan.sorting.clocking.solve import solve
+from rotorplan.sorting.effort import A_SECOND, Effort
+
+WORK = 0.3 * A_SECOND
+
+
+def _turned(job: Job, degrees: dict[str, float]) -> Job:
+    return job.having(
+        Component, (replace(c, clocking_deg=degrees.get(c.name, c.clocking_deg)) for c in job.components)
+    )
+
+
+def clock_components(job: Job, seed: int) -> Job:
+    """The job with the clockings that use the least of any limit. One that was read as fitted stays."""
+    seating = Seating(job) if has_surfaces(job) else None
+    free = [
+        c
+        for c in job.components
+        if (c.positions or 1) > 1 and c.clocking_deg is None and not (seating and seating.is_fitted(c))
+    ]
+    sample = before_sorting(job)
+    wanted = measures(job, sample)
+    limits = np.array([one.check.limit or 1 for one in wanted])
+
+    def shares(turned: Job) -> Complexes:
+        sources = component_sources(turned)
+        return np.asarray([measure(sources, one.weighting).vector for one in wanted] / limits)
+
+    start = np.array([measure(sample.stackup.sources, one.weighting).vector for one in wanted]) / limits
+    unturned, joints = shares(job), []
+    for component in free:
+        own = (unturned - shares(_turned(job, {component.name: 180}))) / 2  # All that turns with it.
+        count = (component.positions or 1) if np.abs(own).max() > 1e-12 else 1
+        start -= own
+        joints.append(
+            Joint(np.ones(count, complex), np.outer(np.exp(2j * np.pi * np.arange(count) / count), own))
+        )
+    best = Best(Problem(start, joints, len(wanted)), 1)
+    solve(best, WORK, np.random.default_rng(seed), Effort())
+    chosen = zip(free, best.choices[0].tolist(), strict=True)
+    return _turned(job, {c.name: 360 * option / (c.positions or 1) for c, option in chosen})
