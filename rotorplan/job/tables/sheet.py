@@ -53,6 +53,7 @@ class StatedLimit(Record):
     grade: float | None = number(
         "The grade of this limit, if it is not the rotor's.", positive=True, prefix=r"^g\s*"
     )
+    journal_load_kg: float | None = number("For API: the static load that the sheet uses.", positive=True)
 
     def problems(self) -> Iterator[Problem]:
         if self.limit_gmm is None and self.limit_g is None:
@@ -96,7 +97,7 @@ class StatedCorrection(Record):
 
     plane: str = text("Name of the plane.", "ebene", required=True)
     hole: int | None = integer("Its hole, where a correction is split over several lines.", "bohrung", low=1)
-    mass_g: float = number("Mass.", "weight, masse", required=True, low=0)
+    mass_g: float | None = number("Mass. Give this or the unbalance.", "weight, masse", low=0)
     angle_deg: float = angle("Angle.", "winkel", required=True)
     action: str = text(
         "Whether that mass is added or removed at that angle.",
@@ -105,6 +106,10 @@ class StatedCorrection(Record):
     )
     radius_mm: float | None = _radius()
     unbalance_gmm: float | None = number("The same as an unbalance.", low=0)
+
+    def problems(self) -> Iterator[Problem]:
+        if self.mass_g is None and self.unbalance_gmm is None:
+            yield self.problem("mass_g", f"the correction in {self.plane} has no mass. Fill it in.")
 
 
 @table("residuals", key="at kind speed_rpm", signs="at unbalance_gmm")
@@ -119,7 +124,6 @@ class StatedResidual(Record):
     verdict: str | None = _verdict()
     mass_g: float | None = number("The amount as a mass at the radius.", "residual", low=0, measured=True)
     radius_mm: float | None = _radius()
-    error_gmm: float | None = number("Measuring error here, in place of the paperwork's.", low=0)
     initial_gmm: float | None = number("Unbalance as found.", "as found, urunwucht", low=0, measured=True)
     initial_deg: float | None = angle("Heavy side as found.", "initial angle", measured=True)
 
@@ -139,7 +143,7 @@ class StatedVibration(Record):
     verdict: str | None = _verdict()
 
 
-@table("as_built", key="row slot", also="build record")
+@table("build_record", key="row slot")
 class FittedPart(Record):
     """The build record: the part that was found in each slot. The parts table holds the plan."""
 
@@ -163,13 +167,8 @@ class Paperwork(Record):
     )
     procedure: str | None = text("Its ISO 11342 procedure letters.", "iso 11342 procedure")
     verdict: str | None = _verdict("The verdict on the whole rotor.", "overall result, gesamtergebnis")
-    judged_by: str = text(
-        "The maker takes the measuring error off the limit; a later checker adds it.",
-        default="maker",
-        choices={"maker": ("hersteller",), "checker": ("customer", "kunde")},
-    )
     error_gmm: float | None = number(
-        "Measuring error ΔU in each plane.",
+        "Measuring error ΔU in each plane, in place of an errors table.",
         "measuring error, measurement uncertainty, uncertainty, messunsicherheit, messfehler",
         low=0,
         shown=True,
