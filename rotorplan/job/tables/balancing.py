@@ -1,8 +1,10 @@
 """The tables of the balancing runs."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from rotorplan.job.columns import Record, angle, number, table, text
+from rotorplan.job.columns import Record, angle, flag, integer, number, table, text
+from rotorplan.job.problems import Problem
 from rotorplan.job.units import AMPLITUDE_UNITS
 
 
@@ -11,7 +13,11 @@ def _run() -> Any:
 
 
 def _probe() -> Any:
-    return text("Name of the probe.", "sensor, messstelle", required=True, refers=("probes",))
+    return text(
+        "Name of the probe; for a reading in g·mm, of the plane or bearing.",
+        "sensor, messstelle",
+        required=True,
+    )
 
 
 def _plane() -> Any:
@@ -22,11 +28,12 @@ def _speed() -> Any:
     return number("Speed of the reading.", "rpm, drehzahl", positive=True)
 
 
-def _unit() -> Any:
+def _unit(shown: bool = False) -> Any:
     units = dict.fromkeys(AMPLITUDE_UNITS.values())
     return text(
         "Unit and measure of the amplitude, if its header does not give them (amplitude_um_pk).",
         "einheit",
+        shown=shown,
         choices={unit: tuple(s for s, same in AMPLITUDE_UNITS.items() if same == unit) for unit in units},
     )
 
@@ -42,7 +49,10 @@ class Reading(Record):
         "Amplitude.", "amp, amount, vibration, betrag", low=0, measured=True, shown=True, unit_into="unit"
     )
     phase_deg: float | None = angle("Phase.", "angle, winkel", measured=True, shown=True)
-    unit: str | None = _unit()
+    unit: str | None = _unit(shown=True)
+    overall: float | None = number(
+        "Unfiltered amplitude in the same unit, for the report.", low=0, measured=True
+    )
 
 
 @table("weights", key="run plane angle_deg", also="trial weights, gewichte", signs="run plane mass_g")
@@ -54,8 +64,38 @@ class Weight(Record):
     mass_g: float = number("Mass.", "weight, masse, gewicht", required=True, low=0, measured=True)
     angle_deg: float = angle("Angle.", "winkel", required=True)
     kind: str = text(
-        "A trial weight, or one fitted to stay.", default="trial", choices={"trial": (), "fitted": ()}
+        "A trial weight, or one fitted to stay.",
+        default="trial",
+        choices={"trial": (), "fitted": ()},
+        shown=True,
     )
+    radius_mm: float | None = number("Its radius, if that is not the plane's.", positive=True)
+
+
+RUN_KINDS = {
+    "reference": (),
+    "trial": (),
+    "check": (),
+    "recheck": (),
+    "slow-roll": ("runout",),
+    "index": ("indexed",),
+    "flexibility-0": (),
+    "flexibility-a": (),
+    "flexibility-b": (),
+}
+
+
+@table("runs", key="run", signs="run keeps_fitted")
+class RunEntry(Record):
+    """The runs in their order. Only a run with a special part to play needs a line here."""
+
+    run: str = _run()
+    kind: str | None = text(
+        "A recheck follows a change of the rotor, and in an index run it is turned by 180° on its tooling.",
+        choices=RUN_KINDS,
+    )
+    keeps_fitted: bool = flag("If the run lists no fitted weight, those of the run before are still on.")
+    instruction: str | None = text("What to do in this run.")
 
 
 @table(
@@ -68,8 +108,11 @@ class Coefficient(Record):
     speed_rpm: float | None = _speed()
     plane: str = _plane()
     amplitude: float = number("Amplitude.", required=True, low=0, measured=True, unit_into="unit")
-    phase_deg: float = angle("Phase.", required=True, measured=True)
+    phase_deg: float | None = angle("Phase. Without it there is a verdict, but no correction.", measured=True)
     unit: str | None = _unit()
+    scatter: float | None = number(
+        "Root mean square distance of one rotor's coefficient from this one, in the same unit.", low=0
+    )
 
 
 @table("targets", key="probe speed_rpm", signs="probe importance, probe hold_amplitude")
@@ -81,3 +124,87 @@ class Target(Record):
     importance: float = number("Multiplies that residual.", default=1.0, low=0)
     hold_amplitude: float | None = number("The reading must end exactly here.", low=0)
     hold_deg: float | None = angle("Phase of the held reading.")
+    max_amplitude: float | None = number("The reading must end at or below this.", "cap", positive=True)
+
+    def problems(self) -> Iterator[Problem]:
+        if self.hold_amplitude and self.hold_deg is None:
+            yield self.problem("hold_amplitude", "a held reading above zero needs its phase. Give hold_deg.")
+        if self.hold_amplitude is None and self.hold_deg is not None:
+            yield self.problem("hold_deg", "hold_deg has no amplitude. Give hold_amplitude, or delete it.")
+
+
+@table("balancing", single=True)
+class Balancing(Record):
+    """How readings are taken and judged, and how corrections are made."""
+
+    unit: str | None = _unit()
+    reading_error_percent: float = number(
+        "Error of a reading that grows with it (root mean square).", default=2.0, positive=True, high=50
+    )
+    index_reference: str | None = text(
+        "What carries the angle reference when the rotor is indexed.", choices={"rotor": (), "tooling": ()}
+    )
+    judged_by: str = text(
+        "The maker takes the errors off the limit; a later checker adds them (ISO 21940-14).",
+        default="maker",
+        choices={"maker": ("manufacturer",), "checker": ("customer", "user")},
+    )
+    combine: bool = flag("Take the fitted weights off and fit the total, in place of adding to them.")
+
+
+@table("errors", key="source at", signs="source error_gmm")
+class MeasuringError(Record):
+    """Errors of the low-speed measurement (ISO 21940-14), such as those of tooling, drive and fits."""
+
+    source: str = text("What causes it.", required=True)
+    at: str | None = text("A plane or bearing; every one if empty.", refers=("planes", "bearings"))
+    error_gmm: float = number("Its largest effect.", required=True, low=0)
+
+
+@table("drills", key="plane", signs="plane drill_mm")
+class Drill(Record):
+    """Planes that are corrected by drilling radially inward."""
+
+    plane: str = _plane()
+    drill_mm: float = number("Diameter of the drill.", required=True, positive=True)
+    surface_radius_mm: float | None = number("Radius of the surface; the plane's by default.", positive=True)
+    density_kg_m3: float = number("Density of what is drilled.", default=7850.0, low=100, high=25000)
+    point_deg: float = number("Angle of the drill's point; 180 is flat.", default=118.0, low=60, high=180)
+    max_depth_mm: float | None = number("Greatest depth, to the tip.", positive=True)
+
+
+@table("residual_check", also="six point check", signs="plane trial_gmm")
+class CheckPoint(Record):
+    """The API check: one trial unbalance at 6 or 12 positions in turn, and then at the first again."""
+
+    plane: str = _plane()
+    trial_gmm: float = number("The trial unbalance; 0 for a reading without it.", required=True, low=0)
+    angle_deg: float | None = angle("Its position.")
+    amplitude: float = number(
+        "The reading.", "reading", required=True, low=0, measured=True, unit_into="unit"
+    )
+    phase_deg: float | None = angle("Phase of the reading.", measured=True)
+    unit: str | None = _unit()
+
+
+@table("resonances", key="mode", signs="mode modal_mass_kg")
+class StatedMode(Record):
+    """Bending modes, for modal balancing without a shaft model."""
+
+    mode: int = integer("Number of the bending mode.", required=True, low=1)
+    speed_rpm: float = number("Its critical speed.", "critical speed", required=True, positive=True)
+    modal_mass_kg: float | None = number("Modal mass, on the scale of its shape factors.", positive=True)
+    damping_ratio: float | None = number("Damping ratio, if it is not to be fitted.", positive=True, high=0.5)
+    probe: str | None = text("The probe on the principal axis that gave the resonance vector.")
+    amplitude: float | None = number("Resonance vector, if it is not to be fitted.", low=0, unit_into="unit")
+    phase_deg: float | None = angle("Phase of the resonance vector.")
+    unit: str | None = _unit()
+
+
+@table("mode_shapes", key="mode at", signs="mode at factor")
+class ShapeFactor(Record):
+    """The shapes of the modes in `resonances`."""
+
+    mode: int = integer("Number of the bending mode.", required=True, low=1)
+    at: str = text("A plane or a probe.", "plane, probe", required=True)
+    factor: float = number("Deflection there, with its sign.", "shape factor", required=True)

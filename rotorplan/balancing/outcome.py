@@ -1,0 +1,186 @@
+"""A job's runs, taken as far as they go: coefficients, verdict, correction and the next thing to do."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from rotorplan.balancing import progress
+from rotorplan.balancing.amplitude_only import fit_circles
+from rotorplan.balancing.compensation import compensated
+from rotorplan.balancing.correction import Correction, Method, correct, modes_in_range
+from rotorplan.balancing.doubts import Doubt, doubts, refuse_unlike_repeats
+from rotorplan.balancing.influence import Influence, fit_influence
+from rotorplan.balancing.judgement import Judgement, judge
+from rotorplan.balancing.known import Known, known_coefficients, placed_planes
+from rotorplan.balancing.modal import ModalSet, modal_sets, mode_shapes
+from rotorplan.balancing.progress import Next
+from rotorplan.balancing.residual import Residual, carried
+from rotorplan.balancing.runs import Point, Run, Stage, read_runs
+from rotorplan.balancing.special_runs import Flexibility, PlaneCheck, flexibility, residual_checks
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError, refuse
+from rotorplan.job.tables.balancing import CheckPoint, Reading, StatedMode, Target
+from rotorplan.standards.allowances import Allowances, allowances, allowances_if_stated, lacking
+from rotorplan.standards.verdict import Verdict
+
+if TYPE_CHECKING:
+    from rotorplan.balancing.no_trial import ModalUnbalance
+
+
+@dataclass(frozen=True)
+class StageOutcome:
+    stage: Stage
+    """With runout and tooling error taken off."""
+    taken_off: Mapping[str, Mapping[Point, complex]] = field(default_factory=dict)
+    influence: Influence | None = None
+    judgement: Judgement = field(default_factory=Judgement)
+    doubts: tuple[Doubt, ...] = ()
+    waiting: Next | None = None
+    """The run that must be made or completed before there can be a correction."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    method: Method
+    allowances: Allowances | None
+    stages: tuple[StageOutcome, ...]
+    """Those that were begun; the last is the one in hand."""
+    correction: Correction | None
+    """For the stage in hand. A rotor that passes has one too, but does not need it."""
+    verdict: Verdict = "unknown"
+    next: Next = field(default_factory=lambda: Next("done", ""))
+    rigid_now: tuple[Residual, ...] = ()
+    """The low-speed residuals of an earlier stage, with what has been fitted since."""
+    modes: tuple["ModalUnbalance", ...] = ()
+    trial_sets: tuple[ModalSet, ...] = ()
+    flexibility: Flexibility | None = None
+    residual_checks: tuple[PlaneCheck, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def last_run(self) -> Run | None:
+        return self.stages[-1].stage.made[-1] if self.stages else None
+
+
+def balance_job(
+    job: Job, method: Method = "least-squares", planes: Sequence[str] = (), from_model: bool = False
+) -> Outcome:
+    """Raises InputError where readings or runs are lacking and the sheet has no blank line for them."""
+    if not (job.all(Reading) or job.all(CheckPoint) or (method == "no-trial" and job.all(StatedMode))):
+        raise InputError(
+            "There are no readings. Add a readings table; `rotorplan new runs` writes a blank one."
+        )
+    warnings = [f"The unbalance is not judged: {gap.message}" for gap in lacking(job) if job.rotor.grade]
+    allowed = None if warnings else allowances(job) if job.rotor.grade else allowances_if_stated(job)
+    planned, aside = read_runs(job)
+    _refuse_stray_targets(job, planned)
+    begun = [stage for stage in planned if stage.made]
+    stages = tuple(
+        _stage_outcome(job, stage, aside, allowed, method, from_model, stage is begun[-1], warnings)
+        for stage in begun
+    )
+    outcome = Outcome(method, allowed, stages, None, flexibility=flexibility(job, aside))
+    outcome = replace(
+        outcome, rigid_now=_rigid_now(job, stages), residual_checks=tuple(residual_checks(job, allowed))
+    )
+    if method == "no-trial" and not (stages and stages[-1].waiting):
+        outcome = _without_trials(job, outcome, planes)
+    elif stages and not stages[-1].waiting:
+        outcome = _with_correction(job, outcome, planes)
+    warnings += [doubt.message for stage in stages for doubt in stage.doubts]
+    warnings += [*(outcome.correction.warnings if outcome.correction else ())]
+    warnings += [warning for check in outcome.residual_checks for warning in check.warnings]
+    verdict, step, remarks = progress.conclude(job, outcome, planned, aside)
+    return replace(outcome, verdict=verdict, next=step, warnings=tuple(dict.fromkeys([*warnings, *remarks])))
+
+
+def _refuse_stray_targets(job: Job, stages: Sequence[Stage]) -> None:
+    points = (
+        {point for stage in stages for run in stage.runs for point in run.rows} if job.all(Target) else set()
+    )
+    points |= {Point(point.probe, None) for point in points}
+    refuse(
+        target.problem(
+            "probe", f"there is no reading of {Point(target.probe, target.speed_rpm)}. Correct or delete it."
+        )
+        for target in job.all(Target)
+        if stages and Point(target.probe, target.speed_rpm) not in points
+    )
+
+
+def _stage_outcome(
+    job: Job,
+    stage: Stage,
+    aside: Sequence[Run],
+    allowed: Allowances | None,
+    method: Method,
+    from_model: bool,
+    is_in_hand: bool,
+    warnings: list[str],
+) -> StageOutcome:
+    if waiting := progress.unfinished_run(job, stage):
+        return StageOutcome(stage, waiting=waiting)
+    stage, taken_off = compensated(job, stage, aside)
+    refuse_unlike_repeats(job, stage, allowed)
+    is_modal = method in ("modal", "modal-n+2")
+    wants_known = method != "no-trial" and (from_model or not is_modal or not job.shaft)
+    known = known_coefficients(job, stage, from_model and is_in_hand) if wants_known else Known()
+    waiting = None if method == "no-trial" else progress.trial_to_make(job, stage, known)
+    influence = None
+    if not waiting and (method != "no-trial" or not is_in_hand):
+        if stage.has_phase or (known.values and not any(run.has_trial for run in stage.made)):
+            influence = fit_influence(job, stage, known, is_modal)
+        else:
+            influence = fit_circles(job, stage)
+    warnings += known.warnings if influence and influence.origin == known.origin else ()
+    judgement = judge(job, stage, influence, known, allowed)
+    found = doubts(job, stage, known, influence) if influence else ()
+    return StageOutcome(stage, taken_off, influence, judgement, tuple(found), waiting)
+
+
+def _rigid_now(job: Job, stages: Sequence[StageOutcome]) -> tuple[Residual, ...]:
+    measured = [outcome for outcome in stages if outcome.judgement.rigid]
+    if not measured or measured[-1] is stages[-1]:
+        return ()
+    then, now = measured[-1].stage.made[-1].fitted_g, stages[-1].stage.made[-1].fitted_g
+    added = {name: now.get(name, 0) - then.get(name, 0) for name in {**then, **now}}
+    return tuple(carried(job, measured[-1].judgement.rigid, added))
+
+
+def _with_correction(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outcome:
+    current = outcome.stages[-1]
+    stage, influence = current.stage, current.influence
+    if influence and influence.has_phase and (stage.has_phase or influence.origin == "amplitudes"):
+        fitted = stage.made[-1].fitted_g
+        return replace(
+            outcome, correction=correct(job, influence, fitted, outcome.method, planes, outcome.rigid_now)
+        )
+    top = max(point.speed_rpm or 0 for point in stage.points)
+    if not influence and outcome.method in ("modal", "modal-n+2") and (shapes := modes_in_range(job, top)):
+        usable = placed_planes(job, "a modal set", planes)
+        return replace(outcome, trial_sets=tuple(modal_sets(shapes, usable, outcome.method == "modal-n+2")))
+    if current.judgement.verdict == "unknown" and not outcome.residual_checks:
+        lack = (
+            "a correction needs the phases of both readings and coefficients. Add them."
+            if influence
+            else "no run has a trial mass, and no coefficients are known for these probes and speeds. Make a trial run "
+            "for each plane and list its mass in weights; or give coefficients; or use --method no-trial."
+        )
+        raise InputError(stage.made[-1].problem(lack))
+    return outcome
+
+
+def _without_trials(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outcome:
+    from rotorplan.balancing.from_modes import cancel_modes
+    from rotorplan.balancing.no_trial import from_run_down, from_stated
+
+    if not (shapes := mode_shapes(job)):
+        raise InputError(
+            "Balancing with no trial run needs the mode shapes. Add a shaft table, or resonances and mode_shapes."
+        )
+    current = outcome.stages[-1] if outcome.stages else None
+    modes = from_stated(job, shapes) or (from_run_down(job, current.stage, shapes) if current else [])
+    if not modes:
+        raise InputError("There is no run-down, and no resonance vector in resonances. Add one of them.")
+    readings, fitted = (current.judgement.readings, current.stage.made[-1].fitted_g) if current else ({}, {})
+    return replace(outcome, modes=tuple(modes), correction=cancel_modes(job, modes, readings, fitted, planes))

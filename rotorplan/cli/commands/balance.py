@@ -1,0 +1,31 @@
+"""`rotorplan balance`."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from rotorplan.cli.running import job_command
+
+if TYPE_CHECKING:
+    from rotorplan.api.result import Result
+    from rotorplan.job.model import Job
+
+
+@job_command()
+def balance(
+    job: "Job",
+    method: Annotated[
+        Literal["least-squares", "min-max", "robust", "modal", "modal-n+2", "no-trial"],
+        typer.Option(metavar="NAME", help="least-squares, min-max, robust, modal, modal-n+2 or no-trial."),
+    ] = "least-squares",
+    plane: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Correct in this plane only; repeatable.")
+    ] = None,
+    from_model: Annotated[
+        bool, typer.Option("--from-model", help="Take the coefficients from the shaft model.")
+    ] = False,
+) -> "Result":
+    """Turn readings into corrections and a verdict."""
+    from rotorplan.api.balance import balance
+
+    return balance(job, method=method, planes=plane, from_model=from_model)

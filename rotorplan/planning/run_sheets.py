@@ -1,0 +1,120 @@
+"""The planned runs as lines of the readings, weights and runs tables, for the operator to fill in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rotorplan.job.model import Job
+from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
+from rotorplan.mechanics.vectors import lever
+from rotorplan.planning.by_rule import high_speed_trial
+from rotorplan.planning.steps import Procedure, Step, TrialMass
+from rotorplan.standards.allowances import allowances
+
+_TRIAL = "Fit its trial masses as the weights sheet has them, and take them off after the run."
+_CHECK = "Only after a correction. First list every fitted weight under this run in the weights sheet."
+
+
+@dataclass(frozen=True)
+class _Planned:
+    name: str
+    kind: str
+    step: Step
+    instruction: str
+    trial_masses: Sequence[TrialMass] = ()
+
+
+def with_run_sheets(job: Job, procedure: Procedure) -> Job:
+    """The job with the planned runs added, their amplitudes and phases blank.
+
+    Once anything has been measured or fitted, the sheets are a record and stay as they are. Until then they
+    follow the plan, and only runs that the user added are kept.
+    """
+    readings, weights, entries = job.all(Reading), job.all(Weight), job.all(RunEntry)
+    planned = list(_runs(job, procedure))
+    ours = {entry.run for entry in entries if entry.keeps_fitted and entry.instruction}
+    taken = {r.run for r in readings if (r.amplitude, r.phase_deg) != (None, None)}
+    taken |= {weight.run for weight in weights if weight.kind == "fitted"}
+    if taken & (ours | {run.name for run in planned}):
+        return job
+    # A planned run would be read together with the user's own runs at its speeds, so such a step is left to those.
+    own_speeds = {reading.speed_rpm for reading in readings if reading.run not in ours}
+    own_names = {reading.run for reading in readings} - ours
+    planned = [
+        run for run in planned if not own_speeds & set(run.step.speeds_rpm) and run.name not in own_names
+    ]
+    new_readings = [
+        Reading(run=run.name, probe=probe, speed_rpm=float(speed))
+        for run in planned
+        for speed in run.step.speeds_rpm
+        for probe in _probes(job, run.step)
+    ]
+    new_weights = [
+        Weight(run=run.name, plane=trial.plane, mass_g=trial.mass_g, angle_deg=trial.angle_deg)
+        for run in planned
+        for trial in run.trial_masses
+    ]
+    new_entries = [
+        RunEntry(run=run.name, kind=run.kind, keeps_fitted=True, instruction=run.instruction)
+        for run in planned
+    ]
+    kept = {entry.run: entry for entry in entries if entry.run not in ours}
+    own_entries = [
+        kept.get(name) or RunEntry(run=name)
+        for name in dict.fromkeys(r.run for r in readings)
+        if name in own_names
+    ]
+    return (
+        job.having(Reading, [*(r for r in readings if r.run not in ours), *new_readings])
+        .having(Weight, [*(w for w in weights if w.run not in ours), *new_weights])
+        .having(RunEntry, [*own_entries, *new_entries])
+    )
+
+
+def _probes(job: Job, step: Step) -> list[str]:
+    """A job that names no probes is read at its bearings, or else in its planes."""
+    return [p.name for p in job.probes] or [b.name for b in job.bearings] or list(step.planes) or ["1"]
+
+
+def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
+    for kind, word in (
+        ("low-speed", "low"),
+        ("recheck", ""),
+        ("flexibility-test", ""),
+        ("high-speed", "high"),
+    ):
+        steps = [step for step in procedure.steps if step.kind == kind and step.speeds_rpm]
+        if not steps:
+            continue
+        if kind == "recheck":
+            yield _Planned("recheck", "recheck", steps[0], "It follows the overspeed test.")
+        elif kind == "flexibility-test":
+            yield from _flexibility_runs(job, steps[0])
+        else:
+            step = replace(steps[0], speeds_rpm=tuple(sorted({s for one in steps for s in one.speeds_rpm})))
+            trials = [trial for one in steps for trial in one.trial_masses]
+            yield _Planned(f"{word} 0", "reference", step, "Leave the fitted weights on.")
+            for name in dict.fromkeys(trial.run for trial in trials):
+                yield _Planned(name, "trial", step, _TRIAL, [trial for trial in trials if trial.run == name])
+            yield _Planned(f"{word} check", "check", step, _CHECK)
+
+
+def _flexibility_runs(job: Job, step: Step) -> Iterator[_Planned]:
+    """A mass in the middle plane, then two in the outer planes with the same static and couple unbalance."""
+    planes = sorted((p for p in job.planes if p.z_mm is not None and p.radius_mm), key=lambda p: p.z_mm or 0)
+    if len({plane.z_mm for plane in planes}) < 3:
+        return
+    ends = first, last = planes[0], planes[-1]
+    span = [bearing.z_mm for bearing in job.bearings] or [plane.z_mm or 0 for plane in ends]
+    inner = [plane for plane in planes if plane.z_mm not in (first.z_mm, last.z_mm)]
+    middle = min(inner, key=lambda plane: abs((plane.z_mm or 0) - sum(span) / len(span)))
+    single = high_speed_trial(job, "flex A", middle, allowances(job))
+    pair = []
+    for own, other in (ends, ends[::-1]):
+        share_gmm = single.unbalance_gmm * lever(middle.z_mm or 0, own.z_mm or 0, other.z_mm or 0)
+        mass_g = float(f"{share_gmm / (own.radius_mm or 1):.3g}")
+        pair.append(
+            replace(single, run="flex B", plane=own.name, mass_g=mass_g, hole=None, unbalance_gmm=share_gmm)
+        )
+    yield _Planned("flex 0", "flexibility-0", step, "It begins the flexibility test.")
+    yield _Planned("flex A", "flexibility-a", step, _TRIAL, [single])
+    yield _Planned("flex B", "flexibility-b", step, _TRIAL, pair)

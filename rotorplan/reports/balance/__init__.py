@@ -1,0 +1,57 @@
+"""The report of `balance`. Once the rotor passes, it is the final report of Ghasemi's step 17."""
+
+from rotorplan.balancing.bench import bench_work
+from rotorplan.balancing.outcome import Outcome
+from rotorplan.job.model import Job
+from rotorplan.reports.balance import corrections, record, verdicts
+from rotorplan.reports.balance.data import balance_data
+from rotorplan.reports.description import Report, amount, counted
+from rotorplan.reports.split import in_words
+
+
+def balance_report(job: Job, outcome: Outcome) -> Report:
+    bench, step, last = None, outcome.next, outcome.last_run
+    if outcome.correction and step.action == "fit":
+        bench = bench_work(job, outcome.correction, last.weights if last else (), step.run or "")
+    sections = [
+        *corrections.sections(job, outcome, bench),
+        *verdicts.sections(job, outcome),
+        *record.sections(job, outcome, bench),
+    ]
+    checks = [check for check in verdicts.deciding_checks(job, outcome) if check.limit]
+    worst = max(checks, key=lambda check: check.utilisation or 0, default=None)
+    state = ""
+    if worst and (outcome.verdict != "unknown" or worst.verdict == "pass"):
+        share = f"{amount(100 * (worst.utilisation or 0))} % of its limit"
+        state = {
+            "pass": f"The rotor passes; the closest is {worst.name}, at {share}. ",
+            "fail": f"The worst is {worst.name}, at {share}. " if worst.verdict == "fail" else "",
+            "unknown": "The rotor is within its limits so far. ",
+        }[outcome.verdict]
+    elif outcome.residual_checks and outcome.verdict == "pass":
+        state = "The rotor passes the residual check. "
+    if any(check.verdict == "fail" for check in outcome.residual_checks):
+        state += "The rotor fails the residual check. "
+    todo = step.text
+    if bench:
+        works = [work for work in bench.planes if work.fit]
+        places = [f"{work.plane.name}: {' and '.join(map(in_words, work.fit))}" for work in works]
+        is_short = sum(len(work.fit) for work in works) <= 4 and not any(
+            work.take_off for work in bench.planes
+        )
+        todo = (
+            f"Correct {'; '.join(places)}."
+            if is_short
+            else f"Correct in {counted(len(works), 'plane')}, as below."
+        )
+        todo = todo if works else "No stock weight is small enough for the correction."
+        todo = f"Take the trial masses off. {todo}" if last and last.has_trial else todo
+    return Report(
+        "Balancing report",
+        state + todo,
+        sections,
+        balance_data(job, outcome, bench),
+        outcome.verdict,
+        job,
+        warnings=(*outcome.warnings, *(bench.warnings if bench else ())),
+    )

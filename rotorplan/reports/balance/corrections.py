@@ -1,0 +1,173 @@
+"""What to fit, and what it should do."""
+
+from collections.abc import Iterator, Sequence
+
+from rotorplan.balancing import amplitudes
+from rotorplan.balancing.amplitude_only import circle_misfit
+from rotorplan.balancing.bench import Bench, static_and_couple
+from rotorplan.balancing.correction import Correction
+from rotorplan.balancing.modal import ModalSet
+from rotorplan.balancing.outcome import Outcome
+from rotorplan.balancing.runs import phase_sense
+from rotorplan.job.model import Job
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.reports.description import Block, Facts, Heading, Section, Table, Text, Value, amount
+from rotorplan.reports.split import PLACE_HEADINGS, place_line, polar_text
+
+MOST_IN_TERMINAL = 24
+ORIGINS = {
+    "runs": "the runs of this rotor",
+    "table": "the coefficients table, refined by the runs",
+    "machine": "the machine's calibration in g·mm",
+    "model": "the shaft model, refined by the runs",
+    "amplitudes": "amplitudes alone",
+}
+
+
+def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Section]:
+    if bench and outcome.correction:
+        yield Section("On the bench", list(_bench(bench, outcome)))
+        yield Section("Correction", list(_correction(outcome, outcome.correction)))
+        if bench.predicted:
+            yield Section("Predicted readings", list(_predicted(job, outcome, bench)))
+    if outcome.modes:
+        yield Section("Resonances", [_resonances(job, outcome)])
+    if sets := outcome.trial_sets or (outcome.correction.sets if outcome.correction and bench else ()):
+        yield Section("Modal sets", [_sets(sets)], terminal=bool(outcome.trial_sets))
+
+
+def _bench(bench: Bench, outcome: Outcome) -> Iterator[Block]:
+    rows: list[list[Value]] = []
+    for work in bench.planes:
+        rows += [
+            [work.plane.name, "take off", None, w.angle_deg, w.mass_g, None, None] for w in work.take_off
+        ]
+        rows += [[work.plane.name, *place_line(place)] for place in work.fit]
+    headings = [Heading("Plane"), *PLACE_HEADINGS]
+    used = [k for k in range(len(headings)) if any(row[k] is not None for row in rows)]
+    if rows:
+        yield Table(
+            [*(headings[k] for k in used), Heading("Done", "box")], [[row[k] for k in used] for row in rows]
+        )
+    yield Text(outcome.next.text)
+    lines = [
+        (w.plane, w.mass_g, w.angle_deg, w.radius_mm, w.kind) for work in bench.planes for w in work.after
+    ]
+    if (
+        len(lines) != len(rows)
+        or any(p.bore for work in bench.planes for p in work.fit)
+        or (outcome.last_run and outcome.last_run.fitted_g)
+    ):
+        headings = [
+            Heading("plane"),
+            Heading("mass_g", "number"),
+            Heading("angle_deg", "angle"),
+            Heading("radius_mm", "number"),
+            Heading("kind"),
+        ]
+        yield Table(headings, lines, "All the lines to list for that run, old and new")
+
+
+def _correction(outcome: Outcome, correction: Correction) -> Iterator[Block]:
+    is_trim = any(one.add_g != one.total_g for one in correction.planes)
+    headings = [
+        Heading("Plane"),
+        Heading("Add now g", "number"),
+        Heading("at °", "angle"),
+        Heading("± g", "number"),
+    ]
+    headings += [Heading("Total g", "number"), Heading("Total at °", "angle")] if is_trim else []
+    rows: list[list[Value]] = [
+        [
+            one.plane.name,
+            abs(one.add_g),
+            angle_deg(one.add_g) if one.add_g else None,
+            one.uncertainty_g if one.add_g else None,
+            *([abs(one.total_g), angle_deg(one.total_g) if one.total_g else None] if is_trim else []),
+            one.plane.radius_mm,
+        ]
+        for one in correction.planes
+    ]
+    yield Table([*headings, Heading("Radius mm", "number", 1)], rows)
+    if is_trim:
+        yield Text(
+            "Add now leaves the fitted weights on. The total is with all of them off: never fit both.", "note"
+        )
+    current = outcome.stages[-1] if outcome.stages else None
+    facts = [("Method", outcome.method)]
+    if current and (influence := current.influence):
+        facts.append(("Coefficients from", ORIGINS[influence.origin]))
+        if influence.origin == "amplitudes":
+            facts.append(
+                (
+                    "The circles meet within",
+                    f"{100 * circle_misfit(current.stage, influence):.1f} % of a reading",
+                )
+            )
+    if current and current.taken_off:
+        facts.append(("Taken off the readings", " and ".join(current.taken_off)))
+    if parts := static_and_couple(correction):
+        unit, first = "g·mm" if correction.planes[0].plane.radius_mm else "g", correction.planes[0].plane.name
+        facts.append(("Total as static", f"{polar_text(parts[0], unit)} in each plane"))
+        facts.append(("and couple", f"{polar_text(parts[1], unit)} in {first}, opposite in the other"))
+    yield Facts(facts)
+    yield Text("± is the radius that holds 95 % of what the errors of the readings can do.", "note", False)
+
+
+def _predicted(job: Job, outcome: Outcome, bench: Bench) -> Iterator[Block]:
+    current = outcome.stages[-1]
+    stage, influence, now = current.stage, current.influence, dict(current.judgement.readings)
+    if influence and not now:
+        now = dict(zip(influence.points, influence.standing.tolist(), strict=True))
+    top = max(abs(now[point]) for point in bench.predicted)
+    rows: list[list[Value]] = []
+    for point, value in bench.predicted.items():
+        left = value if abs(value) > 1e-6 * top else 0j
+        phases = [
+            angle_deg(phase_sense(job, v)) if v and stage.has_phase else None for v in (now[point], left)
+        ]
+        unit = amplitudes.symbol(stage.units[point.probe]) or None
+        rows.append([point.probe, point.speed_rpm, abs(now[point]), phases[0], abs(left), phases[1], unit])
+    headings = [
+        Heading("Probe"),
+        Heading("rpm", "number", 0),
+        Heading("Now", "number"),
+        Heading("at °", "angle", 0),
+    ]
+    headings += [Heading("After", "number"), Heading("After at °", "angle", 0), Heading("Unit")]
+    yield Text(f"The largest goes from {amount(top)} to {amount(max(float(row[4] or 0) for row in rows))}.")
+    yield Table(headings, rows, terminal=len(rows) <= MOST_IN_TERMINAL)
+
+
+def _resonances(job: Job, outcome: Outcome) -> Table:
+    headings = [Heading("Mode", "number"), Heading("rpm", "number", 0), Heading("Damping ratio", "number", 4)]
+    headings += [
+        Heading("Probe"),
+        Heading("Axis °", "angle", 0),
+        Heading("µm pk", "number"),
+        Heading("Phase °", "angle", 0),
+    ]
+    rows = [
+        (
+            m.shape.number,
+            p.speed_rpm,
+            p.damping_ratio,
+            p.probe,
+            p.axis_deg,
+            abs(p.vector_um),
+            angle_deg(phase_sense(job, p.vector_um)),
+        )
+        for m in outcome.modes
+        for p in m.peaks
+    ]
+    return Table(headings, rows)
+
+
+def _sets(sets: Sequence[ModalSet]) -> Table:
+    headings = [Heading("Mode", "number"), Heading("rpm", "number", 0), Heading("Plane")]
+    rows = [
+        (one.mode, one.speed_rpm or None, plane, abs(g) / max(map(abs, one.weights_g.values())), angle_deg(g))
+        for one in sets
+        for plane, g in one.weights_g.items()
+    ]
+    return Table([*headings, Heading("Share of mass", "number", 3), Heading("Angle °", "angle", 0)], rows)

@@ -1,0 +1,116 @@
+"""The JSON result of `balance`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from rotorplan.balancing.amplitude_only import circle_misfit
+from rotorplan.balancing.bench import Bench, static_and_couple
+from rotorplan.balancing.correction import PlaneCorrection
+from rotorplan.balancing.outcome import Outcome, StageOutcome
+from rotorplan.balancing.runs import Point, Stage, phase_sense
+from rotorplan.job.model import Job
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.reports.balance.verdicts import check_lines
+from rotorplan.reports.split import place_data
+
+
+def _weight(one: PlaneCorrection, value_g: complex) -> dict[str, Any]:
+    return {
+        "plane": one.plane.name,
+        "mass_g": abs(value_g),
+        "angle_deg": angle_deg(value_g),
+        "unbalance_gmm": abs(value_g) * one.plane.radius_mm if one.plane.radius_mm else None,
+        "uncertainty_g": one.uncertainty_g,
+    }
+
+
+def _reading(job: Job, stage: Stage, point: Point, value: complex, has_phase: bool = True) -> dict[str, Any]:
+    return {
+        "probe": point.probe,
+        "speed_rpm": point.speed_rpm,
+        "amplitude": abs(value),
+        "phase_deg": angle_deg(phase_sense(job, value)) if has_phase and stage.has_phase else None,
+        "unit": stage.units[point.probe],
+    }
+
+
+def coefficient_data(job: Job, outcome: StageOutcome) -> Iterator[dict[str, Any]]:
+    """As lines of a coefficients table. Sets tell nothing of a plane alone, and so give none."""
+    influence = outcome.influence
+    if influence and not influence.is_by_sets:
+        for point, row in zip(influence.points, influence.effect.tolist(), strict=True):
+            for plane, value in zip(influence.planes, row, strict=True):
+                yield {"plane": plane, **_reading(job, outcome.stage, point, value, influence.has_phase)}
+
+
+def balance_data(job: Job, outcome: Outcome, bench: Bench | None) -> dict[str, Any]:
+    correction, current = outcome.correction, outcome.stages[-1] if outcome.stages else None
+    planes, works = correction.planes if correction else (), bench.planes if bench else ()
+
+    def readings(values: Mapping[Point, complex]) -> list[dict[str, Any]]:
+        return (
+            [_reading(job, current.stage, point, value) for point, value in values.items()] if current else []
+        )
+
+    data: dict[str, Any] = {
+        "method": outcome.method,
+        "next": asdict(outcome.next),
+        "corrections": [_weight(one, one.total_g) for one in planes],
+        "add_now": [_weight(one, one.add_g) for one in planes],
+        "predicted": readings(correction.predicted if correction else {}),
+        "take_off": [
+            {"plane": w.plane, "mass_g": w.mass_g, "angle_deg": w.angle_deg}
+            for work in works
+            for w in work.take_off
+        ],
+        "weights": [{"plane": work.plane.name, **place_data(place)} for work in works for place in work.fit],
+        "next_run_weights": [weight.values() for work in works for weight in work.after],
+        "predicted_as_fitted": readings(bench.predicted if bench else {}),
+        "checks": [line.data() for line in check_lines(job, outcome)],
+        "coefficients": [line for stage in outcome.stages for line in coefficient_data(job, stage)],
+        "doubts": [
+            {"rule": d.rule, "run": d.run, "message": d.message} for s in outcome.stages for d in s.doubts
+        ],
+        "dependent_planes": [asdict(plane) for plane in (correction.dependent if correction else ())],
+        "bad_readings": [point._asdict() for point in (correction.bad_points if correction else ())],
+        "modal_sets": [
+            {"mode": one.mode, "plane": plane, "mass_g": abs(value), "angle_deg": angle_deg(value)}
+            for one in (correction.sets if correction else outcome.trial_sets)
+            for plane, value in one.weights_g.items()
+        ],
+        "resonances": [
+            {
+                "mode": mode.shape.number,
+                "speed_rpm": peak.speed_rpm,
+                "damping_ratio": peak.damping_ratio,
+                "probe": peak.probe,
+                "axis_deg": peak.axis_deg,
+                "amplitude_um": abs(peak.vector_um),
+                "phase_deg": angle_deg(phase_sense(job, peak.vector_um)),
+            }
+            for mode in outcome.modes
+            for peak in mode.peaks
+        ],
+        "residual_checks": [
+            {
+                "plane": check.plane,
+                "unbalance_gmm": None if (found := check.fit.residual_gmm) is None else abs(found),
+                "angle_deg": angle_deg(check.fit.smaller_gmm),
+                "usual_gmm": check.fit.usual_gmm,
+                "allowance_gmm": check.limit_gmm,
+                "verdict": check.verdict,
+            }
+            for check in outcome.residual_checks
+        ],
+        "flexibility_ratio": outcome.flexibility.ratio if outcome.flexibility else None,
+        "circle_misfit": None,
+        "static_and_couple": [],
+    }
+    if current and current.influence and current.influence.origin == "amplitudes":
+        data["circle_misfit"] = circle_misfit(current.stage, current.influence)
+    if correction and (parts := static_and_couple(correction)):
+        size = "unbalance_gmm" if planes[0].plane.radius_mm else "mass_g"
+        named = zip(("static", "couple"), parts, strict=True)
+        data["static_and_couple"] = [{"part": n, size: abs(v), "angle_deg": angle_deg(v)} for n, v in named]
+    return data

@@ -1,0 +1,190 @@
+"""The record of the rotor and its runs, with polar and Bode plots of before and after."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+from rotorplan.balancing import amplitudes
+from rotorplan.balancing.bench import Bench
+from rotorplan.balancing.judgement import bending_criticals
+from rotorplan.balancing.outcome import Outcome, StageOutcome
+from rotorplan.balancing.runs import Point, phase_sense
+from rotorplan.job.model import Job
+from rotorplan.mechanics import body
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.reports.description import Block, Facts, Figure, Heading, Section, Table, Value
+from rotorplan.reports.figures.chart import Series, chart
+from rotorplan.reports.figures.polar import Trace, polar
+from rotorplan.reports.tolerance import allowance_section
+from rotorplan.standards import iso11342
+
+MOST_PROBES_PLOTTED = 8
+Curves = Mapping[str, Mapping[Point, complex]]
+
+
+def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Section]:
+    last = outcome.last_run
+    if last and (fitted := [w for w in last.weights if w.kind == "fitted" and w.mass_g]):
+        radii = {plane.name: plane.radius_mm for plane in job.planes}
+        rows = [(w.plane, w.mass_g, w.angle_deg, w.radius_mm or radii.get(w.plane)) for w in fitted]
+        table = _table("Plane, Mass g, Angle °, Radius mm", rows)
+        yield Section(f"Fitted in run {last.name}", [table], terminal=outcome.verdict == "pass")
+    if blocks := list(_rotor(job)):
+        yield Section("The rotor", blocks, "Record", terminal=False, new_page=True)
+    if outcome.allowances:
+        yield allowance_section(job, outcome.allowances, "Record", terminal=False)
+    for stage in outcome.stages:
+        if stage.stage.points:
+            speeds = sorted({point.speed_rpm for point in stage.stage.points if point.speed_rpm})
+            span = " to ".join(f"{speed:g}" for speed in dict.fromkeys(speeds[:1] + speeds[-1:]))
+            blocks = list(_runs(job, stage, bench if stage is outcome.stages[-1] else None))
+            yield Section(f"Runs at {span} rpm" if span else "Runs", blocks, "Record", terminal=False)
+    if outcome.verdict == "pass":
+        boxes = [Heading("Step"), *(Heading(title, "box") for title in ("Name", "Date", "Signature"))]
+        yield Section("Release", [Table(boxes, [["Balanced"], ["Checked"]])], terminal=False)
+
+
+def _table(titles: str, rows: Sequence[Sequence[Value]], caption: str = "") -> Table:
+    """A table without its empty columns, whose kinds follow from the values."""
+    headings, used = [], []
+    for k, title in enumerate(titles.split(", ")):
+        if values := [row[k] for row in rows if row[k] is not None]:
+            used.append(k)
+            kind = Heading(title, "angle") if title.endswith("°") else Heading(title, "number")
+            headings.append(Heading(title) if isinstance(values[0], str) else kind)
+    return Table(headings, [[row[k] for k in used] for row in rows], caption)
+
+
+def _rotor(job: Job) -> Iterator[Block]:
+    rotor, criticals = job.rotor, bending_criticals(job)
+    mass_kg, centre_mm, places = body.mass_kg(job), body.cm_z_mm(job), [b.z_mm for b in job.bearings]
+    service = rotor.speed_rpm
+    facts = {
+        "Type": rotor.name,
+        "Serial number": rotor.serial,
+        "Mass": mass_kg and f"{mass_kg:.5g} kg",
+        "Centre of mass": centre_mm is not None and f"z = {centre_mm:.5g} mm",
+        "Bearing span": len(places) > 1 and f"{max(places) - min(places):g} mm",
+        "Service speed": service and f"{service:g} rpm",
+        "Bending critical speeds": criticals and f"{', '.join(f'{speed:.0f}' for speed in criticals)} rpm",
+        "Of those below it": criticals and service and str(sum(speed < service for speed in criticals)),
+        "Behaviour": criticals and service and iso11342.behaviour(service, criticals[0]),
+        "Keys": rotor.key_convention,
+    }
+    if pairs := [(label, value) for label, value in facts.items() if isinstance(value, str)]:
+        yield Facts(pairs)
+    in_rows = {
+        row.name: sorted(
+            (p for p in job.parts if p.row == row.name and p.slot and not p.removed),
+            key=lambda p: p.slot or 0,
+        )
+        for row in job.rows
+    }
+    tables: dict[str, tuple[str, Sequence[Sequence[Value]]]] = {
+        "Correction planes": (
+            "Plane, z mm, Radius mm, Holes",
+            [(p.name, p.z_mm, p.radius_mm, p.holes) for p in job.planes],
+        ),
+        "Probes": ("Probe, z mm, Angle °", [(p.name, p.z_mm, p.angle_deg) for p in job.probes]),
+        "Components": (
+            "Component, z mm, Mass kg, Residual g·mm, Heavy side °, Turned by °",
+            [
+                (c.name, c.z_mm, c.mass_kg, c.unbalance_gmm, c.unbalance_deg, c.clocking_deg)
+                for c in job.components
+            ],
+        ),
+        "Runouts": ("On, TIR µm, High spot °", [(r.on, r.tir_um, r.high_spot_deg) for r in job.runouts]),
+        "Parts": (
+            "Row, Ids in the order of the slots",
+            [(name, ", ".join(str(part.id) for part in parts)) for name, parts in in_rows.items() if parts],
+        ),
+    }
+    yield from (_table(titles, rows, caption) for caption, (titles, rows) in tables.items() if rows)
+
+
+def _runs(job: Job, outcome: StageOutcome, bench: Bench | None) -> Iterator[Block]:
+    stage, influence = outcome.stage, outcome.influence
+    first, latest = stage.made[0], stage.standing or stage.made[0]
+    curves = {f"before ({first.name})": first.readings}
+    curves |= {f"after ({latest.name})": latest.readings} if latest is not first else {}
+    curves |= {"predicted": bench.predicted} if bench and bench.predicted else {}
+    curves = {label: {p: phase_sense(job, v) for p, v in values.items()} for label, values in curves.items()}
+    overall = {
+        f"overall ({run.name})": {
+            p: complex(row.overall * (amplitudes.conversion(row.unit, stage.units[p.probe]) or 1))
+            for p, row in run.rows.items()
+            if row.overall is not None and p.probe in stage.units
+        }
+        for run in (first, latest)
+    }
+    for probe in list(stage.units)[:MOST_PROBES_PLOTTED]:
+        unit = amplitudes.symbol(stage.units[probe]) or "amplitude"
+        points = sorted((p for p in stage.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
+        if stage.has_phase and points:
+            yield Figure(f"{probe}: polar plot", partial(_polar, curves, points, unit))
+        if len(points) > 1:
+            yield Figure(
+                f"{probe}: Bode plot", partial(_bode, job, {**curves, **overall}, points, unit, False)
+            )
+        if len(points) > 1 and stage.has_phase:
+            yield Figure(
+                f"{probe}: Bode plot, phase", partial(_bode, job, curves, points, "Phase °", True), wide=True
+            )
+
+    def vector(value: complex | None, has_phase: bool = True) -> list[Value]:
+        return (
+            [None, None]
+            if value is None
+            else [abs(value), angle_deg(value) if stage.has_phase and has_phase else None]
+        )
+
+    rows = [
+        [
+            p.probe,
+            p.speed_rpm,
+            *(v for values in curves.values() for v in vector(values.get(p))),
+            amplitudes.symbol(stage.units[p.probe]) or None,
+        ]
+        for p in stage.points
+    ]
+    titles = "".join(
+        f", {word.capitalize()}, {word.capitalize()} at °" for word in (label.split()[0] for label in curves)
+    )
+    yield _table(f"Probe, rpm{titles}, Unit", rows, "Readings, once per turn")
+    if influence and not influence.is_by_sets:
+        rows = [
+            [point.probe, point.speed_rpm, plane, *vector(phase_sense(job, value), influence.has_phase)]
+            for point, row in zip(influence.points, influence.effect.tolist(), strict=True)
+            for plane, value in zip(influence.planes, row, strict=True)
+        ]
+        yield _table("Probe, rpm, Plane, Effect, Phase °", rows, "Influence coefficients, for 1 g at 0°")
+
+
+def _polar(curves: Curves, points: Sequence[Point], unit: str) -> str:
+    paths = {
+        label: [values[point] for point in points if point in values] for label, values in curves.items()
+    }
+    return polar([Trace(label, path) for label, path in paths.items() if path], unit)
+
+
+def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phase: bool) -> str:
+    speeds, series = [point.speed_rpm or 0 for point in points], []
+    for k, (name, values) in enumerate(curves.items()):
+        heights = [(angle_deg if of_phase else abs)(values[p]) if p in values else math.nan for p in points]
+        if any(point in values for point in points):
+            # A line would jump where the phase passes 360°.
+            series.append(
+                Series(
+                    name,
+                    speeds,
+                    heights,
+                    "points" if of_phase else "dashed" if name == "predicted" else "line",
+                    k,
+                )
+            )
+    marks = [
+        (speed, "critical")
+        for speed in bending_criticals(job)
+        if 0.9 * speeds[0] <= speed <= 1.1 * speeds[-1]
+    ]
+    return chart(series, "Speed rpm", label, x_marks=marks, size=(860, 220) if of_phase else (430, 350))
