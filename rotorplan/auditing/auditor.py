@@ -1,0 +1,132 @@
+"""Running the rules over one sheet, and over a batch."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.policy import Policy
+from rotorplan.auditing.rule import SEVERITIES, Fault, Found, Gap, Rule, Severity
+from rotorplan.auditing.rules.batch import identical_readings, marks
+from rotorplan.auditing.sheet import Sheet
+from rotorplan.job.forms.submission import Submission
+from rotorplan.job.problems import Place, listing
+from rotorplan.job.units import squash
+from rotorplan.standards.verdict import Verdict
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """`row` counts the records of `table` from 1. `ruling` is the plant's reason for a change or a waiver."""
+
+    rule: Rule
+    severity: Severity
+    table: str
+    row: int | None
+    place: Place
+    message: str
+    stated: float | str | None
+    right: float | str | None
+    unit: str
+    slip: str
+    ruling: str = ""
+    is_waived: bool = False
+
+
+@dataclass
+class Outcome:
+    """All that is kept of one sheet."""
+
+    name: str
+    files: tuple[Path, ...]
+    rotor: str | None
+    serial: str | None
+    raised: list[Finding] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The gravest first."""
+        return sorted((f for f in self.raised if not f.is_waived), key=lambda f: SEVERITIES.index(f.severity))
+
+    @property
+    def waived(self) -> list[Finding]:
+        return [finding for finding in self.raised if finding.is_waived]
+
+    def count(self, severity: Severity) -> int:
+        return sum(finding.severity == severity for finding in self.findings)
+
+    @property
+    def verdict(self) -> Verdict:
+        """No waiver turns a sheet that was not understood into a pass."""
+        return "fail" if self.count("error") else "unknown" if any(gap.vital for gap in self.gaps) else "pass"
+
+
+class Auditor:
+    """Takes sheets one at a time, and keeps only their findings and a few keys."""
+
+    def __init__(self, policy: Policy) -> None:
+        self._policy = policy
+        self._outcomes: list[Outcome] = []
+        self._marked: dict[tuple[str, str], list[tuple[Outcome, Finding]]] = {}
+
+    def audit(self, name: str, files: Iterable[Path], read: Submission) -> None:
+        sheet = Sheet(read)
+        outcome = Outcome(name, tuple(files), sheet.rotor.name, sheet.rotor.serial)
+        for rule in RULES.values():
+            for found in _run(rule, sheet):
+                if isinstance(found, Fault):
+                    outcome.raised.append(self._finding(rule, found, sheet, outcome))
+                elif found not in outcome.gaps:
+                    outcome.gaps.append(found)
+        for rule, key, fault in marks(sheet):
+            finding = self._finding(rule, fault, sheet, outcome)
+            self._marked.setdefault((rule.code, key), []).append((outcome, finding))
+        self._outcomes.append(outcome)
+
+    def close(self) -> list[Outcome]:
+        """Every sheet's outcome, with the findings between sheets."""
+        for group in self._marked.values():
+            for outcome, finding in group:
+                others = [other for other, _ in group if other is not outcome]
+                if finding.rule is identical_readings and (own := squash(outcome.serial or "")):
+                    others = [other for other in others if squash(other.serial or "") != own]
+                if others:
+                    names = listing((Path(other.name).name for other in others), 3)
+                    outcome.raised.append(replace(finding, message=f"{finding.message} {names}."))
+        return self._outcomes
+
+    def _finding(self, rule: Rule, fault: Fault, sheet: Sheet, outcome: Outcome) -> Finding:
+        table, row, place = fault.table, None, fault.place
+        if record := fault.record:
+            table, place = record.table.name, record.place(fault.column)
+            row = next((k for k, own in enumerate(sheet.job.all(type(record)), 1) if own is record), None)
+            if record.table.single and fault.column not in record.places:
+                place = Place()  # What is missing has no cell.
+        ruling = self._policy.get(rule.code)
+        return Finding(
+            rule,
+            (ruling and ruling.severity) or rule.severity,
+            table,
+            row,
+            place if place.file else Place(outcome.name),
+            fault.message,
+            fault.stated,
+            fault.right,
+            fault.unit,
+            fault.slip,
+            ruling.reason if ruling else "",
+            is_waived=ruling is not None and ruling.severity is None,
+        )
+
+
+def _run(rule: Rule, sheet: Sheet) -> Found:
+    """A sheet may hold anything. Figures that a calculation refuses leave that rule unchecked."""
+    try:
+        yield from rule.test(sheet) if rule.test else ()
+    except (ValueError, ArithmeticError) as error:
+        yield Gap("what rests on the figures at fault", f"sound figures ({error})", vital=True)
+
+
+def overall(verdicts: Mapping[Verdict, int]) -> Verdict:
+    return "fail" if verdicts.get("fail") else "unknown" if verdicts.get("unknown") else "pass"

@@ -1,0 +1,51 @@
+"""Every rule, in the order in which they are run and listed."""
+
+from rotorplan.auditing.rule import Rule
+from rotorplan.auditing.rules import (
+    batch,
+    build,
+    corrections,
+    limits,
+    paperwork,
+    reading,
+    residuals,
+    runs,
+    speeds,
+    steps,
+    vibration,
+)
+
+SUBJECTS = {
+    module.__doc__ or "": [value for value in vars(module).values() if isinstance(value, Rule)]
+    for module in (
+        reading,
+        limits,
+        steps,
+        speeds,
+        runs,
+        corrections,
+        residuals,
+        vibration,
+        build,
+        paperwork,
+        batch,
+    )
+}
+RULES = {rule.code: rule for rules in SUBJECTS.values() for rule in rules}
+
+
+def rules_page() -> str:
+    """docs/audit-rules.md."""
+    lines = [
+        "# Audit rules\n",
+        "This page is generated from the rules by `uv run python tools/regenerate.py`. The codes are stable.",
+        "[Auditing sheets](audit.md) says how to change a rule's severity or waive it.",
+    ]
+    for subject, rules in SUBJECTS.items():
+        lines += [
+            f"\n## {subject}\n",
+            "| Code | Severity | Fires when | Remedy | Source |",
+            "|---|---|---|---|---|",
+        ]
+        lines += [f"| `{r.code}` | {r.severity} | {r.meaning} | {r.remedy} | {r.source} |" for r in rules]
+    return "\n".join(lines) + "\n"

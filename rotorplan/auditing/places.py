@@ -1,0 +1,168 @@
+"""What a limit or a residual refers to, and the allowance that is right there."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from rotorplan.auditing.rule import Gap
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError, listing
+from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
+from rotorplan.job.tables.sheet import StatedCorrection, StatedLimit, StatedResidual
+from rotorplan.job.units import squash
+from rotorplan.mechanics import body
+from rotorplan.standards import allowances as rules
+from rotorplan.standards import api617
+from rotorplan.standards import iso21940_11 as iso
+
+if TYPE_CHECKING:
+    from rotorplan.auditing.sheet import Sheet
+
+Line = StatedLimit | StatedResidual
+_WHOLE = ("wholerotor", "rotor", "total", "sum", "gesamt", "summe", "static")
+
+
+@dataclass(frozen=True)
+class Allowed:
+    gmm: float
+    basis: str
+
+
+class Places:
+    """A line's kind is rotor, mode, bearing, plane, component, or `loose` where its position is unknown."""
+
+    def __init__(self, sheet: "Sheet") -> None:
+        self._sheet, job = sheet, sheet.job
+        self.has_geometry = len(job.bearings) == 2 and (
+            body.cm_z_mm(job) is not None or all(bearing.limit_gmm for bearing in job.bearings)
+        )
+        self.job = job if self.has_geometry else job.having(Bearing, ())
+        self._planes = {squash(plane.name): plane for plane in job.planes}
+        self._names = {
+            "bearing": {squash(bearing.name): bearing.name for bearing in self.job.bearings},
+            "plane": {
+                key: p.name for key, p in self._planes.items() if self.has_geometry and p.z_mm is not None
+            },
+            "component": {squash(component.name): component.name for component in job.components},
+        }
+
+    def resolve(self, line: Line) -> tuple[str, str]:
+        """A line's kind, and its name as the job spells it."""
+        word = squash(line.at)
+        is_modal = "sensitive" in word or word.startswith("mod")
+        if line.kind == "mode" or (not line.kind and (is_modal or self._sheet.bends_at(line.speed_rpm))):
+            return "mode", line.at
+        for kind, names in self._names.items():
+            for key in (word, word.removeprefix(kind).removeprefix("lager").removeprefix("ebene")):
+                if line.kind in (None, kind) and key in names:
+                    return kind, names[key]
+        if line.kind == "component":
+            return "component", line.at
+        return ("rotor", "the whole rotor") if line.kind == "rotor" or word in _WHOLE else ("loose", word)
+
+    def radius_mm(self, line: Line | StatedCorrection) -> float | None:
+        plane = self._planes.get(squash(line.plane if isinstance(line, StatedCorrection) else line.at))
+        return line.radius_mm or (plane.radius_mm if plane else None)
+
+    def gmm(self, line: Line | StatedCorrection) -> float | None:
+        """The line's figure as an unbalance."""
+        if isinstance(line, StatedLimit):
+            unbalance, mass = line.limit_gmm, line.limit_g
+        else:
+            unbalance, mass = line.unbalance_gmm, line.mass_g
+        radius = self.radius_mm(line)
+        return mass * radius if unbalance is None and mass is not None and radius else unbalance
+
+    def _stated(self, kind: str, like: Line) -> dict[str, float | None]:
+        """The places of one kind that the sheet names, with their limits in the same column of grades."""
+        grade = like.grade if isinstance(like, StatedLimit) else None
+        lines: list[Line] = [*self._sheet.residuals, *(x for x in self._sheet.limits if x.grade == grade)]
+        return {
+            name: self.gmm(line) if isinstance(line, StatedLimit) else None
+            for line in lines
+            for own, name in [self.resolve(line)]
+            if own == kind
+        }
+
+    def planes_with(self, line: Line) -> list[Plane]:
+        """The line's plane, then the one that it shares the allowance with."""
+        own, *others = (
+            self._planes[squash(name)]
+            for name in dict.fromkeys((self.resolve(line)[1], *self._stated("plane", line)))
+        )
+        single = any(len(step.planes) == 1 for step in self._sheet.steps_of("low-speed"))
+        if not others and not single:
+            others = list(rules.planes_by_bearings(self.job))
+        apart = [plane for plane in others if plane.z_mm not in (None, own.z_mm)]
+        return [own, *sorted(apart, key=lambda plane: abs((plane.z_mm or 0) - (own.z_mm or 0)))[-1:]]
+
+    @cached_property
+    def lacking(self) -> str:
+        """What the total allowance still needs."""
+        try:
+            rules.allowances(self.job)
+        except InputError as error:
+            named = [
+                p.message.partition(" needs ")[2].partition(". ")[0] or p.message for p in error.problems
+            ]
+            return listing(named)
+        return ""
+
+    def varied(self, **changes: object) -> Job:
+        """The job with other values in its rotor table."""
+        return self.job.having(Rotor, [replace(self.job.rotor, **changes)])  # type: ignore[arg-type]
+
+    def job_for(self, line: Line) -> Job:
+        """A limit may be given for a finer grade than the rotor's, as a step on the way."""
+        own = line.grade if isinstance(line, StatedLimit) and self.resolve(line)[0] != "component" else None
+        return self.varied(grade=min(own, rules.grade_of(self.job) or own)) if own else self.job
+
+    def allowed(self, line: Line, job: Job | None = None) -> Allowed | Gap:
+        """The right limit for a line; in `job`, if that is to be another than the sheet's."""
+        kind, name = self.resolve(line)
+        job, what = job or self.job_for(line), f"the allowance at {line.at}"
+        if self.lacking and any(rules.lacking(job)):
+            return Gap("the allowances", self.lacking, vital=True)
+        whole = rules.allowances(job)
+        if kind == "rotor":
+            return Allowed(whole.total_gmm, whole.basis)
+        if kind == "bearing":
+            return Allowed(whole.bearings[name], whole.basis)
+        if kind == "plane":
+            limit = rules.plane_limits(job, whole, self.planes_with(line))[0]
+            return Allowed(limit.limit_gmm, f"{whole.basis} ({limit.reason})")
+        if kind == "component":
+            limit_gmm = rules.component_limits(job, whole).get(name)
+            if limit_gmm is None:
+                return Gap(what, "its mass in the components table, and the service speed")
+            return Allowed(limit_gmm, f"G{rules.component_grade(job, whole):g} for components")
+        if kind == "mode":
+            criticals, speed = self._sheet.criticals_rpm, line.speed_rpm
+            near = min(criticals, key=lambda c: abs(c - speed)) if criticals and speed else 0
+            limit_gmm = rules.modal_limit_gmm(job, whole, near)
+            return Allowed(limit_gmm, f"{100 * limit_gmm / whole.total_gmm:.0f} % of the rigid allowance")
+        return self._loose(line, job, whole)
+
+    def _loose(self, line: Line, job: Job, whole: rules.Allowances) -> Allowed | Gap:
+        """With no positions, the sheet's own split is taken, within the standard's bounds."""
+        stated, word = self._stated("loose", line), squash(line.at)
+        own = self._planes.get(word)
+        if own and own.limit_gmm:
+            return Allowed(own.limit_gmm, "the plane's own limit")
+        loads = {squash(limit.at): limit.journal_load_kg for limit in self._sheet.limits}
+        load, mass = loads.get(word), body.mass_kg(job) or 0
+        if whole.standard == "api" and load and sum(filter(None, loads.values())) < 1.05 * mass:
+            return Allowed(api617.journal_limit_gmm(load, job.rotor.speed_rpm or 1), whole.basis)
+        if len(stated) > 2 or (
+            len(stated) == 1 and (self._stated("bearing", line) or self._stated("plane", line))
+        ):
+            return Gap(f"the allowance at {line.at}", "its position, in the bearings or planes table", True)
+        if len(stated) == 1:
+            return Allowed(whole.total_gmm, f"{whole.basis}, all in one plane")
+        sizes = [size for size in stated.values() if size]
+        share = (stated[word] or 0) / sum(sizes) if len(sizes) == 2 else iso.MOST_SHARE_INBOARD
+        if whole.standard == "iso":
+            share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
+        return Allowed(
+            share * whole.total_gmm, f"{whole.basis} ({share:.2f} of {whole.total_gmm:.4g} g·mm in all)"
+        )

@@ -1,0 +1,68 @@
+"""What a rule is, and what it reports."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from rotorplan.job.columns import Record
+from rotorplan.job.problems import NOWHERE, Place
+
+if TYPE_CHECKING:
+    from rotorplan.auditing.sheet import Sheet
+
+Severity: TypeAlias = Literal["error", "warning", "note"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
+THESIS = "Ghasemi, Investigation on Balancing of a High-Speed Rotor"
+SHOP = "shop practice"
+OWN_FIGURES = "the sheet's own figures"
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A wrong statement: a record's `column`, or with no record a `table` and perhaps a `place`."""
+
+    message: str
+    record: Record | None = None
+    column: str = ""
+    stated: float | str | None = None
+    right: float | str | None = None
+    unit: str = ""
+    slip: str = ""
+    """What probably happened."""
+    table: str = ""
+    place: Place = NOWHERE
+
+
+@dataclass(frozen=True)
+class Gap:
+    """What could not be checked and what is missing for it. A sheet with a `vital` gap cannot pass."""
+
+    what: str
+    missing: str
+    vital: bool = False
+
+
+Found: TypeAlias = Iterator[Fault | Gap]
+Test: TypeAlias = Callable[["Sheet"], Found]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`code` is stable. `test` is None for a rule over a whole batch."""
+
+    code: str
+    severity: Severity
+    source: str
+    meaning: str
+    remedy: str
+    test: Test | None = None
+
+
+def rule(code: str, severity: Severity, source: str, remedy: str) -> Callable[[Test], Rule]:
+    """Make a rule of a function, whose docstring goes into the catalogue."""
+    return lambda test: Rule(code, severity, source, " ".join((test.__doc__ or "").split()), remedy, test)
+
+
+def figure(value: float) -> str:
+    """A number in a message: four significant digits, and all of a whole part."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -1,0 +1,144 @@
+"""Corrections and check runs"""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from rotorplan.auditing.rounding import exceeds, named_slip, slack, unit_slips
+from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.sheet import Sheet
+from rotorplan.auditing.verdicts import same_place
+from rotorplan.job.tables.sheet import StatedCorrection, StatedResidual
+from rotorplan.mechanics.vectors import angle_deg, vector
+
+READINGS = f"the sheet's readings, by influence coefficients ({THESIS}, 2.4.3)"
+RESIDUAL_MARGIN = 0.1
+
+
+def _by_plane(sheet: Sheet) -> dict[str, list[StatedCorrection]]:
+    lines: dict[str, list[StatedCorrection]] = {}
+    for line in sheet.corrections:
+        lines.setdefault(line.plane, []).append(line)
+    return lines
+
+
+def _polar(grams: complex) -> str:
+    return f"{abs(grams):.3g} g at {round(angle_deg(grams)) % 360}°"
+
+
+@rule("correction-wrong", "error", READINGS, "Take that weight off, fit the right one, and make a check run.")
+def correction_wrong(sheet: Sheet) -> Found:
+    """A correction is not what the readings give, by any method of `balance`, as a total or on top of the
+    fitted weights. Named slips: turned by 180°, mirrored, opposite senses of phase and angle, trial weights left
+    on or removed, the angle counted from the trial weight, planes swapped, and factors of units."""
+    lines = _by_plane(sheet)
+    gap = Gap(
+        "the corrections",
+        "readings, with trial weights or coefficients",
+        not (sheet.limits or sheet.residuals),
+    )
+    if not lines or not sheet.readings:
+        yield from [gap] * bool(lines)
+        return
+    from rotorplan.auditing import corrections
+
+    stated = {name: read for name in lines if (read := corrections.stated_g(sheet, lines[name]))}
+
+    def wrong(answer: corrections.Answer) -> list[str]:
+        common = (name for name in stated if name in answer)
+        return [n for n in common if abs(stated[n][0] - answer[n][0]) > stated[n][1] + answer[n][1]]
+
+    firsts = ((job, corrections.as_answer(corrections.solved(job))) for job in corrections.moments(sheet))
+    job, right = next(
+        ((job, answer) for job, answer in firsts if answer.keys() & stated.keys()), (sheet.job, {})
+    )
+    if unknown := [name for name in lines if name not in right or name not in stated]:
+        yield Gap(
+            f"the correction in {', '.join(unknown)}",
+            "a trial run or coefficients, and the radius",
+            gap.vital,
+        )
+    sound = (
+        a
+        for a in chain([right], corrections.answers(sheet, list(stated)))
+        if a.keys() >= right.keys() & stated.keys()
+    )
+    if any(not wrong(answer) for answer in sound):
+        return
+    for name in wrong(right):
+        (own, rounding), (size, spread), line = stated[name], right[name], lines[name][0]
+        near = rounding + abs(own) * spread / (abs(size) or 1)
+        slip = next(
+            (why for value, why in corrections.slips(job, right, name) if abs(own - value) <= near), ""
+        )
+        column = "angle_deg" if abs(abs(own) - abs(size)) <= rounding + spread else "mass_g"
+        left = f" That leaves {100 * abs(own - size) / abs(size):.0f} % of the unbalance." if size else ""
+        message = f"The sheet adds {_polar(own)} in {name}, and the readings give {_polar(size)}.{left}"
+        yield Fault(message, line, column, _polar(own), _polar(size), slip=slip)
+
+
+@rule(
+    "correction-too-heavy",
+    "error",
+    "planes.max_mass_g",
+    "Spread the correction over more planes, or find its cause.",
+)
+def correction_too_heavy(sheet: Sheet) -> Found:
+    """A correction is more than its plane can take."""
+    for plane in sheet.job.planes:
+        lines = _by_plane(sheet).get(plane.name, ())
+        grams = abs(sum(vector(line.mass_g or 0, line.angle_deg) for line in lines))
+        if plane.max_mass_g is not None and exceeds(grams, plane.max_mass_g):
+            message = f"{figure(grams)} g in {plane.name} is more than the {figure(plane.max_mass_g)} g that it takes."
+            yield Fault(message, lines[0], "mass_g", grams, plane.max_mass_g, "g")
+
+
+def _shown(sheet: Sheet) -> Iterator[tuple[StatedResidual, float, float, str]]:
+    """What the last run of each stage shows: the place, the unbalance, its error, and the run's name."""
+    for outcome in sheet.outcomes:
+        last, judgement = outcome.stage.made[-1], outcome.judgement
+        if last.has_trial or (not last.fitted_g and (sheet.corrections or len(outcome.stage.made) == 1)):
+            continue  # The rotor was corrected after this run.
+        for rigid in judgement.rigid:
+            yield StatedResidual(at=rigid.at.name), abs(rigid.vector_gmm), rigid.error_gmm, last.name
+        for speed in dict.fromkeys(m.point.speed_rpm for m in judgement.modal):
+            worst = max(
+                (m.check for m in judgement.modal if m.point.speed_rpm == speed), key=lambda c: c.actual
+            )
+            yield (
+                StatedResidual(at="", kind="mode", speed_rpm=speed),
+                worst.actual,
+                worst.uncertainty,
+                last.name,
+            )
+
+
+@rule(
+    "residual-unlike-readings",
+    "error",
+    OWN_FIGURES,
+    "State the residual that the check run shows, and judge it again.",
+)
+def residual_unlike_readings(sheet: Sheet) -> Found:
+    """The check run and the influence coefficients show more unbalance, in a plane, at a bearing or in a mode,
+    than the sheet states."""
+    shown = list(_shown(sheet)) if sheet.residuals and sheet.readings else []
+    if sheet.residuals and not shown:
+        yield Gap("the residuals against readings", "a check run with its fitted weights, and trial runs")
+    for place, right, error, run in shown:
+        lines = [
+            x for x in sheet.residuals if same_place(sheet, x, place) and sheet.places.gmm(x) is not None
+        ]
+        line = max(lines, key=lambda x: sheet.places.gmm(x) or 0, default=None)
+        if (
+            line
+            and right - (stated := sheet.places.gmm(line) or 0)
+            > error + slack(stated) + RESIDUAL_MARGIN * right
+        ):
+            slips = [
+                (right / 2, "peak and peak-to-peak, or radius and diameter, were mixed up"),
+                *unit_slips(right),
+            ]
+            message = (
+                f"Run {run!r} shows {figure(right)} g·mm at {line.at}, and the sheet states {figure(stated)}."
+            )
+            yield Fault(message, line, "unbalance_gmm", stated, right, "g·mm", named_slip(stated, slips))

@@ -1,0 +1,200 @@
+"""Residuals and verdicts"""
+
+from rotorplan.auditing.places import Allowed
+from rotorplan.auditing.rounding import slack
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.sheet import Sheet
+from rotorplan.auditing.verdicts import judged, limit_at, same_place
+from rotorplan.job.tables.balancing import CheckPoint
+from rotorplan.job.tables.sheet import StatedLimit, StatedResidual
+from rotorplan.standards import api_residual, iso21940_14
+
+AGAIN = "Hold the rotor, balance it again, and correct the verdict."
+CHECK_MARGIN = 0.1
+"""How far a stated residual may be below the one that the six-point check shows, as a share of the limit."""
+
+
+def _unjudged(sheet: Sheet) -> Found:
+    """What a verdict on the rotor would have to rest on, and the sheet lacks."""
+    places = sheet.places
+    for line in sheet.residuals:
+        if line.unbalance_gmm is None and line.mass_g is None:
+            yield Gap(f"the verdict at {line.at}", "its residual unbalance", vital=True)
+        elif isinstance(limit := limit_at(sheet, line), Gap):
+            yield limit
+    kinds = {places.resolve(line)[0] for line in sheet.residuals}
+    for stated in sheet.limits if sheet.is_record else ():
+        kind = places.resolve(stated)[0]
+        is_released = sheet.paperwork.verdict == "pass" and (kind == "mode" or not kinds)
+        if (kind in kinds or is_released) and not any(same_place(sheet, stated, r) for r in sheet.residuals):
+            speed = f" and {figure(stated.speed_rpm)} rpm" if stated.speed_rpm else ""
+            yield Gap(f"the limit at {stated.at}{speed}", "its residual unbalance", vital=kind != "component")
+    loose = [j for j in judged(sheet) if places.resolve(j.line)[0] == "loose" and not sheet.limits]
+    total = places.allowed(StatedLimit(at="rotor")) if loose else None
+    if isinstance(total, Allowed) and any(j.gmm > 0.3 * total.gmm for j in loose) and len(loose) > 1:
+        yield Gap("each plane's share of the allowance", "its limit, or the positions", vital=True)
+
+
+@rule("pass-above-limit", "error", OWN_FIGURES, AGAIN)
+def pass_above_limit(sheet: Sheet) -> Found:
+    """A residual is above its limit, and is not marked as a fail. Where the stated limit is too high, the
+    right one is used."""
+    yield from _unjudged(sheet)
+    for j in judged(sheet):
+        if j.is_above and j.verdict == "fail" and (j.line.verdict or sheet.paperwork.verdict) != "fail":
+            said = "is passed" if j.line.verdict else "is not marked as a fail"
+            message = f"The residual of {j} {said}, but is {j.gmm / j.limit.gmm:.3g} times {j.limit}."
+            own = [x for x in sheet.limits if same_place(sheet, x, j.line)]
+            misled = any(j.gmm <= (sheet.places.gmm(limit) or 0) for limit in own)
+            slip = "it was judged against a limit that is too high" * misled
+            column = "verdict" if j.line.verdict else j.column
+            yield Fault(message, j.line, column, j.line.verdict or "no verdict", "fail", slip=slip)
+
+
+@rule(
+    "pass-within-error",
+    "error",
+    iso21940_14.SOURCE,
+    "Trim the rotor further, or measure with a smaller error.",
+)
+def pass_within_error(sheet: Sheet) -> Found:
+    """The maker passes a residual that is within its limit, but not within the limit less the measuring
+    error."""
+    lines = judged(sheet)
+    for j in lines:
+        if not j.is_above and j.verdict == "fail" and (j.line.verdict or sheet.paperwork.verdict) != "fail":
+            message = (
+                f"The residual of {j} plus the measuring error of {figure(j.error_gmm)} is above {j.limit}."
+            )
+            slip = "the measuring error was not taken off the limit"
+            yield Fault(message, j.line, "verdict", j.line.verdict or "no verdict", "fail", slip=slip)
+    if lines and sheet.paperwork.error_gmm is None and not any(j.error_gmm for j in lines):
+        yield Gap("the verdicts against the measuring error", "paperwork.error_gmm, or an errors table")
+
+
+@rule("fail-within-limit", "error", OWN_FIGURES, "Correct the verdict or the figure, whichever is wrong.")
+def fail_within_limit(sheet: Sheet) -> Found:
+    """A residual is marked as a fail, though it meets the sheet's own limit."""
+    for j in judged(sheet):
+        if j.line.verdict == "fail" and j.verdict == "pass" and j.limit.is_stated:
+            yield Fault(
+                f"The residual of {j} is failed, but is within {j.limit}.", j.line, "verdict", "fail", "pass"
+            )
+
+
+@rule("overall-verdict", "error", OWN_FIGURES, AGAIN)
+def overall_verdict(sheet: Sheet) -> Found:
+    """The rotor is passed as a whole, though a residual fails."""
+    failed = [line for line in sheet.residuals if line.verdict == "fail"]
+    failed += [j.line for j in judged(sheet) if j.verdict == "fail"]
+    if failed and sheet.paperwork.verdict == "pass":
+        message = f"The rotor is passed, but the residual at {failed[0].at} fails."
+        yield Fault(message, sheet.paperwork, "verdict", "pass", "fail")
+
+
+@rule("rotor-rejected", "warning", OWN_FIGURES, "Do not release the rotor on this sheet.")
+def rotor_rejected(sheet: Sheet) -> Found:
+    """The sheet itself fails the rotor. The sheet may be correct, and the rotor is not."""
+    failed = [line for line in sheet.residuals if line.verdict == "fail"]
+    if (sheet.paperwork.verdict or ("fail" if failed else "")) == "fail":
+        yield Fault(
+            "The sheet records that the rotor fails.",
+            failed[0] if failed else sheet.paperwork,
+            "verdict",
+            "fail",
+        )
+
+
+@rule(
+    "below-repeatability",
+    "warning",
+    iso21940_14.SOURCE,
+    "State the residual as below that figure; index the rotor to show less.",
+)
+def below_repeatability(sheet: Sheet) -> Found:
+    """A residual is below what machine and tooling can repeat, or is exactly zero."""
+    floor = sheet.paperwork.repeatability_gmm
+    for line in sheet.residuals:
+        gmm = sheet.places.gmm(line)
+        if gmm == 0:
+            yield Fault(
+                f"The residual at {line.at} is exactly zero.", line, "unbalance_gmm", 0, floor, "g·mm"
+            )
+        elif gmm and floor and gmm < floor and sheet.places.resolve(line)[0] not in ("mode", "component"):
+            message = (
+                f"The residual of {figure(gmm)} g·mm at {line.at} is below the repeatable {figure(floor)}."
+            )
+            yield Fault(message, line, "unbalance_gmm", gmm, floor, "g·mm")
+
+
+def _checks(sheet: Sheet) -> dict[str, list[CheckPoint]]:
+    points = sheet.job.all(CheckPoint)
+    return {
+        plane: [p for p in points if p.plane == plane] for plane in dict.fromkeys(p.plane for p in points)
+    }
+
+
+def _line_at(sheet: Sheet, plane: str) -> StatedResidual:
+    blank = StatedResidual(at=plane)
+    return next((line for line in sheet.residuals if same_place(sheet, line, blank)), blank)
+
+
+@rule(
+    "six-point-check", "error", api_residual.SOURCE, "State the fitted residual, and judge the rotor by it."
+)
+def six_point_check(sheet: Sheet) -> Found:
+    """The readings of the six-point check show more unbalance than the sheet states, or than its limit where
+    it passes. Named slip: the formula of largest and smallest reading, which can pass a bad rotor."""
+    for plane, points in _checks(sheet).items():
+        tried = [p for p in points if p.trial_gmm and p.angle_deg is not None]
+        line, what = _line_at(sheet, plane), f"the six-point check in {plane}"
+        if len({p.trial_gmm for p in tried}) != 1 or len({(p.angle_deg or 0) % 360 for p in tried}) < 3:
+            yield Gap(what, "one trial unbalance at three or more positions", vital=True)
+            continue
+        phases = [p.phase_deg for p in tried if p.phase_deg is not None]
+        fit = api_residual.fit_residual(
+            tried[0].trial_gmm,
+            [p.angle_deg or 0 for p in tried],
+            [p.amplitude for p in tried],
+            phases_deg=phases if len(phases) == len(tried) else None,
+            bare_amplitude=next((p.amplitude for p in points if not p.trial_gmm), None),
+            in_gmm=all(p.unit == "gmm" for p in tried),
+        )
+        limit, stated = limit_at(sheet, line), sheet.places.gmm(line)
+        limit_gmm = None if isinstance(limit, Gap) else limit.gmm
+        right = abs(fit.smaller_gmm if fit.residual_gmm is None else fit.residual_gmm)
+        understated = stated is not None and right - stated > slack(stated) + CHECK_MARGIN * (
+            limit_gmm or right
+        )
+        if understated or (fit.verdict(limit_gmm) == "fail" and line.verdict != "fail"):
+            is_usual = stated is not None and abs(stated - fit.usual_gmm) <= slack(stated) + 0.02 * stated
+            message = f"The readings of {what} show {figure(right)} g·mm"
+            message += "" if stated is None else f", and the sheet states {figure(stated)}"
+            message += f", against {limit}." if limit_gmm else "."
+            slip = "this is trial · (max − min) / (max + min), which reads too low here" * is_usual
+            record, column = (tried[0], "amplitude") if stated is None else (line, "unbalance_gmm")
+            yield Fault(message, record, column, stated, right, "g·mm", slip)
+        elif fit.residual_gmm is None:
+            larger = f"whether {what} shows {figure(right)} or {figure(abs(fit.larger_gmm))} g·mm"
+            yield Gap(larger, "phases, or a reading without the trial")
+
+
+@rule("six-point-method", "warning", api_residual.SOURCE, "Repeat the check as the standard lays it down.")
+def six_point_method(sheet: Sheet) -> Found:
+    """The check has fewer than six positions, does not repeat the first, or has a trial unbalance outside 1 to
+    2 times the limit."""
+    for plane, points in _checks(sheet).items():
+        tried = [p for p in points if p.trial_gmm and p.angle_deg is not None]
+        angles, limit = [(p.angle_deg or 0) % 360 for p in tried], limit_at(sheet, _line_at(sheet, plane))
+        if len(set(angles)) < 6:
+            message = f"The check in {plane} has {len(set(angles))} positions."
+            yield Fault(message, points[0], "angle_deg", len(set(angles)), 6)
+        elif angles[0] != angles[-1]:
+            yield Fault(f"The check in {plane} does not repeat its first position.", tried[-1], "angle_deg")
+        if (
+            tried
+            and not isinstance(limit, Gap)
+            and not 0.95 <= (times := tried[0].trial_gmm / limit.gmm) <= 2.1
+        ):
+            message = f"The trial unbalance in {plane} is {times:.2g} times {limit}."
+            yield Fault(message, tried[0], "trial_gmm", tried[0].trial_gmm, 1.5 * limit.gmm, "g·mm")

@@ -1,0 +1,27 @@
+"""The kinds of step, from the words that sheets use for them."""
+
+import re
+
+from rotorplan.job.units import squash
+
+# The first pattern that is found decides, so that "recheck after overspeed" is a recheck.
+_PATTERNS = {
+    "report": "report|protokoll|bericht|document|signoff",
+    "recheck": "^re(check|measure)(?!.*high)|lowspeed(re)?check|nachmess|nachpruef",
+    "flexibility-test": "flexib.*test|rigiditytest",
+    "high-speed": "highspeed|atspeed|^modal|flexible|hochtourig|betriebswucht",
+    "components": "component|einzelteil",
+    "stages": "stage|stufe|incremental|progressive",
+    "low-speed": "lowspeed|rigid|niedertourig|starr|(single|one|two)plane|^(static|dynamic)|^(final)?balanc"
+    "|^(aus)?wucht",
+    "overspeed": "overspeed|spintest|schleuder|ueberdrehzahl",
+    "assembly": "assembl|montage|^fit",
+    "preparation": "prepar|inspect|runout|vorbereit|rundlauf|clean|^mark",
+}
+LOW_SPEED = ("stages", "low-speed", "recheck")
+
+
+def kind_of(words: str) -> str:
+    """The kind, or nothing if the words are not known."""
+    word = squash(words)
+    return next((kind for kind, pattern in _PATTERNS.items() if re.search(pattern, word)), "")

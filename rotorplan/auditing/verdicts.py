@@ -1,0 +1,93 @@
+"""Each stated residual beside the limit that it has to meet."""
+
+from dataclasses import dataclass
+
+from rotorplan.auditing.places import Line
+from rotorplan.auditing.rounding import exceeds, half_step
+from rotorplan.auditing.rule import Gap, figure
+from rotorplan.auditing.sheet import Sheet
+from rotorplan.job.tables.balancing import Balancing, MeasuringError
+from rotorplan.job.tables.sheet import StatedLimit, StatedResidual
+from rotorplan.standards import iso21940_14
+from rotorplan.standards.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Limit:
+    gmm: float
+    is_stated: bool
+    """False where the sheet has no limit there, or one that is too high."""
+
+    def __str__(self) -> str:
+        return f"{'its limit' if self.is_stated else 'the right allowance'} of {figure(self.gmm)} g·mm"
+
+
+@dataclass(frozen=True)
+class Judged:
+    line: StatedResidual
+    gmm: float
+    limit: Limit
+    error_gmm: float
+    judged_by: str
+
+    @property
+    def column(self) -> str:
+        return "mass_g" if self.line.unbalance_gmm is None else "unbalance_gmm"
+
+    @property
+    def is_above(self) -> bool:
+        """A figure that was rounded up past an allowance that we computed is given the benefit."""
+        rounding = 0 if self.limit.is_stated else min(half_step(self.gmm), 0.01 * self.gmm)
+        return self.gmm - rounding > self.limit.gmm * (1 + 1e-9)
+
+    @property
+    def verdict(self) -> Verdict:
+        if not self.error_gmm:
+            return "fail" if self.is_above else "pass"
+        limit_gmm = self.limit.gmm * (1 + 1e-9)
+        return iso21940_14.acceptance("", self.gmm, limit_gmm, self.error_gmm, self.judged_by).verdict
+
+    def __str__(self) -> str:
+        speed = f" and {figure(self.line.speed_rpm)} rpm" if self.line.speed_rpm else ""
+        return f"{figure(self.gmm)} g·mm at {self.line.at}{speed}"
+
+
+def same_place(sheet: Sheet, one: Line, other: Line) -> bool:
+    first, second = sheet.places.resolve(one), sheet.places.resolve(other)
+    if first[0] == second[0] == "mode" and one.speed_rpm and other.speed_rpm:
+        return abs(one.speed_rpm / other.speed_rpm - 1) < 0.03
+    return first == second
+
+
+def limit_at(sheet: Sheet, line: StatedResidual) -> Limit | Gap:
+    """The sheet's own limit, unless that is too high. Of limits for several grades, the coarsest is final."""
+    own: list[StatedLimit] = [x for x in sheet.limits if same_place(sheet, x, line) and sheet.places.gmm(x)]
+    stated = max(own, key=lambda limit: sheet.places.gmm(limit) or 0, default=None)
+    right = sheet.places.allowed(stated or line)
+    if stated is None:
+        return right if isinstance(right, Gap) else Limit(right.gmm, False)
+    gmm, written = sheet.places.gmm(stated) or 0, stated.limit_gmm or stated.limit_g or 0
+    is_component = sheet.places.resolve(line)[0] == "component"
+    if isinstance(right, Gap) or is_component or not exceeds(written, right.gmm * written / gmm):
+        return Limit(gmm, True)
+    return Limit(right.gmm, False)
+
+
+def error_gmm(sheet: Sheet, line: StatedResidual) -> float:
+    """The measuring error of the assembled rotor at low speed."""
+    if sheet.places.resolve(line)[0] in ("mode", "component"):
+        return 0
+    if sheet.paperwork.error_gmm is not None:
+        return sheet.paperwork.error_gmm
+    errors = (e.error_gmm for e in sheet.job.all(MeasuringError) if e.at in (None, line.at))
+    return iso21940_14.combined_error_gmm(errors, sheet.rotor.error_sum)
+
+
+def judged(sheet: Sheet) -> list[Judged]:
+    """The residuals that have both a figure and a limit."""
+    found = ((line, sheet.places.gmm(line), limit_at(sheet, line)) for line in sheet.residuals)
+    return [
+        Judged(line, gmm, limit, error_gmm(sheet, line), sheet.job.one(Balancing).judged_by)
+        for line, gmm, limit in found
+        if gmm is not None and isinstance(limit, Limit)
+    ]

@@ -1,0 +1,90 @@
+"""`rotorplan audit`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rotorplan.cli.running import (
+    AsJson,
+    Columns,
+    Decimal,
+    DecimalMark,
+    Force,
+    Outputs,
+    Settings,
+    deliver,
+    pairs,
+    reporting_errors,
+)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """On standard error, if that is a terminal and there is more than one sheet."""
+    with ExitStack() as stack:
+        bars = []
+
+        def advance(done: int, total: int) -> None:
+            if total > 1 and sys.stderr.isatty():
+                if done == 1:
+                    bar = typer.progressbar(length=total, label="Auditing", show_pos=True, file=sys.stderr)
+                    bars.append(stack.enter_context(bar))
+                bars[0].update(1)
+
+        yield advance
+
+
+def audit(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="Sheets, or folders of them; each file is audited on its own."
+        ),
+    ],
+    spec: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Read this with every sheet; repeatable.")
+    ] = None,
+    one: Annotated[bool, typer.Option("--one", help="The files make up one sheet; merge them.")] = False,
+    maps: Annotated[
+        list[Path] | None,
+        typer.Option("--map", metavar="FILE", help="Cell addresses of a fixed form; repeatable."),
+    ] = None,
+    policy: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The plant's severities and waivers.")
+    ] = None,
+    marked: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write a marked copy of each sheet there.")
+    ] = None,
+    output: Outputs = None,
+    as_json: AsJson = False,
+    force: Force = False,
+    column: Columns = None,
+    settings: Settings = None,
+    decimal: Decimal = None,
+) -> None:
+    """Check procedure sheets and certificates.
+
+    For one sheet, -o NAME.xlsx is a copy of it with the cells marked.
+    """
+    from rotorplan.api.audit import audit
+    from rotorplan.reports.saving import check_outputs
+
+    with reporting_errors(as_json), _progress_bar() as advance:
+        check_outputs(output or (), [*files, *(spec or ())], force)
+        result = audit(
+            *([files] if one else files),
+            spec=spec or (),
+            maps=maps or (),
+            policy=policy,
+            marked=marked,
+            force=force,
+            columns={header: name for name, header in pairs(column, "--column")},
+            overrides=dict(pairs(settings, "--set")),
+            decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
+            progress=advance,
+        )
+    deliver(result, output, as_json, force, judges=True)

@@ -1,0 +1,181 @@
+"""From a shop form to the tables of a job."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rotorplan.job.columns import TABLES
+from rotorplan.job.forms.entries import Entry, Form, Spot
+from rotorplan.job.forms.figures import grade_in, own_unit, put, split_vector
+from rotorplan.job.forms.lists import lists_in
+from rotorplan.job.forms.vocabulary import EACH, EACH_PLANE, WHOLE_ROTOR, Label, is_bearing, label
+from rotorplan.job.problems import Place
+from rotorplan.job.reading.cells import as_text, decimal_marks
+from rotorplan.job.reading.drafts import Draft, Grid, Log
+from rotorplan.job.units import AMPLITUDE_UNITS, factors
+
+# For each meaning: its table, then the columns for an unbalance, for a mass and for the angle.
+_VECTORS = {
+    "limit": ("limits", "limit_gmm", "limit_g", ""),
+    "residual": ("residuals", "unbalance_gmm", "mass_g", "angle_deg"),
+    "initial": ("residuals", "initial_gmm", "", "initial_deg"),
+    "correction": ("corrections", "unbalance_gmm", "mass_g", "angle_deg"),
+    "removal": ("corrections", "unbalance_gmm", "mass_g", "angle_deg"),
+    "trial mass": ("weights", "", "mass_g", "angle_deg"),
+}
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A figure on a form that was not read. It `matters` if it is among the planes' or is an unbalance."""
+
+    place: Place
+    text: str
+    matters: bool
+
+
+def read_form(grid: Grid, log: Log, places: Collection[str] = ()) -> tuple[list[Draft], list[Unread]]:
+    """The records on a form, and the figures that were left. `places` are names known from a spec."""
+    form = Form(grid, places)
+    amounts = (part for cell in form.cells.values() for part in split_vector(cell))
+    marks = decimal_marks(part.removeprefix("G").strip() for part in amounts if isinstance(part, str))
+    listed = lists_in(form, grid, log, marks)
+    entries = [*form.blocks(), *form.pairs()]
+    reader = _Reader(grid, log, marks, entries)
+    left = {entry.spot for entry in entries if not reader.take(entry)}
+    reader.place_bearings()
+    drafts = [*listed, *reader.drafts.values()]
+    for draft in drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
+        needed = (name for name, column in draft.table.columns.items() if column.required)
+        draft.places = dict.fromkeys(needed, draft.places[""]) | draft.places
+    return drafts, list(_unread(form, grid, left))
+
+
+def _unread(form: Form, grid: Grid, left: set[Spot]) -> Iterator[Unread]:
+    for (r, c), cell in sorted(form.cells.items()):
+        value = cell.rpartition(":")[2] if isinstance(cell, str) else cell
+        if ((r, c) in left or (r, c) not in form.used) and (unit := own_unit(value)) is not None:
+            near = [str(form.cells.get(spot, "")) for spot in ((r, c - 1), (r, c + 1), (r - 1, c))]
+            units = {unit, *(found.unit for text in near if (found := label(text[text.rfind("(") + 1 :])))}
+            matters = (r, c) in form.in_blocks or not units.isdisjoint(factors("gmm"))
+            yield Unread(grid.place(r, c), as_text(cell)[:40], matters)
+
+
+class _Reader:
+    def __init__(self, grid: Grid, log: Log, marks: Collection[str], entries: Sequence[Entry]) -> None:
+        self.grid, self.log, self.marks, self.entries = grid, log, marks, entries
+        self.drafts: dict[tuple[str, ...], Draft] = {}
+        named = (e.label.place for e in entries if e.label.meaning in EACH)
+        self.places = [name for name in dict.fromkeys(named) if name not in ("", EACH_PLANE, WHOLE_ROTOR)]
+        self.meanings = {entry.label.meaning for entry in entries}
+
+    def _draft(self, table: str, entry: Entry, **key: str) -> Draft:
+        new = Draft(TABLES[table], dict(key), {"": self.grid.place(*entry.spot)})
+        return self.drafts.setdefault((table, *key.values()), new)
+
+    def _put(self, draft: Draft, name: str, entry: Entry) -> bool:
+        put(draft, name, entry.raw, entry.label.unit, self.grid.place(*entry.spot), self.log, self.marks)
+        return True
+
+    def take(self, entry: Entry) -> bool:
+        """Whether the entry found a column."""
+        meaning, unit = self._meaning(entry), own_unit(entry.raw) or entry.label.unit
+        if "." in meaning:
+            table, name = meaning.split(".")
+            if name == "standard" and grade_in(entry.raw):
+                self._put(self._draft(table, entry), "grade", entry)
+            return self._put(self._draft(table, entry), name, entry)
+        if meaning in ("trial run", "initial") and self._is_vibration(entry, unit):
+            run = f"trial {entry.label.number or 1}" if meaning == "trial run" else "initial"
+            draft = self._draft("readings", entry, run=run, probe=entry.label.place or "probe")
+            return self._vector(draft, "amplitude", "phase_deg", entry)
+        if meaning in _VECTORS:
+            return self._unbalance(entry, unit)
+        if meaning in EACH:
+            return all(self._geometry(entry, at) for at in self._places_of(entry))
+        return meaning in ("span", "other")
+
+    def _meaning(self, entry: Entry) -> str:
+        """Some labels depend on what else the form has."""
+        meaning = entry.label.meaning
+        if meaning == "speed" and self.meanings & {"rotor.speed_rpm", "rotor.balancing_speed_rpm"}:
+            return "rotor.balancing_speed_rpm" if "rotor.speed_rpm" in self.meanings else "rotor.speed_rpm"
+        if meaning == "mass" and "rotor.mass_kg" not in self.meanings:
+            return "rotor.mass_kg" if (own_unit(entry.raw) or entry.label.unit)[:2] in ("kg", "lb") else ""
+        if meaning == "verdict" and not entry.label.place:
+            return "paperwork.verdict"
+        if meaning == "paperwork.balanced_on":
+            line = [e for e in self.entries if e.spot[0] == entry.spot[0] and e.spot < entry.spot]
+            if line and max(line, key=lambda e: e.spot).label.meaning == "paperwork.approved_by":
+                return "paperwork.approved_on"
+        return meaning
+
+    def _is_vibration(self, entry: Entry, unit: str) -> bool:
+        return "trial run" in self.meanings or (unit in AMPLITUDE_UNITS and unit not in factors("gmm"))
+
+    def _places_of(self, entry: Entry) -> list[str]:
+        named = entry.label.place not in ("", EACH_PLANE)
+        return [entry.label.place] if named else self.places or [WHOLE_ROTOR]
+
+    def _vector(self, draft: Draft, size: str, angle: str, entry: Entry) -> bool:
+        if entry.label.part == "angle" or (own_unit(entry.raw) or entry.label.unit) in factors("deg"):
+            return bool(angle) and self._put(draft, angle, entry)
+        amount, degrees = split_vector(entry.raw)
+        if degrees and angle:
+            self._put(draft, angle, Entry(Label(), degrees, entry.spot))
+        return bool(size) and self._put(draft, size, replace(entry, raw=amount))
+
+    def _unbalance(self, entry: Entry, unit: str) -> bool:
+        meaning = entry.label.meaning
+        table, as_unbalance, as_mass, angle = _VECTORS[meaning]
+        is_mass = entry.label.part == "mass" or table in ("corrections", "weights")
+        size = as_mass if unit in factors("g") or (is_mass and not unit) else as_unbalance
+        places = self._places_of(entry) if entry.label.place else [WHOLE_ROTOR]
+        if entry.label.place == EACH_PLANE and not self.places:
+            places = ["plane 1", "plane 2"]
+        taken = True
+        for at in places:
+            key = {"at": at} if "at" in TABLES[table].columns else {"plane": at}
+            if table == "weights":
+                key["run"] = f"trial {entry.label.number or [*self.places, at].index(at) + 1}"
+            draft = self._draft(table, entry, **key)
+            if meaning == "removal":
+                draft.values["action"] = "remove"
+            taken &= self._vector(draft, size, angle, entry)
+        return taken
+
+    def _geometry(self, entry: Entry, at: str) -> bool:
+        meaning = entry.label.meaning
+        if meaning == "verdict":
+            return self._put(self._draft("residuals", entry, at=at), "verdict", entry)
+        if meaning == "load":
+            return self._put(self._draft("limits", entry, at=at), "journal_load_kg", entry)
+        if meaning == "bearing position" or (meaning == "position" and is_bearing(at)):
+            return self._put(self._draft("bearings", entry, name=at), "z_mm", entry)
+        if meaning == "position":
+            return self._put(self._draft("planes", entry, name=at), "z_mm", entry)
+        if meaning not in ("radius", "diameter") or (meaning == "diameter" and "radius" in self.meanings):
+            return False
+        for name in dict.fromkeys((at, *self.places)):
+            plane = self._draft("planes", entry, name=name)
+            if name == at:
+                self._put(plane, "radius_mm", entry)
+                if meaning == "diameter" and "radius_mm" in plane.values:
+                    plane.values["radius_mm"] /= 2
+        return True
+
+    def place_bearings(self) -> None:
+        """A span puts the bearings at 0 and at that length, counted from the one that the form names."""
+        span = next((entry for entry in self.entries if entry.label.meaning == "span"), None)
+        if span is None or any(key[0] == "bearings" for key in self.drafts):
+            return
+        names = self.places if len(self.places) == 2 and "position" not in self.meanings else ["A", "B"]
+        datum = next((e.label.place for e in self.entries if e.label.meaning == "rotor.cm_z_mm"), "")
+        if datum and datum.casefold().split()[-1] in names[1].casefold().split():
+            names = names[::-1]
+        self._draft("bearings", span, name=names[0]).values["z_mm"] = 0.0
+        self._put(self._draft("bearings", span, name=names[1]), "z_mm", span)
+        self.log.note(
+            self.grid.place(*span.spot),
+            f"the bearings are taken as {names[0]} at 0 and {names[1]} at this span, and the centre of mass "
+            f"and any positions as counted from {names[0]}.",
+        )

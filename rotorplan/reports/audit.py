@@ -1,0 +1,242 @@
+"""The report of an audit: of one sheet, or of a batch with a line a sheet."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from rotorplan.auditing.auditor import Finding, Outcome, overall
+from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.policy import Policy
+from rotorplan.auditing.rule import SEVERITIES, figure
+from rotorplan.job.forms.submission import FINDINGS_SHEET
+from rotorplan.job.model import Job
+from rotorplan.job.problems import Place, listing
+from rotorplan.job.units import SYMBOLS
+from rotorplan.reports.description import Block, Facts, Heading, Report, Section, Table, Text, counted
+
+MOST_SHOWN = 40
+"""Findings in the terminal."""
+MOST_LISTED = 40
+"""A table with more records is listed by its range of cells."""
+
+
+def _value(value: float | str | None, unit: str) -> str:
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else f"{figure(value)} {unit}".replace(" °", "°").strip()
+
+
+def _where(place: Place, outcome: Outcome) -> str:
+    file = "" if place.file == outcome.name else Path(place.file).name
+    return ", ".join(filter(None, (file, "!".join(filter(None, (place.sheet, place.cell))))))
+
+
+def details(finding: Finding) -> list[tuple[str, str]]:
+    """What follows a finding's message."""
+    pairs = {
+        "Stated": _value(finding.stated, finding.unit),
+        "Right": _value(finding.right, finding.unit),
+        "Probably": finding.slip and f"{finding.slip[0].upper()}{finding.slip[1:]}.",
+        "Remedy": finding.rule.remedy,
+        "Waived" if finding.is_waived else f"Made {finding.severity}": finding.ruling,
+        "Source": finding.rule.source,
+    }
+    return [(label, text) for label, text in pairs.items() if text]
+
+
+def _finding_blocks(outcome: Outcome, findings: Sequence[Finding]) -> Iterator[Block]:
+    for k, finding in enumerate(findings):
+        where = _where(finding.place, outcome)
+        level = "waived" if finding.is_waived else finding.severity
+        title = f"{level.capitalize()}: {finding.rule.code}{where and f' at {where}'}"
+        shown = k < MOST_SHOWN
+        yield Text(title, "heading", shown)
+        yield Text(finding.message, "warning" if level == "error" else "plain", shown)
+        yield Facts(details(finding), shown and level in ("error", "waived"))
+    if len(findings) > MOST_SHOWN:
+        yield Text(f"The terminal shows the first {MOST_SHOWN} of {len(findings)} findings.", "note")
+
+
+def findings_table(outcomes: Sequence[Outcome]) -> Table:
+    titles = ("File", "Severity", "Rule", "Cell", "Finding", "Remedy")
+    rows = [
+        (
+            Path(outcome.name).name,
+            "waived" if f.is_waived else f.severity,
+            f.rule.code,
+            _where(f.place, outcome),
+            " ".join(
+                filter(
+                    None,
+                    (f.message, f.slip and f"Probably {f.slip}.", f.ruling and f"Plant's ruling: {f.ruling}"),
+                )
+            ),
+            f.rule.remedy,
+        )
+        for outcome in outcomes
+        for f in (*outcome.findings, *outcome.waived)
+    ]
+    return Table([Heading(title) for title in titles], rows, terminal=False)
+
+
+def gaps_table(outcomes: Sequence[Outcome]) -> Table:
+    """Gaps that several sheets share are listed once."""
+    sheets: dict[tuple[str, str, str], list[str]] = {}
+    for outcome in outcomes:
+        for gap in outcome.gaps:
+            sheets.setdefault((gap.what, gap.missing, "yes" * gap.vital), []).append(Path(outcome.name).name)
+    headings = [Heading("Not checked"), Heading("Missing"), Heading("Bars a pass"), Heading("Files")]
+    rows = [
+        (*gap, listing(names, 4)) for gap, names in sorted(sheets.items(), key=lambda item: not item[0][2])
+    ]
+    return Table(headings, rows) if len(outcomes) > 1 else Table(headings[:3], [row[:3] for row in rows])
+
+
+def what_was_read(job: Job) -> list[dict[str, Any]]:
+    """Every value with the cell that it came from."""
+    return [
+        {"table": name, "row": k, "column": column, "value": value, **_place_data(record.places[column])}
+        for name, records in job.tables.items()
+        for k, record in enumerate(records, 1)
+        for column, value in ((c, getattr(record, c)) for c in record.table.columns if c in record.places)
+        if value is not None and value is not False
+    ]
+
+
+def read_table(job: Job, outcome: Outcome) -> Table:
+    rows = []
+    for name, records in job.tables.items():
+        if len(records) > MOST_LISTED:
+            ends = [_where(record.place(), outcome) for record in (records[0], records[-1])]
+            rows.append((" to ".join(ends), name, "", counted(len(records), "line")))
+        for record in records if len(records) <= MOST_LISTED else ():
+            values = record.values()
+            key = " ".join(_value(values[c], "") for c in record.table.key if c in values)
+            for column, value in values.items():
+                if column in record.places and column not in record.table.key:
+                    unit = SYMBOLS.get(record.table.columns[column].unit, "")
+                    shown = (
+                        f"{value:.6g} {unit}".replace(" °", "°") if isinstance(value, float) else str(value)
+                    )
+                    rows.append((_where(record.place(column), outcome), f"{name}.{column}", key, shown))
+    return Table([Heading(title) for title in ("Cell", "Read as", "Of", "Value")], rows)
+
+
+def _counts(outcome: Outcome) -> str:
+    return ", ".join(counted(outcome.count(s), s) for s in SEVERITIES if outcome.count(s)) or "no findings"
+
+
+def headline(outcome: Outcome) -> str:
+    lead = {
+        "fail": "The sheet is wrong",
+        "pass": "No error was found",
+        "unknown": "The sheet could not be checked in full, and so does not pass",
+    }[outcome.verdict]
+    waived = f", {len(outcome.waived)} waived" if outcome.waived else ""
+    return f"{lead}: {_counts(outcome)}{waived}."
+
+
+def _policy_sections(policy: Policy) -> list[Section]:
+    rows = [(code, RULES[code].severity, r.severity or "waived", r.reason) for code, r in policy.items()]
+    table = Table([Heading(title) for title in ("Rule", "By default", "Here", "Reason")], rows)
+    return [Section("The plant's changes to the rules", [table])] * bool(rows)
+
+
+def sheet_report(outcome: Outcome, job: Job, policy: Policy) -> Report:
+    findings = list(_finding_blocks(outcome, [*outcome.findings, *outcome.waived]))
+    sections = [Section("Findings", findings or [Text("None.")], FINDINGS_SHEET)]
+    if outcome.gaps:
+        sections.append(Section("What could not be checked", [gaps_table([outcome])], FINDINGS_SHEET))
+    sections += _policy_sections(policy)
+    if (read := read_table(job, outcome)).rows:
+        sections.append(Section("What was read", [read], FINDINGS_SHEET, terminal=False))
+    data = {**_data([outcome], policy), "read": what_was_read(job)}
+    return Report(
+        f"Audit of {Path(outcome.name).name}", headline(outcome), sections, data, outcome.verdict, job
+    )
+
+
+def batch_report(outcomes: Sequence[Outcome], policy: Policy, job: Job) -> Report:
+    """`job` has only the files and the notes."""
+    verdicts = Counter(outcome.verdict for outcome in outcomes)
+    headings = [Heading("File"), Heading("Serial"), Heading("Verdict", "verdict")]
+    headings += [
+        Heading("Errors", "number"),
+        Heading("Warnings", "number", terminal=False),
+        Heading("Chiefly"),
+    ]
+    parents = {Path(outcome.name).parent for outcome in outcomes}
+    rows = [
+        (
+            Path(o.name).name if len(parents) == 1 else o.name,
+            o.serial,
+            o.verdict,
+            o.count("error"),
+            o.count("warning"),
+            _chiefly(o),
+        )
+        for o in outcomes
+    ]
+    advice = "Audit one file for its findings, or write them all with -o audit.html."
+    sections = [
+        Section("Sheets", [Table(headings, rows), Text(advice, "note")]),
+        *_policy_sections(policy),
+        Section("Findings", [findings_table(outcomes)], FINDINGS_SHEET, terminal=False),
+        Section("What could not be checked", [gaps_table(outcomes)], "Not checked", terminal=False),
+    ]
+    words = {"fail": "wrong", "unknown": "not checked in full", "pass": "without errors"}
+    parts = ", ".join(f"{verdicts[v]} {word}" for v, word in words.items() if v in verdicts)  # type: ignore[index]
+    lead = f"{counted(len(outcomes), 'sheet')}: {parts}."
+    return Report("Audit of a batch", lead, sections, _data(outcomes, policy), overall(verdicts), job)
+
+
+def _chiefly(outcome: Outcome) -> str:
+    if outcome.verdict == "unknown":
+        return f"needs {next(gap.missing for gap in outcome.gaps if gap.vital)}"
+    return next((f.rule.code for f in outcome.findings if f.severity != "note"), "")
+
+
+def _place_data(place: Place) -> dict[str, str | None]:
+    return {"file": place.file, "sheet": place.sheet or None, "cell": place.cell or None}
+
+
+def _finding_data(outcome: Outcome, f: Finding) -> dict[str, Any]:
+    return {
+        "rule": f.rule.code,
+        "severity": f.severity,
+        "table": f.table or None,
+        "row": f.row,
+        "message": f.message,
+        "stated": f.stated,
+        "right": f.right,
+        "unit": f.unit or None,
+        "slip": f.slip or None,
+        "remedy": f.rule.remedy,
+        "source": f.rule.source,
+        "ruling": f.ruling or None,
+        "audited": outcome.name,
+        **_place_data(f.place),
+    }
+
+
+def _data(outcomes: Sequence[Outcome], policy: Policy) -> dict[str, Any]:
+    return {
+        "rules_checked": len(RULES),
+        "sheets": [
+            {"audited": o.name, "rotor": o.rotor, "serial": o.serial, "verdict": o.verdict}
+            | {f"{severity}s": o.count(severity) for severity in SEVERITIES}
+            for o in outcomes
+        ],
+        "findings": [_finding_data(o, finding) for o in outcomes for finding in o.findings],
+        "waived": [_finding_data(o, finding) for o in outcomes for finding in o.waived],
+        "not_checked": [
+            {"audited": o.name, "what": gap.what, "missing": gap.missing, "bars_pass": gap.vital}
+            for o in outcomes
+            for gap in o.gaps
+        ],
+        "policy": [
+            {"rule": code, "severity": r.severity or "waived", "reason": r.reason}
+            for code, r in policy.items()
+        ],
+    }
