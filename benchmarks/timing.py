@@ -28,12 +28,12 @@ def measure(
     command: Sequence[object], folder: Path, repeats: int = 3, statuses: Sequence[int] = (0,)
 ) -> Cost:
     """The median of some runs, after one that caches the bytecode. It needs Linux or macOS."""
-    costs = []
+    costs, caching = [], {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     for _ in range(repeats + 1):
         start = time.perf_counter()
         quiet = subprocess.DEVNULL
         process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, stdin=quiet, stdout=quiet, stderr=quiet
+            list(map(str, command)), cwd=folder, env=caching, stdin=quiet, stdout=quiet, stderr=quiet
         )
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rotorplan.api.result import Result
     from rotorplan.api.sort import sort
     from rotorplan.api.stackup import stackup
+    from rotorplan.api.study import study
     from rotorplan.api.tolerance import tolerance
     from rotorplan.job.model import Job
     from rotorplan.job.problems import InputError
@@ -31,6 +32,7 @@ __all__ = [
     "plan",
     "sort",
     "stackup",
+    "study",
     "tolerance",
 ]
 

@@ -19,7 +19,7 @@ from rotorplan.reports.description import (
     counted,
 )
 from rotorplan.reports.sort import sort_data
-from rotorplan.reports.stackup import headline, remedy_sections
+from rotorplan.reports.stackup import headline, model_warnings, remedy_sections
 from rotorplan.sorting.arrange import Arrangement
 from rotorplan.sorting.kitting.lot import Kits
 from rotorplan.standards.verdict import Check, overall
@@ -34,7 +34,9 @@ _CLAIMS = {"optimal": "proved", "target": "target reached", "feasible": "the bes
 
 def _deciding(rotor: Arrangement) -> Check:
     assessment = rotor.assessment
-    judged = [check for check in assessment.checks if check.limit]
+    judged = [
+        check for check in assessment.checks if check.limit and check not in assessment.vibration.values()
+    ]
     return max(
         judged or (assessment.bearings or assessment.rows).values(), key=lambda c: c.utilisation or c.actual
     )
@@ -51,7 +53,7 @@ def _overview(kits: Kits) -> Section:
     rows: list[list[Value]] = []
     for rotor in kits.rotors:
         check = _deciding(rotor)
-        verdict = check.verdict if check.limit else None
+        verdict = rotor.assessment.verdict if check.limit else None
         rows.append(
             [
                 rotor.job.rotor.serial,
@@ -103,11 +105,14 @@ def _in_brief(kits: Kits) -> Section:
 def kit_report(kits: Kits, seed: int, input_digest: str) -> Report:
     checks = [_deciding(rotor) for rotor in kits.rotors]
     worst = max(checks, key=lambda check: check.utilisation or check.actual)
-    verdict, rotors = overall(checks), counted(len(checks), "rotor")
+    verdict, rotors = (
+        overall(check for rotor in kits.rotors for check in rotor.assessment.checks),
+        counted(len(checks), "rotor"),
+    )
     lead = (
         f"{rotors} kitted"
         if verdict == "unknown"
-        else f"{sum(c.verdict == 'pass' for c in checks)} of {rotors} pass"
+        else f"{sum(r.assessment.verdict == 'pass' for r in kits.rotors)} of {rotors} pass"
     )
     unit = kits.rotors[0].assessment.stackup.unit
     sections = [_overview(kits), _in_brief(kits)]
@@ -138,6 +143,7 @@ def kit_report(kits: Kits, seed: int, input_digest: str) -> Report:
         verdict,
         kits.job,
         seed,
-        tuple(dict.fromkeys(warning for rotor in kits.rotors for warning in rotor.warnings)),
+        tuple(dict.fromkeys(warning for rotor in kits.rotors for warning in rotor.warnings))
+        + model_warnings(kits.job),
         input_digest,
     )

@@ -7,7 +7,14 @@ from rotorplan.balancing.rigid import Correction, remedy
 from rotorplan.job.problems import listing
 from rotorplan.reports.build_sheet import build_section, map_section, pick_section
 from rotorplan.reports.description import Facts, Report, Section, amount
-from rotorplan.reports.stackup import headline, remedy_sections, result_section, source_sections, stackup_data
+from rotorplan.reports.stackup import (
+    headline,
+    model_warnings,
+    remedy_sections,
+    result_section,
+    source_sections,
+    stackup_data,
+)
 from rotorplan.sorting.arrange import Arrangement
 
 _CLAIMS = {
@@ -79,6 +86,6 @@ def sort_report(arranged: Arrangement, seed: int, input_digest: str, more: Seque
         assessment.verdict,
         job,
         seed,
-        arranged.warnings,
+        (*arranged.warnings, *model_warnings(job)),
         input_digest,
     )

@@ -16,7 +16,7 @@ TEMPLATES = {
     "spec": ("A rotor type", ("rotor", "bearings", "planes", "probes", "shaft", "components", "rows")),
     "weighings": ("The weighings of magnets or blades", ("parts",)),
     "runout": ("Runouts as TIR and high spot", ("runouts",)),
-    "runs": ("Balancing runs", ("rotor", "planes", "readings", "weights", "coefficients", "targets")),
+    "run-sheets": ("Balancing runs", ("rotor", "planes", "readings", "weights", "coefficients", "targets")),
     "stack": ("A bolted stack", ("stages",)),
     "sheet": (
         "A procedure sheet",

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rotorplan.sorting.effort import Effort
-from rotorplan.sorting.problem import PENALTY, Bools, Complexes, Floats, Goal, Ints, Problem, plain_goal
+from rotorplan.sorting.problem import Bools, Complexes, Floats, Goal, Ints, Problem, plain_goal
 from rotorplan.sorting.search import Search
 
 USABLE_REACH = 0.85
@@ -32,27 +32,37 @@ def reach(problem: Problem, order: Ints) -> tuple[Complexes, Floats]:
     return centres, USABLE_REACH * radii
 
 
-def aim(goal: Goal, centres: Complexes, radii: Floats, open_: Bools) -> Complexes:
-    """The channels of least cost, where the open ones may lie anywhere within their radius of their centre.
+class Aim:
+    """Least squares over the channels, with the weight of each cap and radius raised until it holds.
 
-    It is least squares, with the weight of each cap and radius raised until it holds.
+    The weights are kept from call to call, since fixing one more row changes them little.
     """
-    open_ = open_ & (radii > 0)
-    weights, start, room = goal.weights[:, open_], goal.offset + goal.weights @ centres, radii[open_]
-    least = 1e-9 * (weights**2).sum(axis=0)
-    on_caps, on_radii, steps = np.ones(len(start)), least, np.zeros(len(room), complex)
-    for _ in range(400 if open_.any() else 0):
-        weighted = weights.T * on_caps
-        before, steps = steps, -np.linalg.solve(weighted @ weights + np.diag(on_radii), weighted @ start)
-        over_caps = np.abs(start + weights @ steps) / np.maximum(0.98 * goal.caps, 1e-30)
-        over_radii = np.abs(steps) / room
-        if max(over_caps.max(), over_radii.max()) <= 1.005 and np.allclose(steps, before, 1e-4, 0):
-            break
-        on_caps = np.clip(on_caps * np.clip(over_caps, 0.5, 4), 1, PENALTY)
-        on_radii = np.clip(on_radii * np.clip(over_radii, 0.7, 1.4) ** 4, least, 1e20 * least)
-    aimed = centres.copy()
-    aimed[open_] += steps / np.maximum(1, np.abs(steps) / room)
-    return aimed
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal, self.least = goal, 1e-9 * (goal.weights**2).sum(axis=0)
+        self.on_caps, self.on_radii = np.ones(len(goal.offset)), self.least.copy()
+
+    def __call__(self, centres: Complexes, radii: Floats, open_: Bools) -> Complexes:
+        """The channels of least cost, where the open ones may lie anywhere within their radius of their centre."""
+        goal, open_ = self.goal, open_ & (radii > 0)
+        weights, start, room = goal.weights[:, open_], goal.offset + goal.weights @ centres, radii[open_]
+        caps, least, most = np.maximum(0.98 * goal.caps, 1e-30), self.least[open_], 1 + goal.penalties
+        on_caps, on_radii, steps = self.on_caps, self.on_radii[open_], np.zeros(len(room), complex)
+        for _ in range(300 if open_.any() else 0):
+            weighted = weights.T * on_caps
+            before, steps = steps, -np.linalg.solve(weighted @ weights + np.diag(on_radii), weighted @ start)
+            over_caps, over_radii = np.abs(start + weights @ steps) / caps, np.abs(steps) / room
+            holds = over_radii.max() <= 1.01 and ((over_caps <= 1.01) | (on_caps >= most)).all()
+            if holds and (np.abs(steps - before) <= 1e-3 * room).all():
+                break
+            on_caps = np.minimum(np.maximum(on_caps * np.minimum(np.maximum(over_caps, 0.5), 4), 1), most)
+            # A weight far below the others does nothing, so one that is needed starts near them.
+            floor = least * np.where(over_radii > 1, 1e3, 1)
+            on_radii = np.minimum(np.maximum(on_radii * np.minimum(over_radii, 2) ** 2, floor), 1e20 * least)
+        self.on_caps, self.on_radii[open_] = on_caps, on_radii
+        aimed = centres.copy()
+        aimed[open_] += steps / np.maximum(1, np.abs(steps) / room)
+        return aimed
 
 
 def sort_by_rows(
@@ -63,18 +73,18 @@ def sort_by_rows(
     Each row's miss is made up by the rows that follow, so those with the most leverage come last.
     """
     goal, count = problem.goal, len(problem.rows)
-    open_ = np.ones(goal.weights.shape[1], bool)
+    aim, open_ = Aim(goal), np.ones(goal.weights.shape[1], bool)
     centres, radii = reach(problem, order)
-    aimed = aim(goal, centres, radii, open_)
+    aimed = aim(centres, radii, open_)
     if (np.abs(aimed - centres) > 0.8 * radii).any():  # Let the parts go to the rows that need their spread.
-        wider = aim(goal, centres, np.where(radii > 0, np.maximum(1.2 * radii, radii.mean()), 0), open_)
+        wider = aim(centres, np.where(radii > 0, np.maximum(1.2 * radii, radii.mean()), 0), open_)
         sharing = Search(
             problem.aiming(plain_goal(np.eye(len(wider)), -wider, 0)), order, problem.free, rng, effort
         )
         sharing.descend()
         order = sharing.best
         centres, radii = reach(problem, order)
-        aimed = aim(goal, centres, radii, open_)
+        aimed = aim(centres, radii, open_)
     ideal = goal.offset + goal.weights @ aimed
     leading = np.isfinite(goal.targets)
     weights = goal.weights[leading]
@@ -93,5 +103,5 @@ def sort_by_rows(
         order = Search(ring, order, positions, rng, effort).run(rounds=ROUNDS_A_ROW)
         open_ &= ~own
         centres[own] = problem.channels(order)[own]
-        aimed = aim(goal, centres, radii, open_)
+        aimed = aim(centres, radii, open_)
     return order, ideal

@@ -18,7 +18,7 @@ from rotorplan.sorting.problem import Problem
 from rotorplan.sorting.solve import Solution, Solver, Status, solve
 from rotorplan.sorting.statement import state_rules, with_goal
 from rotorplan.standards import iso11342
-from rotorplan.standards.assessment import Assessment, assess
+from rotorplan.standards.assessment import Assessment, assess, with_run_up
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +85,7 @@ def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Ar
         raise RuntimeError(
             f"the solver's arrangement fails the final check: {broken or 'a part is used twice'}"
         )
-    assessment, gains = assess(job, stack_up(job, layout)), problem.goal.gains
+    assessment, gains = with_run_up(job, assess(job, stack_up(job, layout))), problem.goal.gains
     warnings = ["The search was stopped; this is the best order found so far."] if effort.interrupted else []
     speed, critical = job.rotor.speed_rpm, job.rotor.first_critical_rpm
     if (

@@ -9,7 +9,7 @@ STEPS = 12
 
 
 def lower_bound(problem: Problem, order: Ints) -> float:
-    """No order costs less than this, whatever the rules.
+    """No order has a smaller sum of squares than this, whatever the rules.
 
     Along any direction, the least that the quantities can be is a linear assignment problem. Frank-Wolfe steps
     look for a good direction. The bound is above zero only where the parts cannot outweigh the rest of the rotor.
@@ -32,14 +32,14 @@ def lower_bound(problem: Problem, order: Ints) -> float:
         if (length := np.vdot(way, way).real) <= 1e-18 * size**2:
             break
         point = point + np.clip(-np.vdot(way, point).real / length, 0, 1) * way
-    return float(problem.goal.cost(np.array([bound], complex))) if len(point) == 1 else bound**2
+    return bound**2
 
 
-def passing_cost(problem: Problem) -> float:
-    """The most that an order can cost while it keeps every limit."""
+def is_hopeless(problem: Problem, least_cost: float = 0.0, least_squares: float = 0.0) -> bool:
+    """Whether a bound on the cost, or one from `lower_bound`, proves that no order keeps every limit."""
     goal = problem.goal
     if not np.isfinite(goal.limits).any():
-        return np.inf
+        return False
     usable = np.abs(problem.turning[:-1]) > 0
     sizes = problem.turning[:-1]
     middle = np.array([row[own].mean() for row, own in zip(sizes, usable, strict=True)])
@@ -52,4 +52,5 @@ def passing_cost(problem: Problem) -> float:
     if problem.axial is not None:
         channels.append(slots * np.abs(problem.axial).max())
     largest = np.abs(goal.offset) + np.abs(goal.weights) @ np.concatenate(channels)
-    return float(goal.cost(np.minimum(goal.limits, largest).astype(complex)))
+    passing = np.minimum(goal.limits, largest)
+    return bool(least_cost > goal.cost(passing.astype(complex)) or least_squares > passing @ passing)

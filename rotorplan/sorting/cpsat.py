@@ -10,10 +10,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from rotorplan.sorting.effort import A_SECOND, Effort
-from rotorplan.sorting.problem import PENALTY, Constraint, Ints, Problem, Repair, whole_numbers
+from rotorplan.sorting.problem import Constraint, Ints, Problem, Repair, whole_numbers
 
 STEPS = 100_000
-"""Quantities are counted in whole steps, this many to the largest that is of interest."""
+"""Each quantity is counted in whole steps, this many to its largest value that is of interest."""
 Outcome = Literal["optimal", "feasible", "infeasible", "unknown"]
 _OUTCOMES: dict[Any, Outcome] = {
     cp_model.OPTIMAL: "optimal",
@@ -62,7 +62,6 @@ class Model:
             np.flatnonzero(takes[kind[s]]).tolist() for s in range(problem.slots)
         ]
         self.fits = [[self.cp.new_bool_var("") for _ in parts] for parts in self.options]
-        self.step = 1.0
         uses: list[list[cp_model.IntVar]] = [[] for _ in problem.parts]
         for parts, fits in zip(self.options, self.fits, strict=True):
             self.cp.add_exactly_one(fits)
@@ -119,27 +118,27 @@ class Model:
         start = goal.offset + np.sum(means, axis=0)
         largest = np.abs(start) + self.problem.slots * np.abs(spread).max(axis=0)
         largest = np.minimum(largest, goal.largest(at_most)) if at_most < math.inf else largest
-        self.step = max(largest.max() / STEPS, np.abs(spread).max() / 1e11) or 1.0
+        steps = np.maximum(largest / STEPS, np.abs(spread).max(axis=0) / 1e11)
         fits = [fit for fits in self.fits for fit in fits]
         terms: list[Any] = []
-        for q, cap in enumerate(goal.caps):
-            most, squares = math.ceil(largest[q] / self.step) + self.problem.slots, []
+        for q in np.flatnonzero(steps).tolist():
+            step, squares = steps[q], []
+            most, weight = math.ceil(largest[q] / step) + self.problem.slots, float(step / steps.max()) ** 2
             for part in (np.real, np.imag):
-                steps = np.rint(part(spread[:, q]) / self.step).astype(int).tolist()
+                counts = np.rint(part(spread[:, q]) / step).astype(int).tolist()
                 value, square = cp.new_int_var(-most, most, ""), cp.new_int_var(0, most**2, "")
                 cp.add(
                     value
-                    == round(float(part(start[q])) / self.step)
-                    + cp_model.LinearExpr.weighted_sum(fits, steps)
+                    == round(float(part(start[q])) / step) + cp_model.LinearExpr.weighted_sum(fits, counts)
                 )
                 cp.add_multiplication_equality(square, [value, value])
                 squares.append(square)
-            terms.append(sum(squares))
-            if cap < math.sqrt(2) * most * self.step:
-                over = cp.new_int_var(0, 2 * most**2, "")
-                cp.add(over >= sum(squares) - round((cap / self.step) ** 2))
-                terms.append(PENALTY * over)
-        cp.minimize(sum(terms))
+            terms.append(weight * sum(squares))
+            if (cap := goal.caps[q] / step) < math.sqrt(2) * most:
+                over = cp.new_int_var(0, max(0, most**2 - round(cap**2)), "")
+                cp.add(over >= sum(squares) - round(cap**2))
+                terms.append(weight * float(goal.penalties[q]) * over)
+        cp.minimize(cp_model.LinearExpr.sum(terms))
 
     def hint(self, order: Ints) -> None:
         for parts, fits, chosen in zip(self.options, self.fits, order, strict=False):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 Progress = Callable[[str], None]
 
+NEWS_EVERY_S = 2
 A_SECOND = 1_000_000
 """Work is counted in units of about a microsecond, so that the result does not depend on the machine's load."""
 
@@ -40,9 +41,9 @@ class Effort:
         self.spent += work
 
     def tell(self, news: Callable[[], str]) -> None:
-        """Show progress every two seconds."""
+        """Show progress now and then."""
         elapsed = time.monotonic() - self._start
-        if self.progress and elapsed > self._told + 2:
+        if self.progress and elapsed > self._told + NEWS_EVERY_S:
             self._told = elapsed
             self.progress(f"{elapsed:.0f} s: {news()}")
 

@@ -18,11 +18,13 @@ from rotorplan.standards.verdict import Check
 
 NOISE_SHARE = 0.1
 """Digits below the scale's noise are fiction, so the sort stops at this share of it."""
+PENALTY = 1000
+"""Passing a limit by a share x costs about 2 x times this many times the whole cost of a random build."""
 ROW_WEIGHT = 0.003
 """What a row's unbalance counts for beside a bearing's: enough to keep rows from being set against each other."""
-MODE_WEIGHT = 3.0
+MODE_WEIGHT = 6.0
 """A mode in the speed range counts this much beside a bearing, each as a share of its limit."""
-NEXT_MODE_WEIGHT = 0.3
+NEXT_MODE_WEIGHT = 0.6
 ROW_WEIGHT_WITH_MODES = 0.03
 """A mode is weak to reach from the rows, so that without more weight they would all go to their extremes."""
 BEARING_RESERVE = 0.7
@@ -56,6 +58,7 @@ def goal_of(job: Job, sample: Assessment, channels: np.ndarray, target_gmm: floa
         targets = NOISE_SHARE * np.sqrt(weights**2 @ noise**2)
     else:
         targets = np.full(len(quantities), target_gmm)
+    worst = max(1.0, float(np.sum(np.abs(gains * [q.value for q in quantities]) ** 2)))
     return Goal(
         weights=gains[:, None] * weights,
         offset=gains * (np.array([q.value for q in quantities]) - weights @ channels),
@@ -63,6 +66,7 @@ def goal_of(job: Job, sample: Assessment, channels: np.ndarray, target_gmm: floa
         caps=gains * caps,
         limits=gains * limits,
         gains=gains,
+        penalties=PENALTY * np.maximum(1, worst / (gains * room) ** 2),
     )
 
 
@@ -126,9 +130,7 @@ def _quantities(job: Job, sample: Assessment, channels: int) -> Iterator[Quantit
         if not leading and sample.static.limit:  # The one row is the whole rotor.
             check = replace(check, limit=min(check.limit or math.inf, sample.static.limit))
         own = 1 / check.limit if check.limit and not leading else usual
-        gain = (
-            own if rows_lead else max(row_weight * usual, 0.1 / (check.limit or math.inf) * ROW_WEIGHT**0.5)
-        )
+        gain = own if rows_lead else row_weight * usual
         yield Quantity(unit[r], stackup.rows[row.name].vector, check, gain, rows_lead)
         if channels > len(job.rows):
             axial = sample.axial.get(row.name) or Check("", 0, row.max_axial_gmm)

@@ -21,7 +21,7 @@ from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import Effort
 from rotorplan.sorting.feasibility import MOST_CHOICES
-from rotorplan.sorting.problem import PENALTY, Constraint, Problem
+from rotorplan.sorting.problem import Constraint, Problem
 from rotorplan.sorting.repair import limited_to
 from rotorplan.sorting.statement import state_rules, with_goal
 
@@ -123,9 +123,10 @@ class LinearModel:
                 self.lp += variable == float(part(start[q])) + pulp.lpSum(terms)
             sizes.append(self._size(x, y))
             if np.isfinite(cap):
-                excesses.append(self._variable("excess", 0))
-                self.lp += excesses[-1] >= sizes[-1] - float(cap)
-        self.lp.setObjective(self._length(sizes) + PENALTY * pulp.lpSum(excesses))
+                excess = self._variable("excess", 0)
+                self.lp += excess >= sizes[-1] - float(cap)
+                excesses.append(30 * float(np.sqrt(goal.penalties[q])) * excess)
+        self.lp.setObjective(self._length(sizes) + pulp.lpSum(excesses))
 
     def as_file(self, suffix: str) -> bytes:
         """The content of an .lp or .mps file. PuLP can only write to a path."""

@@ -20,8 +20,6 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Bools = NDArray[np.bool_]
 
-PENALTY = 10_000
-"""How much more a quantity's square counts beyond its cap, so that limits come before any other gain."""
 SLACK = 1e-9
 
 
@@ -93,24 +91,26 @@ class Goal:
     """What a quantity must be within to pass. A cap is the same or tighter."""
     gains: Floats
     """What one g·mm of each quantity counts for."""
+    penalties: Floats
+    """How much more each square counts beyond its cap, so that limits come before any other gain."""
 
     def cost(self, quantities: Complexes) -> Any:
         squares = quantities.real**2 + quantities.imag**2
-        return (squares + PENALTY * np.maximum(squares - self.caps**2, 0)).sum(axis=-1)
+        return (squares + self.penalties * np.maximum(squares - self.caps**2, 0)).sum(axis=-1)
 
     def is_reached(self, quantities: Complexes) -> bool:
         return bool(np.all(np.abs(quantities) <= np.minimum(self.targets, self.caps)))
 
     def largest(self, cost: float) -> Floats:
         """The largest that each quantity can be in an arrangement of at most this cost."""
-        capped = (cost + PENALTY * np.minimum(self.caps**2, cost)) / (1 + PENALTY)
+        capped = (cost + self.penalties * np.minimum(self.caps**2, cost)) / (1 + self.penalties)
         return np.asarray(np.sqrt(capped))
 
 
 def plain_goal(weights: Floats, offset: Complexes, target: float) -> Goal:
     """Quantities of equal rank, with no limits."""
     ones = np.ones(len(offset))
-    return Goal(weights, offset, target * ones, np.inf * ones, np.inf * ones, ones)
+    return Goal(weights, offset, target * ones, np.inf * ones, np.inf * ones, ones, 0 * ones)
 
 
 @dataclass(frozen=True, eq=False)

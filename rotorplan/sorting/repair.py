@@ -12,7 +12,7 @@ from rotorplan.job.tables.assembly import Part
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.arrange import Arrangement, Settings, judged
-from rotorplan.sorting.bounds import lower_bound, passing_cost
+from rotorplan.sorting.bounds import is_hopeless, lower_bound
 from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import A_SECOND, Effort
 from rotorplan.sorting.few_moves import Enumeration, RepairSearch
@@ -91,7 +91,7 @@ def repair(job: Job, settings: Settings, max_moves: int | None, fewest: bool, in
     status: Status = "optimal" if is_best else "target" if reached else "feasible"
     bound = cost if is_best else min(cost, floor)
     solution = Solution(
-        best, status, f"at most {rungs[-1][0]} parts moved", bound, floor > passing_cost(problem)
+        best, status, f"at most {rungs[-1][0]} parts moved", bound, is_hopeless(problem, 0, floor)
     )
     arrangement = judged(job, problem, solution, effort)
     moved = Repair(home, most).moved(best)
@@ -137,7 +137,7 @@ def _aiming_at_limits(problem: Problem, target_gmm: float | None) -> Problem:
 def _falls_short(problem: Problem, rungs: list[tuple[int, Ints | None, bool]], moves: int) -> bool:
     """Whether it is proved that so many moves cannot keep the limits."""
     return moves < 0 or any(
-        count == moves and is_proved and (order is None or problem.cost(order) > passing_cost(problem))
+        count == moves and is_proved and (order is None or is_hopeless(problem, problem.cost(order)))
         for count, order, is_proved in rungs
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rotorplan.job.problems import InputError
 from rotorplan.sorting import aims, halves
-from rotorplan.sorting.bounds import lower_bound, passing_cost
+from rotorplan.sorting.bounds import is_hopeless, lower_bound
 from rotorplan.sorting.effort import A_SECOND, Effort
 from rotorplan.sorting.feasibility import MOST_CHOICES
 from rotorplan.sorting.problem import Ints, Problem
@@ -22,7 +22,7 @@ QUICK_PROOF_WORK = 0.03 * A_SECOND
 HALVES_WORK = 6 * A_SECOND
 CP_SAT_WORK = 6 * A_SECOND
 PROVABLE_CHOICES = 300
-"""`auto` asks CP-SAT for a proof when parts and slots make no more pairs than this."""
+"""Up to this many pairs of a part and a slot, `auto` asks CP-SAT to prove an optimum or a missed limit."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,12 @@ def solve(
     exact = not goal.targets.min()
     by_halves = solver != "cp-sat" and halves.work_needed(problem) <= HALVES_WORK
     is_quick = by_halves and halves.work_needed(problem) <= QUICK_PROOF_WORK
-    by_cp_sat = solver == "cp-sat" or (solver == "auto" and problem.choices <= PROVABLE_CHOICES)
     work = (
         QUICK_PROOF_WORK * (1 if is_quick else 10)
-        if by_halves or by_cp_sat
+        if by_halves or solver == "cp-sat"
         else effort.to_the_end(SEARCH_WORK)
     )
-    order = _search(narrowed, order, work, exact, rng, effort)
+    order = searched(narrowed, order, work, rng, effort)
     method, is_proved = "search", problem.cost(order) <= problem.rounding
 
     def is_settled() -> bool:
@@ -62,20 +61,23 @@ def solve(
         with effort.stage(effort.to_the_end(4 * HALVES_WORK)):
             is_proved = every.run()
         order, method = every.best, "meeting in the middle"
-    if by_cp_sat and not is_proved and (solver == "cp-sat" or not is_settled()):
+    fails = bool((np.abs(problem.quantities(order)) > goal.limits).any())
+    wants_proof = solver == "auto" and (exact or fails) and problem.choices <= PROVABLE_CHOICES
+    if not is_proved and (solver == "cp-sat" or (wants_proof and not is_settled())):
         order, is_proved = _cp_sat(problem, order, solver, rng, effort)
         method = "CP-SAT"
     cost = problem.cost(order)
-    bound = cost if is_proved else 0.0 if is_settled() else min(cost, lower_bound(problem, order))
+    floor = 0.0 if is_settled() else lower_bound(problem, order)
+    bound = cost if is_proved else min(cost, floor)
     if not is_proved and bound >= cost * (1 - 1e-7):
         method, is_proved = "search, with a bound", True
     status: Status = "optimal" if is_proved else "target" if is_settled() else "feasible"
-    return Solution(order, status, method, bound, bound > passing_cost(problem))
+    return Solution(order, status, method, bound, is_hopeless(problem, bound, floor))
 
 
-def _search(
-    problem: Problem, order: Ints, work: float, exact: bool, rng: np.random.Generator, effort: Effort
-) -> Ints:
+def searched(problem: Problem, order: Ints, work: float, rng: np.random.Generator, effort: Effort) -> Ints:
+    """Row by row if there are several, and then the whole for at most `work`."""
+    exact = not problem.goal.targets.min()
     ideal = np.zeros_like(problem.goal.offset)
     if len(problem.rows) > 1:
         with effort.stage(ROW_WORK * len(problem.rows)):

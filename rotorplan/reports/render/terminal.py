@@ -4,131 +4,161 @@ import io
 import re
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import IO
 
-from rich import box
-from rich.console import Console, RenderableType
-from rich.table import Table as RichTable
-from rich.text import Text as RichText
+from rich.console import Console
+from rich.text import Text as Line
 
 from rotorplan.reports.description import Block, Chips, Facts, Report, Table, Text
 from rotorplan.reports.provenance import convention, subject
 
 WIDTH = 80
+GAP = "  "
 MOST_NOTES = 12
 _COLOURS = {"pass": "bold green", "fail": "bold red", "unknown": "bold yellow"}
 _TONES = {"plain": "", "note": "", "warning": "yellow", "heading": "bold"}
-_ASCII = {"·": ".", "°": "deg", "µ": "u", "±": "+-", "×": "x", "²": "2", "³": "3", "σ": "sigma", "Ω": "Omega"}
-_ASCII |= {
-    "→": "->",
-    "−": "-",
-    "–": "-",
-    "…": "...",
-    "≤": "<=",
-    "≥": ">=",
-    "ζ": "zeta",
-    "Δ": "d",
-    "√": "sqrt",
-}
+_ASCII = {
+    "·": ".", "°": "deg", "µ": "u", "±": "+-", "×": "x", "²": "2", "³": "3", "σ": "sigma", "Ω": "Omega", "→": "->",
+    "−": "-", "–": "-", "…": "...", "≤": "<=", "≥": ">=", "ζ": "zeta", "Δ": "d", "√": "sqrt",
+}  # fmt: skip
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_RULED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def printable(text: str, stream: IO[str]) -> str:
     """Text that a stream can encode, with no control characters that a terminal would obey."""
     encoding = getattr(stream, "encoding", None) or "utf-8"
     text = _CONTROL.sub(" ", text)
-    for symbol, plain in _ASCII.items():
+    for symbol, plain in () if text.isascii() else _ASCII.items():
         if symbol in text and not symbol.encode(encoding, "ignore"):
             text = text.replace(symbol, plain)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def say(message: str, label: str = "", stream: IO[str] | None = None) -> None:
-    """Write a message, to standard error by default. Paths and options are never broken across lines."""
+    """Write a message, to standard error by default.
+
+    Only a terminal gets it wrapped, so that a log can be searched. Paths and options are never broken.
+    """
     stream = stream or sys.stderr
+    wrapper = textwrap.TextWrapper(
+        WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
     for line in printable(f"{label}{message}", stream).splitlines():
-        wrapped = textwrap.fill(
-            line, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        print(
+            line if stream is sys.stderr and not stream.isatty() else wrapper.fill(line),
+            file=stream,
+            flush=True,
         )
-        print(wrapped, file=stream, flush=True)
 
 
 def show(report: Report, stream: IO[str]) -> None:
-    console = Console(file=stream, width=WIDTH, markup=False, highlight=False, emoji=False)
-    for item in _items(report, stream):
-        console.print(item)
+    console = Console(file=stream, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    console.print(Line("\n").join(_Page(stream).lines(report)))
 
 
 def as_text(report: Report) -> str:
     stream = io.StringIO()
     show(report, stream)
-    return "".join(f"{line.rstrip()}\n" for line in stream.getvalue().splitlines())
+    return stream.getvalue()
 
 
-def _text(text: str, stream: IO[str], style: str = "") -> RichText:
-    return RichText(printable(text, stream), style=style)
+def _wrapped(text: str, width: int) -> list[str]:
+    if len(text) <= width and "\n" not in text:
+        return [text]
+    return textwrap.wrap(text, width, break_on_hyphens=False) or [""]
 
 
-def _items(report: Report, stream: IO[str]) -> Iterator[RenderableType]:
-    lead = RichText(f"{report.verdict.upper()}  ", _COLOURS[report.verdict]) if report.verdict else RichText()
-    yield RichText.assemble(lead, _text(report.headline, stream, "bold"))
-    yield _text(subject(report), stream)
-    for section in report.sections:
-        blocks = [block for block in section.blocks if block.terminal]
-        if section.terminal and blocks:
-            yield _text(f"\n{section.title}", stream, "bold underline")
-            items = [item for block in blocks for item in _block(block, stream)]
-            yield from items[:-1] if items[-1:] == [""] else items
-    yield ""
-    notes = report.job.notes
-    for note in notes[:MOST_NOTES]:
-        yield _text(f"Note: {note}", stream)
-    if len(notes) > MOST_NOTES:
-        yield f"Note: {len(notes) - MOST_NOTES} more notes are in the workbook, page and JSON."
-    yield _text(convention(report.job), stream, "dim")
-
-
-def _block(block: Block, stream: IO[str]) -> Iterator[RenderableType]:
-    if isinstance(block, Text):
-        yield _text(block.text, stream, _TONES[block.tone])
-    elif isinstance(block, Facts):
-        grid = RichTable.grid(padding=(0, 2))
-        grid.add_column(max_width=28, overflow="fold")
-        grid.add_column(overflow="fold")
-        for pair in block.pairs:
-            grid.add_row(*(_text(text, stream) for text in pair))
-        yield grid
-    elif isinstance(block, Chips):
-        yield _text(block.caption, stream, "bold")
-        items = [printable(item, stream) for item in block.items]
-        width = max(map(len, items), default=0) + 2
-        across = max(1, WIDTH // width)
-        across = next((n for n in (10, 8, 6, 5, 4) if n <= across and len(items) % n == 0), across)
-        for k in range(0, len(items), across):
-            yield RichText("".join(item.ljust(width) for item in items[k : k + across]).rstrip())
-    elif isinstance(block, Table):
-        if block.caption:
-            yield _text(block.caption, stream, "bold")
-        yield _table(block, stream)
-        yield ""
-
-
-def _table(table: Table, stream: IO[str]) -> RichTable:
-    rows = table.full_rows()
-    kept = [
-        (c, heading)
-        for c, heading in enumerate(table.headings)
-        if heading.terminal and any(row[c] is not None for row in rows)
+def _widths(titles: Sequence[str], columns: Sequence[Sequence[str]]) -> list[int]:
+    """As wide as each column likes. Where that is too much, titles wrap first, then cells, and last of all words."""
+    cells = [max(map(len, column), default=0) for column in columns]
+    words = [
+        max(map(len, " ".join((t, *column)).split()), default=1)
+        for t, column in zip(titles, columns, strict=True)
     ]
-    drawn = RichTable(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for c, heading in kept:
-        is_number = any(isinstance(row[c], int | float) for row in rows)
-        drawn.add_column(
-            _text(heading.title, stream), justify="right" if is_number else "left", overflow="fold"
-        )
-    for row in rows:
-        styles = (_COLOURS.get(str(row[c]), "") if h.kind == "verdict" else "" for c, h in kept)
-        drawn.add_row(*(_text(h.show(row[c]), stream, s) for (c, h), s in zip(kept, styles, strict=True)))
-    return drawn
+    widths = [min(WIDTH, max(len(title), cell, 1)) for title, cell in zip(titles, cells, strict=True)]
+    for floors in (list(map(max, cells, words)), words, [1] * len(widths)):
+        while sum(widths) + len(GAP) * (len(widths) - 1) > WIDTH:
+            slack, c = max(
+                (width - floor, c) for c, (width, floor) in enumerate(zip(widths, floors, strict=True))
+            )
+            if slack <= 0:
+                break
+            widths[c] -= 1
+    return widths
+
+
+class _Page:
+    def __init__(self, stream: IO[str]) -> None:
+        self.stream = stream
+
+    def lines(self, report: Report) -> Iterator[Line]:
+        verdict = f"{report.verdict.upper()}  " if report.verdict else ""
+        first, *rest = self._text(verdict + report.headline, "bold")
+        first.stylize(_COLOURS.get(report.verdict or "", ""), 0, len(verdict))
+        yield from (first, *rest, *self._text(subject(report)))
+        for section in report.sections:
+            lines = [line for block in section.blocks if block.terminal for line in self._block(block)]
+            if section.terminal and lines:
+                yield from (Line(), *self._text(section.title, "bold underline"))
+                yield from lines if lines[-1] else lines[:-1]
+        yield Line()
+        notes = report.job.notes
+        for note in notes[:MOST_NOTES]:
+            yield from self._text(f"Note: {note}")
+        if len(notes) > MOST_NOTES:
+            yield Line(f"Note: {len(notes) - MOST_NOTES} more notes are in the workbook, page and JSON.")
+        yield from self._text(convention(report.job), "dim")
+
+    def _text(self, text: str, style: str = "") -> list[Line]:
+        return [Line(line, style) for line in _wrapped(printable(text, self.stream), WIDTH)]
+
+    def _block(self, block: Block) -> Iterator[Line]:
+        if isinstance(block, Text):
+            yield from self._text(block.text, _TONES[block.tone])
+        elif isinstance(block, Facts):
+            pairs = [[printable(text, self.stream) for text in pair] for pair in block.pairs]
+            label = min(28, max((len(pair[0]) for pair in pairs), default=0)) or 1
+            for pair in pairs:
+                yield from _row(pair, [label, WIDTH - label - len(GAP)], [False, False], ["", ""])
+        elif isinstance(block, Chips):
+            yield from self._text(block.caption, "bold")
+            items = [printable(item, self.stream) for item in block.items]
+            width = max(map(len, items), default=0) + len(GAP)
+            across = max(1, (WIDTH + len(GAP)) // width)
+            across = next((n for n in (10, 8, 6, 5, 4) if n <= across and len(items) % n == 0), across)
+            for k in range(0, len(items), across):
+                yield Line("".join(item.ljust(width) for item in items[k : k + across]).rstrip())
+        elif isinstance(block, Table):
+            yield from self._text(block.caption, "bold") if block.caption else ()
+            yield from (*self._table(block), Line())
+
+    def _table(self, table: Table) -> Iterator[Line]:
+        rows = table.full_rows()
+        kept = [
+            (c, h)
+            for c, h in enumerate(table.headings)
+            if h.terminal and any(row[c] is not None for row in rows)
+        ]
+        titles = [printable(heading.title, self.stream) for _, heading in kept]
+        columns = [[printable(heading.show(row[c]), self.stream) for row in rows] for c, heading in kept]
+        widths = _widths(titles, columns)
+        right = [any(isinstance(row[c], int | float) for row in rows) for c, _ in kept]
+        yield from _row(titles, widths, right, ["bold"] * len(kept))
+        yield Line(GAP.join("-" * width for width in widths), "dim")
+        for row, cells in zip(rows, zip(*columns, strict=True), strict=False):
+            styles = [
+                _COLOURS.get(str(row[c]), "") if heading.kind == "verdict" else "" for c, heading in kept
+            ]
+            yield from _row(cells, widths, right, styles)
+
+
+def _row(
+    cells: Sequence[str], widths: Sequence[int], right: Sequence[bool], styles: Sequence[str]
+) -> Iterator[Line]:
+    for pieces in zip_longest(*map(_wrapped, cells, widths), fillvalue=""):
+        padded = (p.rjust(w) if r else p.ljust(w) for p, w, r in zip(pieces, widths, right, strict=True))
+        line = Line(GAP).join(map(Line, padded, styles))
+        line.rstrip()
+        yield line

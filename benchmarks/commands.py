@@ -1,0 +1,21 @@
+"""The main commands as whole processes, beside Python importing numpy.
+
+uv run python benchmarks/commands.py
+"""
+
+import tempfile
+from pathlib import Path
+
+from timing import HP_ROTOR, NUMPY, ROOT, ROTORPLAN, machine, measure, one_plan, show
+
+if __name__ == "__main__":
+    print(machine())
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        numpy, plan = measure(NUMPY, folder, 9), one_plan(folder, 5)
+        show("import numpy", numpy, numpy, "numpy")
+        show("--help", measure([*ROTORPLAN, "--help"], folder, 9), numpy, "numpy")
+        show("tolerance", measure([*ROTORPLAN, "tolerance", HP_ROTOR[0]], folder, 9), numpy, "numpy")
+        show("plan, with workbook and page", plan, numpy, "numpy")
+        study = [*ROTORPLAN, "study", HP_ROTOR[0], ROOT / "examples" / "study" / "tolerances.csv"]
+        show("study, 2000 random builds and 50 sorted", measure(study, folder, 1), plan, "plan")

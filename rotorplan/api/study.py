@@ -1,0 +1,31 @@
+"""The tolerance study."""
+
+from collections.abc import Callable, Sequence
+
+from rotorplan.api.result import Result
+from rotorplan.api.tolerance import _named as named_planes
+from rotorplan.job.reading.load import Source, load
+from rotorplan.planning.study.study import study as simulate
+from rotorplan.reports.study import study_report
+from rotorplan.standards.allowances import planes_by_bearings
+
+SORTED_SAMPLES = 50
+
+
+def study(
+    *sources: Source,
+    samples: int = 2000,
+    sorted_samples: int | None = None,
+    planes: Sequence[str] | None = None,
+    seed: int = 0,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Simulate rotors from a spec's tolerances: built at random, sorted row by row and sorted as a whole.
+
+    `samples` rotors are built at random, and the first `sorted_samples` of them (50 by default) are also sorted.
+    `planes` names those of the low-speed correction; by default they are the ones next to the bearings.
+    """
+    job = load(*sources)
+    chosen = named_planes(job, planes) if planes else planes_by_bearings(job)
+    count = min(samples, SORTED_SAMPLES) if sorted_samples is None else sorted_samples
+    return Result(study_report(job, simulate(job, samples, count, chosen, seed, progress), seed))
