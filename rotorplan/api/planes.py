@@ -13,7 +13,7 @@ def planes(
     by: Literal["pinned", "modal"] = "pinned",
     propose: bool = False,
 ) -> Result:
-    """Choose `count` of the job's planes; by default two more than there are bending modes to balance.
+    """Choose `count` of the job's planes; by default at least two more than there are modes to balance.
 
     Sets are ranked `by` the first frequency of the shaft when it is pinned in them, or by their hold on the
     modes. With `propose`, or for a job with no planes, the choice is among places all along the shaft.

@@ -7,6 +7,7 @@ from functools import partial
 from rotorplan.job.model import Job
 from rotorplan.job.problems import Problem, listing, refuse
 from rotorplan.job.tables.assembly import Offset, Part
+from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.components import component_sources
 from rotorplan.mechanics.rings import Layout
@@ -63,6 +64,7 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
 
 def sources_so_far(job: Job) -> tuple[Source, ...]:
     """The sources of the rotor as it is built or, until its parts are placed, with equal parts in each row."""
+    job = job.having(Bearing, job.bearings[:2])  # The sources are the same on any number of bearings.
     if any(part.slot for part in job.parts):
         return stack_up(job, rings.layout_as_built(job)).sources
     equal = {row.name: [Part(id="", mass_g=part_mass_g(job, row))] * row.slots for row in job.rows}

@@ -66,7 +66,10 @@ def modes_to_balance(model: ShaftModel, speed_rpm: float) -> tuple[Mode, ...]:
 
 
 def choose_planes(job: Job, count: int | None, by: Ranking, propose: bool) -> PlaneChoice:
-    """The best `count` planes, N + 2 by default. Places are proposed if asked for, or if the job has none."""
+    """The best `count` planes. Places are proposed if asked for, or if the job has none.
+
+    By default it takes N + 2, or as many more as lift the pinned frequency above the service speed.
+    """
     model, speed_rpm = shaft_model(job), job.rotor.speed_rpm
     own = sorted((p for p in job.planes if p.z_mm is not None), key=lambda p: (p.z_mm or 0, p.name))
     propose = propose or not own
@@ -78,7 +81,17 @@ def choose_planes(job: Job, count: int | None, by: Ranking, propose: bool) -> Pl
         more = "" if most == MOST_PLANES else ", add planes with z_mm, or use --propose"
         raise InputError(f"{count} planes are asked for. Give a count from 1 to {most}{more}.")
     modes = modes_to_balance(model, speed_rpm) if speed_rpm else model.bending_modes[:count]
-    count = count or min(len(modes) + 2, most)
+    for each in [count] if count else range(min(len(modes) + 2, most), most + 1):
+        choice = _choice(job, modes, planes, each, by, propose)
+        if choice.sets[0].amplification is not None:
+            break
+    return choice
+
+
+def _choice(
+    job: Job, modes: tuple[Mode, ...], planes: Sequence[Plane], count: int, by: Ranking, propose: bool
+) -> PlaneChoice:
+    model, speed_rpm = shaft_model(job), job.rotor.speed_rpm
     places = [plane.z_mm or 0 for plane in planes]
     pins, matrix = pins_at(model, places, count), holds(model, modes, places)
 
@@ -101,7 +114,7 @@ def choose_planes(job: Job, count: int | None, by: Ranking, propose: bool) -> Pl
     sources = sources_so_far(job)
     equivalents = tuple(measure(sources, shape) for shape in pins.constraint_shapes(shown[0].tolist()))
     findings = (
-        *plane_findings(model, modes, sets[0].planes if propose else own),
+        *plane_findings(model, modes, sets[0].planes if propose else planes),
         *_shortfalls(modes, sets[0]),
     )
     return PlaneChoice(modes, by, propose, is_complete, tuple(sets), equivalents, findings)

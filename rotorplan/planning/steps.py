@@ -77,8 +77,8 @@ class Verification:
     probe: str
     peak_um: float
     peak_rpm: float
-    is_safe: bool
-    """Whether a balanced rotor stays within the vibration limit with it."""
+    caution: str | None
+    """If the peak would be over the vibration limit, or lost in the noise."""
 
 
 @dataclass(frozen=True)

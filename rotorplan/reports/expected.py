@@ -81,7 +81,7 @@ def verification_data(test: Verification) -> dict[str, Any]:
         "probe": test.probe,
         "peak_um": test.peak_um,
         "peak_rpm": test.peak_rpm,
-        "within_limit": test.is_safe,
+        "caution": test.caution,
     }
 
 
@@ -104,5 +104,4 @@ def verification_blocks(tests: Sequence[Verification]) -> Iterator[Block]:
     headings.append(Heading("At rpm", "number", 0))
     yield Table(headings, [list(verification_data(test).values())[: len(headings)] for test in tests])
     yield Text("The choice of W is unconfirmed; rotor.verification_factor scales the unbalance.", "note")
-    for test in (test for test in tests if not test.is_safe):
-        yield Text(f"The unbalance for mode {test.mode} would pass the vibration limit. Use less.", "warning")
+    yield from (Text(test.caution, "warning") for test in tests if test.caution)

@@ -21,7 +21,7 @@ class Ranking(StrEnum):
 def planes(
     job: "Job",
     count: Annotated[
-        int | None, typer.Option(metavar="K", help="How many planes; by default the bending modes plus two.")
+        int | None, typer.Option(metavar="K", help="How many planes; by default as many as are needed.")
     ] = None,
     by: Annotated[
         Ranking, typer.Option(help="Rank by the pinned shaft's frequency, or by the hold on the modes.")

@@ -39,7 +39,8 @@ def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Reals, Complexes]:
         return np.diagonal(model.whirl(speeds, places, places), axis1=2, axis2=3).swapaxes(0, 1)
 
     criticals = [rpm for mode in model.modes for rpm in (mode.speed_rpm, *mode.split_rpm) if rpm < top_rpm]
-    speeds = np.union1d(np.linspace(0, top_rpm, FIRST_SPEEDS + 1)[1:], criticals)
+    flanks = np.outer(criticals, (0.25, 1)).ravel()  # A critical speed may lie below the first even step.
+    speeds = np.union1d(np.linspace(0, top_rpm, FIRST_SPEEDS + 1)[1:], flanks)
     found = orbits(speeds)
     for _ in range(MOST_HALVINGS):
         sizes = np.abs(found).sum(axis=1)
@@ -68,7 +69,9 @@ def resonances(model: ShaftModel) -> tuple[Resonance, ...]:
             (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & (owner[1:-1] == k)
         )
         if not len(peaks):
-            found.append(Resonance(mode, None, None))
+            # A lightly damped mode that hides on the flank of a stronger one is a resonance all the same.
+            is_sharp = mode.damping_ratio < 0.2
+            found.append(Resonance(mode, None, 1 / (2 * mode.damping_ratio) if is_sharp else None))
             continue
         top = int(peaks[sizes[peaks].argmax()])
         sides = [_half_width(speeds[top::way], sizes[top::way]) for way in (1, -1)]

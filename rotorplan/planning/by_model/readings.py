@@ -54,12 +54,16 @@ def expected_readings(
         yield Expected(run, probes[j].name, speeds_rpm[i], "vibration", size, phase, spread)
 
 
-def passing_readings(job: Job, limits: Sequence[Limit]) -> dict[tuple[str, float], float]:
-    """By probe and speed: the reading of a modal limit in the most sensitive plane."""
+def passing_readings(
+    job: Job, limits: Sequence[Limit], stops: Mapping[tuple[str, float], float]
+) -> dict[tuple[str, float], float]:
+    """By probe and speed: the reading of a modal limit in the most sensitive plane, or the stop reading."""
     model, probes = shaft_model(job), probes_of(job)
     places = places_of([plane for plane in job.planes if plane.z_mm is not None])
     return {
-        (probe.name, limit.speed_rpm): min(limit.value * float(size), safe_limit_um(job))
+        (probe.name, limit.speed_rpm): min(
+            limit.value * float(size), stops.get((probe.name, limit.speed_rpm), np.inf)
+        )
         for limit in limits
         if limit.what == "modal unbalance" and limit.speed_rpm
         for probe, size in zip(

@@ -76,10 +76,8 @@ def plan_by_model(
     reference, trial, check = high_speed_steps(
         job, allowances(job), choice, [m.speed_rpm for m in model.bending_modes]
     )
-    stops, passes = (
-        readings.stop_readings(job, speeds, service_rpm),
-        readings.passing_readings(job, check.limits),
-    )
+    stops = readings.stop_readings(job, speeds, service_rpm)
+    passes = readings.passing_readings(job, check.limits, stops)
     at_first = list(readings.expected_readings(job, unbalance, "reference", speeds))
     on_trial = [
         r
@@ -148,8 +146,8 @@ def _reasons(job: Job, scheme: Scheme) -> Iterator[str]:
     yield (
         f"{listing((plane.name for plane in scheme.planes), 20)} at these speeds {claim}. In three of four "
         f"simulated rotors they remove at least {max(0, 100 * (1 - scheme.left)):.0f} % of the peak vibration of an "
-        f"unknown unbalance and, with {noise_um(job):g} µm of noise, end within {100 * scheme.utilisation:.0f} % of "
-        "every limit."
+        f"unknown unbalance and, with {noise_um(job):g} µm of noise, use at most {100 * scheme.utilisation:.0f} % of "
+        "any limit."
     )
     if scheme.keeps_rigid:
         yield (
@@ -157,7 +155,7 @@ def _reasons(job: Job, scheme: Scheme) -> Iterator[str]:
             "runs before it alone. Corrections are made of the same sets, so the low-speed balance stays."
         )
     else:
-        yield "These planes allow too few modal sets, so each run has one mass, and the low-speed balance will move."
+        yield "Modal sets in these planes would not do, so each run has one mass. The low-speed balance will move."
 
 
 def _warnings(job: Job, scheme: Scheme, sizer: TrialSizer) -> Iterator[str]:

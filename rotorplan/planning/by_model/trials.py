@@ -87,7 +87,10 @@ class TrialSizer:
         change = float(np.abs(seen @ fitted).max())
         is_known = np.abs(self.expected).sum(axis=0).max() > self.spread.max()
         side = "At the angle that gives the lowest peak." if is_known else "No side is known to be light."
-        reason = f"{why} {side} It should move a reading by {change:.1f} µm, and the peak stay below {peak:.0f} µm."
+        outlook = (
+            f"It should move a reading by {change:.1f} µm, and the peak stay below {math.ceil(peak)} µm."
+        )
+        reason = f"{why} {side} {outlook}"
         trials = tuple(
             TrialMass(
                 name, planes[k].name, mass_g, degrees, hole, mass_g * trial_radius_mm(planes[k]), reason

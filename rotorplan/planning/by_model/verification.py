@@ -11,7 +11,8 @@ from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import probes_of
 from rotorplan.mechanics.shaft.statics import journal_loads_kg
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
-from rotorplan.planning.by_model.trials import safe_limit_um, watched
+from rotorplan.planning.by_model.rehearsal import noise_um
+from rotorplan.planning.by_model.trials import READABLE_TIMES_NOISE, safe_limit_um, watched
 from rotorplan.planning.steps import Verification
 from rotorplan.standards import api617
 
@@ -30,9 +31,13 @@ def verifications(
         near = sweep[np.abs(sweep / min(mode.speed_rpm, speed_rpm) - 1) < 0.25]
         seen = size * np.abs(model.effect(near, z_mm, probes)[:, :, 0])
         speed, probe = np.unravel_index(seen.argmax(), seen.shape)
-        is_safe = bool(size * np.abs(watched(job, sweep, [z_mm])).sum(axis=0).max() <= safe_limit_um(job))
+        caution = None
+        if size * np.abs(watched(job, sweep, [z_mm])).sum(axis=0).max() > safe_limit_um(job):
+            caution = f"The unbalance for mode {number} would pass the vibration limit. Use less."
+        elif seen.max() < READABLE_TIMES_NOISE * noise_um(job):
+            caution = f"The peak of mode {number} would be lost in the noise. Agree on a larger unbalance."
         peak = probes[probe].name, float(seen.max()), float(near[speed])
-        yield Verification(number, plane, load_kg, size, *peak, is_safe)
+        yield Verification(number, plane, load_kg, size, *peak, caution)
 
 
 def _effective_load_kg(model: ShaftModel, mode: Mode, z_mm: float) -> float:
