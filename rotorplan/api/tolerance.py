@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 
 from rotorplan.api.result import Result
-from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, refuse, suggestion
 from rotorplan.job.reading.load import Source, load
-from rotorplan.job.tables.rotor import Plane
 from rotorplan.reports.tolerance import tolerance_report
-from rotorplan.standards.allowances import allowances, plane_limits, planes_by_bearings
+from rotorplan.standards.allowances import allowances, named_planes, plane_limits, planes_by_bearings
 
 
 def tolerance(
@@ -30,14 +27,8 @@ def tolerance(
     given |= {"standard": standard, "limit_gmm": limit_gmm}
     job = load(*sources, overrides={f"rotor.{k}": value for k, value in given.items() if value is not None})
     allowed = allowances(job)
-    chosen = _named(job, planes) if planes else planes_by_bearings(job)
+    chosen = named_planes(job, planes) if planes else planes_by_bearings(job)
     return Result(tolerance_report(job, allowed, plane_limits(job, allowed, chosen) if chosen else ()))
 
 
-def _named(job: Job, names: Sequence[str]) -> list[Plane]:
-    known = {plane.name: plane for plane in job.planes}
-    refuse(f"There is no plane {name!r}. {suggestion(name, known)}" for name in names if name not in known)
-    planes = [known[name] for name in names]
-    if len(planes) > 2 or (len(planes) == 2 and len({plane.z_mm for plane in planes} - {None}) < 2):
-        raise InputError("An allowance goes to one plane, or to two with different z_mm. Name one or two.")
-    return planes
+_named = named_planes

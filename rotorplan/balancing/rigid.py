@@ -41,7 +41,7 @@ class Correction:
 
 
 def _against(plane: Plane, unbalance: Prediction) -> Correction:
-    return Correction(plane, -unbalance.vector, unbalance.uncertainty)
+    return Correction(plane, -unbalance.vector, round(unbalance.uncertainty, 9))
 
 
 def rigid_corrections(stackup: Stackup, planes: Sequence[Plane]) -> tuple[Correction, ...]:

@@ -52,7 +52,7 @@ def _chosen_section(job: Job, choice: PlaneChoice) -> Section:
     if any(equivalent.vector for equivalent in choice.equivalents):
         headings += [Heading("g·mm", "number"), Heading("Angle °", "angle", 0), Heading("±", "number")]
         for row, each in zip(rows, choice.equivalents, strict=True):
-            row += [abs(each.vector), angle_deg(each.vector), each.uncertainty or None]
+            row += [abs(each.vector), angle_deg(each.vector), round(each.uncertainty, 6) or None]
         note += " The unbalances in these planes are together equivalent to the job's, and point to the heavy side."
     figure = Figure(
         "The chosen planes and the modes", partial(mode_shapes, shaft_model(job), modes, planes), True

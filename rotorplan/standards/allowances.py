@@ -139,6 +139,16 @@ def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tupl
     )
 
 
+def named_planes(job: Job, names: Sequence[str]) -> list[Plane]:
+    """The one or two planes that a user names for a rigid correction."""
+    known = {plane.name: plane for plane in job.planes}
+    refuse(f"There is no plane {name!r}. {suggestion(name, known)}" for name in names if name not in known)
+    planes = [known[name] for name in names]
+    if len(planes) > 2 or (len(planes) == 2 and len({plane.z_mm for plane in planes} - {None}) < 2):
+        raise InputError("An allowance goes to one plane, or to two with different z_mm. Name one or two.")
+    return planes
+
+
 def planes_by_bearings(job: Job) -> tuple[Plane, ...]:
     """The planes for a rigid correction: the pair next to the bearings, in the order of z.
 

@@ -9,7 +9,7 @@ from rotorplan.mechanics.shaft.chains import Complexes, Reals
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 
-FIRST_SPEEDS, MOST_HALVINGS = 60, 12
+FIRST_SPEEDS, MOST_HALVINGS = 60, 24
 FINE_ENOUGH = 0.12
 """The response changes by less than this share from speed to speed, so a peak is missed by under 0.2 %."""
 
@@ -49,7 +49,7 @@ def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Reals, Complexes]:
         coarse = (np.abs(np.diff(found, axis=0)).sum(axis=1) > FINE_ENOUGH * scale).any(axis=1)
         if not coarse.any():
             break
-        between = (speeds[:-1] + speeds[1:])[coarse] / 2
+        between = np.sqrt(speeds[:-1] * speeds[1:])[coarse]
         speeds, found = np.concatenate([speeds, between]), np.concatenate([found, orbits(between)])
         speeds, found = np.sort(speeds), found[np.argsort(speeds)]
     return speeds, found
