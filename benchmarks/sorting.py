@@ -24,7 +24,7 @@ from rotorplan.sorting.solve import solve
 from rotorplan.sorting.statement import state_rules, with_goal
 
 QUICK = "--quick" in sys.argv
-SEEDS = range(3 if QUICK else 5)
+SEEDS = range(3 if QUICK else 9)
 STEP_G, SIGMA_G = 0.001, 0.17
 OPPOSITE_G, NEIGHBOUR_HZ = 0.15, 5
 CP_SAT_S, ANNEALING_S = 2, 2 if QUICK else 10
@@ -88,17 +88,17 @@ def compare(slots: int, seed: int, has_rules: bool) -> list[float]:
 def rings() -> None:
     compare(16, 1, False)  # Imports and caches.
     print("Residual over the scale's noise (median; ours also the worst), and CPU time")
-    print("slots rules   ours  worst  opposite   greedy annealing  CP-SAT  ours ms  annealing ms   ratio")
+    titles = "slots,rules,ours,worst,opposite,greedy,annealing,CP-SAT,ours ms,anneal ms,ratio"
+    print("".join(f"{title:>10}" for title in titles.split(",")))
     for has_rules in (False, True):
         for slots in (8, 12, 16, 24, 32, 64, 128, 400):
             runs = np.array([compare(slots, seed, has_rules) for seed in SEEDS])
             ours, opposite, greedy, annealed, _, seconds, annealing = np.median(runs, axis=0)
-            ratio = f"{seconds / annealing:.3f}" if annealing < np.inf else f"<{seconds / ANNEALING_S:.3f}"
-            print(
-                f"{slots:5} {'yes' if has_rules else 'no':5}{ours:7.3g}{runs[:, 0].max():7.3g}{opposite:10.3g}{greedy:9.3g}"
-                f"{annealed:10.3g}{runs[0, 4]:8.3g}{1000 * seconds:9.1f}{1000 * annealing:14.0f}{'' if np.isnan(annealing) else ratio:>8}",
-                flush=True,
-            )
+            ratio = f"{seconds / annealing:.3f}" if annealing != np.inf else f"<{seconds / ANNEALING_S:.3f}"
+            residuals = (ours, runs[:, 0].max(), opposite, greedy, annealed, runs[0, 4])
+            cells = (slots, "yes" if has_rules else "no", *(f"{value:.3g}" for value in residuals))
+            cells += (f"{1000 * seconds:.1f}", f"{1000 * annealing:.0f}", ratio)
+            print("".join(f"{cell:>10}".replace("nan", "  -") for cell in cells), flush=True)
 
 
 def motor(rows: int, slots: int, rotors: int = 1) -> dict:

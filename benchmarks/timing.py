@@ -5,7 +5,6 @@ import platform
 import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,14 @@ ROTORPLAN = (sys.executable, "-m", "rotorplan")
 NUMPY = (sys.executable, "-c", "import numpy")
 _EXAMPLE = ROOT / "examples" / "hp-rotor"
 HP_ROTOR = (ROOT / "specs" / "hp-rotor.toml", _EXAMPLE / "weighings.xlsx", _EXAMPLE / "runout.csv")
+
+# A child's peak memory starts at its parent's, so a small process stands between.
+_LAUNCHER = """
+import os, subprocess, sys, time
+start, quiet = time.perf_counter(), subprocess.DEVNULL
+_, status, use = os.wait4(subprocess.Popen(sys.argv[1:], stdin=quiet, stdout=quiet, stderr=quiet).pid, 0)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - start, use.ru_utime + use.ru_stime, use.ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -28,19 +35,15 @@ def measure(
     command: Sequence[object], folder: Path, repeats: int = 3, statuses: Sequence[int] = (0,)
 ) -> Cost:
     """The median of some runs, after one that caches the bytecode. It needs Linux or macOS."""
-    costs, caching = [], {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    caching = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    costs = []
     for _ in range(repeats + 1):
-        start = time.perf_counter()
-        quiet = subprocess.DEVNULL
-        process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, env=caching, stdin=quiet, stdout=quiet, stderr=quiet
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode not in statuses:
-            raise RuntimeError(f"{command} exited with {process.returncode}")
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        costs.append((time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes))
+        line = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
+        done = subprocess.run(line, cwd=folder, env=caching, capture_output=True, text=True, check=True)
+        status, seconds, cpu_seconds, memory = map(float, done.stdout.split())
+        if status not in statuses:
+            raise RuntimeError(f"{command} exited with {status:g}")
+        costs.append((seconds, cpu_seconds, memory / (2**20 if sys.platform == "darwin" else 2**10)))
     return Cost(*map(statistics.median, zip(*costs[1:], strict=True)))
 
 

@@ -9,11 +9,18 @@ from typing import TYPE_CHECKING, Any
 from rotorplan.version import __version__
 
 if TYPE_CHECKING:
+    from rotorplan.api.audit import audit
+    from rotorplan.api.balance import balance
+    from rotorplan.api.clock import clock
     from rotorplan.api.kit import kit
+    from rotorplan.api.look_up import look_up
+    from rotorplan.api.modes import modes
     from rotorplan.api.new import new
     from rotorplan.api.plan import plan
+    from rotorplan.api.planes import planes
     from rotorplan.api.result import Result
     from rotorplan.api.sort import sort
+    from rotorplan.api.split import split
     from rotorplan.api.stackup import stackup
     from rotorplan.api.study import study
     from rotorplan.api.tolerance import tolerance
@@ -26,11 +33,18 @@ __all__ = [
     "Job",
     "Result",
     "__version__",
+    "audit",
+    "balance",
+    "clock",
     "kit",
     "load",
+    "look_up",
+    "modes",
     "new",
     "plan",
+    "planes",
     "sort",
+    "split",
     "stackup",
     "study",
     "tolerance",

@@ -1,5 +1,6 @@
 """The main job: sort, stack up, and plan the balancing."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
@@ -8,11 +9,16 @@ from rotorplan.api.result import Result
 from rotorplan.job.reading.load import Source, load
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.planning.procedure import plan_procedure
+from rotorplan.planning.run_sheets import with_run_sheets
+from rotorplan.planning.series import without_trial_runs
+from rotorplan.planning.series_trials import with_series_trials
 from rotorplan.planning.stated import with_statements
 from rotorplan.reports.as_built import stackup_report
 from rotorplan.reports.plan import plan_report
+from rotorplan.reports.runout import with_runout
 from rotorplan.reports.sort import sort_report
 from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.sorting.clocking import clocked
 from rotorplan.standards.allowances import allowances
 from rotorplan.standards.assessment import assess
 
@@ -23,20 +29,33 @@ def plan(
     target_gmm: float | None = None,
     time_limit_s: float | None = None,
     seed: int = 0,
+    db: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Arrange the parts as `sort` does, and give the procedure for balancing that build."""
+    """Clock the components, arrange the parts as `sort` does, and give the procedure for balancing that build.
+
+    `db` is a records database. Where it has good coefficients for this rotor type, the trial runs are dropped.
+    """
+    settings = Settings(
+        solver=solver, target_gmm=target_gmm, time_limit_s=time_limit_s, seed=seed, progress=progress
+    )
     job = load(*sources)
+    if db is not None:
+        from rotorplan.records.learning import with_series
+
+        job = with_series(job, db)
+    digest, job = job.digest(), clocked(job, seed)
     allowances(job)  # Say what the spec lacks before any time goes into sorting.
     if job.rows:
-        settings = Settings(
-            solver=solver, target_gmm=target_gmm, time_limit_s=time_limit_s, seed=seed, progress=progress
-        )
         arranged = arrange(job, settings)
-        assessment, build = arranged.assessment, sort_report(arranged, seed, job.digest())
+        assessment, build = arranged.assessment, sort_report(arranged, seed, digest)
     else:
         assessment = assess(job, stack_up(job, {}))
-        build = stackup_report(job, assessment, ())
+        build = replace(stackup_report(job, assessment, ()), seed=seed, input_digest=digest)
+    build = with_runout(build)
     procedure = plan_procedure(build.job, assessment)
-    build = replace(build, job=with_statements(build.job, procedure), input_digest=job.digest())
-    return Result(plan_report(build, procedure))
+    if db is not None:
+        procedure = with_series_trials(build.job, assessment, procedure)
+    procedure = without_trial_runs(build.job, procedure)
+    sheets = with_run_sheets(with_statements(build.job, procedure), procedure)
+    return Result(plan_report(replace(build, job=sheets), procedure))

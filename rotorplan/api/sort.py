@@ -9,6 +9,7 @@ from rotorplan.api.result import Result
 from rotorplan.job.problems import InputError
 from rotorplan.job.reading.load import Source, load
 from rotorplan.reports.repair import repair_report
+from rotorplan.reports.runout import with_runout
 from rotorplan.reports.saving import check_outputs, write_all
 from rotorplan.reports.sort import sort_report
 from rotorplan.sorting.arrange import Settings, arrange
@@ -52,7 +53,7 @@ def sort(
         check_outputs([path], job.files, force=False, suffixes=(".lp", ".mps"))
         write_all({path: model_file(job, max_moves, in_pairs, path.suffix)})
     if is_repair:
-        return Result(
-            repair_report(repair(job, settings, max_moves, fewest_moves, in_pairs), seed, job.digest())
-        )
-    return Result(sort_report(arrange(job, settings), seed, job.digest()))
+        report = repair_report(repair(job, settings, max_moves, fewest_moves, in_pairs), seed, job.digest())
+    else:
+        report = sort_report(arrange(job, settings), seed, job.digest())
+    return Result(with_runout(report))

@@ -15,9 +15,12 @@ TEMPLATES = {
     ),
     "spec": ("A rotor type", ("rotor", "bearings", "planes", "probes", "shaft", "components", "rows")),
     "weighings": ("The weighings of magnets or blades", ("parts",)),
-    "runout": ("Runouts as TIR and high spot", ("runouts",)),
-    "run-sheets": ("Balancing runs", ("rotor", "planes", "readings", "weights", "coefficients", "targets")),
-    "stack": ("A bolted stack", ("stages",)),
+    "runout": ("Runouts as TIR and high spot, or as dial readings", ("runouts", "surfaces", "traces")),
+    "run-sheets": (
+        "Balancing runs",
+        ("rotor", "planes", "readings", "weights", "runs", "coefficients", "targets", "balancing"),
+    ),
+    "stack": ("A bolted stack", ("rotor", "stages", "stacking", "surfaces", "traces", "built")),
     "sheet": (
         "A procedure sheet",
         (
@@ -31,7 +34,7 @@ TEMPLATES = {
             "corrections",
             "residuals",
             "vibrations",
-            "as_built",
+            "build_record",
             "paperwork",
         ),
     ),

@@ -123,5 +123,5 @@ class RepairSearch(Search):
         moves = mv.cycles(self.order, at[mv.all_differ(at)])
         moves = mv.mirrored(problem, self.order, moves, rng) if repair.in_pairs else moves
         self.effort.spend(300 + LIST * size * self.move_work)
-        moves = mv.legal(problem, self.order, moves)
+        moves = self._legal(moves)
         return moves, mv.changes(problem, self.order, moves)

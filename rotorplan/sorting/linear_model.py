@@ -6,7 +6,6 @@ of the quantities, which is in g·mm where there is only one.
 
 import re
 import tempfile
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -53,8 +52,9 @@ class LinearModel:
         self, name: str, low: float | None, high: float | None = None, kind: str = "Continuous"
     ) -> Any:
         self.count += 1
-        make = getattr(self.lp, "add_variable", pulp.LpVariable)  # PuLP 3.3 moved this to the problem.
-        return make(name if name.startswith("fit") else f"{name}_{self.count}", low, high, kind)
+        return self.lp.add_variable(
+            name if name.startswith("fit") else f"{name}_{self.count}", low, high, kind
+        )
 
     def _sum(self, slot: int, values: Any) -> Any:
         return pulp.LpAffineExpression([(fit, float(values[p])) for p, fit in self.fits[slot].items()])
@@ -130,8 +130,7 @@ class LinearModel:
 
     def as_file(self, suffix: str) -> bytes:
         """The content of an .lp or .mps file. PuLP can only write to a path."""
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
+        with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "model"
             (self.lp.writeMPS if suffix.lower() == ".mps" else self.lp.writeLP)(str(path))
             return path.read_bytes()

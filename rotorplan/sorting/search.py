@@ -9,10 +9,11 @@ from rotorplan.sorting.effort import Effort
 from rotorplan.sorting.moves import Moves
 from rotorplan.sorting.problem import Complexes, Ints, Problem
 
-SWAPS = 1500
+FEW_SWAPS, SWAPS = 250, 1500
 GROUP = 8
 LIST = 3000
 SHORTLIST = 100
+FIRST_CHECKED = 30
 FAILURES_BEFORE_A_KICK = 2
 
 
@@ -25,7 +26,7 @@ class Search:
         self.problem, self.positions, self.rng, self.effort = problem, positions, rng, effort
         self.pairs_matter = any("opposite" in constraint.rule for constraint in problem.constraints)
         self.has_rules = any(constraint.rule != "one_batch" for constraint in problem.constraints)
-        self.move_work = 0.06 * (2 + len(problem.goal.offset)) + mv.rule_work(problem)
+        self.move_work, self.rule_work = 0.06 * (2 + len(problem.goal.offset)), mv.rule_work(problem)
         self.aim = np.zeros_like(problem.goal.offset)
         """The quantities of the best arrangement that could be, which meeting moves head for."""
         self.best, self.best_cost, self.is_done = order, math.inf, False
@@ -56,33 +57,40 @@ class Search:
     def descend(self) -> None:
         """Take the best swap until none helps."""
         while not self.is_done and not self.effort.is_over:
-            if not (
-                self._take(self._swaps()) or (self.pairs_matter and self._take(self._swaps(mirror=True)))
-            ):
+            ways = [(FEW_SWAPS, False), (SWAPS, False), *[(SWAPS, True)] * self.pairs_matter]
+            if not any(self._take(self._swaps(*way)) for way in ways[len(self.positions) < 40 :]):
                 return
 
-    def _swaps(self, mirror: bool = False) -> Moves:
-        moves = mv.some_swaps(self.order, self.positions, self.problem.slots, SWAPS, self.rng)
+    def _swaps(self, most: int, mirror: bool) -> Moves:
+        moves = mv.some_swaps(self.order, self.positions, self.problem.slots, most, self.rng)
         self.effort.spend(200 + len(moves) * self.move_work)
-        moves = mv.mirrored(self.problem, self.order, moves, self.rng) if mirror else moves
+        return mv.seated(
+            self.problem, mv.mirrored(self.problem, self.order, moves, self.rng) if mirror else moves
+        )
+
+    def _legal(self, moves: Moves) -> Moves:
+        self.effort.spend(len(moves) * self.rule_work)
         return mv.legal(self.problem, self.order, moves)
 
+    def _legal_swaps(self) -> Moves:
+        return self._legal(self._swaps(SWAPS, self.pairs_matter and self.rng.random() < 0.5))
+
     def _take(self, moves: Moves) -> bool:
-        """Make the best of some legal moves, if it helps."""
-        if not len(moves):
-            return False
+        """Make the best legal move, if it helps. The rules are the dear part, so the best moves are checked first."""
         costs = self.problem.goal.cost(self.quantities + mv.changes(self.problem, self.order, moves))
-        best = int(costs.argmin())
-        if costs[best] >= self.cost * (1 - 1e-9) - self.problem.rounding:
-            return False
-        self.go(moves.applied(best, self.order))
-        return True
+        helping = np.flatnonzero(costs < self.cost * (1 - 1e-9) - self.problem.rounding)
+        helping = helping[np.argsort(costs[helping], kind="stable")]
+        for some in (helping[:FIRST_CHECKED], helping[FIRST_CHECKED:]):
+            if len(some) and len(legal := self._legal(moves[some])):
+                self.go(legal.applied(0, self.order))
+                return True
+        return False
 
     def _kick(self) -> None:
         if self.rng.random() < 0.2:
             self.go(self.best)
         for _ in range(self.rng.integers(2, 5)):
-            moves = self._swaps(mirror=self.pairs_matter and self.rng.random() < 0.5)
+            moves = self._legal_swaps()
             if len(moves) and not self.is_done:
                 self.go(moves.applied(int(self.rng.integers(len(moves))), self.order))
 
@@ -105,11 +113,11 @@ class Search:
         )
         close = np.argsort(gaps, kind="stable")[: min(SHORTLIST, np.isfinite(gaps).sum())]
         both = first[nearest[close]].joined(second[close])
-        return self._take(mv.legal(self.problem, self.order, both[mv.all_differ(both.at)]))
+        return self._take(both[mv.all_differ(both.at)])
 
     def _doubles(self) -> tuple[Moves, Complexes]:
         """Legal swaps, or pairs of them, with their changes."""
-        moves = self._swaps(mirror=self.pairs_matter and self.rng.random() < 0.5)
+        moves = self._legal_swaps()
         changes = mv.changes(self.problem, self.order, moves)
         if len(moves) < 2 or self.rng.random() < 0.25:
             return moves, changes

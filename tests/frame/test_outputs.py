@@ -13,6 +13,7 @@ from synthetic import motor, ring
 
 import rotorplan
 from rotorplan.job.columns import TABLES
+from rotorplan.job.units import squash
 from rotorplan.reports.description import Heading
 from rotorplan.reports.render.terminal import printable
 from rotorplan.reports.templates import TEMPLATES, reference_page, template
@@ -171,3 +172,9 @@ def test_light_commands_import_nothing_heavy(arguments):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "pandas", "scipy", "ortools", "openpyxl", "jinja2"}
+
+
+def test_no_two_tables_or_templates_share_a_name():
+    names = [{squash(name) for name in (table.name, *table.also)} for table in TABLES.values()]
+    assert len(set().union(*names)) == sum(map(len, names))
+    assert not set(TEMPLATES) & set(TABLES)

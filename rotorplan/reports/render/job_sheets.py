@@ -12,6 +12,7 @@ from rotorplan.job.units import SYMBOLS
 from rotorplan.reports.render.cell_styles import put
 
 SPARE_ROWS = 2000
+WIDEST = 60
 
 
 def allowed(column: Column) -> str:
@@ -59,11 +60,12 @@ def write_table(book: Workbook, table: Table, records: Sequence[Record]) -> Work
         values = [_stored(record, column) for record in records]
         for r, value in enumerate(values, 2):
             is_entry = column.shown and value is None
-            cell = put(sheet, r, c, value, "entry" if is_entry else "")
+            is_long = isinstance(value, str) and len(value) > WIDEST
+            cell = put(sheet, r, c, value, "entry" if is_entry else "plain" if is_long else "")
             if column.kind == "text":
                 cell.number_format = "@"
         sheet.column_dimensions[letter].width = min(
-            40, max(len(str(v or "")) for v in (column.name, *values)) + 5
+            WIDEST, max(len(str(v or "")) for v in (column.name, *values)) + 5
         )
         if column.kind == "text":  # So that Excel keeps the zeros of an id such as 007.
             sheet.column_dimensions[letter].number_format = "@"

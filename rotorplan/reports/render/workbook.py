@@ -15,6 +15,9 @@ from rotorplan.reports.render.job_sheets import write_table
 from rotorplan.reports.render.report_sheets import SheetLayout
 from rotorplan.version import __version__
 
+RUN_SHEETS = ("runs", "readings", "weights")
+"""The operator fills these in, so they come first among the tables."""
+
 
 def as_workbook(report: Report) -> bytes:
     """The report's sheets, then the job's tables, then the About sheet."""
@@ -22,6 +25,8 @@ def as_workbook(report: Report) -> bytes:
     by_sheet: dict[str, list[Section]] = {"Summary": []}
     for section in (*report.sections, closing_section(report)):
         by_sheet.setdefault(section.sheet, []).append(section)
+    if clashes := [name for name in by_sheet if name.casefold() in TABLES]:
+        raise ValueError(f"a report sheet cannot have the name of a table: {clashes}")
     footer = f"rotorplan {__version__}, inputs {digest(report)}. {subject(report)}"
     for name, sections in by_sheet.items():
         layout = SheetLayout(book.create_sheet(name), sections)
@@ -33,7 +38,7 @@ def as_workbook(report: Report) -> bytes:
                 layout.paragraph(warning, "warning")
         layout.write_sections()
         fit_to_page(layout.sheet, footer)
-    for name, table in TABLES.items():
+    for name, table in sorted(TABLES.items(), key=lambda entry: entry[0] not in RUN_SHEETS):
         if records := report.job.tables.get(name):
             sheet = write_table(book, table, records)
             fit_to_page(sheet, f"Input data, not a build order. {footer}", landscape=sheet.max_column > 7)
