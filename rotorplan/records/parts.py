@@ -70,7 +70,10 @@ def rotor_parts(store: Store, serial: str) -> dict[str, Stocked]:
 
 
 def _measured(part: Part) -> dict[str, Any]:
-    values = replace(part, slot=None, locked=False, removed=False).values()
+    """What belongs to the part itself. A row with no slot is a rule; with one it is only a place."""
+    values = replace(
+        part, row=None if part.slot else part.row, slot=None, locked=False, removed=False
+    ).values()
     del values["id"]
     return values
 

@@ -136,6 +136,16 @@ class Store:
                 self._db.rollback()
             raise
 
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Several queries that see the file at one moment."""
+        self.query("SAVEPOINT reading")
+        try:
+            yield
+        finally:
+            with suppress(sqlite3.Error):
+                self._db.execute("RELEASE reading")
+
     def add(
         self,
         kind: str,

@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from rotorplan.records.scale import Scale
 
 Database: TypeAlias = Annotated[Path, typer.Option("--db", metavar="FILE", help="The records file.")]
+SeriesFile: TypeAlias = Annotated[
+    Path | None,
+    typer.Option("--db", metavar="FILE", help="A records file, whose series may replace the trial runs."),
+]
 Operator: TypeAlias = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="Who makes the entries. [default: the login name]"),

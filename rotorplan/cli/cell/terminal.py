@@ -25,7 +25,7 @@ class Terminal:
     def __init__(self, out: IO[str], quiet: bool = False) -> None:
         self.out, self.is_typed = out, sys.stdin.isatty()
         self.shows_prompts = self.is_typed or not quiet
-        self.refusals = 0
+        self.lines_read = self.refusals = 0
         if isinstance(sys.stdin, io.TextIOWrapper):
             sys.stdin.reconfigure(errors="replace")
 
@@ -54,6 +54,7 @@ class Terminal:
             print(printable(line.strip()[:LONGEST_LINE], self.out), file=self.out, flush=True)
         if not line:
             raise Quit
+        self.lines_read += 1
         return line.lstrip("\ufeff").strip()
 
     def ask(self, prompt: str, help: str) -> str:

@@ -1,6 +1,6 @@
 """Settings for learning from a series of rotors."""
 
-from rotorplan.job.columns import Record, integer, number, table
+from rotorplan.job.columns import Record, flag, integer, number, table
 
 
 @table("series", single=True)
@@ -9,5 +9,6 @@ class SeriesRules(Record):
 
     min_rotors: int = integer("Fewest rotors with trial runs that must agree.", default=3, low=2, high=50)
     max_scatter_percent: float = number(
-        "Largest scatter of the coefficients at any one speed.", default=30.0, positive=True, high=100
+        "Largest scatter of the coefficients in any one trial run.", default=30.0, positive=True, high=100
     )
+    planned_trials_only: bool = flag("Make no further or heavier trial runs for the sake of the series.")

@@ -1,0 +1,138 @@
+"""The balancing runs: which weights to put on, the readings, and what follows from them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from rotorplan.balancing import amplitudes
+from rotorplan.cli.cell import correcting
+from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.job.tables.balancing import Balancing, Weight
+from rotorplan.job.units import AMPLITUDE_UNITS, squash
+from rotorplan.records.learning import good_enough, series_of
+from rotorplan.records.next_run import StepRuns
+from rotorplan.records.runs import MadeRun, fitted_weights
+
+_UNITS = "um_pk, um_pp, mils_pp, mm_s_rms, in_s_pk"
+_READING_HELP = (
+    "Enter the once-per-turn amplitude and its phase as the instrument shows them. If the vibration is too high "
+    "to go faster, type cut: the rotor is then corrected at the speeds reached, and taken further afterwards."
+)
+
+
+def balance(session: Session, step: Mapping[str, Any]) -> None:
+    """One prompt of a step that has runs."""
+    state = StepRuns(session.build, step)
+    if state.own and state.own[-1].unread:
+        _reading(session, state, state.own[-1])
+    elif step["kind"] == "flexibility-test":
+        _test_run(session, state)
+    elif not state.own:
+        _first_run(session, state)
+    elif planned := state.trial_due:
+        _trial_run(session, state, planned)
+    else:
+        correcting.after_readings(session, state)
+
+
+def _unit(session: Session, state: StepRuns) -> str:
+    """It is never assumed, since peak taken for peak-to-peak would halve or double every verdict."""
+    stated, is_low = state.job.one(Balancing).unit, state.step["kind"] == "low-speed"
+    help = f"Type the unit that the instrument shows, such as {_UNITS}."
+    help += " With gmm, the machine is calibrated and shows the unbalance in each plane." * is_low
+    offered = [f"ok for {stated}" if stated else "um_pk, um_pp, mm_s_rms ...", *(["gmm"] * is_low)]
+    line = session.ask(f"Unit of the readings ({' or '.join(offered)})", help)
+    unit = stated if line.casefold() in YES else AMPLITUDE_UNITS.get(squash(line))
+    if unit and amplitudes.quantity(unit) == "unbalance" and is_low:
+        return unit
+    if unit and amplitudes.um_peak(unit, 1):
+        return unit
+    raise AnswerError(f"Found {line!r}. Type a unit with its measure, such as {_UNITS}.")
+
+
+def _first_run(session: Session, state: StepRuns) -> None:
+    step, on = state.step, fitted_weights(state.runs)
+    speeds = ", ".join(f"{speed:g}" for speed in step["speeds_rpm"])
+    lines = [f"Measure at {speeds} rpm, {'with the fitted weights left on' if on else 'with no weights on'}."]
+    if step["vibration_um"]:
+        lines.append(f"Run up slowly, and stop short of {step['vibration_um']:.3g} um zero-to-peak.")
+    session.show(step["title"], *lines)
+    if state.alike:
+        session.confirm("Ready", step["instruction"])
+        return session.record("run", state.run_data(state.word, "recheck", on))
+    unit = _unit(session, state)
+    setting, series = state.covering(unit, good_enough(state.job, series_of(session.store, state.job)))
+    data = state.run_data(f"{state.word} 0", "reference", on, unit=unit, probes=state.probes(unit), **setting)
+    session.record("run", data)
+    if "coefficients" in setting:
+        source = f"series of {series.summary}" if series else "spec's table of coefficients"
+        session.terminal.tell(f"The {source} saves {len(step['runs'])} trial runs.")
+    return None
+
+
+def _test_run(session: Session, state: StepRuns) -> None:
+    if len(state.own) == len(state.step["runs"]):
+        return correcting.close_step(session, state, "The flexibility test is done.")
+    planned, on = state.step["runs"][len(state.own)], fitted_weights(state.runs)
+    trials = state.trial_weights(planned)
+    session.show(
+        state.step["title"], *(_trial_lines(state, trials) if trials else [state.step["instruction"]])
+    )
+    setting = {}
+    if state.own:
+        session.confirm("Trial masses on", state.step["instruction"])
+    else:
+        unit = _unit(session, state)
+        setting = {"unit": unit, "probes": state.probes(unit), "speeds_rpm": state.step["speeds_rpm"]}
+    return session.record("run", state.run_data(planned["run"], planned["kind"], [*on, *trials], **setting))
+
+
+def _trial_lines(state: StepRuns, trials: Sequence[Weight]) -> list[str]:
+    return [
+        *correcting.trials_off(state),
+        *(f"Fit trial mass {correcting.worded(state.job, w)}" for w in trials),
+    ]
+
+
+def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) -> None:
+    trials = state.trial_weights(planned)
+    session.show(f"trial run {planned['run']}", *_trial_lines(state, trials))
+    help = (
+        "If you fitted other masses, say so: x2 or x0.5 for all of them, or 1.5@90 for a single one in grams."
+    )
+    line = session.ask("Trial masses on (ok)", help)
+    if (times := re.fullmatch(r"x\s*([0-9]{1,2}([.,][0-9]+)?)", line)) and (
+        by := float(times[1].replace(",", "."))
+    ):
+        trials = [replace(weight, mass_g=round(by * weight.mass_g, 9)) for weight in trials]
+    elif "@" in line and len(trials) == 1 and (given := typed_vector(line))[0]:
+        trials = [replace(trials[0], mass_g=given[0], angle_deg=given[1])]
+    elif line.casefold() not in YES:
+        raise AnswerError(f"Found {line!r}. Type ok. {help}")
+    on = fitted_weights(state.runs)
+    if len({(w.plane, w.angle_deg) for w in (*on, *trials)}) < len(on) + len(trials):
+        raise AnswerError("A fitted weight is at that angle. Put the trial mass at another, as in 1.5@90.")
+    session.record(
+        "run", state.run_data(planned["run"], "trial", [*on, *trials], speeds_rpm=state.standing.speeds_rpm)
+    )
+
+
+def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
+    point = run.unread[0]
+    trials = [f"With trial mass {correcting.worded(state.job, w)}" for w in run.weights if w.kind == "trial"]
+    where = (
+        f"Read the {amplitudes.quantity(run.entry.data['unit'])} in {' and '.join(run.entry.data['probes'])}."
+    )
+    session.show(f"run {run.name}", where, *trials or ["With no trial mass."])
+    line = session.ask(f"{point} ({run.entry.data['unit']}@deg)", _READING_HELP)
+    if line.casefold() == "cut":
+        if run.kind not in ("reference", "check") or point.speed_rpm == run.speeds_rpm[0]:
+            raise AnswerError(
+                "A run cannot end here. In a trial run, go back and use a lighter mass; or type stop."
+            )
+        return session.record("cut", {"run": run.name, "below_rpm": point.speed_rpm})
+    amplitude, phase_deg = typed_vector(line)
+    return session.record(
+        "reading", {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
+    )

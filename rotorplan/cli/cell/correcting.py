@@ -1,0 +1,142 @@
+"""What follows a complete set of readings: the step is passed, weights are fitted, or something is wrong."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rotorplan.balancing.bench import Bench, bench_work
+from rotorplan.balancing.holes import hole_angle_deg, nearest_hole
+from rotorplan.balancing.outcome import balance_job
+from rotorplan.balancing.runs import plane_named
+from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError
+from rotorplan.job.tables.balancing import Weight
+from rotorplan.records.build import JOINED
+from rotorplan.records.learning import good_enough, series_of, unlike
+from rotorplan.records.next_run import StepRuns
+from rotorplan.records.runs import fitted_weights
+from rotorplan.records.store import Entry
+from rotorplan.records.verdicts import checks_of, worst
+from rotorplan.reports.split import in_words
+
+MOST_WARNINGS = 2
+
+
+def worded(job: Job, weight: Weight) -> str:
+    plane, where = plane_named(job, weight.plane), f"{round(weight.angle_deg, 1) % 360:g} deg"
+    if plane.holes:
+        hole = nearest_hole(weight.angle_deg, plane.holes, plane.first_hole_deg)
+        off_deg = (
+            hole_angle_deg(hole, plane.holes, plane.first_hole_deg) - weight.angle_deg + 180
+        ) % 360 - 180
+        where = f"hole {hole} ({where})" if abs(off_deg) < 0.01 else where
+    return f"{weight.mass_g:.6g} g in {weight.plane}, {where}"
+
+
+def trials_off(state: StepRuns) -> list[str]:
+    trials = [weight for run in state.runs[-1:] for weight in run.weights if weight.kind == "trial"]
+    return [f"TAKE OFF trial mass {worded(state.job, weight)}" for weight in trials]
+
+
+def close_step(session: Session, state: StepRuns, message: str) -> None:
+    if off := trials_off(state):
+        session.show(state.step["title"], message, *off)
+        session.confirm("Trial masses off", "The rotor goes on with only its fitted weights.")
+    session.record("done", {"step": state.step["kind"], JOINED: not off})
+    if not off:
+        session.terminal.tell(message)
+
+
+def after_readings(session: Session, state: StepRuns) -> None:
+    if advice := state.correction_due:
+        return _fit(session, state, advice)
+    job = state.job
+    warnings = unlike(job, good_enough(job, series_of(session.store, job)))
+    try:
+        outcome = balance_job(job)
+    except InputError as error:
+        return _investigate(session, state, [str(error), *warnings])
+    current, check = outcome.stages[-1], worst(checks_of(job, outcome))
+    warnings += outcome.warnings
+    news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
+    is_sound = outcome.verdict != "fail" and not any(doubt.is_grave for doubt in current.doubts)
+    if is_sound and current.judgement.verdict == "pass":
+        if state.standing.speeds_rpm == state.standing.entry.data["speeds_rpm"]:
+            return close_step(session, state, f"PASS: {news}")
+        return _investigate(
+            session, state, ["It is within its limits so far. Type again, and go on to full speed."]
+        )
+    if outcome.next.action != "fit" or not outcome.correction:
+        return _investigate(session, state, [outcome.next.text, *warnings], may_go_on=is_sound)
+    bench = bench_work(job, outcome.correction, state.runs[-1].weights)
+    if not any(work.fit or work.take_off for work in bench.planes):
+        return _investigate(session, state, [f"No weight at hand makes it better: {news}", *bench.warnings])
+    after = [replace(w, mass_g=float(f"{w.mass_g:.4g}")) for work in bench.planes for w in work.after]
+    told = [f"CORRECT: {news}".rstrip(": "), *_work_lines(job, bench)]
+    data = {"lines": told, "weights": [w.values() for w in after], "warnings": [*warnings, *bench.warnings]}
+    # Stored before it is shown, so that a half-fitted correction is the same one after a restart.
+    return session.record("correction", data | {JOINED: True})
+
+
+def _work_lines(job: Job, bench: Bench) -> Iterator[str]:
+    for work in bench.planes:
+        yield from (f"TAKE OFF {worded(job, weight)}" for weight in work.take_off)
+        adds = [
+            f"{p.mass_g:.4g} g {f'in hole {p.hole}' if p.hole else 'at'} ({round(p.angle_deg, 1) % 360:g} deg)"
+            if not p.bore
+            else f"DRILL {in_words(p)}"
+            for p in work.fit
+        ]
+        if adds:
+            yield f"{work.plane.name}: {'' if work.fit[0].bore else 'add '}{', '.join(adds)}"
+
+
+def _warned(warnings: Sequence[str]) -> list[str]:
+    more = [f"{len(warnings) - MOST_WARNINGS} more warnings: type help."] * (len(warnings) > MOST_WARNINGS)
+    return [*(f"Warning: {warning}" for warning in warnings[:MOST_WARNINGS]), *more]
+
+
+def _fit(session: Session, state: StepRuns, advice: Entry) -> None:
+    data, weights = advice.data, [Weight(**values) for values in advice.data["weights"]]
+    session.show(
+        "correction", *_warned(data["warnings"]), data["lines"][0], *trials_off(state), *data["lines"][1:]
+    )
+    help = "If another mass went in, give its plane and all that is now at that angle, as in: P1 1.25@45. "
+    help += "Before anything is fitted, trials makes trial runs on this rotor instead."
+    line = session.ask("Weights fitted (ok)", "\n".join([*data["warnings"][MOST_WARNINGS:], help]))
+    plane, _, given = line.rpartition(" ")
+    if line.casefold() in YES:
+        session.record("run", state.run_data(f"{state.word} check", "check", weights))
+    elif line.casefold() == "trials" and state.step["runs"]:
+        session.record("trials")
+    elif plane in state.step["planes"]:
+        mass_g, degrees = typed_vector(given)
+        own = Weight(run="", plane=plane, mass_g=mass_g, angle_deg=degrees, kind="fitted")
+        kept = [
+            w for w in weights if w.plane != plane or abs((w.angle_deg - degrees + 180) % 360 - 180) > 0.1
+        ]
+        lines = [*data["lines"], f"But in all: {worded(state.job, own)}"]
+        listed = [weight.values() for weight in (*kept, own)]
+        session.record("correction", {"lines": lines, "weights": listed, "warnings": data["warnings"]})
+    else:
+        raise AnswerError(f"Found {line!r}. Type ok. {help}")
+
+
+def _investigate(session: Session, state: StepRuns, lines: Sequence[str], may_go_on: bool = False) -> None:
+    """With `may_go_on` the step is not failed; it only cannot be judged, and the verdict will say so."""
+    session.show("fit nothing yet", *_warned(lines[1:]), lines[0], *trials_off(state))
+    words = ["again", *["trials"] * bool(state.step["runs"]), *["ok"] * may_go_on]
+    help = "again repeats the run with no trial mass, trials makes new trial runs, and back lets you mend an entry."
+    help += " ok goes on without a verdict for this step." * may_go_on
+    word = session.ask(
+        f"What now ({'/'.join(words)}/back/stop)", "\n".join([*lines[1 + MOST_WARNINGS :], help])
+    )
+    if word.casefold() not in words:
+        raise AnswerError(f"Found {word!r}. Type one of {', '.join(words)}, back or stop.")
+    on = fitted_weights(state.runs)
+    if word.casefold() == "again":
+        session.record("run", state.run_data(f"{state.word} again", "check", on))
+    elif word.casefold() == "trials":
+        session.record("trials")
+    else:
+        session.record("done", {"step": state.step["kind"]})

@@ -1,0 +1,59 @@
+"""The steps before the sort: weighing and runout."""
+
+from rotorplan.cli.cell import weighing
+from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.cli.cell.terminal import command
+from rotorplan.job.problems import InputError, listing
+from rotorplan.job.tables.assembly import Runout
+from rotorplan.records.stock import available, shortage
+
+_WEIGH_HELP = (
+    f"{weighing.HELP}\nlot L2        also take parts from lot L2, and weigh into it\nok            go on"
+)
+
+
+def missing_parts(session: Session) -> str:
+    return shortage(session.spec, available(session.store, session.build, session.spec))
+
+
+def weigh(session: Session) -> None:
+    """Take one part, or the word that ends the weighing."""
+    build, stock = session.build, available(session.store, session.build, session.spec)
+    missing = shortage(session.spec, stock)
+    session.show("weighing", f"Parts come from lot {listing(build.lots)}. Scan each new one; ok goes on.")
+    state = f"needs {missing}" if missing else f"{len(stock)} at hand: enough"
+    line = session.ask(f"Part ({state})", _WEIGH_HELP)
+    word, rest = command(line)
+    if word == "lot" and rest:
+        session.record("lot", {"lots": [rest]})
+    elif line.casefold() not in YES:
+        session.bench.lot = build.lots[-1]
+        session.bench.handle(line)
+    elif missing := missing_parts(session):
+        raise InputError(f"The rotor still needs {missing}. Weigh them, or name another lot.")
+    else:
+        session.record("weighed")
+
+
+def unmeasured(session: Session) -> list[str]:
+    """In the order along the shaft."""
+    spec = session.spec
+    known = {runout.on for runout in spec.runouts} | {e.data["on"] for e in session.build.all("runout")}
+    seats = [(c.z_mm, c.name) for c in spec.components] + [(row.z_mm or 0, row.name) for row in spec.rows]
+    return [name for _, name in sorted(seats, key=lambda seat: seat[0]) if name not in known]
+
+
+def take_runout(session: Session) -> None:
+    name = unmeasured(session)[0]
+    session.show(
+        "runout",
+        "Enter each TIR in um and the angle of its high spot from the zero mark, counted like the slots: 6.5@120.",
+    )
+    help = "TIR is the dial's whole swing. With skip this seat is not measured, and the report says so."
+    line = session.ask(f"Runout of {name} (um TIR@deg, or skip)", help)
+    if line.casefold() == "skip":
+        return session.record("runout", {"on": name})
+    tir_um, degrees = typed_vector(line)
+    if tir_um > (most := Runout.table.columns["tir_um"].high or 0):
+        raise AnswerError(f"{tir_um:g} um is more than {most:g}. Check the figure and its unit.")
+    return session.record("runout", {"on": name, "tir_um": tir_um, "high_spot_deg": degrees})

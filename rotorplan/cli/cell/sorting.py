@@ -1,0 +1,38 @@
+"""The sort, and the sort of what is left after a mishap."""
+
+from rotorplan.cli.cell.session import Session
+from rotorplan.job.tables.assembly import Offset
+from rotorplan.records.bias import NAME, biases, offered
+from rotorplan.records.learning import described
+from rotorplan.records.plans import make_plan
+from rotorplan.records.series import setup_of
+from rotorplan.reports.stackup import headline
+from rotorplan.sorting.arrange import Settings
+
+HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
+
+
+def sort(session: Session) -> None:
+    build, spec = session.build, session.spec
+    has_own = any(offset.name.startswith(NAME) for offset in spec.all(Offset))
+    offers = [] if has_own else offered(spec, biases(session.store, spec.rotor.name, setup_of(spec)))
+    lines = ["The parts are weighed and the runouts are in."]
+    if build.last("plan"):
+        lines = [
+            f"The plan no longer holds. The {len(build.fitted)} fitted parts stay, and the rest are sorted again."
+        ]
+    if offers:
+        lines.append(
+            f"Earlier rotors differ from their stack-up by {described(offers)}. Type offset to sort with that, "
+            "but only if it is known to be in the rotor and not in the balancing machine's tooling."
+        )
+    session.show("sorting", *lines)
+    word = session.confirm("Sort", HELP, "weigh", *(["offset"] if offers else []))
+    if word == "weigh":
+        return session.record("reweighing")
+    settings = Settings(seed=session.seed, progress=session.terminal.tell)
+    result = make_plan(session.store, build, offers if word == "offset" else [], settings)
+    session.terminal.tell(f"Plan stored. {result.assessment.verdict.upper()}: {headline(result.assessment)}")
+    for warning in result.warnings:
+        session.terminal.tell(f"Warning: {warning}")
+    return None

@@ -1,0 +1,84 @@
+"""`rotorplan cell`."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rotorplan.cli.cell.options import Baud, Database, Operator, Port, ScaleKind, check_name, open_scale
+from rotorplan.cli.running import Columns, Decimal, Force, Seed, Settings, read_job, reporting_errors
+
+
+def cell(
+    spec: Annotated[
+        list[Path], typer.Argument(metavar="SPEC...", help="The spec, and any weighings or runouts at hand.")
+    ],
+    *,
+    serial: Annotated[str, typer.Option(metavar="S", help="The rotor's serial number.")],
+    db: Database,
+    lot: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A lot to take parts from; repeatable. [default: the serial number]"
+        ),
+    ] = None,
+    scale: ScaleKind = None,
+    port: Port = None,
+    baud: Baud = None,
+    operator: Operator = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The signed report. [default: S.html and S.xlsx]"
+        ),
+    ] = None,
+    force: Force = False,
+    seed: Seed = 0,
+    column: Columns = None,
+    settings: Settings = None,
+    decimal: Decimal = None,
+) -> None:
+    """Lead an operator through one rotor.
+
+    It goes from weighing to the signed report. Every prompt takes back, help and quit, and the same command
+    resumes where the work stopped.
+    """
+    from rotorplan.api.look_up import rotor_result
+    from rotorplan.cli.cell.leading import lead
+    from rotorplan.cli.cell.session import Session
+    from rotorplan.cli.cell.terminal import Terminal
+    from rotorplan.cli.cell.weighing import Bench
+    from rotorplan.records.build import read_build
+    from rotorplan.records.drawing import Drawing
+    from rotorplan.records.opening import open_rotor
+    from rotorplan.records.store import Store
+    from rotorplan.reports.saving import check_outputs
+
+    with reporting_errors():
+        for flag, name in [
+            ("--serial", serial),
+            ("--operator", operator),
+            *(("--lot", one) for one in lot or ()),
+        ]:
+            check_name(name, flag)
+        job, terminal = read_job(spec, column, settings, decimal), Terminal(sys.stdout)
+        # Escaped like an address, so that two serial numbers never share a file.
+        stem = re.sub(r"[^\w -]", lambda found: f"%{ord(found[0]):02X}", serial)
+        outputs = output or [Path(f"{stem}.html"), Path(f"{stem}.xlsx")]
+        check_outputs(outputs, (*job.files, db), force)
+        with open_scale(scale, port, baud) as balance, Store(db, operator, create=True) as store:
+            build, notes = open_rotor(store, job, serial, lot or ())
+            for line in (*(f"Warning: {warning}" for warning in job.warnings), *notes):
+                terminal.tell(line)
+            terminal.tell(
+                f"{job.rotor.name} {serial}, operator {store.who}. Type help, back or quit at any time."
+            )
+            bench = Bench(store, build.lots[-1], terminal, terminal.tell, Drawing.of(job), balance, serial)
+            lead(Session(store, terminal, bench, build, seed))
+            if not read_build(store, serial).last("signature"):
+                return terminal.tell("Every entry is kept. The same command resumes here.")
+            result = rotor_result(store, serial)
+        result.save(*outputs, force=force)
+        return terminal.tell(f"{str(result.verdict).upper()}. Signed; wrote {', '.join(map(str, outputs))}.")

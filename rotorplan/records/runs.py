@@ -1,0 +1,113 @@
+"""A rotor's balancing runs in the records, and the job that they make."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rotorplan.balancing.runs import Point
+from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Part
+from rotorplan.job.tables.balancing import Coefficient, Reading, RunEntry, Weight
+from rotorplan.job.tables.sheet import FittedPart
+from rotorplan.records.build import Build
+from rotorplan.records.parts import Stocked
+from rotorplan.records.plans import measured_spec
+from rotorplan.records.store import Entry
+from rotorplan.records.tables import as_job
+
+
+@dataclass(frozen=True)
+class MadeRun:
+    """A run that was begun. Its entry says what was on the rotor, and where it is read."""
+
+    entry: Entry
+    readings: Mapping[Point, Entry]
+    below_rpm: float = float("inf")
+    """The run was ended short of this speed."""
+
+    @property
+    def name(self) -> str:
+        return str(self.entry.data["run"])
+
+    @property
+    def kind(self) -> str:
+        return str(self.entry.data["kind"])
+
+    @property
+    def step(self) -> str:
+        return str(self.entry.data["step"])
+
+    @property
+    def weights(self) -> list[Weight]:
+        return [Weight(**{**values, "run": self.name}) for values in self.entry.data["weights"]]
+
+    @property
+    def speeds_rpm(self) -> list[float]:
+        return [speed for speed in self.entry.data["speeds_rpm"] if speed < self.below_rpm]
+
+    @property
+    def unread(self) -> list[Point]:
+        points = (Point(probe, speed) for speed in self.speeds_rpm for probe in self.entry.data["probes"])
+        return [point for point in points if point not in self.readings]
+
+
+def made_runs(build: Build) -> list[MadeRun]:
+    runs: list[MadeRun] = []
+    for entry in build.since_fitting:
+        if entry.kind == "run":
+            runs.append(MadeRun(entry, {}))
+        elif entry.kind == "reading":
+            point = Point(entry.data["probe"], entry.data["speed_rpm"])
+            runs[-1] = replace(runs[-1], readings={**runs[-1].readings, point: entry})
+        elif entry.kind == "cut":
+            runs[-1] = replace(runs[-1], below_rpm=entry.data["below_rpm"])
+    return runs
+
+
+def fitted_weights(runs: Sequence[MadeRun]) -> list[Weight]:
+    return [
+        weight for run in runs[-1:] for weight in run.weights if weight.kind == "fitted" and weight.mass_g
+    ]
+
+
+def _readings(run: MadeRun) -> Iterator[Reading]:
+    unit = run.entry.data["unit"]
+    yield from (
+        Reading(**e.data, unit=unit) for point, e in run.readings.items() if point.speed_rpm in run.speeds_rpm
+    )
+    yield from (Reading(run=run.name, probe=p.probe, speed_rpm=p.speed_rpm, unit=unit) for p in run.unread)
+
+
+def planned_job(build: Build) -> Job:
+    """The spec with its runouts, and what the last plan added to it."""
+    plan, spec = build.last("plan"), measured_spec(build)
+    if not plan:
+        return spec
+    job = as_job(build.spec.data["tables"], plan.data["tables"])
+    return replace(job, tables={**job.tables, "runouts": spec.runouts})
+
+
+def with_runs(job: Job, runs: Sequence[MadeRun]) -> Job:
+    """The coefficients are those that each step began with, whatever the series has become since."""
+    stated: list[dict[str, Any]] = [
+        values for run in runs for values in run.entry.data.get("coefficients", ())
+    ]
+    return (
+        job.having(RunEntry, (RunEntry(run=run.name, kind=run.kind) for run in runs))
+        .having(Reading, (reading for run in runs for reading in _readings(run)))
+        .having(Weight, (weight for run in runs for weight in run.weights))
+        .having(Coefficient, (Coefficient(**values) for values in stated) if runs else job.all(Coefficient))
+    )
+
+
+def with_parts(job: Job, build: Build, stock: Mapping[str, Stocked]) -> Job:
+    """A part has its planned slot, and is locked once it is fitted."""
+    seats = {name: seat for seat, name in (build.planned if build.plan else build.fitted).items()}
+    parts = [
+        replace(known.part, row=seat.row, slot=seat.slot, rotor=None, locked=name in build.fits)
+        if (seat := seats.get(name))
+        else known.part
+        for name, known in stock.items()
+    ]
+    record = (FittedPart(row=seat.row, slot=seat.slot, id=name) for seat, name in build.fitted.items())
+    return job.having(Part, parts).having(FittedPart, record)

@@ -1,0 +1,90 @@
+import json
+import statistics
+
+import pytest
+from synthetic import motor
+
+from rotorplan.records.check_weight import repeatability_g, scale_state
+
+LOT = ("--lot", "L1", "--db", "c.db")
+
+
+def stored(cli):
+    return {p["id"]: p for p in json.loads(cli("records", *LOT, "--json").stdout)["parts"]}
+
+
+def masses(cli):
+    return {name: part["mass_g"] for name, part in stored(cli).items()}
+
+
+def test_each_line_is_acknowledged_once_with_who(cli):
+    lines = "\ufeffA 1.5 N\r\n\r\nB 2,5 g S\nC\n3500 mg\n007 4\nD 1\t5.5\tN\n';DROP--\" 6\n"
+    done = cli("weigh", *LOT, "--operator", "op7", stdin=lines)
+    assert masses(cli) == {"A": 1.5, "B": 2.5, "C": 3.5, "007": 4, "D 1": 5.5, "';DROP--\"": 6}
+    assert len(done.stdout.splitlines()) == 6
+    assert (stored(cli)["B"]["type"], stored(cli)["B"]["weighed_by"]) == ("S", "op7")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "A 36.3",
+        "B 37",
+        "B abc",
+        "B -1",
+        "B 36 N extra",
+        "36.251",
+        "ST,+00036.25  g",
+        "B\x1b[A 36",
+        "reweigh X 36",
+    ],
+)
+def test_a_refused_line_is_not_acknowledged_and_the_rest_goes_on(cli, line):
+    limits = ("--nominal", "36.25", "--tolerance", "0.5")
+    done = cli("weigh", *LOT, *limits, stdin=f"A 36.75\n{line}\nC 35.75\n", status=2)
+    assert [ack.split()[0] for ack in done.stdout.splitlines()] == ["A", "C"]
+    assert masses(cli) == {"A": 36.75, "C": 35.75}
+
+
+def test_a_list_can_be_fed_again_but_another_lot_cannot_reuse_an_id(cli):
+    cli("weigh", *LOT, stdin="A 1\n")
+    assert "stored before" in cli("weigh", *LOT, stdin="A 1\nB 2\n").stdout
+    assert "lot L1" in " ".join(
+        cli("weigh", "--lot", "L2", "--db", "c.db", stdin="A 1\n", status=2).stderr.split()
+    )
+
+
+def test_reweigh_undo_and_back(cli):
+    cli(
+        "weigh",
+        *LOT,
+        stdin="type N\nA 1\nB 2\ntype S\nreweigh A 1.1\nreweigh B 2.2\nback\nC 3\nundo\nD\nback\nquit\nE 5\n",
+    )
+    assert masses(cli) == {"A": 1.1, "B": 2}
+    assert stored(cli)["A"]["type"] == "N"
+    cli("weigh", *LOT, stdin="undo B\nscrap A\n")
+    assert {name: part["status"] for name, part in stored(cli).items()} == {"A": "scrapped"}
+
+
+def test_a_spec_gives_the_types_and_the_tolerance(cli):
+    spec = motor()
+    spec["rows"] = [row | {"mass_tolerance_g": 0.5} for row in spec["rows"]]
+    cli("weigh", spec, *LOT, stdin="A 36.1 n\nB 36.1\nC 36.1 X\nD 36.6 S\n", status=2)
+    assert masses(cli) == {"A": 36.1}
+    history = json.loads(cli("records", "--db", "c.db", "--part", "D", "--json").stdout)["history"]
+    assert [entry["kind"] for entry in history] == ["rejection"]
+
+
+def test_the_check_weight_shows_drift_and_repeatability(cli):
+    readings = [50.001, 49.999, 50.000, 50.002]
+    assert "DRIFT" not in cli("weigh", *LOT, stdin="".join(f"check {r}\n" for r in readings)).stderr
+    scale = json.loads(cli("records", *LOT, "--json").stdout)["scale"]
+    assert scale["repeatability_g"] == pytest.approx(statistics.stdev(readings))
+    assert "DRIFTED" in cli("weigh", *LOT, stdin="check 50.012\n").stderr
+
+
+def test_two_check_weights_are_pooled_and_not_compared():
+    readings = [20.0, 50.0, 20.002, 50.004]
+    assert repeatability_g(readings) == pytest.approx(((0.002**2 / 2 + 0.004**2 / 2) / 2) ** 0.5)
+    assert scale_state(readings).drift_g == 0.004
+    assert repeatability_g(readings[:3]) is None
