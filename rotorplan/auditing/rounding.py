@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from rotorplan.job.units import INCH_MM, OZ_G
+from rotorplan.auditing.rule import figure
+from rotorplan.job.units import INCH_MM, LB_G, OZ_G
 
 LEAST = 0.01
 """Constants such as 9549 or 4W/N and rounded inputs move a result by up to this share."""
@@ -21,11 +22,25 @@ Slip = tuple[float, str]
 """The figure that a mistake gives, and the mistake in words."""
 
 
+def as_written(stated: float) -> tuple[Decimal, float]:
+    """The digits that a person wrote and the size of their unit. Values are converted on entry, so a figure
+    that is much shorter in ounces or inches was written in those."""
+    sizes = (1, OZ_G * INCH_MM, INCH_MM, OZ_G, LB_G / 1000)
+    forms = [(Decimal(f"{stated / size:.10g}").normalize(), size) for size in sizes]
+    return min(forms, key=lambda form: len(form[0].as_tuple().digits) + (form[1] != 1))
+
+
 def half_step(stated: float) -> float:
     """Half a unit of the last digit. Zeros that end a whole number count as rounding after two digits."""
-    written = Decimal(f"{stated:.6g}").normalize()
+    written, size = as_written(stated)
     last = int(written.as_tuple().exponent)
-    return 0.5 * 10.0 ** (min(last, written.adjusted() - 1) if last > 0 else last)
+    return 0.5 * size * 10.0 ** (min(last, written.adjusted() - 1) if last > 0 else last)
+
+
+def with_unit(stated: float, unit: str) -> str:
+    """A figure for a message, with what the cell holds if that is in oz·in."""
+    written, size = as_written(stated)
+    return f"{figure(stated)} {unit}" + f" ({written:f} oz·in)" * (unit == "g·mm" and size == OZ_G * INCH_MM)
 
 
 def slack(stated: float) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rotorplan.auditing.places import Line
-from rotorplan.auditing.rounding import exceeds, half_step
+from rotorplan.auditing.rounding import exceeds, half_step, with_unit
 from rotorplan.auditing.rule import Gap, figure
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Balancing, MeasuringError
@@ -49,7 +49,7 @@ class Judged:
 
     def __str__(self) -> str:
         speed = f" and {figure(self.line.speed_rpm)} rpm" if self.line.speed_rpm else ""
-        return f"{figure(self.gmm)} g·mm at {self.line.at}{speed}"
+        return f"{with_unit(self.gmm, 'g·mm')} at {self.line.at}{speed}"
 
 
 def same_place(sheet: Sheet, one: Line, other: Line) -> bool:

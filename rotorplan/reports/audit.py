@@ -8,7 +8,7 @@ from typing import Any
 from rotorplan.auditing.auditor import Finding, Outcome, overall
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.policy import Policy
-from rotorplan.auditing.rule import SEVERITIES, figure
+from rotorplan.auditing.rule import SEVERITIES, Gap, figure
 from rotorplan.job.forms.submission import FINDINGS_SHEET
 from rotorplan.job.model import Job
 from rotorplan.job.problems import Place, listing
@@ -51,9 +51,11 @@ def _finding_blocks(outcome: Outcome, findings: Sequence[Finding]) -> Iterator[B
         level = "waived" if finding.is_waived else finding.severity
         title = f"{level.capitalize()}: {finding.rule.code}{where and f' at {where}'}"
         shown = k < MOST_SHOWN
-        yield Text(title, "heading", shown)
+        yield Text("\n" * bool(k) + title, "heading", shown)
         yield Text(finding.message, "warning" if level == "error" else "plain", shown)
-        yield Facts(details(finding), shown and level in ("error", "waived"))
+        *advice, source = details(finding)
+        yield Facts(advice, shown and (level in ("error", "waived") or bool(finding.slip or finding.ruling)))
+        yield Facts([source], terminal=False)
     if len(findings) > MOST_SHOWN:
         yield Text(f"The terminal shows the first {MOST_SHOWN} of {len(findings)} findings.", "note")
 
@@ -82,15 +84,16 @@ def findings_table(outcomes: Sequence[Outcome]) -> Table:
 
 def gaps_table(outcomes: Sequence[Outcome]) -> Table:
     """Gaps that several sheets share are listed once."""
-    sheets: dict[tuple[str, str, str], list[str]] = {}
+    sheets: dict[Gap, list[str]] = {}
     for outcome in outcomes:
         for gap in outcome.gaps:
-            sheets.setdefault((gap.what, gap.missing, "yes" * gap.vital), []).append(Path(outcome.name).name)
-    headings = [Heading("Not checked"), Heading("Missing"), Heading("Bars a pass"), Heading("Files")]
+            sheets.setdefault(gap, []).append(Path(outcome.name).name)
+    headings = [Heading("Not checked"), Heading("Missing"), Heading("Files")]
     rows = [
-        (*gap, listing(names, 4)) for gap, names in sorted(sheets.items(), key=lambda item: not item[0][2])
+        (gap.what + " (this bars a pass)" * gap.vital, gap.missing, listing(sheets[gap], 4))
+        for gap in sorted(sheets, key=lambda gap: not gap.vital)
     ]
-    return Table(headings, rows) if len(outcomes) > 1 else Table(headings[:3], [row[:3] for row in rows])
+    return Table(headings, rows) if len(outcomes) > 1 else Table(headings[:2], [row[:2] for row in rows])
 
 
 def what_was_read(job: Job) -> list[dict[str, Any]]:
@@ -124,7 +127,10 @@ def read_table(job: Job, outcome: Outcome) -> Table:
 
 
 def _counts(outcome: Outcome) -> str:
-    return ", ".join(counted(outcome.count(s), s) for s in SEVERITIES if outcome.count(s)) or "no findings"
+    counts = [
+        counted(outcome.count(severity), severity) for severity in SEVERITIES if outcome.count(severity)
+    ]
+    return ", ".join(counts + [f"{len(outcome.waived)} waived"] * bool(outcome.waived))
 
 
 def headline(outcome: Outcome) -> str:
@@ -133,8 +139,7 @@ def headline(outcome: Outcome) -> str:
         "pass": "No error was found",
         "unknown": "The sheet could not be checked in full, and so does not pass",
     }[outcome.verdict]
-    waived = f", {len(outcome.waived)} waived" if outcome.waived else ""
-    return f"{lead}: {_counts(outcome)}{waived}."
+    return f"{lead} ({counts})." if (counts := _counts(outcome)) else f"{lead}."
 
 
 def _policy_sections(policy: Policy) -> list[Section]:

@@ -67,9 +67,11 @@ def correction_wrong(sheet: Sheet) -> Found:
     for name in wrong(right):
         (own, rounding), (size, spread), line = stated[name], right[name], lines[name][0]
         near = rounding + abs(own) * spread / (abs(size) or 1)
-        slip = next(
-            (why for value, why in corrections.slips(job, right, name) if abs(own - value) <= near), ""
-        )
+        misses = [
+            (max(abs(own - value), 0.02 * abs(own)), why)
+            for value, why in corrections.slips(job, right, name)
+        ]
+        slip = min((miss for miss in misses if miss[0] <= near), key=lambda miss: miss[0], default=(0, ""))[1]
         column = "angle_deg" if abs(abs(own) - abs(size)) <= rounding + spread else "mass_g"
         left = f" That leaves {100 * abs(own - size) / abs(size):.0f} % of the unbalance." if size else ""
         message = f"The sheet adds {_polar(own)} in {name}, and the readings give {_polar(size)}.{left}"
@@ -85,7 +87,7 @@ def correction_wrong(sheet: Sheet) -> Found:
 def correction_too_heavy(sheet: Sheet) -> Found:
     """A correction is more than its plane can take."""
     for plane in sheet.job.planes:
-        lines = _by_plane(sheet).get(plane.name, ())
+        lines = _by_plane(sheet).get(plane.name, [])
         grams = abs(sum(vector(line.mass_g or 0, line.angle_deg) for line in lines))
         if plane.max_mass_g is not None and exceeds(grams, plane.max_mass_g):
             message = f"{figure(grams)} g in {plane.name} is more than the {figure(plane.max_mass_g)} g that it takes."

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rotorplan.auditing.limit_slips import limit_slips
 from rotorplan.auditing.places import Allowed
-from rotorplan.auditing.rounding import agrees, exceeds, named_slip, slack, unit_slips
+from rotorplan.auditing.rounding import agrees, exceeds, named_slip, slack, unit_slips, with_unit
 from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
@@ -39,7 +39,7 @@ def _fault(sheet: Sheet, line: StatedLimit, allowed: Allowed) -> Fault:
     speed = f" at {figure(line.speed_rpm)} rpm" if line.speed_rpm else ""
     by = f"{stated / right:.3g} times" if not 0.5 < stated / right < 2 else f"{100 * stated / right:.0f} % of"
     message = (
-        f"The limit for {line.at}{speed} is {figure(stated)} {unit}, {by} the {figure(right)} {unit} that "
+        f"The limit for {line.at}{speed} is {with_unit(stated, unit)}, {by} the {figure(right)} {unit} that "
         f"follow from {allowed.basis}."
     )
     return Fault(message, line, column, stated, right, unit, named_slip(stated, slips))

@@ -58,12 +58,14 @@ def trial_too_heavy(sheet: Sheet) -> Found:
     plane can take."""
     job, percent, trials = sheet.places.job, sheet.rotor.trial_force_percent, list(_trials(sheet))
     loads, mass_kg = body.journal_loads_kg(job), body.mass_kg(job)
+    at_speed = {step.top_rpm for step in sheet.steps_of("flexibility-test", "high-speed")}
     if sum(weight.kind == "trial" for weight in job.all(Weight)) > len(trials) * bool(mass_kg):
         yield Gap("whether the trial masses are safe", "their radius and speed, and the rotor's mass")
     for weight, plane, gmm, speeds in trials:
         nearest = min(job.bearings, key=lambda bearing: abs(bearing.z_mm - (plane.z_mm or 0)), default=None)
         load_n = GRAVITY_M_S2 * (abs(loads[nearest.name]) if nearest and loads else (mass_kg or 0) / 2)
-        share = 100 * force_n(gmm, speeds[-1]) / load_n if load_n and not sheet.bends_at(speeds[-1]) else 0
+        is_low = not sheet.bends_at(speeds[-1]) and speeds[-1] not in at_speed
+        share = 100 * force_n(gmm, speeds[-1]) / load_n if load_n and is_low else 0
         if plane.max_mass_g and exceeds(weight.mass_g, plane.max_mass_g):
             message = f"The trial mass of run {weight.run!r} is more than {plane.name} can take."
             yield Fault(message, weight, "mass_g", weight.mass_g, plane.max_mass_g, "g")

@@ -185,11 +185,11 @@ def _block(
         line, spots = _line_label(cells, r, min(columns), max(columns))
         if line and not line.meaning and (line.part or line.unit):  # "Angle" under "As left"
             line = replace(line, meaning=above.meaning, number=above.number)
-        above = line or Label()
+        above = line or Label() if filled or spots else above
         filled = [c for c in filled if not _is_label(cells[r, c])]
         for c in filled if line else ():
             name, said = columns[c]
-            found = _joined(said, above)
+            found = _joined(said, line or above)
             if said.part == "angle":
                 found = replace(found, unit=said.unit)
             # Two figures under one plane cannot be told apart without a header of their own.

@@ -55,7 +55,7 @@ def put(draft: Draft, name: str, raw: Any, unit: str, place: Place, log: Log, ma
     """Read a cell into a column. `unit` is from its label, and `marks` are the sheet's decimal marks."""
     column = draft.table.columns[name]
     if isinstance(raw, str) and column.kind != "text":
-        raw = (grade_in(raw) if column.prefix else None) or _BOUND.sub("", raw)
+        raw = (grade_in(raw) if column.prefix else None) or _BOUND.sub("", raw).replace(" 1/min", " rpm")
     elif isinstance(raw, str) and column.choices:
         named = _STANDARD.match(raw)
         raw = named[1] if named else _TICKS.get(raw) or _WORDS.get(squash(raw), raw)

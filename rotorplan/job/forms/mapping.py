@@ -102,15 +102,11 @@ def _columns(table: Table, entry: Any, sheet: str, place: Place) -> dict[str, tu
         at = replace(place, cell=f"{place.cell}, key {key}")
         if (header := match(table, key)) is None:
             raise InputError(Problem(f"{table.name} has no {key!r}. {suggestion(key, table.columns)}", at))
-        is_name = header.column.kind == "text" and not table.single
-        if (
-            isinstance(source, str)
-            and not is_name
-            and not header.column.prefix
-            and _ADDRESS.fullmatch(source)
-        ):
-            raise InputError(Problem(f'a cell is written with an equals sign: "={source}".', at))
         is_cell = isinstance(source, str) and source.startswith("=")
+        # A plane may well be called P1, and a grade G1.
+        may_look_so = is_cell or header.column.prefix or (header.column.kind == "text" and not table.single)
+        if not may_look_so and _ADDRESS.fullmatch(str(source)):
+            raise InputError(Problem(f'a cell is written with an equals sign: "={source}".', at))
         columns[header.column.name] = (header, _address(source[1:], sheet, at) if is_cell else source)
     return columns
 

@@ -1,0 +1,73 @@
+"""The audit of 200 workbooks against one plan, and its memory against that of 20.
+
+    uv run python benchmarks/audit.py
+
+All sheets are synthetic: plans of the main example with a scatter on every weighing, filled in as records;
+certificates with trial runs; and shop forms.
+"""
+
+import random
+import shutil
+import tempfile
+from pathlib import Path
+
+import openpyxl
+from timing import ROOT, ROTORPLAN, machine, measure, one_plan, show
+
+SHEETS, FEW = 200, 20
+VARIED = {"mass_g": 0.0002, "unbalance_gmm": 0.05, "amplitude_um_pk": 0.01}
+
+
+def fill_in(book: openpyxl.Workbook) -> None:
+    """Record the plan's build, and a residual in each line."""
+    head, *parts = book["parts"].values
+    seats = {(p[head.index("row")], p[head.index("slot")]): p[head.index("id")] for p in parts}
+    for row, slot, part in book["build_record"].iter_rows(min_row=2, max_col=3):
+        part.value = seats[row.value, slot.value]
+    column = next(book["residuals"].values).index("unbalance_gmm")
+    for line in book["residuals"].iter_rows(min_row=2):
+        line[column].value = 0.5
+
+
+def write_copies(book: openpyxl.Workbook, folder: Path, rng: random.Random) -> None:
+    """No two are alike, so that no cache can answer for another rotor."""
+    folder.mkdir()
+    cells = [
+        (cell, cell.value, VARIED[head.value])
+        for sheet in book
+        for head, *column in sheet.iter_cols()
+        if head.value in VARIED
+        for cell in column
+        if isinstance(cell.value, int | float)
+    ]
+    for k in range(SHEETS):
+        for cell, value, scatter in cells:
+            cell.value = round(value * rng.gauss(1, scatter), 4)
+        book.save(folder / f"{k:03}.xlsx")
+
+
+def main() -> None:
+    print(machine())
+    with tempfile.TemporaryDirectory() as name:
+        folder, rng = Path(name), random.Random(0)
+        plan = one_plan(folder)
+        show("plan", plan, plan, "plan")
+        books = {
+            "plans": openpyxl.load_workbook(folder / "plan.xlsx"),
+            "certificates": openpyxl.load_workbook(ROOT / "examples" / "audit-correct" / "pump.xlsx"),
+            "forms": openpyxl.load_workbook(ROOT / "examples/audit-supplier/certificates/fan-0412.xlsx"),
+        }
+        fill_in(books["plans"])
+        for kind, book in books.items():
+            write_copies(book, folder / kind, rng)
+            few = folder / f"few {kind}"
+            few.mkdir()
+            for path in sorted((folder / kind).iterdir())[:FEW]:
+                shutil.copy(path, few)
+            for count, sheets in ((FEW, few), (SHEETS, folder / kind)):
+                cost = measure([*ROTORPLAN, "audit", sheets, "-o", "audit.html"], folder, 1, (0, 1))
+                show(f"audit of {count} {kind}", cost, plan, "plan")
+
+
+if __name__ == "__main__":
+    main()
