@@ -159,7 +159,7 @@ def _questions(study: Study) -> list[Section]:
         for factor, found in study.by_tolerance.items()
     ]
     headings = [Heading("Assembly"), Heading("Input"), Heading("Now"), Heading("May be")]
-    note = "Each input is varied alone. Where it differs from place to place, all scale together and the largest is shown."
+    note = "Each input is varied alone. Where it differs along the rotor, all scale alike and the largest is shown."
     return [
         Section(
             "Which source matters most",

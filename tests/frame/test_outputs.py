@@ -41,7 +41,7 @@ def test_a_plan_workbook_reads_back_as_the_same_build(cli):
             word in text for word in (planned["input_hash"], rotorplan.__version__, "Seed", "zero mark")
         )
     assert page.count("<svg") == 4 + 2 + 1
-    assert "http" not in page
+    assert "://" not in page
 
 
 def test_text_stays_text(cli):

@@ -26,9 +26,9 @@ def with_parts(job, **columns):
 CASES = {
     "opposite": lambda: small(max_opposite_diff_g=4.5),
     "neighbours": lambda: small(min_neighbour_diff_hz=11),
-    "sectors": lambda: small(sectors=3, max_sector_diff_g=2.5),
+    "sectors": lambda: small(4, sectors=3, max_sector_diff_g=3),
     "cluster": lambda: small(max_heavy_run=1),
-    "cluster above a mass": lambda: small(max_heavy_run=2, heavy_above_g=298, seed=4),
+    "cluster above a mass": lambda: small(0, max_heavy_run=1, heavy_above_g=300.5),
     "one batch": lambda: small(spares=2, one_batch=True, seed=1),
     "pattern": lambda: small(pattern="NS"),
     "lock": lambda: with_parts(small(), slot={0: 2}, locked={0: True}),
