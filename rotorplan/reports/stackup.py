@@ -158,7 +158,7 @@ def _facts(job: Job, assessment: Assessment) -> Iterator[tuple[str, str]]:
         limit = f", limit {amount(static.limit)}" if static.limit else ""
         yield "Static unbalance", _vector(stackup.static, stackup.unit) + limit
     if stackup.couple and not stackup.in_grams:
-        yield "Couple", f"{_vector(stackup.couple, 'g·mm²')}, about z = {stackup.couple_z_mm:g} mm"
+        yield "Couple", f"{_vector(stackup.couple, 'g·mm²')}, about z = {stackup.couple_z_mm:.5g} mm"
     if (reached := assessment.grade_reached) is not None:
         meets = f", which meets G{grade:g}" if (grade := grade_class(reached)) else ""
         yield "Grade reached", f"G{amount(reached)} with the uncertainty{meets}"

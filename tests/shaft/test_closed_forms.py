@@ -125,6 +125,13 @@ def test_damping_ratio_amplification_and_margin_of_one_mass():
     assert (mode["required_margin_percent"], mode["verdict"], mode["is_bending"]) == (16, "fail", False)
 
 
+def test_a_broad_peak_lies_above_the_critical_speed():
+    job = stiff_rotor(damping_ns_per_m=3000)
+    job["components"][0]["diametral_kg_m2"] = 1e4  # So that it hardly tilts, except in a slow first mode.
+    mode = modes(job)["modes"][1]
+    assert mode["peak_rpm"] * RPM == approx(100 / np.sqrt(1 - 2 * 0.3**2), rel=3e-3)
+
+
 def test_bearings_that_differ_in_x_and_y_split_a_critical_speed():
     result = modes(stiff_rotor(stiffness_y_n_per_m=2e6))
     mode = result["modes"][0]

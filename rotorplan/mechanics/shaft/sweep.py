@@ -78,7 +78,11 @@ def resonances(model: ShaftModel) -> tuple[Resonance, ...]:
         # Where a neighbouring peak hides one side, the other side stands for both.
         widths = [width for width in sides if width]
         amplification = float(speeds[top] / (2 * np.mean(widths))) if widths and sides[0] != 0 else None
-        found.append(Resonance(mode, float(speeds[top]), amplification))
+        # A broad peak lies between the speeds, where the slope passes through zero.
+        around = slice(top - 1, top + 2)
+        slopes = np.diff(sizes[around]) / np.diff(speeds[around])
+        peak_rpm = np.interp(0, -slopes, (speeds[around][:-1] + speeds[around][1:]) / 2)
+        found.append(Resonance(mode, float(peak_rpm), amplification))
     return tuple(found)
 
 
