@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.policy import Policy
-from rotorplan.auditing.rule import SEVERITIES, Fault, Found, Gap, Rule, Severity
+from rotorplan.auditing.rule import SEVERITIES, Fault, Gap, Rule, Severity
 from rotorplan.auditing.rules.batch import identical_readings, marks
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.forms.submission import Submission
@@ -41,6 +41,7 @@ class Outcome:
     files: tuple[Path, ...]
     rotor: str | None
     serial: str | None
+    digest: str
     raised: list[Finding] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
 
@@ -72,13 +73,21 @@ class Auditor:
 
     def audit(self, name: str, files: Iterable[Path], read: Submission) -> None:
         sheet = Sheet(read)
-        outcome = Outcome(name, tuple(files), sheet.rotor.name, sheet.rotor.serial)
+        outcome = Outcome(name, tuple(files), sheet.rotor.name, sheet.rotor.serial, read.job.digest())
+        stopped: dict[str, list[str]] = {}
         for rule in RULES.values():
-            for found in _run(rule, sheet):
-                if isinstance(found, Fault):
-                    outcome.raised.append(self._finding(rule, found, sheet, outcome))
-                elif found not in outcome.gaps:
-                    outcome.gaps.append(found)
+            try:
+                for found in rule.test(sheet) if rule.test else ():
+                    if isinstance(found, Fault):
+                        outcome.raised.append(self._finding(rule, found, sheet, outcome))
+                    elif found not in outcome.gaps:
+                        outcome.gaps.append(found)
+            except (ValueError, ArithmeticError) as error:  # A sheet may hold what a calculation refuses.
+                stopped.setdefault(str(error).partition("\n")[0], []).append(rule.code)
+        outcome.gaps += (
+            Gap(f"the rules {listing(codes)}", f"usable figures: {why}", vital=True)
+            for why, codes in stopped.items()
+        )
         for rule, key, fault in marks(sheet):
             finding = self._finding(rule, fault, sheet, outcome)
             self._marked.setdefault((rule.code, key), []).append((outcome, finding))
@@ -118,14 +127,6 @@ class Auditor:
             ruling.reason if ruling else "",
             is_waived=ruling is not None and ruling.severity is None,
         )
-
-
-def _run(rule: Rule, sheet: Sheet) -> Found:
-    """A sheet may hold anything. Figures that a calculation refuses leave that rule unchecked."""
-    try:
-        yield from rule.test(sheet) if rule.test else ()
-    except (ValueError, ArithmeticError) as error:
-        yield Gap("what rests on the figures at fault", f"sound figures ({error})", vital=True)
 
 
 def overall(verdicts: Mapping[Verdict, int]) -> Verdict:

@@ -38,6 +38,7 @@ class Places:
         )
         self.job = job if self.has_geometry else job.having(Bearing, ())
         self._planes = {squash(plane.name): plane for plane in job.planes}
+        self._resolved: dict[tuple[object, ...], tuple[str, str]] = {}
         self._names = {
             "bearing": {squash(bearing.name): bearing.name for bearing in self.job.bearings},
             "plane": {
@@ -48,6 +49,11 @@ class Places:
 
     def resolve(self, line: Line) -> tuple[str, str]:
         """A line's kind, and its name as the job spells it."""
+        if (key := (line.at, line.kind, line.speed_rpm)) not in self._resolved:
+            self._resolved[key] = self._resolve(line)
+        return self._resolved[key]
+
+    def _resolve(self, line: Line) -> tuple[str, str]:
         word = squash(line.at)
         is_modal = "sensitive" in word or word.startswith("mod")
         if line.kind == "mode" or (not line.kind and (is_modal or self._sheet.bends_at(line.speed_rpm))):

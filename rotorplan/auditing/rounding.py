@@ -27,7 +27,7 @@ def as_written(stated: float) -> tuple[Decimal, float]:
     that is much shorter in ounces or inches was written in those."""
     sizes = (1, OZ_G * INCH_MM, INCH_MM, OZ_G, LB_G / 1000)
     forms = [(Decimal(f"{stated / size:.10g}").normalize(), size) for size in sizes]
-    return min(forms, key=lambda form: len(form[0].as_tuple().digits) + (form[1] != 1))
+    return min(forms, key=lambda form: max(2, len(form[0].as_tuple().digits)) + (form[1] != 1))
 
 
 def half_step(stated: float) -> float:

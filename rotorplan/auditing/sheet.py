@@ -9,6 +9,7 @@ from rotorplan.auditing.step_kinds import kind_of
 from rotorplan.job.columns import Record
 from rotorplan.job.forms.submission import Submission
 from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.job.tables.balancing import CheckPoint, Reading
 from rotorplan.job.tables.sheet import (
     FittedPart,
@@ -114,6 +115,20 @@ class Sheet:
         return [step for step in self.steps if step.kind in kinds]
 
     @cached_property
+    def rows(self) -> list[tuple[Row, dict[int, FittedPart], dict[int, Part]]]:
+        """Each row with its build record and its plan, by slot."""
+        rows, parts = self.job.rows, [part for part in self.job.parts if not part.removed]
+        only = rows[0].name if len(rows) == 1 else None
+        return [
+            (
+                row,
+                {x.slot: x for x in self.fitted if (x.row or only) == row.name and x.slot <= row.slots},
+                {part.slot: part for part in parts if part.row == row.name and part.slot},
+            )
+            for row in rows
+        ]
+
+    @cached_property
     def places(self) -> Places:
         return Places(self)
 
@@ -131,3 +146,13 @@ class Sheet:
         from rotorplan.balancing.outcome import balance_job
 
         return balance_job(self.job.having(CheckPoint, ())).stages
+
+    @property
+    def final_runs(self) -> list["StageOutcome"]:
+        """The stages whose last run is a check. After any other run the rotor may have been corrected."""
+        return [
+            outcome
+            for outcome in self.outcomes
+            for *earlier, last in [outcome.stage.made]
+            if not last.has_trial and (last.fitted_g or (earlier and not self.corrections))
+        ]

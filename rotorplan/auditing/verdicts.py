@@ -1,6 +1,7 @@
 """Each stated residual beside the limit that it has to meet."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from rotorplan.auditing.places import Line
 from rotorplan.auditing.rounding import exceeds, half_step, with_unit
@@ -83,6 +84,7 @@ def error_gmm(sheet: Sheet, line: StatedResidual) -> float:
     return iso21940_14.combined_error_gmm(errors, sheet.rotor.error_sum)
 
 
+@lru_cache(maxsize=1)  # Several rules ask in turn.
 def judged(sheet: Sheet) -> list[Judged]:
     """The residuals that have both a figure and a limit."""
     found = ((line, sheet.places.gmm(line), limit_at(sheet, line)) for line in sheet.residuals)

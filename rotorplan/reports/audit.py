@@ -1,9 +1,9 @@
 """The report of an audit: of one sheet, or of a batch with a line a sheet."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from rotorplan.auditing.auditor import Finding, Outcome, overall
 from rotorplan.auditing.catalogue import RULES
@@ -13,7 +13,9 @@ from rotorplan.job.forms.submission import FINDINGS_SHEET
 from rotorplan.job.model import Job
 from rotorplan.job.problems import Place, listing
 from rotorplan.job.units import SYMBOLS
-from rotorplan.reports.description import Block, Facts, Heading, Report, Section, Table, Text, counted
+from rotorplan.reports.audit_data import audit_data, what_was_read
+from rotorplan.reports.description import Block, Chips, Facts, Heading, Report, Section, Table, Text, counted
+from rotorplan.standards.verdict import Verdict
 
 MOST_SHOWN = 40
 """Findings in the terminal."""
@@ -40,7 +42,6 @@ def details(finding: Finding) -> list[tuple[str, str]]:
         "Probably": finding.slip and f"{finding.slip[0].upper()}{finding.slip[1:]}.",
         "Remedy": finding.rule.remedy,
         "Waived" if finding.is_waived else f"Made {finding.severity}": finding.ruling,
-        "Source": finding.rule.source,
     }
     return [(label, text) for label, text in pairs.items() if text]
 
@@ -53,33 +54,27 @@ def _finding_blocks(outcome: Outcome, findings: Sequence[Finding]) -> Iterator[B
         shown = k < MOST_SHOWN
         yield Text("\n" * bool(k) + title, "heading", shown)
         yield Text(finding.message, "warning" if level == "error" else "plain", shown)
-        *advice, source = details(finding)
-        yield Facts(advice, shown and (level in ("error", "waived") or bool(finding.slip or finding.ruling)))
-        yield Facts([source], terminal=False)
+        yield Facts(
+            details(finding), shown and (level in ("error", "waived") or bool(finding.slip or finding.ruling))
+        )
+        yield Text(f"Source: {finding.rule.source}", "note", terminal=False)
     if len(findings) > MOST_SHOWN:
         yield Text(f"The terminal shows the first {MOST_SHOWN} of {len(findings)} findings.", "note")
 
 
+def _in_full(finding: Finding, outcome: Outcome) -> str:
+    where, advice = _where(finding.place, outcome), details(finding)
+    sentences = (f"{label}: {text}" for label, text in advice if label not in ("Stated", "Right"))
+    return " ".join([*filter(None, [where and f"{where}:"]), finding.message, *sentences])
+
+
 def findings_table(outcomes: Sequence[Outcome]) -> Table:
-    titles = ("File", "Severity", "Rule", "Cell", "Finding", "Remedy")
     rows = [
-        (
-            Path(outcome.name).name,
-            "waived" if f.is_waived else f.severity,
-            f.rule.code,
-            _where(f.place, outcome),
-            " ".join(
-                filter(
-                    None,
-                    (f.message, f.slip and f"Probably {f.slip}.", f.ruling and f"Plant's ruling: {f.ruling}"),
-                )
-            ),
-            f.rule.remedy,
-        )
-        for outcome in outcomes
-        for f in (*outcome.findings, *outcome.waived)
+        (Path(o.name).name, "waived" if f.is_waived else f.severity, f.rule.code, _in_full(f, o))
+        for o in outcomes
+        for f in (*o.findings, *o.waived)
     ]
-    return Table([Heading(title) for title in titles], rows, terminal=False)
+    return Table([Heading(title) for title in ("File", "Severity", "Rule", "Finding")], rows)
 
 
 def gaps_table(outcomes: Sequence[Outcome]) -> Table:
@@ -94,17 +89,6 @@ def gaps_table(outcomes: Sequence[Outcome]) -> Table:
         for gap in sorted(sheets, key=lambda gap: not gap.vital)
     ]
     return Table(headings, rows) if len(outcomes) > 1 else Table(headings[:2], [row[:2] for row in rows])
-
-
-def what_was_read(job: Job) -> list[dict[str, Any]]:
-    """Every value with the cell that it came from."""
-    return [
-        {"table": name, "row": k, "column": column, "value": value, **_place_data(record.places[column])}
-        for name, records in job.tables.items()
-        for k, record in enumerate(records, 1)
-        for column, value in ((c, getattr(record, c)) for c in record.table.columns if c in record.places)
-        if value is not None and value is not False
-    ]
 
 
 def read_table(job: Job, outcome: Outcome) -> Table:
@@ -156,7 +140,7 @@ def sheet_report(outcome: Outcome, job: Job, policy: Policy) -> Report:
     sections += _policy_sections(policy)
     if (read := read_table(job, outcome)).rows:
         sections.append(Section("What was read", [read], FINDINGS_SHEET, terminal=False))
-    data = {**_data([outcome], policy), "read": what_was_read(job)}
+    data = {**audit_data([outcome], policy), "read": what_was_read(job)}
     return Report(
         f"Audit of {Path(outcome.name).name}", headline(outcome), sections, data, outcome.verdict, job
     )
@@ -185,63 +169,29 @@ def batch_report(outcomes: Sequence[Outcome], policy: Policy, job: Job) -> Repor
     ]
     advice = "Audit one file for its findings, or write them all with -o audit.html."
     sections = [
-        Section("Sheets", [Table(headings, rows), Text(advice, "note")]),
+        Section("Sheets", [Table(headings, rows), Chips(advice, ())]),
         *_policy_sections(policy),
         Section("Findings", [findings_table(outcomes)], FINDINGS_SHEET, terminal=False),
         Section("What could not be checked", [gaps_table(outcomes)], "Not checked", terminal=False),
     ]
-    words = {"fail": "wrong", "unknown": "not checked in full", "pass": "without errors"}
-    parts = ", ".join(f"{verdicts[v]} {word}" for v, word in words.items() if v in verdicts)  # type: ignore[index]
+    words: dict[Verdict, str] = {"fail": "wrong", "unknown": "not checked in full", "pass": "without errors"}
+    parts = ", ".join(f"{verdicts[v]} {word}" for v, word in words.items() if v in verdicts)
     lead = f"{counted(len(outcomes), 'sheet')}: {parts}."
-    return Report("Audit of a batch", lead, sections, _data(outcomes, policy), overall(verdicts), job)
+    digest = hashlib.sha256(" ".join(sorted(outcome.digest for outcome in outcomes)).encode()).hexdigest()[
+        :16
+    ]
+    return Report(
+        "Audit of a batch",
+        lead,
+        sections,
+        audit_data(outcomes, policy),
+        overall(verdicts),
+        job,
+        input_digest=digest,
+    )
 
 
 def _chiefly(outcome: Outcome) -> str:
     if outcome.verdict == "unknown":
-        return f"needs {next(gap.missing for gap in outcome.gaps if gap.vital)}"
+        return f"needs {next(gap.missing for gap in outcome.gaps if gap.vital).partition(':')[0]}"
     return next((f.rule.code for f in outcome.findings if f.severity != "note"), "")
-
-
-def _place_data(place: Place) -> dict[str, str | None]:
-    return {"file": place.file, "sheet": place.sheet or None, "cell": place.cell or None}
-
-
-def _finding_data(outcome: Outcome, f: Finding) -> dict[str, Any]:
-    return {
-        "rule": f.rule.code,
-        "severity": f.severity,
-        "table": f.table or None,
-        "row": f.row,
-        "message": f.message,
-        "stated": f.stated,
-        "right": f.right,
-        "unit": f.unit or None,
-        "slip": f.slip or None,
-        "remedy": f.rule.remedy,
-        "source": f.rule.source,
-        "ruling": f.ruling or None,
-        "audited": outcome.name,
-        **_place_data(f.place),
-    }
-
-
-def _data(outcomes: Sequence[Outcome], policy: Policy) -> dict[str, Any]:
-    return {
-        "rules_checked": len(RULES),
-        "sheets": [
-            {"audited": o.name, "rotor": o.rotor, "serial": o.serial, "verdict": o.verdict}
-            | {f"{severity}s": o.count(severity) for severity in SEVERITIES}
-            for o in outcomes
-        ],
-        "findings": [_finding_data(o, finding) for o in outcomes for finding in o.findings],
-        "waived": [_finding_data(o, finding) for o in outcomes for finding in o.waived],
-        "not_checked": [
-            {"audited": o.name, "what": gap.what, "missing": gap.missing, "bars_pass": gap.vital}
-            for o in outcomes
-            for gap in o.gaps
-        ],
-        "policy": [
-            {"rule": code, "severity": r.severity or "waived", "reason": r.reason}
-            for code, r in policy.items()
-        ],
-    }

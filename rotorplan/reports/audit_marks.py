@@ -24,7 +24,7 @@ from rotorplan.job.reading.load import DOCUMENTS
 from rotorplan.reports.audit import details, findings_table, gaps_table, headline, read_table
 
 COLOURS = {"error": "FFB3AB", "warning": "FFE699", "note": "CFE2F7", "waived": "DDDDDD"}
-WIDTHS = (22, 22, 22, 60, 40)
+WIDTHS = (28, 30, 80, 24)
 
 
 def marked_copy(outcome: Outcome, job: Job) -> bytes:
@@ -88,7 +88,7 @@ def _mark(sheet: Worksheet, address: str, findings: Sequence[Finding]) -> None:
     notes = [cell.comment.text] if cell.comment and cell.comment.author != "rotorplan" else []
     for f in findings:
         lines = (f"{f.severity.upper()} {f.rule.code}", f.message, *(": ".join(pair) for pair in details(f)))
-        notes.append("\n".join(lines))
+        notes.append("\n".join((*lines, f"Source: {f.rule.source}")))
     text = ILLEGAL_CHARACTERS_RE.sub(" ", "\n\n".join(notes))
     cell.comment = Comment(text, "rotorplan", height=min(600, 60 + len(text) // 2), width=420)
 
@@ -108,9 +108,13 @@ def _lines(outcome: Outcome, job: Job) -> Iterator[tuple[Sequence[Any], bool]]:
 
 def _list(sheet: Worksheet, outcome: Outcome, job: Job) -> None:
     lead = f"{outcome.verdict.upper()}. {headline(outcome)} Audit of {Path(outcome.name).name}."
-    _write(sheet, 1, 1, lead).font = Font(bold=True, size=12)
-    wrapped, bold = Alignment(wrap_text=True, vertical="top"), Font(bold=True)
+    _write(sheet, 1, 1, lead).font = Font("Calibri", 12, bold=True)
+    wrapped, bold = Alignment(wrap_text=True, vertical="top"), Font("Calibri", 11, bold=True)
     for r, (line, is_heading) in enumerate(_lines(outcome, job), 2):
+        lines = (
+            1 + len(value or "") // int(0.95 * width) for value, width in zip(line, WIDTHS, strict=False)
+        )
+        sheet.row_dimensions[r].height = 15 * max(lines, default=1)
         for c, value in enumerate(line, 1):
             cell = _write(sheet, r, c, value or None)
             cell.alignment = wrapped
@@ -118,7 +122,7 @@ def _list(sheet: Worksheet, outcome: Outcome, job: Job) -> None:
                 cell.font = bold
             elif c == 1 and value in COLOURS:
                 cell.fill = PatternFill("solid", fgColor=COLOURS[value])
-    for letter, width in zip("ABCDE", WIDTHS, strict=True):
+    for letter, width in zip("ABCD", WIDTHS, strict=True):
         sheet.column_dimensions[letter].width = width
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.tabColor = COLOURS["error"]

@@ -160,7 +160,7 @@ def test_rule_stays_quiet(sheets, code):
     base, _, right = CASES[code]
     result = audit(made(sheets, base, right))
     assert code not in {finding["rule"] for finding in result["findings"]}
-    assert not [gap for gap in result["not_checked"] if "sound figures" in gap["missing"]]
+    assert not [gap for gap in result["not_checked"] if "usable figures" in gap["missing"]]
 
 
 def test_no_rule_goes_untested():

@@ -177,6 +177,14 @@ def test_the_usual_six_point_formula_is_named(sheets):
     assert "max − min" in found["slip"]
 
 
+def test_a_pass_that_the_check_run_contradicts(sheets):
+    sheet = sheets.make("rigid", {"residuals": None, "paperwork.verdict": "pass"})
+    assert not sheets.findings(sheet, "overall-verdict")
+    check = (sheets.polar(5.4, 75), sheets.polar(9.1, 250))  # 7 g short at 100 mm.
+    sheets.with_runs(sheet, {"0": (0, 0), "1": (8, 0), "2": (0, 8), "check": check})
+    assert "for plane P1, against a limit of 522.7" in sheets.findings(sheet, "overall-verdict")[0]["message"]
+
+
 def test_peak_taken_for_peak_to_peak(sheets):
     sheet = sheets.make("flexible", {"vibrations.0.amplitude_um_pk": 100, "vibrations.0.verdict": "pass"})
     assert "peak-to-peak" in sheets.findings(sheet, "vibration-above-limit")[0]["slip"]

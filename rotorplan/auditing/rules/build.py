@@ -1,6 +1,6 @@
 """The build record"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from rotorplan.auditing.rounding import half_step
 from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
@@ -15,26 +15,8 @@ WEIGHINGS = "the weighings and the plan"
 REBUILD = "Open the rotor and correct the build, or stack it up as built and balance it for that."
 
 
-def _row_of(sheet: Sheet, line: FittedPart) -> Row | None:
-    rows = sheet.job.rows
-    return next((row for row in rows if row.name == line.row or (not line.row and len(rows) == 1)), None)
-
-
 def _seat(line: FittedPart) -> str:
     return f"slot {line.slot} of {line.row}" if line.row else f"slot {line.slot}"
-
-
-def _rows(sheet: Sheet) -> Iterator[tuple[Row, dict[int, FittedPart], dict[int, Part]]]:
-    """Each row with its record and its plan, by slot."""
-    for row in sheet.job.rows:
-        record = {
-            line.slot: line for line in sheet.fitted if _row_of(sheet, line) is row and line.slot <= row.slots
-        }
-        yield (
-            row,
-            record,
-            {p.slot: p for p in sheet.job.parts if p.row == row.name and p.slot and not p.removed},
-        )
 
 
 def _weighed(sheet: Sheet) -> dict[str | None, Part]:
@@ -57,11 +39,12 @@ def part_not_weighed(sheet: Sheet) -> Found:
     """A recorded part is not among the weighings, was scrapped, or has another mass there; or its slot does
     not exist."""
     parts = _weighed(sheet)
+    seated = {line for _, record, _ in sheet.rows for line in record.values()}
     if sheet.fitted and not parts:
         yield Gap("the build record", "the weighings, in a parts table", vital=not sheet.limits)
     for line in sheet.fitted if parts else ():
-        part, row = parts.get(line.id), _row_of(sheet, line)
-        if row is None or line.slot > row.slots:
+        part = parts.get(line.id)
+        if line not in seated:
             yield Fault(f"The rotor has no {_seat(line)}.", line, "slot", line.slot)
         elif part is None:
             hint = suggestion(line.id or "", map(str, parts))
@@ -80,7 +63,7 @@ def part_not_weighed(sheet: Sheet) -> Found:
 def wrong_polarity(sheet: Sheet) -> Found:
     """A slot holds a part of another type than the pattern asks for. With no record, the plan is checked."""
     parts = _weighed(sheet)
-    for row, record, plan in _rows(sheet):
+    for row, record, plan in sheet.rows:
         for slot, wanted in enumerate(rings.slot_types(row, parts.values()), 1):
             line = record.get(slot) or plan.get(slot)
             found = line and (line.type or (parts[line.id].type if line.id in parts else None))
@@ -123,7 +106,7 @@ def slot_unlike_plan(sheet: Sheet) -> Found:
     """A slot holds another part than the plan gives it. The finding says how much unbalance that adds. Named
     slips: two parts exchanged, a row turned or counted backwards, the list of weights taken as the order."""
     parts = _weighed(sheet)
-    for row, record, plan in _rows(sheet):
+    for row, record, plan in sheet.rows:
         if record and not plan:
             yield Gap(f"row {row.name} against the plan", "row and slot in the parts table")
         wrong = {k: line for k, line in record.items() if k in plan and line.id != plan[k].id}
@@ -168,7 +151,7 @@ def slot_unlike_plan(sheet: Sheet) -> Found:
 )
 def list_as_build_order(sheet: Sheet) -> Found:
     """The only order on the sheet is that of the parts' ids or masses, so they were probably not sorted."""
-    for row, record, plan in _rows(sheet):
+    for row, record, plan in sheet.rows:
         seats: Mapping[int, Part | FittedPart] = plan or record
         lines = [seats[slot] for slot in sorted(seats)]
         if len(lines) == row.slots and (order := _is_list_order(sheet, [line.id for line in lines])):
@@ -180,7 +163,7 @@ def list_as_build_order(sheet: Sheet) -> Found:
 def row_rule_broken(sheet: Sheet) -> Found:
     """A row as recorded, or else as planned, breaks a rule such as one_batch or max_opposite_diff_g."""
     parts = _weighed(sheet)
-    for row, record, plan in _rows(sheet):
+    for row, record, plan in sheet.rows:
         lines = [record.get(k) or plan.get(k) for k in range(1, row.slots + 1)]
         placed = [parts[line.id] for line in lines if line and line.id in parts]
         is_ruled = any(name.startswith(("max_", "min_", "one_")) for name in row.values())
@@ -195,7 +178,7 @@ def row_rule_broken(sheet: Sheet) -> Found:
 @rule("build-record-incomplete", "warning", WEIGHINGS, "Record the part in every slot.")
 def build_record_incomplete(sheet: Sheet) -> Found:
     """The work is recorded, but some slots have no part written against them."""
-    empty = {row.name: row.slots - len(record) for row, record, _ in _rows(sheet) if len(record) < row.slots}
+    empty = {row.name: row.slots - len(record) for row, record, _ in sheet.rows if len(record) < row.slots}
     if empty and (sheet.fitted or (sheet.is_record and sheet.job.all(FittedPart))):
         blank = next((line for line in sheet.job.all(FittedPart) if not line.id), None)
         message = f"{sum(empty.values())} slot(s) of {listing(empty)} have no part recorded."

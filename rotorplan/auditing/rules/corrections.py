@@ -96,10 +96,8 @@ def correction_too_heavy(sheet: Sheet) -> Found:
 
 def _shown(sheet: Sheet) -> Iterator[tuple[StatedResidual, float, float, str]]:
     """What the last run of each stage shows: the place, the unbalance, its error, and the run's name."""
-    for outcome in sheet.outcomes:
+    for outcome in sheet.final_runs:
         last, judgement = outcome.stage.made[-1], outcome.judgement
-        if last.has_trial or (not last.fitted_g and (sheet.corrections or len(outcome.stage.made) == 1)):
-            continue  # The rotor was corrected after this run.
         for rigid in judgement.rigid:
             yield StatedResidual(at=rigid.at.name), abs(rigid.vector_gmm), rigid.error_gmm, last.name
         for speed in dict.fromkeys(m.point.speed_rpm for m in judgement.modal):

@@ -87,7 +87,8 @@ def report_incomplete(sheet: Sheet) -> Found:
         "the mass": body.mass_kg(job),
         "the centre of mass": body.cm_z_mm(job) is not None,
         "the bearings' positions": job.bearings,
-        "the planes' positions and radii": any(p.z_mm is not None and p.radius_mm for p in job.planes),
+        "the planes' positions": any(plane.z_mm is not None for plane in job.planes),
+        "the planes' radii": any(plane.radius_mm for plane in job.planes),
         "the service speed": rotor.speed_rpm,
         "the critical speeds up to the first above the service speed": any(
             critical > (rotor.speed_rpm or 0) for critical in sheet.criticals_rpm
@@ -107,7 +108,7 @@ def report_incomplete(sheet: Sheet) -> Found:
         or len({reading.speed_rpm for reading in job.all(Reading) if reading.amplitude is not None}) >= 10,
     }
     if missing := [name for name, present in has.items() if not present]:
-        yield Fault(f"The report lacks {'; '.join(missing)}.", table="rotor", right="; ".join(missing))
+        yield Fault(f"The report lacks {'; '.join(missing)}.", table="rotor")
 
 
 @rule("not-yet-carried-out", "note", SHOP, "Audit the sheet again when it is filled in.")

@@ -1,7 +1,7 @@
 """Residuals and verdicts"""
 
 from rotorplan.auditing.places import Allowed
-from rotorplan.auditing.rounding import slack
+from rotorplan.auditing.rounding import exceeds, slack
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged, limit_at, same_place
@@ -23,6 +23,8 @@ def _unjudged(sheet: Sheet) -> Found:
         elif isinstance(limit := limit_at(sheet, line), Gap):
             yield limit
     kinds = {places.resolve(line)[0] for line in sheet.residuals}
+    if sheet.is_record and not kinds:
+        yield Gap("the rotor against its limits", "its residuals")
     for stated in sheet.limits if sheet.is_record else ():
         kind = places.resolve(stated)[0]
         is_released = sheet.paperwork.verdict == "pass" and (kind == "mode" or not kinds)
@@ -84,12 +86,22 @@ def fail_within_limit(sheet: Sheet) -> Found:
 
 @rule("overall-verdict", "error", OWN_FIGURES, AGAIN)
 def overall_verdict(sheet: Sheet) -> Found:
-    """The rotor is passed as a whole, though a residual fails."""
+    """The rotor is passed as a whole, though a residual or the last check run fails."""
     failed = [line for line in sheet.residuals if line.verdict == "fail"]
     failed += [j.line for j in judged(sheet) if j.verdict == "fail"]
     if failed and sheet.paperwork.verdict == "pass":
         message = f"The rotor is passed, but the residual at {failed[0].at} fails."
         yield Fault(message, sheet.paperwork, "verdict", "pass", "fail")
+    elif sheet.paperwork.verdict == "pass":
+        for outcome in sheet.final_runs[-1:]:
+            # A check without its uncertainty, which is ours and not the sheet's.
+            over = [c for c in outcome.judgement.checks if c.limit and exceeds(c.actual, 1.05 * c.limit)]
+            for check in over[:1]:
+                message = (
+                    f"The rotor is passed, but run {outcome.stage.made[-1].name!r} shows {figure(check.actual)} "
+                    f"for {check.name}, against a limit of {figure(check.limit or 0)}."
+                )
+                yield Fault(message, sheet.paperwork, "verdict", "pass", "fail")
 
 
 @rule("rotor-rejected", "warning", OWN_FIGURES, "Do not release the rotor on this sheet.")
