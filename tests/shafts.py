@@ -36,7 +36,7 @@ def stiff_rotor(**bearing):
 
 
 def three_discs(seed=0, speed_rpm=9000, unbalance_gmm=12):
-    """Discs between two bearings; the bending critical speeds are near 3700, 14 000 and 30 000 rpm."""
+    """Discs between two bearings; the bending critical speeds are near 3600, 12 900 and 27 000 rpm."""
     rng = np.random.default_rng(seed)
     job = beam(1000, 50, 2e7)
     for bearing in job["bearings"]:

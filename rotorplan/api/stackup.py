@@ -3,10 +3,13 @@
 from rotorplan.api.result import Result
 from rotorplan.job.problems import InputError
 from rotorplan.job.reading.load import Source, load
+from rotorplan.job.tables.stack import Stage
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import layout_as_built
+from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.reports.as_built import stackup_report
+from rotorplan.reports.runout import with_runout
 from rotorplan.sorting.breaches import breaches
 from rotorplan.standards.assessment import assess
 
@@ -14,9 +17,9 @@ from rotorplan.standards.assessment import assess
 def stackup(*sources: Source) -> Result:
     """Sum the unbalance of a rotor whose parts have their row and slot, and judge it against its limits."""
     job = with_measurement(load(*sources))
-    if not job.rows and not job.components:
+    if not (job.rows or job.components or job.all(Stage) or has_surfaces(job)):
         raise InputError(
             "There is nothing to stack up. Give files with parts or components; see `rotorplan new`."
         )
     layout = layout_as_built(job)
-    return Result(stackup_report(job, assess(job, stack_up(job, layout)), breaches(job, layout)))
+    return Result(with_runout(stackup_report(job, assess(job, stack_up(job, layout)), breaches(job, layout))))

@@ -94,10 +94,15 @@ def high_speed_steps(
 def _modal_limits(
     job: Job, allowed: Allowances, speeds: Sequence[float], criticals_rpm: Sequence[float]
 ) -> Iterator[tuple[Limit, str]]:
-    """A limit at the speed nearest to each critical speed in the range, and at the service speed."""
-    service = speeds[-1]
-    modes = {service: min(criticals_rpm, key=lambda critical: abs(critical - service))}
-    modes |= {min(speeds, key=lambda s: abs(s - c)): c for c in criticals_rpm if c <= service}
+    """A limit at the speed nearest to each critical speed in the range, and at the service speed.
+
+    Where the spec's critical speeds differ from a model's, the lower limit holds.
+    """
+    service, criticals = speeds[-1], (*criticals_rpm, *job.rotor.criticals_rpm)
+    pairs = [(min(speeds, key=lambda s: abs(s - c)), c) for c in criticals if c <= service]
+    pairs += [(service, critical) for critical in criticals]
+    # Later pairs win: the lowest limit at each speed, and then the nearest critical speed.
+    modes = dict(sorted(pairs, key=lambda p: (-iso11342.modal_share(p[1], service), -abs(p[0] - p[1]))))
     for speed, critical in sorted(modes.items()):
         near = "near" if iso11342.modal_share(critical, service) < 1 else "far from"
         why = f"as the mode at {critical:.0f} rpm is {near} the service speed ({iso11342.SOURCE})"

@@ -23,7 +23,7 @@ from rotorplan.mechanics.shaft.statics import pins_at
 from rotorplan.mechanics.sources import Prediction, measure
 from rotorplan.mechanics.stackup import sources_so_far
 from rotorplan.standards import iso11342
-from rotorplan.standards.assessment import AT_A_NODE
+from rotorplan.standards.assessment import AT_A_NODE, met_at_rpm
 
 Ranking = Literal["pinned", "modal"]
 MOST_PLANES, SETS_SHOWN, PROPOSED_STEPS = 12, 8, 40
@@ -58,10 +58,12 @@ class PlaneChoice:
     findings: tuple[str, ...]
 
 
-def modes_to_balance(model: ShaftModel, speed_rpm: float) -> tuple[Mode, ...]:
+def modes_to_balance(job: Job, speed_rpm: float) -> tuple[Mode, ...]:
     """The bending modes that have to meet a limit, and at least the first."""
-    bending = model.bending_modes
-    judged = (m for k, m in enumerate(bending, 1) if iso11342.is_judged(k, m.speed_rpm, speed_rpm))
+    bending = shaft_model(job).bending_modes
+    judged = (
+        m for k, m in enumerate(bending, 1) if iso11342.is_judged(k, min(met_at_rpm(job, k, m)), speed_rpm)
+    )
     return tuple(judged) or bending[:1]
 
 
@@ -80,7 +82,7 @@ def choose_planes(job: Job, count: int | None, by: Ranking, propose: bool) -> Pl
     if count is not None and not 1 <= count <= most:
         more = "" if most == MOST_PLANES else ", add planes with z_mm, or use --propose"
         raise InputError(f"{count} planes are asked for. Give a count from 1 to {most}{more}.")
-    modes = modes_to_balance(model, speed_rpm) if speed_rpm else model.bending_modes[:count]
+    modes = modes_to_balance(job, speed_rpm) if speed_rpm else model.bending_modes[:count]
     for each in [count] if count else range(min(len(modes) + 2, most), most + 1):
         choice = _choice(job, modes, planes, each, by, propose)
         if choice.sets[0].amplification is not None:

@@ -15,6 +15,7 @@ from rotorplan.standards.allowances import Allowances, allowances_if_stated, mod
 from rotorplan.standards.verdict import Check, Verdict, overall
 
 if TYPE_CHECKING:
+    from rotorplan.mechanics.shaft.modes import Mode
     from rotorplan.mechanics.shaft.run_up import RunUp
 
 AT_A_NODE = 0.1
@@ -123,6 +124,11 @@ def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     return replace(assessment, run_up=found, vibration=checks)
 
 
+def met_at_rpm(job: Job, number: int, mode: "Mode") -> tuple[float, ...]:
+    """Every speed at which a bending mode may be met: in the model, and as the spec states it."""
+    return mode.speed_rpm, *mode.split_rpm, *job.rotor.criticals_rpm[number - 1 : number]
+
+
 def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
     from rotorplan.mechanics.shaft.model import shaft_model
 
@@ -133,9 +139,10 @@ def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[M
         plane = max(holds, key=lambda name: (round(abs(holds[name]), 9), name), default=None)
         weighting = _in_proportion(mode.shape, holds[plane] if plane else 1)
         predicted = measure(stackup.sources, weighting)
-        limit = modal_limit_gmm(job, allowed, mode.speed_rpm) if allowed else None
+        speeds = met_at_rpm(job, number, mode)
+        limit = min(modal_limit_gmm(job, allowed, rpm) for rpm in speeds) if allowed else None
         check = _check(f"mode {number}", predicted, limit)
-        in_range = iso11342.is_judged(number, mode.speed_rpm, service_rpm)
+        in_range = iso11342.is_judged(number, min(speeds), service_rpm)
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:
             return

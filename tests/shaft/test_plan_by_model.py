@@ -189,3 +189,10 @@ def test_a_rotor_that_stays_rigid_needs_no_high_speed_step():
     result = rotorplan.plan(changed(speed_rpm=1500))
     assert result["behaviour"] == "rigid"
     assert "high-speed" not in {step["kind"] for step in result["steps"]}
+
+
+def test_a_stated_critical_speed_near_service_tightens_the_limit_that_the_model_would_give():
+    result = rotorplan.plan(changed({"first_critical_rpm": 3600, "second_critical_rpm": 10000}))
+    limits = {each["speed_rpm"]: each.get("limit_gmm") for each in step_of(result, "Check")["limits"]}
+    assert limits[9000] == result["modes"][1]["allowance_gmm"] == approx(0.6 * result["total_gmm"])
+    assert result["modes"][1]["in_range"]

@@ -245,4 +245,8 @@ class Component(Record):
     positions: int | None = integer(
         "Number of equally spaced positions in which it can be fitted.", low=1, high=limits.HOLES
     )
-    clocking_deg: float | None = angle("How far its mark is turned from the rotor's zero mark.", "clocking")
+    clocking_deg: float | None = angle(
+        "How far its mark is turned from the rotor's zero mark. Its unbalance and runout are given from its own "
+        "mark, and turn with it.",
+        "clocking",
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from rotorplan.job.model import Job
+from rotorplan.job.tables.stack import Stage
 from rotorplan.mechanics.shaft.model import CONVERGED, shaft_model
 
 MASS_WITHIN, CENTRE_WITHIN, CRITICAL_WITHIN = 0.02, 0.01, 0.05
@@ -31,6 +32,8 @@ def doubts(job: Job) -> Iterator[str]:
                 f"The shaft model has bending critical speed {number} at {mode.speed_rpm:.0f} rpm, and the spec "
                 f"states {stated:g} rpm. Check the shaft and the bearings.{remedy}"
             )
+    if job.all(Stage):
+        yield "The shaft model has no mass or stiffness from the stages table. Give the stack as shaft sections."
     if not model.is_damped:
         yield (
             "The shaft model has no damping, so it cannot give the vibration at a critical speed. "

@@ -22,7 +22,7 @@ from rotorplan.planning.plane_choice import modes_to_balance, plane_findings
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import Expected, Sharing, Step, Verification
 from rotorplan.standards.allowances import allowances
-from rotorplan.standards.assessment import Assessment
+from rotorplan.standards.assessment import Assessment, met_at_rpm
 
 MOST_OPTIONAL_SPEEDS = 3
 
@@ -47,7 +47,7 @@ def low_speed_planes(job: Job, service_rpm: float) -> tuple[tuple[Plane, ...], s
     model, planes = shaft_model(job), usable_planes(job)
     if len({plane.z_mm for plane in planes}) < 2:
         return None
-    modes = modes_to_balance(model, service_rpm)
+    modes = modes_to_balance(job, service_rpm)
     pair = low_planes.gentlest_pair(model, modes, planes)
     return pair, (
         f"Of all pairs, {pair[0].name} and {pair[1].name} leave the least in the bending modes: correcting an "
@@ -62,7 +62,7 @@ def plan_by_model(
     model, planes, service_rpm = shaft_model(job), usable_planes(job), job.rotor.speed_rpm or top_rpm
     if not model.is_damped or not planes:
         return None
-    modes, pair = modes_to_balance(model, service_rpm), [p for p in pair if p in planes] or planes[:1]
+    modes, pair = modes_to_balance(job, service_rpm), [p for p in pair if p in planes] or planes[:1]
     needed, optional = _speeds(job, modes, service_rpm)
     why_speeds = dict(sorted((optional | needed).items()))
     scheme = leanest_scheme(Rehearsal(job, assessment, planes, pair, list(why_speeds)), needed, len(modes))
@@ -115,8 +115,7 @@ def _speeds(job: Job, modes: Sequence[Mode], service_rpm: float) -> tuple[dict[f
     for number, mode in enumerate(modes, 1):
         # Two and a half damping ratios away, the phase has turned by only 22° and the reading is 0.37 of the peak.
         gap = min(max(2.5 * mode.damping_ratio, 0.02), 0.05)
-        stated = job.rotor.criticals_rpm[number - 1 : number]
-        critical = min(mode.speed_rpm, *mode.split_rpm, *stated, peaks[mode] or np.inf)
+        critical = min(*met_at_rpm(job, number, mode), peaks[mode] or np.inf)
         if (speed := round_figure((1 - gap) * critical, digits=3)) < 0.98 * service_rpm:
             why = "where that mode dominates and the phase is still steady"
             needed[speed] = f"{100 * gap:.0f} % below bending critical speed {number}, {why}"

@@ -21,7 +21,9 @@ from rotorplan.planning.steps import TrialMass
 from rotorplan.standards import iso14839
 from rotorplan.standards.allowances import vibration_limit
 
-CLEAR_TIMES_NOISE, READABLE_TIMES_NOISE, CHANGE = 5, 2, 0.3
+CLEAR_TIMES_NOISE, READABLE_TIMES_NOISE = 5, 2
+CHANGE = 0.5
+"""A trial run should change a reading by 30 %. Aiming higher leaves room for the model's error."""
 SHARE_OF_ROOM = 2 / 3
 """The rest is kept for a rotor whose damping is less than the model's."""
 NEGLIGIBLE = 0.01
@@ -111,7 +113,7 @@ class TrialSizer:
             ),
             (
                 CHANGE * float(abs(self.readings[best])) / change,
-                "Sized to change the expected reading by 30 %.",
+                "Sized to change the expected reading by half.",
             ),
         )
         # The room is what is left if the angle turns out to be the worst. With none, the run waits for a
