@@ -30,7 +30,7 @@ def _plans(problem: Problem) -> tuple[float, float]:
     parts, a, b = _sizes(problem)
     if a + b > 16:
         return math.inf, math.inf
-    by_subsets = math.comb(parts, a) * math.comb(parts - a, b) * (400 + 0.4 * math.factorial(b))
+    by_subsets = math.comb(parts, a) * (400 + 0.4 * math.perm(parts - a, b))
     clashes = math.perm(parts, b) / math.perm(parts - a, b)
     at_once = math.perm(parts, b) * (2 + clashes / 20) if math.perm(parts, b) <= LONGEST_LIST else math.inf
     return by_subsets, at_once
@@ -88,8 +88,8 @@ class Halves:
             return
         pool = self.pool.tolist()
         for first in combinations(pool, a):
-            for second in combinations([p for p in pool if p not in first], b):
-                yield np.array([first], np.intp), np.array([second], np.intp)
+            seconds = list(combinations([p for p in pool if p not in first], b))
+            yield np.array([first], np.intp), np.array(seconds, np.intp)
 
     def _fillings(self, side: int, sets: Ints) -> tuple[Moves, Complexes]:
         """Every order of the sets in one half that breaks no rule by itself, with its effect."""

@@ -17,7 +17,7 @@ from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import A_SECOND, Effort
 from rotorplan.sorting.few_moves import Enumeration, RepairSearch
 from rotorplan.sorting.problem import Ints, Problem, Repair
-from rotorplan.sorting.solve import Solution, Status
+from rotorplan.sorting.solve import PROVABLE_CHOICES, Solution, Status
 from rotorplan.sorting.statement import state_rules, with_goal
 from rotorplan.standards.assessment import Assessment, assess
 
@@ -192,6 +192,7 @@ def _best_within(
                 search.run_from(base if problem.is_legal(base) else best, problem.repair)
             best = search.best
     wants_proof = is_last and not is_exact and settings.solver == "auto" and settings.target_gmm == 0
+    wants_proof = wants_proof and problem.choices <= PROVABLE_CHOICES
     wants_start = best is None and not is_exact
     if (
         wants_proof or wants_start or (is_last and settings.solver == "cp-sat")

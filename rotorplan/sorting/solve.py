@@ -64,8 +64,9 @@ def solve(
     fails = bool((np.abs(problem.quantities(order)) > goal.limits).any())
     wants_proof = solver == "auto" and (exact or fails) and problem.choices <= PROVABLE_CHOICES
     if not is_proved and (solver == "cp-sat" or (wants_proof and not is_settled())):
-        order, is_proved = _cp_sat(problem, order, solver, rng, effort)
-        method = "CP-SAT"
+        share = 2 if solver == "cp-sat" and not is_settled() else 0.5
+        order, is_proved = _cp_sat(problem, order, effort.to_the_end(share * CP_SAT_WORK), rng, effort)
+        method = "search, then CP-SAT"
     cost = problem.cost(order)
     floor = 0.0 if is_settled() else lower_bound(problem, order)
     bound = cost if is_proved else min(cost, floor)
@@ -92,7 +93,7 @@ def searched(problem: Problem, order: Ints, work: float, rng: np.random.Generato
 
 
 def _cp_sat(
-    problem: Problem, order: Ints, solver: Solver, rng: np.random.Generator, effort: Effort
+    problem: Problem, order: Ints, work: float, rng: np.random.Generator, effort: Effort
 ) -> tuple[Ints, bool]:
     from rotorplan.sorting import cpsat
 
@@ -100,7 +101,6 @@ def _cp_sat(
         raise InputError(
             f"Parts and slots make {pairs} pairs, and the CP-SAT model takes {MOST_CHOICES}. Use --solver auto."
         )
-    work = effort.to_the_end(CP_SAT_WORK * (2 if solver == "cp-sat" else 0.5))
     answer = cpsat.solve(problem, effort, work, order, int(rng.integers(2**31)))
     if answer.order is not None and problem.cost(answer.order) < problem.cost(order):
         order = answer.order

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rotorplan.sorting.effort import A_SECOND, Effort
 from rotorplan.sorting.kitting.scores import Scorer
 from rotorplan.sorting.problem import Ints
 
-MOST_SETS = 300_000
+MOST_SETS = 2_000_000
 SCORING_WORK = 3 * A_SECOND
 MOST_GOOD_SETS = 20_000
 WORK = 3 * A_SECOND
@@ -27,7 +27,9 @@ class Packing:
 
     def __init__(self, scorers: Sequence[Scorer], effort: Effort) -> None:
         problem = scorers[0].problem
-        sets = np.array(list(combinations(range(len(problem.parts)), problem.slots)), np.intp)
+        sets = np.fromiter(
+            chain.from_iterable(combinations(range(len(problem.parts)), problem.slots)), np.intp
+        ).reshape(-1, problem.slots)
         self.scorers, self.effort = scorers, effort
         self.scored = {scorer: scorer.best(sets) for scorer in dict.fromkeys(scorers)}
 
