@@ -74,7 +74,7 @@ def _only_plane(point: Point, runs: Sequence[Run]) -> str:
     planes = list(dict.fromkeys(w.plane for run in runs for w in run.weights if w.kind == "trial"))
     if len(planes) != 1:
         found = f"was read with trial masses in {listing(planes)}" if planes else "has no trial run"
-        remedy = "With no phases each probe serves one plane, as on a cradle. Read one probe for each, or give the phases."
+        remedy = "With no phases each probe serves one plane, as on a cradle. Add a probe, or the phases."
         raise InputError(f"{point} {found}. {remedy}")
     return planes[0]
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rotorplan.balancing.influence import Array
+from rotorplan.balancing.influence import Array, Influence
+from rotorplan.balancing.problem import Problem, unused
+from rotorplan.balancing.solvers import attempt, within_equalities
+from rotorplan.job.problems import InputError, listing
 
 DEPENDENT, INDISTINCT = 0.2, 0.003
 """Below the first share a plane is worth dropping; below the second, what is left of it is rounding."""
@@ -46,3 +49,62 @@ def dependent_planes(effect: Array, names: Sequence[str], below: float = DEPENDE
             DependentPlane(names[gone], float(np.linalg.norm(units[:, gone] - units[:, kept] @ mix)), like)
         )
     return found
+
+
+def without_dependent(
+    influence: Influence, problem: Problem, warnings: list[str]
+) -> tuple[Problem, list[DependentPlane]]:
+    """Planes that the readings cannot tell apart at all are dropped here; the nearly dependent are only named."""
+    space = within_equalities(problem.directions, [rule for rule in problem.rules if rule.point is None])
+    if space is None or not space[1].shape[1]:
+        return problem, []
+    counted = problem.importance.copy()
+    counted[[rule.point for rule in problem.rules if rule.point is not None and not rule.most]] = (
+        counted.max()
+    )
+    free, readings = np.flatnonzero(np.linalg.norm(space[1], axis=1) > 1e-6), np.count_nonzero(counted)
+    if readings < space[1].shape[1] and influence.origin != "model":
+        raise InputError(
+            f"There are more planes to correct in ({listing(influence.planes[k] for k in free)}) than readings "
+            f"({readings}). Read more probes or speeds, or choose the planes with --plane."
+        )
+    if len(free) > space[1].shape[1]:  # Sets tie the planes together.
+        return problem, []
+    effect, names = counted[:, None] * problem.effect[:, free], [influence.planes[k] for k in free]
+    if not effect.any():
+        raise InputError(
+            f"No weight in {listing(names)} changed any reading. Repeat the trial runs with more mass."
+        )
+    # A model has coefficients for every plane, of which only a clear few are wanted.
+    dropped = dependent_planes(effect, names, DEPENDENT if influence.origin == "model" else INDISTINCT)
+    warnings += [
+        f"{_likeness(plane)}, so it is not used." for plane in dropped if influence.origin != "model"
+    ]
+    kept = [k for k, name in enumerate(names) if name not in {plane.name for plane in dropped}]
+    named = dependent_planes(effect[:, kept], [names[k] for k in kept])
+    rules = (unused(influence.planes, plane.name) for plane in dropped)
+    return problem.with_rules(*rules), [*dropped, *named]
+
+
+def _likeness(plane: DependentPlane) -> str:
+    if not plane.like:
+        return f"Plane {plane.name} has no effect on the readings"
+    others = f"a combination of {listing(plane.like)}" if len(plane.like) > 1 else plane.like[0]
+    return f"Plane {plane.name} is dependent: it acts like {others} but for {100 * plane.own_share:.1f} %"
+
+
+def proposals(
+    problem: Problem, names: Sequence[str], dependent: Sequence[DependentPlane], add_g: Array
+) -> list[str]:
+    used = [plane for plane in dependent if abs(add_g[names.index(plane.name)]) > 1e-7 * abs(add_g).max()]
+    fewer = attempt(problem.with_rules(*(unused(names, plane.name) for plane in used))) if used else None
+    if fewer is None:
+        return []
+    kept = " ".join(
+        f"--plane {name}" for name, g in zip(names, fewer, strict=True) if abs(g) > 1e-7 * abs(fewer).max()
+    )
+    return [
+        f"{'. '.join(map(_likeness, used))}. Dropping {listing(plane.name for plane in used)} takes "
+        f"{abs(fewer).sum():.3g} g in place of {abs(add_g).sum():.3g} g, and leaves a residual of "
+        f"{problem.size(fewer):.3g} in place of {round(problem.size(add_g), 9):.3g}: use {kept}."
+    ]

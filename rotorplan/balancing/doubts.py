@@ -8,9 +8,11 @@ import numpy as np
 
 from rotorplan.balancing import amplitudes
 from rotorplan.balancing.amplitude_only import circle_misfit
-from rotorplan.balancing.influence import Influence, alike, epochs, fit_influence, stated_noise
+from rotorplan.balancing.influence import Influence, alike, epochs, stated_noise
 from rotorplan.balancing.known import Known
-from rotorplan.balancing.runs import Point, Run, Stage, left_out
+from rotorplan.balancing.regression import fit_influence
+from rotorplan.balancing.run_order import left_out
+from rotorplan.balancing.runs import Point, Run, Stage
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, listing
 from rotorplan.standards.allowances import Allowances
@@ -68,7 +70,7 @@ def doubts(job: Job, stage: Stage, known: Known, influence: Influence) -> list[D
     found = [*_weak_trials(job, stage), *_fitted_and_gone(stage)]
     if influence.origin == "amplitudes":
         if (miss := circle_misfit(stage, influence)) > CIRCLES_MISS:
-            message = f"The circles miss each other by {100 * miss:.0f} % of a reading. Check the angles and repeat the runs."
+            message = f"The circles miss each other by {100 * miss:.0f} % of a reading. Check the angles."
             found.append(Doubt("circles", message, is_grave=miss > 3 * CIRCLES_MISS))
     elif stage.has_phase and influence.has_phase:
         found += list(_reversed(job, stage, known, influence)) or [

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rotorplan.balancing.correction import Correction, modes_in_range, plane_corrections
+from rotorplan.balancing.correction import Correction, plane_corrections
 from rotorplan.balancing.influence import Influence
-from rotorplan.balancing.modal import ModalSet, directions_of, modal_sets
+from rotorplan.balancing.modal import ModalSet, directions_of, modal_sets, modes_in_range
 from rotorplan.balancing.no_trial import ModalUnbalance
 from rotorplan.balancing.problem import state_problem
 from rotorplan.balancing.runs import Point, plane_named

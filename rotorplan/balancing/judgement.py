@@ -105,13 +105,14 @@ def judge(
             gaps.append(
                 f"The modal unbalance at {speed:g} rpm is not judged: that needs coefficients and radius_mm."
             )
+    readings = {point: value for point, (value, _) in seen.items()}
     return Judgement(
-        {point: value for point, (value, _) in seen.items()},
+        readings,
         (speeds[0] or None) if rigid else None,
         tuple(rigid),
         tuple(residual.check(job) for residual in rigid),
         tuple(modal),
-        tuple(_vibration(job, stage, seen)),
+        tuple(vibration(job, stage, readings)),
         tuple(gaps),
     )
 
@@ -169,10 +170,10 @@ def _modal(
             yield ModalResidual(point, influence.planes[best], check)
 
 
-def _vibration(job: Job, stage: Stage, seen: Seen) -> Iterator[Vibration]:
+def vibration(job: Job, stage: Stage, readings: Mapping[Point, complex]) -> Iterator[Vibration]:
     limit = vibration_limit(job)
     clearance = min((bearing.clearance_um for bearing in job.bearings if bearing.clearance_um), default=None)
-    for point, (value, _) in seen.items() if limit else ():
+    for point, value in readings.items():
         unit = stage.units[point.probe]
         # The limits are for the shaft's movement, which a velocity pickup on the housing does not see.
         if limit and (factor := amplitudes.conversion(unit, "um_pk")):

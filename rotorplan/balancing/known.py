@@ -95,7 +95,7 @@ def _at_speed(rows: Sequence[Coefficient], speed_rpm: float | None, one_speed: b
     )
 
 
-def calibrated_places(job: Job, stage: Stage) -> tuple[Plane, ...] | tuple[Bearing, ...]:
+def calibrated_places(job: Job, stage: Stage) -> Sequence[Plane | Bearing]:
     """The planes or bearings in which a balancing machine reads the unbalance itself, if it does."""
     if any(amplitudes.quantity(unit) != "unbalance" for unit in stage.units.values()) or len(stage.units) > 2:
         return ()
@@ -152,7 +152,7 @@ def placed_planes(job: Job, purpose: str, names: Sequence[str] = ()) -> list[Pla
     lacking = [plane.name for plane in planes if plane.z_mm is None or not plane.radius_mm]
     if lacking or not planes:
         raise InputError(
-            f"{purpose.capitalize()} needs z_mm and radius_mm of {listing(lacking) or 'the planes'}. Add them to planes."
+            f"{purpose.capitalize()} needs z_mm and radius_mm of {listing(lacking) or 'the planes'}. Add them."
         )
     return planes
 

@@ -12,6 +12,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.balancing import ShapeFactor, StatedMode
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.standards import iso11342
 
 MOST_CHOICES = 5000
 
@@ -61,6 +62,12 @@ def mode_shapes(job: Job) -> list[Shape]:
         )
         for mode in model.modes
     ]
+
+
+def modes_in_range(job: Job, top_rpm: float) -> list[Shape]:
+    """The bending modes that the rotor feels in service, as far as their shapes are known."""
+    service = job.rotor.speed_rpm or top_rpm
+    return [s for s in mode_shapes(job) if s.number and iso11342.modes_felt(service, [s.speed_rpm])]
 
 
 def measured_shapes(job: Job, influence: Influence, speeds_rpm: Sequence[float | None]) -> list[Shape]:

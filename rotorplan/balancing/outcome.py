@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING
 from rotorplan.balancing import progress
 from rotorplan.balancing.amplitude_only import fit_circles
 from rotorplan.balancing.compensation import compensated
-from rotorplan.balancing.correction import Correction, Method, correct, modes_in_range
+from rotorplan.balancing.correction import Correction, Method, correct
 from rotorplan.balancing.doubts import Doubt, doubts, refuse_unlike_repeats
-from rotorplan.balancing.influence import Influence, fit_influence
-from rotorplan.balancing.judgement import Judgement, judge
+from rotorplan.balancing.influence import Influence, alike
+from rotorplan.balancing.judgement import Judgement, judge, vibration
 from rotorplan.balancing.known import Known, known_coefficients, placed_planes
-from rotorplan.balancing.modal import ModalSet, modal_sets, mode_shapes
+from rotorplan.balancing.modal import ModalSet, modal_sets, mode_shapes, modes_in_range
 from rotorplan.balancing.progress import Next
+from rotorplan.balancing.regression import fit_influence
+from rotorplan.balancing.remarks import remarks
 from rotorplan.balancing.residual import Residual, carried
-from rotorplan.balancing.runs import Point, Run, Stage, read_runs
+from rotorplan.balancing.runs import Point, Run, Stage, as_stage, read_runs
 from rotorplan.balancing.special_runs import Flexibility, PlaneCheck, flexibility, residual_checks
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, refuse
@@ -55,6 +57,8 @@ class Outcome:
     trial_sets: tuple[ModalSet, ...] = ()
     flexibility: Flexibility | None = None
     residual_checks: tuple[PlaneCheck, ...] = ()
+    curves: tuple[Stage, ...] = ()
+    """Whole run-ups and run-downs, one run each."""
     warnings: tuple[str, ...] = ()
 
     @property
@@ -66,7 +70,7 @@ def balance_job(
     job: Job, method: Method = "least-squares", planes: Sequence[str] = (), from_model: bool = False
 ) -> Outcome:
     """Raises InputError where readings or runs are lacking and the sheet has no blank line for them."""
-    if not (job.all(Reading) or job.all(CheckPoint) or (method == "no-trial" and job.all(StatedMode))):
+    if not any([job.all(Reading), job.all(CheckPoint), method == "no-trial" and job.all(StatedMode)]):
         raise InputError(
             "There are no readings. Add a readings table; `rotorplan new runs` writes a blank one."
         )
@@ -74,12 +78,22 @@ def balance_job(
     allowed = None if warnings else allowances(job) if job.rotor.grade else allowances_if_stated(job)
     planned, aside = read_runs(job)
     _refuse_stray_targets(job, planned)
+    curves = [as_stage(job, [run]) for run in aside if run.kind == "curve" and run.is_started]
     begun = [stage for stage in planned if stage.made]
+    # Without trial runs the last curve is all that is needed, whatever else was read.
+    begun += curves[-1:] if method == "no-trial" or not begun else []
     stages = tuple(
         _stage_outcome(job, stage, aside, allowed, method, from_model, stage is begun[-1], warnings)
         for stage in begun
     )
-    outcome = Outcome(method, allowed, stages, None, flexibility=flexibility(job, aside))
+    outcome = Outcome(
+        method,
+        allowed,
+        stages,
+        None,
+        flexibility=flexibility(job, aside),
+        curves=tuple(compensated(job, curve, aside)[0] for curve in curves),
+    )
     outcome = replace(
         outcome, rigid_now=_rigid_now(job, stages), residual_checks=tuple(residual_checks(job, allowed))
     )
@@ -88,10 +102,12 @@ def balance_job(
     elif stages and not stages[-1].waiting:
         outcome = _with_correction(job, outcome, planes)
     warnings += [doubt.message for stage in stages for doubt in stage.doubts]
-    warnings += [*(outcome.correction.warnings if outcome.correction else ())]
     warnings += [warning for check in outcome.residual_checks for warning in check.warnings]
-    verdict, step, remarks = progress.conclude(job, outcome, planned, aside)
-    return replace(outcome, verdict=verdict, next=step, warnings=tuple(dict.fromkeys([*warnings, *remarks])))
+    verdict, step = progress.conclude(job, outcome, planned, aside)
+    if outcome.correction and (step.action in ("fit", "investigate") or not allowed):
+        warnings += outcome.correction.warnings
+    warnings += remarks(job, outcome, planned)
+    return replace(outcome, verdict=verdict, next=step, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _refuse_stray_targets(job: Job, stages: Sequence[Stage]) -> None:
@@ -134,6 +150,17 @@ def _stage_outcome(
             influence = fit_circles(job, stage)
     warnings += known.warnings if influence and influence.origin == known.origin else ()
     judgement = judge(job, stage, influence, known, allowed)
+    for run in aside if is_in_hand and judgement.readings else ():
+        if (
+            run.kind == "curve"
+            and run.name != stage.made[-1].name
+            and run.is_started
+            and alike(run.on_g, stage.made[-1].fitted_g)
+        ):
+            curve = compensated(job, as_stage(job, [run]), aside)[0]
+            judgement = replace(
+                judgement, vibration=(*judgement.vibration, *vibration(job, curve, curve.runs[0].readings))
+            )
     found = doubts(job, stage, known, influence) if influence else ()
     return StageOutcome(stage, taken_off, influence, judgement, tuple(found), waiting)
 

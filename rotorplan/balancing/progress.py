@@ -1,21 +1,19 @@
 """Where a sheet stands: the verdict on the whole rotor, and the next thing to do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from rotorplan.balancing import amplitudes
 from rotorplan.balancing.influence import alike, target_of
-from rotorplan.balancing.judgement import bending_criticals, unread_modes
+from rotorplan.balancing.judgement import unread_modes
 from rotorplan.balancing.known import Known
 from rotorplan.balancing.runs import Run, Stage
 from rotorplan.balancing.special_runs import FLEXIBILITY_RUNS
 from rotorplan.job.model import Job
 from rotorplan.job.problems import listing
 from rotorplan.job.tables.balancing import RunEntry
-from rotorplan.standards import iso11342
-from rotorplan.standards.allowances import vibration_limit
-from rotorplan.standards.verdict import Verdict, overall
+from rotorplan.standards.verdict import Verdict
 
 if TYPE_CHECKING:
     from rotorplan.balancing.outcome import Outcome
@@ -40,27 +38,34 @@ def _make(job: Job, run: Run) -> Next:
 
 
 def unfinished_run(job: Job, stage: Stage) -> Next | None:
-    """A run with blank cells. Whole speeds above those reached so far may stay blank, as a rough rotor needs."""
-    reached = 0.0
+    """A run with blank cells.
+
+    Once the operator has gone on to a second run, a probe that no run has read may stay blank, and so may the
+    speeds above those reached so far, which a rough rotor needs.
+    """
+    reached, has_gone_on = 0.0, len(stage.made) > 1
     for run in stage.made:
-        begun = [
-            p.speed_rpm or 0 for p, row in run.rows.items() if (row.amplitude, row.phase_deg) != (None, None)
-        ]
-        reached = max(reached, *begun)
-        blank = [
-            point for point in run.rows if point not in run.readings and (point.speed_rpm or 0) <= reached
-        ]
-        # A probe that no run has read is not fitted to this machine.
-        blank = [
-            point for point in blank if point.probe in stage.units or run.rows[point].phase_deg is not None
-        ]
+        begun = [point for point, row in run.rows.items() if (row.amplitude, row.phase_deg) != (None, None)]
+        reached = max(reached, *(point.speed_rpm or 0 for point in begun))
+        blank = [point for point in run.rows if point not in run.readings]
+        if has_gone_on:
+            blank = [
+                p for p in blank if p in begun or (p.probe in stage.units and (p.speed_rpm or 0) <= reached)
+            ]
         blank = [
             point for point, target in zip(blank, target_of(job, blank), strict=True) if target.importance
         ]
         if blank or not run.readings:
-            place = run.rows[(blank or list(run.rows))[0]].place("amplitude")
-            text = f"Complete run {run.name!r}: amplitude or phase is blank for {listing(blank or run.rows, 4)} ({place})."
+            blank = blank or list(run.rows)
+            place = run.rows[blank[0]].place("amplitude")
+            text = f"Complete run {run.name!r}: cells are blank for {listing(blank, 4)} ({place})."
+            if all((point.speed_rpm or 0) > reached for point in blank):
+                text += " If the vibration bars that speed, go on to the trial runs."
             return Next("run", text, run.name)
+    trials = [run for run in stage.runs if run.kind == "trial"]
+    is_calibrated = all(amplitudes.quantity(unit) == "unbalance" for unit in stage.units.values())
+    if not stage.has_phase and not is_calibrated and 0 < len(trials) < 3:
+        return Next("run", f"Complete run {stage.made[0].name!r}: its phases are blank.", stage.made[0].name)
     return None
 
 
@@ -82,34 +87,32 @@ def _blank_after(stage: Stage) -> list[Run]:
 
 def conclude(
     job: Job, outcome: "Outcome", planned: Sequence[Stage], aside: Sequence[Run]
-) -> tuple[Verdict, Next, list[str]]:
-    """The verdict, the next thing to do, and warnings. Nothing passes while a planned step is still open."""
+) -> tuple[Verdict, Next]:
+    """The verdict and the next thing to do. Nothing passes while a later step of the plan is still open."""
     current = outcome.stages[-1] if outcome.stages else None
-    verdicts = [current.judgement.verdict] if current else []
-    if outcome.rigid_now:
-        verdicts.append(overall(residual.check(job) for residual in outcome.rigid_now))
-    elif len(outcome.stages) > 1:
-        verdicts += [stage.judgement.verdict for stage in outcome.stages[:-1] if stage.judgement.checks]
-    verdicts += [check.verdict for check in outcome.residual_checks]
-    is_failing, is_passing = "fail" in verdicts, set(verdicts) == {"pass"}
-    remarks = list(_remarks(job, outcome, planned))
+    of_runs = [current.judgement.verdict] if current else []
+    of_runs += [check.verdict for residual in outcome.rigid_now if (check := residual.check(job)).limit]
+    others = [check.verdict for check in outcome.residual_checks]
+    # An earlier stage that failed still does, unless its residual could be carried through the weights since.
+    others += [
+        "fail" for one in outcome.stages[:-1] if one.judgement.verdict == "fail" and not one.judgement.rigid
+    ]
+    so_far: Verdict = "fail" if "fail" in (*of_runs, *others) else "unknown"
     if current and (grave := [doubt for doubt in current.doubts if doubt.is_grave]):
-        return (
-            "fail" if is_failing else "unknown",
-            Next("investigate", f"Fit nothing yet. {grave[0].message}"),
-            remarks,
-        )
-    if current and not is_passing and (step := _in_stage(job, outcome)):
-        return "fail" if is_failing else "unknown", step, remarks
+        return so_far, Next("investigate", f"Fit nothing yet. {grave[0].message}")
+    if current and set(of_runs) != {"pass"} and (step := _in_stage(job, outcome)):
+        return so_far, step
     if outcome.correction and not current:
-        return "unknown", Next("fit", "Fit the weights, and make a check run."), remarks
-    if is_failing:
-        return "fail", Next("investigate", "Make trial runs, so that a correction can be found."), remarks
+        return so_far, Next("fit", "Fit the weights, and make a check run.")
+    if so_far == "fail":
+        return so_far, Next(
+            "investigate", "A correction needs trial runs with phases at the speed that fails."
+        )
     if step := _still_open(job, outcome, planned, aside):
-        return "unknown", step, remarks
-    if is_passing:
-        return "pass", Next("done", "Nothing more is to be fitted."), remarks
-    return "unknown", Next("done", "There is no limit, or too little to judge it by."), remarks
+        return so_far, step
+    if {*of_runs, *others} == {"pass"}:
+        return "pass", Next("done", "Nothing more is to be fitted.")
+    return so_far, Next("done", "There is no limit, or too little to judge it by.")
 
 
 def _in_stage(job: Job, outcome: "Outcome") -> Next | None:
@@ -130,9 +133,13 @@ def _in_stage(job: Job, outcome: "Outcome") -> Next | None:
         )
     if not any(plane.add_g for plane in outcome.correction.planes):
         return Next("investigate", "No weight in these planes, within their rules, makes the rotor better.")
-    check = next((run.name for run in blank if run.kind != "recheck"), None)
+    check = blank[0].name if blank and blank[0].kind != "recheck" else None
     start = "Take the trial masses off, fit" if last.has_trial else "Fit"
-    run = f"run {check!r}" if check else "a new run"
+    run = (
+        f"run {check!r}"
+        if check
+        else f"a new run{', given its place in the runs table' * bool(job.all(RunEntry))}"
+    )
     return Next(
         "fit", f"{start} the weights, list them in weights as fitted in {run}, and make that run.", check
     )
@@ -142,7 +149,7 @@ def _still_open(job: Job, outcome: "Outcome", planned: Sequence[Stage], aside: S
     later = list(planned)
     if outcome.stages:
         stage = outcome.stages[-1].stage
-        later = later[1 + max(k for k, one in enumerate(planned) if one.made) :]
+        later = later[1 + max((k for k, one in enumerate(planned) if one.made), default=-1) :]
         blank = _blank_after(stage)
         if due := [r for r in blank if r.kind == "recheck" or not alike(r.fitted_g, stage.made[-1].fitted_g)]:
             return _make(job, due[0])
@@ -168,42 +175,3 @@ def _still_open(job: Job, outcome: "Outcome", planned: Sequence[Stage], aside: S
             "run", f"The rotor is flexible: read it near {listing(round(s) for s in unread_rpm)} rpm too."
         )
     return None
-
-
-def _remarks(job: Job, outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[str]:
-    if not outcome.stages:
-        return
-    current = outcome.stages[-1]
-    stage, influence = current.stage, current.influence
-    if not current.waiting and outcome.method != "no-trial":
-        yield from current.judgement.gaps if outcome.allowances else ()
-    if influence and (left := [point for point in stage.points if point not in influence.points]):
-        yield f"There are no coefficients for {listing(left, 4)}, so the correction leaves that out. It needs new trial runs."
-    if idle := [p.probe for p in stage.made[0].rows if p.probe not in stage.units]:
-        yield f"No run has a reading of {listing(dict.fromkeys(idle))}."
-    if len({amplitudes.quantity(unit) for unit in stage.units.values()}) > 1:
-        yield "The probes read different quantities, whose numbers are compared as they are. Weigh them in targets."
-    is_unbalance = all(amplitudes.quantity(unit) == "unbalance" for unit in stage.units.values())
-    if (
-        vibration_limit(job)
-        and not current.judgement.vibration
-        and not is_unbalance
-        and not current.judgement.rigid
-    ):
-        yield "The vibration limit is not judged: that needs displacement with its unit and measure, such as um_pk."
-    for earlier in planned[: max(k for k, one in enumerate(planned) if one.made)]:
-        if not earlier.made:
-            yield f"Run {earlier.runs[0].name!r} is blank, so that step is not judged."
-        elif due := [run for run in _blank_after(earlier) if run.kind == "recheck"]:
-            yield f"The recheck {due[0].name!r} is blank."
-    for check in current.judgement.checks:
-        if check.limit and check.uncertainty >= check.limit:
-            yield f"The measuring error alone uses up the limit of {check.name}. Repeat the run, or measure more finely."
-    criticals, service = bending_criticals(job), job.rotor.speed_rpm
-    is_borderline = criticals and service and iso11342.behaviour(service, criticals[0]) == "borderline"
-    if (
-        is_borderline
-        and not outcome.flexibility
-        and not any(e.kind in FLEXIBILITY_RUNS for e in job.all(RunEntry))
-    ):
-        yield "The rotor runs at 60 to 70 % of its first critical speed, and no flexibility test shows that it is rigid."

@@ -68,7 +68,7 @@ def rigid_residuals(
         }
         found, has_angle = [read[place.name] for place in places], stage.has_phase
     elif influence and (places := _tried_planes(job, influence)):
-        has_angle = (stage.has_phase and influence.has_phase) or False
+        has_angle = stage.has_phase and influence.has_phase
         found = _in_planes(places, influence, seen, has_angle, doubt)
     else:
         return []

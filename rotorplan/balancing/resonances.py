@@ -50,7 +50,7 @@ def fit_resonances(speeds_rpm: Array, readings: Array, most: int) -> tuple[list[
         return factors, readings - design @ factors
 
     def misses(logs: Array) -> Array:
-        return np.asarray(fitted(logs)[1], complex).ravel().view(float) / abs(readings).max()
+        return np.asarray(fitted(logs)[1] / abs(readings).max(), complex).ravel().view(float)
 
     starts = [
         np.log([at, zeta]) for at in np.quantile(speeds_rpm, np.linspace(0, 1, 40)) for zeta in (0.008, 0.05)

@@ -1,40 +1,52 @@
-"""Finding a reading that the others contradict."""
-
-from dataclasses import replace
+"""Finding readings that the others contradict."""
 
 import numpy as np
 
+from rotorplan.balancing.influence import Array
 from rotorplan.balancing.problem import Problem
 from rotorplan.balancing.solvers import within_equalities
 
 FALSE_ALARM = 0.01
 LEAST_SHARE = 0.05
+MOST_BAD, BEAM = 10, 25
+
+
+def _without_each(reach: Array, offset: Array, gone: frozenset[int]) -> tuple[float, Array]:
+    """The sum of squares without some points, and what it becomes without each further one."""
+    kept = np.isin(range(len(offset)), list(gone), invert=True)
+    basis = np.linalg.qr(kept[:, None] * reach)[0]
+    left = abs(kept * offset - basis @ (basis.conj().T @ (kept * offset))) ** 2
+    gains = left / np.maximum(1 - (abs(basis) ** 2).sum(axis=1), 1e-9)
+    return float(left.sum()), np.where(kept, np.maximum(left.sum() - gains, 0), np.inf)
 
 
 def bad_points(problem: Problem) -> list[int] | None:
-    """The points to leave out, worst first; None if there are too few to tell.
+    """The points to leave out; None if there are too few to tell.
 
     A point goes if leaving it out lowers the sum of squares by more than chance allows. That also finds one
     whose own coefficients are wrong, and which therefore pulls the fit through itself. One bad point can hide
-    another, so up to a quarter of them are taken out before the last significant one is looked for.
+    another, so the best sets of up to a quarter of the points are searched, and the last step that counts holds.
     """
     start, free = within_equalities(problem.directions, problem.rules) or (0j, problem.directions)
-    count = int(np.count_nonzero(problem.importance))
-    if count - free.shape[1] < 2:
+    used = np.flatnonzero(problem.importance)
+    reach = (problem.importance[:, None] * problem.effect @ free)[used]
+    offset, spare = problem.residual(start + np.zeros(len(free)))[used], len(used) - free.shape[1]
+    if spare < 2:
         return None
-    importance, taken, bad = problem.importance.copy(), [], 0
-    for spare in range(count - free.shape[1] - 1, 0, -1)[: max(1, count // 4)]:
-        reach = importance[:, None] * problem.effect @ free
-        offset = replace(problem, importance=importance).residual(start + np.zeros(len(free)))
-        basis = np.linalg.qr(reach)[0]
-        left = offset - basis @ (basis.conj().T @ offset)
-        gains = abs(left) ** 2 / np.maximum(1 - (abs(basis) ** 2).sum(axis=1), 1e-9)
-        worst, total = int(gains.argmax()), float((abs(left) ** 2).sum())
-        if gains[worst] <= (LEAST_SHARE * abs(offset).max()) ** 2 / count:
+    bad = frozenset[int]()
+    beam, before = [bad], _without_each(reach, offset, bad)[0]
+    for count in range(1, min(spare - 1, max(1, len(used) // 4), MOST_BAD) + 1):
+        sums = {
+            gone | {k}: total
+            for gone in beam
+            for k, total in enumerate(_without_each(reach, offset, gone)[1])
+        }
+        beam = sorted((gone for gone in sums if len(gone) == count), key=lambda gone: sums[gone])[:BEAM]
+        after = _without_each(reach, offset, beam[0])[0]
+        if before <= (LEAST_SHARE * np.median(abs(offset))) ** 2:
             break
-        taken.append(worst)
-        importance[worst] = 0
-        # For round normal errors the share that is left, to the power of the spare points, is its chance.
-        if count * len(taken) * max(0.0, 1 - gains[worst] / total) ** spare < FALSE_ALARM:
-            bad = len(taken)
-    return taken[:bad]
+        # For round normal errors, the share that is left to the power of the spare points is its chance.
+        if len(used) * count**2 * (after / before) ** (spare - count) < FALSE_ALARM:
+            bad = beam[0]
+        before = after
+    return [int(used[k]) for k in sorted(bad)]

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rotorplan.balancing import amplitudes
+from rotorplan.balancing.run_order import ASIDE, in_order, sharing_speeds, weights_on, within_stages
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, Problem, refuse, suggestion
 from rotorplan.job.tables.balancing import Balancing, Reading, RunEntry, Weight
@@ -18,7 +19,6 @@ from rotorplan.job.units import squash
 from rotorplan.mechanics.vectors import vector
 
 SAME_SPEED = 0.01
-ASIDE = ("slow-roll", "flexibility-0", "flexibility-a", "flexibility-b")
 
 
 class Point(NamedTuple):
@@ -107,32 +107,21 @@ def by_plane(job: Job, weights: Sequence[Weight]) -> dict[str, complex]:
     return sums
 
 
-def left_out(earlier: Sequence[Weight], later: Sequence[Weight]) -> list[Weight]:
-    """The fitted weights of one run whose places a later run does not mention."""
-    places = {(w.plane, round(w.angle_deg % 360, 6)) for w in later}
-    fitted = (w for w in earlier if w.kind == "fitted" and w.mass_g)
-    return [w for w in fitted if (w.plane, round(w.angle_deg % 360, 6)) not in places]
-
-
 def read_runs(job: Job) -> tuple[tuple[Stage, ...], tuple[Run, ...]]:
-    """The stages in their order, and the runs that stand aside from them: slow roll and the flexibility test."""
+    """The stages in their order, and the runs that stand aside from them, such as a slow roll."""
     rows: dict[str, list[Reading]] = {}
     for reading in job.all(Reading):
         rows.setdefault(reading.run, []).append(reading)
     refuse(_unknown_names(job, rows))
     kinds = {name: "slow-roll" for name in rows if squash(name) in ("slowroll", "runout")}
     kinds |= {entry.run: entry.kind for entry in job.all(RunEntry) if entry.kind}
-    listed = [entry.run for entry in job.all(RunEntry) if entry.run in rows]
-    # A short runs table only marks the special runs; one that has most of them gives the order too.
-    order = listed if 2 * len(listed) > len(rows) else list(rows)
-    names = [*order, *(name for name in rows if name not in order)]
-    keyed = _with_common_speeds({name: rows[name] for name in names})
-    groups = _sharing_speeds({name: keyed[name] for name in names if kinds.get(name) not in ASIDE})
-    for group in groups:
-        for before, name in zip([None, *group], group, strict=False):
-            if name not in order:
-                order.insert(order.index(before) + 1 if before else len(order), name)
-    order += [name for name in names if name not in order]
+    order = in_order(job, list(rows))
+    keyed = _with_common_speeds({name: rows[name] for name in order})
+    groups = sharing_speeds(
+        {name: {p.speed_rpm for p in keyed[name]} for name in order if kinds.get(name) not in ASIDE}
+    )
+    order = within_stages(job, order, groups, list(rows))
+    groups = [sorted(group, key=order.index) for group in groups]
     runs = {
         name: Run(
             name,
@@ -143,7 +132,7 @@ def read_runs(job: Job) -> tuple[tuple[Stage, ...], tuple[Run, ...]]:
             by_plane(job, [weight for weight in weights if weight.kind == "fitted"]),
             {},
         )
-        for name, weights in _weights_on(job, order)
+        for name, weights in weights_on(job, order, kinds)
     }
     stages = tuple(as_stage(job, [runs[name] for name in group]) for group in groups)
     return stages, tuple(run for run in runs.values() if run.kind in ASIDE)
@@ -156,7 +145,7 @@ def _unknown_names(job: Job, rows: Mapping[str, Sequence[Reading]]) -> Iterator[
             yield weight.problem(
                 "run", f"run {weight.run!r} has no readings. Add them, or correct the name. {hint}"
             )
-    known = {record.name: None for record in (*job.probes, *job.planes, *job.bearings)}
+    known = [*(p.name for p in job.probes), *(p.name for p in job.planes), *(b.name for b in job.bearings)]
     for reading in job.all(Reading) if job.probes else ():
         if reading.probe not in known:
             yield reading.problem(
@@ -178,40 +167,6 @@ def _with_common_speeds(rows: Mapping[str, Sequence[Reading]]) -> dict[str, dict
         known |= {same.get(speed, speed) for speed in own}
         keyed[name] = {Point(r.probe, same.get(r.speed_rpm, r.speed_rpm)): r for r in readings}
     return keyed
-
-
-def _sharing_speeds(keyed: Mapping[str, Mapping[Point, Reading]]) -> list[list[str]]:
-    speeds = {name: {point.speed_rpm for point in rows} for name, rows in keyed.items()}
-    groups: list[set[float | None]] = []
-    for own in speeds.values():
-        groups = [*(g for g in groups if not g & own), own.union(*(g for g in groups if g & own))]
-    members = [[name for name in keyed if speeds[name] & group] for group in groups]
-    return sorted(members, key=lambda names: list(keyed).index(names[0]))
-
-
-def _weights_on(job: Job, order: Sequence[str]) -> Iterator[tuple[str, tuple[Weight, ...]]]:
-    keeping = {entry.run for entry in job.all(RunEntry) if entry.keeps_fitted}
-    without_trial = {
-        entry.run for entry in job.all(RunEntry) if entry.kind in ("reference", "check", "recheck")
-    }
-    fitted: list[Weight] = []
-    for name in order:
-        own = [weight for weight in job.all(Weight) if weight.run == name]
-        own = [replace(weight, kind="fitted") for weight in own] if name in without_trial else own
-        own_fitted = [weight for weight in own if weight.kind == "fitted"]
-        if name in keeping and not own_fitted:
-            own = [*fitted, *own]
-        else:
-            refuse(
-                own_fitted[0].problem(
-                    "run",
-                    f"run {name!r} lists fitted weights, but not the {w.mass_g:g} g at {w.angle_deg:g}° in "
-                    f"{w.plane} of run {w.run!r}. List it again, with a mass of 0 if it came off.",
-                )
-                for w in (left_out(fitted, own_fitted) if name in keeping else ())
-            )
-            fitted = own_fitted
-        yield name, tuple(own)
 
 
 def as_stage(job: Job, runs: Sequence[Run]) -> Stage:

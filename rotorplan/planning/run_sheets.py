@@ -87,15 +87,16 @@ def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
             continue
         if kind == "recheck":
             yield _Planned("recheck", "recheck", steps[0], "It follows the overspeed test.")
+            yield _Planned("recheck trim", "check", steps[0], _CHECK)
         elif kind == "flexibility-test":
             yield from _flexibility_runs(job, steps[0])
         else:
             step = replace(steps[0], speeds_rpm=tuple(sorted({s for one in steps for s in one.speeds_rpm})))
             trials = [trial for one in steps for trial in one.trial_masses]
-            yield _Planned(f"{word} 0", "reference", step, "Leave the fitted weights on.")
+            yield _Planned(f"{word} 0", "reference", step, "Weights fitted before it stay on.")
             for name in dict.fromkeys(trial.run for trial in trials):
                 yield _Planned(name, "trial", step, _TRIAL, [trial for trial in trials if trial.run == name])
-            yield _Planned(f"{word} check", "check", step, _CHECK)
+            yield from (_Planned(f"{word} {name}", "check", step, _CHECK) for name in ("check", "trim"))
 
 
 def _flexibility_runs(job: Job, step: Step) -> Iterator[_Planned]:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from rotorplan.cli.cell.options import SeriesFile
 from rotorplan.cli.running import job_command
 
 if TYPE_CHECKING:
@@ -24,8 +25,9 @@ def balance(
     from_model: Annotated[
         bool, typer.Option("--from-model", help="Take the coefficients from the shaft model.")
     ] = False,
+    db: SeriesFile = None,
 ) -> "Result":
     """Turn readings into corrections and a verdict."""
     from rotorplan.api.balance import balance
 
-    return balance(job, method=method, planes=plane, from_model=from_model)
+    return balance(job, method=method, planes=plane, from_model=from_model, db=db)

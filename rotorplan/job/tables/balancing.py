@@ -79,6 +79,7 @@ RUN_KINDS = {
     "recheck": (),
     "slow-roll": ("runout",),
     "index": ("indexed",),
+    "curve": ("run-down", "run-up", "coast-down"),
     "flexibility-0": (),
     "flexibility-a": (),
     "flexibility-b": (),
@@ -91,7 +92,8 @@ class RunEntry(Record):
 
     run: str = _run()
     kind: str | None = text(
-        "A recheck follows a change of the rotor, and in an index run it is turned by 180° on its tooling.",
+        "A recheck follows a change of the rotor; in an index run it is turned by 180° on its tooling; "
+        "a curve is a whole run-up or run-down.",
         choices=RUN_KINDS,
     )
     keeps_fitted: bool = flag("If the run lists no fitted weight, those of the run before are still on.")

@@ -21,7 +21,7 @@ def balance_report(job: Job, outcome: Outcome) -> Report:
     checks = [check for check in verdicts.deciding_checks(job, outcome) if check.limit]
     worst = max(checks, key=lambda check: check.utilisation or 0, default=None)
     state = ""
-    if worst and (outcome.verdict != "unknown" or worst.verdict == "pass"):
+    if worst and (outcome.verdict != "unknown" or outcome.stages[-1].judgement.verdict == "pass"):
         share = f"{amount(100 * (worst.utilisation or 0))} % of its limit"
         state = {
             "pass": f"The rotor passes; the closest is {worst.name}, at {share}. ",

@@ -30,6 +30,10 @@ def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Sectio
         yield Section("Correction", list(_correction(outcome, outcome.correction)))
         if bench.predicted:
             yield Section("Predicted readings", list(_predicted(job, outcome, bench)))
+    elif outcome.correction and outcome.next.action != "investigate" and not outcome.allowances:
+        yield Section(
+            "A correction that the limits do not call for", list(_correction(outcome, outcome.correction))
+        )
     if outcome.modes:
         yield Section("Resonances", [_resonances(job, outcome)])
     if sets := outcome.trial_sets or (outcome.correction.sets if outcome.correction and bench else ()):
@@ -94,7 +98,7 @@ def _correction(outcome: Outcome, correction: Correction) -> Iterator[Block]:
             "Add now leaves the fitted weights on. The total is with all of them off: never fit both.", "note"
         )
     current = outcome.stages[-1] if outcome.stages else None
-    facts = [("Method", outcome.method)]
+    facts: list[tuple[str, str]] = [("Method", outcome.method)]
     if current and (influence := current.influence):
         facts.append(("Coefficients from", ORIGINS[influence.origin]))
         if influence.origin == "amplitudes":

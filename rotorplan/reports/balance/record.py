@@ -1,25 +1,19 @@
-"""The record of the rotor and its runs, with polar and Bode plots of before and after."""
+"""The record of the rotor and its runs."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 
 from rotorplan.balancing import amplitudes
 from rotorplan.balancing.bench import Bench
 from rotorplan.balancing.judgement import bending_criticals
 from rotorplan.balancing.outcome import Outcome, StageOutcome
-from rotorplan.balancing.runs import Point, phase_sense
+from rotorplan.balancing.runs import phase_sense
 from rotorplan.job.model import Job
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.reports.description import Block, Facts, Figure, Heading, Section, Table, Value
-from rotorplan.reports.figures.chart import Series, chart
-from rotorplan.reports.figures.polar import Trace, polar
+from rotorplan.reports.balance.plots import figures, overall_of
+from rotorplan.reports.description import Block, Facts, Heading, Section, Table, Value
 from rotorplan.reports.tolerance import allowance_section
 from rotorplan.standards import iso11342
-
-MOST_PROBES_PLOTTED = 8
-Curves = Mapping[str, Mapping[Point, complex]]
 
 
 def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Section]:
@@ -39,6 +33,11 @@ def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Sectio
             span = " to ".join(f"{speed:g}" for speed in dict.fromkeys(speeds[:1] + speeds[-1:]))
             blocks = list(_runs(job, stage, bench if stage is outcome.stages[-1] else None))
             yield Section(f"Runs at {span} rpm" if span else "Runs", blocks, "Record", terminal=False)
+    for curve in outcome.curves:
+        run = curve.runs[0]
+        readings = {f"once per turn ({run.name})": {p: phase_sense(job, v) for p, v in run.readings.items()}}
+        plots = list(figures(job, curve, readings, overall_of(curve, [run])))
+        yield Section(f"Curve {run.name}", plots, "Record", terminal=False)
     if outcome.verdict == "pass":
         boxes = [Heading("Step"), *(Heading(title, "box") for title in ("Name", "Date", "Signature"))]
         yield Section("Release", [Table(boxes, [["Balanced"], ["Checked"]])], terminal=False)
@@ -109,27 +108,7 @@ def _runs(job: Job, outcome: StageOutcome, bench: Bench | None) -> Iterator[Bloc
     curves |= {f"after ({latest.name})": latest.readings} if latest is not first else {}
     curves |= {"predicted": bench.predicted} if bench and bench.predicted else {}
     curves = {label: {p: phase_sense(job, v) for p, v in values.items()} for label, values in curves.items()}
-    overall = {
-        f"overall ({run.name})": {
-            p: complex(row.overall * (amplitudes.conversion(row.unit, stage.units[p.probe]) or 1))
-            for p, row in run.rows.items()
-            if row.overall is not None and p.probe in stage.units
-        }
-        for run in (first, latest)
-    }
-    for probe in list(stage.units)[:MOST_PROBES_PLOTTED]:
-        unit = amplitudes.symbol(stage.units[probe]) or "amplitude"
-        points = sorted((p for p in stage.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
-        if stage.has_phase and points:
-            yield Figure(f"{probe}: polar plot", partial(_polar, curves, points, unit))
-        if len(points) > 1:
-            yield Figure(
-                f"{probe}: Bode plot", partial(_bode, job, {**curves, **overall}, points, unit, False)
-            )
-        if len(points) > 1 and stage.has_phase:
-            yield Figure(
-                f"{probe}: Bode plot, phase", partial(_bode, job, curves, points, "Phase °", True), wide=True
-            )
+    yield from figures(job, stage, curves, overall_of(stage, (first, latest)))
 
     def vector(value: complex | None, has_phase: bool = True) -> list[Value]:
         return (
@@ -158,33 +137,3 @@ def _runs(job: Job, outcome: StageOutcome, bench: Bench | None) -> Iterator[Bloc
             for plane, value in zip(influence.planes, row, strict=True)
         ]
         yield _table("Probe, rpm, Plane, Effect, Phase °", rows, "Influence coefficients, for 1 g at 0°")
-
-
-def _polar(curves: Curves, points: Sequence[Point], unit: str) -> str:
-    paths = {
-        label: [values[point] for point in points if point in values] for label, values in curves.items()
-    }
-    return polar([Trace(label, path) for label, path in paths.items() if path], unit)
-
-
-def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phase: bool) -> str:
-    speeds, series = [point.speed_rpm or 0 for point in points], []
-    for k, (name, values) in enumerate(curves.items()):
-        heights = [(angle_deg if of_phase else abs)(values[p]) if p in values else math.nan for p in points]
-        if any(point in values for point in points):
-            # A line would jump where the phase passes 360°.
-            series.append(
-                Series(
-                    name,
-                    speeds,
-                    heights,
-                    "points" if of_phase else "dashed" if name == "predicted" else "line",
-                    k,
-                )
-            )
-    marks = [
-        (speed, "critical")
-        for speed in bending_criticals(job)
-        if 0.9 * speeds[0] <= speed <= 1.1 * speeds[-1]
-    ]
-    return chart(series, "Speed rpm", label, x_marks=marks, size=(860, 220) if of_phase else (430, 350))

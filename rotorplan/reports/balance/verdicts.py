@@ -105,6 +105,9 @@ def sections(job: Job, outcome: Outcome) -> Iterator[Section]:
         zones = f", with the zones of {iso14839.SOURCE}" if own[0].zone else ""
         blocks.append(_table(worst, f"Highest shaft vibration{zones}", "µm pk"))
         blocks.append(Text(f"Vibration limit: {limit[1]}.", "note", False))
+    if any(s.influence and s.influence.is_by_sets and s.judgement.modal for s in outcome.stages):
+        note = "The trial runs were sets, so a plane's coefficient is only its share of what the sets did."
+        blocks.append(Text(note, "note", False))
     if outcome.allowances and blocks:
         way = "taken off" if job.one(Balancing).judged_by == "maker" else "added to"
         note = f"Limits are from {outcome.allowances.basis}. The error is {way} the limit ({iso21940_14.SOURCE})."

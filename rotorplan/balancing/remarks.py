@@ -1,0 +1,66 @@
+"""What a verdict leaves unjudged, and what was taken for granted on the way to it."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from rotorplan.balancing import amplitudes
+from rotorplan.balancing.judgement import bending_criticals
+from rotorplan.balancing.runs import Stage
+from rotorplan.balancing.special_runs import FLEXIBILITY_RUNS
+from rotorplan.job.model import Job
+from rotorplan.job.problems import listing
+from rotorplan.job.tables.balancing import RunEntry
+from rotorplan.standards import iso11342
+from rotorplan.standards.allowances import vibration_limit
+
+if TYPE_CHECKING:
+    from rotorplan.balancing.outcome import Outcome
+
+
+def remarks(job: Job, outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[str]:
+    if not outcome.stages:
+        return
+    current = outcome.stages[-1]
+    stage, influence = current.stage, current.influence
+    if not current.waiting and outcome.method != "no-trial":
+        yield from current.judgement.gaps if outcome.allowances else ()
+    if influence and (left := [point for point in stage.points if point not in influence.points]):
+        yield f"There are no coefficients for {listing(left, 4)}, so that is left out. It needs new trial runs."
+    if idle := [p.probe for p in stage.made[0].rows if p.probe not in stage.units]:
+        yield f"No run has a reading of {listing(dict.fromkeys(idle))}."
+    if len({amplitudes.quantity(unit) for unit in stage.units.values()}) > 1:
+        yield "The probes read different quantities, whose numbers are compared as they are. Weigh them in targets."
+    is_unbalance = all(amplitudes.quantity(unit) == "unbalance" for unit in stage.units.values())
+    if (
+        vibration_limit(job)
+        and not current.judgement.vibration
+        and not is_unbalance
+        and not current.judgement.rigid
+    ):
+        yield "The vibration limit is not judged: that needs displacement with its unit and measure, such as um_pk."
+    if any(row.speed_rpm != point.speed_rpm for run in stage.made for point, row in run.rows.items()):
+        yield "The runs differ in speed by up to 1 %, which is ignored. Near a critical speed that matters."
+    yield from _steps_passed_over(outcome, planned)
+    for check in current.judgement.checks:
+        if check.limit and check.uncertainty >= check.limit:
+            yield f"The measuring error alone uses up the limit of {check.name}. Repeat the run."
+    criticals, service = bending_criticals(job), job.rotor.speed_rpm
+    is_borderline = criticals and service and iso11342.behaviour(service, criticals[0]) == "borderline"
+    if (
+        is_borderline
+        and not outcome.flexibility
+        and not any(e.kind in FLEXIBILITY_RUNS for e in job.all(RunEntry))
+    ):
+        yield "The rotor runs at 60 to 70 % of its first critical speed, and has had no flexibility test."
+
+
+def _steps_passed_over(outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[str]:
+    made = [run.name for stage in planned for run in stage.made]
+    for run in (run for stage in planned for run in stage.runs):
+        if not made or run.name == made[-1]:
+            break
+        if run.kind in ("reference", "recheck") and not run.is_started:
+            yield f"Run {run.name!r} is blank, so that step is not judged."
+    for earlier in outcome.stages[:-1]:
+        if outcome.allowances and earlier.judgement.verdict == "unknown":
+            yield f"The step that begins with run {earlier.stage.made[0].name!r} is not complete enough to be judged."

@@ -1,0 +1,72 @@
+"""Polar and Bode plots of runs, such as those before and after balancing."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Literal
+
+from rotorplan.balancing import amplitudes
+from rotorplan.balancing.judgement import bending_criticals
+from rotorplan.balancing.runs import Point, Run, Stage
+from rotorplan.job.model import Job
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.reports.description import Figure
+from rotorplan.reports.figures.chart import Series, chart
+from rotorplan.reports.figures.polar import Trace, polar
+
+MOST_PROBES = 8
+LEAST_FOR_A_LINE = 4
+"""A line through fewer speeds would hide the resonances between them."""
+Curves = Mapping[str, Mapping[Point, complex]]
+
+
+def overall_of(stage: Stage, runs: Sequence[Run]) -> Curves:
+    return {
+        f"overall ({run.name})": {
+            point: complex(row.overall * (amplitudes.conversion(row.unit, stage.units[point.probe]) or 1))
+            for point, row in run.rows.items()
+            if row.overall is not None and point.probe in stage.units
+        }
+        for run in runs
+    }
+
+
+def figures(job: Job, stage: Stage, curves: Curves, overall: Curves) -> Iterator[Figure]:
+    """`curves` have the user's own phase."""
+    for probe in list(stage.units)[:MOST_PROBES]:
+        unit = amplitudes.symbol(stage.units[probe]) or "amplitude"
+        points = sorted((p for p in stage.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
+        if stage.has_phase and points:
+            yield Figure(f"{probe}: polar plot", partial(_polar, curves, points, unit))
+        if len(points) > 1:
+            yield Figure(
+                f"{probe}: Bode plot", partial(_bode, job, {**curves, **overall}, points, unit, False)
+            )
+        if len(points) > 1 and stage.has_phase:
+            yield Figure(
+                f"{probe}: Bode plot, phase", partial(_bode, job, curves, points, "Phase °", True), True
+            )
+
+
+def _polar(curves: Curves, points: Sequence[Point], unit: str) -> str:
+    paths = {label: [values[p] for p in points if p in values] for label, values in curves.items()}
+    if 1 < len(points) < LEAST_FOR_A_LINE:
+        paths = {
+            f"{label.split()[0]}, {p.speed_rpm or 0:g} rpm": [v[p]]
+            for label, v in curves.items()
+            for p in points
+            if p in v
+        }
+    return polar([Trace(label, path) for label, path in paths.items() if path], unit)
+
+
+def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phase: bool) -> str:
+    speeds, series = [point.speed_rpm or 0 for point in points], []
+    for k, (name, values) in enumerate(curves.items()):
+        heights = [(angle_deg if of_phase else abs)(values[p]) if p in values else math.nan for p in points]
+        style: Literal["line", "dashed", "points"] = "dashed" if name == "predicted" else "line"
+        # A line would jump where the phase passes 360°.
+        style = "points" if of_phase or len(points) < LEAST_FOR_A_LINE else style
+        series += [Series(name, speeds, heights, style, k)] if any(p in values for p in points) else []
+    marks = [(s, "critical") for s in bending_criticals(job) if 0.9 * speeds[0] <= s <= 1.1 * speeds[-1]]
+    return chart(series, "Speed rpm", label, x_marks=marks, size=(860, 220) if of_phase else (430, 350))
