@@ -25,13 +25,15 @@ class Turned:
     face: complex | None
     face_name: str
     window_um: float
+    needs_seat: bool
+    """It is turned from where it was read on the rotor, and nothing says how much of that was its seat's."""
 
 
 def turned_components(job: Job) -> Iterator[Turned]:
     if not (clocked := [c for c in job.components if c.clocking_deg is not None]):
         return
     from rotorplan.mechanics.traces.seating import Seating
-    from rotorplan.mechanics.traces.surfaces import FACES
+    from rotorplan.mechanics.traces.surfaces import BASES, FACES
 
     seating = Seating(job)
     for c in clocked:
@@ -40,6 +42,7 @@ def turned_components(job: Job) -> Iterator[Turned]:
         face = faces[0].reading if faces else None
         sigma_um = max(1000 * pose.offset.sigma(), pose.slope.sigma() / abs(face.scale) if face else 0)
         both_um = math.hypot(sigma_um, job.rotor.runout_sigma_um or 0)
+        is_placed = seating.line or seating.is_fitted(c) or seating.survey.on(c.name, ["seat", *BASES])
         yield Turned(
             component=c,
             position=round(steps) % c.positions + 1
@@ -49,6 +52,7 @@ def turned_components(job: Job) -> Iterator[Turned]:
             face=2 * pose.slope.value / face.scale if face else None,
             face_name=face.surface.kind if face else "",
             window_um=max(job.one(Stacking).window_um, 2 * RADIUS_95 * both_um),
+            needs_seat=bool(pose.offset and steps and not is_placed),
         )
 
 

@@ -41,7 +41,9 @@ def clock_report(clocking: Clocking, assessment: Assessment | None, seed: int, i
         assessment = replace(assessment, stackup=replace(assessment.stackup, unknown=unknown))
         whole = stackup_data(job, assessment, ())
         data = {name: whole[name] for name in _FROM_STACKUP if name in whole}
-        result = result_section(job.having(Stage, ()), assessment)
+        result = result_section(job, assessment)
+        # The side view would show a bare shaft, and the stack has a plot of its own.
+        result = replace(result, blocks=[b for b in result.blocks if not (isinstance(b, Figure) and b.wide)])
         sections = [result, *sections, *source_sections(job, assessment, terminal=False)]
         verdict = None if assessment.verdict == "unknown" else assessment.verdict
     lead = _headline(clocking, assessment)
@@ -150,7 +152,7 @@ def _search_section(clocking: Clocking, has_mass: bool) -> Section:
         blocks.append(Figure("Runout against unbalance", partial(_trade_plot, clocking), wide=True))
     if not has_mass and (unknown := list(_not_known(job))):
         blocks.append(Text(f"Not known, and so not counted: {'; '.join(unknown)}.", "note"))
-    return Section("The search", blocks)
+    return Section("The search", blocks, "Search")
 
 
 def _trade_plot(clocking: Clocking) -> str:

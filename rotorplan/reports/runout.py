@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from rotorplan.job.problems import listing
 from rotorplan.job.tables.stack import Stage
 from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.vectors import angle_deg
@@ -18,18 +19,27 @@ def with_runout(report: Report) -> Report:
     data: dict[str, Any] = {}
     warnings: list[str] = []
     checks: list[Check] = []
+    spares: set[str | None] = set()
     if job.all(Stage):
         from rotorplan.mechanics.stack.checks import fittings
         from rotorplan.reports import stack
 
         stages = list(fittings(job))
+        spares = {stage.part for stage in job.all(Stage)} - {one.part.stage.part for one in stages}
         sections += stack.stack_sections(job, stages)
         data["stages"] = [stack.stage_data(job, one) for one in stages]
         warnings += stack.seating_warnings(stages)
+        if off := [one.part.stage.name for one in stages if one.spigot.is_off or one.face.is_off]:
+            report = replace(report, headline=f"Check the seating of {listing(off)}. {report.headline}")
         checks += (stack.top_check(job, one) for one in stages[:-1])
     if turned := list(turned_components(job)):
         sections.append(_component_section(turned))
         data["clocking"] = [_component_data(one) for one in turned]
+        if unsure := [one.component.name for one in turned if one.needs_seat]:
+            warnings.append(
+                f"The seat under {listing(unsure)} was not read, so all of the runout is taken to turn with the "
+                "component. Check the expected runout once it is fitted."
+            )
     if has_surfaces(job):
         from rotorplan.mechanics.traces.seating import Seating
         from rotorplan.reports import traces
@@ -38,7 +48,11 @@ def with_runout(report: Report) -> Report:
         sections += traces.trace_sections(seating)
         data["surfaces"] = [traces.surface_data(one) for one in seating.survey.surfaces]
         warnings += traces.trace_warnings(seating)
-        checks += map(traces.drawing_check, seating.survey.surfaces)
+        for one in seating.survey.surfaces:
+            if one.reading.surface.on not in spares:
+                checks.append(traces.drawing_check(one))
+            elif one.is_over_limit:
+                warnings.append(f"{one.reading.name} is over its drawing limit. That part is not used.")
     at = next(
         (k for k, s in enumerate(report.sections) if s.sheet != "Summary" or s.new_page), len(report.sections)
     )
@@ -89,7 +103,8 @@ def _component_section(turned: list[Turned]) -> Section:
         for one in turned
     ]
     note = (
-        "Position 1 is at the rotor's zero mark. The runouts, in µm, are those to expect once it is fitted."
+        "Position 1 is at the rotor's zero mark. The runouts, in µm, are those to expect once it is fitted: what "
+        "was read on a component counts from its own mark and turns with it, unless it is marked as built."
     )
     return Section("Clocking of the components", [Table(headings, rows), Text(note, "note")])
 

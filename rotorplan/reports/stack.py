@@ -62,8 +62,9 @@ def _instructions(stages: Sequence[Fitting]) -> Iterator[Block]:
         else ""
     )
     yield Text(
-        "Read each top once it is bolted on, with the first base centred and level, and angles from the first "
-        f"stage's mark. Each TIR is in µm and of the first harmonic, without ovality.{bores} {STOP} To go on from what was "
+        "Read each top once it is bolted on, with the first base centred and level, angles from the first "
+        "stage's mark, and each face at the diameter where it was probed before. Each TIR is in µm and of the "
+        f"first harmonic, without ovality.{bores} {STOP} To go on from what was "
         "read, enter it in the built table and run the command again.",
         "note",
     )

@@ -1,6 +1,7 @@
 """Measured surfaces: their table, their drawing limits, their plots and the shaft's centre line."""
 
 from collections.abc import Iterator
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -60,15 +61,10 @@ def surface_data(one: Referred) -> dict[str, Any]:
     }
 
 
-def _is_datum(one: Referred) -> bool:
-    """It is on the axis by definition, so what was read on it is the error of the set-up."""
-    return one.datum != "as read" and not any(abs(weight) > 1e-15 for weight in one.found.terms.values())
-
-
 def _line(one: Referred) -> list[Value]:
     fit, check = one.reading.fit, drawing_check(one)
     first: list[Value] = [abs(one.first_um), _high_deg(one), RADIUS_95 * one.sigma_um or None]
-    if _is_datum(one):
+    if one.is_datum:
         first = [
             abs(one.reading.first_um),
             angle_deg(one.reading.first_um),
@@ -95,8 +91,8 @@ def trace_sections(seating: Seating) -> list[Section]:
     notes.append("Ecc. is half the TIR of the first harmonic, and ± holds 95 % of its error.")
     if any(one.reading.surface.kind.endswith("bore") for one in surfaces):
         notes.append("A bore's centre is opposite its high spot.")
-    blocks: list[Block] = [Table(headings, [_line(one) for one in surfaces if not _is_datum(one)])]
-    if datums := list(filter(_is_datum, surfaces)):
+    blocks: list[Block] = [Table(headings, [_line(one) for one in surfaces if not one.is_datum])]
+    if datums := [one for one in surfaces if one.is_datum]:
         caption = "Datums: the eccentricity is that of the set-up, and the TIR is the form without it"
         blocks.append(
             Table(
@@ -156,6 +152,9 @@ def trace_warnings(seating: Seating) -> Iterator[str]:
             yield str(Problem(message, Place(place.file, place.sheet)))
         if surface.on not in owners(job) and surface.kind not in SPIGOTS:
             yield f"{one.reading.name} is on no row, component or stage, so it is checked but moves no mass."
+    for station in dict.fromkeys(one.reading.surface.on for one in found.stations):
+        if close := get_close_matches(station, owners(job), n=1, cutoff=0.8):
+            yield f"{station} is taken as a station on the bare shaft. If it is {close[0]}, correct its name."
     for item in seating.items:
         if found.on(item.name, FACES) + found.on(item.name, FACES, True) and not tilt_inertia_gmm2(job, item):
             needs = (

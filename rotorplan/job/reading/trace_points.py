@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from statistics import median
 from typing import Any
 
 from rotorplan.job.problems import Place
@@ -152,7 +153,7 @@ def _unwrapped(angles: list[float]) -> list[float]:
         if len(back) == 1 and len(steps) > 2:
             k = back[0] + 1
             turned = angles[:k] + [round(a + 360 * way, 9) for a in angles[k:]]
-            is_even = 0 < way * steps[k - 1] + 360 <= 1.5 * max(way * step for step in steps)
+            is_even = 0 < way * steps[k - 1] + 360 <= 1.5 * way * median(steps)
             if is_even and way * (turned[-1] - turned[0]) >= 360:
                 shift = -360 if max(turned) > 720 else 360 if min(turned) < -360 else 0
                 return [a + shift for a in turned]

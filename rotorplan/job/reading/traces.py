@@ -9,6 +9,7 @@ from rotorplan.job.reading.cells import CellError, as_text, fill, quantity
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, is_ignored, recognise
 from rotorplan.job.reading.trace_points import ANGLE, READING, TRACES, Cell, Points, cell_at
+from rotorplan.job.tables.assembly import Runout
 from rotorplan.job.tables.stack import KIND_OF
 from rotorplan.job.units import factors, squash
 
@@ -30,7 +31,7 @@ def read_traces(grid: Grid, log: Log) -> list[Draft] | None:
             read = _long
         elif len(across) > 2:
             read = _wide
-        elif ANGLE.name in names and is_named and "on" not in names and _has_more(row, headers):
+        elif ANGLE.name in names and is_named and "on" not in names and _names_surfaces(row, headers, log):
             read = _side_by_side
         else:
             continue
@@ -76,8 +77,10 @@ def _has_lists(grid: Grid, top: int, headers: dict[int, Header]) -> bool:
     return any(re.search(r"\d\s+[-\d]", cell) for cell in cells)
 
 
-def _has_more(row: Sequence[Any], headers: dict[int, Header]) -> bool:
-    return any(c not in headers and _is_text(cell) for c, cell in enumerate(row))
+def _names_surfaces(row: Sequence[Any], headers: dict[int, Header], log: Log) -> bool:
+    """Whether the other headers can be surfaces. With a TIR among them it is a table of runouts."""
+    others = [cell for c, cell in enumerate(row) if c not in headers and _is_text(cell)]
+    return bool(others) and not any(recognise(Runout.table, cell, log) for cell in others)
 
 
 def _is_angle(cell: Any) -> bool:

@@ -214,7 +214,7 @@ class Planned(Record):
     hole: int = integer("The hole of the stage below that takes its mark.", required=True, low=1)
 
 
-@table("built", key="stage", also="as built, built stack", signs="stage hole")
+@table("built", key="stage", also="built stack", signs="stage hole")
 class Built(Record):
     """Stages that are bolted on, and what was read on them from the first base and the first stage's mark."""
 

@@ -27,6 +27,7 @@ class StagePart:
     """Its top spigot is read inside, where the high spot is opposite the centre."""
     holes: tuple[int, ...]
     """The holes of the stage below that its mark may go to, counted from 1."""
+    is_to_drawing: bool
 
     def clocking_deg(self, hole: int) -> float:
         positions = self.stage.positions or 1
@@ -122,6 +123,7 @@ def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
         faces[0].reading.surface.diameter_mm or 0,
         spigots[0].reading.surface.kind == "bore",
         tuple(holes),
+        not any(one.is_over_limit for one in found.by_owner[stage.label] if not one.reading.surface.built),
     )
 
 
@@ -132,7 +134,9 @@ def _as_built(job: Job, level: Level, found: Survey) -> Level:
     if not (line.hole or line.part or offset or slope):
         return level
     planned = next((p for p in job.all(Planned) if p.stage == level.name), None)
-    part = _named(level, line.part or (planned.part if planned else None), line)
+    read_on = (one.reading.surface for one in found.by_owner[level.name])
+    named = line.part or next((s.on for s in read_on if s.built and s.on != level.name), None)
+    part = _named(level, named or (planned.part if planned else None), line)
     is_as_planned = planned and planned.part == part.stage.part
     hole = line.hole or (planned.hole if planned and is_as_planned else None)
     if hole is None and len(part.holes) > 1:

@@ -1,5 +1,6 @@
 """Readings referred to their datum: a rotor's to the axis of its journals, a loose part's to its base."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -51,6 +52,11 @@ class Referred:
         return first if abs(first) > 1e-9 else 0j
 
     @property
+    def is_datum(self) -> bool:
+        """It is on the axis by definition, so what was read on it is the error of the set-up."""
+        return all(abs(weight) < 1e-15 for weight in self.found.terms.values())
+
+    @property
     def sigma_um(self) -> float:
         return self.found.sigma() / abs(self.reading.scale)
 
@@ -61,6 +67,10 @@ class Referred:
             return 2 * abs(self.first_um)
         readings = self.reading.fit.referred_um(self.first_um)
         return float(readings.max() - readings.min())
+
+    @property
+    def is_over_limit(self) -> bool:
+        return round(self.tir_um, 6) > (self.reading.surface.limit_um or math.inf)
 
 
 @dataclass(frozen=True)
@@ -102,12 +112,15 @@ def survey(job: Job) -> Survey:
         return z_mm or 0.0
 
     on_rotor = [r for r in readings if r.surface.on not in of_stages]
-    axis, by_owner = _axis(job, on_rotor, z_of), dict[str, list[Referred]]()
+    axes = [_axis(job, [r for r in on_rotor if r.surface.built == built], z_of) for built in (False, True)]
+    if AS_READ in axes:  # Journals that were read once serve both set-ups.
+        axes = [axes[axes[0] is AS_READ]] * 2
+    by_owner: dict[str, list[Referred]] = {}
     for reading in on_rotor:
         _check_kind(job, reading)
         loose = [r for r in on_rotor if r.surface.on == reading.surface.on and not r.surface.built]
         is_loose = reading in loose and reading.surface.kind != "seat" and _first(loose, BASES)
-        datum = _base(loose, z_of(reading)) if is_loose else axis
+        datum = _base(loose, z_of(reading)) if is_loose else axes[reading.surface.built]
         by_owner.setdefault(reading.surface.on, []).append(datum.refer(reading, z_of(reading)))
     for runout in job.runouts:
         surface = described(job, [OnSurface(on=runout.on)])
@@ -129,6 +142,8 @@ def _first(readings: Sequence[Reading], kinds: Sequence[str]) -> Reading | None:
 
 def _check_kind(job: Job, reading: Reading) -> None:
     on, known = reading.surface.on, owners(job)
+    if on not in known and job.all(Stage):
+        raise InputError(reading.record.problem("on", f"{on!r} is not in the stack. {suggestion(on, known)}"))
     if reading.surface.kind in (*BASES, "seat") and all(c.name != on for c in job.components):
         hint = "Use outer or bore." if on in known else suggestion(on, known)
         message = f"{on} is no component or stage, so it has no {reading.surface.kind}. {hint}"

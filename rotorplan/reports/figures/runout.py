@@ -13,7 +13,8 @@ def trace_plot(one: Referred) -> str:
     """The readings about their datum, with the first harmonic. A long trace keeps its peaks as it is thinned."""
     fit = one.reading.fit
     assert fit is not None
-    points = sorted(zip((fit.angles_deg % 360).tolist(), fit.referred_um(one.first_um).tolist(), strict=True))
+    first_um = fit.first_um if one.is_datum else one.first_um
+    points = sorted(zip((fit.angles_deg % 360).tolist(), fit.referred_um(first_um).tolist(), strict=True))
     step = 2 * len(points) // MOST_POINTS
     if is_long := step > 1:
         runs = (sorted(points[k : k + step], key=lambda point: point[1]) for k in range(0, len(points), step))
@@ -21,12 +22,12 @@ def trace_plot(one: Referred) -> str:
     turn = range(0, 361, 5)
     series = [
         Series(
-            "readings" if one.datum == "as read" else f"from the {one.datum}",
+            "as read" if one.is_datum or one.datum == "as read" else f"from the {one.datum}",
             [degrees for degrees, _ in points],
             [reading for _, reading in points],
             style="line" if is_long else "points",
         ),
-        Series("first harmonic", turn, [(one.first_um * vector(1, -degrees)).real for degrees in turn]),
+        Series("first harmonic", turn, [(first_um * vector(1, -degrees)).real for degrees in turn]),
     ]
     return chart(series, "Angle °", "µm", size=(430, 210))
 

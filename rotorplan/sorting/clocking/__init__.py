@@ -1,6 +1,7 @@
 """Turning the stages of a stack, and the components of a rotor, on their joints."""
 
 from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Measured
 from rotorplan.job.tables.stack import Stage
 
 
@@ -8,7 +9,10 @@ def clocked(job: Job, seed: int) -> Job:
     """The job with its stack planned, and a clocking for each component that can be turned and has none.
 
     Both aim at the least unbalance before the parts of the rows are placed, which then cancel what is left.
+    A rotor whose unbalance was measured is built, and is left as it is.
     """
+    if job.all(Measured):
+        return job
     if job.all(Stage):
         from rotorplan.sorting.clocking.stacks import clock_stack
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,6 +46,16 @@ def any_parts(levels: Sequence[Level]) -> Parts:
             message = f"every candidate for stage {level.name} is needed in another stage. Add one."
             raise InputError(level.parts[0].stage.problem("part", message))
     return tuple(part for _, part in sorted(holder.values(), key=lambda held: held[0]))
+
+
+def to_drawing(levels: Sequence[Level]) -> Sequence[Level]:
+    """Without the candidates that are over a drawing limit, as far as the stack can do without them."""
+    kept = [replace(one, parts=tuple(p for p in one.parts if p.is_to_drawing) or one.parts) for one in levels]
+    try:
+        any_parts(kept)
+    except InputError:
+        return levels
+    return kept
 
 
 def changed(levels: Sequence[Level], parts: Parts, rng: np.random.Generator) -> Parts:

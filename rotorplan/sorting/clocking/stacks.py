@@ -13,7 +13,7 @@ from rotorplan.job.tables.stack import Stacking, Stage
 from rotorplan.mechanics.stack.model import stack_of
 from rotorplan.mechanics.stack.parts import Build, levels_of, with_build
 from rotorplan.mechanics.vectors import vector
-from rotorplan.sorting.clocking.candidates import Chooser, any_parts, changed
+from rotorplan.sorting.clocking.candidates import Chooser, any_parts, changed, to_drawing
 from rotorplan.sorting.clocking.problem import OVER
 from rotorplan.sorting.clocking.statement import Aim, Objective, Parts, Scored, Statement, as_rotor
 from rotorplan.sorting.effort import A_SECOND, Effort
@@ -49,7 +49,7 @@ def clock_stack(
     job: Job, objective: Objective | None, seed: int, effort: Effort | None = None, with_trade: bool = True
 ) -> Clocking:
     """With no objective, the unbalance is minimised if the stages have masses."""
-    levels, rng, effort = levels_of(job), np.random.default_rng(seed), effort or Effort()
+    levels, rng, effort = to_drawing(levels_of(job)), np.random.default_rng(seed), effort or Effort()
     start = any_parts(levels)
     statement = Statement(job, levels, start)
     if objective == "unbalance" and not statement.measures:
