@@ -55,8 +55,11 @@ class Places:
 
     def _resolve(self, line: Line) -> tuple[str, str]:
         word = squash(line.at)
-        is_modal = "sensitive" in word or word.startswith("mod")
-        if line.kind == "mode" or (not line.kind and (is_modal or self._sheet.bends_at(line.speed_rpm))):
+        at_speed = self._sheet.bends_at(line.speed_rpm) and self._sheet.behaviour == "flexible"
+        is_modal = "sensitive" in word or word.startswith(("mode", "modal"))
+        if line.kind == "mode" or (
+            not line.kind and (is_modal or (at_speed and word not in self._names["bearing"]))
+        ):
             return "mode", line.at
         for kind, names in self._names.items():
             for key in (word, word.removeprefix(kind).removeprefix("lager").removeprefix("ebene")):
@@ -165,8 +168,10 @@ class Places:
             return Gap(f"the allowance at {line.at}", "its position, in the bearings or planes table", True)
         if len(stated) == 1:
             return Allowed(whole.total_gmm, f"{whole.basis}, all in one plane")
+        if not any(stated.values()):  # No limits: the kindest split is that of the residuals.
+            stated = {squash(x.at): self.gmm(x) for x in self._sheet.residuals if squash(x.at) in stated}
         sizes = [size for size in stated.values() if size]
-        share = (stated[word] or 0) / sum(sizes) if len(sizes) == 2 else iso.MOST_SHARE_INBOARD
+        share = (stated.get(word) or 0) / sum(sizes) if len(sizes) == 2 else iso.MOST_SHARE_INBOARD
         if whole.standard == "iso":
             share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
         return Allowed(

@@ -60,13 +60,23 @@ def same_place(sheet: Sheet, one: Line, other: Line) -> bool:
     return first == second
 
 
+def _tightening(sheet: Sheet, line: StatedResidual) -> float:
+    """A limit for the whole rotor that is tighter than the standard's tightens each share of it."""
+    places = sheet.places
+    totals = [limit for limit in sheet.limits if places.resolve(limit)[0] == "rotor"]
+    if not totals or places.resolve(line)[0] == "component":
+        return 1
+    right, stated = places.allowed(totals[0]), places.gmm(totals[0])
+    return min(1, stated / right.gmm) if stated and not isinstance(right, Gap) else 1
+
+
 def limit_at(sheet: Sheet, line: StatedResidual) -> Limit | Gap:
     """The sheet's own limit, unless that is too high. Of limits for several grades, the coarsest is final."""
     own: list[StatedLimit] = [x for x in sheet.limits if same_place(sheet, x, line) and sheet.places.gmm(x)]
     stated = max(own, key=lambda limit: sheet.places.gmm(limit) or 0, default=None)
     right = sheet.places.allowed(stated or line)
     if stated is None:
-        return right if isinstance(right, Gap) else Limit(right.gmm, False)
+        return right if isinstance(right, Gap) else Limit(right.gmm * _tightening(sheet, line), False)
     gmm, written = sheet.places.gmm(stated) or 0, stated.limit_gmm or stated.limit_g or 0
     is_component = sheet.places.resolve(line)[0] == "component"
     if isinstance(right, Gap) or is_component or not exceeds(written, right.gmm * written / gmm):

@@ -67,6 +67,8 @@ def test_assumed_in_reading(sheets, tmp_path):
     for label, count in (("Limit", 1), ("Limit (gmm)", 0)):
         path = sheets.workbook(tmp_path / "a.xlsx", Sheet1=[*FORM[:2], [label, 600, 800]])
         assert len(sheets.findings(path, "assumed-in-reading")) == count
+    path = sheets.as_workbook(tmp_path / "b.xlsx", sheets.make("rigid", {"limits.0.Second opinion": 9}))
+    assert "Second opinion" in sheets.findings(path, "assumed-in-reading")[0]["message"]
 
 
 def test_unlike_the_spec(sheets):

@@ -50,6 +50,30 @@ LAYOUTS = {
         [1, 600, "624∠217", "ok"],
         [2, 800, "310@40", "ok"],
     ],
+    "runs under each plane": [
+        *HEAD,
+        [None, "A", None, "B"],
+        [None, "As found", "As left", "As found", "As left"],
+        ["Amount (gmm)", 9000, 624, 8000, 310],
+        ["Angle", 5, 217, 6, 40],
+        ["Tolerance (gmm)", 600, None, 800],
+        ["Result", "ok", None, "ok"],
+    ],
+    "planes under each run": [
+        *HEAD,
+        [None, "Urlauf", None, "Restunwucht"],
+        [None, "links", "rechts", "links", "rechts"],
+        ["Betrag [gmm]", 9000, 8000, 624, 310],
+        ["Winkel", 5, 6, 217, 40],
+        ["Toleranz [gmm]", None, None, 600, 800],
+        ["Ergebnis", None, None, "i.O.", "i.O."],
+    ],
+    "a section for each plane": [
+        *HEAD[:2],
+        ["Balance quality grade", "G2.5mm/s"],
+        *(["Left plane"], ["Tolerance", "600 gmm"], ["As left", "624 gmm @ 217"], ["Result", "ok"], []),
+        *(["Right plane"], ["Tolerance", "800 gmm"], ["As left", "310 gmm @ 40"], ["Result", "ok"]),
+    ],
     "pairs alone, in grams": [
         *HEAD,
         ["Correction diameter (mm)", 200],
@@ -114,6 +138,42 @@ def test_a_bare_speed_is_not_taken_for_the_service_speed(sheets, tmp_path):
     rows = [HEAD[0], ["Speed", "900 rpm"], HEAD[2], *ACROSS[:2]]
     result = audit(sheets.workbook(tmp_path / "form.xlsx", Sheet1=rows))
     assert (result.verdict, values(result, "rotor", "speed_rpm")) == ("unknown", [])
+
+
+def test_a_bare_figure_on_a_form_in_inches_is_not_taken_as_metric(sheets, tmp_path):
+    rows = [
+        ["Rotor weight", 396],
+        *HEAD[1:],
+        [None, "Left", "Right"],
+        ["Limit (oz-in)", 2, 2],
+        ["As left", 3, 3],
+    ]
+    found = sheets.findings(sheets.workbook(tmp_path / "form.xlsx", Sheet1=rows), "unusable-entry")
+    assert {finding["cell"] for finding in found} >= {"B1", "B6", "C6"}
+
+
+def test_planes_of_unknown_names_are_not_taken_for_the_whole_rotor(sheets, tmp_path):
+    rows = [*HEAD, [None, "Fan end", "Far end"], ["Limit (gmm)", 1442, 1442]]
+    assert audit(sheets.workbook(tmp_path / "form.xlsx", Sheet1=rows)).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("total", "each", "verdict"), [(1442, 700, "pass"), (1442, 900, "fail"), (1000, 700, "fail")]
+)
+def test_two_residuals_share_a_limit_for_the_whole_rotor(sheets, tmp_path, total, each, verdict):
+    rows = [
+        *HEAD,
+        ["Allowable residual unbalance", f"{total} gmm"],
+        [None, "Left", "Right"],
+        ["As left (gmm)", each, each],
+    ]
+    assert audit(sheets.workbook(tmp_path / "form.xlsx", Sheet1=rows)).verdict == verdict
+
+
+def test_vibration_on_a_form(sheets, tmp_path):
+    rows = [*HEAD, ["Vibration limit", "150 µm p-p"], ["Vibration", "100 µm pk"]]
+    (found,) = sheets.findings(sheets.workbook(tmp_path / "form.xlsx", Sheet1=rows), "vibration-above-limit")
+    assert (found["cell"], found["slip"]) == ("B5", "peak and peak-to-peak were mixed up")
 
 
 def test_two_rotors_on_one_sheet_are_not_merged(sheets, tmp_path):

@@ -63,7 +63,7 @@ def limit_too_high(sheet: Sheet) -> Found:
     on each plane, the balancing speed, another grade, shares swapped, halved or unbounded, the lever rule on
     the correction planes, the rotor's mass as API's W, API's floor as 250 µm, and factors of units."""
     yield from _too_high(sheet, *RIGID)
-    if sum(sheet.places.resolve(line)[0] == "loose" for line in sheet.limits) > 1:
+    if sum(kind == "loose" for kind, _ in set(map(sheet.places.resolve, sheet.lines))) > 1:
         yield Gap("the split between the planes", "the positions of bearings, planes and centre of mass")
     if not (sheet.limits or sheet.residuals or sheet.corrections or sheet.fitted or sheet.read.unopened):
         yield Gap("the limits", "a limit or a residual", vital=True)

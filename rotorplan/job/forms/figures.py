@@ -16,7 +16,7 @@ _VECTOR = re.compile(
 )
 _BOUND = re.compile(r"^\s*(?:<=|[≤<]|max\.?)\s*", re.IGNORECASE)
 _STANDARD = re.compile(r"^(?:din )?(?:en )?(iso(?= ?(?:1940|21940))|api(?= ?6))", re.IGNORECASE)
-_GRADE = re.compile(r"\bG\.? ?([0-9]+(?:[.,][0-9]+)?)\b")
+_GRADE = re.compile(r"\bG\.? ?([0-9]+(?:[.,][0-9]+)?)(?![0-9])")
 _WORDS = {"halbkeil": "half-key", "halbepassfeder": "half-key", "vollkeil": "full-key", "keine": "no-key"}
 _WORDS |= {"vollepassfeder": "full-key", "ohne": "no-key"}
 _TICKS = {"✓": "pass", "✔": "pass", "✗": "fail", "✘": "fail"}

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rotorplan.job.columns import TABLES
-from rotorplan.job.forms.entries import Entry, Form, Spot
+from rotorplan.job.forms.blocks import Entry, Spot
+from rotorplan.job.forms.entries import Form
 from rotorplan.job.forms.figures import grade_in, own_unit, put, split_vector
 from rotorplan.job.forms.lists import lists_in
 from rotorplan.job.forms.vocabulary import EACH, EACH_PLANE, WHOLE_ROTOR, Label, is_bearing, label
@@ -24,9 +25,13 @@ _VECTORS = {
 }
 
 
+_WEIGHTY = {*factors("gmm"), *(word for word, unit in AMPLITUDE_UNITS.items() if "_" in unit)}
+_METRIC = {word for own in ("gmm", "mm", "kg") for word, size in factors(own).items() if size == 1}
+
+
 @dataclass(frozen=True)
 class Unread:
-    """A figure on a form that was not read. It `matters` if it is among the planes' or is an unbalance."""
+    """A figure on a form that was not read. It `matters` if it is a plane's, an unbalance or a vibration."""
 
     place: Place
     text: str
@@ -45,7 +50,7 @@ def read_form(grid: Grid, log: Log, places: Collection[str] = ()) -> tuple[list[
     reader.place_bearings()
     drafts = [*listed, *reader.drafts.values()]
     for draft in drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
-        needed = (name for name, column in draft.table.columns.items() if column.required)
+        needed = (n for n, column in draft.table.columns.items() if column.required and n not in draft.values)
         draft.places = dict.fromkeys(needed, draft.places[""]) | draft.places
     return drafts, list(_unread(form, grid, left))
 
@@ -56,7 +61,7 @@ def _unread(form: Form, grid: Grid, left: set[Spot]) -> Iterator[Unread]:
         if ((r, c) in left or (r, c) not in form.used) and (unit := own_unit(value)) is not None:
             near = [str(form.cells.get(spot, "")) for spot in ((r, c - 1), (r, c + 1), (r - 1, c))]
             units = {unit, *(found.unit for text in near if (found := label(text[text.rfind("(") + 1 :])))}
-            matters = (r, c) in form.in_blocks or not units.isdisjoint(factors("gmm"))
+            matters = (r, c) in form.in_blocks or not units.isdisjoint(_WEIGHTY)
             yield Unread(grid.place(r, c), as_text(cell)[:40], matters)
 
 
@@ -67,12 +72,19 @@ class _Reader:
         named = (e.label.place for e in entries if e.label.meaning in EACH)
         self.places = [name for name in dict.fromkeys(named) if name not in ("", EACH_PLANE, WHOLE_ROTOR)]
         self.meanings = {entry.label.meaning for entry in entries}
+        units = {own_unit(entry.raw) or entry.label.unit for entry in entries}
+        self.other_units = sorted(units & {*factors("gmm"), "lb", "lbs", "in", "inch"} - _METRIC)
 
     def _draft(self, table: str, entry: Entry, **key: str) -> Draft:
         new = Draft(TABLES[table], dict(key), {"": self.grid.place(*entry.spot)})
         return self.drafts.setdefault((table, *key.values()), new)
 
     def _put(self, draft: Draft, name: str, entry: Entry) -> bool:
+        is_bare = not entry.label.unit and own_unit(entry.raw) == ""
+        if is_bare and self.other_units and draft.table.columns[name].unit in ("gmm", "g", "kg", "mm"):
+            message = f"{name} has no unit, on a form that uses {self.other_units[0]}. Write its unit."
+            self.log.problem(self.grid.place(*entry.spot), message)
+            return True
         put(draft, name, entry.raw, entry.label.unit, self.grid.place(*entry.spot), self.log, self.marks)
         return True
 
@@ -88,6 +100,9 @@ class _Reader:
             run = f"trial {entry.label.number or 1}" if meaning == "trial run" else "initial"
             draft = self._draft("readings", entry, run=run, probe=entry.label.place or "probe")
             return self._vector(draft, "amplitude", "phase_deg", entry)
+        if meaning.startswith("vibration"):
+            draft = self._draft("vibrations", entry, at=entry.label.place or "every probe")
+            return self._vector(draft, "limit" if meaning.endswith("limit") else "amplitude", "", entry)
         if meaning in _VECTORS:
             return self._unbalance(entry, unit)
         if meaning in EACH:

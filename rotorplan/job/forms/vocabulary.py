@@ -9,7 +9,8 @@ from rotorplan.job.units import AMPLITUDE_UNITS, factors, squash
 # Labels with one value for the whole sheet, by the column that takes it. The tables' own spellings are too
 # generous for a form, where a bare "speed" may be the balancing machine's and a bare "limit" a plane's.
 _WHOLE = {
-    "rotor.name": "rotor, rotor type, rotor name, description, part name, designation, bezeichnung, rotortyp",
+    "rotor.name": "rotor, rotor type, rotor name, description, part description, part name, "
+    " designation, bezeichnung, rotortyp",
     "rotor.serial": "serial, serial no, serial number, s/n, rotor serial no, rotor no, seriennummer, serien nr",
     "rotor.mass_kg": "rotor mass, rotor weight, total mass, total weight, rotormasse, rotorgewicht",
     "rotor.cm_z_mm": "cg, centre of mass, center of mass, centre of gravity, center of gravity, schwerpunkt, "
@@ -73,6 +74,8 @@ _EACH = {
     "position": "position, axial position, plane position, z, lage, axiale lage",
     "bearing position": "bearing position, lagerposition",
     "load": "journal load, static load, journal weight, static journal load, lagerlast",
+    "vibration": "vibration, final vibration, shaft vibration, schwingung, wellenschwingung",
+    "vibration limit": "vibration limit, permissible vibration, allowable vibration, zulässige schwingung",
     "verdict": "result, verdict, status, in tolerance, pass/fail, ergebnis, bewertung, in toleranz",
 }
 _PARTS = {
