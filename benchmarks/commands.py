@@ -1,6 +1,6 @@
 """The main commands as whole processes, beside Python importing numpy.
 
-uv run python benchmarks/commands.py
+python benchmarks/commands.py
 """
 
 import tempfile

@@ -1,6 +1,6 @@
 """Sorting: residual and time beside other methods, and how the time grows. All rings are synthetic and seeded.
 
-uv run python benchmarks/sorting.py [--quick]
+python benchmarks/sorting.py [--quick]
 """
 
 import json

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from rotorplan.api.result import Result
-from rotorplan.api.tolerance import _named as named_planes
 from rotorplan.job.reading.load import Source, load
 from rotorplan.planning.study.study import study as simulate
 from rotorplan.reports.study import study_report
-from rotorplan.standards.allowances import planes_by_bearings
+from rotorplan.standards.allowances import named_planes, planes_by_bearings
 
 SORTED_SAMPLES = 50
 

@@ -29,6 +29,3 @@ def tolerance(
     allowed = allowances(job)
     chosen = named_planes(job, planes) if planes else planes_by_bearings(job)
     return Result(tolerance_report(job, allowed, plane_limits(job, allowed, chosen) if chosen else ()))
-
-
-_named = named_planes

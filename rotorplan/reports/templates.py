@@ -72,7 +72,7 @@ def reference_page() -> str:
     """docs/tables.md."""
     head = (
         "# Tables\n\n"
-        "This page is generated from the table definitions by `uv run python tools/regenerate.py`. "
+        "This page is generated from the table definitions by `python tools/regenerate.py`. "
         "[Input files](input.md) says how tables are found and merged.\n"
     )
     return "\n".join([head, *(line for table in TABLES.values() for line in _reference(table))])
