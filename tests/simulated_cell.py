@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import re
 import sys
 import tomllib
@@ -46,8 +47,13 @@ class Rotor:
         self.masses = {f"{serial}-{k}": float(mass) for k, mass in enumerate(masses, 1)}
         seats = [(c["name"], c["z_mm"], 1000 * c["mass_kg"]) for c in spec["components"]]
         seats += [(row["name"], row["z_mm"], 36.25 * row["slots"]) for row in spec["rows"]]
-        self.runouts = {name: (round(self.rng.uniform(1, 6), 1), self.rng.integers(360)) for name, *_ in seats}
-        self.own = [*extra, *((z, polar(self.runouts[n][0] / 2000 * g, self.runouts[n][1])) for n, z, g in seats)]
+        self.runouts = {
+            name: (round(self.rng.uniform(1, 6), 1), self.rng.integers(360)) for name, *_ in seats
+        }
+        self.own = [
+            *extra,
+            *((z, polar(self.runouts[n][0] / 2000 * g, self.runouts[n][1])) for n, z, g in seats),
+        ]
         self.random_order = self.rng.permutation(masses) if at_random else None
         self.parts, self.fitted, self.trial = {}, [], []
 
@@ -56,7 +62,9 @@ class Rotor:
         found = list(self.own)
         for k, ((row, slot), name) in enumerate(self.parts.items()):
             mass_g = self.masses[name] if self.random_order is None else self.random_order[k]
-            found.append((rows[row].z_mm, polar(mass_g * rows[row].radius_mm, rows[row].angles_deg[slot - 1])))
+            found.append(
+                (rows[row].z_mm, polar(mass_g * rows[row].radius_mm, rows[row].angles_deg[slot - 1]))
+            )
         found += [(planes[p].z_mm, planes[p].radius_mm * g) for p, g in (*self.fitted, *self.trial)]
         by_place = {z: sum(u for at, u in found if at == z) for z, _ in found}
         return np.array(list(by_place)), np.array(list(by_place.values()))
@@ -68,7 +76,10 @@ class Rotor:
             own, other = sorted((p for p in self.job.planes if p.name in pair), key=lambda p: p.name != at)
             value = sizes @ (other.z_mm - z_mm) / (other.z_mm - own.z_mm)
         else:
-            value = self.model.effect([speed_rpm], z_mm, [p for p in self.job.probes if p.name == at])[0, 0] @ sizes
+            value = (
+                self.model.effect([speed_rpm], z_mm, [p for p in self.job.probes if p.name == at])[0, 0]
+                @ sizes
+            )
         value += complex(*self.rng.normal(0, self.noise_um / 2**0.5, 2))
         value *= 1 + complex(*self.rng.normal(0, 0.01 / 2**0.5, 2)) * bool(self.noise_um)
         value = self.model.as_read(np.array(value)) * (2 if unit == "um_pp" else 1)
@@ -99,7 +110,9 @@ class Operator:
             return rotor.reading(found[1], float(found[2]), found[3], pair and pair.groups())
         if prompt.startswith(("Trial masses", "Weights fitted", "What now")):
             rotor.trial = [] if "TAKE OFF trial" in screen else rotor.trial
-            for mass, plane, degrees in re.findall(rf"Fit trial mass ({NUMBER}) g in (\S+), .*?({NUMBER}) deg", screen):
+            for mass, plane, degrees in re.findall(
+                rf"Fit trial mass ({NUMBER}) g in (\S+), .*?({NUMBER}) deg", screen
+            ):
                 rotor.trial.append((plane, polar(float(mass), float(degrees))))
         if prompt.startswith("What now") or (prompt.startswith("Weights") and not self.corrections_left):
             return "stop it does not come right"
@@ -122,13 +135,23 @@ class _Keyboard(io.TextIOBase):
 
 def run_cell(answer, *arguments):
     """Run `cell` in this process; an answer of None ends the input. Returns the screen and the lines typed."""
-    screen = io.StringIO()
+    screen, errors = io.StringIO(), io.StringIO()
     keyboard, stdin = _Keyboard(screen, answer), sys.stdin
     try:
         sys.stdin = keyboard
-        with contextlib.redirect_stdout(screen), contextlib.redirect_stderr(screen):
+        with contextlib.redirect_stdout(screen), contextlib.redirect_stderr(errors):
             status = make_app()(["cell", *map(str, arguments)], standalone_mode=False)
     finally:
         sys.stdin = stdin
-    assert not status, screen.getvalue()[-2000:]
+    assert not status, screen.getvalue()[-2000:] + errors.getvalue()
     return screen.getvalue(), keyboard.lines
+
+
+def build_series(folder, spec, count, seed, low_unit="gmm", **scatter):
+    """Rotors with their parts in random order, whatever the plan, through one records file."""
+    (folder / "spec.json").write_text(json.dumps(spec), "utf-8")
+    for k in range(1, count + 1):
+        rotor = Rotor(spec, f"S{k}", [seed, k], at_random=True, **scatter)
+        files = (folder / "spec.json", "--db", folder / "c.db", "-o", folder / f"S{k}.json")
+        run_cell(Operator(rotor, low_unit).answer, *files, "--serial", f"S{k}")
+        yield json.loads((folder / f"S{k}.json").read_text("utf-8"))

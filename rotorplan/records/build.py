@@ -127,11 +127,13 @@ def record(
         store.add(kind, data, serial=build.serial, part=part)
 
 
-def step_back(store: Store, build: Build) -> Entry:
-    """Take back the last entry, with those that are joined to it."""
+def step_back(store: Store, build: Build) -> list[Entry]:
+    """Take back the last entry, with those that it is joined to. Returns them, the latest first."""
+    undone = []
     with changing(store, build):
         for entry in reversed(build.entries[1:]):
             parts.take_back(store, entry)
+            undone.append(entry)
             if not entry.data.get(JOINED):
-                return entry
+                return undone
         raise InputError("This is the first step, so there is nothing to take back.")

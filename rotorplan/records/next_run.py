@@ -21,11 +21,6 @@ from rotorplan.records.store import Entry
 _WORDS = {"low-speed": "low", "high-speed": "high", "recheck": "recheck", "flexibility-test": "flex"}
 
 
-def has_runs(step: Mapping[str, Any]) -> bool:
-    is_test = step["kind"] == "flexibility-test"
-    return step["kind"] in _WORDS and bool(step["runs"] or not is_test)
-
-
 @dataclass(frozen=True)
 class StepRuns:
     """One step of the stored plan, with the runs made so far."""
@@ -85,6 +80,10 @@ class StepRuns:
             self.step["runs"],
             sum(run.entry.id > (asked or standing.entry).id for run in self.own),
         )
+        if standing.cut:
+            planned = planned[
+                : len(standing.speeds_rpm)
+            ]  # A rough balance: one run for each mode that was met.
         return planned[made] if made < len(planned) else None
 
     @property

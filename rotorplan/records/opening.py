@@ -9,6 +9,7 @@ from rotorplan.job.problems import InputError
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
 from rotorplan.job.tables.rotor import Rotor
+from rotorplan.job.tables.stack import Stage
 from rotorplan.records.build import Build, find_build
 from rotorplan.records.parts import import_lot
 from rotorplan.records.store import Store
@@ -25,7 +26,7 @@ def _spec_of(job: Job, serial: str) -> Job:
                 "serial", f"this job is for serial {job.rotor.serial}, not {serial}. Check both."
             )
         )
-    if not job.rows and not job.components:
+    if not (job.rows or job.components or job.all(Stage)):
         raise InputError(
             "The spec has no rows and no components, so there is nothing to build. Check the file."
         )

@@ -1,6 +1,6 @@
 """Sorting a rotor from the stock, and storing the whole plan, so that nothing later depends on sorting alike."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,14 +8,15 @@ from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.job.tables.assembly import Offset, Part, Runout
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
-from rotorplan.job.tables.rotor import Rotor
+from rotorplan.job.tables.rotor import Component, Rotor
 from rotorplan.job.tables.sheet import FittedPart
+from rotorplan.job.tables.stack import Stage
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.planning.procedure import plan_procedure
 from rotorplan.planning.run_sheets import with_run_sheets
 from rotorplan.planning.series_trials import with_series_trials
 from rotorplan.planning.stated import with_statements
-from rotorplan.planning.steps import Procedure
+from rotorplan.planning.steps import Procedure, Step
 from rotorplan.records.bias import as_pairs, predicted_gmm
 from rotorplan.records.build import Build, record
 from rotorplan.records.check_weight import check_readings, repeatability_g
@@ -24,11 +25,15 @@ from rotorplan.records.stock import available, check_homes, parts_to_sort
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document, as_job
 from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.sorting.clocking import clocked
 from rotorplan.standards.allowances import allowances_if_stated
 from rotorplan.standards.assessment import Assessment, assess
 from rotorplan.version import __version__
 
 ATTEMPTS = 5
+_RUNS = {"low-speed": "trial", "recheck": "trial", "high-speed": "trial", "flexibility-test": "flexibility"}
+Review = Callable[[Job], tuple[str, Sequence[str]]]
+"""Says which runout is over its drawing limit, if any, and gives the warnings on the traces."""
 
 
 @dataclass(frozen=True)
@@ -68,27 +73,31 @@ def _sort(build: Build, job: Job, stock: Mapping[str, Stocked], settings: Settin
 
 
 def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
-    """One step of each kind, with its planned trial or test runs."""
+    """The steps with their planned trial or test runs. The high-speed ones become one."""
     sheets = with_run_sheets(job, procedure)
     speeds = {reading.run: reading.speed_rpm for reading in sheets.all(Reading)}
-    for kind in dict.fromkeys(step.kind for step in procedure.steps if step.kind != "report"):
-        own = [step for step in procedure.steps if step.kind == kind]
-        wanted = "flexibility" if kind == "flexibility-test" else "trial"
+    by_key: dict[str, list[Step]] = {}
+    for step in (step for step in procedure.steps if step.kind != "report"):
+        by_key.setdefault(step.title if step.kind == "clocking" else step.kind, []).append(step)
+    for key, own in by_key.items():
+        kind = own[0].kind
         at = sorted({float(speed) for step in own for speed in step.speeds_rpm})
         runs = [
             {"run": entry.run, "kind": entry.kind}
             | {"weights": [weight.values() for weight in sheets.all(Weight) if weight.run == entry.run]}
             for entry in sheets.all(RunEntry)
-            if (entry.kind or "").startswith(wanted) and speeds[entry.run] in at
+            if kind in _RUNS and (entry.kind or "").startswith(_RUNS[kind]) and speeds[entry.run] in at
         ]
         limits = [limit for step in own for limit in step.limits]
         yield {
+            "key": key,
             "kind": kind,
             "title": "Balance at high speed" if kind == "high-speed" else own[0].title,
             "instruction": own[0].instruction,
             "speeds_rpm": at,
             "planes": list(dict.fromkeys(plane for step in own for plane in step.planes)),
             "runs": runs,
+            "is_measured": bool(runs) or (_RUNS.get(kind) == "trial" and bool(own[0].planes or job.bearings)),
             "vibration_um": min((x.value for x in limits if x.what == "vibration"), default=None),
             "limits_gmm": {x.at: x.value for x in limits if x.what == "unbalance"},
             "expected": as_pairs({x.at: x.expected_gmm for x in limits if x.expected_gmm is not None}),
@@ -123,18 +132,30 @@ def _plan(
     }, warnings
 
 
-def make_plan(store: Store, build: Build, offsets: Sequence[Offset], settings: Settings) -> Sorted:
+def _clocked(build: Build, spec: Job, seed: int) -> Job:
+    """A second sort keeps the angles of the first, as those components may be on already."""
+    if not (earlier := build.last("plan")):
+        return clocked(spec, seed)
+    job = as_job(build.spec.data["tables"], earlier.data["tables"])
+    return spec.having(Component, job.components).having(Stage, job.all(Stage))
+
+
+def make_plan(
+    store: Store, build: Build, offsets: Sequence[Offset], settings: Settings, review: Review
+) -> Sorted:
     """The file is not locked during the sort, so it is made again if another rotor took a part meanwhile."""
     spec = measured_spec(build)
+    turned = _clocked(build, spec, settings.seed)
+    fault, remarks = review(turned)
     attempts_left = ATTEMPTS
     while True:
         stock = available(store, build, spec)
-        job = _with_scale(store, spec, stock).having(Offset, [*spec.all(Offset), *offsets])
+        job = _with_scale(store, turned, stock).having(Offset, [*spec.all(Offset), *offsets])
         result = _sort(build, job, stock, settings)
         data, warnings = _plan(spec, result, stock, settings.seed)
         try:
-            record(store, build, "plan", data)
-            return replace(result, warnings=tuple(warnings))
+            record(store, build, "plan", {**data, "fault": fault})
+            return replace(result, warnings=(*filter(None, [fault]), *remarks, *warnings))
         except PartsTakenError:
             if not (attempts_left := attempts_left - 1):
                 raise

@@ -22,8 +22,8 @@ class MadeRun:
 
     entry: Entry
     readings: Mapping[Point, Entry]
-    below_rpm: float = float("inf")
-    """The run was ended short of this speed."""
+    cut: Entry | None = None
+    """It has the speeds that were reached, if the run was ended short."""
 
     @property
     def name(self) -> str:
@@ -43,7 +43,7 @@ class MadeRun:
 
     @property
     def speeds_rpm(self) -> list[float]:
-        return [speed for speed in self.entry.data["speeds_rpm"] if speed < self.below_rpm]
+        return list((self.cut or self.entry).data["speeds_rpm"])
 
     @property
     def unread(self) -> list[Point]:
@@ -60,7 +60,7 @@ def made_runs(build: Build) -> list[MadeRun]:
             point = Point(entry.data["probe"], entry.data["speed_rpm"])
             runs[-1] = replace(runs[-1], readings={**runs[-1].readings, point: entry})
         elif entry.kind == "cut":
-            runs[-1] = replace(runs[-1], below_rpm=entry.data["below_rpm"])
+            runs[-1] = replace(runs[-1], cut=entry)
     return runs
 
 

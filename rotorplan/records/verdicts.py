@@ -43,7 +43,7 @@ def steps_done(build: Build) -> set[str]:
 
 
 def judged(build: Build) -> Judged:
-    """Nothing passes while a step is open. With no procedure, the verdict is that of the stack-up."""
+    """Nothing passes while a step is open. With nothing to measure, the verdict is that of the stack-up."""
     runs, outcome, trouble = made_runs(build), None, ""
     job = with_runs(planned_job(build), runs)
     if any(run.readings for run in runs):
@@ -52,15 +52,16 @@ def judged(build: Build) -> Judged:
         except InputError as error:
             trouble = str(error)
     plan, verdict = build.plan, outcome.verdict if outcome else "unknown"
-    if plan and not plan.data["steps"]:
+    if plan and not any(step["is_measured"] for step in plan.data["steps"]):
         verdict = plan.data["verdict"]
-    steps = {step["kind"] for step in plan.data["steps"]} if plan else set()
+    steps = {step["key"] for step in plan.data["steps"]} if plan else set()
     is_complete = (
         plan and len(build.fitted) == len(build.planned) and steps - {"assembly"} <= steps_done(build)
     )
     if verdict == "pass" and not is_complete:
         verdict = "unknown"
-    return Judged(job, outcome, "fail" if build.last("stop") else verdict, trouble)
+    has_failed = build.last("stop") or (plan and plan.data["fault"])
+    return Judged(job, outcome, "fail" if has_failed else verdict, trouble)
 
 
 def _first_run_gmm(build: Build, job: Job) -> dict[str, complex]:

@@ -24,7 +24,7 @@ def _stands(build: Build) -> str:
         return "waiting for a sort" if build.last("weighed") else "weighing"
     if len(build.fitted) < len(build.planned):
         return "fitting"
-    steps = {step["kind"] for step in build.plan.data["steps"]} - {"assembly"}
+    steps = {step["key"] for step in build.plan.data["steps"]} - {"assembly"}
     return "waiting for the signature" if steps <= steps_done(build) else "balancing"
 
 
@@ -86,6 +86,8 @@ def rotor_report(build: Build, stock: Mapping[str, Stocked], result: Judged) -> 
     )
     lead = f"Signed by {signature.data['name']}. " if signature else f"Not signed: {stands}. "
     lead += f"Given up: {stop.data['reason']}. " if stop else fitted
+    if fault := build.plan and build.plan.data["fault"]:
+        lead += f"{fault} As to its balance: "
     if result.outcome and not stop and not made_runs(build)[-1].unread and stands != "balancing":
         balanced = balance_report(job, result.outcome)
         sections += [section for section in balanced.sections if section.title != "Release"]
@@ -97,12 +99,12 @@ def rotor_report(build: Build, stock: Mapping[str, Stocked], result: Judged) -> 
     planned = {name: seat._asdict() for seat, name in build.planned.items() if build.plan}
     lines = [part_data(known) | planned.get(known.part.id, {}) for known in in_order]
     sections += [_contents(build), replace(parts_section(lines), terminal=False)]
-    if build.plan and job.rows:
+    if build.plan and job.rows and not stop:
         layout = {
             row.name: [stock[name].part for seat, name in build.planned.items() if seat.row == row.name]
             for row in job.rows
         }
-        sections += [map_section(job, layout)] if not stop else []
+        sections.append(map_section(job, layout))
     sections.append(history_section(build.history, terminal=False))
     counts = ("runs", "trial_runs", "corrections", "first_pass")
     data |= {"serial": build.serial, "type": build.start.rotor_type, "status": stands, "parts": lines}

@@ -1,5 +1,6 @@
 """The balancing runs: which weights to put on, the readings, and what follows from them."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,16 +9,18 @@ from typing import Any
 from rotorplan.balancing import amplitudes
 from rotorplan.cli.cell import correcting
 from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.cli.cell.terminal import command
 from rotorplan.job.tables.balancing import Balancing, Weight
 from rotorplan.job.units import AMPLITUDE_UNITS, squash
 from rotorplan.records.learning import good_enough, series_of
 from rotorplan.records.next_run import StepRuns
-from rotorplan.records.runs import MadeRun, fitted_weights
+from rotorplan.records.runs import MadeRun, fitted_weights, made_runs
 
 _UNITS = "um_pk, um_pp, mils_pp, mm_s_rms, in_s_pk"
 _READING_HELP = (
     "Enter the once-per-turn amplitude and its phase as the instrument shows them. If the vibration is too high "
-    "to go faster, type cut: the rotor is then corrected at the speeds reached, and taken further afterwards."
+    "to go faster, type cut, or cut 15000 to read it at that speed instead. The rotor is then corrected at the "
+    "speeds reached, and taken further afterwards."
 )
 
 
@@ -51,13 +54,16 @@ def _unit(session: Session, state: StepRuns) -> str:
     raise AnswerError(f"Found {line!r}. Type a unit with its measure, such as {_UNITS}.")
 
 
+def _caution(state: StepRuns) -> list[str]:
+    limit_um = state.step["vibration_um"]
+    return [f"Run up slowly, and stop short of {limit_um:.3g} um zero-to-peak."] if limit_um else []
+
+
 def _first_run(session: Session, state: StepRuns) -> None:
     step, on = state.step, fitted_weights(state.runs)
     speeds = ", ".join(f"{speed:g}" for speed in step["speeds_rpm"])
     lines = [f"Measure at {speeds} rpm, {'with the fitted weights left on' if on else 'with no weights on'}."]
-    if step["vibration_um"]:
-        lines.append(f"Run up slowly, and stop short of {step['vibration_um']:.3g} um zero-to-peak.")
-    session.show(step["title"], *lines)
+    session.show(step["title"], *lines, *_caution(state))
     if state.alike:
         session.confirm("Ready", step["instruction"])
         return session.record("run", state.run_data(state.word, "recheck", on))
@@ -97,7 +103,7 @@ def _trial_lines(state: StepRuns, trials: Sequence[Weight]) -> list[str]:
 
 def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) -> None:
     trials = state.trial_weights(planned)
-    session.show(f"trial run {planned['run']}", *_trial_lines(state, trials))
+    session.show(f"trial run {planned['run']}", *_trial_lines(state, trials), *_caution(state))
     help = (
         "If you fitted other masses, say so: x2 or x0.5 for all of them, or 1.5@90 for a single one in grams."
     )
@@ -126,13 +132,34 @@ def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     )
     session.show(f"run {run.name}", where, *trials or ["With no trial mass."])
     line = session.ask(f"{point} ({run.entry.data['unit']}@deg)", _READING_HELP)
-    if line.casefold() == "cut":
-        if run.kind not in ("reference", "check") or point.speed_rpm == run.speeds_rpm[0]:
-            raise AnswerError(
-                "A run cannot end here. In a trial run, go back and use a lighter mass; or type stop."
-            )
-        return session.record("cut", {"run": run.name, "below_rpm": point.speed_rpm})
+    word, rest = command(line)
+    if word == "cut":
+        return _cut(session, run, rest)
     amplitude, phase_deg = typed_vector(line)
-    return session.record(
+    session.record(
         "reading", {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
     )
+    um = amplitude * (amplitudes.conversion(run.entry.data["unit"], "um_pk") or 0)
+    if um > (limit_um := state.step["vibration_um"] or math.inf):
+        session.terminal.tell(
+            f"Warning: {um:.0f} um zero-to-peak is OVER the limit of {limit_um:.3g}. Go no faster; see cut in help."
+        )
+    return None
+
+
+def _cut(session: Session, run: MadeRun, instead: str) -> None:
+    """End the run below the speed that is asked for, perhaps with readings at the speed that was reached."""
+    below_rpm = run.unread[0].speed_rpm or 0
+    lower = [speed for speed in run.speeds_rpm if speed < below_rpm]
+    if run.kind not in ("reference", "check") or run.step != "high-speed":
+        raise AnswerError("This run cannot be cut short. In a trial run, go back and use lighter masses.")
+    if instead or not lower:
+        low_rpm = 1.1 * max(
+            [*lower, *(s for r in made_runs(session.build) if r.step != run.step for s in r.speeds_rpm), 0]
+        )
+        if not (instead.isdecimal() and low_rpm < int(instead) < 0.98 * below_rpm):
+            raise AnswerError(
+                f"Give the speed reached, from {low_rpm:.0f} to {0.98 * below_rpm:.0f} rpm, after cut."
+            )
+        lower.append(float(instead))
+    session.record("cut", {"run": run.name, "speeds_rpm": lower})

@@ -38,13 +38,20 @@ def trials_off(state: StepRuns) -> list[str]:
     return [f"TAKE OFF trial mass {worded(state.job, weight)}" for weight in trials]
 
 
-def close_step(session: Session, state: StepRuns, message: str) -> None:
+def close_step(session: Session, state: StepRuns, message: str, warnings: Sequence[str] = ()) -> None:
+    lines = [*(f"Warning: {warning}" for warning in warnings), message]
     if off := trials_off(state):
-        session.show(state.step["title"], message, *off)
+        session.show(state.step["title"], *lines, *off)
         session.confirm("Trial masses off", "The rotor goes on with only its fitted weights.")
     session.record("done", {"step": state.step["kind"], JOINED: not off})
     if not off:
-        session.terminal.tell(message)
+        session.terminal.tell("\n".join(lines))
+
+
+def _new(state: StepRuns, warnings: Sequence[str]) -> list[str]:
+    """Those that no correction has shown yet."""
+    shown = {warning for entry in state.build.all("correction") for warning in entry.data["warnings"]}
+    return [warning for warning in warnings if warning not in shown]
 
 
 def after_readings(session: Session, state: StepRuns) -> None:
@@ -59,15 +66,13 @@ def after_readings(session: Session, state: StepRuns) -> None:
     current, check = outcome.stages[-1], worst(checks_of(job, outcome))
     warnings += outcome.warnings
     news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
-    is_sound = outcome.verdict != "fail" and not any(doubt.is_grave for doubt in current.doubts)
-    if is_sound and current.judgement.verdict == "pass":
-        if state.standing.speeds_rpm == state.standing.entry.data["speeds_rpm"]:
-            return close_step(session, state, f"PASS: {news}")
-        return _investigate(
-            session, state, ["It is within its limits so far. Type again, and go on to full speed."]
-        )
-    if outcome.next.action != "fit" or not outcome.correction:
-        return _investigate(session, state, [outcome.next.text, *warnings], may_go_on=is_sound)
+    is_trusted, is_cut = not any(doubt.is_grave for doubt in current.doubts), state.standing.cut is not None
+    may_go_on = is_trusted and not is_cut and outcome.verdict != "fail"
+    if may_go_on and current.judgement.verdict == "pass":
+        return close_step(session, state, f"PASS: {news}", _new(state, warnings))
+    # A rotor that could not be run up needs a correction even if it is within its limits so far.
+    if not outcome.correction or not (outcome.next.action == "fit" or (is_cut and is_trusted)):
+        return _investigate(session, state, [outcome.next.text, *warnings], may_go_on)
     bench = bench_work(job, outcome.correction, state.runs[-1].weights)
     if not any(work.fit or work.take_off for work in bench.planes):
         return _investigate(session, state, [f"No weight at hand makes it better: {news}", *bench.warnings])

@@ -5,18 +5,19 @@ from functools import partial
 from typing import Any
 
 from rotorplan.cli.cell import balancing, fitting, preparing, sorting
+from rotorplan.cli.cell.correcting import worded
 from rotorplan.cli.cell.session import YES, AnswerError, Handled, Session
 from rotorplan.cli.cell.terminal import Back, Quit
 from rotorplan.job.problems import InputError
 from rotorplan.records.build import OvertakenError, read_build, step_back
-from rotorplan.records.next_run import has_runs
-from rotorplan.records.store import StoreError
+from rotorplan.records.runs import MadeRun
+from rotorplan.records.store import Entry, StoreError
 from rotorplan.records.verdicts import checks_of, judged, sign, steps_done, worst
 from rotorplan.reports.records import describe
 
-WORDS_HELP = """broken ID      the part is scrapped, and the open slots are sorted again
-wrong ID R1/5  the part is stuck in that slot (by default the next one)
-stop REASON    give this rotor up, and free the parts that are not fitted"""
+WORDS_HELP = """broken ID     the part is scrapped, and the open slots are sorted again
+wrong ID R1/5 the part is stuck in that slot (by default the next one)
+stop REASON   give this rotor up, and free the parts that are not fitted"""
 Step = Callable[[Session], None]
 
 
@@ -35,7 +36,7 @@ def _confirm(session: Session, step: Mapping[str, Any], before_fitting: bool = F
         lines.append(f"{name}: limit {limit:.3g} g.mm{change}")
     session.show(step["title"], *lines)
     session.confirm("Done", "Type ok once this step is done. Who did it, and when, is stored.")
-    session.record("done", {"step": step["kind"], "before_fitting": before_fitting})
+    session.record("done", {"step": step["key"], "before_fitting": before_fitting})
 
 
 def _end_fitting(session: Session) -> None:
@@ -57,6 +58,8 @@ def _sign(session: Session) -> None:
     )
     if result.outcome and result.verdict == "unknown":
         lines.append(result.outcome.next.text)
+    if fault := session.build.plan and session.build.plan.data["fault"]:
+        lines.insert(0, fault)
     if stop := session.build.last("stop"):
         lines = [f"The rotor was given up: {stop.data['reason']}"]
     elif not result.outcome:
@@ -96,12 +99,12 @@ def next_step(session: Session) -> Step:
         return preparing.take_runout if preparing.unmeasured(session) else sorting.sort
     steps = build.plan.data["steps"]
     at = next((k for k, step in enumerate(steps) if step["kind"] == "assembly"), 0)
-    if early := [step for step in steps[:at] if step["kind"] not in done]:
+    if early := [step for step in steps[:at] if step["key"] not in done]:
         return partial(_confirm, step=early[0], before_fitting=True)
     if build.planned and (fitting.open_seats(build) or "fitting" not in done):
         return fitting.fit if fitting.open_seats(build) else _end_fitting
-    if late := [step for step in steps[at:] if step["kind"] not in (*done, "assembly")]:
-        return partial(balancing.balance if has_runs(late[0]) else _confirm, step=late[0])
+    if late := [step for step in steps[at:] if step["key"] not in (*done, "assembly")]:
+        return partial(balancing.balance if late[0]["is_measured"] else _confirm, step=late[0])
     return _sign
 
 
@@ -109,14 +112,25 @@ def _stuck(session: Session) -> None:
     session.confirm("Try again", "This step cannot go on as things are. back takes back the entry before it.")
 
 
+def _to_put_right(session: Session, entry: Entry) -> list[str]:
+    """What the rotor may now have that the records do not."""
+    if entry.kind == "run":
+        trials = [weight for weight in MadeRun(entry, {}).weights if weight.kind == "trial"]
+        return [f"No longer recorded as on: trial mass {worded(session.spec, w)}" for w in trials]
+    return {
+        "fit": [f"{entry.part} is no longer recorded there. Take it out, or scan it again."],
+        "correction": ["That correction is withdrawn. TAKE OFF any weight of it that is already fitted."],
+    }.get(entry.kind, [])
+
+
 def _one_prompt(session: Session, step: Step) -> None:
     try:
         step(session)
     except Back:
-        entry = step_back(session.store, session.build)
-        session.terminal.tell(f"Taken back: {describe(entry)}.")
-        if entry.kind == "fit" or entry.data.get("kind") in ("trial", "check"):
-            session.terminal.tell("The records now have the rotor without that. Make sure that it is so.")
+        undone = step_back(session.store, session.build)
+        session.terminal.tell(f"Taken back: {describe(undone[-1])}.")
+        for line in (line for entry in undone for line in _to_put_right(session, entry)):
+            session.terminal.tell(line)
     except Handled:
         pass
 

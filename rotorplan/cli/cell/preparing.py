@@ -5,6 +5,7 @@ from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
 from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.assembly import Runout
+from rotorplan.mechanics.runout import eccentricities
 from rotorplan.records.stock import available, shortage
 
 _WEIGH_HELP = (
@@ -38,7 +39,7 @@ def weigh(session: Session) -> None:
 def unmeasured(session: Session) -> list[str]:
     """In the order along the shaft."""
     spec = session.spec
-    known = {runout.on for runout in spec.runouts} | {e.data["on"] for e in session.build.all("runout")}
+    known = set(eccentricities(spec)) | {e.data["on"] for e in session.build.all("runout")}
     seats = [(c.z_mm, c.name) for c in spec.components] + [(row.z_mm or 0, row.name) for row in spec.rows]
     return [name for _, name in sorted(seats, key=lambda seat: seat[0]) if name not in known]
 
@@ -50,7 +51,8 @@ def take_runout(session: Session) -> None:
         "Enter each TIR in um and the angle of its high spot from the zero mark, counted like the slots: 6.5@120.",
     )
     help = "TIR is the dial's whole swing. With skip this seat is not measured, and the report says so."
-    line = session.ask(f"Runout of {name} (um TIR@deg, or skip)", help)
+    is_loose = any(c.name == name and (c.positions or c.clocking_deg) for c in session.spec.components)
+    line = session.ask(f"Runout of {name}{', from its OWN mark' * is_loose} (um TIR@deg, or skip)", help)
     if line.casefold() == "skip":
         return session.record("runout", {"on": name})
     tir_um, degrees = typed_vector(line)

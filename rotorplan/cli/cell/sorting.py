@@ -1,15 +1,25 @@
 """The sort, and the sort of what is left after a mishap."""
 
+from collections.abc import Sequence
+
 from rotorplan.cli.cell.session import Session
+from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
 from rotorplan.records.bias import NAME, biases, offered
 from rotorplan.records.learning import described
 from rotorplan.records.plans import make_plan
 from rotorplan.records.series import setup_of
+from rotorplan.reports.description import Report
+from rotorplan.reports.runout import with_runout
 from rotorplan.reports.stackup import headline
 from rotorplan.sorting.arrange import Settings
 
 HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
+
+
+def _review(job: Job) -> tuple[str, Sequence[str]]:
+    report = with_runout(Report("", "", [], {}, job=job))
+    return report.headline.strip() if report.verdict == "fail" else "", report.warnings
 
 
 def sort(session: Session) -> None:
@@ -31,7 +41,7 @@ def sort(session: Session) -> None:
     if word == "weigh":
         return session.record("reweighing")
     settings = Settings(seed=session.seed, progress=session.terminal.tell)
-    result = make_plan(session.store, build, offers if word == "offset" else [], settings)
+    result = make_plan(session.store, build, offers if word == "offset" else [], settings, _review)
     session.terminal.tell(f"Plan stored. {result.assessment.verdict.upper()}: {headline(result.assessment)}")
     for warning in result.warnings:
         session.terminal.tell(f"Warning: {warning}")

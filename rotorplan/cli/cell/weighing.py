@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import TYPE_CHECKING
 
@@ -123,14 +123,13 @@ class Bench:
             if same and parts.is_stored(known, self.lot, same):
                 return self.acknowledge(f"{name} {same.mass_g:.10g} g was stored before")
             raise InputError(f"{parts.repeat_message(known)} To replace that, enter: reweigh {name}")
-        part = Part(
-            id=name, mass_g=self._mass_g(name, given, again), type=self._type(name, stated), batch=batch
-        )
+        part = Part(id=name, mass_g=self._mass_g(name, given, again), batch=batch)
         if objection := self.drawing.objection(part):
             self.store.add("rejection", {"mass_g": part.mass_g}, part=name, lot=self.lot)
             self.last_reading_g = None
             then = f"Its earlier weighing still stands: scrap {name} ends that." if known else "Put it aside."
             raise InputError(f"{objection} {then} If the mass is in doubt, weigh it again.")
+        part = replace(part, type=self._type(name, stated))
         self.made.append(parts.add_weighing(self.store, self.lot, part, again=again, serial=self.serial))
         self.acknowledge(" ".join(filter(None, (name, f"{part.mass_g:.10g} g", part.type, "stored"))))
         return self._remarks(part)

@@ -62,7 +62,10 @@ def records(
             job = read_job(files, column, None, decimal)
             with Store(db, operator, create=True) as store:
                 news = import_weighings(store, job, lot) if lot else import_runs(store, job, serial or "")
-            for line in (*(f"Note: {n}" for n in job.notes), *(f"Warning: {w}" for w in job.warnings), *news):
+            notes = [
+                f"Note: {note}" for note in job.notes if "no rows table" not in note
+            ]  # Nothing is sorted here.
+            for line in (*notes, *(f"Warning: {w}" for w in job.warnings), *news):
                 say(line)
         if backup:
             with Store(db) as store:
