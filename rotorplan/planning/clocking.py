@@ -91,9 +91,10 @@ def stack_steps(job: Job) -> Iterator[Step]:
         stage = one.part.stage
         title, do = f"Set up {stage.label}", f"Centre {stage.label} on its base. Its mark is the zero mark."
         if below:
-            at = f"hole {one.hole}" if (stage.positions or 1) > 1 else "the key"
-            title = f"Bolt on {stage.label} at {at}"
-            do = f"Put its mark at {at} of {below}, {one.clocking_deg:.4g}° from that stage's mark (hole 1)."
+            hole = f" at hole {one.hole}" if (stage.positions or 1) > 1 else ""
+            title = f"Bolt on {stage.label}{hole}"
+            do = f"Put its mark {one.clocking_deg:.4g}° from that of {below}"
+            do += f":{hole} of {stage.positions}, with hole 1 at that mark." if hole else "."
         spigot, face = (_reading(dial.expected, dial.window_um) for dial in (one.spigot, one.face))
         if not one.is_built:
             yield Step(

@@ -26,7 +26,8 @@ def top_check(job: Job, one: Fitting) -> Check:
 
 def _hole(one: Fitting, is_first: bool) -> str:
     positions = one.part.stage.positions or 1
-    return "base" if is_first else f"{one.hole} of {positions}" if positions > 1 else "keyed"
+    fixed = f"at {one.clocking_deg:.4g}°" if one.clocking_deg else "keyed"
+    return "base" if is_first else f"{one.hole} of {positions}" if positions > 1 else fixed
 
 
 def stack_sections(job: Job, stages: Sequence[Fitting]) -> list[Section]:

@@ -9,9 +9,9 @@ from rotorplan.job.problems import Place, Problem
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.stack import Stacking
 from rotorplan.mechanics.sources import RADIUS_95
+from rotorplan.mechanics.traces.datum import Referred
 from rotorplan.mechanics.traces.seating import Seating, tilt_inertia_gmm2
 from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, Reading, owners
-from rotorplan.mechanics.traces.survey import Referred
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.description import Block, Figure, Heading, Section, Table, Text, Value
 from rotorplan.reports.figures.runout import centre_line_plot, trace_plot

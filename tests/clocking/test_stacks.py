@@ -178,6 +178,20 @@ def test_a_candidate_over_its_drawing_limit_is_passed_over():
     assert clock({"stages": stack, "surfaces": [{"on": "A", "limit_um": 1}]}).verdict == "fail"
 
 
+def test_a_built_face_is_read_at_the_diameter_of_the_part_that_was_used():
+    base, *pool = stages(5, 4, 4, 4)
+    stack = [base, *(part | {"name": "A", "part": f"P{k}", "height_mm": 80} for k, part in enumerate(pool))]
+    face = exact([base, stack[2]], (0, 90))[2][1][1]
+    read = {
+        "stage": "A",
+        "part": "P1",
+        "hole": 2,
+        "face_tir_um": abs(face),
+        "face_high_deg": np.angle(face, deg=True),
+    }
+    assert clock({"stages": stack, "built": [read]})["stages"][1]["face_miss_um"] < 1e-3
+
+
 def test_many_candidates_are_searched():
     base, *pool = stages(6, *[12] * 9)
     pool = [part | {"part": f"P{k}", "height_mm": 80} for k, part in enumerate(pool)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rotorplan.mechanics.traces.survey import Referred
+from rotorplan.mechanics.traces.datum import Referred
 from rotorplan.mechanics.vectors import vector
 from rotorplan.reports.figures.chart import Series, chart
 

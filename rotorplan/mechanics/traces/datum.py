@@ -1,0 +1,81 @@
+"""A line that readings are referred to, and a reading about it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rotorplan.mechanics.traces.surfaces import (
+    BASES,
+    FACES,
+    Reading,
+    Sum,
+)
+
+
+@dataclass(frozen=True)
+class Datum:
+    """A straight line, in the frame that the readings were taken in."""
+
+    name: str
+    offset: Sum
+    slope: Sum
+    z_mm: float = 0.0
+
+    def refer(self, reading: Reading, z_mm: float) -> "Referred":
+        is_face = reading.surface.kind in FACES
+        own = self.slope if is_face else self.offset + self.slope * (z_mm - self.z_mm)
+        return Referred(reading, z_mm, self.name, Sum.of(reading) - own)
+
+
+@dataclass(frozen=True)
+class Referred:
+    """A reading about its datum. `found` is the centre's offset in mm or, for a face, the slope of its normal."""
+
+    reading: Reading
+    z_mm: float
+    datum: str
+    found: Sum
+
+    @property
+    def first_um(self) -> complex:
+        """What a dial would show of it: half the TIR, towards the high spot."""
+        first = self.found.value / self.reading.scale
+        return first if abs(first) > 1e-9 else 0j
+
+    @property
+    def is_datum(self) -> bool:
+        """It is on the axis by definition, so what was read on it is the error of the set-up."""
+        return all(abs(weight) < 1e-15 for weight in self.found.terms.values())
+
+    @property
+    def sigma_um(self) -> float:
+        return self.found.sigma() / abs(self.reading.scale)
+
+    @property
+    def tir_um(self) -> float:
+        """With the surface's form, where a trace shows that."""
+        if self.reading.fit is None:
+            return 2 * abs(self.first_um)
+        readings = self.reading.fit.referred_um(self.first_um)
+        return float(readings.max() - readings.min())
+
+    @property
+    def is_over_limit(self) -> bool:
+        return round(self.tir_um, 6) > (self.reading.surface.limit_um or math.inf)
+
+
+AS_READ = Datum("as read", Sum(), Sum())
+
+
+def first_of(readings: Sequence[Reading], kinds: Sequence[str]) -> Reading | None:
+    return next((r for kind in kinds for r in readings if r.surface.kind == kind), None)
+
+
+def base_of(readings: Sequence[Reading], z_mm: float) -> Datum:
+    """The axis through the centre of a part's base, square to its bottom face."""
+    spigot, face = first_of(readings, BASES), first_of(readings, ["bottom-face"])
+    if not spigot and not face:
+        return AS_READ
+    stated = spigot.surface.z_mm if spigot else None
+    offset, slope = (Sum.of(reading) if reading else Sum() for reading in (spigot, face))
+    return Datum("base", offset, slope, z_mm if stated is None else stated)

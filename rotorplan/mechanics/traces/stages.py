@@ -1,0 +1,75 @@
+"""The surfaces of the stages of a stack: each loose part from its own base, the built stack from the first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rotorplan.job.model import Job
+from rotorplan.job.problems import InputError
+from rotorplan.job.tables.stack import Built, OnSurface, Planned, Stage
+from rotorplan.mechanics.traces.datum import AS_READ, Referred, base_of, first_of
+from rotorplan.mechanics.traces.surfaces import (
+    BASES,
+    SPIGOTS,
+    Reading,
+    Sum,
+    described,
+    stated_reading,
+    twice,
+)
+
+
+def stage_surfaces(job: Job, readings: Sequence[Reading]) -> Iterator[tuple[str, list[Referred]]]:
+    """Each candidate's own surfaces under its label, and those of the built stack under the stage's name."""
+    stages, built = job.all(Stage), {line.stage: line for line in job.all(Built)}
+    names = list(dict.fromkeys(stage.name for stage in stages))
+    found: dict[str, list[Referred]] = {}
+    table, z_mm = AS_READ, 0.0
+    for name in names:
+        candidates = [stage for stage in stages if stage.name == name]
+        for stage in candidates:
+            own = [r for r in readings if r.surface.on in (name, stage.part) and not r.surface.built]
+            if len(candidates) > 1 and (vague := [r for r in own if r.surface.on != stage.part]):
+                message = f"stage {name} has several candidates. Name the part that was read, not the stage."
+                raise InputError(vague[0].record.problem("on", message))
+            datum = base_of(own, 0)
+            found[stage.label] = [datum.refer(r, _height(r, stage.height_mm)) for r in own]
+            found[stage.label] += _stated(job, stage, stage, own)
+        parts = {stage.part for stage in candidates}
+        own = [r for r in readings if r.surface.built and r.surface.on in (name, *parts)]
+        table = base_of(own, 0) if name == names[0] else table
+        height_mm = candidates[0].height_mm
+        on_stack = [table.refer(r, z_mm + _height(r, height_mm)) for r in own]
+        if line := built.get(name):
+            used = line.part or next((p.part for p in job.all(Planned) if p.stage == name), None)
+            stage = next((one for one in candidates if one.part == used), candidates[0])
+            # It is read on the stack where it was read loose.
+            loose = {one.reading.surface.kind: one.reading.surface for one in found[stage.label]}
+            stage = replace(stage, face_diameter_mm=loose["face"].diameter_mm) if "face" in loose else stage
+            on_stack += _stated(job, stage, line, own, is_bore="bore" in loose and "outer" not in loose)
+        found.setdefault(name, []).extend(on_stack)
+        z_mm += height_mm
+    return iter(found.items())
+
+
+def _height(reading: Reading, height_mm: float) -> float:
+    if reading.surface.z_mm is not None:
+        return reading.surface.z_mm
+    return 0 if reading.surface.kind in (*BASES, "bottom-face") else height_mm
+
+
+def _stated(
+    job: Job, stage: Stage, line: Stage | Built, traced: Sequence[Reading], is_bore: bool = False
+) -> Iterator[Referred]:
+    """The TIRs of the stages or built table, which are from the base already."""
+    is_built = isinstance(line, Built)
+    for kinds, tir_um, high_deg in (
+        (SPIGOTS[::-1] if is_bore else SPIGOTS, line.radial_tir_um, line.radial_high_deg),
+        (("face",), line.face_tir_um, line.face_high_deg),
+    ):
+        if tir_um is not None:
+            on = stage.name if is_built else stage.part or stage.name
+            surface = described(job, [OnSurface(on=on, kind=kinds[0], built=is_built)], stage)
+            reading = stated_reading(job, surface, tir_um, high_deg, line)
+            if other := first_of(traced, kinds):
+                raise twice(reading, other)
+            yield Referred(reading, stage.height_mm, "base", Sum.of(reading))
