@@ -97,6 +97,10 @@ def judge(
             "The residual unbalance is not judged: that needs each plane's radius_mm, z_mm and coefficients, and "
             "a probe for each."
         )
+    if allowed and influence and influence.origin == "model" and not influence.spare:
+        gaps.append(
+            "The rotor cannot pass on the model's coefficients before a run with weights has tested them."
+        )
     for speed, critical in _modal_speeds(job, speeds[is_rigid:], criticals).items() if allowed else ():
         limit = modal_limit_gmm(job, allowed, critical) if allowed else None
         found = list(_modal(job, influence, seen, speed, limit, doubt)) if influence else []

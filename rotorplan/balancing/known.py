@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 
 from rotorplan.balancing import amplitudes
-from rotorplan.balancing.runs import SAME_SPEED, Point, Stage, phase_sense, plane_named
+from rotorplan.balancing.runs import SAME_SPEED, Point, Stage, plane_named
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.balancing import Balancing, Coefficient
@@ -28,7 +28,7 @@ class Known:
     is_scatter_stated: bool = False
     warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def planes(self) -> list[str]:
         return list(dict.fromkeys(plane for _, plane in self.values))
 
@@ -48,16 +48,17 @@ def known_coefficients(job: Job, stage: Stage, from_model: bool = False) -> Know
 
 
 def _from_table(job: Job, stage: Stage) -> Known:
-    stated: dict[tuple[str, str], list[Coefficient]] = {}
+    stated: dict[tuple[str, str], dict[float | None, Coefficient]] = {}
     for row in job.all(Coefficient):
-        stated.setdefault((row.probe, row.plane), []).append(row)
+        stated.setdefault((row.probe, row.plane), {})[row.speed_rpm] = row
     planes = dict.fromkeys(plane for _, plane in stated)
     one_speed = len({point.speed_rpm for point in stage.points}) == 1
+    default, is_opposite = job.one(Balancing).unit, job.rotor.phase == "opposite"
     conversion, values, used, warnings = cache(amplitudes.conversion), {}, [], []
     for point in stage.points:
         for plane in planes:
-            if match := _at_speed(stated.get((point.probe, plane), ()), point.speed_rpm, one_speed):
-                unit, into = match.unit or job.one(Balancing).unit, stage.units[point.probe]
+            if match := _at_speed(stated.get((point.probe, plane), {}), point.speed_rpm, one_speed):
+                unit, into = match.unit or default, stage.units[point.probe]
                 factor = conversion(unit, into)
                 if factor is None and unit and into:
                     message = (
@@ -73,7 +74,10 @@ def _from_table(job: Job, stage: Stage) -> Known:
                     )
                 size = match.amplitude * (factor or 1)
                 scatter = SCATTER["table"] * size if match.scatter is None else match.scatter * (factor or 1)
-                values[point, plane] = phase_sense(job, vector(size, match.phase_deg or 0)), scatter
+                values[point, plane] = (
+                    vector(size, (match.phase_deg or 0) * (-1 if is_opposite else 1)),
+                    scatter,
+                )
                 used.append(match)
     blank = [row for row in used if row.phase_deg is None and row.amplitude]
     if blank and any(row.phase_deg is not None for row in used):
@@ -84,15 +88,15 @@ def _from_table(job: Job, stage: Stage) -> Known:
     return Known("table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings)))
 
 
-def _at_speed(rows: Sequence[Coefficient], speed_rpm: float | None, one_speed: bool) -> Coefficient | None:
-    if len(rows) == 1 and one_speed and None in (speed_rpm, rows[0].speed_rpm):
-        return rows[0]
-    near = min(rows, key=lambda row: abs((row.speed_rpm or 0) - (speed_rpm or 0)), default=None)
-    return (
-        near
-        if near and abs((near.speed_rpm or 0) - (speed_rpm or 0)) <= SAME_SPEED * (speed_rpm or 0)
-        else None
-    )
+def _at_speed(
+    rows: Mapping[float | None, Coefficient], speed_rpm: float | None, one_speed: bool
+) -> Coefficient | None:
+    if speed_rpm in rows:
+        return rows[speed_rpm]
+    if len(rows) == 1 and one_speed and None in (speed_rpm, *rows):
+        return next(iter(rows.values()))
+    near = min(filter(None, rows), key=lambda speed: abs(speed - (speed_rpm or 0)), default=0)
+    return rows[near] if near and speed_rpm and abs(near - speed_rpm) <= SAME_SPEED * speed_rpm else None
 
 
 def calibrated_places(job: Job, stage: Stage) -> Sequence[Plane | Bearing]:

@@ -202,8 +202,10 @@ def _unbalance(
                 r.speed_rpm,
                 r.damping_ratio,
                 " + ".join(probes[k].name for k in station),
-                float(sense * axis) % 360 if is_pair else None,
-                _with_rotation(job, complex(residue) / (2j * r.damping_ratio)),
+                float(sense * axis) % 180 if is_pair else None,
+                # Counted the user's way, an axis may come to point the other way along itself.
+                _with_rotation(job, complex(residue) / (2j * r.damping_ratio))
+                * (sense if is_pair and axis else 1),
             )
             for r, (axis, residue) in zip(resonances, turned, strict=True)
         )

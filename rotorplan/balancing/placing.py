@@ -13,7 +13,7 @@ from rotorplan.job.tables.balancing import Drill
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg, vector
 
-CLOSE_ENOUGH = 0.01
+CLOSE_ENOUGH = 0.02
 """Where no number of weights is stated, one more is not worth fitting within this share of the correction."""
 MOST_SIZES = 40
 

@@ -36,7 +36,12 @@ def place_data(place: Placed) -> dict[str, Any]:
     return data
 
 
-def in_words(place: Placed) -> str:
+def in_words(places: Sequence[Placed]) -> str:
+    *first, last = [_in_words(place) for place in places] or ["nothing"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _in_words(place: Placed) -> str:
     where = (
         f"in hole {place.hole}"
         if place.hole and not place.bore
@@ -55,8 +60,8 @@ def split_report(
     made_g = sum((place.vector_g for place in places), 0j)
     error_g = abs(made_g - wanted_g) if abs(made_g - wanted_g) > 1e-9 * abs(wanted_g) else 0.0
     verb = "Drill" if any(place.bore for place in places) else "Fit"
-    what = " and ".join(map(in_words, places)) if len(places) <= 4 else counted(len(places), "weight")
-    headline = f"{verb} {what or 'nothing'}."
+    what = in_words(places) if len(places) <= 4 else counted(len(places), "weight")
+    headline = f"{verb} {what}."
     radius = f", at a radius of {plane.radius_mm:g} mm" if plane.radius_mm else ""
     facts = [("Wanted", polar_text(wanted_g, "g") + radius)]
     if error_g:

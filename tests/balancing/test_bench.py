@@ -58,7 +58,7 @@ def test_stock_weights_against_brute_force(mass, most):
 
 def test_a_correction_that_takes_many_weights():
     result = split(41, 100, holes=48, stock_g=[0.5, 1, 2, 5])
-    assert abs(total(result["weights"]) - polar(41, 100)) < 0.41
+    assert abs(total(result["weights"]) - polar(41, 100)) < 0.82
     assert len({w["hole"] for w in result["weights"]}) == len(result["weights"]) == 9
 
 
@@ -140,7 +140,7 @@ def test_the_lines_for_the_next_run_hold_the_total(tables):
     rotor = Linear(np.array([[2j]]), np.array([-2j * polar(3, 40)]))
     job = rotor.job(**{"planes": [{"name": "P1", "holes": 12, "radius_mm": 80}], **tables})
     result = balance(rotor.run(job, "check", np.array([polar(1, 30)]), "fitted"))
-    assert total(result["next_run_weights"]) == approx(polar(3, 40), abs=0.03)
+    assert total(result["next_run_weights"]) == approx(polar(3, 40), abs=0.05)
     assert len({line["angle_deg"] for line in result["next_run_weights"]}) == len(result["next_run_weights"])
     assert len(result["take_off"]) == ("balancing" in tables)
 

@@ -1,5 +1,7 @@
 """Corrections by influence coefficients, on synthetic linear rotors whose answer is known."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -249,3 +251,13 @@ def test_a_cradle_balances_each_plane_about_the_other_fulcrum():
     assert weights_of(balance(job)) == approx([3 + 4j, -5j])
     with pytest.raises(InputError, match="three or more positions in P2"):
         balance({"readings": job["readings"][:-1], "weights": job["weights"][:-1]})
+
+
+def test_tables_13_and_14_of_the_thesis():
+    folder = Path(__file__).parents[2] / "examples" / "thesis-balancing"
+    tables = (
+        np.loadtxt(folder / f"{name}.csv", delimiter=",", skiprows=1, usecols=(3, 4))
+        for name in ("readings", "coefficients")
+    )
+    read, effect = (polar(*table[:20].T) for table in tables)
+    assert weights_of(balance(folder)) == approx([-np.vdot(effect, read) / np.vdot(effect, effect)])

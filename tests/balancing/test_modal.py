@@ -108,7 +108,9 @@ def test_the_papers_two_close_modes_from_a_run_down(probes):
     assert [low["speed_rpm"], high["speed_rpm"]] == approx([2055.59, 2101.37], rel=2e-3)
     assert [low["damping_ratio"], high["damping_ratio"]] == approx([0.07964, 0.02351], rel=0.03)
     if len(probes) == 2:
-        assert (high["axis_deg"] % 180, 2 * high["amplitude_um"]) == approx((174, 263), rel=0.01)
+        assert (high["axis_deg"], 2 * high["amplitude_um"], high["phase_deg"]) == approx(
+            (174, 263, 278), rel=0.01
+        )
 
 
 def run_down(seed, angles="with-rotation", phase="same", unit="um_pk"):

@@ -30,12 +30,14 @@ def balance_report(job: Job, outcome: Outcome) -> Report:
         }[outcome.verdict]
     elif outcome.residual_checks and outcome.verdict == "pass":
         state = "The rotor passes the residual check. "
+    elif bench and not checks and not outcome.allowances:
+        state = "There is no limit to judge by. "
     if any(check.verdict == "fail" for check in outcome.residual_checks):
         state += "The rotor fails the residual check. "
     todo = step.text
     if bench:
         works = [work for work in bench.planes if work.fit]
-        places = [f"{work.plane.name}: {' and '.join(map(in_words, work.fit))}" for work in works]
+        places = [f"{work.plane.name}: {in_words(work.fit)}" for work in works]
         is_short = sum(len(work.fit) for work in works) <= 4 and not any(
             work.take_off for work in bench.planes
         )

@@ -17,9 +17,9 @@ from rotorplan.reports.split import PLACE_HEADINGS, place_line, polar_text
 MOST_IN_TERMINAL = 24
 ORIGINS = {
     "runs": "the runs of this rotor",
-    "table": "the coefficients table, refined by the runs",
+    "table": "the coefficients table",
     "machine": "the machine's calibration in g·mm",
-    "model": "the shaft model, refined by the runs",
+    "model": "the shaft model",
     "amplitudes": "amplitudes alone",
 }
 
@@ -100,7 +100,10 @@ def _correction(outcome: Outcome, correction: Correction) -> Iterator[Block]:
     current = outcome.stages[-1] if outcome.stages else None
     facts: list[tuple[str, str]] = [("Method", outcome.method)]
     if current and (influence := current.influence):
-        facts.append(("Coefficients from", ORIGINS[influence.origin]))
+        refined = (
+            ", refined by the runs" if influence.spare and influence.origin in ("table", "model") else ""
+        )
+        facts.append(("Coefficients from", ORIGINS[influence.origin] + refined))
         if influence.origin == "amplitudes":
             facts.append(
                 (
