@@ -1,6 +1,6 @@
 """A large stack and long traces against one plan, and how near the default search comes to a long one.
 
-Run it with `uv run python benchmarks/clocking.py`. All inputs are synthetic and seeded.
+Run it with `python benchmarks/clocking.py`. All inputs are synthetic and seeded.
 """
 
 import json
