@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from rotorplan.api.result import Result
 from rotorplan.job.reading.load import Source, load
+from rotorplan.planning.by_model.steps import low_speed_planes
 from rotorplan.planning.study.study import study as simulate
 from rotorplan.reports.study import study_report
 from rotorplan.standards.allowances import named_planes, planes_by_bearings
@@ -22,9 +23,11 @@ def study(
     """Simulate rotors from a spec's tolerances: built at random, sorted row by row and sorted as a whole.
 
     `samples` rotors are built at random, and the first `sorted_samples` of them (50 by default) are also sorted.
-    `planes` names those of the low-speed correction; by default they are the ones next to the bearings.
+    `planes` names those of the low-speed correction; by default they are those that `plan` would take.
     """
     job = load(*sources)
     chosen = named_planes(job, planes) if planes else planes_by_bearings(job)
+    if not planes and job.shaft and job.rotor.speed_rpm:
+        chosen = (low_speed_planes(job, job.rotor.speed_rpm) or (chosen, ""))[0]
     count = min(samples, SORTED_SAMPLES) if sorted_samples is None else sorted_samples
     return Result(study_report(job, simulate(job, samples, count, chosen, seed, progress), seed))

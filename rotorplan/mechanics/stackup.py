@@ -11,7 +11,7 @@ from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.components import component_sources
 from rotorplan.mechanics.rings import Layout
-from rotorplan.mechanics.runout import eccentricities
+from rotorplan.mechanics.runout import eccentricities, has_surfaces
 from rotorplan.mechanics.shaft.drawing import part_mass_g
 from rotorplan.mechanics.sources import Prediction, Source, combine, measure
 from rotorplan.mechanics.vectors import lever
@@ -121,7 +121,7 @@ def _unknown(job: Job, layout: Layout, measured: set[str]) -> Iterator[str]:
         yield "the scale's resolution (rotor.scale_resolution_g)"
     if rotor.moment_resolution_gmm is None and any(part.moment_gmm for part in parts):
         yield "the moment scale's resolution (rotor.moment_resolution_gmm)"
-    if rotor.runout_sigma_um is None and job.runouts:
+    if rotor.runout_sigma_um is None and (job.runouts or has_surfaces(job)):
         yield "the runout gauge's error (rotor.runout_sigma_um)"
     gaps = {
         "the runout of {} (runouts)": [

@@ -61,7 +61,7 @@ def _cumulative(outcomes: Mapping[str, Outcome], corrected: Mapping[str, Outcome
 
 
 def _results(study: Study, outcomes: list[dict[str, Any]]) -> Section:
-    headings = [Heading("Assembly"), Heading("Low-speed correction"), Heading("Rotors", "number")]
+    headings = [Heading("Assembly"), Heading("Corrected"), Heading("Rotors", "number")]
     headings += [Heading("Within grade %", "number", 1), Heading("At least %", "number", 0, terminal=False)]
     headings += [
         Heading("Limit used %, median", "number", 0),
@@ -178,7 +178,7 @@ def _questions(study: Study) -> list[Section]:
 
 def study_report(job: Job, study: Study, seed: int) -> Report:
     outcomes, modes = list(_outcomes(study)), list(_modes(study))
-    random, by_row, whole = (f"{100 * study.as_built[strategy].within:.0f} %" for strategy in STRATEGIES)
+    random, by_row, whole = (f"{100 * study.as_built[strategy].within:.3g} %" for strategy in STRATEGIES)
     headline = f"Within grade as built: {whole} sorted as a whole, {by_row} row by row, {random} at random."
     if study.peak_ratio is not None:
         headline += f" Sorted as a whole, the peak vibration is {study.peak_ratio:.2f} of that row by row."

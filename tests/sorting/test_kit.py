@@ -84,3 +84,22 @@ def test_too_few_parts_or_runouts():
         rotorplan.kit(ring(5, spares=7), rotors=3)
     with pytest.raises(rotorplan.InputError, match="runouts for 2 rotors"):
         rotorplan.kit(lot("XY", 5), rotors=3)
+
+
+def test_traces_by_serial_give_the_kits_of_their_runouts_and_meet_a_drawing_limit():
+    job, angles = lot("XY", 2), np.arange(0, 360, 30)
+    traced = {table: records for table, records in job.items() if table != "runouts"}
+    traced["traces"] = [
+        {"on": "A", "serial": serial, "angles_deg": angles.tolist()}
+        | {
+            "readings_um": (SEATS[serial][0] / 2 * np.cos(np.radians(angles - SEATS[serial][1])))
+            .round(4)
+            .tolist()
+        }
+        for serial in "XY"
+    ]
+    ours = rotorplan.kit(traced | {"surfaces": [{"on": "A", "limit_um": 500}]})
+    assert [r["arrangement"] for r in ours["rotors"]] == [
+        r["arrangement"] for r in rotorplan.kit(job)["rotors"]
+    ]
+    assert [rotor["verdict"] == "fail" for rotor in ours["rotors"]] == [False, True]
