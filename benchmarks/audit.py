@@ -1,6 +1,6 @@
 """The audit of 200 workbooks against one plan, and its memory against that of 20.
 
-    uv run python benchmarks/audit.py
+    python benchmarks/audit.py
 
 All sheets are synthetic: plans of the main example with a scatter on every weighing, filled in as records;
 certificates with trial runs; and shop forms.

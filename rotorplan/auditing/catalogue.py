@@ -40,7 +40,7 @@ def rules_page() -> str:
     """docs/audit-rules.md."""
     lines = [
         "# Audit rules\n",
-        "This page is generated from the rules by `uv run python tools/regenerate.py`. The codes are stable.",
+        "This page is generated from the rules by `python tools/regenerate.py`. The codes are stable.",
         "[Auditing sheets](audit.md) says how to change a rule's severity or waive it.",
     ]
     for subject, rules in SUBJECTS.items():

@@ -86,7 +86,8 @@ def answers(sheet: Sheet, names: Sequence[str]) -> Iterator[Answer]:
     methods: tuple[Method, ...] = ("least-squares", "min-max", "robust", "modal", "modal-n+2")
     for method in methods:
         for job in moments(sheet):
-            for chosen in ((), names):
+            # Two planes are a choice among more; one alone has more likely lost its partner.
+            for chosen in ((), names) if len(names) > 1 else ((),):
                 with suppress(InputError):
                     if planes := solved(job, method, chosen):
                         yield from (as_answer(planes), as_answer(planes, total=False))

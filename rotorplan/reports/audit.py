@@ -52,7 +52,8 @@ def _finding_blocks(outcome: Outcome, findings: Sequence[Finding]) -> Iterator[B
         level = "waived" if finding.is_waived else finding.severity
         title = f"{level.capitalize()}: {finding.rule.code}{where and f' at {where}'}"
         shown = k < MOST_SHOWN
-        yield Text("\n" * bool(k) + title, "heading", shown)
+        yield Chips("", (), shown and k > 0)  # An empty line, in the terminal alone.
+        yield Text(title, "heading", shown)
         yield Text(finding.message, "warning" if level == "error" else "plain", shown)
         yield Facts(
             details(finding), shown and (level in ("error", "waived") or bool(finding.slip or finding.ruling))

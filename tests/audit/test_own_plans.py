@@ -24,6 +24,8 @@ def varied_spec(seed):
     rotor |= rng.choice(
         ({}, {"component_grade": 0.16}, {"phase": "opposite"}, {"angles": "against-rotation"})
     )
+    if seed % 3 == 2:
+        job["components"][0] |= {"unbalance_gmm": 0.1, "unbalance_deg": 40, "positions": 6}
     if rng.random() < 0.5:
         for row in job["rows"]:
             row["pull_n"] = 50

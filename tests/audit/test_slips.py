@@ -128,6 +128,14 @@ def test_a_trial_weight_left_on_but_computed_as_removed(sheets):
     assert "was left on" in sheets.findings(sheet, "correction-wrong")[0]["slip"]
 
 
+def test_a_correction_that_is_left_out(sheets):
+    sheet = trial_sheet(sheets, {"1": (8, 0), "2": (0, 8)})
+    del sheet["corrections"][1]
+    assert not sheets.findings(sheet, "correction-wrong")  # 910 g·mm are within that plane's limit.
+    sheet["limits"][1]["limit_gmm"] = 500
+    assert [found["right"] for found in sheets.findings(sheet, "correction-wrong")] == ["9.1 g at 250°"]
+
+
 def test_other_ways_to_write_a_right_correction(sheets):
     one, other = sheets.polar(1, 60), sheets.polar(1, 90)
     in_holes = [
@@ -225,6 +233,8 @@ def test_slips_in_a_build(sheets, order, words):
     [
         {"rotor.mass_kg": None},
         {"residuals.1": None},
+        {"residuals": None, "weights": None, "readings": None},
+        {"limits.+": {"at": "most sensitive plane", "limit_gmm": 800}},
         {"residuals.1.unbalance_gmm": None},
         {"limits.+": {"at": "P9", "limit_gmm": 5}},
         {"steps.+": {"step": 3, "kind": "run", "speed_rpm": 900}},

@@ -85,7 +85,7 @@ def _is_list_order(sheet: Sheet, ids: list[str | None]) -> str:
         "their masses": by_mass,
         "their masses, falling": by_mass[::-1],
     }
-    same = (name for name, order in orders.items() if len(ids) > 5 and [part.id for part in order] == ids)
+    same = (name for name, order in orders.items() if len(ids) >= 8 and [part.id for part in order] == ids)
     return next(same, "")
 
 

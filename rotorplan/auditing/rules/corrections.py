@@ -6,7 +6,7 @@ from itertools import chain
 from rotorplan.auditing.rounding import exceeds, named_slip, slack, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.auditing.verdicts import same_place
+from rotorplan.auditing.verdicts import limit_at, same_place
 from rotorplan.job.tables.sheet import StatedCorrection, StatedResidual
 from rotorplan.mechanics.vectors import angle_deg, vector
 
@@ -21,13 +21,20 @@ def _by_plane(sheet: Sheet) -> dict[str, list[StatedCorrection]]:
     return lines
 
 
+def _needless_g(sheet: Sheet, plane: str) -> float:
+    """A correction within the plane's limit need not be made."""
+    line = StatedResidual(at=plane)
+    limit, radius = limit_at(sheet, line), sheet.places.radius_mm(line)
+    return limit.gmm / radius if radius and not isinstance(limit, Gap) else 0
+
+
 def _polar(grams: complex) -> str:
     return f"{abs(grams):.3g} g at {round(angle_deg(grams)) % 360}°"
 
 
 @rule("correction-wrong", "error", READINGS, "Take that weight off, fit the right one, and make a check run.")
 def correction_wrong(sheet: Sheet) -> Found:
-    """A correction is not what the readings give, by any method of `balance`, as a total or on top of the
+    """A correction is missing, or is not what the readings give by any method of `balance`, as a total or on top of the
     fitted weights. Named slips: turned by 180°, mirrored, opposite senses of phase and angle, trial weights left
     on or removed, the angle counted from the trial weight, planes swapped, and factors of units."""
     lines = _by_plane(sheet)
@@ -44,8 +51,10 @@ def correction_wrong(sheet: Sheet) -> Found:
     stated = {name: read for name in lines if (read := corrections.stated_g(sheet, lines[name]))}
 
     def wrong(answer: corrections.Answer) -> list[str]:
-        common = (name for name in stated if name in answer)
-        return [n for n in common if abs(stated[n][0] - answer[n][0]) > stated[n][1] + answer[n][1]]
+        given = {name: (0j, _needless_g(sheet, name)) for name in answer if name not in lines} | stated
+        return [
+            n for n in answer if n in given and abs(given[n][0] - answer[n][0]) > given[n][1] + answer[n][1]
+        ]
 
     firsts = ((job, corrections.as_answer(corrections.solved(job))) for job in corrections.moments(sheet))
     job, right = next(
@@ -65,6 +74,12 @@ def correction_wrong(sheet: Sheet) -> Found:
     if any(not wrong(answer) for answer in sound):
         return
     for name in wrong(right):
+        if name not in lines:
+            message = (
+                f"The sheet has no correction in {name}, and the readings give {_polar(right[name][0])}."
+            )
+            yield Fault(message, sheet.corrections[-1], "plane", "none", _polar(right[name][0]))
+            continue
         (own, rounding), (size, spread), line = stated[name], right[name], lines[name][0]
         near = rounding + abs(own) * spread / (abs(size) or 1)
         misses = [

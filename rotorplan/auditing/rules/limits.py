@@ -65,7 +65,7 @@ def limit_too_high(sheet: Sheet) -> Found:
     yield from _too_high(sheet, *RIGID)
     if sum(kind == "loose" for kind, _ in set(map(sheet.places.resolve, sheet.lines))) > 1:
         yield Gap("the split between the planes", "the positions of bearings, planes and centre of mass")
-    if not (sheet.limits or sheet.residuals or sheet.corrections or sheet.fitted or sheet.read.unopened):
+    if sheet.read.states_something and not (sheet.lines or sheet.corrections or sheet.fitted):
         yield Gap("the limits", "a limit or a residual", vital=True)
 
 

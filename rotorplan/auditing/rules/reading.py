@@ -5,7 +5,6 @@ from itertools import groupby
 from rotorplan.auditing.rounding import agrees, named_slip, unit_slips
 from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.job.forms.submission import STATEMENTS
 from rotorplan.job.problems import listing
 from rotorplan.job.units import SYMBOLS
 
@@ -41,7 +40,7 @@ def unusable_entry(sheet: Sheet) -> Found:
 )
 def not_understood(sheet: Sheet) -> Found:
     """No limit, step, correction, residual or build record was found."""
-    if not sheet.read.unopened and not any(map(sheet.job.tables.get, STATEMENTS)):
+    if not sheet.read.unopened and not sheet.read.states_something:
         found = f" Only {listing(sheet.job.tables)} could be read." if sheet.job.tables else ""
         yield Fault(f"No limit, step, correction, residual or build record was found.{found}")
         yield Gap("the whole sheet", "labels that are known, or a mapping file", vital=True)

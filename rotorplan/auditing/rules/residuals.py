@@ -20,12 +20,19 @@ def _unjudged(sheet: Sheet) -> Found:
         elif isinstance(limit := limit_at(sheet, line), Gap):
             yield limit
     kinds = {places.resolve(line)[0] for line in sheet.residuals}
-    if sheet.is_record and not kinds:
-        yield Gap("the rotor against its limits", "its residuals")
-    for stated in sheet.limits if sheet.is_record else ():
+    if not sheet.is_record:
+        return
+    shown = [outcome.judgement for outcome in sheet.final_runs]
+    is_proved = bool(shown) and all(judgement.verdict == "pass" for judgement in shown)
+    if not kinds and not is_proved:
+        yield Gap(
+            "the rotor against its limits", "its residuals, or a check run that passes", bool(sheet.limits)
+        )
+    has_modes = is_proved and any(judgement.modal for judgement in shown)
+    for stated in sheet.limits:
         kind = places.resolve(stated)[0]
-        is_released = sheet.paperwork.verdict == "pass" and (kind == "mode" or not kinds)
-        if (kind in kinds or is_released) and not any(same_place(sheet, stated, r) for r in sheet.residuals):
+        is_due = kind in kinds or (kind == "mode" and not has_modes)
+        if is_due and not any(same_place(sheet, stated, r) for r in sheet.residuals):
             speed = f" and {figure(stated.speed_rpm)} rpm" if stated.speed_rpm else ""
             yield Gap(f"the limit at {stated.at}{speed}", "its residual unbalance", vital=kind != "component")
     loose = [j for j in judged(sheet) if places.resolve(j.line)[0] == "loose" and not sheet.limits]

@@ -40,11 +40,11 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 def audit(
     files: Annotated[
-        list[Path],
+        list[Path] | None,
         typer.Argument(
             metavar="FILE...", help="Sheets, or folders of them; each file is audited on its own."
         ),
-    ],
+    ] = None,
     spec: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Read this with every sheet; repeatable.")
     ] = None,
@@ -74,9 +74,10 @@ def audit(
     from rotorplan.reports.saving import check_outputs
 
     with reporting_errors(as_json), _progress_bar() as advance:
+        files = files or []
         check_outputs(output or (), [*files, *(spec or ())], force)
         result = audit(
-            *([files] if one else files),
+            *([files] if one and files else files),
             spec=spec or (),
             maps=maps or (),
             policy=policy,

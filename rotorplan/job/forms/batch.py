@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rotorplan.job.forms.submission import FINDINGS_SHEET, STATEMENTS, Options, submit
+from rotorplan.job.forms.submission import FINDINGS_SHEET, Options, submit
 from rotorplan.job.problems import Place, Problem, refuse
 from rotorplan.job.reading.headers import table_named
 from rotorplan.job.reading.load import DELIMITED, DOCUMENTS, WORKBOOKS
@@ -69,7 +69,7 @@ def _within(folder: Path) -> Iterator[Path]:
 def _is_spec(file: Path) -> bool:
     read = submit([file], Options())
     sound = not (read.unopened or read.problems or read.unread)
-    return sound and bool(read.job.tables) and read.job.tables.keys().isdisjoint(STATEMENTS)
+    return sound and bool(read.job.tables) and not read.states_something
 
 
 def _is_output(file: Path) -> bool:

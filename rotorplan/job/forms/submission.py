@@ -49,6 +49,10 @@ class Submission:
     doubts: tuple[str, ...] = ()
     """What was assumed in reading."""
 
+    @property
+    def states_something(self) -> bool:
+        return any(map(self.job.tables.get, STATEMENTS))
+
 
 def read_grids(path: Path, log: Log) -> list[Grid]:
     if path.suffix.lower() in WORKBOOKS:
@@ -133,8 +137,9 @@ def _read_grid(grid: Grid, places: set[str], log: Log, unread: list[Unread]) -> 
     kinds = {draft.table.name for draft in drafts}
     is_form = "rotor" in kinds and not kinds.isdisjoint(STATEMENTS) and (not named or len(kinds) > 2)
     listed = None if is_form else read_grid(grid, as_table)
-    # A cover sheet with a few numbers on it is not a list of weighings that went wrong.
-    is_table = named or (_cells(listed or ()) >= _cells(drafts) and not (as_table.problems and drafts))
+    # An unknown form with a weight on it is not a list of weighings that went wrong.
+    is_sound = not as_table.problems or any(draft.table.name in STATEMENTS for draft in listed or ())
+    is_table = named or (is_sound and _cells(listed or ()) >= _cells(drafts))
     if listed is not None and is_table:
         drafts, left, as_form = listed, [], as_table
     log.problems += as_form.problems
