@@ -2,7 +2,7 @@
 
 The rotor is that of specs/hp-rotor.toml. Its 128 magnets sit in random order, its seats run out at random, and the
 stiffness of the shaft and of each bearing scatters by 3 %. Each reading is off by the given noise (root mean square)
-and by 1 %.
+and by 1 %. The simulated operator takes every rotor to full speed, even past the stop readings.
 """
 
 import argparse

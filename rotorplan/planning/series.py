@@ -1,5 +1,6 @@
 """Leaving out the trial runs whose influence coefficients the job already has."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -24,10 +25,14 @@ def known_speeds(job: Job, step: Step) -> dict[float, float] | None:
     return found
 
 
-def _at(step: Step, speeds: Mapping[float, float]) -> Step:
+def at_speeds(step: Step, speeds: Mapping[float, float]) -> Step:
     """Near a resonance even a rounding of the speed changes a coefficient."""
+    reasons = step.reasons
+    for old, new in speeds.items():
+        reasons = tuple(re.sub(rf"\b{old:g} rpm", f"{new:g} rpm", reason) for reason in reasons)
     return replace(
         step,
+        reasons=reasons,
         speeds_rpm=tuple(speeds.get(speed, speed) for speed in step.speeds_rpm),
         expected=tuple(replace(x, speed_rpm=speeds.get(x.speed_rpm, x.speed_rpm)) for x in step.expected),
         limits=tuple(replace(x, speed_rpm=speeds.get(x.speed_rpm or 0, x.speed_rpm)) for x in step.limits),
@@ -62,7 +67,9 @@ def without_trial_runs(job: Job, procedure: Procedure) -> Procedure:
     if not covered:
         return procedure
     speeds = {wanted: known for found in covered.values() for wanted, known in found.items()}
-    steps = tuple(_at(_shortened(step) if step in covered else step, speeds) for step in procedure.steps)
+    steps = tuple(
+        at_speeds(_shortened(step) if step in covered else step, speeds) for step in procedure.steps
+    )
     saved = len({trial.run for step in covered for trial in step.trial_masses})
     every = len({trial.run for step in procedure.steps for trial in step.trial_masses})
     at_speed = len(

@@ -99,6 +99,9 @@ def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
             "runs": runs,
             "is_measured": bool(runs) or (_RUNS.get(kind) == "trial" and bool(own[0].planes or job.bearings)),
             "vibration_um": min((x.value for x in limits if x.what == "vibration"), default=None),
+            "stops_um": sorted(
+                {(x.at, x.speed_rpm, x.stop_above) for step in own for x in step.expected if x.stop_above}
+            ),
             "limits_gmm": {x.at: x.value for x in limits if x.what == "unbalance"},
             "expected": as_pairs({x.at: x.expected_gmm for x in limits if x.expected_gmm is not None}),
         }

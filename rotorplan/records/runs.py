@@ -87,11 +87,19 @@ def planned_job(build: Build) -> Job:
     return replace(job, tables={**job.tables, "runouts": spec.runouts})
 
 
+def _without_rough(runs: Sequence[MadeRun]) -> list[MadeRun]:
+    """Runs at a makeshift speed only got the rotor further. Once it is, they would stand as a failed step."""
+    planned = {speed for run in runs if run.kind != "trial" for speed in run.entry.data["speeds_rpm"]}
+    last = max((k for k, run in enumerate(runs) if run.kind != "trial"), default=0)
+    return [run for k, run in enumerate(runs) if k >= last or planned.intersection(run.speeds_rpm)]
+
+
 def with_runs(job: Job, runs: Sequence[MadeRun]) -> Job:
     """The coefficients are those that each step began with, whatever the series has become since."""
     stated: list[dict[str, Any]] = [
         values for run in runs for values in run.entry.data.get("coefficients", ())
     ]
+    runs = _without_rough(runs)
     return (
         job.having(RunEntry, (RunEntry(run=run.name, kind=run.kind) for run in runs))
         .having(Reading, (reading for run in runs for reading in _readings(run)))

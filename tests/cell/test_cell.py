@@ -283,7 +283,7 @@ def test_a_signature_can_be_withdrawn_and_stays_in_the_history(folder):
     assert [e["taken_back"] for e in record["history"] if e["kind"] == "signature"] == [True, False]
 
 
-@pytest.mark.parametrize(("at", "line"), [("33000 rpm (", "cut"), ("17900 rpm (", "cut 16000")])
+@pytest.mark.parametrize(("at", "line"), [("33000 rpm (", "cut"), ("rpm (um", "cut 15000")])
 def test_a_rough_rotor_is_taken_up_in_stages(folder, at, line):
     operator, cuts = Operator(Rotor(small_spec(2), "A", 1, extra=[(435, 300), (25, -200)])), [line]
 
@@ -293,7 +293,7 @@ def test_a_rough_rotor_is_taken_up_in_stages(folder, at, line):
     screen, _ = run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db", "-o", "A.json")
     record = rotorplan.look_up("c.db", serial="A")
     assert record.verdict == "pass"
-    assert not cuts and ("OVER the limit" in screen) == (line == "cut")
+    assert not cuts and ("is OVER the" in screen) == (line == "cut")
     assert any(check["speed_rpm"] == 33000 for check in record["checks"])
 
 

@@ -31,9 +31,10 @@ def test_the_mean_and_scatter_leave_out_a_rotor_with_a_misplaced_trial_mass():
     assert series.outliers == ["1"]
     assert series.mean == pytest.approx(TRUE)
     assert series.scatter_percent == pytest.approx(2 * math.sqrt(1 + 1 / 3))
-    assert series.objection(SeriesRules()) is None
-    assert series_of([TRUE, turned, 1.02 * TRUE]).objection(SeriesRules()).startswith("it has 2 of the 3")
-    assert "scatter" in series_of([0.6 * TRUE, TRUE, 1.4 * TRUE]).objection(SeriesRules())
+    rules = SeriesRules(min_rotors=3)
+    assert series.objection(rules) is None
+    assert series_of([TRUE, turned, 1.02 * TRUE]).objection(rules).startswith("it has 2 of the 3")
+    assert "scatter" in series_of([0.6 * TRUE, TRUE, 1.4 * TRUE]).objection(rules)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -96,7 +97,7 @@ def high_trials(result):
 
 def test_later_rotors_pass_with_no_trial_run_and_the_report_counts_them(plant, cli, db):
     rotors = plant[1]
-    assert all(rotor["trial_runs"] for rotor in rotors[:3])
+    assert all(rotor["trial_runs"] for rotor in rotors[:4])
     assert all(rotor["first_pass"] and not rotor["trial_runs"] for rotor in rotors[4:])
     assert not any("unlike" in warning for rotor in rotors for warning in rotor["warnings"])
     asked = cli("records", "--db", db, "--type", "HP rotor", "--json", "-o", "s.html", "-o", "s.xlsx")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from rotorplan.balancing import amplitudes
+from rotorplan.balancing.runs import Point
 from rotorplan.cli.cell import correcting
 from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
@@ -15,6 +16,7 @@ from rotorplan.job.units import AMPLITUDE_UNITS, squash
 from rotorplan.records.learning import good_enough, series_of
 from rotorplan.records.next_run import StepRuns
 from rotorplan.records.runs import MadeRun, fitted_weights, made_runs
+from rotorplan.records.series import same_point
 
 _UNITS = "um_pk, um_pp, mils_pp, mm_s_rms, in_s_pk"
 _READING_HELP = (
@@ -56,7 +58,13 @@ def _unit(session: Session, state: StepRuns) -> str:
 
 def _caution(state: StepRuns) -> list[str]:
     limit_um = state.step["vibration_um"]
-    return [f"Run up slowly, and stop short of {limit_um:.3g} um zero-to-peak."] if limit_um else []
+    lower = [
+        f"{stop:.2g} at {at}, {rpm:g} rpm"
+        for at, rpm, stop in state.step["stops_um"]
+        if stop < (limit_um or 0)
+    ]
+    sooner = f" Go no faster if it passes {'; '.join(lower[:6])}." if lower else ""
+    return [f"Run up slowly, and stop short of {limit_um:.3g} um zero-to-peak.{sooner}"] if limit_um else []
 
 
 def _first_run(session: Session, state: StepRuns) -> None:
@@ -140,9 +148,11 @@ def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
         "reading", {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
     )
     um = amplitude * (amplitudes.conversion(run.entry.data["unit"], "um_pk") or 0)
-    if um > (limit_um := state.step["vibration_um"] or math.inf):
+    # Below a resonance the plan's figure is lower than the limit, since the peak is still to come.
+    stops = [stop for *at, stop in state.step["stops_um"] if same_point(Point(*at), point)]
+    if um > (limit_um := min([*stops, state.step["vibration_um"] or math.inf])):
         session.terminal.tell(
-            f"Warning: {um:.0f} um zero-to-peak is OVER the limit of {limit_um:.3g}. Go no faster; see cut in help."
+            f"Warning: {um:.0f} um zero-to-peak is OVER the {limit_um:.3g} allowed here. Go no faster; see help."
         )
     return None
 

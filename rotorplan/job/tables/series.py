@@ -7,8 +7,10 @@ from rotorplan.job.columns import Record, flag, integer, number, table
 class SeriesRules(Record):
     """When the influence coefficients of earlier rotors may replace the trial runs."""
 
-    min_rotors: int = integer("Fewest rotors with trial runs that must agree.", default=3, low=2, high=50)
+    min_rotors: int = integer("Fewest rotors with trial runs that must agree.", default=4, low=2, high=50)
     max_scatter_percent: float = number(
-        "Largest scatter of the coefficients in any one trial run.", default=30.0, positive=True, high=100
+        "Largest scatter of the coefficients in any one trial run.", default=40.0, positive=True, high=100
     )
-    planned_trials_only: bool = flag("Make no further or heavier trial runs for the sake of the series.")
+    planned_trials_only: bool = flag(
+        "Keep the speeds and trial runs of a single rotor, and do not suit them to the series."
+    )
