@@ -119,8 +119,9 @@ def _largest_change(before: Run, after: Run, noise: Mapping[Point, float]) -> fl
 
 def _fitted_and_gone(stage: Stage) -> Iterator[Doubt]:
     for before, run in zip(stage.made, stage.made[1:], strict=False):
-        if gone := left_out(before.weights, run.weights):
-            weights = listing(f"{w.mass_g:g} g at {w.angle_deg:g}° in {w.plane}" for w in gone)
+        # Weights that made way for others are old news after the run in which they did.
+        if (gone := left_out(before.weights, run.weights)) and (run is stage.made[-1] or not run.fitted_g):
+            weights = listing(f"{w.mass_g:.3g} g at {w.angle_deg:.0f}° in {w.plane}" for w in gone)
             message = (
                 f"Run {run.name!r} does not list {weights}, fitted before, which is taken to have come off. "
                 "If it is still on, list it in every run."
@@ -144,9 +145,8 @@ def _not_linear(job: Job, stage: Stage, influence: Influence) -> Iterator[Doubt]
     ]
     scale = abs(np.array(changes)).max(axis=0)
     left = abs(np.array(list(influence.misfit.values())))
-    shares = np.linalg.norm(left, axis=0) / np.maximum(
-        np.maximum(scale, 0.2 * scale.max()), 30 * noise + 1e-12
-    )
+    floor = np.maximum(0.2 * scale.max(), 30 * noise + 1e-12)
+    shares = np.linalg.norm(left, axis=0) / np.sqrt(influence.spare) / np.maximum(scale, floor)
     if shares.max() > NOT_LINEAR:
         worst = int(shares.argmax())
         run = stage.made[int(left[:, worst].argmax())].name if influence.spare > 1 else None

@@ -7,13 +7,14 @@ import numpy as np
 from rotorplan.balancing.correction import Correction, plane_corrections
 from rotorplan.balancing.influence import Influence
 from rotorplan.balancing.modal import ModalSet, directions_of, modal_sets, modes_in_range
-from rotorplan.balancing.no_trial import ModalUnbalance
+from rotorplan.balancing.modal_unbalance import ModalUnbalance
+from rotorplan.balancing.no_trial import apparent_gmm
 from rotorplan.balancing.problem import state_problem
-from rotorplan.balancing.runs import Point, plane_named
+from rotorplan.balancing.runs import Point, Stage, plane_named
 from rotorplan.balancing.solvers import solve
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, listing, refuse, suggestion
-from rotorplan.job.tables.balancing import Target
+from rotorplan.job.tables.balancing import StatedMode, Target
 
 MODEL_DOUBT = 0.25
 """The share by which shape and modal mass are taken to put a weight off. The figure is ours."""
@@ -22,15 +23,18 @@ MODEL_DOUBT = 0.25
 def cancel_modes(
     job: Job,
     modes: Sequence[ModalUnbalance],
+    stage: Stage | None,
     readings: Mapping[Point, complex],
-    fitted_g: Mapping[str, complex],
     planes: Sequence[str],
 ) -> Correction:
     sets, warnings = _sets(job, modes, planes)
+    fitted_g = stage.made[-1].fitted_g if stage else {}
     names = tuple(sets[0].weights_g)
     radii = np.array([plane_named(job, name).radius_mm for name in names], float)
     effect = np.array([[mode.shape.planes[name] for name in names] for mode in modes]) * radii
     standing = np.array([mode.unbalance_gmm for mode in modes])
+    if stage and not job.all(StatedMode):
+        standing /= [apparent_gmm(job, stage, m.shape, s.weights_g) for m, s in zip(modes, sets, strict=True)]
     # The "readings" of this problem are the modal unbalances, so the planes' own rules still hold.
     points = tuple(Point(f"mode {mode.shape.number}", None) for mode in modes)
     influence = Influence(

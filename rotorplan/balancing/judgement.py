@@ -81,13 +81,22 @@ def standing_readings(job: Job, stage: Stage) -> dict[Point, tuple[complex, floa
 
 
 def judge(
-    job: Job, stage: Stage, influence: Influence | None, known: Known, allowed: Allowances | None
+    job: Job,
+    stage: Stage,
+    influence: Influence | None,
+    known: Known,
+    allowed: Allowances | None,
+    is_first: bool,
 ) -> Judgement:
+    """A flexible rotor's rigid unbalance is judged in its first stage only, and carried forward from there."""
     seen = standing_readings(job, stage)
     if not seen:
         return Judgement(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
     criticals, speeds = bending_criticals(job), sorted({point.speed_rpm or 0 for point in seen})
-    is_rigid = not criticals or speeds[0] < iso11342.FLEXIBLE_FROM * criticals[0]
+    service = job.rotor.speed_rpm or speeds[-1]
+    is_rigid = not iso11342.modes_felt(service, criticals) or (
+        is_first and iso11342.behaviour(speeds[0], criticals[0]) == "rigid"
+    )
     doubt = _coefficient_doubt(influence) if influence and known.is_scatter_stated else 0.0
     slowest = {point: value for point, value in seen.items() if (point.speed_rpm or 0) == speeds[0]}
     rigid = rigid_residuals(job, stage, influence, slowest, allowed, doubt) if is_rigid else []

@@ -26,7 +26,7 @@ from rotorplan.standards.allowances import Allowances, allowances, allowances_if
 from rotorplan.standards.verdict import Verdict
 
 if TYPE_CHECKING:
-    from rotorplan.balancing.no_trial import ModalUnbalance
+    from rotorplan.balancing.modal_unbalance import ModalUnbalance
 
 
 @dataclass(frozen=True)
@@ -83,8 +83,7 @@ def balance_job(
     # Without trial runs the last curve is all that is needed, whatever else was read.
     begun += curves[-1:] if method == "no-trial" or not begun else []
     stages = tuple(
-        _stage_outcome(job, stage, aside, allowed, method, from_model, stage is begun[-1], warnings)
-        for stage in begun
+        _stage_outcome(job, stage, aside, allowed, method, from_model, begun, warnings) for stage in begun
     )
     outcome = Outcome(
         method,
@@ -131,9 +130,10 @@ def _stage_outcome(
     allowed: Allowances | None,
     method: Method,
     from_model: bool,
-    is_in_hand: bool,
+    begun: Sequence[Stage],
     warnings: list[str],
 ) -> StageOutcome:
+    is_first, is_in_hand = stage is begun[0], stage is begun[-1]
     if waiting := progress.unfinished_run(job, stage):
         return StageOutcome(stage, waiting=waiting)
     stage, taken_off = compensated(job, stage, aside)
@@ -149,7 +149,7 @@ def _stage_outcome(
         else:
             influence = fit_circles(job, stage)
     warnings += known.warnings if influence and influence.origin == known.origin else ()
-    judgement = judge(job, stage, influence, known, allowed)
+    judgement = judge(job, stage, influence, known, allowed, is_first)
     for run in aside if is_in_hand and judgement.readings else ():
         if (
             run.kind == "curve"
@@ -199,7 +199,8 @@ def _with_correction(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outco
 
 def _without_trials(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outcome:
     from rotorplan.balancing.from_modes import cancel_modes
-    from rotorplan.balancing.no_trial import from_run_down, from_stated
+    from rotorplan.balancing.modal_unbalance import from_stated
+    from rotorplan.balancing.no_trial import from_run_down
 
     if not (shapes := mode_shapes(job)):
         raise InputError(
@@ -209,5 +210,5 @@ def _without_trials(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outcom
     modes = from_stated(job, shapes) or (from_run_down(job, current.stage, shapes) if current else [])
     if not modes:
         raise InputError("There is no run-down, and no resonance vector in resonances. Add one of them.")
-    readings, fitted = (current.judgement.readings, current.stage.made[-1].fitted_g) if current else ({}, {})
-    return replace(outcome, modes=tuple(modes), correction=cancel_modes(job, modes, readings, fitted, planes))
+    stage, readings = (current.stage, current.judgement.readings) if current else (None, {})
+    return replace(outcome, modes=tuple(modes), correction=cancel_modes(job, modes, stage, readings, planes))

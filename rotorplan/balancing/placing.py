@@ -34,9 +34,9 @@ class Placed:
 
 def stock_of(plane: Plane) -> list[float]:
     text = plane.stock or ""
-    # Commas part the sizes, unless spaces or semicolons do and no size has a decimal point.
-    is_decimal = "." not in text and re.search(r"[0-9],[0-9]", text) and re.search(r"[;\s]", text.strip())
-    listed = words(re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text) if is_decimal else text)
+    # Commas part the sizes, unless only spaces or semicolons do and no size has a decimal point.
+    is_decimal = not re.search(r"\.|,(?![0-9])", text) and re.search(r"[;\s]", text)
+    listed = words(text.replace(",", ".") if is_decimal else text)
     try:
         sizes = sorted({float(word.removesuffix("g")) for word in listed if word != "g"})
     except ValueError:

@@ -12,7 +12,7 @@ PLACE_HEADINGS = [
     Heading("Do"),
     Heading("Hole", "number"),
     Heading("Angle °", "angle"),
-    Heading("Mass g", "strong"),
+    Heading("Mass g", "number"),
     Heading("Depth mm", "number", 2),
     Heading("Centroid at mm", "number", 2),
 ]

@@ -14,6 +14,8 @@ from rotorplan import InputError
 from rotorplan.api.balance import balance
 from rotorplan.api.split import split
 from rotorplan.balancing.milp import solve_milp
+from rotorplan.balancing.placing import stock_of
+from rotorplan.job.tables.rotor import Plane
 
 
 def total(lines):
@@ -143,6 +145,11 @@ def test_the_lines_for_the_next_run_hold_the_total(tables):
     assert total(result["next_run_weights"]) == approx(polar(3, 40), abs=0.05)
     assert len({line["angle_deg"] for line in result["next_run_weights"]}) == len(result["next_run_weights"])
     assert len(result["take_off"]) == ("balancing" in tables)
+
+
+@pytest.mark.parametrize("text", ["0.5,1,2", "0,5 1 2", "0,5;1;2", "2,1, 0.5", "0.5 g 1g 2 g"])
+def test_the_ways_of_listing_stock(text):
+    assert stock_of(Plane(name="P", holes=6, stock=text)) == [0.5, 1, 2]
 
 
 def test_a_stock_with_no_holes_is_refused():

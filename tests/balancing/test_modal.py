@@ -153,6 +153,30 @@ def test_no_trial_run_with_a_wrong_model_in_every_convention(angles, phase, unit
     assert sum(map(vector_of, result["corrections"])) == approx(0, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("overrides", "speeds", "modes"),
+    [
+        ({"rotor.speed_rpm": 52000}, np.arange(8000, 52001, 200), [1, 2]),
+        (
+            {"bearings.stiffness_n_per_m": 2e7, "bearings.stiffness_y_n_per_m": 3.2e7},
+            np.arange(15500, 23000, 100),
+            [1, 1],
+        ),
+    ],
+    ids=["two modes", "one mode split by the bearings"],
+)
+def test_no_trial_run_through_several_resonances(overrides, speeds, modes):
+    job = load(SPEC, overrides=overrides)
+    model, planes = unlike(job, 0.95, 1), {plane.name: plane for plane in job.planes}
+    before = model.effect(speeds, [25, 435, 850], job.probes) @ [30, -20j, 25 + 20j]
+    lines = [reading("down", job.probes[p].name, int(speeds[s]), v) for (s, p), v in np.ndenumerate(before)]
+    result = balance(job, {"readings": lines, "balancing": {"unit": "um_pk"}}, method="no-trial")
+    places = [planes[line["plane"]].z_mm for line in result["corrections"]]
+    after = before + model.effect(speeds, places, job.probes) @ list(map(vector_of, result["corrections"]))
+    assert [line["mode"] for line in result["resonances"]] == modes
+    assert abs(after).max() < 0.15 * abs(before).max()
+
+
 def test_no_trial_run_refuses_a_mirrored_convention_and_a_missing_resonance():
     job, readings, _ = run_down(1)
     with pytest.raises(InputError, match="turns the wrong way"):
@@ -175,3 +199,5 @@ def test_one_run_with_coefficients_from_the_shaft_model(phase):
     result = balance(job, {"readings": lines}, planes=[plane.name, "BP5"])
     assert weights_of(result) == approx([0, polar(4, 230), 0, 0, 0], abs=1e-6)
     assert "shaft model" in " ".join(result["warnings"])
+    quiet = [line | {"amplitude": line["amplitude"] / 100} for line in lines]
+    assert "cannot pass on the model's" in " ".join(balance(job, {"readings": quiet})["warnings"])

@@ -102,6 +102,13 @@ def test_a_flexible_rotor_does_not_pass_on_its_low_speed_run():
     assert "2500 rpm" in result["summary"]
 
 
+def test_a_slow_speed_among_the_high_speed_runs_does_not_replace_the_low_speed_balance():
+    rotor = Linear(np.array([[1], [1], [2], [2], [9], [8]]) * 1j, np.full(6, 0.5))
+    result = balance(rotor.job(**rigid(10, 10, rotor={"first_critical_rpm": 2900})))
+    assert [check["kind"] for check in result["checks"]] == ["rigid"] * 4 + ["carried"] * 4 + ["modal"] * 2
+    assert result.verdict == "pass"
+
+
 @pytest.mark.parametrize(("peak_to_peak", "zone"), [(149, "A"), (151, "B"), (201, "C"), (251, "D")])
 def test_zones_of_iso_14839(peak_to_peak, zone):
     job = {"bearings": [{"name": n, "z_mm": z, "clearance_um": 250} for n, z in (("A", 0), ("B", 500))]}

@@ -72,13 +72,6 @@ def _rotor(job: Job) -> Iterator[Block]:
     }
     if pairs := [(label, value) for label, value in facts.items() if isinstance(value, str)]:
         yield Facts(pairs)
-    in_rows = {
-        row.name: sorted(
-            (p for p in job.parts if p.row == row.name and p.slot and not p.removed),
-            key=lambda p: p.slot or 0,
-        )
-        for row in job.rows
-    }
     tables: dict[str, tuple[str, Sequence[Sequence[Value]]]] = {
         "Correction planes": (
             "Plane, z mm, Radius mm, Holes",
@@ -93,12 +86,14 @@ def _rotor(job: Job) -> Iterator[Block]:
             ],
         ),
         "Runouts": ("On, TIR µm, High spot °", [(r.on, r.tir_um, r.high_spot_deg) for r in job.runouts]),
-        "Parts": (
-            "Row, Ids in the order of the slots",
-            [(name, ", ".join(str(part.id) for part in parts)) for name, parts in in_rows.items() if parts],
-        ),
     }
     yield from (_table(titles, rows, caption) for caption, (titles, rows) in tables.items() if rows)
+    seated = sorted(
+        (part for part in job.parts if part.slot and not part.removed), key=lambda part: part.slot or 0
+    )
+    in_rows = {row.name: [str(part.id) for part in seated if part.row == row.name] for row in job.rows}
+    if seated:
+        yield Facts([(f"Parts of {name}, by slot", ", ".join(ids)) for name, ids in in_rows.items() if ids])
 
 
 def _runs(job: Job, outcome: StageOutcome, bench: Bench | None) -> Iterator[Block]:
