@@ -63,7 +63,7 @@ def _expected(
                     trial.unbalance_gmm, trial.angle_deg
                 )
             yield Expected(
-                trial.run if trial else "as built",
+                trial.run if trial else "low 0",
                 own.name,
                 speed_rpm,
                 "unbalance",

@@ -78,14 +78,14 @@ def plan_by_model(
     )
     stops = readings.stop_readings(job, speeds, service_rpm)
     passes = readings.passing_readings(job, check.limits, stops)
-    at_first = list(readings.expected_readings(job, unbalance, "reference", speeds))
+    at_first = list(readings.expected_readings(job, unbalance, "high 0", speeds))
     on_trial = [
         r
         for run in runs
         for r in readings.expected_readings(job, unbalance, run.masses[0].run, speeds, run.masses)
     ]
     at_last = [
-        Expected("check", probe.name, speed, "vibration", 0.0, None, float(scheme.residual_um[i, j]))
+        Expected("high check", probe.name, speed, "vibration", 0.0, None, float(scheme.residual_um[i, j]))
         for i, speed in enumerate(speeds)
         for j, probe in enumerate(probes_of(job))
     ]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from openpyxl import Workbook
+from openpyxl.styles import Alignment
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
@@ -12,7 +13,7 @@ from rotorplan.job.units import SYMBOLS
 from rotorplan.reports.render.cell_styles import put
 
 SPARE_ROWS = 2000
-WIDEST = 60
+WIDEST, MOST_LINES, LINE_PT = 60, 4, 13
 
 
 def allowed(column: Column) -> str:
@@ -56,12 +57,15 @@ def write_table(book: Workbook, table: Table, records: Sequence[Record]) -> Work
         return sheet
     for c, column in enumerate(columns, 1):
         letter = get_column_letter(c)
-        put(sheet, 1, c, column.name, "needed head" if column.required else "head")
+        is_number = column.kind in ("number", "integer")
+        head = put(sheet, 1, c, column.name, "needed head" if column.required else "head")
+        head.alignment = Alignment("right" if is_number else "left", "center", indent=1)
         values = [_stored(record, column) for record in records]
         for r, value in enumerate(values, 2):
             is_entry = column.shown and value is None
-            is_long = isinstance(value, str) and len(value) > WIDEST
-            cell = put(sheet, r, c, value, "entry" if is_entry else "plain" if is_long else "")
+            cell = put(sheet, r, c, value, "entry" if is_entry else "number" if is_number else "text")
+            if isinstance(value, str) and len(value) > WIDEST:
+                sheet.row_dimensions[r].height = min(MOST_LINES, len(value) // WIDEST + 1) * LINE_PT + 2
             if column.kind == "text":
                 cell.number_format = "@"
         sheet.column_dimensions[letter].width = min(

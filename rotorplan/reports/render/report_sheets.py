@@ -12,6 +12,7 @@ from rotorplan.reports.description import Facts, Heading, Section, Table, Text, 
 from rotorplan.reports.render.cell_styles import put
 
 PAGE_WIDTH = 96  # Characters across a portrait page at full size.
+LABEL_WIDTH = 15
 LINE_PT = 13
 PAGE_PT = 675  # What fits on Letter, which is shorter than A4.
 _LARGER = {"title": 1.5, "section": 1.3, "strong": 1.15, "lead": 1.15}
@@ -23,7 +24,8 @@ class SheetLayout:
     def __init__(self, sheet: Worksheet, sections: Sequence[Section]) -> None:
         self.sheet, self.sections = sheet, sections
         self.tables = [b.trimmed() for section in sections for b in section.blocks if isinstance(b, Table)]
-        self.widths = _widths(self.tables)
+        has_facts = any(isinstance(block, Facts) for section in sections for block in section.blocks)
+        self.widths = _widths(self.tables, LABEL_WIDTH if has_facts else 0)
         self.row, self.used_pt = 1, 0.0
         self.page_pt = PAGE_PT * sum(self.widths) / PAGE_WIDTH
         sheet.sheet_view.showGridLines = False
@@ -92,15 +94,15 @@ class SheetLayout:
         self._advance(height)
 
     def _facts(self, facts: Facts) -> None:
-        last = len(self.widths)
-        split = next((c for c in range(1, last) if sum(self.widths[:c]) >= 17), last - 1)
         for label, value in facts.pairs:
-            self._line([(label, 1, split, "note"), (value, split + 1, last, "plain")])
+            self._line([(label, 1, 1, "note"), (value, 2, len(self.widths), "plain")])
 
     def _table(self, table: Table) -> None:
         headings = table.headings
+        ends = [*range(1, len(headings)), len(self.widths) if _ends_in_text(table) else len(headings)]
+        spans = list(zip(headings, range(1, len(ends) + 1), ends, strict=True))
         head = [
-            (h.title, c, c, "number head" if _is_number(h) else "head") for c, h in enumerate(headings, 1)
+            (h.title, first, last, "number head" if _is_number(h) else "head") for h, first, last in spans
         ]
         whole_pt = (len(table.rows) + 2.5) * (1.15 * LINE_PT + 2)
         self._keep(whole_pt if whole_pt < 0.6 * self.page_pt else 6 * LINE_PT)
@@ -109,35 +111,46 @@ class SheetLayout:
             self.paragraph(table.caption, "heading")
         self._line(head)
         for row in table.full_rows():
-            cells = [_cell(h, value, c) for c, (h, value) in enumerate(zip(headings, row, strict=True), 1)]
+            cells = [_cell(value, *span) for value, span in zip(row, spans, strict=True)]
             if self._keep(self._height(cells)):
                 self._line(head)
             self._line(cells)
-            for c, (heading, value) in enumerate(zip(headings, row, strict=True), 1):
+            for value, (heading, c, _) in zip(row, spans, strict=True):
                 if isinstance(value, int | float):
                     self.sheet.cell(self.row - 1, c).number_format = f"{0:.{heading.places(value)}f}"
         self._gap()
+
+
+def _ends_in_text(table: Table) -> bool:
+    """Sentences in a last column run on to the edge of the sheet, and leave the shared columns narrow."""
+    last = len(table.headings) - 1
+    return table.headings[last].kind == "text" and any(
+        len(str(row[last] or "")) > 16 for row in table.full_rows()
+    )
 
 
 def _is_number(heading: Heading) -> bool:
     return heading.kind in ("number", "angle")
 
 
-def _cell(heading: Heading, value: Value, column: int) -> tuple[Value, int, int, str]:
+def _cell(value: Value, heading: Heading, first: int, last: int) -> tuple[Value, int, int, str]:
     if heading.kind == "verdict":
-        return heading.show(value), column, column, str(value) if value in ("pass", "fail") else "text"
+        return heading.show(value), first, last, str(value) if value in ("pass", "fail") else "text"
     if isinstance(value, float):
         value = heading.rounded(value) if math.isfinite(value) else None
-    return value, column, column, "number" if _is_number(heading) else heading.kind
+    return value, first, last, "number" if _is_number(heading) else heading.kind
 
 
-def _widths(tables: Sequence[Table]) -> list[float]:
+def _widths(tables: Sequence[Table], first: float) -> list[float]:
     """Room for every number and word. Long texts wrap, and the columns together fill the page."""
     count = max([2, *(len(table.headings) for table in tables)])
-    least, wanted = [7.0] * count, [7.0] * count
+    least = [max(7.0, first), *[7.0] * (count - 1)]
+    wanted = list(least)
     for table in tables:
         rows = table.full_rows()
         for c, heading in enumerate(table.headings):
+            if c == len(table.headings) - 1 and c < count - 2 and _ends_in_text(table):
+                continue
             texts = [heading.show(row[c]) for row in rows]
             size = _LARGER.get(heading.kind, 1)
             word = max(len(w) for text in (heading.title, *texts) for w in text.split() or [""])

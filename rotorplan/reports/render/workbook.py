@@ -41,7 +41,11 @@ def as_workbook(report: Report) -> bytes:
     for name, table in sorted(TABLES.items(), key=lambda entry: entry[0] not in RUN_SHEETS):
         if records := report.job.tables.get(name):
             sheet = write_table(book, table, records)
-            fit_to_page(sheet, f"Input data, not a build order. {footer}", landscape=sheet.max_column > 7)
+            fit_to_page(
+                sheet,
+                f"Input data, not a build order. {footer}",
+                landscape=sheet.max_column > 7 or table.single,
+            )
     return _finished(book, list(by_sheet), provenance(report))
 
 
