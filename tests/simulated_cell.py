@@ -98,7 +98,7 @@ class Operator:
         if prompt.startswith("Part ("):
             name = self.to_weigh.pop(0) if self.to_weigh else ""
             return f"{name} {rotor.masses[name]} {'NS'[len(self.to_weigh) % 2]}" if name else "ok"
-        if found := re.match(r"Runout of (\S+)", prompt):
+        if found := re.match(r"Runout of (\w+)", prompt):
             return "{}@{}".format(*rotor.runouts[found[1]])
         if found := re.match(r"Scan (\S+) for (\S+)/(\d+)", prompt):
             rotor.parts[found[2], int(found[3])] = found[1]

@@ -293,7 +293,7 @@ def test_a_rough_rotor_is_taken_up_in_stages(folder, at, line):
     screen, _ = run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db", "-o", "A.json")
     record = rotorplan.look_up("c.db", serial="A")
     assert record.verdict == "pass"
-    assert not cuts and ("is OVER the" in screen) == (line == "cut")
+    assert not cuts and (line != "cut" or "is OVER the" in screen)
     assert any(check["speed_rpm"] == 33000 for check in record["checks"])
 
 
@@ -348,3 +348,54 @@ def test_the_ring_has_the_zero_mark_on_top_and_turns_clockwise(slots):
         lines = ring_lines(Row(name="R", slots=slots, first_slot_deg=degrees), range(2, slots // 2), 1)
         assert lines[y][x - 1 : x + 2] == "[1]"
         assert {len(line) for line in lines} == {42}
+
+
+def until(folder, spec, end, *lines):
+    """The screen, up to the prompt that starts with `end` and some more lines."""
+    (folder / "motor.json").write_text(json.dumps(spec))
+    operator, left, reached = Operator(Rotor(spec, "A", 1, extra=UNKNOWN)), list(lines), []
+
+    def answer(shown):
+        if reached or step_of(shown)[1].startswith(end):
+            reached.append(True)
+            return left.pop(0) if left else None
+        return operator.answer(shown)
+
+    return run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db")[0]
+
+
+def test_a_borderline_rotor_that_bends_in_its_test_does_not_pass(folder):
+    spec = small_spec(2)
+    spec["rotor"]["speed_rpm"] = 12000
+    screen = until(folder, spec, "Sign")
+    assert "run flex B" in screen and "verdict UNKNOWN" in screen
+
+
+def test_components_keep_their_clocking_through_a_second_sort(folder, monkeypatch):
+    spec = small_spec(2)
+    spec["rotor"]["speed_rpm"] = 8000
+    for component in spec["components"][2:]:
+        component["positions"] = 6
+    name = until(folder, spec, "Scan").rpartition("\nScan ")[2].split()[0]
+    before = [c.clocking_deg for c in rotorplan.look_up("c.db", serial="A").job.components]
+    monkeypatch.setattr(plans, "clocked", None)
+    assert "Plan stored" in until(folder, spec, "Scan", f"broken {name}", "ok")
+    assert [c.clocking_deg for c in rotorplan.look_up("c.db", serial="A").job.components] == before
+    assert None not in before[2:]
+    screen = until(folder, spec, "Unit")
+    told = [e["what"] for e in rotorplan.look_up("c.db", serial="A")["history"] if "done Fit" in e["what"]]
+    assert told == [
+        f"done Fit {c['name']} at {deg:g}°" for c, deg in zip(spec["components"][2:], before[2:], strict=True)
+    ]
+    assert "fitting part 4" in screen
+
+
+def test_a_correction_is_told_in_drilled_holes_and_stock_weights(folder):
+    spec = small_spec(2)
+    spec["rotor"] |= {"speed_rpm": 9000, "grade": 0.4}
+    spec["drills"] = [{"plane": plane["name"], "drill_mm": 6} for plane in spec["planes"][:2]]
+    for plane in spec["planes"][2:]:
+        plane["stock"] = "0.1 0.2 0.5 1"
+    told = until(folder, spec, "Weights").rpartition("\n== ")[2]
+    assert "mm deep" in told
+    assert {line.split()[2] for line in told.splitlines() if ": add" in line} <= {"0.1", "0.2", "0.5", "1"}

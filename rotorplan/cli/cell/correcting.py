@@ -89,7 +89,7 @@ def _work_lines(job: Job, bench: Bench) -> Iterator[str]:
         adds = [
             f"{p.mass_g:.4g} g {f'in hole {p.hole}' if p.hole else 'at'} ({round(p.angle_deg, 1) % 360:g} deg)"
             if not p.bore
-            else f"DRILL {in_words(p)}"
+            else f"DRILL {in_words([p])}"
             for p in work.fit
         ]
         if adds:
