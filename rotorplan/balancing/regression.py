@@ -181,7 +181,7 @@ class _Fit:
             gain = np.repeat(np.linalg.pinv(self.design)[None], len(self.points), axis=0)
         else:
             gain = np.linalg.pinv(weights[:, :, None] * self.design) * weights[:, None, :]
-        misfit = self.mask * (values - np.einsum("ku,puj,pj->pk", self.design, gain, values, optimize=True))
+        misfit = self.mask * (values - np.einsum("puj,pj->pu", gain, values) @ self.design.T)
         spare = self.mask.sum(axis=1) - self.design.shape[1]
         if spare.sum():
             error = np.maximum(error, np.sqrt((abs(misfit[:, :count]) ** 2).sum() / spare.sum()))

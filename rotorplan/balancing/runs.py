@@ -14,7 +14,7 @@ from rotorplan.balancing.run_order import ASIDE, in_order, sharing_speeds, weigh
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, Problem, refuse, suggestion
 from rotorplan.job.tables.balancing import Balancing, Reading, RunEntry, Weight
-from rotorplan.job.tables.rotor import Plane
+from rotorplan.job.tables.rotor import Plane, Rotor
 from rotorplan.job.units import squash
 from rotorplan.mechanics.vectors import vector
 
@@ -83,7 +83,8 @@ class Stage:
 
 def phase_sense(job: Job, value: complex) -> complex:
     """From the user's phase to this package's, and back."""
-    return value.conjugate() if job.rotor.phase == "opposite" else value
+    stated = job.all(Rotor)  # Not job.rotor, which a job with no spec would build for each of its readings.
+    return value.conjugate() if stated and stated[0].phase == "opposite" else value
 
 
 def plane_named(job: Job, name: str) -> Plane:

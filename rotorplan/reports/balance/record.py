@@ -21,7 +21,7 @@ def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Sectio
     if last and (fitted := [w for w in last.weights if w.kind == "fitted" and w.mass_g]):
         radii = {plane.name: plane.radius_mm for plane in job.planes}
         rows = [(w.plane, w.mass_g, w.angle_deg, w.radius_mm or radii.get(w.plane)) for w in fitted]
-        table = _table("Plane, Mass g, Angle °, Radius mm", rows)
+        table = _table("Plane, Mass g, Angle °, Radius mm", rows, terminal=True)
         yield Section(f"Fitted in run {last.name}", [table], terminal=outcome.verdict == "pass")
     if blocks := list(_rotor(job)):
         yield Section("The rotor", blocks, "Record", terminal=False, new_page=True)
@@ -43,7 +43,7 @@ def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Sectio
         yield Section("Release", [Table(boxes, [["Balanced"], ["Checked"]])], terminal=False)
 
 
-def _table(titles: str, rows: Sequence[Sequence[Value]], caption: str = "") -> Table:
+def _table(titles: str, rows: Sequence[Sequence[Value]], caption: str = "", terminal: bool = False) -> Table:
     """A table without its empty columns, whose kinds follow from the values."""
     headings, used = [], []
     for k, title in enumerate(titles.split(", ")):
@@ -51,7 +51,7 @@ def _table(titles: str, rows: Sequence[Sequence[Value]], caption: str = "") -> T
             used.append(k)
             kind = Heading(title, "angle") if title.endswith("°") else Heading(title, "number")
             headings.append(Heading(title) if isinstance(values[0], str) else kind)
-    return Table(headings, [[row[k] for k in used] for row in rows], caption)
+    return Table(headings, [[row[k] for k in used] for row in rows], caption, terminal)
 
 
 def _rotor(job: Job) -> Iterator[Block]:
