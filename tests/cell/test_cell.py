@@ -16,7 +16,8 @@ from synthetic import polar, ring, vector_of
 import rotorplan
 from rotorplan.cli.app import make_app
 from rotorplan.cli.cell.ring import ring_lines
-from rotorplan.cli.cell.session import AnswerError, typed_vector
+from rotorplan.cli.cell.session import typed_vector
+from rotorplan.job.problems import InputError
 from rotorplan.job.tables.assembly import Row
 from rotorplan.records import plans
 
@@ -338,7 +339,7 @@ def test_readings(text, pair):
 
 @pytest.mark.parametrize("text", ["12.3", "@45", "-1@45", "1@999", "1@2@3", "nan@0", "12.3 45"])
 def test_what_is_no_reading(text):
-    with pytest.raises(AnswerError):
+    with pytest.raises(InputError):
         typed_vector(text)
 
 

@@ -9,8 +9,9 @@ from typing import Any
 from rotorplan.balancing import amplitudes
 from rotorplan.balancing.runs import Point
 from rotorplan.cli.cell import correcting
-from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
+from rotorplan.job.problems import InputError
 from rotorplan.job.tables.balancing import Balancing, Weight
 from rotorplan.job.units import AMPLITUDE_UNITS, squash
 from rotorplan.records.learning import good_enough, series_of
@@ -53,7 +54,7 @@ def _unit(session: Session, state: StepRuns) -> str:
         return unit
     if unit and amplitudes.um_peak(unit, 1):
         return unit
-    raise AnswerError(f"Found {line!r}. Type a unit with its measure, such as {_UNITS}.")
+    raise InputError(f"Found {line!r}. Type a unit with its measure, such as {_UNITS}.")
 
 
 def _caution(state: StepRuns) -> list[str]:
@@ -123,10 +124,10 @@ def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) ->
     elif "@" in line and len(trials) == 1 and (given := typed_vector(line))[0]:
         trials = [replace(trials[0], mass_g=given[0], angle_deg=given[1])]
     elif line.casefold() not in YES:
-        raise AnswerError(f"Found {line!r}. Type ok. {help}")
+        raise InputError(f"Found {line!r}. Type ok. {help}")
     on = fitted_weights(state.runs)
     if len({(w.plane, w.angle_deg) for w in (*on, *trials)}) < len(on) + len(trials):
-        raise AnswerError("A fitted weight is at that angle. Put the trial mass at another, as in 1.5@90.")
+        raise InputError("A fitted weight is at that angle. Put the trial mass at another, as in 1.5@90.")
     session.record(
         "run", state.run_data(planned["run"], "trial", [*on, *trials], speeds_rpm=state.standing.speeds_rpm)
     )
@@ -162,13 +163,13 @@ def _cut(session: Session, run: MadeRun, instead: str) -> None:
     below_rpm = run.unread[0].speed_rpm or 0
     lower = [speed for speed in run.speeds_rpm if speed < below_rpm]
     if run.kind not in ("reference", "check") or run.step != "high-speed":
-        raise AnswerError("This run cannot be cut short. In a trial run, go back and use lighter masses.")
+        raise InputError("This run cannot be cut short. In a trial run, go back and use lighter masses.")
     if instead or not lower:
         low_rpm = 1.1 * max(
             [*lower, *(s for r in made_runs(session.build) if r.step != run.step for s in r.speeds_rpm), 0]
         )
         if not (instead.isdecimal() and low_rpm < int(instead) < 0.98 * below_rpm):
-            raise AnswerError(
+            raise InputError(
                 f"Give the speed reached, from {low_rpm:.0f} to {0.98 * below_rpm:.0f} rpm, after cut."
             )
         lower.append(float(instead))

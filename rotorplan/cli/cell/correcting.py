@@ -7,7 +7,7 @@ from rotorplan.balancing.bench import Bench, bench_work
 from rotorplan.balancing.holes import hole_angle_deg, nearest_hole
 from rotorplan.balancing.outcome import balance_job
 from rotorplan.balancing.runs import plane_named
-from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.job.tables.balancing import Weight
@@ -124,7 +124,7 @@ def _fit(session: Session, state: StepRuns, advice: Entry) -> None:
         listed = [weight.values() for weight in (*kept, own)]
         session.record("correction", {"lines": lines, "weights": listed, "warnings": data["warnings"]})
     else:
-        raise AnswerError(f"Found {line!r}. Type ok. {help}")
+        raise InputError(f"Found {line!r}. Type ok. {help}")
 
 
 def _investigate(session: Session, state: StepRuns, lines: Sequence[str], may_go_on: bool = False) -> None:
@@ -137,7 +137,7 @@ def _investigate(session: Session, state: StepRuns, lines: Sequence[str], may_go
         f"What now ({'/'.join(words)}/back/stop)", "\n".join([*lines[1 + MOST_WARNINGS :], help])
     )
     if word.casefold() not in words:
-        raise AnswerError(f"Found {word!r}. Type one of {', '.join(words)}, back or stop.")
+        raise InputError(f"Found {word!r}. Type one of {', '.join(words)}, back or stop.")
     on = fitted_weights(state.runs)
     if word.casefold() == "again":
         session.record("run", state.run_data(f"{state.word} again", "check", on))

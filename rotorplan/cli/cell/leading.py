@@ -6,7 +6,7 @@ from typing import Any
 
 from rotorplan.cli.cell import balancing, fitting, preparing, sorting
 from rotorplan.cli.cell.correcting import worded
-from rotorplan.cli.cell.session import YES, AnswerError, Handled, Session
+from rotorplan.cli.cell.session import YES, Handled, Session
 from rotorplan.cli.cell.terminal import Back, Quit
 from rotorplan.job.problems import InputError
 from rotorplan.records.build import OvertakenError, read_build, step_back
@@ -67,7 +67,7 @@ def _sign(session: Session) -> None:
     session.show(f"verdict {result.verdict.upper()}", *lines)
     name = session.ask("Sign with your name", "Type or scan your name. The report is then written.")
     if name.casefold() in (*YES, "no", "n") or "@" in name:
-        raise AnswerError(f"{name!r} is no name. Type or scan yours.")
+        raise InputError(f"{name!r} is no name. Type or scan yours.")
     sign(session.store, session.build, result, name)
 
 

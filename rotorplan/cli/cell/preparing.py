@@ -1,7 +1,7 @@
 """The steps before the sort: weighing and runout."""
 
 from rotorplan.cli.cell import weighing
-from rotorplan.cli.cell.session import YES, AnswerError, Session, typed_vector
+from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
 from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.assembly import Runout
@@ -57,5 +57,5 @@ def take_runout(session: Session) -> None:
         return session.record("runout", {"on": name})
     tir_um, degrees = typed_vector(line)
     if tir_um > (most := Runout.table.columns["tir_um"].high or 0):
-        raise AnswerError(f"{tir_um:g} um is more than {most:g}. Check the figure and its unit.")
+        raise InputError(f"{tir_um:g} um is more than {most:g}. Check the figure and its unit.")
     return session.record("runout", {"on": name, "tir_um": tir_um, "high_spot_deg": degrees})

@@ -21,10 +21,6 @@ class Handled(Exception):
     """The line was a word that holds at every step, and it has been acted on."""
 
 
-class AnswerError(InputError):
-    """A line that is no answer to its prompt. From a script, the lines after it would go to the wrong prompts."""
-
-
 @dataclass
 class Session:
     """`build` is read again before each prompt."""
@@ -62,7 +58,7 @@ class Session:
         """Wait for ok, or for one of some other words."""
         word = self.ask(f"{prompt} ({'/'.join(('ok', *others))})", help).casefold()
         if word not in (*YES, *others):
-            raise AnswerError(f"Found {word!r}. Type {' or '.join(('ok', *others))}, or help.")
+            raise InputError(f"Found {word!r}. Type {' or '.join(('ok', *others))}, or help.")
         return word if word in others else "ok"
 
     def record(self, kind: str, data: Mapping[str, Any] | None = None, part: str | None = None) -> None:
@@ -75,4 +71,4 @@ def typed_vector(text: str) -> tuple[float, float]:
         size, degrees = (float((group or "0").replace(",", ".")) for group in found.groups())
         if (found[2] or not size) and -360 <= degrees <= 720 and size < 1e9:
             return size, degrees % 360
-    raise AnswerError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45.")
+    raise InputError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45.")

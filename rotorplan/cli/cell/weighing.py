@@ -70,7 +70,9 @@ class Bench:
         parts.take_back(self.store, entry)
         self.made = [other for other in self.made if other.id != entry.id]
         self.last_reading_g = None
-        self.acknowledge(f"{entry.part or 'Check weight'}: {entry.kind} taken back")
+        self.acknowledge(
+            f"{entry.part}: {entry.kind} taken back" if entry.part else "Check weight taken back"
+        )
 
     def _known(self, name: str) -> parts.Stocked:
         if known := parts.find_part(self.store, name):
@@ -122,7 +124,8 @@ class Bench:
             same = given and Part(id=name, mass_g=typed_mass_g(given), type=stated, batch=batch)
             if same and parts.is_stored(known, self.lot, same):
                 return self.acknowledge(f"{name} {same.mass_g:.10g} g was stored before")
-            raise InputError(f"{parts.repeat_message(known)} To replace that, enter: reweigh {name}")
+            remedy = f"To replace that, enter: reweigh {name}" if known.status == "free" else "Check the id."
+            raise InputError(f"{parts.repeat_message(known)} {remedy}")
         part = Part(id=name, mass_g=self._mass_g(name, given, again), batch=batch)
         if objection := self.drawing.objection(part):
             self.store.add("rejection", {"mass_g": part.mass_g}, part=name, lot=self.lot)
