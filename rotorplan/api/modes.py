@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rotorplan.api.result import Result
 from rotorplan.job.problems import refuse
 from rotorplan.job.reading.load import Source, load
+from rotorplan.mechanics.measurement import with_measurement
 
 MOST_SPEEDS, MOST_RPM = 5_000, 2e6
 
@@ -19,7 +20,7 @@ def modes(*sources: Source, response_rpm: Sequence[float] = ()) -> Result:
     from rotorplan.mechanics.stackup import sources_so_far
     from rotorplan.reports.modes import modes_report
 
-    job, speeds = load(*sources), [float(rpm) for rpm in response_rpm]
+    job, speeds = with_measurement(load(*sources)), [float(rpm) for rpm in response_rpm]
     refuse(
         f"A response at {rpm:g} rpm is asked for. Give speeds from 1 to {MOST_RPM:.0f} rpm."
         for rpm in speeds

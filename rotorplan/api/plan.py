@@ -7,6 +7,7 @@ from typing import Literal
 
 from rotorplan.api.result import Result
 from rotorplan.job.reading.load import Source, load
+from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.planning.procedure import plan_procedure
 from rotorplan.planning.run_sheets import with_run_sheets
@@ -50,6 +51,7 @@ def plan(
         arranged = arrange(job, settings)
         assessment, build = arranged.assessment, sort_report(arranged, seed, digest)
     else:
+        job = with_measurement(job)
         assessment = assess(job, stack_up(job, {}))
         build = replace(stackup_report(job, assessment, ()), seed=seed, input_digest=digest)
     build = with_runout(build)

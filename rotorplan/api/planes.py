@@ -5,6 +5,7 @@ from typing import Literal
 from rotorplan.api.result import Result
 from rotorplan.job.problems import InputError
 from rotorplan.job.reading.load import Source, load
+from rotorplan.mechanics.measurement import with_measurement
 
 
 def planes(
@@ -23,5 +24,5 @@ def planes(
 
     if by not in ("pinned", "modal"):
         raise InputError(f"Planes cannot be ranked by {by!r}. Use pinned or modal.")
-    job = load(*sources)
+    job = with_measurement(load(*sources))
     return Result(planes_report(job, choose_planes(job, count, by, propose)))

@@ -7,7 +7,7 @@ from rotorplan.job.reading.load import Source, load
 from rotorplan.planning.by_model.steps import low_speed_planes
 from rotorplan.planning.study.study import study as simulate
 from rotorplan.reports.study import study_report
-from rotorplan.standards.allowances import named_planes, planes_by_bearings
+from rotorplan.standards.allowances import correction_planes, named_planes
 
 SORTED_SAMPLES = 50
 
@@ -26,7 +26,7 @@ def study(
     `planes` names those of the low-speed correction; by default they are those that `plan` would take.
     """
     job = load(*sources)
-    chosen = named_planes(job, planes) if planes else planes_by_bearings(job)
+    chosen = named_planes(job, planes) if planes else correction_planes(job)
     if not planes and job.shaft and job.rotor.speed_rpm:
         chosen = (low_speed_planes(job, job.rotor.speed_rpm) or (chosen, ""))[0]
     count = min(samples, SORTED_SAMPLES) if sorted_samples is None else sorted_samples

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rotorplan.api.result import Result
 from rotorplan.job.reading.load import Source, load
 from rotorplan.reports.tolerance import tolerance_report
-from rotorplan.standards.allowances import allowances, named_planes, plane_limits, planes_by_bearings
+from rotorplan.standards.allowances import allowances, correction_planes, named_planes, plane_limits
 
 
 def tolerance(
@@ -27,5 +27,5 @@ def tolerance(
     given |= {"standard": standard, "limit_gmm": limit_gmm}
     job = load(*sources, overrides={f"rotor.{k}": value for k, value in given.items() if value is not None})
     allowed = allowances(job)
-    chosen = named_planes(job, planes) if planes else planes_by_bearings(job)
+    chosen = named_planes(job, planes) if planes else correction_planes(job)
     return Result(tolerance_report(job, allowed, plane_limits(job, allowed, chosen) if chosen else ()))

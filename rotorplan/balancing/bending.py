@@ -4,6 +4,7 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics.measurement import unplaced_gmm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.plane_sets import holds, ranked_sets, sensitivities
 from rotorplan.mechanics.sources import Prediction, measure
@@ -14,11 +15,14 @@ LEAST_SENSITIVITY = 0.05
 
 
 def in_modal_planes(job: Job, assessment: Assessment) -> list[tuple[Plane, Prediction]]:
-    """The unbalance in the best N + 2 planes that is equivalent to the stack-up's. Empty if none will do."""
+    """The unbalance in the best N + 2 planes that is equivalent to the stack-up's.
+
+    Empty if none will do, or if a measured unbalance has no known place.
+    """
     model = shaft_model(job)
     modes = [model.bending_modes[mode.number - 1] for mode in assessment.modes if mode.in_range]
-    planes = [plane for plane in job.planes if plane.z_mm is not None]
-    if not modes or len(planes) < len(modes) + 2:
+    planes = [plane for plane in job.usable_planes if plane.z_mm is not None]
+    if not modes or len(planes) < len(modes) + 2 or unplaced_gmm(job):
         return []
     matrix = holds(model, modes, [plane.z_mm or 0 for plane in planes])
     best = ranked_sets(len(planes), len(matrix), lambda sets: sensitivities(matrix, sets)[0])[0][:1]

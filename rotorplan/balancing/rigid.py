@@ -6,12 +6,13 @@ from functools import partial
 
 from rotorplan.balancing.holes import HoleWeight, onto_two_holes
 from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Offset, Row
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.sources import Prediction, measure
-from rotorplan.mechanics.stackup import Stackup
-from rotorplan.mechanics.vectors import lever
-from rotorplan.standards.allowances import planes_by_bearings
-from rotorplan.standards.assessment import Assessment
+from rotorplan.mechanics.stackup import Stackup, stack_up
+from rotorplan.mechanics.vectors import angle_deg, lever
+from rotorplan.standards.allowances import correction_planes
+from rotorplan.standards.assessment import Assessment, assess, with_run_up
 from rotorplan.standards.verdict import overall
 
 
@@ -56,17 +57,45 @@ def rigid_corrections(stackup: Stackup, planes: Sequence[Plane]) -> tuple[Correc
     )
 
 
-def remedy(job: Job, assessment: Assessment) -> tuple[Correction, ...]:
-    """The corrections for a build that misses a limit.
+def left_after(job: Job, stackup: Stackup, corrections: Sequence[Correction]) -> Assessment:
+    """The build with some corrections fitted. One whose plane has no z is in the row of that name."""
+    fitted = (
+        Offset(
+            name=f"correction in {c.plane.name}",
+            z_mm=c.plane.z_mm,
+            row=c.plane.name if c.plane.z_mm is None else None,
+            unbalance_gmm=abs(c.vector_gmm),
+            angle_deg=angle_deg(c.vector_gmm),
+        )
+        for c in corrections
+    )
+    job = job.having(Offset, (*job.all(Offset), *fitted))
+    return with_run_up(job, assess(job, stack_up(job, stackup.layout)))
 
-    A flexible rotor with a shaft model is corrected in N + 2 planes, for its modes too. A row beyond its own
-    limit is corrected in its own plane. Otherwise two of the job's planes are used, and failing those the
-    planes of the bearings or of the rows.
+
+def remedy(job: Job, assessment: Assessment) -> tuple[Correction, ...]:
+    """The corrections for a build that misses a limit, to be fitted together.
+
+    A row beyond its own limit is corrected in its own plane. That may undo what it did for the bearings, so the
+    rest of the rotor is judged after it.
     """
+    failing = [row for row in job.rows if assessment.rows[row.name].verdict == "fail"]
+    in_rows = tuple(_in_row(row, assessment.stackup) for row in failing)
+    if in_rows:
+        assessment = left_after(job, assessment.stackup, [c for c in in_rows if c.is_clear])
+    return (
+        *in_rows,
+        *(c for c in _for_the_whole(job, assessment) if c.plane not in [x.plane for x in in_rows]),
+    )
+
+
+def _in_row(row: Row, stackup: Stackup) -> Correction:
+    return _against(Plane(name=row.name, radius_mm=row.radius_mm), stackup.rows[row.name])
+
+
+def _for_the_whole(job: Job, assessment: Assessment) -> tuple[Correction, ...]:
+    """With a shaft model in N + 2 planes; else in two of the job's planes, or those of the bearings or rows."""
     stackup = assessment.stackup
-    in_rows = {
-        r.name: _against(Plane(name=r.name, radius_mm=r.radius_mm), stackup.rows[r.name]) for r in job.rows
-    }
     bending = (*(mode.check for mode in assessment.modes if mode.in_range), *assessment.vibration.values())
     if bending and (assessment.needs_rigid_correction or overall(bending) == "fail"):
         from rotorplan.balancing.bending import in_modal_planes
@@ -74,10 +103,10 @@ def remedy(job: Job, assessment: Assessment) -> tuple[Correction, ...]:
         if equivalents := in_modal_planes(job, assessment):
             return tuple(_against(plane, unbalance) for plane, unbalance in equivalents)
     if not assessment.needs_rigid_correction:
-        return tuple(in_rows[name] for name, check in assessment.rows.items() if check.verdict == "fail")
-    planes = planes_by_bearings(job) if all(source.z_mm is not None for source in stackup.sources) else ()
+        return ()
+    planes = correction_planes(job) if all(source.z_mm is not None for source in stackup.sources) else ()
     if job.bearings and len(planes) < 2:
         planes = tuple(Plane(name=bearing.name, z_mm=bearing.z_mm) for bearing in job.bearings)
     if not planes and job.components:
         planes = (Plane(name="the centre of mass"),)
-    return rigid_corrections(stackup, planes) if planes else tuple(in_rows.values())
+    return rigid_corrections(stackup, planes) if planes else tuple(_in_row(row, stackup) for row in job.rows)

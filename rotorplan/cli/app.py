@@ -1,5 +1,6 @@
 """The `rotorplan` program."""
 
+import gc
 import os
 import pkgutil
 from importlib import import_module
@@ -46,4 +47,5 @@ def main() -> None:
     # The matrices are small: threads cost more than they gain, and would make sums depend on the machine.
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # Imports and large tables make many objects and few cycles.
     make_app()(prog_name="rotorplan")

@@ -49,6 +49,12 @@ class Job:
         return self.all(Plane)
 
     @property
+    def usable_planes(self) -> tuple[Plane, ...]:
+        """Those that can take a correction of our choosing, in the order of z."""
+        free = (plane for plane in self.planes if plane.max_mass_g != 0 and plane.fixed_mass_g is None)
+        return tuple(sorted(free, key=lambda plane: (plane.z_mm or 0, plane.name)))
+
+    @property
     def probes(self) -> tuple[Probe, ...]:
         return self.all(Probe)
 

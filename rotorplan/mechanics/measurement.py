@@ -5,12 +5,29 @@ from dataclasses import replace
 from functools import partial
 
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing
+from rotorplan.job.problems import InputError, listing, refuse
 from rotorplan.job.tables.assembly import Measured, Offset
 from rotorplan.mechanics.rings import layout_as_built
 from rotorplan.mechanics.sources import measure
 from rotorplan.mechanics.stackup import Stackup, stack_up
 from rotorplan.mechanics.vectors import angle_deg, lever, vector
+
+_MARK = "measured at "
+
+
+def _name(reading: Measured) -> str:
+    return f"{_MARK}{reading.at}: {reading.unbalance_gmm:.10g} g·mm at {reading.angle_deg:.10g}°"
+
+
+def unplaced_gmm(job: Job) -> float:
+    """How much was measured at bearings or planes beyond the prediction. It may lie anywhere along the shaft."""
+    by_place: dict[float, complex] = {}
+    for offset in job.all(Offset):
+        if offset.name.startswith(_MARK) and offset.z_mm is not None:
+            by_place[offset.z_mm] = by_place.get(offset.z_mm, 0) + vector(
+                offset.unbalance_gmm, offset.angle_deg
+            )
+    return sum(map(abs, by_place.values()))
 
 
 def with_measurement(job: Job) -> Job:
@@ -18,6 +35,11 @@ def with_measurement(job: Job) -> Job:
     readings = job.all(Measured)
     if not readings:
         return job
+    if {_name(reading) for reading in readings} <= {offset.name for offset in job.all(Offset)}:
+        note = (
+            "The measurement is in the offsets table already, from before parts were moved. It counts once."
+        )
+        return replace(job.having(Measured, ()), notes=(*job.notes, note))
     try:
         stackup = stack_up(job, layout_as_built(job, with_removed=True))
     except InputError as error:
@@ -30,7 +52,7 @@ def with_measurement(job: Job) -> Job:
         rest = vector(reading.unbalance_gmm, reading.angle_deg) - predicted
         offsets.append(
             Offset(
-                name=f"measured at {reading.at} ({job.digest()[:6]})",
+                name=_name(reading),
                 z_mm=z_mm,
                 row=reading.at if z_mm is None else None,
                 unbalance_gmm=abs(rest),
@@ -48,10 +70,18 @@ def _predictions(
     job: Job, stackup: Stackup, readings: Sequence[Measured]
 ) -> Iterator[tuple[float | None, complex]]:
     """For each reading: its z, or None in a row, and what the stack-up expects there."""
+    named = [item for table in (job.rows, job.planes, job.bearings) for item in table]
+    refuse(
+        reading.problem(
+            "at", f"{reading.at} is the name of two things at different places. Rename one of them."
+        )
+        for reading in readings
+        if len({item.z_mm for item in named if item.name == reading.at} - {None}) > 1
+    )
     if all(reading.at in stackup.rows for reading in readings):
         yield from ((None, stackup.rows[reading.at].vector) for reading in readings)
         return
-    places = {item.name: item.z_mm for table in (job.rows, job.planes, job.bearings) for item in table}
+    places = {item.name: item.z_mm for item in named if item.z_mm is not None}
     stations = [z for reading in readings if (z := places.get(reading.at)) is not None]
     if len(readings) == 1 and not job.bearings:
         yield (stations or [0.0])[0], stackup.static.vector

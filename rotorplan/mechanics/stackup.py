@@ -63,9 +63,9 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
 
 
 def sources_so_far(job: Job) -> tuple[Source, ...]:
-    """The sources of the rotor as it is built or, until its parts are placed, with equal parts in each row."""
+    """The sources of the rotor as it is built or, until all its parts are placed, with equal parts in each row."""
     job = job.having(Bearing, job.bearings[:2])  # The sources are the same on any number of bearings.
-    if any(part.slot for part in job.parts):
+    if sum(bool(part.slot and not part.removed) for part in job.parts) == sum(row.slots for row in job.rows):
         return stack_up(job, rings.layout_as_built(job)).sources
     equal = {row.name: [Part(id="", mass_g=part_mass_g(job, row))] * row.slots for row in job.rows}
     return stack_up(job, equal).sources

@@ -26,7 +26,7 @@ def high_speed_planes(job: Job, low_speed: Sequence[Plane], modes: int) -> tuple
     chosen = list(low_speed)
     while len(chosen) < modes + 2:
         taken = [*(plane.z_mm or 0 for plane in chosen), *(bearing.z_mm for bearing in job.bearings)]
-        left = [p for p in job.planes if p.z_mm is not None and all(p.z_mm != q.z_mm for q in chosen)]
+        left = [p for p in job.usable_planes if p.z_mm is not None and all(p.z_mm != q.z_mm for q in chosen)]
         if not left:
             break
         chosen.append(max(left, key=lambda p: min((abs((p.z_mm or 0) - z) for z in taken), default=0)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
+from rotorplan.balancing.rigid import left_after
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.rotor import Plane
@@ -14,7 +15,7 @@ from rotorplan.planning.high_speed import HighSpeed, flexibility_test, high_spee
 from rotorplan.planning.low_speed import low_speed_step, overspeed_steps, shared_out
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.standards import iso11342
-from rotorplan.standards.allowances import Allowances, allowances, planes_by_bearings, vibration_limit
+from rotorplan.standards.allowances import Allowances, allowances, correction_planes, vibration_limit
 from rotorplan.standards.assessment import Assessment
 
 OVERSPEED_PERCENT = 15.0
@@ -65,6 +66,7 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     named = [f"{x}, {iso11342.PROCEDURES[x]}" for x in letters.split() if x in iso11342.PROCEDURES]
     reasons = (why, f"ISO 11342 procedure: {'; '.join(named) or letters}.", _basis(job, modelled is not None))
     warnings = tuple(_warnings(job, behaviour, steps, top_rpm, criticals, modelled is not None))
+    warnings += tuple(_one_plane_warnings(job, assessment, low))
     procedure = Procedure(behaviour, letters, "rule", reasons, (*steps, _REPORT), warnings)
     if not modelled:
         return procedure
@@ -109,7 +111,7 @@ def _behaviour(service_rpm: float, criticals_rpm: Sequence[float]) -> tuple[iso1
 
 
 def _low_speed_planes(job: Job, assessment: Assessment) -> tuple[tuple[Plane, ...], str]:
-    planes = planes_by_bearings(job)
+    planes = correction_planes(job)
     if len(planes) == 2 and any(source.z_mm is None for source in assessment.stackup.sources):
         raise InputError(
             job.rows[0].problem("z_mm", "a correction in two planes needs each row's z_mm. Add it.")
@@ -142,6 +144,14 @@ def _high_speed(
             "them and from the bearings. Without mode shapes, one of them may sit at a node.",
         ),
     )
+
+
+def _one_plane_warnings(job: Job, assessment: Assessment, low: Step) -> Iterator[str]:
+    if len(low.planes) == 1 and job.bearings and low.corrections[0].plane.z_mm is not None:
+        left = left_after(job, assessment.stackup, low.corrections).bearings.values()
+        if assessment.needs_rigid_correction and (over := [c for c in left if c.actual > (c.limit or 0)]):
+            sizes = " and ".join(f"{check.actual:.3g} g·mm at {check.name}" for check in over)
+            yield f"One plane cannot correct the couple: it would leave {sizes}, over the allowance. Add a plane."
 
 
 def _letters(steps: Sequence[Step], low_speed_planes: int) -> str:

@@ -16,12 +16,15 @@ from rotorplan.reports.stackup import (
     source_sections,
     stackup_data,
 )
-from rotorplan.sorting.breaches import Breach
+from rotorplan.sorting.breaches import Breach, tolerance_warnings
 from rotorplan.standards.assessment import Assessment, with_run_up
 
 
 def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -> Report:
-    assessment, warnings = with_run_up(job, assessment), model_warnings(job)
+    assessment, warnings = (
+        with_run_up(job, assessment),
+        (*tolerance_warnings(job, assessment.stackup.layout), *model_warnings(job)),
+    )
     corrections = remedy(job, assessment)
     sections = [
         result_section(job, assessment),

@@ -28,6 +28,10 @@ def sort_headline(arranged: Arrangement) -> str:
     lead = headline(arranged.assessment)
     if arranged.assessment.verdict != "fail":
         return lead
+    if all(
+        check.actual <= check.uncertainty for check in arranged.assessment.checks if check.verdict == "fail"
+    ):
+        return f"{lead} The uncertainty is the larger part, and no order lessens that."
     reach = (
         "No order can reach the limit"
         if arranged.is_hopeless

@@ -33,6 +33,8 @@ def headline(assessment: Assessment) -> str:
     worst = max(judged, key=lambda check: check.utilisation or 0)
     unit = "µm" if worst in assessment.vibration.values() else unit
     against = f"{_size(worst, unit)} against {amount(worst.limit or 0)}"
+    if worst.verdict == "pass" and assessment.has_unjudged_couple:
+        return f"{against}. There is also a couple, which cannot be judged without bearings."
     if worst.verdict == "pass":
         return f"Predicted within every limit. {against}, the closest."
     if worst.actual <= (worst.limit or 0):
@@ -159,7 +161,7 @@ def _facts(job: Job, assessment: Assessment) -> Iterator[tuple[str, str]]:
         yield "Static unbalance", _vector(stackup.static, stackup.unit) + limit
     if stackup.couple and not stackup.in_grams:
         yield "Couple", f"{_vector(stackup.couple, 'g·mm²')}, about z = {stackup.couple_z_mm:.5g} mm"
-    if (reached := assessment.grade_reached) is not None:
+    if (reached := assessment.grade_reached) is not None and not assessment.has_unjudged_couple:
         meets = f", which meets G{grade:g}" if (grade := grade_class(reached)) else ""
         yield "Grade reached", f"G{amount(reached)} with the uncertainty{meets}"
 
@@ -210,6 +212,11 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
 def remedy_sections(corrections: Sequence[Correction]) -> list[Section]:
     if not corrections:
         return []
+    if not any(correction.is_clear for correction in corrections):
+        advice = (
+            "No correction can be predicted through the uncertainty. Measure the rotor, or lessen the errors."
+        )
+        return [Section("Correction", [Text(advice)])]
     advice = (
         "Add this, or remove as much on the opposite side. It is predicted: measure before you cut metal."
     )
@@ -259,7 +266,7 @@ def stackup_data(job: Job, assessment: Assessment, corrections: Sequence[Correct
         if couple and not stackup.in_grams
         else None,
         "total_gmm": assessment.allowances and assessment.allowances.total_gmm,
-        "grade_reached": assessment.grade_reached,
+        "grade_reached": None if assessment.has_unjudged_couple else assessment.grade_reached,
         "contributions": [
             {"at": name, "source": source.name, "kind": source.kind}
             | {"unbalance_gmm": abs(source.vector_gmm * w), "angle_deg": angle_deg(source.vector_gmm * w)}

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.planning.study.judging import Outcome
-from rotorplan.planning.study.study import STRATEGIES, Allowed, Study
+from rotorplan.planning.study.study import Allowed, Study
 from rotorplan.reports.description import Block, Figure, Heading, Report, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.chart import Series, chart
 from rotorplan.reports.stackup import model_warnings
@@ -18,7 +18,11 @@ PERCENTILES = (5, 25, 50, 75, 95, 100)
 
 
 def _spread(values: np.ndarray | None) -> dict[str, float] | None:
-    return None if values is None else {f"p{p}": float(np.percentile(values, p)) for p in PERCENTILES}
+    return (
+        None
+        if values is None or not values.size
+        else {f"p{p}": float(np.percentile(values, p)) for p in PERCENTILES}
+    )
 
 
 def _outcomes(study: Study) -> Iterator[dict[str, Any]]:
@@ -46,16 +50,16 @@ def _wilson_floor(share: float, count: int) -> float:
 
 def _cumulative(outcomes: Mapping[str, Outcome], corrected: Mapping[str, Outcome], of_peak: bool) -> str:
     shares, series = np.linspace(0, 99, 100), []
-    for k, strategy in enumerate(STRATEGIES):
+    for k, strategy in enumerate(outcomes):
         for label, outcome in ((strategy, outcomes[strategy]), ("", corrected.get(strategy))):
             if (
                 outcome
                 and (values := outcome.peak_um if of_peak else 100 * outcome.used.max(axis=1)) is not None
             ):
-                style = "line" if label else "dashed"
+                style: Literal["line", "dashed"] = "line" if label else "dashed"
                 series.append(
                     Series(label, np.percentile(values, shares).tolist(), shares.tolist(), style, k)
-                )  # type: ignore[arg-type]
+                )
     label, marks = ("peak vibration, µm 0-pk", []) if of_peak else ("limit used, %", [(100.0, "limit")])
     return chart(series, label, "rotors below, %", x_marks=marks, size=(430, 300))
 
@@ -148,12 +152,12 @@ def _allowed_line(allowed: Allowed) -> list[Value]:
 
 def _questions(study: Study) -> list[Section]:
     causes = list(dict.fromkeys(cause for shares in study.shares.values() for cause in shares))
-    by_strategy = [Heading(f"{strategy} %", "number", 0) for strategy in STRATEGIES]
+    by_strategy = [Heading(f"{strategy} %", "number", 0) for strategy in study.shares]
     shares: list[list[Value]] = [
-        [cause, *(100 * study.shares[s][cause] if cause in study.shares[s] else None for s in STRATEGIES)]
+        [cause, *(100 * study.shares[s][cause] if cause in study.shares[s] else None for s in study.shares)]
         for cause in causes
     ]
-    tolerance = max(row.mass_tolerance_g or 0 for row in study.judge.design.rows)
+    tolerance = max((row.mass_tolerance_g or 0 for row in study.judge.design.rows), default=0)
     yields: list[list[Value]] = [
         [f"± {factor * tolerance:g} g", *(100 * v for v in found.values())]
         for factor, found in study.by_tolerance.items()
@@ -173,13 +177,16 @@ def _questions(study: Study) -> list[Section]:
             "Within grade at other tolerances of the parts",
             [Table([Heading("Tolerance"), *by_strategy], yields)],
         ),
-    ]
+    ][: 3 if tolerance else 2]
 
 
 def study_report(job: Job, study: Study, seed: int) -> Report:
     outcomes, modes = list(_outcomes(study)), list(_modes(study))
-    random, by_row, whole = (f"{100 * study.as_built[strategy].within:.3g} %" for strategy in STRATEGIES)
-    headline = f"Within grade as built: {whole} sorted as a whole, {by_row} row by row, {random} at random."
+    ways = {"whole-rotor": "sorted as a whole", "row-by-row": "row by row", "random": "at random"}
+    shares = [
+        f"{100 * study.as_built[s].within:.3g} % {way}" for s, way in ways.items() if s in study.as_built
+    ]
+    headline = f"Within grade as built: {', '.join(shares)}."
     if study.peak_ratio is not None:
         headline += f" Sorted as a whole, the peak vibration is {study.peak_ratio:.2f} of that row by row."
     data = {

@@ -1,17 +1,19 @@
 """Sorting a job: state the problem, solve it, and judge the result without the solver."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import refuse
+from rotorplan.job.tables.assembly import Part
+from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.sheet import FittedPart
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import built
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.sorting.breaches import breaches
+from rotorplan.sorting.breaches import breaches, tolerance_warnings
 from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import Effort, Progress
 from rotorplan.sorting.problem import Problem
@@ -19,6 +21,9 @@ from rotorplan.sorting.solve import Solution, Solver, Status, solve
 from rotorplan.sorting.statement import state_rules, with_goal
 from rotorplan.standards import iso11342
 from rotorplan.standards.assessment import Assessment, assess, with_run_up
+
+ABOUT_AS_GOOD = 1.5
+"""Two runs of the search differ by less than this factor in cost."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,11 +75,47 @@ def arrange(job: Job, settings: Settings, effort: Effort | None = None) -> Arran
         effort or Effort(settings.time_limit_s, settings.progress),
     )
     job = with_measurement(job)
+    is_kitted = sum(bool(p.rotor and not p.removed) for p in job.parts) >= sum(r.slots for r in job.rows)
+    if is_kitted:  # The spares of a kitted lot are not this rotor's: another may take them too.
+        job = job.having(Part, (part for part in job.parts if part.rotor))
     problem = state_rules(job)
     narrowed, order = first_order(job, problem, rng, effort)
     problem = with_goal(job, problem, order, settings.target_gmm)
     solution = solve(problem, narrowed.aiming(problem.goal), order, settings.solver, rng, effort)
-    return judged(job, problem, solution, effort)
+    solution = _unless_built(job, problem, solution)
+    arranged = judged(job, problem, solution, effort)
+    was = {(part.id, part.row, part.slot) for part in job.parts if part.slot and not part.removed}
+    if moved := len(was - {(part.id, part.row, part.slot) for part in arranged.job.parts}):
+        warning = f"This order moves {moved} of the parts that have a slot now. To move fewer, use sort --max-moves."
+        arranged = replace(arranged, warnings=(*arranged.warnings, warning))
+    return arranged
+
+
+def _unless_built(job: Job, problem: Problem, solution: Solution) -> Solution:
+    """Keep a complete build that is about as good as the new order, or that has been run on a balancing machine."""
+    home = problem.as_built()
+    if (home[: problem.slots] < 0).any():
+        return solution
+    home[problem.slots :] = np.setdiff1d(np.arange(len(home)), home)
+    cost, best, is_reached = (
+        problem.cost(home),
+        problem.cost(solution.order),
+        problem.goal.is_reached(problem.quantities(home)),
+    )
+    if not problem.is_legal(home):
+        return solution
+    if cost <= best * (1 + 1e-9):
+        return replace(
+            solution,
+            order=home,
+            status="target" if is_reached and solution.status == "feasible" else solution.status,
+        )
+    is_near = cost <= ABOUT_AS_GOOD * best and solution.status != "optimal" and problem.goal.targets.min() > 0
+    if is_reached or is_near or any(reading.amplitude is not None for reading in job.all(Reading)):
+        return replace(
+            solution, order=home, status="target" if is_reached else "feasible", method="kept as it is built"
+        )
+    return solution
 
 
 def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Arrangement:
@@ -98,8 +139,11 @@ def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Ar
         warnings.append(
             "The rotor is flexible and has no shaft model. Cancelling at the bearings alone can feed a bending mode."
         )
+    placed = built(job, layout)
     return Arrangement(
-        job=built(job, layout).having(FittedPart, ()),  # That record was of another build.
+        job=placed
+        if placed.parts == job.parts
+        else placed.having(FittedPart, ()),  # That record is of the old build.
         assessment=assessment,
         status=solution.status,
         method=solution.method,
@@ -109,5 +153,5 @@ def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Ar
         bound_gmm=math.sqrt(solution.bound) / gains[0]
         if len(gains) == 1 and not assessment.stackup.in_grams
         else None,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *tolerance_warnings(job, layout)),
     )

@@ -32,6 +32,19 @@ def breaches(job: Job, layout: Layout) -> tuple[Breach, ...]:
     )
 
 
+def tolerance_warnings(job: Job, layout: Layout) -> Iterator[str]:
+    for row in job.rows:
+        nominal_g, tolerance_g = row.nominal_mass_g, row.mass_tolerance_g
+        if nominal_g and tolerance_g:
+            odd = [
+                p.id
+                for p in layout[row.name]
+                if abs((p.mass_g or nominal_g) - nominal_g) > tolerance_g + SLACK
+            ]
+            if odd:
+                yield f"Row {row.name} has parts outside {nominal_g:g} ± {tolerance_g:g} g: {listing(odd)}."
+
+
 Found = Iterator[tuple[str, str]]
 
 

@@ -207,6 +207,12 @@ class Problem:
             seated = seated and is_paired and repair.moved(order) <= repair.max_moves
         return seated and not any(c.excess(c.sums(order)).any() for c in self.constraints)
 
+    def as_built(self) -> Ints:
+        """By position: the part that sits there now, or -1 for an empty slot and for the bench."""
+        seats = {(part.row, part.slot): p for p, part in enumerate(self.parts) if part.slot}
+        home = [seats.get((row.name, k), -1) for row in self.rows for k in range(1, row.slots + 1)]
+        return np.array(home + [-1] * (len(self.parts) - len(home)))
+
     def describe(self, order: Ints) -> str:
         """The largest of the quantities that have a target, for a line of progress."""
         sizes = np.abs(self.quantities(order)) / self.goal.gains

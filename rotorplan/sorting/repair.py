@@ -143,8 +143,7 @@ def _falls_short(problem: Problem, rungs: list[tuple[int, Ints | None, bool]], m
 
 
 def _home(job: Job, problem: Problem, in_pairs: bool) -> Ints:
-    seats = {(part.row, part.slot): p for p, part in enumerate(problem.parts) if part.slot}
-    if not seats:
+    if not any(part.slot for part in job.parts):
         raise InputError(
             job.parts[0].problem("", "a repair needs the slot of each fitted part. Add a slot column.")
         )
@@ -153,8 +152,7 @@ def _home(job: Job, problem: Problem, in_pairs: bool) -> Ints:
             raise InputError(
                 row.problem("slots", f"row {row.name} has no opposite pairs. Leave out --pairs.")
             )
-    home = [seats.get((row.name, k), -1) for row in problem.rows for k in range(1, row.slots + 1)]
-    return np.array(home + [-1] * (len(problem.parts) - len(home)))
+    return problem.as_built()
 
 
 def _filled(problem: Problem, home: Ints) -> Ints:

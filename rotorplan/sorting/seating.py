@@ -10,6 +10,8 @@ from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.mechanics.rings import slot_types
 from rotorplan.sorting.problem import Bools, Seating
 
+NEAR_NOMINAL = 0.02
+
 
 def _type(part: Part) -> str:
     return (part.type or "").casefold()
@@ -24,6 +26,7 @@ def seating(rows: Sequence[Row], parts: Sequence[Part]) -> Seating:
     kind: list[int] = []
     takes: list[Bools] = []
     for r, row in enumerate(rows):
+        suits = (homes != "") | _of_its_size(row, rows, parts)
         for slot, wanted in enumerate(slot_types(row, parts), 1):
             lock = locks.get((row.name, slot))
             barred = tuple(p for p, slots in listed.items() if slot not in slots)
@@ -31,11 +34,23 @@ def seating(rows: Sequence[Row], parts: Sequence[Part]) -> Seating:
                 kinds[key] = len(takes)
                 fits = loose.copy() if lock is None else np.arange(len(parts)) == lock
                 fits &= ((homes == "") | (homes == row.name)) & (types == wanted if wanted else True)
+                fits &= suits
                 fits[list(barred)] = False
                 takes.append(fits)
             kind.append(kinds[key])
     bench = [len(takes)] * (len(parts) - len(kind))
     return Seating(np.array(kind + bench), np.array([*takes, loose & ~_needed(rows, parts)]))
+
+
+def _of_its_size(row: Row, rows: Sequence[Row], parts: Sequence[Part]) -> Bools:
+    """Where rows have different drawing masses, a part does not go to a row whose mass it is far from."""
+    nominals = np.array(sorted({other.nominal_mass_g for other in rows if other.nominal_mass_g}))
+    if not row.nominal_mass_g or len(nominals) < 2:
+        return np.ones(len(parts), bool)
+    masses = np.array([part.mass_g or row.nominal_mass_g for part in parts])
+    off = np.abs(masses - row.nominal_mass_g)
+    is_nearest = off <= np.abs(masses[:, None] - nominals).min(axis=1)
+    return np.asarray(is_nearest | (off <= (row.mass_tolerance_g or NEAR_NOMINAL * row.nominal_mass_g)))
 
 
 def _needed(rows: Sequence[Row], parts: Sequence[Part]) -> Bools:

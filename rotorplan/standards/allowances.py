@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, Problem, refuse, suggestion
-from rotorplan.job.tables.rotor import Plane
+from rotorplan.job.tables.rotor import Bearing, Plane
 from rotorplan.job.units import squash
 from rotorplan.mechanics import body
+from rotorplan.mechanics.vectors import lever
 from rotorplan.standards import api617, iso11342, iso14839
 from rotorplan.standards import iso21940_11 as iso
 
@@ -131,11 +132,27 @@ def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tupl
         first, second = (plane.z_mm or 0 for plane in planes)
         bearings = sorted(job.bearings, key=lambda bearing: bearing.z_mm, reverse=first > second)
         factor = iso.plane_factor((first, second), (bearings[0].z_mm, bearings[1].z_mm))
+        if all(z < min(b.z_mm for b in bearings) for z in (first, second)) or all(
+            z > max(b.z_mm for b in bearings) for z in (first, second)
+        ):
+            factor = min(factor, _safe_factor(allowed, bearings, (first, second)))
         times = "" if factor == 1 else f" × {factor:.2f}, as a plane lies outside the bearings"
         rule = [(allowed.bearings[b.name] * factor, f"the allowance of {b.name}{times}") for b in bearings]
     return tuple(
         PlaneLimit(plane, plane.limit_gmm, "stated") if plane.limit_gmm else PlaneLimit(plane, *by_rule)
         for plane, by_rule in zip(planes, rule, strict=True)
+    )
+
+
+def _safe_factor(allowed: Allowances, bearings: Sequence[Bearing], planes_z_mm: Sequence[float]) -> float:
+    """What keeps both bearings within their allowances, whatever the angles in the two planes."""
+    limits = [allowed.bearings[bearing.name] for bearing in bearings]
+    return min(
+        allowed.bearings[own.name]
+        / sum(
+            limit * abs(lever(z, own.z_mm, other.z_mm)) for z, limit in zip(planes_z_mm, limits, strict=True)
+        )
+        for own, other in (bearings, bearings[::-1])
     )
 
 
@@ -168,6 +185,11 @@ def planes_by_bearings(job: Job) -> tuple[Plane, ...]:
         return (abs(first - a) + abs(second - b)) * max(1, (b - a) / (second - first))
 
     return min(pairs, key=awkwardness)
+
+
+def correction_planes(job: Job) -> tuple[Plane, ...]:
+    """Those next to the bearings, among the planes that can take a correction."""
+    return planes_by_bearings(job.having(Plane, job.usable_planes))
 
 
 def component_grade(job: Job, allowed: Allowances) -> float | None:

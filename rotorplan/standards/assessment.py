@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.mechanics import body, rings
-from rotorplan.mechanics.sources import Prediction, Weighting, measure
+from rotorplan.mechanics.measurement import unplaced_gmm
+from rotorplan.mechanics.sources import Prediction, Source, Weighting, measure
 from rotorplan.mechanics.stackup import Stackup
 from rotorplan.standards import iso11342
 from rotorplan.standards import iso21940_11 as iso
@@ -69,8 +70,22 @@ class Assessment:
         return any(check.verdict == "fail" for check in (*self.bearings.values(), self.static))
 
     @property
+    def has_unjudged_couple(self) -> bool:
+        """With no bearings only the static unbalance has a limit. A couple that could pass it is worth a word."""
+        sources = [source for source in self.stackup.sources if source.z_mm is not None]
+        places = [source.z_mm or 0 for source in sources]
+        if not self.static.limit or len(set(places)) < 2:
+            return False
+        middle, length = (max(places) + min(places)) / 2, max(places) - min(places)
+        return (
+            abs(measure(sources, lambda z: (z - middle) / length).vector)
+            > iso.LEAST_SHARE * self.static.limit
+        )
+
+    @property
     def verdict(self) -> Verdict:
-        return overall(self.checks)
+        verdict = overall(self.checks)
+        return "unknown" if verdict == "pass" and self.has_unjudged_couple else verdict
 
 
 def _check(name: str, predicted: Prediction, limit: float | None) -> Check:
@@ -115,7 +130,9 @@ def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     if not model.is_damped:
         return assessment
     speeds = sweep_speeds(model, job.rotor.speed_rpm)
-    found = run_up(model, Unbalance.of(assessment.stackup.sources), probes_of(job), speeds)
+    judged = [model.bending_modes[mode.number - 1] for mode in assessment.modes if mode.in_range]
+    sources = (*assessment.stackup.sources, *(source for mode in judged for source in _unplaced(job, mode)))
+    found = run_up(model, Unbalance.of(sources), probes_of(job), speeds)
     checks = {}
     for kind, curves in (("probe", found.probes), ("bearing", found.journals)):
         for k, name in enumerate(curves.names):
@@ -138,7 +155,7 @@ def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[M
         holds = {name: hold for name, hold in holds.items() if abs(hold) >= AT_A_NODE}
         plane = max(holds, key=lambda name: (round(abs(holds[name]), 9), name), default=None)
         weighting = _in_proportion(mode.shape, holds[plane] if plane else 1)
-        predicted = measure(stackup.sources, weighting)
+        predicted = measure((*stackup.sources, *_unplaced(job, mode)), weighting)
         speeds = met_at_rpm(job, number, mode)
         limit = min(modal_limit_gmm(job, allowed, rpm) for rpm in speeds) if allowed else None
         check = _check(f"mode {number}", predicted, limit)
@@ -146,6 +163,12 @@ def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[M
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:
             return
+
+
+def _unplaced(job: Job, mode: "Mode") -> list[Source]:
+    """A low-speed measurement cannot say where its unbalance is, so for a mode it may be at the worst place."""
+    size_gmm = unplaced_gmm(job)
+    return [Source("unplaced", "measurement", mode.antinode_mm, bound_gmm=size_gmm)] if size_gmm else []
 
 
 def _in_proportion(shape: Weighting, in_plane: float) -> Weighting:

@@ -118,7 +118,7 @@ def test_bad_speeds_are_refused(cli, speeds):
 def test_without_damping_there_is_no_peak_to_give(cli):
     result = json.loads(cli("modes", beam(), "--json", "-o", "shaft.html", "-o", "shaft.xlsx").stdout)
     assert result["modes"][0]["amplification"] is None
-    assert "no damping" in result["warnings"][0]
+    assert any("no damping" in warning for warning in result["warnings"])
 
 
 def test_api_617_margins():

@@ -103,3 +103,15 @@ def test_traces_by_serial_give_the_kits_of_their_runouts_and_meet_a_drawing_limi
         r["arrangement"] for r in rotorplan.kit(job)["rotors"]
     ]
     assert [rotor["verdict"] == "fail" for rotor in ours["rotors"]] == [False, True]
+
+
+def test_planning_a_kitted_rotor_takes_none_of_the_spares():
+    kits = rotorplan.kit(ring(4, spares=12), rotors=2)
+    for rotor in kits["rotors"]:
+        again = rotorplan.sort(rotorplan.load(kits.job, overrides={"rotor.serial": rotor["serial"]}))
+        assert again["arrangement"] == rotor["arrangement"]
+
+
+def test_a_time_limit_leaves_no_rotor_unsorted():
+    result = rotorplan.kit(ring(24, spares=48, max_unbalance_gmm=10), rotors=3, time_limit_s=0.001)
+    assert [rotor["verdict"] for rotor in result["rotors"]] == ["pass"] * 3

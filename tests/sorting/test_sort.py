@@ -5,7 +5,7 @@ import copy
 import numpy as np
 import pytest
 from brute_force import optimum, order_of, residuals
-from synthetic import motor, polar, ring, vector_of
+from synthetic import in_order, motor, polar, ring, vector_of
 
 import rotorplan
 from rotorplan.sorting.search import Search
@@ -141,3 +141,21 @@ def test_with_a_shaft_the_sort_quietens_the_mode():
         with_modes["modes"][0]["unbalance_gmm"] < 0.5 * rotorplan.stackup(rigid)["modes"][0]["unbalance_gmm"]
     )
     assert all(bearing["verdict"] == "pass" for bearing in with_modes["bearings"])
+
+
+def test_rows_of_different_blades_keep_to_their_own():
+    job = ring(4, nominal_mass_g=300, mass_tolerance_g=1, z_mm=0)
+    job["rows"].append(job["rows"][0] | {"name": "B", "nominal_mass_g": 100, "mass_tolerance_g": 10})
+    job["parts"] += [{"id": f"S{k}", "mass_g": 100 + k} for k in range(4)]
+    job["rows"][0] |= {"unbalance_gmm": 40_000, "unbalance_deg": 0}  # A small blade would cancel this.
+    job["parts"][0]["mass_g"] = 304
+    result = rotorplan.sort(job)
+    assert {(entry["row"], entry["id"][0]) for entry in result["arrangement"]} == {("A", "B"), ("B", "S")}
+    assert "outside 300 ± 1 g" in result["warnings"][0]
+
+
+def test_a_good_build_is_kept_and_a_bad_one_is_sorted_with_a_warning():
+    first = rotorplan.sort(motor(slots=16))
+    again = rotorplan.sort(first.job, seed=5)
+    assert (again["arrangement"], again["status"]) == (first["arrangement"], "target")
+    assert any("--max-moves" in warning for warning in rotorplan.sort(in_order(ring(16)))["warnings"])

@@ -78,7 +78,7 @@ def test_a_simulated_rotor_equals_its_stack_up():
 
 def test_the_findings_of_the_thesis_and_the_gain_from_sorting(monkeypatch):
     monkeypatch.setattr(module, "TOLERANCE_FACTORS", ())
-    result = rotorplan.study(*HP_ROTOR, sorted_samples=12)
+    result = rotorplan.study(*HP_ROTOR, sorted_samples=12, planes=["BP1", "BP3"])
     random = outcome(result, "random")
     assert random["row_unbalance_gmm"]["p50"] > 25  # Ghasemi, section 4.2.
     assert random["within"] < 0.1
@@ -100,3 +100,11 @@ def test_what_is_missing_is_named(change, word):
 def test_too_many_samples_are_refused():
     with pytest.raises(rotorplan.InputError, match="samples"):
         rotorplan.study(wheel(), samples=10**9)
+
+
+def test_a_rotor_with_no_rows():
+    disc = {"name": "disc", "z_mm": 0, "mass_kg": 10}
+    job = {"rotor": {"limit_gmm": 15}, "components": [disc], "tolerances": [{"on": "disc", "max_tir_um": 6}]}
+    result = rotorplan.study(job, samples=4000)
+    assert [o["within"] for o in result["outcomes"]] == [pytest.approx(0.5, abs=0.03)]
+    assert "at random" in str(result)

@@ -36,15 +36,13 @@ class ModelPlan:
     warnings: tuple[str, ...]
 
 
-def usable_planes(job: Job) -> list[Plane]:
-    """In the order of z. A plane whose correction is fixed in advance, or that takes none, is left out."""
-    free = (p for p in job.planes if p.z_mm is not None and p.max_mass_g != 0 and p.fixed_mass_g is None)
-    return sorted(free, key=lambda plane: (plane.z_mm or 0, plane.name))
+def _placed_planes(job: Job) -> list[Plane]:
+    return [plane for plane in job.usable_planes if plane.z_mm is not None]
 
 
 def low_speed_planes(job: Job, service_rpm: float) -> tuple[tuple[Plane, ...], str] | None:
     """The pair with its reason; None unless the job has two planes at different places."""
-    model, planes = shaft_model(job), usable_planes(job)
+    model, planes = shaft_model(job), _placed_planes(job)
     if len({plane.z_mm for plane in planes}) < 2:
         return None
     modes = modes_to_balance(job, service_rpm)
@@ -59,7 +57,7 @@ def plan_by_model(
     job: Job, assessment: Assessment, pair: Sequence[Plane], top_rpm: float
 ) -> ModelPlan | None:
     """For a flexible rotor; `top_rpm` includes any overspeed. None without damping or without a usable plane."""
-    model, planes, service_rpm = shaft_model(job), usable_planes(job), job.rotor.speed_rpm or top_rpm
+    model, planes, service_rpm = shaft_model(job), _placed_planes(job), job.rotor.speed_rpm or top_rpm
     if not model.is_damped or not planes:
         return None
     modes, pair = modes_to_balance(job, service_rpm), [p for p in pair if p in planes] or planes[:1]

@@ -38,8 +38,10 @@ _ERRORS = ("mass_tolerance_g", "seating_sigma_um", "carrier_mass_kg", "unbalance
 
 def design_of(job: Job) -> Job:
     """The rotor type alone: no one rotor's measurements, and of the sorting rules only the pattern and the limit."""
-    if not job.rows:
-        raise InputError("A study needs a spec with rows. `rotorplan new study` writes an example.")
+    if not job.rows and not job.components:
+        raise InputError(
+            "A study needs a spec with rows or components. `rotorplan new study` writes an example."
+        )
     refuse(
         row.problem(name, f"a study needs {name} for row {row.name}. Add it, or use --set rows.{name}=VALUE.")
         for row in job.rows
@@ -85,7 +87,7 @@ class Population:
             for masses in (self.masses_g, self.weighed_g)
         )
         rows, components = self.design.rows, self.design.components
-        starts = np.cumsum([0, *(row.slots for row in rows[:-1])])
+        starts = np.cumsum([0, *(row.slots for row in rows)])[:-1]
         arms = np.array([vector(row.radius_mm or 0, degrees) for row in rows for degrees in row.angles_deg])
 
         def by_place(values: np.ndarray) -> np.ndarray:
@@ -118,7 +120,10 @@ def draw(design: Job, count: int, rng: np.random.Generator, tolerance_factor: fl
         return np.asarray(np.asarray(sigmas) * (rng.normal(size=(count, len(places), 2)) @ [1, 1j]))
 
     slots = [row.slots for row in rows]
-    nominal, tolerance = np.repeat([[r.nominal_mass_g, r.mass_tolerance_g] for r in rows], slots, axis=0).T
+    nominal, tolerance = (
+        np.array([getattr(r, name) for r in rows for _ in range(r.slots)])
+        for name in ("nominal_mass_g", "mass_tolerance_g")
+    )
     shape, is_even = (count, sum(slots)), design.one(StudySettings).mass_distribution == "uniform"
     spread = rng.uniform(-1, 1, shape) if is_even else np.clip(rng.normal(0, 1 / 3, shape), -1, 1)
     masses = nominal + tolerance_factor * tolerance * spread

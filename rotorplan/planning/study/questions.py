@@ -9,6 +9,11 @@ from rotorplan.sorting.problem import Complexes
 LARGEST_FACTOR = 1000.0
 SEEN = {"random": (), "row-by-row": ("parts",), "whole-rotor": ("parts", "runout", "own unbalance")}
 """What the order depends on."""
+_AS_ONE: dict[str, dict[str, tuple[str, ...]]] = {
+    "random": {"parts": ("parts", "scale"), "runout": ("runout", "gauge")},
+    "row-by-row": {"left by the sort": ("parts",), "runout": ("runout", "gauge")},
+    "whole-rotor": {"left by the sort": SEEN["whole-rotor"]},
+}
 
 Causes = Mapping[str, Complexes]
 """By cause, rotor and limit: the share of the limit that is used, as a vector."""
@@ -16,11 +21,7 @@ Causes = Mapping[str, Complexes]
 
 def causes_of(strategy: str, sources: Causes) -> dict[str, Complexes]:
     """Measuring errors count only where the sort relies on the measurement, and what it cancels counts as one."""
-    as_one = {
-        "random": {"parts": ("parts", "scale"), "runout": ("runout", "gauge")},
-        "row-by-row": {"left by the sort": ("parts",), "runout": ("runout", "gauge")},
-        "whole-rotor": {"left by the sort": SEEN["whole-rotor"]},
-    }[strategy]
+    as_one = _AS_ONE[strategy]
     merged = {name for names in as_one.values() for name in names}
     found = {cause: np.sum([sources[name] for name in names], axis=0) for cause, names in as_one.items()}
     return {

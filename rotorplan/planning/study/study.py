@@ -54,14 +54,16 @@ def study(
     job: Job, samples: int, sorted_samples: int, planes: Sequence[Plane], seed: int, progress: Progress | None
 ) -> Study:
     design, rng, effort = design_of(job), np.random.default_rng(seed), Effort(progress=progress)
-    most = min(limits.SAMPLES, limits.SIMULATED_PARTS // sum(row.slots for row in design.rows))
+    most = min(limits.SAMPLES, limits.SIMULATED_PARTS // (1 + sum(row.slots for row in design.rows)))
     if not 10 <= samples <= most or not 1 <= sorted_samples <= samples:
         raise InputError(f"The samples must be from 10 to {most}, and the sorted ones from 1 to that number.")
     judge, settings = Judge(design, planes), design.one(StudySettings)
     population = draw(design, samples, rng)
     sources = {"random": population.sources(), **_sorted(population, sorted_samples, rng, effort)}
     true = {strategy: np.sum(list(found.values()), axis=0) for strategy, found in sources.items()}
-    errors = settings.correction_sigma_gmm * (rng.normal(size=(samples, len(planes), 2)) @ [1, 1j])
+    errors = np.asarray(
+        rng.normal(0, settings.correction_sigma_gmm, (samples, len(planes), 2)) @ [1, 1j], complex
+    )
     as_built = {strategy: judge.outcome(unbalance) for strategy, unbalance in true.items()}
 
     def used(found: Mapping[str, Complexes]) -> dict[str, Complexes]:
@@ -69,15 +71,15 @@ def study(
 
     many = used(sources["random"])
     causes = {
-        s: questions.causes_of(s, questions.with_fresh_errors(s, used(sources[s]), many)) for s in STRATEGIES
+        s: questions.causes_of(s, questions.with_fresh_errors(s, used(sources[s]), many)) for s in sources
     }
     by_tolerance = {
         1.0: {
             strategy: questions.within(np.sum(list(causes[strategy].values()), axis=0))
-            for strategy in STRATEGIES
+            for strategy in sources
         }
     }
-    for factor in TOLERANCE_FACTORS:
+    for factor in TOLERANCE_FACTORS if design.rows else ():
         other = draw(
             design, samples, np.random.default_rng(seed), factor
         )  # The same rotors but for their parts.
@@ -85,17 +87,15 @@ def study(
             "random": other.sources(),
             **_sorted(other, int(np.ceil(RESORTED_SHARE * sorted_samples)), rng, effort),
         }
-        fresh = {s: questions.with_fresh_errors(s, used(found[s]), used(found["random"])) for s in STRATEGIES}
-        by_tolerance[factor] = {
-            s: questions.within(np.sum(list(fresh[s].values()), axis=0)) for s in STRATEGIES
-        }
-    ours, theirs = as_built["whole-rotor"].peak_um, as_built["row-by-row"].peak_um
+        fresh = {s: questions.with_fresh_errors(s, used(found[s]), used(found["random"])) for s in sources}
+        by_tolerance[factor] = {s: questions.within(np.sum(list(fresh[s].values()), axis=0)) for s in sources}
+    ours, theirs = (as_built[s].peak_um if design.rows else None for s in ("whole-rotor", "row-by-row"))
     return Study(
         judge=judge,
         as_built=as_built,
-        corrected={s: judge.outcome(judge.corrected(true[s], errors)) for s in STRATEGIES if planes},
+        corrected={s: judge.outcome(judge.corrected(true[s], errors)) for s in sources if planes},
         peak_ratio=None if ours is None or theirs is None else float(np.exp(np.log(ours / theirs).mean())),
-        shares={strategy: questions.shares(causes[strategy]) for strategy in STRATEGIES},
+        shares={strategy: questions.shares(causes[strategy]) for strategy in sources},
         wanted_yield=settings.yield_percent / 100,
         allowed=tuple(_allowed(design, causes, settings.yield_percent / 100)),
         by_tolerance=dict(sorted(by_tolerance.items())),
@@ -107,6 +107,8 @@ def _sorted(
     population: Population, count: int, rng: np.random.Generator, effort: Effort
 ) -> dict[str, dict[str, Complexes]]:
     """The sources of the first rotors, sorted row by row and as a whole."""
+    if not population.design.rows:
+        return {}
     orders: dict[bool, list[np.ndarray]] = {False: [], True: []}
     for rotor in range(count):
         for whole, found in orders.items():
@@ -126,11 +128,17 @@ def _allowed(design: Job, causes: Mapping[str, questions.Causes], wanted: float)
         else ("rotor.scale_sigma_g", rotor.scale_sigma_g)
     )
     inputs = {
-        "parts": ("rows.mass_tolerance_g", max(row.mass_tolerance_g or 0 for row in design.rows)),
+        "parts": (
+            "rows.mass_tolerance_g",
+            max((row.mass_tolerance_g or 0 for row in design.rows), default=0),
+        ),
         "runout": ("tolerances.max_tir_um", max((t.max_tir_um for t in design.all(Tolerance)), default=0)),
         "scale": scale,
         "gauge": ("rotor.runout_sigma_um", rotor.runout_sigma_um),
-        "seating": ("rows.seating_sigma_um", max(row.seating_sigma_um or 0 for row in design.rows)),
+        "seating": (
+            "rows.seating_sigma_um",
+            max((row.seating_sigma_um or 0 for row in design.rows), default=0),
+        ),
         "fit": (
             "components.fit_clearance_um",
             max((c.fit_clearance_um or 0 for c in design.components), default=0),

@@ -73,7 +73,7 @@ class SheetLayout:
         return False
 
     def _height(self, cells: Sequence[tuple[Value, int, int, str]]) -> float:
-        heights = [LINE_PT]
+        heights: list[float] = [LINE_PT]
         for value, first, last, style in cells:
             size = _LARGER.get(style.split()[0], 1)
             room = max(1, int((sum(self.widths[first - 1 : last]) - 2) / size))

@@ -98,9 +98,9 @@ class _Page:
         first, *rest = self._text(verdict + report.headline, "bold")
         first.stylize(_COLOURS.get(report.verdict or "", ""), 0, len(verdict))
         yield from (first, *rest, *self._text(subject(report)))
-        for section in report.sections:
+        for section in (section for section in report.sections if section.terminal):
             lines = [line for block in section.blocks if block.terminal for line in self._block(block)]
-            if section.terminal and lines:
+            if lines:
                 yield from (Line(), *self._text(section.title, "bold underline"))
                 yield from lines if lines[-1] else lines[:-1]
         yield Line()

@@ -1,5 +1,6 @@
 """Sharing a lot among rotors, each with its own runout."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -71,10 +72,8 @@ def kit(job: Job, count: int | None, objective: Objective, settings: Settings) -
 
 
 def _loose(job: Job) -> Job:
-    """The lot with any earlier kitting undone."""
-    parts = [
-        replace(p, rotor=None, row=None, slot=None) if p.rotor and not p.locked else p for p in job.all(Part)
-    ]
+    """The lot with any earlier kitting undone. Parts keep their rows, which the user may have given them."""
+    parts = [replace(p, rotor=None, slot=None) if p.rotor and not p.locked else p for p in job.all(Part)]
     refuse(
         p.problem("slot", f"part {p.id} has a slot, and a lot is loose parts. Clear it.")
         for p in parts
@@ -161,11 +160,12 @@ def _large(
     effort: Effort,
 ) -> list[Arrangement]:
     """Sort each rotor's share. One that falls short then takes its pick of the spares and of another's share."""
-    each = replace(settings, solver="search", time_limit_s=None)
+    # A time limit is for the second part only, or the first rotor would use it up.
+    each, untimed = replace(settings, solver="search", time_limit_s=None), Effort(progress=effort.progress)
 
     def sort(k: int, parts: Sequence[Part]) -> tuple[Arrangement, list[Part]]:
         """The rotor with its own parts only, and the parts that it leaves."""
-        arranged = arrange(jobs[k].having(Part, parts), each, effort)
+        arranged = arrange(jobs[k].having(Part, parts), each, untimed)
         used = {part.id: part for part in arranged.job.parts if part.slot}
         return replace(arranged, job=arranged.job.having(Part, used.values())), [
             p for p in parts if p.id not in used
@@ -173,10 +173,10 @@ def _large(
 
     rotors = [sort(k, share)[0] for k, share in enumerate(shares)]
     lot = {part.id: part for part in jobs[0].parts if not part.removed}
-    for _ in range(min(MOST_RESORTS, 3 * len(jobs))):
+    for _ in itertools.count() if effort.time_limit_s else range(min(MOST_RESORTS, 3 * len(jobs))):
         failing = [k for k, rotor in enumerate(rotors) if rotor.assessment.verdict == "fail"]
         short = failing or [k for k, r in enumerate(rotors) if r.status != "target" and not r.job.shaft]
-        if effort.is_over or not (failing if objective == "passing" else short):
+        if effort.is_over or untimed.interrupted or not (failing if objective == "passing" else short):
             break
         worst = (
             max(short, key=lambda k: _badness(rotors[k]))
