@@ -3,6 +3,7 @@
 import gc
 import os
 import pkgutil
+import sys
 from importlib import import_module
 from typing import Annotated
 
@@ -33,12 +34,14 @@ def _start(
     """
 
 
-def make_app() -> typer.Typer:
-    """Each module in `commands` holds a function of its own name."""
+def make_app(wanted: str = "") -> typer.Typer:
+    """Each module in `commands` holds a function of its own name. If one is `wanted`, the others are not loaded."""
     app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_start)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in sorted(names, key=lambda name: [*ORDER.split(), name].index(name)):
+    for name in (
+        [wanted] if wanted in names else sorted(names, key=lambda name: [*ORDER.split(), name].index(name))
+    ):
         app.command(name)(getattr(import_module(f"{commands.__name__}.{name}"), name))
     return app
 
@@ -48,4 +51,4 @@ def main() -> None:
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # Imports and large tables make many objects and few cycles.
-    make_app()(prog_name="rotorplan")
+    make_app(*sys.argv[1:2])(prog_name="rotorplan")
