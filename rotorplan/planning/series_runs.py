@@ -83,7 +83,7 @@ def _with_expected(job: Job, unbalance: Unbalance | None, step: Step, last: Step
     stops = readings.stop_readings(job, speeds, max(speeds))
     passes = {} if step.trial_masses else readings.passing_readings(job, last.limits, stops)
     expected = list(step.expected) if step is last else []
-    names = dict.fromkeys(trial.run for trial in step.trial_masses) or ["reference"]
+    names = dict.fromkeys(trial.run for trial in step.trial_masses) or ["high 0"]
     for name in names if unbalance and step is not last else ():
         masses = [trial for trial in step.trial_masses if trial.run == name]
         expected += readings.expected_readings(job, unbalance, name, speeds, masses) if unbalance else ()
