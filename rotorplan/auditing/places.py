@@ -172,6 +172,8 @@ class Places:
             stated = {squash(x.at): self.gmm(x) for x in self._sheet.residuals if squash(x.at) in stated}
         sizes = [size for size in stated.values() if size]
         share = (stated.get(word) or 0) / sum(sizes) if len(sizes) == 2 else iso.MOST_SHARE_INBOARD
+        if len(sizes) == 1 and not stated.get(word):  # What the other plane leaves.
+            share = max(1 - sizes[0] / whole.total_gmm, iso.LEAST_SHARE)
         if whole.standard == "iso":
             share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
         return Allowed(

@@ -65,6 +65,7 @@ class Sheet:
     def is_record(self) -> bool:
         """Whether work has been recorded on it. A plan that is still to be carried out needs no signature."""
         measured = any(vibration.amplitude is not None for vibration in self.job.all(StatedVibration))
+        measured |= any(line.initial_gmm is not None for line in self.job.all(StatedResidual))
         return bool(self.residuals or self.corrections or self.readings or measured or self.paperwork.verdict)
 
     @cached_property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from rotorplan.auditing.places import Line
-from rotorplan.auditing.rounding import exceeds, half_step, with_unit
+from rotorplan.auditing.rounding import agrees, exceeds, half_step, with_unit
 from rotorplan.auditing.rule import Gap, figure
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Balancing, MeasuringError
@@ -60,14 +60,24 @@ def same_place(sheet: Sheet, one: Line, other: Line) -> bool:
     return first == second
 
 
-def _tightening(sheet: Sheet, line: StatedResidual) -> float:
-    """A limit for the whole rotor that is tighter than the standard's tightens each share of it."""
+def _share(sheet: Sheet, line: StatedResidual, share_gmm: float) -> Limit | Gap:
+    """A limit for the whole rotor that is tighter than the standard's tightens each share of it.
+
+    One of just half the allowance is as likely to be meant for each plane.
+    """
     places = sheet.places
     totals = [limit for limit in sheet.limits if places.resolve(limit)[0] == "rotor"]
     if not totals or places.resolve(line)[0] == "component":
-        return 1
+        return Limit(share_gmm, False)
     right, stated = places.allowed(totals[0]), places.gmm(totals[0])
-    return min(1, stated / right.gmm) if stated and not isinstance(right, Gap) else 1
+    if not stated or isinstance(right, Gap):
+        return Limit(share_gmm, False)
+    tightened = share_gmm * min(1, stated / right.gmm)
+    if agrees(stated, right.gmm / 2) and tightened < (places.gmm(line) or 0) <= min(stated, share_gmm):
+        return Gap(
+            "the residuals", f"whether the limit of {figure(stated)} g·mm is for each plane", vital=True
+        )
+    return Limit(tightened, False)
 
 
 def limit_at(sheet: Sheet, line: StatedResidual) -> Limit | Gap:
@@ -76,7 +86,7 @@ def limit_at(sheet: Sheet, line: StatedResidual) -> Limit | Gap:
     stated = max(own, key=lambda limit: sheet.places.gmm(limit) or 0, default=None)
     right = sheet.places.allowed(stated or line)
     if stated is None:
-        return right if isinstance(right, Gap) else Limit(right.gmm * _tightening(sheet, line), False)
+        return right if isinstance(right, Gap) else _share(sheet, line, right.gmm)
     gmm, written = sheet.places.gmm(stated) or 0, stated.limit_gmm or stated.limit_g or 0
     is_component = sheet.places.resolve(line)[0] == "component"
     if isinstance(right, Gap) or is_component or not exceeds(written, right.gmm * written / gmm):

@@ -194,7 +194,8 @@ def grams_without_radius(sheet: Sheet) -> Found:
     """A limit or a residual is given in grams alone, which says nothing without its radius."""
     for line, column, grams, _ in _in_grams(sheet):
         if not isinstance(line, StatedCorrection) and sheet.places.gmm(line) is None:
-            yield Fault(f"{figure(grams)} g at {line.at} has no radius.", line, column, grams, unit="g")
+            if not any(unread.matters for unread in sheet.read.unread):  # It may be under an unknown label.
+                yield Fault(f"{figure(grams)} g at {line.at} has no radius.", line, column, grams, unit="g")
             yield Gap("the figures in grams", "their radius", vital=True)
 
 

@@ -62,8 +62,7 @@ def unread_figures(sheet: Sheet) -> Found:
 @rule("assumed-in-reading", "warning", FILE, "Check the list of what was read.")
 def assumed_in_reading(sheet: Sheet) -> Found:
     """A figure has no unit, a column of a table is not known, or the file did not fit the mapping that was given."""
-    noted = [note for note in sheet.job.notes if "has no unit" in note or "was not read" in note]
-    for doubt in (*sheet.read.doubts, *noted):
+    for doubt in sheet.read.doubts:
         yield Fault(doubt)
 
 

@@ -35,7 +35,11 @@ def _unjudged(sheet: Sheet) -> Found:
         if is_due and not any(same_place(sheet, stated, r) for r in sheet.residuals):
             speed = f" and {figure(stated.speed_rpm)} rpm" if stated.speed_rpm else ""
             yield Gap(f"the limit at {stated.at}{speed}", "its residual unbalance", vital=kind != "component")
-    loose = [j for j in judged(sheet) if places.resolve(j.line)[0] == "loose" and not sheet.limits]
+    loose = [j for j in judged(sheet) if places.resolve(j.line)[0] == "loose"]
+    own = [j.limit.gmm for j in loose if j.limit.is_stated]
+    for j in (j for j in loose if own and not j.limit.is_stated and min(own) < j.gmm <= j.limit.gmm):
+        yield Gap(f"the residual at {j.line.at}", "its own limit; it is above the other plane's", vital=True)
+    loose = [] if sheet.limits else loose
     total = places.allowed(StatedLimit(at="rotor")) if loose else None
     if isinstance(total, Allowed) and any(j.gmm > 0.3 * total.gmm for j in loose) and len(loose) > 1:
         yield Gap("each plane's share of the allowance", "its limit, or the positions", vital=True)

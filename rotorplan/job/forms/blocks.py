@@ -4,11 +4,13 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rotorplan.job.forms.vocabulary import EACH, WHOLE, Label, label
+from rotorplan.job.forms.figures import own_unit
+from rotorplan.job.forms.vocabulary import EACH, EACH_PLANE, WHOLE, Label, bracketed_unit, label
 
 Spot = tuple[int, int]
 REACH = 6
 """How many columns a merged cell may put between a label and its value."""
+_GEOMETRY = ("radius", "diameter", "position", "bearing position", "load")
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,13 @@ def _columns(
     over = {c: found for c in owners if (found := label_of(cells.get((top - 1, c)))).meaning in EACH}
     if len(over) > 1 and first in over:  # "As found" and "As left", each over its planes.
         said = {c: over[max(k for k in over if k <= c)] for c in owners}
+    for c in owners:  # "Left (oz-in)", and "Angle" beside it.
+        beside = label_of(cells.get((top, c)))
+        if c in names and (unit := bracketed_unit(names[c])):
+            said[c] = replace(said[c], unit=unit)
+        elif c not in names and beside.part and not beside.meaning:
+            said[c] = _joined(beside, said[c])
+    owners = {c: re.split(r" ?[(\[]", n)[0] if bracketed_unit(n) else n for c, n in owners.items()}
     while start < top + 3:
         row = {c: label_of(cells[start, c]) for c in owners if (start, c) in cells}
         if not row or any(found == Label() for found in row.values()):
@@ -74,13 +83,31 @@ def _line_label(cells: dict[Spot, Any], r: int, first: int, last: int) -> tuple[
             if not found.part:
                 return None, []
             break
-        found, spots = _joined(found, own), [*spots, (r, c)]
+        found, spots = replace(_joined(found, own), place=own.place), [*spots, (r, c)]
         if found.meaning:
             break
     after = next((s for c in range(first + 1, last + 3) if is_unit(cells.get(s := (r, c)))), None)
     if after and not found.unit:
         found, spots = replace(found, unit=label_of(cells[after]).unit), [*spots, after]
     return found, spots
+
+
+def _own_units(cells: dict[Spot, Any], r: int, filled: list[int]) -> dict[int, int]:
+    """Where a line has several units in cells of their own: the column of each value's unit."""
+    span = range(filled[0] - 2, filled[-1] + 3) if filled else ()
+    units = [c for c in span if is_unit(cells.get((r, c)))]
+    if len(units) < 2:
+        return {}
+    if units[0] < filled[0] and units[-1] < filled[-1]:
+        return {c: max(k for k in units if k < c) for c in filled}
+    return {c: next((k for k in units if k > c), units[-1]) for c in filled}
+
+
+def _beyond(cells: dict[Spot, Any], top: int, r: int, last: int) -> list[Spot]:
+    """A figure after a line's values and under a header may be of a plane whose name is not known."""
+    after = next((c for c in range(last + 1, last + REACH) if (r, c) in cells), None)
+    is_figure = after is not None and (top, after) in cells and own_unit(cells[r, after]) is not None
+    return [(r, after)] if after and is_figure else []
 
 
 def read_block(
@@ -98,8 +125,14 @@ def read_block(
             line = replace(line, meaning=above.meaning, number=above.number)
         above = line or Label() if filled or spots else above
         filled = [c for c in filled if not is_label(cells[r, c])]
+        units = _own_units(cells, r, filled)
         for c in filled if line else ():
             name, said = columns[c]
+            if c in units:
+                said = replace(said, unit=label_of(cells[r, units[c]]).unit)
+                labels.append((r, units[c]))
+            elif line and line.unit and own in _GEOMETRY:
+                said = replace(said, unit=line.unit)
             found = _joined(said, line or above)
             if own and not (own == "residual" and said.meaning == "limit"):
                 found = replace(found, meaning=own)
@@ -108,10 +141,13 @@ def read_block(
             # Two figures under one plane cannot be told apart without a header of their own.
             lone = said != Label() or c == min(k for k in filled if columns[k][0] == name)
             if found.meaning in EACH and lone:
-                entries.append(Entry(replace(found, place=name), cells[r, c], (r, c)))
+                is_shared = line and line.place == EACH_PLANE and len(filled) == 1  # A merged cell.
+                entries.append(
+                    Entry(replace(found, place=EACH_PLANE if is_shared else name), cells[r, c], (r, c))
+                )
                 labels += spots
         if len({columns[c][0] for c in filled}) == len(set(names.values())):
-            values += [(r, c) for c in filled]
+            values += [(r, c) for c in filled] + _beyond(cells, top, r, max(columns))
         last_filled = r if filled or spots else last_filled
         r += 1
     return entries, labels, values

@@ -7,10 +7,11 @@ from typing import Any
 
 from rotorplan.job.forms.blocks import REACH, Entry, Spot, is_label, is_unit, label_of, read_block
 from rotorplan.job.forms.figures import own_unit
-from rotorplan.job.forms.vocabulary import EACH, Label, is_place, label
+from rotorplan.job.forms.vocabulary import API_FORMULA, EACH, WHOLE_ROTOR, Label, is_place, label
 from rotorplan.job.reading.drafts import Grid, is_blank
 
 _NOTHING = {"-", "–", "—", "--", "n/a", "na", "n.a.", "entfällt"}
+_LETTERS = (("A", "B"), ("L", "R"))
 
 
 class Form:
@@ -54,10 +55,13 @@ class Form:
                 heads.setdefault(r, {})[c] = " ".join(text.split())
             elif noun and re.fullmatch(r"[1-9A-E]", text):
                 heads.setdefault(r, {})[c] = f"{noun} {text}"
-            elif (text, _after(cells, (r, c))) == ("A", "B") or (
-                text == "B" and heads.get(r, {}).get(last[1]) == "A"
-            ):
+            elif (text, _after(cells, (r, c))) in _LETTERS or (
+                heads.get(r, {}).get(last[1]),
+                text,
+            ) in _LETTERS:
                 heads.setdefault(r, {})[c] = text
+            elif len(heads.get(r, ())) > 1 and text.casefold() in ("total", "gesamt", "summe"):
+                heads[r][c] = WHOLE_ROTOR
             elif text.casefold() in ("plane", "ebene", "bearing", "lager"):
                 noun = text
             last = (r, c)
@@ -71,7 +75,9 @@ class Form:
                 continue
             if is_place(cell):  # A section for one plane.
                 headings[c] = cell.strip(" :")
-            head, *tail = re.split(r"[:=]", cell, maxsplit=1)
+            # A formula with a unit after it is part of the label.
+            text = API_FORMULA.sub("", cell) if cell.endswith((")", "]")) else cell
+            head, *tail = re.split(r"[:=]", text, maxsplit=1)
             found = label(head)
             if found and found.part == "mass" and not found.meaning:
                 found = Label("mass", unit=found.unit)

@@ -6,9 +6,10 @@ from typing import Any
 
 from rotorplan.job.columns import Column
 from rotorplan.job.problems import Place
-from rotorplan.job.reading.cells import CellError, as_text, fill, quantity
+from rotorplan.job.reading.cells import as_text, fill
 from rotorplan.job.reading.drafts import Draft, Log
 from rotorplan.job.reading.headers import Header, units_of
+from rotorplan.job.reading.quantities import CellError, quantity
 from rotorplan.job.units import squash
 
 _VECTOR = re.compile(
@@ -16,9 +17,10 @@ _VECTOR = re.compile(
 )
 _BOUND = re.compile(r"^\s*(?:<=|[≤<]|max\.?)\s*", re.IGNORECASE)
 _STANDARD = re.compile(r"^(?:din )?(?:en )?(iso(?= ?(?:1940|21940))|api(?= ?6))", re.IGNORECASE)
+_RANGE = re.compile(r"^[0-9][0-9.,]* ?(?:-|–|…|to|bis) ?(?=[0-9])")
 _GRADE = re.compile(r"\bG\.? ?([0-9]+(?:[.,][0-9]+)?)(?![0-9])")
 _WORDS = {"halbkeil": "half-key", "halbepassfeder": "half-key", "vollkeil": "full-key", "keine": "no-key"}
-_WORDS |= {"vollepassfeder": "full-key", "ohne": "no-key"}
+_WORDS |= {"vollepassfeder": "full-key", "ohne": "no-key", "accept": "pass", "reject": "fail"}
 _TICKS = {"✓": "pass", "✔": "pass", "✗": "fail", "✘": "fail"}
 
 
@@ -54,8 +56,10 @@ def _decimal(column: Column, raw: Any, unit: str, marks: Collection[str]) -> str
 def put(draft: Draft, name: str, raw: Any, unit: str, place: Place, log: Log, marks: Collection[str]) -> None:
     """Read a cell into a column. `unit` is from its label, and `marks` are the sheet's decimal marks."""
     column = draft.table.columns[name]
+    is_service = (draft.table.name, name) == ("rotor", "speed_rpm")
     if isinstance(raw, str) and column.kind != "text":
-        raw = (grade_in(raw) if column.prefix else None) or _BOUND.sub("", raw).replace(" 1/min", " rpm")
+        raw = _RANGE.sub("", raw) if is_service else raw
+        raw = (grade_in(raw) if column.prefix else None) or _BOUND.sub("", raw)
     elif isinstance(raw, str) and column.choices:
         named = _STANDARD.match(raw)
         raw = named[1] if named else _TICKS.get(raw) or _WORDS.get(squash(raw), raw)
@@ -69,6 +73,10 @@ def put(draft: Draft, name: str, raw: Any, unit: str, place: Place, log: Log, ma
     if name not in draft.values:
         draft.values |= read.values
         draft.places = read.places | draft.places | {name: place}
+    elif is_service and read.values.get(name, 0) != draft.values[name]:
+        log.warn(place, "the form has two service speeds, and the higher is used.")
+        if read.values.get(name, 0) > draft.values[name]:
+            draft.values[name], draft.places[name] = read.values[name], place
     elif read.values.get(name, draft.values[name]) != draft.values[name] and (
         column.kind != "text" or column.choices or name == "serial"
     ):

@@ -1,17 +1,29 @@
 """From a shop form to the tables of a job."""
 
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from rotorplan.job.columns import TABLES
 from rotorplan.job.forms.blocks import Entry, Spot
 from rotorplan.job.forms.entries import Form
 from rotorplan.job.forms.figures import grade_in, own_unit, put, split_vector
+from rotorplan.job.forms.general_units import general_units, with_general_units
 from rotorplan.job.forms.lists import lists_in
-from rotorplan.job.forms.vocabulary import EACH, EACH_PLANE, WHOLE_ROTOR, Label, is_bearing, label
+from rotorplan.job.forms.vocabulary import (
+    API_FORMULA,
+    EACH,
+    EACH_PLANE,
+    WHOLE_ROTOR,
+    Label,
+    is_bearing,
+    label,
+)
 from rotorplan.job.problems import Place
-from rotorplan.job.reading.cells import as_text, decimal_marks
+from rotorplan.job.reading.cells import as_text
 from rotorplan.job.reading.drafts import Draft, Grid, Log
+from rotorplan.job.reading.quantities import decimal_marks
 from rotorplan.job.units import AMPLITUDE_UNITS, factors
 
 # For each meaning: its table, then the columns for an unbalance, for a mass and for the angle.
@@ -27,6 +39,8 @@ _VECTORS = {
 
 _WEIGHTY = {*factors("gmm"), *(word for word, unit in AMPLITUDE_UNITS.items() if "_" in unit)}
 _METRIC = {word for own in ("gmm", "mm", "kg") for word, size in factors(own).items() if size == 1}
+_FIRST = {"left", "links", "linke", "l", "a", "1", "i"}
+_SECOND = {"right", "rechts", "rechte", "r", "b", "2", "ii"}
 
 
 @dataclass(frozen=True)
@@ -45,14 +59,32 @@ def read_form(grid: Grid, log: Log, places: Collection[str] = ()) -> tuple[list[
     marks = decimal_marks(part.removeprefix("G").strip() for part in amounts if isinstance(part, str))
     listed = lists_in(form, grid, log, marks)
     entries = [*form.blocks(), *form.pairs()]
-    reader = _Reader(grid, log, marks, entries)
+    texts = [*form.free().values(), *(e.raw for e in entries if e.label.meaning == "units")]
+    general = general_units(texts)
+    entries = with_general_units(entries, general)
+    reader = _Reader(grid, log, marks, entries, general)
     left = {entry.spot for entry in entries if not reader.take(entry)}
+    form.in_blocks -= {e.spot for e in entries if e.label.meaning == "initial"}  # No verdict rests on it.
     reader.place_bearings()
+    reader.name_api(form.cells)
     drafts = [*listed, *reader.drafts.values()]
     for draft in drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
         needed = (n for n, column in draft.table.columns.items() if column.required and n not in draft.values)
         draft.places = dict.fromkeys(needed, draft.places[""]) | draft.places
-    return drafts, list(_unread(form, grid, left))
+    return drafts, [*_unread(form, grid, left), *_other_grades(form, grid, reader.rotor.get("grade"))]
+
+
+def _other_grades(form: Form, grid: Grid, grade: float | None) -> Iterator[Unread]:
+    """A coarser grade under an unknown label may be the one that the rotor reached."""
+    for spot, cell in form.free().items():
+        if grade and (other := grade_in(cell)) and len(cell) < 40 and float(other.replace(",", ".")) > grade:
+            yield Unread(grid.place(*spot), cell, matters=True)
+
+
+def _side(name: str) -> str:
+    """One word for all the ways to name an end of the rotor."""
+    words = set(re.findall(r"\w+", name.casefold())) - {"bearing", "lager", "journal", "plane", "ebene"}
+    return "first" if words & _FIRST else "second" if words & _SECOND else " ".join(sorted(words))
 
 
 def _unread(form: Form, grid: Grid, left: set[Spot]) -> Iterator[Unread]:
@@ -66,14 +98,20 @@ def _unread(form: Form, grid: Grid, left: set[Spot]) -> Iterator[Unread]:
 
 
 class _Reader:
-    def __init__(self, grid: Grid, log: Log, marks: Collection[str], entries: Sequence[Entry]) -> None:
+    def __init__(
+        self, grid: Grid, log: Log, marks: Collection[str], entries: Sequence[Entry], general: set[str]
+    ) -> None:
         self.grid, self.log, self.marks, self.entries = grid, log, marks, entries
         self.drafts: dict[tuple[str, ...], Draft] = {}
         named = (e.label.place for e in entries if e.label.meaning in EACH)
         self.places = [name for name in dict.fromkeys(named) if name not in ("", EACH_PLANE, WHOLE_ROTOR)]
         self.meanings = {entry.label.meaning for entry in entries}
-        units = {own_unit(entry.raw) or entry.label.unit for entry in entries}
+        units = {own_unit(entry.raw) or entry.label.unit for entry in entries} | general
         self.other_units = sorted(units & {*factors("gmm"), "lb", "lbs", "in", "inch"} - _METRIC)
+
+    @property
+    def rotor(self) -> Mapping[str, Any]:
+        return self.drafts["rotor",].values if ("rotor",) in self.drafts else {}
 
     def _draft(self, table: str, entry: Entry, **key: str) -> Draft:
         new = Draft(TABLES[table], dict(key), {"": self.grid.place(*entry.spot)})
@@ -91,6 +129,8 @@ class _Reader:
     def take(self, entry: Entry) -> bool:
         """Whether the entry found a column."""
         meaning, unit = self._meaning(entry), own_unit(entry.raw) or entry.label.unit
+        if meaning in ("limit", "rotor.grade", "rotor.standard") and API_FORMULA.search(str(entry.raw)):
+            return self._put(self._draft("rotor", entry), "standard", Entry(Label(), "api", entry.spot))
         if "." in meaning:
             table, name = meaning.split(".")
             if name == "standard" and grade_in(entry.raw):
@@ -103,11 +143,11 @@ class _Reader:
         if meaning.startswith("vibration"):
             draft = self._draft("vibrations", entry, at=entry.label.place or "every probe")
             return self._vector(draft, "limit" if meaning.endswith("limit") else "amplitude", "", entry)
-        if meaning in _VECTORS:
-            return self._unbalance(entry, unit)
+        if meaning in _VECTORS:  # One in µm is specific, or a vibration.
+            return factors("um").get(unit) != 1 and self._unbalance(entry, unit)
         if meaning in EACH:
             return all(self._geometry(entry, at) for at in self._places_of(entry))
-        return meaning in ("span", "other")
+        return meaning in ("span", "units", "other")
 
     def _meaning(self, entry: Entry) -> str:
         """Some labels depend on what else the form has."""
@@ -178,6 +218,12 @@ class _Reader:
                     plane.values["radius_mm"] /= 2
         return True
 
+    def name_api(self, cells: Mapping[Spot, Any]) -> None:
+        """A form with no grade that cites 4W/N anywhere is to API."""
+        for spot, cell in cells.items():
+            if self.rotor.keys().isdisjoint(("grade", "standard")) and API_FORMULA.search(str(cell)):
+                self.take(Entry(Label("rotor.standard"), cell, spot))
+
     def place_bearings(self) -> None:
         """A span puts the bearings at 0 and at that length, counted from the one that the form names."""
         span = next((entry for entry in self.entries if entry.label.meaning == "span"), None)
@@ -185,7 +231,9 @@ class _Reader:
             return
         names = self.places if len(self.places) == 2 and "position" not in self.meanings else ["A", "B"]
         datum = next((e.label.place for e in self.entries if e.label.meaning == "rotor.cm_z_mm"), "")
-        if datum and datum.casefold().split()[-1] in names[1].casefold().split():
+        if datum and _side(datum) not in map(_side, names):  # Which plane is at that end is not said.
+            names = [datum, "the other bearing"]
+        elif datum and _side(datum) == _side(names[1]):
             names = names[::-1]
         self._draft("bearings", span, name=names[0]).values["z_mm"] = 0.0
         self._put(self._draft("bearings", span, name=names[1]), "z_mm", span)

@@ -12,12 +12,13 @@ _WHOLE = {
     "rotor.name": "rotor, rotor type, rotor name, description, part description, part name, "
     " designation, bezeichnung, rotortyp",
     "rotor.serial": "serial, serial no, serial number, s/n, rotor serial no, rotor no, seriennummer, serien nr",
-    "rotor.mass_kg": "rotor mass, rotor weight, total mass, total weight, rotormasse, rotorgewicht",
+    "rotor.mass_kg": "rotor mass, rotor weight, total mass, total weight, rotormasse, rotorgewicht, "
+    "läufermasse, läufergewicht",
     "rotor.cm_z_mm": "cg, centre of mass, center of mass, centre of gravity, center of gravity, schwerpunkt, "
     "schwerpunktlage, schwerpunktabstand",
     "rotor.speed_rpm": "service speed, operating speed, max speed, maximum speed, max service speed, "
     "maximum service speed, max operating speed, maximum operating speed, maximum continuous speed, mcs, "
-    "rated speed, running speed, betriebsdrehzahl, max betriebsdrehzahl, nenndrehzahl",
+    "max continuous speed, rated speed, running speed, betriebsdrehzahl, max betriebsdrehzahl, nenndrehzahl",
     "rotor.balancing_speed_rpm": "balancing speed, balance speed, test speed, wuchtdrehzahl, auswuchtdrehzahl, "
     "messdrehzahl",
     "rotor.grade": "grade, balance grade, balancing grade, quality grade, balance quality, "
@@ -52,18 +53,19 @@ _WHOLE = {
     "other": "signature, unterschrift, customer, kunde, order, order no, purchase order, job no, auftrag, "
     "auftragsnummer, auftrag nr, drawing, drawing no, zeichnung, zeichnungsnummer, part no, part number, page, "
     "seite, revision, rev, form, form no, certificate no, report no, remarks, notes, bemerkung, bemerkungen, "
-    "supplier, lieferant, unit, units, einheit, plane, ebene, bearing, lager",
+    "supplier, lieferant, plane, ebene, bearing, lager",
+    "units": "unit, units, einheit, einheiten",
 }
 # Labels with a value for each plane or bearing.
 _EACH = {
     "limit": "limit, tolerance, allowance, allowed, permissible, allowable, permissible unbalance, "
     "allowable unbalance, permissible residual unbalance, allowable residual unbalance, max residual unbalance, "
     "maximum allowable residual unbalance, u max, u per, u zul, toleranz, zulässig, zulässige restunwucht, "
-    "zul restunwucht, zulässige unwucht, soll",
+    "zul restunwucht, zulässige unwucht, zul unwucht, soll, max allowed, max allowable, balance tolerance",
     "residual": "as left, final, residual, residual unbalance, final unbalance, actual, measured, achieved, "
-    "after balancing, restunwucht, erreichte restunwucht, ist, endlauf",
+    "after, after balancing, nachher, unwucht nachher, restunwucht, erreichte restunwucht, ist, endlauf",
     "initial": "as found, initial, initial unbalance, initial run, reference run, before balancing, urlauf, "
-    "urunwucht, anfangsunwucht",
+    "before, vorher, unwucht vorher, urunwucht, anfangsunwucht",
     "correction": "correction, correction mass, correction weight, added, mass added, weight added, ausgleich, "
     "ausgleichsmasse, ausgleichsgewicht, korrektur",
     "removal": "removed, mass removed, weight removed, material removed, abtrag, abgetragen",
@@ -73,10 +75,11 @@ _EACH = {
     "diameter": "diameter, correction diameter, durchmesser, ausgleichsdurchmesser",
     "position": "position, axial position, plane position, z, lage, axiale lage",
     "bearing position": "bearing position, lagerposition",
-    "load": "journal load, static load, journal weight, static journal load, lagerlast",
+    "load": "journal load, static load, journal weight, static journal load, journal static load, lagerlast",
     "vibration": "vibration, final vibration, shaft vibration, schwingung, wellenschwingung",
     "vibration limit": "vibration limit, permissible vibration, allowable vibration, zulässige schwingung",
-    "verdict": "result, verdict, status, in tolerance, pass/fail, ergebnis, bewertung, in toleranz",
+    "verdict": "result, verdict, status, in tolerance, pass/fail, accept/reject, ergebnis, "
+    "bewertung, in toleranz",
 }
 _PARTS = {
     "amount": "amount, magnitude, amplitude, value, unbalance, betrag, wert, unwucht",
@@ -95,12 +98,23 @@ UNITS = frozenset(
 )
 EACH_PLANE, WHOLE_ROTOR = "each plane", "whole rotor"
 
-_SIDE = r"left|right|links|rechts|linke|rechte|n?de|(?:non[- ]?)?drive end|inboard|outboard"
+_SIDE = (
+    r"left|right|links|rechts|linke|rechte|n?de|(?:non[- ]?|opposite )?[a-z]+ end|inboard|outboard|near|far"
+    r"|[ab]-seite|[a-zäöü]{3,}seite"
+)
 _NOUN = r"(?:correction |balancing )?plane|(?:ausgleichs)?ebene|(?:back-?up )?bearing|lager|journal"
-_PLACE = rf"(?:{_NOUN}) ?(?:[0-9]{{1,2}}|[a-e]|i{{1,3}}|{_SIDE})|(?:{_SIDE})(?: (?:{_NOUN}))?|b?p[0-9]"
+_INDEX = r"(?:# ?|n[or]\. ?)?[0-9]{1,2}|[a-e]|i{1,3}"
+_PLACE = rf"(?:{_NOUN}) ?(?:{_INDEX}|{_SIDE})|(?:{_SIDE})(?: (?:{_NOUN}|side))?|b?p[0-9]"
 _IS_PLACE = re.compile(rf"(?:{_PLACE})(?: ?[(/].*)?", re.IGNORECASE)
 _NAMES_PLACE = re.compile(rf"(?:\b(?:from|ab|von|at) )?\b({_PLACE})\b", re.IGNORECASE)
 _IS_BEARING = re.compile(r"bearing|lager|journal|^n?de\b|drive end", re.IGNORECASE)
+API_FORMULA = re.compile(r"(?:= ?)?\b(?:4|6350) ?W ?/ ?N\b", re.IGNORECASE)
+# What a label may carry beside its words: an item number, the standard, a formula or a symbol.
+_ASIDE = re.compile(
+    rf"^[0-9]{{1,2}}[.)] | (?:nach|per|to) (?:DIN |EN )*(?:ISO|API)[ 0-9:-]+|{API_FORMULA.pattern}"
+    r"|(?<=\w\w) (?:[rnmwdu]|u_?(?:zul|per|max|res))(?= ?[(\[]|:?$)",
+    re.IGNORECASE,
+)
 _SCOPES = {
     EACH_PLANE: re.compile(r"\b(?:per|each|je|pro) (?:plane|ebene)\b", re.IGNORECASE),
     WHOLE_ROTOR: re.compile(r"\b(?:total|gesamt)\b", re.IGNORECASE),
@@ -144,13 +158,14 @@ def label(text: str) -> Label | None:
     halves = [label(half) for half in re.split(r" / |\n", text)] if re.search(r" / |\n", text) else []
     known = [half for half in halves if half]
     if len({half.meaning for half in known if half.meaning}) == 1:
-        units = [half.unit for half in known if half.unit] or [_bracketed(text)]
+        units = [half.unit for half in known if half.unit] or [bracketed_unit(text)]
         first = next(half for half in known if half.meaning)
         return Label(first.meaning, first.part, units[0], first.place, first.number)
-    return None
+    plainer = _ASIDE.sub(" ", text).strip()
+    return label(plainer) if plainer != text else None
 
 
-def _bracketed(text: str) -> str:
+def bracketed_unit(text: str) -> str:
     found = re.search(r"[(\[]([^()\[\]]*)[)\]]\W*$", text)
     return squash(found[1]) if found and squash(found[1]) in UNITS else ""
 
