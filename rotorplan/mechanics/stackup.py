@@ -34,6 +34,10 @@ class Stackup:
     """The errors and sources that the job does not state, and that are therefore left out."""
 
     @property
+    def error_kinds(self) -> list[str]:
+        return list(dict.fromkeys(s.kind for s in self.sources if s.sigma_gmm or s.bound_gmm))
+
+    @property
     def unit(self) -> str:
         return "g" if self.in_grams else "g·mm"
 

@@ -14,8 +14,8 @@ from rotorplan.reports.stackup import (
     remedy_sections,
     result_section,
     source_sections,
-    stackup_data,
 )
+from rotorplan.reports.stackup_data import stackup_data
 from rotorplan.sorting.breaches import Breach, tolerance_warnings
 from rotorplan.standards.assessment import Assessment, with_run_up
 
@@ -34,18 +34,11 @@ def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -
     ]
     data = stackup_data(job, assessment, corrections)
     data["breaches"] = [asdict(breach) for breach in broken]
-    if not broken:
-        return Report(
-            "Unbalance stack-up",
-            headline(assessment),
-            sections,
-            data,
-            assessment.verdict,
-            job,
-            warnings=warnings,
+    lead = headline(assessment)
+    if broken:
+        sections.insert(
+            0, Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
         )
-    rules = Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
-    lead = (
-        f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {headline(assessment)}"
-    )
-    return Report("Unbalance stack-up", lead, [rules, *sections], data, "fail", job, warnings=warnings)
+        lead = f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {lead}"
+    verdict = "fail" if broken else assessment.verdict
+    return Report("Unbalance stack-up", lead, sections, data, verdict, job, warnings=warnings)

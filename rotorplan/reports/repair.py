@@ -7,7 +7,8 @@ from rotorplan.reports.build_sheet import sign_off
 from rotorplan.reports.description import Heading, Report, Section, Table, Text, Value, counted
 from rotorplan.reports.sort import sort_report
 from rotorplan.reports.stackup import headline
-from rotorplan.sorting.repair import Repaired, Rung, Seat
+from rotorplan.sorting.move_list import Seat
+from rotorplan.sorting.repair import Repaired, Rung
 
 
 def _seat(seat: Seat | None) -> str:

@@ -13,8 +13,8 @@ from rotorplan.reports.stackup import (
     remedy_sections,
     result_section,
     source_sections,
-    stackup_data,
 )
+from rotorplan.reports.stackup_data import stackup_data
 from rotorplan.sorting.arrange import Arrangement
 
 _CLAIMS = {

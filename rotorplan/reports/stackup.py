@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 from rotorplan.balancing.rigid import Correction
 from rotorplan.job.model import Job
 from rotorplan.mechanics.sources import Prediction
-from rotorplan.mechanics.stackup import Stackup
 from rotorplan.mechanics.vectors import angle_deg, force_n
-from rotorplan.reports.corrections import correction_data, correction_table
+from rotorplan.reports.corrections import correction_table
 from rotorplan.reports.description import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.polar import Trace, polar
 from rotorplan.reports.figures.side_view import side_view, stations
@@ -77,10 +75,6 @@ def _by_kind(predicted: Prediction) -> dict[str, complex]:
     return sums
 
 
-def _error_kinds(stackup: Stackup) -> list[str]:
-    return list(dict.fromkeys(s.kind for s in stackup.sources if s.sigma_gmm or s.bound_gmm))
-
-
 def _bearing_plot(predicted: Prediction, check: Check) -> str:
     return polar(
         [Trace("predicted, with its uncertainty", [predicted.vector], predicted.uncertainty)],
@@ -137,14 +131,6 @@ def _bending_blocks(job: Job, assessment: Assessment) -> list[Block]:
     return list(bending_blocks(job, with_run_up(job, assessment)))
 
 
-def _bending_data(job: Job, assessment: Assessment) -> dict[str, Any]:
-    if not assessment.modes:
-        return {"modes": [], "vibration": [], "reactions": []}
-    from rotorplan.reports.bending import bending_data
-
-    return bending_data(job, with_run_up(job, assessment))
-
-
 def model_warnings(job: Job) -> tuple[str, ...]:
     """What a report must say of the shaft model that it rests on; nothing for a job with no shaft."""
     if not job.shaft:
@@ -194,7 +180,7 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
     ]
     blocks: list[Block] = [Table([Heading("Source"), *pairs], totals)]
     errors: list[list[Value]] = [
-        [kind, *(p.uncertainty_from(kind) for p in at.values())] for kind in _error_kinds(stackup)
+        [kind, *(p.uncertainty_from(kind) for p in at.values())] for kind in stackup.error_kinds
     ]
     if errors:
         errors.append(["all together", *(predicted.uncertainty for predicted in at.values())])
@@ -221,65 +207,3 @@ def remedy_sections(corrections: Sequence[Correction]) -> list[Section]:
         "Add this, or remove as much on the opposite side. It is predicted: measure before you cut metal."
     )
     return [Section("Correction", [correction_table(corrections), Text(advice, "note")])]
-
-
-def _predicted_data(predicted: Prediction, stackup: Stackup) -> dict[str, Any]:
-    size = {"unbalance": abs(predicted.vector), "uncertainty": predicted.uncertainty}
-    data: dict[str, Any] = {f"{name}_gmm": None if stackup.in_grams else v for name, v in size.items()}
-    if stackup.in_grams:
-        data |= {f"{name}_g": value for name, value in size.items()}
-    return {**data, "angle_deg": angle_deg(predicted.vector)}
-
-
-def _check_data(check: Check) -> dict[str, Any]:
-    return {"allowance_gmm": check.limit, "utilisation": check.utilisation, "verdict": check.verdict}
-
-
-def stackup_data(job: Job, assessment: Assessment, corrections: Sequence[Correction]) -> dict[str, Any]:
-    stackup, speed, couple = assessment.stackup, job.rotor.speed_rpm, assessment.stackup.couple
-    at = stackup.bearings or {"static": stackup.static}
-    return {
-        "arrangement": [
-            {"row": row.name, "slot": k, "id": part.id, "angle_deg": degrees, "type": part.type}
-            | {"mass_g": part.mass_g, "moment_gmm": part.moment_gmm}
-            for row in job.rows
-            for k, (part, degrees) in enumerate(zip(stackup.layout[row.name], row.angles_deg, strict=True), 1)
-        ],
-        "rows": [
-            {"name": name, **_predicted_data(predicted, stackup), **_check_data(assessment.rows[name])}
-            | ({"axial_gmm": assessment.axial[name].actual} if name in assessment.axial else {})
-            for name, predicted in stackup.rows.items()
-        ],
-        "bearings": [
-            {"name": name, **_predicted_data(predicted, stackup), **_check_data(assessment.bearings[name])}
-            | {"rigid_force_n": speed and force_n(abs(predicted.vector), speed)}
-            for name, predicted in stackup.bearings.items()
-        ],
-        **_bending_data(job, assessment),
-        "static": _predicted_data(stackup.static, stackup) | _check_data(assessment.static),
-        "couple": {
-            "couple_gmm2": abs(couple.vector),
-            "uncertainty_gmm2": couple.uncertainty,
-            "angle_deg": angle_deg(couple.vector),
-            "about_z_mm": stackup.couple_z_mm,
-        }
-        if couple and not stackup.in_grams
-        else None,
-        "total_gmm": assessment.allowances and assessment.allowances.total_gmm,
-        "grade_reached": None if assessment.has_unjudged_couple else assessment.grade_reached,
-        "contributions": [
-            {"at": name, "source": source.name, "kind": source.kind}
-            | {"unbalance_gmm": abs(source.vector_gmm * w), "angle_deg": angle_deg(source.vector_gmm * w)}
-            for name, predicted in at.items()
-            for source, w in predicted.shares
-            if source.vector_gmm and not stackup.in_grams
-        ],
-        "uncertainties": [
-            {"at": name, "kind": kind, "uncertainty_gmm": predicted.uncertainty_from(kind)}
-            for name, predicted in at.items()
-            for kind in _error_kinds(stackup)
-            if not stackup.in_grams
-        ],
-        "not_known": stackup.unknown,
-        "corrections": [correction_data(correction) for correction in corrections],
-    }

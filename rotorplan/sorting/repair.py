@@ -1,14 +1,12 @@
 """Repairing a built rotor with few moves."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
-from rotorplan.job.tables.assembly import Part
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.arrange import Arrangement, Settings, judged
@@ -16,6 +14,7 @@ from rotorplan.sorting.bounds import is_hopeless, lower_bound
 from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import A_SECOND, Effort
 from rotorplan.sorting.few_moves import Enumeration, RepairSearch
+from rotorplan.sorting.move_list import Move, moves_between
 from rotorplan.sorting.problem import Ints, Problem, Repair
 from rotorplan.sorting.solve import PROVABLE_CHOICES, Solution, Status
 from rotorplan.sorting.statement import state_rules, with_goal
@@ -26,17 +25,6 @@ SEARCH_WORK = 0.25 * A_SECOND
 CP_SAT_WORK = 3 * A_SECOND
 MOST_CHOICES = 5000
 EVERY_STEP_UP_TO = 12
-
-Seat = tuple[str, int]
-
-
-@dataclass(frozen=True)
-class Move:
-    """A part goes from one slot to another; None is the bench."""
-
-    part: str
-    out_of: Seat | None
-    into: Seat | None
 
 
 @dataclass(frozen=True)
@@ -98,7 +86,7 @@ def repair(job: Job, settings: Settings, max_moves: int | None, fewest: bool, in
     return Repaired(
         arrangement,
         moved,
-        tuple(_steps(job, arrangement.job)),
+        tuple(moves_between(job, arrangement.job)),
         tuple(
             Rung(moves, assess(job, stack_up(job, problem.layout(order))), proved)
             for moves, order, proved in rungs
@@ -202,27 +190,3 @@ def _best_within(
             best = answer.order
         is_exact = is_exact or answer.outcome in ("optimal", "infeasible")
     return best, is_exact
-
-
-def _seats(parts: tuple[Part, ...]) -> dict[str, Seat]:
-    return {part.id: (part.row, part.slot) for part in parts if part.row and part.slot}
-
-
-def _steps(before: Job, after: Job) -> Iterator[Move]:
-    """The moves in an order in which each goes into an empty slot. A closed cycle is opened by way of the bench."""
-    taken = set(_seats(tuple(part for part in before.parts if not part.removed)).values())
-    now = _seats(tuple(p for p in before.parts if not p.removed or (p.row, p.slot) not in taken))
-    goes = _seats(after.parts)
-    for part in [part for part in now if part not in goes]:
-        yield Move(part, now.pop(part), None)
-    waiting = sorted((part for part in goes if now.get(part) != goes[part]), key=goes.__getitem__)
-    while waiting:
-        occupied = set(now.values())
-        ready = next((part for part in waiting if goes[part] not in occupied), None)
-        if ready is None:
-            blocking = next(part for part in waiting if part in now)
-            yield Move(blocking, now.pop(blocking), None)
-        else:
-            yield Move(ready, now.get(ready), goes[ready])
-            now[ready] = goes[ready]
-            waiting.remove(ready)

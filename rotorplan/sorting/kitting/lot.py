@@ -1,11 +1,9 @@
 """Sharing a lot among rotors, each with its own runout."""
 
-import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median
-from typing import Literal
 
 import numpy as np
 
@@ -16,17 +14,15 @@ from rotorplan.job.tables.assembly import Measured, Part, Row
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.mechanics.rings import radial_gmm
 from rotorplan.sorting import start
-from rotorplan.sorting.arrange import Arrangement, Settings, arrange, judged
+from rotorplan.sorting.arrange import Arrangement, Settings, judged
 from rotorplan.sorting.conflicts import first_order
 from rotorplan.sorting.effort import Effort
 from rotorplan.sorting.kitting import small_rotors
+from rotorplan.sorting.kitting.large_rotors import Objective, sort_shares
 from rotorplan.sorting.kitting.scores import Scorer
 from rotorplan.sorting.problem import Ints, Problem
 from rotorplan.sorting.solve import Solution, Status
 from rotorplan.sorting.statement import state_rules, with_goal
-
-Objective = Literal["worst", "passing"]
-MOST_RESORTS = 12
 
 
 @dataclass(frozen=True)
@@ -60,7 +56,7 @@ def kit(job: Job, count: int | None, objective: Objective, settings: Settings) -
         rotors, is_proved = _small(jobs, kits, objective, settings, rng, effort)
     else:
         shares = [[problem.parts[p] for p in kit] for kit in kits]
-        rotors, is_proved = _large(jobs, shares, objective, settings, rng, effort), False
+        rotors, is_proved = sort_shares(jobs, shares, objective, settings, rng, effort), False
     is_reached = all(
         rotor.assessment.verdict == "pass" if objective == "passing" else rotor.status == "target"
         for rotor in rotors
@@ -143,61 +139,6 @@ def _small(
             replace(arranged, job=arranged.job.having(Part, (p for p in arranged.job.parts if p.slot)))
         )
     return rotors, is_proved
-
-
-def _badness(rotor: Arrangement) -> float:
-    return max(
-        (check.utilisation or 0 for check in rotor.assessment.checks if check.limit), default=rotor.score
-    )
-
-
-def _large(
-    jobs: Sequence[Job],
-    shares: list[list[Part]],
-    objective: Objective,
-    settings: Settings,
-    rng: np.random.Generator,
-    effort: Effort,
-) -> list[Arrangement]:
-    """Sort each rotor's share. One that falls short then takes its pick of the spares and of another's share."""
-    # A time limit is for the second part only, or the first rotor would use it up.
-    each, untimed = replace(settings, solver="search", time_limit_s=None), Effort(progress=effort.progress)
-
-    def sort(k: int, parts: Sequence[Part]) -> tuple[Arrangement, list[Part]]:
-        """The rotor with its own parts only, and the parts that it leaves."""
-        arranged = arrange(jobs[k].having(Part, parts), each, untimed)
-        used = {part.id: part for part in arranged.job.parts if part.slot}
-        return replace(arranged, job=arranged.job.having(Part, used.values())), [
-            p for p in parts if p.id not in used
-        ]
-
-    rotors = [sort(k, share)[0] for k, share in enumerate(shares)]
-    lot = {part.id: part for part in jobs[0].parts if not part.removed}
-    for _ in itertools.count() if effort.time_limit_s else range(min(MOST_RESORTS, 3 * len(jobs))):
-        failing = [k for k, rotor in enumerate(rotors) if rotor.assessment.verdict == "fail"]
-        short = failing or [k for k, r in enumerate(rotors) if r.status != "target" and not r.job.shaft]
-        if effort.is_over or untimed.interrupted or not (failing if objective == "passing" else short):
-            break
-        worst = (
-            max(short, key=lambda k: _badness(rotors[k]))
-            if objective == "worst"
-            else int(rng.choice(failing))
-        )
-        pair = list(dict.fromkeys((worst, int(rng.integers(len(jobs))))))
-        held = {part.id for k, rotor in enumerate(rotors) if k not in pair for part in rotor.job.parts}
-        pool, trial = [part for name, part in lot.items() if name not in held], list(rotors)
-        try:
-            for k in pair:
-                trial[k], pool = sort(k, pool)
-        except InputError:  # What the first one left cannot keep the rules.
-            continue
-        rotors = min(rotors, trial, key=lambda option: _rank(option, objective))
-    return rotors
-
-
-def _rank(rotors: Sequence[Arrangement], objective: Objective) -> list[float]:
-    failing = sum(rotor.assessment.verdict == "fail" for rotor in rotors)
-    return [failing * (objective == "passing"), *sorted(map(_badness, rotors), reverse=True)]
 
 
 def _left_over(job: Job, used: set[str]) -> dict[str, str]:
