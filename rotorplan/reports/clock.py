@@ -22,7 +22,8 @@ from rotorplan.reports.description import (
 from rotorplan.reports.figures.chart import Series, chart
 from rotorplan.reports.runout import with_runout
 from rotorplan.reports.stack import SHEET
-from rotorplan.reports.stackup import headline, result_section, source_sections, stackup_data
+from rotorplan.reports.stackup import headline, result_section, source_sections
+from rotorplan.reports.stackup_data import stackup_data
 from rotorplan.sorting.clocking.stacks import Clocking
 from rotorplan.sorting.clocking.statement import Scored
 from rotorplan.standards.assessment import Assessment
