@@ -13,8 +13,8 @@ from rotorplan.job.forms.mapping import read_map
 from rotorplan.job.forms.submission import Options, submit
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, Place, Problem, listing
-from rotorplan.job.reading.load import DOCUMENTS, Source, load
-from rotorplan.job.units import squash
+from rotorplan.job.reading.folders import DOCUMENTS
+from rotorplan.job.reading.load import MARKS, Source, load, named_columns
 from rotorplan.reports.audit import batch_report, sheet_report
 from rotorplan.reports.description import Report
 from rotorplan.reports.saving import check_outputs, render, write_all
@@ -57,8 +57,8 @@ def audit(
         shared,
         [read_map(Path(path)) for path in maps],
         overrides or {},
-        {squash(header): name for header, name in (columns or {}).items()},
-        {"point": ".", "comma": ",", None: ""}[decimal],
+        named_columns(columns or {}),
+        MARKS[decimal],
     )
     rulings: Policy = read_policy(Path(policy)) if policy else {}
     files = {name: [part for part in parts if isinstance(part, Path)] for name, parts in jobs.items()}

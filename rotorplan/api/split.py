@@ -6,7 +6,8 @@ from rotorplan.api.result import Result
 from rotorplan.balancing import placing
 from rotorplan.job.columns import Record
 from rotorplan.job.problems import InputError
-from rotorplan.job.reading.cells import LARGEST, CellError, check_range
+from rotorplan.job.reading.cells import LARGEST, check_range
+from rotorplan.job.reading.quantities import CellError
 from rotorplan.job.tables.balancing import Drill, Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import vector

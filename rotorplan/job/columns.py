@@ -6,6 +6,7 @@ unit is the end of its name.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
 from rotorplan.job.problems import NOWHERE, Place, Problem
@@ -41,7 +42,7 @@ class Column:
     unit_into: str = ""
     """For vibration: the column that takes the unit from the header or cell, with no conversion."""
 
-    @property
+    @cached_property
     def unit(self) -> str:
         return split_name(self.name)[1] if self.kind == "number" else ""
 

@@ -53,7 +53,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists the known ones."""
     names = list(known)
     folded = {known_name.casefold(): known_name for known_name in names}
-    if close := get_close_matches(name.casefold(), folded, n=1):
+    if close := get_close_matches(name.casefold()[:100], folded, n=1):
         return f"Did you mean {folded[close[0]]!r}?"
     return f"Use one of: {listing(names, 20)}." if names else "The job has none."
 

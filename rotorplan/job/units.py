@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 OZ_G = 28.349523125
 LB_G = 16 * OZ_G
@@ -11,12 +11,14 @@ INCH_MM = 25.4
 LBF_N = LB_G / 1000 * 9.80665
 
 _WORDS = {"μ": "u", "°": "deg", "%": "percent", "#": "no", "ä": "ae", "ö": "oe", "ü": "ue", "ø": "dia"}
+_AS_WORDS = str.maketrans(_WORDS)
 
 
+@lru_cache(maxsize=4096)
 def squash(text: str) -> str:
     """Only the letters and digits of a name or unit, so that `Mass (g)` and `mass_g` compare equal."""
     plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
-    return re.sub(r"[\W_]+", "", plain.translate(str.maketrans(_WORDS)))
+    return re.sub(r"[\W_]+", "", plain.translate(_AS_WORDS))
 
 
 def _spelled(*units: tuple[str, float]) -> dict[str, float]:
@@ -24,21 +26,22 @@ def _spelled(*units: tuple[str, float]) -> dict[str, float]:
 
 
 _MASS = _spelled(
-    ("g gr gram grams gramm", 1),
-    ("mg", 1e-3),
-    ("kg kilogram kilograms", 1e3),
+    ("g gr gram grams gramm gramme grammes", 1),
+    ("mg milligram milligrams milligramm", 1e-3),
+    ("kg kgs kilogram kilograms kilogramm", 1e3),
     ("oz ounce ounces", OZ_G),
     ("lb lbs lbm pound pounds", LB_G),
 )
 _LENGTH = _spelled(
-    ("mm", 1),
-    ("um micron microns mum", 1e-3),
+    ("mm millimetre millimetres millimeter millimeters", 1),
+    ("um micron microns mum micrometre micrometres micrometer micrometers mikrometer", 1e-3),
     ("cm", 10),
-    ("m", 1e3),
-    ("in inch inches", INCH_MM),
+    ("m metre metres meter meters", 1e3),
+    ("in inch inches zoll", INCH_MM),
     ("mil mils thou", INCH_MM / 1000),
 )
 _UNBALANCE = {m + r: _MASS[m] * _LENGTH[r] for m in _MASS for r in ("mm", "cm", "m", "in", "inch", "inches")}
+_UNBALANCE |= {"inoz": OZ_G * INCH_MM, "mmg": 1, "cmg": 10}
 
 # Each dimension maps squashed spellings to their size in one common unit.
 _DIMENSIONS: tuple[dict[str, float], ...] = (
@@ -115,4 +118,7 @@ AMPLITUDE_UNITS = {
     for size in sizes.split()
     for suffix, measures in _MEASURES.items()
     for measure in measures.split() or [""]
-} | {"gmm": "gmm", "ozin": "oz_in"}
+} | {"gmm": "gmm", "grmm": "gmm", "ozin": "oz_in", "ozinch": "oz_in", "ozinches": "oz_in"}
+
+UNITS = frozenset(AMPLITUDE_UNITS).union(*_DIMENSIONS)
+"""Every squashed spelling of every unit."""

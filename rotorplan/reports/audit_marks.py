@@ -20,7 +20,8 @@ from rotorplan.job.forms.submission import FINDINGS_SHEET, read_grids
 from rotorplan.job.model import Job
 from rotorplan.job.reading.drafts import Log
 from rotorplan.job.reading.files import read_bytes
-from rotorplan.job.reading.load import DOCUMENTS
+from rotorplan.job.reading.folders import DOCUMENTS
+from rotorplan.job.reading.workbooks import is_small
 from rotorplan.reports.audit import details, findings_table, gaps_table, headline, read_table
 
 COLOURS = {"error": "FFB3AB", "warning": "FFE699", "note": "CFE2F7", "waived": "DDDDDD"}
@@ -47,11 +48,13 @@ def marked_copy(outcome: Outcome, job: Job) -> bytes:
 
 
 def _copy(files: Sequence[Path]) -> tuple[Workbook, dict[tuple[str, str], Worksheet]]:
-    """The first .xlsx keeps its looks; of other files only the values are kept."""
+    """The first .xlsx keeps its looks, unless it is huge; of other files only the values are kept."""
     book, rest = Workbook(), list(files)
     sheets: dict[tuple[str, str], Any] = {}
     book.remove(book.worksheets[0])
-    if first := next((path for path in files if path.suffix.lower() in (".xlsx", ".xlsm")), None):
+    if first := next(
+        (path for path in files if path.suffix.lower() in (".xlsx", ".xlsm") and is_small(path)), None
+    ):
         try:
             with warnings.catch_warnings(action="ignore"):
                 book = load_workbook(io.BytesIO(read_bytes(first)), data_only=True, keep_links=False)

@@ -1,7 +1,9 @@
 """Writing outputs: whole or not at all, and never over something that must be kept."""
 
+import errno
 import json
 import os
+import stat
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -54,7 +56,20 @@ def render(report: Report, suffix: str) -> bytes:
 
 def save(report: Report, paths: Sequence[Path], force: bool = False) -> None:
     check_outputs(paths, report.job.files, force)
-    write_all({path: render(report, path.suffix) for path in paths})
+    contents, problems = {}, []
+    for path in paths:
+        try:
+            contents[path] = render(report, path.suffix)
+        except OSError as error:  # A workbook is put together in the temporary folder.
+            message = (
+                f"it cannot be put together ({error.strerror}). Free some space in the temporary folder."
+            )
+            problems.append(Problem(message, Place(str(path))))
+    try:
+        write_all(contents)
+    except InputError as error:
+        problems += error.problems
+    refuse(problems)
 
 
 def write_all(contents: Mapping[Path, bytes]) -> None:
@@ -62,20 +77,24 @@ def write_all(contents: Mapping[Path, bytes]) -> None:
     problems = []
     for path, content in contents.items():
         try:
-            _replace(path, content)
+            _replace(Path(os.path.realpath(path)), content)
         except OSError as error:
             kept = _rescue(path, content)
             remedy = (
                 f"The result is kept in {kept}." if kept else "Free some space and run the command again."
             )
-            message = f"it cannot be written ({error.strerror}); it may be open in another program. {remedy}"
+            is_barred = isinstance(error, PermissionError)
+            cause = "; it may be read-only, or open in another program" if is_barred else ""
+            message = f"it cannot be written ({error.strerror}){cause}. {remedy}"
             problems.append(Problem(message, Place(str(path))))
     if problems:
         raise InputError(*problems)
 
 
 def _replace(path: Path, content: bytes) -> None:
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    if path.exists() and not path.stat().st_mode & stat.S_IWUSR:  # A rename would not ask.
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    scratch = path.with_name(f".{path.name[:100]}.{os.getpid()}.tmp")
     try:
         with scratch.open("wb") as file:
             file.write(content)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rotorplan.job.forms.submission import FINDINGS_SHEET, Options, submit
-from rotorplan.job.problems import Place, Problem, refuse
+from rotorplan.job.problems import InputError, Place, Problem, refuse
+from rotorplan.job.reading.folders import DELIMITED, DOCUMENTS, WORKBOOKS
 from rotorplan.job.reading.headers import table_named
-from rotorplan.job.reading.load import DELIMITED, DOCUMENTS, WORKBOOKS
+from rotorplan.job.reading.workbooks import sheet_names
 
 # Certificates often come as these. They cannot be read, and must not drop out of the summary unseen.
 PRINTED = (".pdf", ".doc", ".docx", ".rtf", ".odt", ".xlsb", ".tif", ".tiff", ".jpg", ".jpeg", ".png")
@@ -74,12 +75,10 @@ def _is_spec(file: Path) -> bool:
 
 def _is_output(file: Path) -> bool:
     """Whether an earlier audit wrote the file."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
     try:
+        if file.suffix.lower() == ".xlsx":
+            return FINDINGS_SHEET in sheet_names(file)
         with file.open("rb") as stream:
-            if file.suffix.lower() == ".xlsx":
-                return FINDINGS_SHEET in CalamineWorkbook.from_filelike(stream).sheet_names
             return file.suffix.lower() == ".json" and b'"rules_checked"' in stream.read(2000)
-    except (OSError, CalamineError):
+    except (OSError, InputError):
         return False

@@ -9,10 +9,11 @@ from typing import Any
 from rotorplan.job.columns import TABLES, Table
 from rotorplan.job.forms.figures import put, split_vector
 from rotorplan.job.problems import InputError, Place, Problem, refuse, suggestion
-from rotorplan.job.reading.cells import as_text, decimal_marks
+from rotorplan.job.reading.cells import as_text
 from rotorplan.job.reading.documents import parse_document
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, match, table_named
+from rotorplan.job.reading.quantities import decimal_marks
 from rotorplan.job.stamp import check_version
 from rotorplan.job.units import squash
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from rotorplan.job import limits
 from rotorplan.job.columns import Record
 from rotorplan.job.forms.form import Unread, read_form
 from rotorplan.job.forms.mapping import FormMap
@@ -15,10 +17,11 @@ from rotorplan.job.reading.consistency import inconsistencies, with_only_row
 from rotorplan.job.reading.documents import parse_document, read_document
 from rotorplan.job.reading.drafts import Draft, Grid, Log
 from rotorplan.job.reading.files import read_delimited
+from rotorplan.job.reading.folders import DELIMITED, DOCUMENTS, WORKBOOKS
 from rotorplan.job.reading.headers import table_named
-from rotorplan.job.reading.load import DELIMITED, DOCUMENTS, WORKBOOKS
+from rotorplan.job.reading.plausibility import doubts
 from rotorplan.job.reading.sheets import read_grid
-from rotorplan.job.reading.workbooks import read_workbook
+from rotorplan.job.reading.workbooks import read_workbook, warn_of_unseen
 
 FINDINGS_SHEET = "Audit findings"
 """The sheet by which a workbook is known as an audit's own output."""
@@ -56,7 +59,7 @@ class Submission:
 
 def read_grids(path: Path, log: Log) -> list[Grid]:
     if path.suffix.lower() in WORKBOOKS:
-        return [grid for grid in read_workbook(path) if grid.name != FINDINGS_SHEET]
+        return [grid for grid in read_workbook(path, log) if grid.name != FINDINGS_SHEET]
     if path.suffix.lower() in DELIMITED:
         return [read_delimited(path, log)]
     message = "this kind of file is not read. Ask for the workbook, or type its figures into one."
@@ -86,14 +89,14 @@ def submit(sources: Sequence[Path | Job], options: Options) -> Submission:
     sound = {name: _sound(records) if log.problems else records for name, records in built.items()}
     files = [path for source in sources for path in (source.files if isinstance(source, Job) else [source])]
     job = with_only_row(Job(sound, (*options.spec.files, *files), tuple(dict.fromkeys(log.notes))))
-    problems = dict.fromkeys((*log.problems, *inconsistencies(job)))
+    problems = dict.fromkeys((*log.problems, *islice(inconsistencies(job), limits.PROBLEMS)))
     return Submission(
         job,
         options.spec,
         tuple(unopened),
         tuple((problem, tables.get(problem.place, "")) for problem in problems),
         tuple(unread),
-        tuple(dict.fromkeys(log.warnings)),
+        tuple(dict.fromkeys((*log.warnings, *map(str, doubts(job))))),
     )
 
 
@@ -103,13 +106,14 @@ def _sound(records: Sequence[Record]) -> tuple[Record, ...]:
 
 def _read(source: Path | Job, options: Options, log: Log, unread: list[Unread]) -> Iterator[list[Draft]]:
     if isinstance(source, Job):
-        records = (record for table in source.tables.values() for record in table)
-        yield [Draft(r.table, r.values(), {"": r.place(), **r.places}) for r in records]
+        yield merging.drafts_of(source)
         return
     if source.suffix.lower() in DOCUMENTS:
         yield read_document(parse_document(source, log), str(source), log)
         return
     grids = read_grids(source, log)
+    for grid in grids:
+        warn_of_unseen(grid, log)
     misfits = [form_map.misfit(grids) for form_map in options.maps]
     if None in misfits:
         form_map = options.maps[misfits.index(None)]

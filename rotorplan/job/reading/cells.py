@@ -4,103 +4,58 @@ import datetime
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rotorplan.job.columns import Column
 from rotorplan.job.problems import Place, suggestion
-from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
-from rotorplan.job.reading.headers import Header, units_of
+from rotorplan.job.reading.drafts import Draft, Formatted, Log, Unsaved, is_blank
+from rotorplan.job.reading.headers import Header, unit_in, units_of
+from rotorplan.job.reading.quantities import CellError, doubtful_mark, quantity
 from rotorplan.job.units import AMPLITUDE_UNITS, SYMBOLS, factors, squash
 
-_QUANTITY = re.compile(r"([+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][+-]?[0-9]{1,3})?\s*(.*)", re.DOTALL)
-_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr"}
-_NO = {"no", "n", "false", "0", "nein", "falsch"}
+_YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "✓", "✔", "☑", "☒"}
+_NO = {"no", "n", "false", "0", "nein", "falsch", "-", "–", "☐"}
+_ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|[A-ZÜ_]{3,12}!|#{2,})|Err:[0-9]{3}|Fehler:[0-9]{3}")
+_INVISIBLE = dict.fromkeys(
+    map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff")
+)
 LARGEST = 1e15
-
-
-class CellError(ValueError):
-    """A cell that cannot be read, with what to do about it."""
-
-
-def _digits(text: str) -> tuple[str, str, str] | None:
-    """A quantity as its digits, exponent and unit."""
-    plain = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("’", "'").strip()
-    found = _QUANTITY.fullmatch(plain) if len(plain) < 100 else None
-    return (found[1].strip(), found[2] or "", found[3]) if found else None
-
-
-def decimal_marks(cells: Iterable[Any]) -> set[str]:
-    """The decimal marks that some cells show beyond doubt: `3.5` does, `3.500` does not."""
-    marks = set()
-    for cell in cells:
-        if isinstance(cell, str) and (found := _digits(cell)) and not _AMBIGUOUS.fullmatch(found[0]):
-            present = re.findall(r"[.,]", found[0])
-            if present and present.count(present[-1]) == 1:
-                marks.add(present[-1])
-    return marks
-
-
-def decimal_of(grid: Grid, column: Sequence[Any], everywhere: set[str]) -> str:
-    """The decimal mark of a column: by its own cells, then by the rest of the grid and the file's form."""
-    if len(marks := decimal_marks(column)) == 1:
-        return marks.pop()
-    used = {mark for cell in column if isinstance(cell, str) for mark in ".," if mark in cell}
-    if used == {"."} and "," not in everywhere:
-        return "."
-    if used == {","} and "." not in everywhere and "," in everywhere | {grid.decimal}:
-        return ","
-    return "." if used == {"."} and "." in everywhere else ""
-
-
-def quantity(text: str, decimal: str = "") -> tuple[float, str]:
-    """The number in a text and its squashed unit. `decimal` settles `3.500` and `3,500`."""
-    found = _digits(text)
-    if found is None:
-        raise CellError("Enter a number.")
-    digits, exponent, unit = found
-    marks = re.findall(r"[.,]", digits)
-    point = marks[-1] if marks and marks.count(marks[-1]) == 1 else ""
-    if _AMBIGUOUS.fullmatch(digits) and not exponent:
-        if not decimal:
-            raise CellError(
-                f"It could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}. "
-                "Say which mark is the decimal one with --decimal comma or --decimal point."
-            )
-        point = point if point == decimal else ""
-    whole, fraction = digits.rsplit(point, 1) if point else (digits, "")
-    if not re.fullmatch(r"[+-]?([0-9]*|[0-9]{1,3}(([.,' ])[0-9]{3})(\3[0-9]{3})*)", whole) or (
-        fraction and not fraction.isdigit()
-    ):
-        raise CellError("Enter a number.")
-    if unit and not squash(unit):
-        raise CellError("Enter a number alone, or with its unit.")
-    return float(f"{re.sub(r'[^0-9+-]', '', whole)}.{fraction}0{exponent}"), squash(unit)
 
 
 def as_text(raw: Any) -> str:
     """A cell as text: a whole number has no decimals, and control characters become spaces."""
-    if isinstance(raw, float) and raw.is_integer():
-        return str(int(raw))
-    if isinstance(raw, datetime.date):
+    if isinstance(raw, Formatted):
+        raw = raw.shown
+    elif isinstance(raw, float):
+        return str(int(raw)) if raw.is_integer() else f"{raw:.15g}"
+    elif isinstance(raw, datetime.date):
         return raw.isoformat()
-    shown = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in str(raw))
-    return unicodedata.normalize("NFC", shown).strip()
+    elif isinstance(raw, int) and abs(raw) > 1e300:
+        return "inf"
+    shown = str(raw)
+    if shown.isascii() and shown.isprintable():
+        return shown.strip()
+    plain = (" " if unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zs", "Zl", "Zp") else c for c in shown)
+    return unicodedata.normalize("NFC", "".join(plain).translate(_INVISIBLE)).strip()
 
 
 def _number(raw: Any, header: Header, decimal: str) -> tuple[float, str]:
-    column, unit = header.column, header.unit
+    column, own_unit = header.column, ""
     if isinstance(raw, str):
         bare = re.sub(column.prefix, "", raw.strip(), flags=re.IGNORECASE) if column.prefix else raw
         value, own_unit = quantity(bare, decimal)
-        if own_unit and own_unit not in units_of(column):
-            raise CellError(f"Enter a number{f' in {SYMBOLS[column.unit]}' if column.unit else ''}.")
-        unit = own_unit or unit
     elif isinstance(raw, int | float) and not isinstance(raw, bool):
         value = float(raw) if abs(raw) < LARGEST else math.inf
+        if isinstance(raw, Formatted) and units_of(column):
+            own_unit = unit_in(raw.unit)
+            value *= 100 if own_unit == "percent" else 1
     else:
         raise CellError("Enter a number; if a spreadsheet made a date of it, format the cell as a number.")
+    if own_unit and own_unit not in units_of(column):
+        raise CellError(f"Enter a number{f' in {SYMBOLS[column.unit]}' if column.unit else ''}.")
+    unit = own_unit or header.unit
+    if column.unit_into and AMPLITUDE_UNITS.get(header.unit, "").startswith(f"{AMPLITUDE_UNITS.get(unit)}_p"):
+        unit = header.unit  # The cell repeats the unit, and only the header has the measure.
     if unit and column.unit:
         value = float(f"{value * factors(column.unit)[unit]:.15g}")
     if not abs(value) < LARGEST:
@@ -122,7 +77,7 @@ def check_range(value: float, column: Column) -> None:
 
 
 def _text(raw: Any, column: Column) -> str:
-    if isinstance(raw, dict):
+    if isinstance(raw, dict) or (isinstance(raw, list) and any(isinstance(x, list | dict) for x in raw)):
         raise CellError("Enter a text.")
     value = " ".join(map(as_text, raw)) if isinstance(raw, list) else as_text(raw)
     if not column.choices:
@@ -134,10 +89,40 @@ def _text(raw: Any, column: Column) -> str:
 
 
 def _flag(raw: Any) -> bool:
-    word = squash(as_text(raw))
+    word = squash(as_text(raw)) or as_text(raw)
     if word not in _YES | _NO:
         raise CellError("Enter yes or no.")
     return word in _YES
+
+
+def _check_calculated(raw: Any) -> None:
+    if isinstance(raw, Unsaved):
+        raise CellError(
+            "The workbook holds no value for this formula. Open it in a spreadsheet, recalculate and save it."
+        )
+    if isinstance(raw, str) and _ERROR.fullmatch(raw.strip()):
+        raise CellError("That is a spreadsheet's error. Correct its formula, or type the value.")
+
+
+def _mark(raw: Any, header: Header, place: Place, log: Log, decimal: str) -> str:
+    """No rotor turns at 3.000 rpm, whatever the numbers around it say."""
+    if log.decimal or header.column.unit != "rpm" or not (mark := doubtful_mark(raw)):
+        return log.decimal or decimal
+    if factors("rpm").get(quantity(raw, mark)[1] or header.unit, 1) != 1:
+        return decimal
+    other = "," if mark == "." else "."
+    if decimal != other:
+        message = f"in speeds like {mark.join(('3', '000'))} rpm, the mark was read as setting off thousands."
+        log.note(Place(place.file, place.sheet), message)
+    return other
+
+
+def _state_unit(draft: Draft, name: str, unit: str) -> None:
+    """Vibration's unit may come from the header, the cell and a column. The fullest counts, if they agree."""
+    short, full = sorted((draft.values.get(name, unit), unit), key=len)
+    if full not in (short, f"{short}_pk", f"{short}_pp", f"{short}_rms"):
+        raise CellError(f"The unit is given as both {short} and {full}. Make them agree.")
+    draft.values[name] = full
 
 
 def fill(draft: Draft, header: Header, raw: Any, place: Place, log: Log, decimal: str = ".") -> None:
@@ -145,23 +130,27 @@ def fill(draft: Draft, header: Header, raw: Any, place: Place, log: Log, decimal
     column = header.column
     draft.places.setdefault("", place)
     draft.places[column.name] = place
-    if column.unit_into and header.unit:
-        draft.values[column.unit_into] = AMPLITUDE_UNITS[header.unit]
-    if is_blank(raw):
-        return
     try:
-        if column.kind == "text":
-            draft.values[column.name] = _text(raw, column)
+        if column.unit_into and header.unit and (is_blank(raw) or column.kind == "text"):
+            _state_unit(draft, column.unit_into, AMPLITUDE_UNITS[header.unit])
+        if is_blank(raw):
+            return
+        _check_calculated(raw)
+        if column.kind == "text" and column.name == "unit" and "amplitude" in draft.values:
+            _state_unit(draft, column.name, _text(raw, column))
+        elif column.kind == "text":
+            if text := _text(raw, column):
+                draft.values[column.name] = text
         elif column.kind == "flag":
             draft.values[column.name] = _flag(raw)
         else:
-            value, unit = _number(raw, header, log.decimal or decimal)
+            value, unit = _number(raw, header, _mark(raw, header, place, log, decimal))
             draft.values[column.name] = int(value) if column.kind == "integer" else value
             if column.unit_into and unit:
-                draft.values[column.unit_into] = AMPLITUDE_UNITS[unit]
-            if column.unit and not unit and column.unit != "deg":
+                _state_unit(draft, column.unit_into, AMPLITUDE_UNITS[unit])
+            if not unit and column.unit not in ("", "deg"):
                 where = Place(place.file, place.sheet)
-                log.note(where, f"{column.stem} has no unit, and was read in {SYMBOLS[column.unit]}.")
+                log.warn(where, f"{column.stem} has no unit, and was read in {SYMBOLS[column.unit]}.")
     except CellError as error:
         draft.spoilt = True
         log.problem(place, f"found {as_text(raw)[:60]!r} for {column.name}. {error}")

@@ -1,34 +1,67 @@
 """From TOML, JSON and Python mappings to drafts."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from rotorplan.job import limits
 from rotorplan.job.columns import TABLES, Table
 from rotorplan.job.problems import InputError, Place, Problem, suggestion
 from rotorplan.job.reading.cells import fill
 from rotorplan.job.reading.drafts import Draft, Log
 from rotorplan.job.reading.files import read_text
-from rotorplan.job.reading.headers import is_ignored, near_miss, recognise, table_named
+from rotorplan.job.reading.headers import is_ignored, match, near_miss, recognise, table_named
+from rotorplan.job.reading.unknown import trap
 from rotorplan.job.stamp import check_version
+
+_DEEP_KEY = re.compile(
+    rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{limits.NESTING}}}"""
+)
+_TOO_DEEP = f"it is nested more than {limits.NESTING} deep. A job has tables of plain values."
+
+
+def is_result(text: str) -> bool:
+    """Whether a text starts as the JSON of a result does."""
+    return bool(re.match(r'\s*{\s*"format_version": ?\d+,\s*"version":', text))
 
 
 def parse_document(path: Path, log: Log) -> Mapping[str, Any]:
-    """The content of a TOML or JSON file."""
-    text, is_toml = read_text(path, log), path.suffix.lower() == ".toml"
+    """The content of a TOML or JSON file. A no-break space, as copied from a web page, is a space."""
+    text = read_text(path, log, limits.DOCUMENT_BYTES).replace("\xa0", " ")
+    is_toml, place = path.suffix.lower() == ".toml", Place(str(path))
+    if not text.strip():
+        raise InputError(
+            Problem("it is empty. Check that this is the right file, and that it was saved.", place)
+        )
+    if is_result(text):
+        raise InputError(Problem("it is a result, and not a job. Give the workbook of that result.", place))
+    if is_toml and _DEEP_KEY.search(text):  # The parser's memory grows with the square of a key's depth.
+        raise InputError(Problem(_TOO_DEEP, place))
     try:
         content = tomllib.loads(text) if is_toml else json.loads(text, object_pairs_hook=_once)
     except RecursionError:
-        message = "it is nested too deeply. A job has tables of plain values."
+        message = _TOO_DEEP
     except ValueError as error:
         message = f"it is not valid {'TOML' if is_toml else 'JSON'}: {error}. Correct that line."
     else:
-        if isinstance(content, dict):
+        if not isinstance(content, dict):
+            message = 'expected an object of tables, such as {"parts": [...]}. Name the table.'
+        elif _is_too_deep(content):
+            message = _TOO_DEEP
+        else:
             return content
-        message = 'expected an object of tables, such as {"parts": [...]}. Name the table.'
-    raise InputError(Problem(message, Place(str(path))))
+    raise InputError(Problem(message, place))
+
+
+def _is_too_deep(content: Any) -> bool:
+    level = [content]
+    for _ in range(limits.NESTING):
+        inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    return bool(level)
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -45,14 +78,20 @@ def read_document(content: Mapping[str, Any], file: str, log: Log) -> list[Draft
     drafts = []
     for name, body in content.items():
         place = Place(file, cell=str(name))
+        if len(log.problems) >= limits.PROBLEMS:
+            break
         table = table_named(str(name))
         if name == "format_version":
             check_version(body, place)
         elif table is None:
             if not is_ignored(str(name), log):
-                log.problem(place, f"there is no table {name!r}. {suggestion(str(name), TABLES)}")
+                is_rotors = match(TABLES["rotor"], str(name))
+                hint = "Put it in the table rotor." if is_rotors else suggestion(str(name), TABLES)
+                log.problem(place, f"there is no table {name!r}. {hint}")
         elif isinstance(body, Mapping):
             drafts.append(_record(table, body, file, f"[{name}]", log))
+        elif isinstance(body, list | tuple) and len(body) > limits.TABLE_ROWS:
+            log.problem(place, f"it has more than {limits.TABLE_ROWS} records. Keep only those of this job.")
         elif isinstance(body, list | tuple) and all(isinstance(entry, Mapping) for entry in body):
             drafts += [_record(table, e, file, f"{name} entry {k}", log) for k, e in enumerate(body, 1)]
         else:
@@ -69,8 +108,10 @@ def _record(table: Table, entry: Mapping[str, Any], file: str, where: str, log: 
             log.problem(place, f"{header.column.name} is given twice. Delete one of them.")
         elif header:
             fill(draft, header, raw, place, log, decimal="" if "," in str(raw) else ".")
-        elif not is_ignored(str(key), log):
+        elif len(log.problems) < limits.PROBLEMS and not is_ignored(str(key), log):
             close = near_miss(table, str(key))
             hint = f"Did you mean {close.name}?" if close else suggestion(str(key), table.columns)
+            if other := next((c for c in table.columns.values() if trap(c, str(key))), None):
+                hint = f"Give {other.name}: that takes {trap(other, str(key))}."
             log.problem(place, f"{table.name} has no key {key!r}. {hint}")
     return draft

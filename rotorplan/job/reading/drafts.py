@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from rotorplan.job import limits
 from rotorplan.job.columns import Table
 from rotorplan.job.problems import Place, Problem
 
@@ -22,6 +23,34 @@ def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 
+class Unsaved(str):
+    """A formula whose result the workbook does not hold."""
+
+    __slots__ = ()
+
+
+class Formatted(float):
+    """A number whose format adds to it: `shown` is like 007 or 36.25 g, and `unit` is the text after it."""
+
+    __slots__ = ("shown", "unit")
+    shown: str
+    unit: str
+
+    def __new__(cls, number: float, shown: str = "", unit: str = "") -> "Formatted":
+        made = super().__new__(cls, number)
+        made.shown, made.unit = shown.strip(), unit.strip()
+        return made
+
+
+class Span(NamedTuple):
+    """Merged cells, from the first row and column to the last."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 @dataclass(frozen=True)
 class Grid:
     """The cells of one sheet, CSV file or DataFrame, from A1."""
@@ -33,6 +62,17 @@ class Grid:
     rows: Sequence[Sequence[Any]]
     decimal: str = ""
     """The decimal mark that the file's form suggests."""
+    separator: str = ""
+    hidden: bool = False
+    hidden_rows: tuple[int, ...] = ()
+    hidden_columns: tuple[int, ...] = ()
+    merged: tuple[Span, ...] = ()
+    strays: tuple[str, ...] = ()
+    """Cells beyond the limits, which are not among the rows."""
+
+    def at(self, row: int, column: int) -> Any:
+        cells = self.rows[row] if 0 <= row < len(self.rows) else ()
+        return cells[column] if 0 <= column < len(cells) else None
 
     def place(self, row: int | None = None, column: int = 0) -> Place:
         return Place(self.file, self.sheet, "" if row is None else cell_name(row, column))
@@ -62,10 +102,17 @@ class Log:
     warnings: list[str] = field(default_factory=list)
 
     def problem(self, place: Place, message: str) -> None:
-        self.problems.append(Problem(message, place))
+        if len(self.problems) < limits.PROBLEMS:
+            self.problems.append(Problem(message, place))
 
     def note(self, place: Place, message: str) -> None:
-        self.notes.append(str(Problem(message, place)))
+        _add(self.notes, str(Problem(message, place)))
 
     def warn(self, place: Place, message: str) -> None:
-        self.warnings.append(str(Problem(message, place)))
+        """For an assumption that could change the result."""
+        _add(self.warnings, str(Problem(message, place)))
+
+
+def _add(said: list[str], sentence: str) -> None:
+    if len(said) < limits.PROBLEMS and sentence not in said:
+        said.append(sentence)

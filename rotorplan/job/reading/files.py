@@ -1,73 +1,117 @@
-"""From files to text and to grids of raw cells."""
+"""From files to text, and from delimited text to a grid of raw cells."""
 
-import codecs
 import csv
-import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from rotorplan.job import limits
 from rotorplan.job.problems import InputError, Place, Problem
-from rotorplan.job.reading.drafts import Grid, Log
+from rotorplan.job.reading.books.sheet import BookError, too_large
+from rotorplan.job.reading.drafts import Grid, Log, cell_name
+from rotorplan.job.reading.encodings import decode
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_NUMBER = r"[+-]?[0-9][0-9.,]*"
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
-    except FileNotFoundError:
+            content = file.read(most + 1)
+    except (FileNotFoundError, ValueError):
         message = "there is no such file. Check its name and folder."
     except OSError as error:
         message = f"it cannot be read ({error.strerror}). Close it in other programs and check its rights."
     else:
-        if len(content) <= limits.FILE_BYTES:
+        if len(content) <= most:
             return content
-        message = f"it is larger than {limits.FILE_BYTES // 10**6} MB. Keep only the tables of this job."
+        message = f"it is larger than {most // 10**6} MB. Keep only the tables of this job."
     raise InputError(Problem(message, Place(str(path))))
 
 
-def read_text(path: Path, log: Log) -> str:
-    """A text file in the encoding that it marks, else UTF-8, else the Western Windows code page."""
-    content = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError:
-        log.note(Place(str(path)), "it is not UTF-8, and was read as Windows-1252.")
-        return content.decode("cp1252", errors="replace")
+def read_text(path: Path, log: Log, most: int = limits.FILE_BYTES) -> str:
+    """A text file with plain line ends, and without the fence that a copy from a web page may have."""
+    content, place = read_bytes(path, most), Place(str(path))
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(
+            Problem("it is a workbook or an archive. Give it its own ending, such as .xlsx.", place)
+        )
+    text = decode(content, place, log).replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(Problem("it is not a text file. Save it again as text in UTF-8.", place))
+    return re.sub(r"(?m)^```\w*[ \t]*$", "", text.replace("\ufeff", ""))
 
 
 def read_delimited(path: Path, log: Log) -> Grid:
     """A CSV or TSV file."""
     text = read_text(path, log)
-    declared = re.match(r"sep=(.)\r?\n", text)
+    declared = re.match(r'"?sep=([^"\n])"?[;,\t]*\n', text, re.IGNORECASE)
     try:
         separator = declared[1] if declared else _separator(text)
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True))
-    except csv.Error as error:
-        message = f"it cannot be read as CSV ({error}). Save it again as CSV."
+        rows = _rows(text[declared.end() - 1 :] if declared else text, separator)
+    except (csv.Error, ValueError) as error:
+        cause = f"it cannot be read as CSV ({error}). Check its quotation marks, or save it again as CSV."
+        message = str(error) if isinstance(error, BookError) else cause
         raise InputError(Problem(message, Place(str(path)))) from None
-    if declared:
-        rows[0] = []
-    return Grid(str(path), "", path.stem, rows, decimal="." if separator == "," else ",")
+    decimal = {",": ".", ";": ","}.get(separator, "")
+    return Grid(str(path), "", path.stem, rows, decimal=decimal, separator=separator)
+
+
+def _lines(text: str, separator: str = "") -> Iterator[str]:
+    for found in re.finditer(r".*\n|.+", text):
+        if found.end() - found.start() > limits.LINE_CHARACTERS:
+            raise too_large(f"{limits.LINE_CHARACTERS} characters in a line")
+        yield f"{found[0].strip()}\n" if separator == " " else found[0]
+
+
+def _rows(text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    cells, empty = 0, list[str]()
+    body = text.rstrip(f"{separator} \t\n")  # A sheet that is formatted to its end is saved to its end.
+    reader = csv.reader(_lines(body, separator), delimiter=separator, skipinitialspace=True)
+    for r, row in enumerate(reader):
+        cells += len(row)
+        if r >= limits.TABLE_ROWS or cells > limits.CELLS or len(row) > limits.COLUMNS:
+            raise too_large(f"{limits.TABLE_ROWS} rows, {limits.COLUMNS} columns or {limits.CELLS} cells")
+        if reader.line_num > r + 1:
+            _check_quotes(row, r, separator)
+        rows.append(row if any(row) else empty)
+    if rows and separator != " ":
+        rows[-1] += [""] * text[len(body) :][: limits.COLUMNS].partition("\n")[0].count(separator)
+    return rows
+
+
+def _check_quotes(row: list[str], r: int, separator: str) -> None:
+    """A stray quotation mark makes one cell of all the lines up to the next."""
+    for c, cell in enumerate(row):
+        later = [line.split(separator) for line in cell.split("\n")[1:]]
+        if any(len(parts) > 1 and any(re.fullmatch(_NUMBER, part) for part in parts) for parts in later):
+            raise BookError(
+                f"a quotation mark in cell {cell_name(r, c)} is not closed, and takes in the lines below it. "
+                "Close it or delete it."
+            )
 
 
 def _separator(text: str) -> str:
-    """The separator that splits the most lines alike. A comma comes last, as it may be a decimal mark."""
-    lines = [line for line in text[:100_000].splitlines()[:200] if line.strip()]
+    """The separator that splits the most lines alike. A comma comes late, as it may be a decimal mark."""
+    lines = [line for line in (line[:10_000] for line in islice(_lines(text), 300)) if line.strip()]
 
     def lines_alike(separator: str) -> int:
-        widths = Counter(len(row) for row in csv.reader(lines, delimiter=separator) if len(row) > 1)
-        return max(widths.values(), default=0)
+        rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines)
+        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
 
-    best = max("\t;|,", key=lines_alike)
-    only_decimals = all("," not in line or re.fullmatch(r"\s*\d+,\d+\s*", line) for line in lines)
-    return ";" if best == "," and only_decimals else best
+    alike = {separator: lines_alike(separator) for separator in "\t;|,"}
+    best = max(alike, key=lambda mark: alike[mark] * (1 if mark == "," else 2))
+    if best != "," and alike[best]:
+        return best
+    spaced = [
+        bool(re.fullmatch(r"\s*[^\s,]+( +[+-]?[0-9]+([.,][0-9]+)?)+( +\w+)?\s*", line)) for line in lines
+    ]
+    if sum(spaced) * 2 > len(lines) and (spaced[0] or "," not in lines[spaced.index(True) - 1]):
+        return " "
+    # "Blade,Mass" over "1,36" is two columns; "Mass" or "Mass, g" over it is one, with a decimal comma.
+    others = [line for line in lines if not re.fullmatch(r"\s*[+-]?[0-9.]+,[0-9]+ ?\w{0,3}\s*", line)]
+    is_one_column = all("," not in re.sub(r", (k?g|oz)\s*$", "", line) for line in others)
+    return ";" if is_one_column and len(others) < len(lines) else ","

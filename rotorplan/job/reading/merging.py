@@ -1,26 +1,35 @@
 """Merging the drafts of several sources, and turning them into records."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from rotorplan.job.columns import TABLES, Record, Table
-from rotorplan.job.problems import Place, suggestion
+from rotorplan.job.model import Job
+from rotorplan.job.problems import Place, Problem, suggestion
 from rotorplan.job.reading.cells import as_text, fill
-from rotorplan.job.reading.drafts import Draft, Log
+from rotorplan.job.reading.drafts import Draft, Log, is_blank
 from rotorplan.job.reading.headers import match, table_named
 
 Merged = dict[str, dict[tuple[Any, ...], Draft]]
 
 
+def drafts_of(job: Job) -> list[Draft]:
+    """The records of a job, to be merged again."""
+    records = (record for table in job.tables.values() for record in table)
+    return [Draft(r.table, r.values(), {"": r.place(), **r.places}) for r in records]
+
+
 def merge(merged: Merged, drafts: list[Draft], log: Log) -> None:
     """Add the drafts of one sheet or file to those that came before."""
     seen: dict[str, dict[tuple[Any, ...], Draft]] = {}
+    is_numbered = all(_is_unnamed(draft) for draft in drafts if draft.table.name == "parts")
     for draft in drafts:
         table = draft.table
         own = seen.setdefault(table.name, {})
-        if table.name == "parts" and "id" not in draft.places:
+        if _is_unnamed(draft) and is_numbered:
             draft.values["id"] = str(len(own) + 1)
         key = tuple(draft.values.get(name, table.columns[name].default) for name in table.key)
         if not table.single and (not table.key or not _has_key(draft)):
@@ -38,11 +47,37 @@ def merge(merged: Merged, drafts: list[Draft], log: Log) -> None:
             first = next(iter(own.values())).places[""]
             log.note(Place(first.file, first.sheet), f"this {name} table replaces the earlier one.")
             earlier.clear()
+        if earlier and name == "parts" and not _lots_fit(earlier, own, log):
+            continue
         for key, draft in own.items():
             if key in earlier:
                 _overlay(earlier[key], draft, log)
             else:
                 earlier[key] = draft
+
+
+def _is_unnamed(draft: Draft) -> bool:
+    return draft.table.name == "parts" and "id" not in draft.places and "id" not in draft.values
+
+
+def _lots_fit(earlier: dict[tuple[Any, ...], Draft], later: dict[tuple[Any, ...], Draft], log: Log) -> bool:
+    """Parts that were only numbered by their lines are never matched with others by those numbers."""
+    firsts = [next(iter(lot.values())) for lot in (earlier, later)]
+    unnamed = next((d.places[""] for d in firsts if "id" not in d.places and d.values.get("id") == "1"), None)
+    if unnamed is None:
+        return True
+    place = Place(unnamed.file, unnamed.sheet)
+    shared = [(earlier[key].values, later[key].values) for key in earlier.keys() & later.keys()]
+    if not shared:
+        log.warn(place, "these parts have no ids, so they were numbered from 1 and added to the other parts.")
+    elif not all(any(a.get(w) and a[w] == b.get(w) for w in ("mass_g", "moment_gmm")) for a, b in shared):
+        log.problem(
+            place,
+            "these parts have no ids, so they cannot be told from the other parts of this job. "
+            'Give each its own id, or name their column with --column id="HEADER".',
+        )
+        return False
+    return True
 
 
 def _has_key(draft: Draft) -> bool:
@@ -72,13 +107,30 @@ def _overlay(earlier: Draft, later: Draft, log: Log, deliberate: bool = False) -
                     f"{' and '.join(earlier.table.key)}; if it was measured again, delete the old value.",
                 )
             else:
-                log.note(place, f"{change}, which overrides {was}.")
+                is_one_file = place.file == earlier.places.get(name, place).file != "" and place.sheet
+                (log.warn if is_one_file and not deliberate else log.note)(
+                    place, f"{change}, which overrides {was}."
+                )
         earlier.values[name], earlier.places[name] = value, place
     earlier.places = later.places | earlier.places
 
 
+def _match_row_names(merged: Merged, log: Log) -> None:
+    """A sheet's 2 or Row 2 is the spec's R2, where only one row has that number."""
+    names = [str(draft.values.get("name")) for draft in merged.get("rows", {}).values()]
+    numbered = Counter(re.sub(r"^\D*0*", "", name) for name in names)
+    by_number = {n: name for name in names if numbered[n := re.sub(r"^\D*0*", "", name)] == 1 and n}
+    for part in merged.get("parts", {}).values():
+        if (own := part.values.get("row")) and own not in names:
+            word = re.sub(r"(?i)^(row|ring|reihe|r)?\W*0*", "", own)
+            if name := word if word in names else by_number.get(word):
+                part.values["row"], start = name, part.places[""]
+                log.note(Place(start.file, start.sheet), f"row {own!r} was taken as {name}.")
+
+
 def imply_rows(merged: Merged, log: Log) -> None:
     """A lone list of parts is one full ring, or one ring for each row that it names."""
+    _match_row_names(merged, log)
     parts = [
         d for d in merged.get("parts", {}).values() if d.values.get("slot") or not d.values.get("removed")
     ]
@@ -114,6 +166,8 @@ def override(merged: Merged, settings: Mapping[str, Any], log: Log) -> None:
             log.problem(place, f"there is no table {table_name!r}. {suggestion(table_name, TABLES)}")
         elif not header:
             log.problem(place, f"{table.name} has no {column!r}. {suggestion(column, table.columns)}")
+        elif is_blank(raw):
+            log.problem(place, "there is no value after the equals sign. Add it.")
         else:
             change = Draft(table)
             fill(change, header, raw, place, log, decimal="" if "," in str(raw) else ".")
@@ -158,12 +212,12 @@ def _record(draft: Draft, log: Log) -> Record | None:
         elif " " in start.cell or "[" in start.cell:
             log.problem(start, f"{_label(draft)} has no {name}. Add it.")
         else:
-            log.problem(
-                Place(start.file, start.sheet),
-                f'{draft.table.name} needs the column {name}. Add it, or use --column {name}="HEADER".',
-            )
+            message = f'{draft.table.name} needs the column {name}. Add it, or use --column {name}="HEADER".'
+            if Problem(message, Place(start.file, start.sheet)) not in log.problems[-20:]:
+                log.problem(Place(start.file, start.sheet), message)
     if missing:
         return None
     record = draft.table.record(**draft.values, places=draft.places)
-    log.problems += record.problems()
+    for problem in record.problems():
+        log.problem(problem.place, problem.message)
     return record

@@ -1,161 +1,135 @@
-"""From a grid of cells to drafts: find the table, its header and its lines."""
+"""From a grid of cells to drafts, by the first layout that fits it."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from rotorplan.job.columns import TABLES, Table
-from rotorplan.job.reading.cells import CellError, as_text, decimal_marks, decimal_of, fill, quantity
-from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
-from rotorplan.job.reading.headers import Header, is_ignored, match, near_miss, recognise, table_named
-from rotorplan.job.reading.traces import read_traces
-from rotorplan.job.units import squash
+from rotorplan.job.reading.blocks import Block, cells_of, find_blocks, side_by_side, strips
+from rotorplan.job.reading.drafts import Draft, Grid, Log
+from rotorplan.job.reading.header_rows import HeaderRow, has_figures, header_at, units_row
+from rotorplan.job.reading.headers import Header, may_be_header, table_hinted, table_named
+from rotorplan.job.reading.labelled import Pair, pairs_in, read_pairs, table_of
+from rotorplan.job.reading.lines import read_block
+from rotorplan.job.reading.quantities import number_in
+from rotorplan.job.reading.slot_grid import read_slot_grid
+from rotorplan.job.reading.traces import HEADER_ROWS, read_traces
 
-HEADER_ROWS = 40
-TOTALS = {"total", "sum", "summe", "gesamt", "mean", "average", "mittelwert", "min", "max"}
+_RUNOUT = ("traces", "runouts", "surfaces")
 
 
-def read_grid(grid: Grid, log: Log, table: Table | None = None) -> list[Draft] | None:
+@dataclass(frozen=True)
+class _Strip:
+    """Some columns of a sheet: the lines above the first header, which may be labelled values, then blocks."""
+
+    columns: range
+    blocks: list[Block]
+    pairs: list[Pair]
+    labelled: Table | None
+
+    @property
+    def is_table(self) -> bool:
+        return bool(self.blocks or self.labelled)
+
+
+def read_grid(grid: Grid, log: Log) -> list[Draft] | None:
     """The records of a grid, or None if it holds no table that is known."""
-    table = table or _table_of(grid, log)
-    may_be_traces = table is None or table.name in ("traces", "runouts", "surfaces")
-    if may_be_traces and (traces := read_traces(grid, log)) is not None:
+    found = _strips(grid, log)
+    blocks = [part for strip in found for block in strip.blocks for part in side_by_side(block)]
+    tables = [block.head.table for block in blocks] + [s.labelled for s in found if s.labelled]
+    is_runout = all(table.name in _RUNOUT for table in tables) or table_hinted(grid.name) is TABLES["traces"]
+    if is_runout and (traces := read_traces(_with_units_in_header(grid, log), log)) is not None:
         return traces
-    if table is None:
+    is_weak = all(b.head.table.name == "parts" and len(b.head.names) == 1 for b in blocks)
+    if is_weak and not any(s.labelled for s in found) and (parts := read_slot_grid(grid, log)) is not None:
+        return parts
+    if not tables:
         return _bare_list(grid, log)
-    top, headers = _header(grid, table, log)
-    if table.single and len(headers) < 2:
-        return [_labelled(grid, table, log)]
-    if not headers:
-        return _bare_list(grid, log) if table.name == "parts" else None
-    _check_headers(grid, table, top, headers, log)
-    return list(_lines(grid, table, top + 1, headers, log))
+    hinted = table_hinted(grid.name)
+    if tables == [hinted] and not table_named(grid.name) and not tables[0].signs:
+        log.note(grid.place(), f"it was read as the table {tables[0].name}, for its name.")
+    drafts = list(_labelled(grid, found, log))
+    counts = Counter(block.head.table for block in blocks)
+    for block in blocks:
+        drafts += read_block(grid, block, log, counts[block.head.table] > 1)
+    return drafts
 
 
-def _headers_in(row: Sequence[Any], table: Table, log: Log) -> dict[int, Header]:
-    found = {c: recognise(table, cell, log) for c, cell in enumerate(row) if isinstance(cell, str) and cell}
-    return {c: header for c, header in found.items() if header}
+def _strip(grid: Grid, columns: range, log: Log) -> _Strip:
+    blocks = find_blocks(grid, columns, log)
+    everything = pairs_in(grid, range(len(grid.rows)), columns)
+    if all(len(b.head.headers) < 2 for b in blocks) and (table := table_of(grid, everything, log)):
+        return _Strip(columns, [], everything, table)
+    pairs = [pair for pair in everything if blocks and pair.r < blocks[0].head.top and pair.rest]
+    table = table_of(grid, pairs, log)
+    if table:
+        blocks[0] = replace(blocks[0], above=range(pairs[-1].r + 1, blocks[0].head.top))
+    return _Strip(columns, blocks, pairs, table)
 
 
-def _header(grid: Grid, table: Table, log: Log) -> tuple[int, dict[int, Header]]:
-    """The first of the rows with the most known headers."""
-    rows = [_headers_in(row, table, log) for row in grid.rows[:HEADER_ROWS]]
-    return max(enumerate(rows), key=lambda found: len(found[1]), default=(0, {}))
+def _strips(grid: Grid, log: Log) -> list[_Strip]:
+    """An empty column parts two tables, unless it is only a gap within one."""
+    found: list[_Strip] = []
+    for columns in strips(grid):
+        own = _strip(grid, columns, log)
+        if found:
+            left = found[-1]
+            joined = _strip(grid, range(left.columns.start, columns.stop), log)
+            if not (left.is_table and own.is_table) or _is_one(left, own, joined):
+                found[-1] = joined if joined.is_table or not own.is_table else own
+                continue
+        found.append(own)
+    return found
 
 
-def _table_of(grid: Grid, log: Log) -> Table | None:
-    """The table that the grid is named after, unless it lacks that one's columns and another fits better."""
-    named = table_named(grid.name)
-    if named is None:
-        return _table_by_columns(grid, log)
-    found = {header.column.name for header in _header(grid, named, log)[1].values()}
-    needed = {
-        c.name for c in named.columns.values() if c.required and (named.name, c.name) != ("parts", "id")
-    }
-    other = None if needed <= found or named.name == "traces" else _table_by_columns(grid, log)
-    return other if other and len(_header(grid, other, log)[1]) > len(found) else named
-
-
-def _table_by_columns(grid: Grid, log: Log) -> Table | None:
-    """The table that shows its signs and explains the most headers."""
-    best, most = None, (0, 0)
-    for table in TABLES.values():
-        headers = _header(grid, table, log)[1]
-        if table.single:
-            labels = _headers_in([_first(row) for row in grid.rows[:HEADER_ROWS]], table, log)
-            headers = max(headers, labels, key=len)
-        names = {header.column.name for header in headers.values()}
-        sign = max((len(sign) for sign in table.signs if names.issuperset(sign)), default=0)
-        if sign and (len(names), sign) > most:
-            best, most = table, (len(names), sign)
-    return best
-
-
-def _first(row: Sequence[Any]) -> Any:
-    return next((cell for cell in row if not is_blank(cell)), None)
-
-
-def _check_headers(grid: Grid, table: Table, top: int, headers: dict[int, Header], log: Log) -> None:
-    seen: dict[str, int] = {}
-    for c, header in headers.items():
-        if (first := seen.setdefault(header.column.name, c)) != c:
-            log.problem(
-                grid.place(top, c),
-                f"{grid.rows[top][first]!r} and {grid.rows[top][c]!r} both stand for {header.column.name}. "
-                f'Rename one, or pass it over with --column ignore="{grid.rows[top][c]}".',
-            )
-    for c, cell in enumerate(grid.rows[top]):
-        if c not in headers and not is_blank(cell):
-            _unknown(grid, table, top, c, set(seen), log)
-
-
-def _unknown(grid: Grid, table: Table, r: int, c: int, present: set[str], log: Log) -> None:
-    """Refuse an unknown header that looks like a column that is missing; say that any other is skipped."""
-    name = as_text(grid.rows[r][c])
-    if is_ignored(name, log):
-        return
-    column = near_miss(table, name)
-    if column and column.name not in present:
-        log.problem(
-            grid.place(r, c),
-            f"{name!r} is not a column of {table.name}. Did you mean {column.name}? Rename it, or use "
-            f'--column {column.name}="{name}" to read it or --column ignore="{name}" to pass it over.',
-        )
-    else:
-        log.note(grid.place(r, c), f'{name!r} was not read. If it is needed, use --column NAME="{name}".')
-
-
-def _lines(grid: Grid, table: Table, start: int, headers: dict[int, Header], log: Log) -> Iterator[Draft]:
-    cells = {c: [row[c] if c < len(row) else None for row in grid.rows[start:]] for c in headers}
-    numeric = [c for c, header in headers.items() if header.column.kind == "number"]
-    everywhere = decimal_marks(cell for c in numeric for cell in cells[c])
-    decimals = {c: decimal_of(grid, cells[c], everywhere) for c in numeric}
-    for k, row in enumerate(grid.rows[start:]):
-        if all(is_blank(cells[c][k]) for c in headers):
-            continue
-        if isinstance(label := _first(row), str) and squash(label) in TOTALS:
-            log.note(grid.place(start + k, row.index(label)), f"the line {label.strip()!r} was skipped.")
-            continue
-        draft = Draft(table)
-        for c, header in headers.items():
-            fill(draft, header, cells[c][k], grid.place(start + k, c), log, decimals.get(c, ""))
-        yield draft
-
-
-def _labelled(grid: Grid, table: Table, log: Log) -> Draft:
-    """A sheet of labels, each with its value in the next cell."""
-    draft = Draft(table, places={"": grid.place()})
-    pairs = []
-    for r, row in enumerate(grid.rows):
-        if (label := _first(row)) is not None:
-            c = row.index(label)
-            pairs.append(
-                (r, c, recognise(table, as_text(label), log), row[c + 1] if c + 1 < len(row) else None)
-            )
-    everywhere = decimal_marks(raw for _, _, header, raw in pairs if header)
-    for r, c, header, raw in pairs:
-        if header and header.column.name in draft.values:
-            log.problem(grid.place(r, c), f"{header.column.name} is given twice. Delete one line.")
-        elif header:
-            fill(draft, header, raw, grid.place(r, c + 1), log, decimal_of(grid, [raw], everywhere))
-    for r, c, header, raw in pairs:
-        if header is None and not is_blank(raw) and squash(as_text(raw)) not in ("value", "wert"):
-            _unknown(grid, table, r, c, set(draft.values), log)
-    return draft
-
-
-def _is_number(cell: Any) -> bool:
-    try:
-        return isinstance(cell, int | float) or not quantity(str(cell), ".")[1]
-    except CellError:
+def _is_one(left: _Strip, right: _Strip, joined: _Strip) -> bool:
+    if right.labelled and not any(pair.rest for pair in right.pairs):
+        return True
+    if not (left.blocks and right.blocks and joined.blocks):
         return False
+    a, b, both = (strip.blocks[0].head for strip in (left, right, joined))
+    return a.bottom == b.bottom and len(both.names) >= len(a.names) + len(b.names)
+
+
+def _labelled(grid: Grid, found: list[_Strip], log: Log) -> Iterator[Draft]:
+    drafts: dict[Table, Draft] = {}
+    for strip in found:
+        if table := strip.labelled:
+            read_pairs(
+                grid, drafts.setdefault(table, Draft(table, places={"": grid.place()})), strip.pairs, log
+            )
+        elif strip.blocks:
+            above = range(strip.blocks[0].head.top)
+            if lines := [r for r in above if has_figures(cells_of(grid, r, strip.columns))]:
+                say = log.warn if len(lines) > 3 else log.note
+                say(grid.place(lines[0], strip.columns.start), "the figures above the header were not read.")
+    return iter(drafts.values())
+
+
+def _with_units_in_header(grid: Grid, log: Log) -> Grid:
+    """The grid with a row of units moved up into the header, where the reader of traces looks for them."""
+    for r, row in enumerate(grid.rows[:HEADER_ROWS]):
+        columns = range(len(row))
+        if any(may_be_header(cell, log) for cell in row[:20]) and units_row(grid, r + 1, columns):
+            texts = dict(header_at(grid, r, columns, TABLES["traces"], log).texts)
+            units = {c: unit.strip("()[]") for c, unit in units_row(grid, r + 1, columns).items()}
+            header = [
+                f"{cell} ({units[c]})" if c in units and c in texts and "(" not in cell else cell
+                for c, cell in enumerate(row)
+            ]
+            if units.keys() <= texts.keys():
+                return replace(grid, rows=[*grid.rows[:r], header, (), *grid.rows[r + 2 :]])
+    return grid
 
 
 def _bare_list(grid: Grid, log: Log) -> list[Draft] | None:
-    """One column of numbers with no header is a list of masses."""
-    filled = [(c, cell) for row in grid.rows for c, cell in enumerate(row) if not is_blank(cell)]
-    parts = TABLES["parts"]
-    header = match(parts, "mass")
-    if header and len({c for c, _ in filled}) == 1 and all(_is_number(cell) for _, cell in filled):
-        log.note(grid.place(), "a column of numbers with no header was read as the parts' masses.")
-        return list(_lines(grid, parts, 0, {filled[0][0]: header}, log))
-    return None
+    """One column of numbers with no header is a list of masses, if it is a file or sheet of weighings."""
+    parts, found = TABLES["parts"], strips(grid)
+    if len(found) != 1 or len(found[0]) != 1:
+        return None
+    rows, c = range(len(grid.rows)), found[0].start
+    if any(number_in(cell) is None for r in rows for cell in cells_of(grid, r, found[0]).values()):
+        return None
+    log.warn(grid.place(), "a column of numbers with no header was read as the parts' masses.")
+    head = HeaderRow(parts, 0, -1, {c: "mass"}, {c: Header(parts.columns["mass_g"])})
+    return list(read_block(grid, Block(head, found[0], rows, range(0)), log))

@@ -9,9 +9,10 @@ from statistics import median
 from typing import Any
 
 from rotorplan.job.problems import Place
-from rotorplan.job.reading.cells import decimal_marks, decimal_of, fill
+from rotorplan.job.reading.cells import fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, units_of
+from rotorplan.job.reading.quantities import decimal_marks, decimal_of
 from rotorplan.job.tables.stack import Trace
 from rotorplan.job.units import factors
 

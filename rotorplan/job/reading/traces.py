@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rotorplan.job.reading.cells import CellError, as_text, fill, quantity
+from rotorplan.job.reading.cells import as_text, fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, is_ignored, recognise
+from rotorplan.job.reading.quantities import CellError, quantity
 from rotorplan.job.reading.trace_points import ANGLE, READING, TRACES, Cell, Points, cell_at
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.job.tables.stack import KIND_OF

@@ -19,15 +19,23 @@ class Row(Record):
     """Rings of magnets or blades, and the rules for filling them."""
 
     name: str = text("Name of the row.", "row, ring, reihe", required=True)
-    slots: int = integer("Number of slots.", "nuten, plätze", required=True, low=1, high=limits.SLOTS_A_ROW)
+    slots: int = integer(
+        "Number of slots.",
+        "number of slots, no of slots, slot count, nuten, plätze, nutzahl, anzahl nuten",
+        required=True,
+        low=1,
+        high=limits.SLOTS_A_ROW,
+    )
     z_mm: float | None = number(Z_HELP, Z_SPELLINGS)
     radius_mm: float | None = number("Radius of the parts' centres of mass.", "r", positive=True)
-    first_slot_deg: float = angle("Angle of slot 1.", default=0.0)
+    first_slot_deg: float = angle("Angle of slot 1.", "first slot angle, erste nut", default=0.0)
     slot_angles: str | None = text(
         "For unequal spacing: each slot's angle in degrees from first_slot_deg, between spaces.",
         "slot angles deg",
     )
-    nominal_mass_g: float | None = number("Drawing mass of one part.", positive=True)
+    nominal_mass_g: float | None = number(
+        "Drawing mass of one part.", "nominal weight, nennmasse, sollmasse, sollgewicht", positive=True
+    )
     mass_tolerance_g: float | None = number("Drawing tolerance (±) of one part's mass.", positive=True)
     seating_sigma_um: float | None = number(
         "Error in each part's position (standard deviation on each axis).", low=0
@@ -40,7 +48,9 @@ class Row(Record):
         "unbalance angle",
         measured=True,
     )
-    pattern: str | None = text("Types in turn from slot 1: NS, NNSS, or longer names between spaces.")
+    pattern: str | None = text(
+        "Types in turn from slot 1: NS, NNSS, or longer names between spaces.", "muster, polfolge"
+    )
     one_batch: bool = flag("All parts of the row come from one batch.")
     max_opposite_diff_g: float | None = number("Largest mass difference between opposite parts.", low=0)
     max_opposite_diff_gmm: float | None = number("The same, for moment weights.", low=0)
@@ -79,7 +89,7 @@ class Row(Record):
 @table(
     "parts",
     key="id",
-    also="weighings, weighing, magnets, blades, teile, wägungen, schaufeln, magnete",
+    also="weighings, weighing, magnets, blades, teile, wägungen, wägung, wiegeprotokoll, schaufeln, magnete",
     signs="mass_g, moment_gmm, id slot",
 )
 class Part(Record):
@@ -89,41 +99,53 @@ class Part(Record):
         "The part's marking; parts are numbered from 1 if there is no such column.",
         "blade, magnet, part, serial, serial no, serial number, s/n, no, nr, number, blade no, blade id, "
         "blade number, blade s/n, magnet no, magnet id, part no, part id, teil, teil nr, teilenummer, "
-        "schaufel, schaufel nr, magnet nr, seriennummer, name",
+        "schaufel, schaufel nr, magnet nr, seriennummer, name, "
+        "serien nr, nummer, lfd nr, kennung, marking, blade serial, part serial, magnet s/n, item",
         required=True,
     )
     mass_g: float | None = number(
         "Mass. Give this or the moment weight.",
-        "weight, wt, masse, gewicht, pan weight, blade weight, magnet weight, blade mass, magnet mass",
+        "weight, wt, masse, gewicht, pan weight, blade weight, magnet weight, blade mass, magnet mass, "
+        "part mass, part weight, magnetmasse, magnetgewicht, schaufelmasse, schaufelgewicht, teilegewicht",
         positive=True,
         measured=True,
     )
     moment_gmm: float | None = number(
         "Radial moment weight about the rotor's axis.",
-        "moment weight, radial moment, momentgewicht, weight",
+        "moment weight, radial moment, momentgewicht, momentengewicht, radialmoment, weight, gewicht",
         positive=True,
         measured=True,
     )
     tangential_gmm: float | None = number(
-        "Tangential moment, positive towards rising angles.", "tangential moment", measured=True
+        "Tangential moment, positive towards rising angles.",
+        "tangential moment, tangentialmoment",
+        measured=True,
     )
     axial_gmm: float | None = number(
-        "Axial moment about the row's plane, positive towards rising z.", "axial moment", measured=True
+        "Axial moment about the row's plane, positive towards rising z.",
+        "axial moment, axialmoment",
+        measured=True,
     )
     radius_mm: float | None = number(
         "Radius of this part's centre of mass, in place of the row's.", positive=True, measured=True
     )
     type: str | None = text(
-        "Type or polarity, for the row's pattern.", "polarity, pole, typ, polarität, pol", measured=True
+        "Type or polarity, for the row's pattern.",
+        "polarity, pole, typ, polarität, pol, polung",
+        measured=True,
     )
-    batch: str | None = text("Batch or lot.", "lot, charge, los", measured=True)
-    frequency_hz: float | None = number("Natural frequency.", "freq, frequenz", positive=True, measured=True)
+    batch: str | None = text("Batch or lot.", "lot, charge, chargen nr, los", measured=True)
+    frequency_hz: float | None = number(
+        "Natural frequency.", "freq, natural frequency, frequenz, eigenfrequenz", positive=True, measured=True
+    )
     row: str | None = text("The row that it must stay in.", "ring, reihe", refers=("rows",))
     slot: int | None = integer("The slot where it sits now.", "pos, position, nut, platz", low=1)
     rotor: str | None = text("The serial number of the rotor that `kit` gave it to.", "kit")
-    locked: bool = flag("It must stay in that slot.", "lock, fixed, gesperrt, fest")
+    locked: bool = flag("It must stay in that slot.", "lock, fixed, gesperrt, fest, fixiert")
     allowed_slots: str | None = text("The only slots that it may take, such as 1-4 9.")
-    removed: bool = flag("It is scrapped or must come out, and is not fitted again.", "scrap, scrapped")
+    removed: bool = flag(
+        "It is scrapped or must come out, and is not fitted again.", "scrap, scrapped, rejected, ausschuss"
+    )
 
     @property
     def slots_allowed(self) -> set[int] | None:
@@ -163,13 +185,13 @@ class Runout(Record):
 
     on: str = text(
         "The row or component.",
-        "surface, seat, name, location, stelle, fläche",
+        "surface, seat, name, location, stelle, messstelle, fläche, row, component, bauteil",
         required=True,
         refers=("rows", "components"),
     )
     tir_um: float = number(
         "Total indicator reading, which is twice the eccentricity.",
-        "runout, runout tir, rundlauf, schlag",
+        "runout, runout tir, radial runout, rundlauf, rundlauf tir, rundlauffehler, schlag",
         required=True,
         low=0,
         high=20000,
@@ -177,7 +199,7 @@ class Runout(Record):
     )
     high_spot_deg: float = angle(
         "Angle of the high spot.",
-        "high, high point, angle, hochpunkt, winkel",
+        "high, high point, high spot angle, angle, hochpunkt, winkel, winkellage",
         required=True,
         measured=True,
     )

@@ -1,0 +1,140 @@
+"""Lines among a table's own that are no records: totals, statistics and notes."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean, median
+from typing import Any
+
+from rotorplan.job.reading.drafts import Grid, Log
+from rotorplan.job.reading.headers import Header
+from rotorplan.job.reading.quantities import number_in
+from rotorplan.job.units import squash
+
+Line = tuple[int, dict[int, Any]]
+"""A row's number with its filled cells."""
+
+_TOTAL = re.compile(
+    r"(grand |sub-? ?|zwischen)?(totals?|sum|summe|gesamt\w*|insgesamt|σ|∑)([\s:.(\[].*)?", re.DOTALL
+)
+_STATISTICS: dict[str, Callable[[Sequence[float]], float] | None] = {
+    **dict.fromkeys(("mean", "average", "avg", "mittel", "mittelwert", "durchschnitt", "dia"), fmean),
+    **dict.fromkeys(("min", "minimum"), min),
+    **dict.fromkeys(("max", "maximum"), max),
+    "median": median,
+    **dict.fromkeys(("stdev", "stddev", "std", "standarddeviation", "sigma", "standardabweichung", "stabw")),
+    **dict.fromkeys(("count", "anzahl", "range", "spread", "spannweite", "streuung")),
+}
+_NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}|(notes?|remarks?|hinweis|bemerkung|anmerkung)\b", re.I)
+
+
+def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Header], log: Log) -> list[Line]:
+    """The lines that are records. Each of the others is said."""
+    numeric = [c for c, header in headers.items() if header.column.kind == "number"]
+    texts = [c for c, header in headers.items() if header.column.kind == "text"]
+    end = len(lines)
+    while end and (_statistic(lines[end - 1][1]) or not _has_number(lines[end - 1][1], numeric)):
+        end -= 1
+    is_several = len({_statistic(cells) for _, cells in lines[end:]} - {""}) > 1
+    kept: list[Line] = []
+    is_footer = False
+    for k, (r, cells) in enumerate(lines):
+        c, first = next(iter(cells.items()))
+        label = first.strip() if isinstance(first, str) else ""
+        is_apart = bool(kept) and k >= end and (is_footer or r > kept[-1][0] + 1)
+        said = f"the line {label[:40]!r} was skipped."
+        word = _statistic(cells)
+        if label and word and (word == "total" or cells.keys().isdisjoint(set(texts) - {c})):
+            if word == "total" or is_apart or (k >= end and _agrees(word, cells, kept, numeric, is_several)):
+                log.note(grid.place(r, c), said)
+                is_footer = k >= end
+                continue
+            if k >= end:
+                log.warn(
+                    grid.place(r, c),
+                    f"{label!r} was read as a name. If it sums up the lines above, delete it.",
+                )
+        elif (
+            label
+            and not _has_number(cells, numeric)
+            and _is_note(label, cells, kept, is_apart, c in numeric or not end)
+        ):
+            is_sure = is_apart or _NOTE.match(label)
+            (log.note if is_sure else log.warn)(grid.place(r, c), f"{said[:-1]} as a remark.")
+            continue
+        elif k == end - 1 and cells.keys().isdisjoint(texts) and _is_sum(cells, kept, numeric, headers):
+            log.warn(grid.place(r, c), "this is the sum of the lines above, so it was skipped.")
+            continue
+        if cells.keys().isdisjoint(headers):
+            has_figure = any(number_in(cell) is not None for cell in cells.values())
+            message = "this line has nothing in the table's columns, so it was skipped."
+            (log.warn if has_figure else log.note)(grid.place(r, c), message)
+        else:
+            kept.append((r, cells))
+    return kept
+
+
+def _has_number(cells: Mapping[int, Any], numeric: Sequence[int]) -> bool:
+    return any(number_in(cells.get(c)) is not None for c in numeric)
+
+
+def _statistic(cells: Mapping[int, Any]) -> str:
+    """The word that a line of totals or statistics is labelled with."""
+    for cell in cells.values():
+        if isinstance(cell, str) and (len(cells) < 3 or cell is next(iter(cells.values()))):
+            label = cell.strip().casefold()[:60]
+            if _TOTAL.fullmatch(label):
+                return "total"
+            if label[-1:].isdigit():
+                break
+            word = squash(re.sub(r"\W+(mass|weight|masse|gewicht|moment)\b|[(\[].*", "", label))
+            if word in _STATISTICS:
+                return word
+            if number_in(cell) is None:
+                break
+    return ""
+
+
+def _numbers(lines: Sequence[Line], c: int) -> list[float]:
+    mark = "," if any("," in str(cells.get(c)) for _, cells in lines[:20]) else "."
+    return [n for _, cells in lines if (n := number_in(cells.get(c), mark)) is not None]
+
+
+def _agrees(
+    word: str, cells: Mapping[int, Any], above: Sequence[Line], numeric: Sequence[int], is_several: bool
+) -> bool:
+    """Whether a line holds what its word says of the lines above. A part may well be called Max."""
+    function = _STATISTICS[word]
+    if function is None or is_several or not _has_number(cells, numeric):
+        return True
+    for c in numeric:
+        if number_in(cells.get(c)) is not None:
+            *values, own = _numbers([*above, (0, cells)], c)
+            if values and (function is fmean or math.isclose(own, function(values), rel_tol=1e-6)):
+                return True
+    return False
+
+
+def _is_sum(
+    cells: Mapping[int, Any], above: Sequence[Line], numeric: Sequence[int], headers: Mapping[int, Header]
+) -> bool:
+    """A total with no label. Only a weighing is so unlike the others that this cannot be chance."""
+    for c in numeric:
+        if headers[c].column.name in ("mass_g", "moment_gmm") and number_in(cells.get(c)) is not None:
+            *values, own = _numbers([*above, (0, cells)], c)
+            return len(values) > 2 and math.isclose(own, sum(values), rel_tol=1e-3)
+    return False
+
+
+def _is_note(
+    label: str, cells: Mapping[int, Any], above: Sequence[Line], is_apart: bool, is_doubtful: bool
+) -> bool:
+    """A sentence, unlike the names above it. A name with no figure is a record that lacks one."""
+    if _NOTE.match(label) and not re.fullmatch(r"#\S+", label):
+        return True
+    if is_doubtful and not is_apart:
+        return False
+    c = next(iter(cells))
+    words = max((len(str(own.get(c, "")).split()) for _, own in above[-20:]), default=2)
+    is_longer = len(label.split()) > words + (not is_apart)
+    return (is_apart and ":" in label) or (is_longer and (len(cells) == 1 or is_apart))

@@ -1,0 +1,107 @@
+"""A header as people lay it out: on one row or two, with merged cells, and with a row of units below."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from rotorplan.job.columns import Table
+from rotorplan.job.reading.drafts import Grid, Log, is_blank
+from rotorplan.job.reading.headers import Header, recognise, unit_in, units_of
+from rotorplan.job.reading.quantities import number_in
+from rotorplan.job.units import squash
+
+WIDEST = 300
+"""Columns that are searched for headers. Beyond them a column counts as having none."""
+_NO_UNIT = ("", "unit", "units", "einheit", "einheiten", "text", "no", "nr", "na", "ns", "yesno", "yn", "1")
+
+
+@dataclass(frozen=True)
+class HeaderRow:
+    """The header of one table, from row `top` to row `bottom`."""
+
+    table: Table
+    top: int
+    bottom: int
+    texts: Mapping[int, str]
+    headers: Mapping[int, Header]
+
+    @cached_property
+    def names(self) -> set[str]:
+        return {header.column.name for header in self.headers.values()}
+
+    def within(self, columns: range) -> "HeaderRow":
+        texts = {c: text for c, text in self.texts.items() if c in columns}
+        return replace(self, texts=texts, headers={c: h for c, h in self.headers.items() if c in columns})
+
+
+def has_figures(cells: Mapping[int, Any]) -> bool:
+    return any(number_in(cell) is not None and not unit_in(cell) for cell in cells.values())
+
+
+def _texts(grid: Grid, r: int, columns: range) -> dict[int, str]:
+    """The texts of a row; none if it has figures, since then it is no header."""
+    cells = {c: cell for c in columns[:WIDEST] if not is_blank(cell := grid.at(r, c))}
+    return {} if has_figures(cells) else {c: " ".join(str(cell).split()) for c, cell in cells.items()}
+
+
+def units_row(grid: Grid, r: int, columns: range) -> dict[int, str]:
+    """The units on a row that holds nothing else."""
+    texts = _texts(grid, r, columns)
+    is_bracketed = {c for c, text in texts.items() if text[0] + text[-1] in ("()", "[]")}
+    units = {c: text for c, text in texts.items() if squash(text) not in _NO_UNIT or text == '"'}
+    return units if all(unit_in(text) or c in is_bracketed for c, text in units.items()) else {}
+
+
+def header_at(grid: Grid, r: int, columns: range, table: Table, log: Log, floor: int = -1) -> HeaderRow:
+    """The header of a table on row `r`, with the row above or below it where that makes more sense of it.
+
+    Rows up to `floor` belong to an earlier header.
+    """
+    own = _texts(grid, r, columns)
+    options = [_recognised(table, r, r, own, log)]
+    upper = _texts(grid, r - 1, columns) if r - 1 > floor else {}
+    if len(upper) > 1 or (upper and any(s.bottom == r > s.top or s.top == r - 1 for s in grid.merged[:99])):
+        options.append(_joined(table, r - 1, upper, own, log))
+    if (lower := _texts(grid, r + 1, columns)) and not units_row(grid, r + 1, columns):
+        joined = _joined(table, r, own, lower, log)
+        is_better = joined.names >= options[0].names and len(joined.headers) == len(joined.names)
+        if is_better and (len(own) > 1 or _recognised(table, r, r, lower, log).headers != joined.headers):
+            options.append(joined)
+    head = max(options, key=lambda h: (len(h.names), sum(bool(x.unit) for x in h.headers.values())))
+    return _with_units(head, units_row(grid, head.bottom + 1, columns), log)
+
+
+def _recognised(table: Table, top: int, bottom: int, texts: Mapping[int, str], log: Log) -> HeaderRow:
+    headers = {c: header for c, text in texts.items() if (header := recognise(table, text, log))}
+    return HeaderRow(table, top, bottom, texts, headers)
+
+
+def _joined(
+    table: Table, top: int, upper: Mapping[int, str], lower: Mapping[int, str], log: Log
+) -> HeaderRow:
+    """A text of the upper row also stands above the empty cells to its right, as a merged cell does."""
+    texts, group = {}, ""
+    for c in sorted({*upper, *lower}):
+        group = upper.get(c, group)
+        tries = [f"{group} {lower[c]}", f"{lower[c]} {group}", lower[c]] if c in lower else [upper[c]]
+        texts[c] = next((text.strip() for text in tries if recognise(table, text.strip(), log)), tries[-1])
+    return _recognised(table, top, top + 1, texts, log)
+
+
+def _with_units(head: HeaderRow, units: Mapping[int, str], log: Log) -> HeaderRow:
+    """A unit that contradicts its header, or is none of that column's, leaves the header unknown."""
+    if not any(c in head.texts for c in units):
+        return head
+    texts, headers = dict(head.texts), dict(head.headers)
+    for c in units.keys() & texts.keys():
+        header, unit = headers.get(c), unit_in(units[c])
+        known = units_of(header.column) if header else {}
+        if header and unit in known and known.get(header.unit or unit) == known[unit]:
+            headers[c] = replace(header, unit=unit)
+        elif header is None or known:
+            texts[c] = f"{texts[c]} ({units[c].strip('()[]')})"
+            headers.pop(c, None)
+            if not (header and header.unit) and (found := recognise(head.table, texts[c], log)):
+                headers[c] = found
+    return HeaderRow(head.table, head.top, head.bottom + 1, texts, dict(sorted(headers.items())))

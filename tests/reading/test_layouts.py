@@ -1,0 +1,204 @@
+"""Sheets as people lay them out."""
+
+import pytest
+from saved_files import LINES, MASSES, book, masses, refusal, text, warned
+
+from rotorplan import load
+
+HEAD = ["Blade", "Mass (g)"]
+SUM = sum(MASSES.values())
+IN_KG = [[name, mass / 1000] for name, mass in LINES]
+ALIKE = {
+    "titles": [["Weight"], ["Order", 4471], ["Name", "Smith"], [], HEAD, *LINES],
+    "offset": [[], *([None, None, *line] for line in [HEAD, *LINES])],
+    "gaps": [["Blade", None, "Mass (g)"], *(x for a, b in LINES for x in ([], [a, None, b]))],
+    "row of units": [["Blade", "Mass"], ["-", "[kg]"], *IN_KG],
+    "row of units again": [["Blade", "Mass (kg)"], [None, "kg"], *IN_KG],
+    "column of units": [["Blade", "Mass", "Unit"], *([*line, "kg"] for line in IN_KG)],
+    "bare column of units": [["Blade", "Mass"], *([*line, "kg"] for line in IN_KG)],
+    "units in cells": [["Blade", "Mass"], *([a, f"{b} kg"] for a, b in IN_KG)],
+    "two rows": [["Blade", "Weight"], ["No.", "in kg"], *IN_KG],
+    "two rows of words": [["Serial", "Pan"], ["number", "weight (g)"], *LINES],
+    "groups above": [["Identity", "Measured"], HEAD, *LINES],
+    "one header higher": [["Blade", "Measured"], [None, "Mass (g)"], *LINES],
+    "german": [["SCHAUFEL-NR.", "Ist-Gewicht\nin g"], *LINES, ["Summe:", SUM]],
+    "two languages": [["Schaufel / Blade", "Masse / Mass [kg]"], *IN_KG],
+    "statistics": [HEAD, *LINES, ["Min", 35.9], ["Max", 36.4], ["Std. dev.", 0.2], ["Total mass", SUM]],
+    "a true maximum": [HEAD, *LINES, ["Max", 36.4]],
+    "subtotals": [HEAD, *LINES[:2], ["Subtotal", 72.65], *LINES[2:], ["Grand total", SUM]],
+    "notes": [
+        HEAD,
+        LINES[0],
+        ["# weighed again"],
+        *LINES[1:],
+        [],
+        ["Weighed on scale 3"],
+        ["Signed:", "J. S."],
+    ],
+    "page breaks": [HEAD, *LINES[:2], [], HEAD, *LINES[2:]],
+    "side by side": [HEAD * 2, LINES[0] + LINES[2], LINES[1] + LINES[3]],
+    "side by side, apart": [[*HEAD, None, *HEAD], [*LINES[0], None, *LINES[2]], [*LINES[1], None, *LINES[3]]],
+    "line numbers": [["No.", "S/N", "Mass (g)"], *([k, *line] for k, line in enumerate(LINES, 1))],
+    "paperwork": [
+        [*HEAD, "Date", "Checked by", "Remarks"],
+        *([*line, "1.2.25", "QA", "ok"] for line in LINES),
+    ],
+}
+
+
+@pytest.mark.parametrize("layout", ALIKE)
+def test_layouts_read_alike(layout):
+    job = load(book(ALIKE[layout]))
+    assert (masses(job), job.warnings) == (MASSES, ())
+
+
+def test_a_part_may_be_called_max():
+    assert masses(load(book([HEAD, ["Max", 36.4], *LINES])))["Max"] == 36.4
+    job = load(book([HEAD, *LINES, ["Max", 36.3]]))
+    assert masses(job)["Max"] == 36.3
+    assert "'Max' was read as a name" in warned(job)
+
+
+def test_a_run_may_be_called_max():
+    rows = [["run", "probe", "amplitude"], ["zero", "A", 3], ["max", "A", 3], ["min", "B", 3]]
+    assert len(load(book(rows)).tables["readings"]) == 3
+
+
+def test_a_total_with_no_label():
+    job = load(book([["Mass (g)"], *([mass] for mass in MASSES.values()), [SUM]]))
+    assert list(masses(job).values()) == list(MASSES.values())
+    assert "sum of the lines above" in warned(job)
+
+
+@pytest.mark.parametrize("line", [["B5"], ["B5", "about 36 g"], [None, 36.0], ["B5", "n/a"]])
+def test_half_a_line_is_no_note(line):
+    assert "6" in refusal(book([HEAD, *LINES, line])).split(":")[0]
+
+
+def test_a_unit_in_the_title():
+    job = load(book([["Weights in kg"], ["Blade", "Weight"], *IN_KG]))
+    assert masses(job) == MASSES
+    assert masses(load(book([["Rotor of 55 kg"], ["Blade", "Weight"], *LINES]))) == MASSES
+
+
+def test_units_that_disagree():
+    assert "Mass (g) (kg)" in refusal(book([HEAD, [None, "kg"], *LINES]))
+    assert "cell C2" in refusal(book([[*HEAD, "Unit"], ["B1", 36, "kg"]]))
+    assert "both um_pp and mils_pp" in refusal(
+        book([["run", "probe", "amplitude_um_pp", "unit"], ["a", "b", 3, "mils pp"]])
+    )
+    assert "both" in refusal(book([["run", "probe", "unit", "amplitude_um_pp"], ["a", "b", "um pk", 3]]))
+
+
+def test_merged_cells():
+    def merge(sheet):
+        for cells in ("A1:A2", "B1:C1", "D1:D2", "A3:A4"):
+            sheet.merge_cells(cells)
+
+    rows = [["Row", "Magnet", None, "Slot"], [None, "No.", "Mass (g)"], ["R1", "a", 3, 1], [None, "b", 4, 2]]
+    job = load(book(rows, edit=merge))
+    assert [(p.id, p.mass_g, p.row, p.slot) for p in job.parts] == [("a", 3, "R1", 1), ("b", 4, "R1", 2)]
+
+
+def test_a_value_that_is_only_on_the_first_line_of_its_group_is_said():
+    lines = [[f"R{k // 4}" if k % 4 == 0 else None, f"B{k}", 36] for k in range(8)]
+    assert "does not carry" in warned(load(book([["Row", *HEAD], *lines])))
+
+
+def test_a_whole_job_on_one_sheet():
+    rows = [
+        ["Rotor mass", 55, "kg", None, "Bearing", "z (mm)"],
+        ["Operating speed", 550, "Hz", None, "NDE", 120],
+        ["Grade", "G 2,5", None, None, "DE", 663],
+        [],
+        ["Planes"],
+        ["Name", "z (mm)"],
+        ["P1", 25],
+        [],
+        HEAD,
+        *LINES,
+    ]
+    job = load(book(rows))
+    assert (job.rotor.mass_kg, job.rotor.speed_rpm, job.rotor.grade) == (55, 33000, 2.5)
+    assert [(r.name, r.z_mm) for r in (*job.bearings, *job.planes)] == [("NDE", 120), ("DE", 663), ("P1", 25)]
+    assert (masses(job), job.warnings) == (MASSES, ())
+
+
+def test_block_titles_name_the_row_or_are_said():
+    spec = {"rows": [{"name": "R1", "slots": 2}, {"name": "R2", "slots": 2}]}
+    job = load(spec, book([["Row 1"], HEAD, *LINES[:2], [], ["Row 2"], HEAD, *LINES[2:]]))
+    assert [part.row for part in job.parts] == ["R1", "R1", "R2", "R2"]
+    job = load(spec, book([["North"], HEAD, *LINES[:2], [], ["South"], HEAD, *LINES[2:]]))
+    assert "'South' was not read" in warned(job)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [
+            ["Masses in kg"],
+            ["Row \\ Slot", 1, 2, 3, "Total"],
+            ["R1", 0.011, 0.012, 0.013],
+            ["R2", 0.021, 0.022, 0.023],
+        ],
+        [
+            ["Weights (g)"],
+            [None, "Slot 1", "Slot 2", "Slot 3"],
+            ["R1", 11, 12, 13],
+            ["R2", 21, 22, 23],
+            ["Sum", 32],
+        ],
+        [["Slot", "R1 (g)", "R2 (g)"], [1, 11, 21], [2, 12, 22], [3, 13, 23]],
+        [["Gewichte in g"], ["Nut", "Reihe 1", "Reihe 2"], [1, 11, 21], [2, 12, 22], [3, 13, 23]],
+    ],
+)
+@pytest.mark.parametrize("sheet", ["Sheet1", "weighings"])
+def test_a_grid_of_rows_by_slots(rows, sheet):
+    job = load({"rows": [{"name": "R1", "slots": 3}, {"name": "R2", "slots": 3}]}, book({sheet: rows}))
+    assert {(p.row, p.slot): p.mass_g for p in job.parts} == {
+        (f"R{r}", s): 10 * r + s for r in (1, 2) for s in (1, 2, 3)
+    }
+    assert not job.warnings
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Name", "Rotor"], ["Mass (kg)", 55], ["Speed (rpm)", 3000]],
+        [["Bezeichnung", "G"], ["Masse", 55000, "g"], ["Drehzahl", 50, "Hz"]],
+        [["Item", "Unit", "Value"], ["Mass", "g", 55000], ["Speed", "1/min", 3000]],
+        [["Mass (kg):", None, 55], ["Speed (rpm):", None, 3000]],
+        [["Mass (kg)", 55, None, "Speed (rpm)", 3000]],
+        [["Mass (kg)", "Speed (rpm)"], [55, 3000]],
+        [["Name", "Mass", "Speed"], [None, "g", "Hz"], ["Rotor", 55000, 50]],
+    ],
+)
+def test_labels_and_values(rows):
+    job = load(book({"rotor": rows}))
+    assert (job.rotor.mass_kg, job.rotor.speed_rpm, job.warnings) == (55, 3000, ())
+
+
+def test_what_stands_beside_a_labelled_value_counts():
+    assert "cell C1" in refusal(book({"rotor": [["Mass", 55, "t"]]}))
+    assert "cell C1" in refusal(book({"rotor": [["Mass (kg)", 55, "lb"]]}))
+    assert "'60' was not read" in warned(load(book({"rotor": [["Mass (kg)", 55, 60]]})))
+
+
+def test_other_sheets():
+    job = load(book({"Notes": [["Weighed on scale 3"]], "Data": [HEAD, *LINES], "Air": [["x", 1], ["y", 2]]}))
+    assert masses(job) == MASSES
+    assert "sheet Notes" in " ".join(job.notes)
+    assert "sheet Air" in warned(job)
+    assert "both hold parts" in warned(load(book({"New": [HEAD, *LINES], "Old": [HEAD, ["B9", 36]]})))
+
+
+@pytest.mark.parametrize("name", ["bearngs", "Bearing data", "Lager HP"])
+def test_a_sheet_name_that_is_nearly_a_table(name):
+    job = load(book({name: [["name", "z_mm"], ["A", 0], ["B", 500]], "parts": [HEAD, *LINES]}))
+    assert len(job.bearings) == 2
+
+
+def test_traces_with_a_row_of_units():
+    lines = "\n".join(f"seat,{90 * k},0.00{k}" for k in range(4))
+    job = load(text("a.csv", f"Surface,Angle,Reading\n,deg,mm\n{lines}"))
+    assert [trace.reading_um for trace in job.tables["traces"]] == [0, 1, 2, 3]
