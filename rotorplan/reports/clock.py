@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from rotorplan.job.model import Job
 from rotorplan.job.tables.stack import Stacking, Stage
+from rotorplan.mechanics.stack.model import not_known
 from rotorplan.reports.description import (
     Block,
     Facts,
@@ -35,10 +35,10 @@ def clock_report(clocking: Clocking, assessment: Assessment | None, seed: int, i
     """`assessment` is None for a stack with no masses."""
     job, has_mass = clocking.job, assessment is not None
     sections = [_search_section(clocking, has_mass)]
-    data: dict[str, Any] = {"bearings": [], "not_known": list(_not_known(job))}
+    data: dict[str, Any] = {"bearings": [], "not_known": list(not_known(job))}
     verdict = None
     if assessment:
-        unknown = (*data["not_known"], *assessment.stackup.unknown)
+        unknown = tuple(dict.fromkeys((*data["not_known"], *assessment.stackup.unknown)))
         assessment = replace(assessment, stackup=replace(assessment.stackup, unknown=unknown))
         whole = stackup_data(job, assessment, ())
         data = {name: whole[name] for name in _FROM_STACKUP if name in whole}
@@ -63,21 +63,6 @@ def _headline(clocking: Clocking, assessment: Assessment | None) -> str:
         return f"{none} the runout limit; this one comes nearest."
     lead = f"The build of least {clocking.objective} is {proof}. Its worst top is {best.runout_um:.1f} µm off the axis."
     return f"{lead} {headline(assessment)}" if assessment else lead
-
-
-def _not_known(job: Job) -> Iterator[str]:
-    stages = job.all(Stage)
-    has_mass = any(stage.mass_kg for stage in stages)
-    gaps = {
-        "the runout gauge's error (rotor.runout_sigma_um)": job.rotor.runout_sigma_um is None
-        and not job.runouts,
-        "how well a joint seats (stacking.joint_sigma_um)": job.one(Stacking).joint_sigma_um is None,
-        "a stage's own unbalance (stages.unbalance_gmm)": has_mass
-        and any(s.unbalance_gmm is None for s in stages),
-        "the couple of a stage's tilt (stages.polar_kg_m2)": has_mass
-        and any(s.polar_kg_m2 is None for s in stages),
-    }
-    return (phrase for phrase, is_gap in gaps.items() if is_gap)
 
 
 def _warnings(clocking: Clocking) -> Iterator[str]:
@@ -151,7 +136,7 @@ def _search_section(clocking: Clocking, has_mass: bool) -> Section:
         named = [("this one" if one == best else "", one) for one in clocking.trade]
         blocks.append(_builds("Runout against unbalance (found, not proved)", named, has_mass, parts_too))
         blocks.append(Figure("Runout against unbalance", partial(_trade_plot, clocking), wide=True))
-    if not has_mass and (unknown := list(_not_known(job))):
+    if not has_mass and (unknown := list(not_known(job))):
         blocks.append(Text(f"Not known, and so not counted: {'; '.join(unknown)}.", "note"))
     return Section("The search", blocks, "Search")
 

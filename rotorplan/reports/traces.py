@@ -7,9 +7,9 @@ from typing import Any
 
 from rotorplan.job.problems import Place, Problem
 from rotorplan.job.tables.rotor import Component
-from rotorplan.job.tables.stack import Stacking
+from rotorplan.job.tables.stack import Stacking, Stage
 from rotorplan.mechanics.sources import RADIUS_95
-from rotorplan.mechanics.traces.datum import Referred
+from rotorplan.mechanics.traces.datum import Referred, topmost
 from rotorplan.mechanics.traces.seating import Seating, tilt_inertia_gmm2
 from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, Reading, owners
 from rotorplan.mechanics.vectors import angle_deg
@@ -139,7 +139,10 @@ def _doubts(reading: Reading, closure_um: float | None) -> Iterator[str]:
             "is only the gauge's. Read it every 30° or 45°."
         )
     if fit.outlier_deg is not None:
-        yield f"{reading.name} jumps at {fit.outlier_deg:.1f}°. If that is a keyway or dirt, delete those readings."
+        yield (
+            f"{reading.name} jumps at {fit.outlier_deg:.1f}°. If that is a keyway, dirt or a slip of the pen, "
+            "correct or delete those readings."
+        )
     if 0 < tir_um < TOO_GOOD_UM:
         yield f"{reading.name} has a TIR of only {tir_um:.2g} µm. If it is in mm or inches, state the unit."
 
@@ -155,6 +158,13 @@ def trace_warnings(seating: Seating) -> Iterator[str]:
     for station in dict.fromkeys(one.reading.surface.on for one in found.stations):
         if close := get_close_matches(station, owners(job), n=1, cutoff=0.8):
             yield f"{station} is taken as a station on the bare shaft. If it is {close[0]}, correct its name."
+    for stage in job.all(Stage):
+        top, bore = (topmost(found.by_owner[stage.label], kinds) for kinds in (SPIGOTS, ["bore"]))
+        if top and bore and top is not bore and top.z_mm == bore.z_mm:
+            yield (
+                f"{stage.label} has an outer and a bore trace, and the outer is taken as its top spigot. If the "
+                "bore locates a joint, call it base-bore, or give each its z_mm."
+            )
     for item in seating.items:
         if found.on(item.name, FACES) + found.on(item.name, FACES, True) and not tilt_inertia_gmm2(job, item):
             needs = (

@@ -221,3 +221,31 @@ def test_a_plan_clocks_and_reads_back(tmp_path):
     result.save(tmp_path / "plan.xlsx")
     for again, planned in zip(stackup(tmp_path / "plan.xlsx")["bearings"], result["bearings"], strict=True):
         assert vector_of(again) == pytest.approx(vector_of(planned))
+
+
+@pytest.mark.parametrize(
+    ("label", "on", "kind"),
+    [
+        ("Disc", "disc", "outer"),
+        ("Disc Bore", "disc", "bore"),
+        ("Bohrung disc", "disc", "bore"),
+        ("shaft bore", "shaft", "bore"),
+        ("shoulder (back face)", "shoulder", "bottom-face"),
+        ("seal surface", "seal surface", "outer"),
+    ],
+)
+def test_a_kind_in_a_label_is_never_lost(label, on, kind):
+    rotor = {"mass_kg": 30, "cm_z_mm": 220}
+    named, spelled = (
+        stack_up(load({"rotor": rotor, "bearings": BEARINGS, "components": [DISC], "traces": [line]}), {})
+        for where in [{"z_mm": 150, "diameter_mm": 80}]
+        for line in (trace(label, 3j, **where), trace(on, 3j, kind=kind, **where))
+    )
+    assert named.sources == spelled.sources
+
+
+def test_a_plan_says_whether_its_clocking_is_proved():
+    assert (
+        "The clocking of the components for the least unbalance is optimal (proved)."
+        in plan(blower(0))["notes"]
+    )

@@ -344,3 +344,23 @@ def test_bad_stacks(change, built, words):
     stack[1] |= change
     with pytest.raises(InputError, match=words):
         clock({"stages": stack, "built": built})
+
+
+def test_a_stage_is_located_by_its_highest_spigot():
+    stack = stages(2, 6, 6, 6)
+    plain = clock({"stages": stack})
+    top = {"on": "S1", "z_mm": stack[0]["height_mm"], "kind": "bore", "tir_um": stack[0].pop("radial_tir_um")}
+    top["high_spot_deg"] = (stack[0].pop("radial_high_deg") + 180) % 360
+    body = [{"on": "S1", "z_mm": 10, "kind": k, "tir_um": 90, "high_spot_deg": 5} for k in ("outer", "bore")]
+    result = clock({"stages": stack, "surfaces": [top, *body]})
+    assert turns(result) == turns(plain)
+    assert result["best"][0]["unbalance_gmm"] == pytest.approx(plain["best"][0]["unbalance_gmm"])
+    assert len(set(result["not_known"])) == len(result["not_known"])
+    with pytest.raises(InputError, match="from the stage's base"):
+        clock({"stages": stack, "surfaces": [top | {"z_mm": 400}]})
+
+
+@pytest.mark.parametrize(("count", "status"), [(3, "optimal (proved)"), (12, "not proved")])
+def test_a_plan_says_whether_its_stack_is_proved(count, status):
+    notes = plan({"rotor": {"speed_rpm": 3000, "grade": 6.3}, "stages": stages(1, *[36] * count)})["notes"]
+    assert any("clocking of the stack" in note and status in note for note in notes)

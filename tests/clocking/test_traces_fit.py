@@ -83,3 +83,17 @@ def test_a_keyway_is_found():
 def test_a_trace_that_cannot_be_fitted_is_named(angles, words):
     with pytest.raises(InputError, match=f"seat.*{words}"):
         fitted(angles, range(len(angles)))
+
+
+@pytest.mark.parametrize("count", [8, 12, 24])
+def test_a_slip_of_the_pen_is_found_and_lobes_are_none(count):
+    angles, rng = np.arange(count) * 360 / count, np.random.default_rng(count)
+    for _ in range(20):
+        lobes = 3 * np.cos(np.radians(3 * angles + rng.uniform(0, 360)))
+        assert (
+            fitted(angles, np.round(wave(angles, 2j, 1) + lobes + rng.normal(0, 0.5, count))).outlier_deg
+            is None
+        )
+    readings = np.round(wave(angles, 5j, 1), 1)
+    readings[2] *= 10
+    assert fitted(angles, readings).outlier_deg == angles[2]

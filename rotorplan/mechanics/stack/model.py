@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.stack import Stacking
+from rotorplan.job.tables.stack import Stacking, Stage
 from rotorplan.mechanics.sources import RADIUS_95, Source, Weighting, stated, weight_of
 from rotorplan.mechanics.stack.parts import Level, StagePart, levels_of, stated_build
 from rotorplan.mechanics.traces.seating import G_MM2_PER_KG_M2, shared_error
@@ -136,6 +136,22 @@ def marks(clocking_deg: Sequence[float]) -> Complexes:
 
 def stack_of(job: Job, levels: Sequence[Level], parts: Sequence[StagePart]) -> Stack:
     return Stack(levels, parts, job.one(Stacking).joint_sigma_um or 0)
+
+
+def not_known(job: Job) -> Iterator[str]:
+    """What the job leaves out of a stack's unbalance and its uncertainty."""
+    stages = job.all(Stage)
+    has_mass = any(stage.mass_kg for stage in stages)
+    gaps = {
+        "the runout gauge's error (rotor.runout_sigma_um)": job.rotor.runout_sigma_um is None
+        and not job.runouts,
+        "how well a joint seats (stacking.joint_sigma_um)": job.one(Stacking).joint_sigma_um is None,
+        "a stage's own unbalance (stages.unbalance_gmm)": has_mass
+        and any(s.unbalance_gmm is None for s in stages),
+        "the couple of a stage's tilt (stages.polar_kg_m2)": has_mass
+        and any(s.polar_kg_m2 is None for s in stages),
+    }
+    return (phrase for phrase, is_gap in gaps.items() if is_gap)
 
 
 def stack_sources(job: Job) -> list[Source]:

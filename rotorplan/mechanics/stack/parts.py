@@ -7,6 +7,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, Problem, listing, refuse, suggestion
 from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.stack import Built, Planned, Stage
+from rotorplan.mechanics.traces.datum import Referred, topmost
 from rotorplan.mechanics.traces.surfaces import SPIGOTS, Sum
 from rotorplan.mechanics.traces.survey import Survey, survey
 
@@ -101,27 +102,28 @@ def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[Problem]:
             yield stage.problem("mass_kg", f"stage {stage.label} has no mass_kg, and others have. Enter it.")
 
 
+def _top(stage: Stage, found: Survey, columns: str, kinds: Sequence[str]) -> Referred:
+    if (read := topmost(found.by_owner[stage.label], kinds)) is None:
+        message = (
+            f"stage {stage.label} has no {columns} runout. Give {columns}_tir_um and {columns}_high_deg, "
+            f"or a trace of kind {' or '.join(kinds)}."
+        )
+        raise InputError(stage.problem(f"{columns}_tir_um", message))
+    return read
+
+
 def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
-    spigots, faces = found.on(stage.label, SPIGOTS), found.on(stage.label, ["face"])
-    for read, columns, kind in ((spigots, "radial", "outer or bore"), (faces, "face", "face")):
-        if not read:
-            raise InputError(
-                stage.problem(
-                    f"{columns}_tir_um",
-                    f"stage {stage.label} has no {columns} runout. Give {columns}_tir_um and "
-                    f"{columns}_high_deg, or a trace of kind {kind}.",
-                )
-            )
+    spigot, face = _top(stage, found, "radial", SPIGOTS), _top(stage, found, "face", ["face"])
     count = stage.positions or 1
     holes = sorted(set(map(int, words(stage.allowed_holes)))) or list(range(1, count + 1))
     if is_first or stage.clocking_deg is not None:
         holes = [round((stage.clocking_deg or 0) * count / 360) % count + 1]
     return StagePart(
         stage,
-        found.mean(stage.label, SPIGOTS),
-        found.mean(stage.label, ["face"]),
-        faces[0].reading.surface.diameter_mm or 0,
-        spigots[0].reading.surface.kind == "bore",
+        spigot.found,
+        face.found,
+        face.reading.surface.diameter_mm or 0,
+        spigot.reading.surface.kind == "bore",
         tuple(holes),
         not any(one.is_over_limit for one in found.by_owner[stage.label] if not one.reading.surface.built),
     )
@@ -130,7 +132,7 @@ def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
 def _as_built(job: Job, level: Level, found: Survey) -> Level:
     """A stage is built once its line in the built table has a hole or a part, or it was read on the stack."""
     line = next((b for b in job.all(Built) if b.stage == level.name), Built(stage=level.name))
-    offset, slope = (found.mean(level.name, kinds, built=True) for kinds in (SPIGOTS, ["face"]))
+    offset, slope = (topmost(found.by_owner[level.name], kinds, built=True) for kinds in (SPIGOTS, ["face"]))
     if not (line.hole or line.part or offset or slope):
         return level
     planned = next((p for p in job.all(Planned) if p.stage == level.name), None)
@@ -147,7 +149,7 @@ def _as_built(job: Job, level: Level, found: Survey) -> Level:
         message = f"found hole {hole}, but stage {level.name} has {part.stage.positions or 1}. Correct it."
         raise InputError(line.problem("hole", message))
     part = replace(part, holes=(hole,) if hole else part.holes)
-    return Level(level.name, (part,), True, offset or None, slope or None)
+    return Level(level.name, (part,), True, offset.found if offset else None, slope.found if slope else None)
 
 
 def _named(level: Level, name: str | None, line: Built | Planned) -> StagePart:

@@ -4,12 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rotorplan.mechanics.traces.surfaces import (
-    BASES,
-    FACES,
-    Reading,
-    Sum,
-)
+from rotorplan.mechanics.traces.surfaces import BASES, FACES, Reading, Sum
 
 
 @dataclass(frozen=True)
@@ -69,6 +64,14 @@ AS_READ = Datum("as read", Sum(), Sum())
 
 def first_of(readings: Sequence[Reading], kinds: Sequence[str]) -> Reading | None:
     return next((r for kind in kinds for r in readings if r.surface.kind == kind), None)
+
+
+def topmost(surfaces: Sequence[Referred], kinds: Sequence[str], built: bool = False) -> Referred | None:
+    """What locates the next stage: the highest of these kinds, and of two at one height the first kind."""
+    own = (one for kind in kinds for one in surfaces if one.reading.surface.kind == kind)
+    return max(
+        (one for one in own if one.reading.surface.built == built), key=lambda one: one.z_mm, default=None
+    )
 
 
 def base_of(readings: Sequence[Reading], z_mm: float) -> Datum:

@@ -89,12 +89,19 @@ def fit_trace(name: str, records: tuple[Trace, ...]) -> Fit:
         drift_um=float(again.mean()) if again.size else None,
         scatter_um=scatter,
         step_um=step_um,
-        outlier_deg=_outlier(angles, left, step_um),
+        outlier_deg=_jump(angles, left, step_um)
+        if len(angles) >= DENSE
+        else _slip(angles, readings, step_um),
     )
 
 
 def _refusal(records: Sequence[Trace], message: str) -> InputError:
     return InputError(records[-1].problem("angle_deg", message))
+
+
+def _design(theta: Floats, orders: int) -> Floats:
+    waves = np.exp(1j * np.outer(theta, np.arange(1, orders + 1)))
+    return np.column_stack([np.ones(len(theta)), waves.real, waves.imag])
 
 
 def _harmonics(
@@ -103,8 +110,7 @@ def _harmonics(
     """Form is fitted along with the first harmonic, as it would leak into it at unequal angles."""
     count = len(theta)
     orders = 1 if count < 5 else max(2, min(MOST_HARMONICS, count // 4, int(180 / gaps.max())))
-    waves = np.exp(1j * np.outer(theta, np.arange(1, orders + 1)))
-    design = np.column_stack([np.ones(count), waves.real, waves.imag])
+    design = _design(theta, orders)
     inverse = np.linalg.pinv(design)
     found = inverse @ readings
     found[np.abs(found) < 1e-12 * np.abs(readings).max()] = 0
@@ -123,8 +129,20 @@ def _harmonics(
     return found[0], harmonics, left, math.sqrt(variance) * widening
 
 
-def _outlier(angles: Floats, left: Floats, step_um: float) -> float | None:
+def _jump(angles: Floats, left: Floats, step_um: float) -> float | None:
     """Where a long trace has a reading far from its neighbours, as at a keyway or a speck of dirt."""
     usual = max(1.5 * float(np.median(np.abs(left))), step_um, 0.1)
-    is_out = len(angles) >= DENSE and np.abs(left).max() > 8 * usual
+    is_out = np.abs(left).max() > 8 * usual
     return float(angles[np.abs(left).argmax()]) if is_out else None
+
+
+def _slip(angles: Floats, readings: Floats, step_um: float) -> float | None:
+    """Where a short trace has a reading that misses the curve of the others by more than their whole TIR."""
+    design = _design(np.radians(angles), 2)
+    for k in range(len(angles)) if len(angles) >= 8 else ():
+        others, rows = np.delete(readings, k), np.delete(design, k, axis=0)
+        found = np.linalg.lstsq(rows, others, rcond=None)[0]
+        usual = max(float(np.abs(others - rows @ found).max()), step_um, 0.2)
+        if abs(readings[k] - design[k] @ found) > max(float(np.ptp(others)), 10 * usual):
+            return float(angles[k])
+    return None

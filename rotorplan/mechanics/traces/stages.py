@@ -6,16 +6,11 @@ from dataclasses import replace
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.job.tables.stack import Built, OnSurface, Planned, Stage
-from rotorplan.mechanics.traces.datum import AS_READ, Referred, base_of, first_of
-from rotorplan.mechanics.traces.surfaces import (
-    BASES,
-    SPIGOTS,
-    Reading,
-    Sum,
-    described,
-    stated_reading,
-    twice,
-)
+from rotorplan.mechanics.traces.datum import AS_READ, Referred, base_of, first_of, topmost
+from rotorplan.mechanics.traces.surfaces import BASES, SPIGOTS, Reading, Sum, described, stated_reading, twice
+
+SPIGOT_MM = 30
+"""How far a surface may stand out beyond its stage's faces."""
 
 
 def stage_surfaces(job: Job, readings: Sequence[Reading]) -> Iterator[tuple[str, list[Referred]]]:
@@ -43,18 +38,22 @@ def stage_surfaces(job: Job, readings: Sequence[Reading]) -> Iterator[tuple[str,
             used = line.part or next((p.part for p in job.all(Planned) if p.stage == name), None)
             stage = next((one for one in candidates if one.part == used), candidates[0])
             # It is read on the stack where it was read loose.
-            loose = {one.reading.surface.kind: one.reading.surface for one in found[stage.label]}
-            stage = replace(stage, face_diameter_mm=loose["face"].diameter_mm) if "face" in loose else stage
-            on_stack += _stated(job, stage, line, own, is_bore="bore" in loose and "outer" not in loose)
+            spigot, face = (topmost(found[stage.label], kinds) for kinds in (SPIGOTS, ["face"]))
+            stage = replace(stage, face_diameter_mm=face.reading.surface.diameter_mm) if face else stage
+            is_bore = spigot is not None and spigot.reading.surface.kind == "bore"
+            on_stack += _stated(job, stage, line, own, is_bore)
         found.setdefault(name, []).extend(on_stack)
         z_mm += height_mm
     return iter(found.items())
 
 
 def _height(reading: Reading, height_mm: float) -> float:
-    if reading.surface.z_mm is not None:
-        return reading.surface.z_mm
-    return 0 if reading.surface.kind in (*BASES, "bottom-face") else height_mm
+    if (z_mm := reading.surface.z_mm) is None:
+        return 0 if reading.surface.kind in (*BASES, "bottom-face") else height_mm
+    if abs(z_mm - height_mm / 2) > height_mm / 2 + SPIGOT_MM:
+        message = f"{reading.name} is off its stage, which is {height_mm:g} mm high. Count z_mm from the stage's base."
+        raise InputError(reading.record.problem("z_mm", message))
+    return z_mm
 
 
 def _stated(

@@ -1,6 +1,7 @@
 """Every surface that was read, whether as a trace or as a TIR and high spot, and sums of such readings."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
@@ -98,10 +99,21 @@ def owners(job: Job) -> list[str]:
 
 
 def _split(record: S, known: Sequence[str]) -> S:
-    """A label such as "S1 top face" is a name and a kind."""
-    for name in () if record.on in known or record.kind != "outer" else sorted(known, key=len, reverse=True):
-        if record.on.startswith(name) and (kind := KIND_OF.get(squash(record.on[len(name) :]))):
-            return replace(record, on=name, kind=kind)
+    """A label such as "S1 top face" is a name and a kind. To miss the kind would turn a bore by 180°."""
+    label = squash(record.on)
+    if record.on in known:
+        return record
+    if len(same := [name for name in known if squash(name) == label]) == 1:
+        return replace(record, on=same[0])
+    if record.kind != "outer":
+        return record
+    for name in sorted(known, key=lambda name: (name in record.on, len(name)), reverse=True):
+        for rest in (label.removeprefix(squash(name)), label.removesuffix(squash(name))):
+            if rest != label and rest in KIND_OF:
+                return replace(record, on=name, kind=KIND_OF[rest])
+    for word in re.finditer(r"[^\W_]+", record.on):  # A station of the shaft, such as "shoulder face".
+        if (kind := KIND_OF.get(squash(record.on[word.start() :]), "")) in (*FACES, "bore"):
+            return replace(record, on=record.on[: word.start()].strip(" ,(-_") or record.on, kind=kind)
     return record
 
 

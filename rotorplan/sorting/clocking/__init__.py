@@ -1,5 +1,7 @@
 """Turning the stages of a stack, and the components of a rotor, on their joints."""
 
+from dataclasses import replace
+
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Measured
 from rotorplan.job.tables.stack import Stage
@@ -16,9 +18,21 @@ def clocked(job: Job, seed: int) -> Job:
     if job.all(Stage):
         from rotorplan.sorting.clocking.stacks import clock_stack
 
-        job = clock_stack(job, "unbalance", seed, with_trade=False).job
+        stack = clock_stack(job, "unbalance", seed, with_trade=False)
+        job = _with_status(stack.job, "the stack", stack.is_proved) if stack.builds > 1 else stack.job
     if any((c.positions or 1) > 1 and c.clocking_deg is None for c in job.components):
         from rotorplan.sorting.clocking.components import clock_components
 
-        job = clock_components(job, seed)
+        turned, is_proved = clock_components(job, seed)
+        job = (
+            job if turned.components == job.components else _with_status(turned, "the components", is_proved)
+        )
     return job
+
+
+def _with_status(job: Job, what: str, is_proved: bool) -> Job:
+    status = "optimal (proved)" if is_proved else "feasible (the best found, and not proved)"
+    before = " before the rows are sorted" if job.rows else ""
+    return replace(
+        job, notes=(*job.notes, f"The clocking of {what} for the least unbalance{before} is {status}.")
+    )

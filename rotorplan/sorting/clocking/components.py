@@ -24,8 +24,11 @@ def _turned(job: Job, degrees: dict[str, float]) -> Job:
     )
 
 
-def clock_components(job: Job, seed: int) -> Job:
-    """The job with the clockings that use the least of any limit. One that was read as fitted stays."""
+def clock_components(job: Job, seed: int) -> tuple[Job, bool]:
+    """The job with the clockings that use the least of any limit, and whether that is proved.
+
+    One that was read as fitted stays.
+    """
     seating = Seating(job) if has_surfaces(job) else None
     free = [
         c
@@ -50,6 +53,6 @@ def clock_components(job: Job, seed: int) -> Job:
             Joint(np.ones(count, complex), np.outer(np.exp(2j * np.pi * np.arange(count) / count), own))
         )
     best = Best(Problem(start, joints, len(wanted)), 1)
-    solve(best, WORK, np.random.default_rng(seed), Effort())
+    is_proved = solve(best, WORK, np.random.default_rng(seed), Effort())
     chosen = zip(free, best.choices[0].tolist(), strict=True)
-    return _turned(job, {c.name: 360 * option / (c.positions or 1) for c, option in chosen})
+    return _turned(job, {c.name: 360 * option / (c.positions or 1) for c, option in chosen}), is_proved
