@@ -22,6 +22,14 @@ ALIKE = {
     "groups above": [["Identity", "Measured"], HEAD, *LINES],
     "one header higher": [["Blade", "Measured"], [None, "Mass (g)"], *LINES],
     "german": [["SCHAUFEL-NR.", "Ist-Gewicht\nin g"], *LINES, ["Summe:", SUM]],
+    "row of dashes": [HEAD, ["-", "-"], *LINES],
+    "nominal beside actual": [
+        [None, "Nominal", "Actual"],
+        [*HEAD, HEAD[1]],
+        *([a, None, b] for a, b in LINES),
+    ],
+    "settings below": [HEAD, *LINES, ["Nominal mass:", 36.25], [], ["Check weight", 50]],
+    "a panel beside": [[*HEAD, None, "Mean", 36.2], [*LINES[0], None, "Max", 37], *LINES[1:]],
     "two languages": [["Schaufel / Blade", "Masse / Mass [kg]"], *IN_KG],
     "statistics": [HEAD, *LINES, ["Min", 35.9], ["Max", 36.4], ["Std. dev.", 0.2], ["Total mass", SUM]],
     "a true maximum": [HEAD, *LINES, ["Max", 36.4]],
@@ -57,6 +65,32 @@ def test_a_part_may_be_called_max():
     job = load(book([HEAD, *LINES, ["Max", 36.3]]))
     assert masses(job)["Max"] == 36.3
     assert "'Max' was read as a name" in warned(job)
+
+
+def test_a_plane_may_be_called_mittel():
+    rows = [["Ebene", "z (mm)"], ["Links", 0], ["Rechts", 500], [], ["Mittel", 250]]
+    assert len(load(book(rows)).planes) == 3
+
+
+def test_a_word_above_a_header_may_change_its_meaning():
+    assert "mass_g" in refusal(book([["Blade", "Deviation"], [None, "mass (g)"], ["a", 0.3]]))
+    rows = [[None, "Before coating", "After coating"], [*HEAD, HEAD[1]], ["a", 36, 37]]
+    assert '--column mass_g="Mass (g) After coating"' in refusal(book(rows))
+    assert masses(load("w.xlsx", columns={"Mass (g) After coating": "mass_g"})) == {"a": 37}
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([HEAD, *LINES, [], ["Master", 36.2]], "'Master' was read as a name"),
+        ([[*HEAD, "Remarks"], ["a", 36, "chipped, scrap"]], "column named removed"),
+        ([["Radius (mm)", 55], [], HEAD, *LINES], "above the table were not read"),
+        ({"parts": [HEAD, *LINES], "calc": [[1.5], [2.5]]}, "sheet calc: no table"),
+        ([[36.2], [36.3]], "read as the parts' masses"),
+    ],
+)
+def test_what_may_matter_is_a_warning(rows, words):
+    assert words in warned(load(book(rows)))
 
 
 def test_a_run_may_be_called_max():
@@ -148,6 +182,7 @@ def test_block_titles_name_the_row_or_are_said():
             ["R2", 21, 22, 23],
             ["Sum", 32],
         ],
+        [["Row", "Slot"], ["(g)", 1, 2, 3], ["R1", 11, 12, 13], ["(g)", 1, 2, 3], ["R2", 21, 22, 23]],
         [["Slot", "R1 (g)", "R2 (g)"], [1, 11, 21], [2, 12, 22], [3, 13, 23]],
         [["Gewichte in g"], ["Nut", "Reihe 1", "Reihe 2"], [1, 11, 21], [2, 12, 22], [3, 13, 23]],
     ],
@@ -184,6 +219,14 @@ def test_what_stands_beside_a_labelled_value_counts():
     assert "'60' was not read" in warned(load(book({"rotor": [["Mass (kg)", 55, 60]]})))
 
 
+def test_a_label_that_starts_with_a_digit():
+    assert load(book({"rotor": [["1st critical speed (rpm)", 9000]]})).rotor.first_critical_rpm == 9000
+
+
+def test_a_grid_of_something_else_is_no_weighing():
+    assert "no known table" in refusal(book([["Frequencies (Hz)"], ["Row", 1, 2, 3], ["R1", 11, 12, 13]]))
+
+
 def test_other_sheets():
     job = load(book({"Notes": [["Weighed on scale 3"]], "Data": [HEAD, *LINES], "Air": [["x", 1], ["y", 2]]}))
     assert masses(job) == MASSES
@@ -198,7 +241,20 @@ def test_a_sheet_name_that_is_nearly_a_table(name):
     assert len(job.bearings) == 2
 
 
-def test_traces_with_a_row_of_units():
-    lines = "\n".join(f"seat,{90 * k},0.00{k}" for k in range(4))
-    job = load(text("a.csv", f"Surface,Angle,Reading\n,deg,mm\n{lines}"))
-    assert [trace.reading_um for trace in job.tables["traces"]] == [0, 1, 2, 3]
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Part,Surface,Angle,Reading\n-,-,deg,mm\n" + "\n".join(f"A,bore,{90 * k},0.00{k}" for k in range(4)),
+        "Surface,Part,0,90,180,270\n,,mm,mm,mm,mm\nbore,A,0,0.001,0.002,0.003\nTotal,,0,1,2,3",
+    ],
+)
+def test_traces_with_a_row_of_units(content):
+    traces = load(text("a.csv", content)).tables["traces"]
+    assert [(t.on, t.kind, t.reading_um) for t in traces] == [("A", "bore", k) for k in range(4)]
+
+
+def test_traces_with_a_merged_kind_or_a_split_number():
+    rows = [["on", "kind", "angle", "reading_um"], *(["A", "bore", 90 * k, k] for k in range(4))]
+    job = load(book(rows, edit=lambda sheet: sheet.merge_cells("B2:B5")))
+    assert {trace.kind for trace in job.tables["traces"]} == {"bore"}
+    assert "decimal comma" in refusal(text("a.csv", "on,angle,reading_um\nA,0,1\nA,90,2,5\nA,180,1"))

@@ -51,6 +51,13 @@ def test_parts_made_in_code_keep_their_ids():
     assert masses(load(Job().having(Part, [Part(id="x", mass_g=3)]), {})) == {"x": 3}
 
 
+def test_a_name_in_another_case_is_the_same_name():
+    spec = {"planes": [{"name": "Fan"}, {"name": "a"}, {"name": "A"}]}
+    job = load(spec, text("w.csv", "run,plane,mass_g,angle\nTrial 1,FAN,3,0\ntrial 1.,A,3,0"))
+    assert [(w.run, w.plane) for w in job.tables["weights"]] == [("Trial 1", "Fan"), ("Trial 1", "A")]
+    assert "'FAN' was taken as 'Fan'" in warned(job)
+
+
 def test_set():
     spec = {"rows": [ROW, ROW | {"name": "R1"}]}
     assert [r.radius_mm for r in load(spec, overrides={"rows.R1.5.radius_mm": "2 in"}).rows] == [50.8, 50]

@@ -83,6 +83,10 @@ def test_a_doubtful_mark_is_asked_about(content):
     ].mass_g in (pytest.approx(1562.5), pytest.approx(1040.4), pytest.approx(1537.6))
 
 
+def test_mixed_marks_are_asked_about():
+    assert "--decimal" in refusal(text("a.csv", "id;mass_g\n1;36,25\n2;36.250\n3;36,1"))
+
+
 def test_points_between_semicolons_are_said():
     job = load(text("a.csv", "id;moment_gmm\na;97.639\nb;97.404"))
     assert "--decimal comma" in warned(job)

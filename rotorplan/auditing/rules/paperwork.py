@@ -23,6 +23,8 @@ def dates(text: str | None) -> set[datetime.date]:
         a, b, c = int(found[1]), int(found[3]), int(found[4])
         year = c + 2000 * (c < 100)
         orders = [(a, b, c)] if a > 999 else [(year, b, a), *[(year, a, b)] * (found[2] != ".")]
+    if text and re.fullmatch(r"[3-6][0-9]{4}", text):  # A spreadsheet's count of days, without its format.
+        days.add(datetime.date(1899, 12, 30) + datetime.timedelta(int(text)))
     for order in orders:
         with suppress(ValueError):
             days.add(datetime.date(*order))

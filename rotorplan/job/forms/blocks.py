@@ -123,6 +123,10 @@ def read_block(
         own = line.meaning if line else ""
         if line and not own and (line.part or line.unit):  # "Angle" under "As left"
             line = replace(line, meaning=above.meaning, number=above.number)
+        if line and own == "trial run" and line.place:  # "Trial run left" is that plane's.
+            planes = [name.casefold() for name in dict.fromkeys(name for name, _ in columns.values())]
+            named = [k for k, name in enumerate(planes, 1) if line.place.casefold() in name]
+            line = replace(line, number=str(named[0])) if len(named) == 1 else line
         above = line or Label() if filled or spots else above
         filled = [c for c in filled if not is_label(cells[r, c])]
         units = _own_units(cells, r, filled)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from rotorplan.job.columns import Column
@@ -16,11 +17,20 @@ _VECTOR = re.compile(
     r"(.*?[0-9].*?)\s*(?:[@∠/]|\sat\s|\sbei\s)\s*([-+−]?[0-9][0-9.,]*\s*(?:°|º|deg|grad)?)", re.IGNORECASE
 )
 _BOUND = re.compile(r"^\s*(?:<=|[≤<]|max\.?)\s*", re.IGNORECASE)
-_STANDARD = re.compile(r"^(?:din )?(?:en )?(iso(?= ?(?:1940|21940))|api(?= ?6))", re.IGNORECASE)
 _RANGE = re.compile(r"^[0-9][0-9.,]* ?(?:-|–|…|to|bis) ?(?=[0-9])")
 _GRADE = re.compile(r"\bG\.? ?([0-9]+(?:[.,][0-9]+)?)(?![0-9])")
-_WORDS = {"halbkeil": "half-key", "halbepassfeder": "half-key", "vollkeil": "full-key", "keine": "no-key"}
-_WORDS |= {"vollepassfeder": "full-key", "ohne": "no-key", "accept": "pass", "reject": "fail"}
+# How a squashed cell begins, for each choice of a column.
+_WORDINGS = {
+    "iso": "(din)?(en)?iso(1940|21940)|vdi2060",
+    "api": "api6",
+    "half-key": "halfkey|halbkeil|halbepassfeder",
+    "full-key": "fullkey|vollkeil|vollepassfeder",
+    "no-key": "keine|ohne",
+    "pass": "(accept|(with)?intolerance)$",
+    "fail": "(reject|outoftolerance)$",
+}
+_DESCRIPTIVE = ("key_convention", "hub_key_convention", "angles")
+"""Columns whose lack is a warning, so that a wording that is not known is no more than that."""
 _TICKS = {"✓": "pass", "✔": "pass", "✗": "fail", "✘": "fail"}
 
 
@@ -61,15 +71,17 @@ def put(draft: Draft, name: str, raw: Any, unit: str, place: Place, log: Log, ma
         raw = _RANGE.sub("", raw) if is_service else raw
         raw = (grade_in(raw) if column.prefix else None) or _BOUND.sub("", raw)
     elif isinstance(raw, str) and column.choices:
-        named = _STANDARD.match(raw)
-        raw = named[1] if named else _TICKS.get(raw) or _WORDS.get(squash(raw), raw)
+        worded = (c for c, start in _WORDINGS.items() if c in column.choices and re.match(start, squash(raw)))
+        raw = _TICKS.get(raw) or next(worded, raw)
     if column.kind == "text" or column.prefix:
         unit = ""
     if unit and unit not in units_of(column):
         log.problem(place, f"found {as_text(raw)[:60]!r} in {unit} for {name}, which is not a unit for it.")
         return
-    read = Draft(draft.table)
-    fill(read, Header(column, unit), raw, place, log, _decimal(column, raw, unit, marks))
+    read, said = Draft(draft.table), replace(log, problems=[]) if name in _DESCRIPTIVE else log
+    fill(read, Header(column, unit), raw, place, said, _decimal(column, raw, unit, marks))
+    for problem in said.problems if said is not log else ():
+        log.warn(problem.place, problem.message)
     if name not in draft.values:
         draft.values |= read.values
         draft.places = read.places | draft.places | {name: place}

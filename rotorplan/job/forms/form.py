@@ -81,6 +81,10 @@ def _other_grades(form: Form, grid: Grid, grade: float | None) -> Iterator[Unrea
             yield Unread(grid.place(*spot), cell, matters=True)
 
 
+def _is_angle(entry: Entry) -> bool:
+    return entry.label.part == "angle" or (own_unit(entry.raw) or entry.label.unit) in factors("deg")
+
+
 def _side(name: str) -> str:
     """One word for all the ways to name an end of the rotor."""
     words = set(re.findall(r"\w+", name.casefold())) - {"bearing", "lager", "journal", "plane", "ebene"}
@@ -172,7 +176,7 @@ class _Reader:
         return [entry.label.place] if named else self.places or [WHOLE_ROTOR]
 
     def _vector(self, draft: Draft, size: str, angle: str, entry: Entry) -> bool:
-        if entry.label.part == "angle" or (own_unit(entry.raw) or entry.label.unit) in factors("deg"):
+        if _is_angle(entry):
             return bool(angle) and self._put(draft, angle, entry)
         amount, degrees = split_vector(entry.raw)
         if degrees and angle:
@@ -181,6 +185,9 @@ class _Reader:
 
     def _unbalance(self, entry: Entry, unit: str) -> bool:
         meaning = entry.label.meaning
+        if meaning == "correction" and not _is_angle(entry) and re.match("[-−]", str(entry.raw)):
+            meaning = "removal"
+            entry = replace(entry, raw=entry.raw[1:] if isinstance(entry.raw, str) else -entry.raw)
         table, as_unbalance, as_mass, angle = _VECTORS[meaning]
         is_mass = entry.label.part == "mass" or table in ("corrections", "weights")
         size = as_mass if unit in factors("g") or (is_mass and not unit) else as_unbalance

@@ -7,7 +7,8 @@ from rotorplan.job.columns import TABLES
 from rotorplan.job.forms.entries import Form
 from rotorplan.job.forms.figures import put
 from rotorplan.job.reading.drafts import Draft, Grid, Log
-from rotorplan.job.reading.headers import match
+from rotorplan.job.reading.headers import Header, match
+from rotorplan.job.units import squash
 
 _LISTS = {
     "steps": {"step", "kind"},
@@ -15,6 +16,7 @@ _LISTS = {
     "weights": {"run", "plane", "mass_g"},
     "build_record": {"slot", "id"},
 }
+_OPERATION = ("operation", "description", "activity", "arbeitsgang", "vorgang", "taetigkeit")
 
 
 def lists_in(form: Form, grid: Grid, log: Log, marks: Collection[str]) -> list[Draft]:
@@ -26,6 +28,9 @@ def lists_in(form: Form, grid: Grid, log: Log, marks: Collection[str]) -> list[D
             if len(texts) < len(signs) or any((top, c) in form.used for c in texts):
                 continue
             headers = {c: header for c, text in texts.items() if (header := match(TABLES[name], text))}
+            if name == "steps" and all(header.column.name != "kind" for header in headers.values()):
+                worded = [c for c, text in texts.items() if squash(text) in _OPERATION]
+                headers |= dict.fromkeys(worded[:1], Header(TABLES[name].columns["kind"]))
             if not signs <= {header.column.name for header in headers.values()}:
                 continue
             form.used |= {(top, c) for c in headers}

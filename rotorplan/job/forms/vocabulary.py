@@ -72,7 +72,7 @@ _EACH = {
     "trial run": "trial run, test run, testlauf",
     "trial mass": "trial mass, trial weight, test weight, testgewicht, testmasse",
     "radius": "radius, correction radius, ausgleichsradius, korrekturradius",
-    "diameter": "diameter, correction diameter, durchmesser, ausgleichsdurchmesser",
+    "diameter": "diameter, dia, correction diameter, durchmesser, ausgleichsdurchmesser",
     "position": "position, axial position, plane position, z, lage, axiale lage",
     "bearing position": "bearing position, lagerposition",
     "load": "journal load, static load, journal weight, static journal load, journal static load, lagerlast",

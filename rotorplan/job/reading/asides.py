@@ -24,6 +24,9 @@ _STATISTICS: dict[str, Callable[[Sequence[float]], float] | None] = {
     "median": median,
     **dict.fromkeys(("stdev", "stddev", "std", "standarddeviation", "sigma", "standardabweichung", "stabw")),
     **dict.fromkeys(("count", "anzahl", "range", "spread", "spannweite", "streuung")),
+    **dict.fromkeys(
+        ("nominal", "target", "tolerance", "check", "tare", "soll", "sollwert", "toleranz", "tara")
+    ),
 }
 _NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}|(notes?|remarks?|hinweis|bemerkung|anmerkung)\b", re.I)
 
@@ -32,10 +35,11 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
     """The lines that are records. Each of the others is said."""
     numeric = [c for c, header in headers.items() if header.column.kind == "number"]
     texts = [c for c, header in headers.items() if header.column.kind == "text"]
+    is_measured = any(headers[c].column.measured for c in numeric)
     end = len(lines)
-    while end and (_statistic(lines[end - 1][1]) or not _has_number(lines[end - 1][1], numeric)):
+    while end and (statistic_in(lines[end - 1][1]) or not _has_number(lines[end - 1][1], numeric)):
         end -= 1
-    is_several = len({_statistic(cells) for _, cells in lines[end:]} - {""}) > 1
+    is_several = len({statistic_in(cells) for _, cells in lines[end:]} - {""}) > 1
     kept: list[Line] = []
     is_footer = False
     for k, (r, cells) in enumerate(lines):
@@ -43,8 +47,12 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
         label = first.strip() if isinstance(first, str) else ""
         is_apart = bool(kept) and k >= end and (is_footer or r > kept[-1][0] + 1)
         said = f"the line {label[:40]!r} was skipped."
-        word = _statistic(cells)
-        if label and word and (word == "total" or cells.keys().isdisjoint(set(texts) - {c})):
+        word = statistic_in(cells)
+        if (
+            label
+            and word
+            and (word == "total" or (is_measured and cells.keys().isdisjoint(set(texts) - {c})))
+        ):
             if word == "total" or is_apart or (k >= end and _agrees(word, cells, kept, numeric, is_several)):
                 log.note(grid.place(r, c), said)
                 is_footer = k >= end
@@ -52,7 +60,7 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
             if k >= end:
                 log.warn(
                     grid.place(r, c),
-                    f"{label!r} was read as a name. If it sums up the lines above, delete it.",
+                    _as_name(label),
                 )
         elif (
             label
@@ -71,14 +79,27 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
             (log.warn if has_figure else log.note)(grid.place(r, c), message)
         else:
             kept.append((r, cells))
+    _check_last_name(grid, kept, headers, log)
     return kept
+
+
+def _check_last_name(grid: Grid, kept: Sequence[Line], headers: Mapping[int, Header], log: Log) -> None:
+    """Below ids that all have digits, a word with a figure is more likely a label than a part."""
+    for c in (c for c, header in headers.items() if header.column.name == "id" and len(kept) > 3):
+        ids = [str(cells.get(c, "0")) for _, cells in kept[-50:]]
+        if not re.search(r"\d", ids[-1]) and all(re.search(r"\d", name) for name in ids[: len(ids) // 2]):
+            log.warn(grid.place(kept[-1][0], c), _as_name(ids[-1]))
+
+
+def _as_name(label: str) -> str:
+    return f"{label[:40]!r} was read as a name. If its line is no record, delete it."
 
 
 def _has_number(cells: Mapping[int, Any], numeric: Sequence[int]) -> bool:
     return any(number_in(cells.get(c)) is not None for c in numeric)
 
 
-def _statistic(cells: Mapping[int, Any]) -> str:
+def statistic_in(cells: Mapping[int, Any]) -> str:
     """The word that a line of totals or statistics is labelled with."""
     for cell in cells.values():
         if isinstance(cell, str) and (len(cells) < 3 or cell is next(iter(cells.values()))):
@@ -110,7 +131,7 @@ def _agrees(
     for c in numeric:
         if number_in(cells.get(c)) is not None:
             *values, own = _numbers([*above, (0, cells)], c)
-            if values and (function is fmean or math.isclose(own, function(values), rel_tol=1e-6)):
+            if values and math.isclose(own, function(values), rel_tol=2e-3 if function is fmean else 1e-6):
                 return True
     return False
 

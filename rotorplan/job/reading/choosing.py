@@ -1,16 +1,20 @@
 """Which sheets of a file count, and what is said of the others."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from rotorplan.job.problems import listing
-from rotorplan.job.reading.blocks import cells_of
+from rotorplan.job.reading.blocks import cells_of, strips
 from rotorplan.job.reading.cells import as_text
 from rotorplan.job.reading.drafts import Draft, Grid, Log
 from rotorplan.job.reading.header_rows import WIDEST, has_figures
 from rotorplan.job.reading.headers import table_hinted, table_named
 from rotorplan.job.reading.sheets import read_grid
 from rotorplan.job.reading.workbooks import warn_of_unseen
+
+WEIGHT_WORDS = re.compile(r"weigh|mass|gewicht|\bwt\b|\bk?g\b", re.IGNORECASE)
 
 
 def read_tables(grids: Sequence[Grid], log: Log) -> Iterator[list[Draft]]:
@@ -25,6 +29,8 @@ def read_tables(grids: Sequence[Grid], log: Log) -> Iterator[list[Draft]]:
             )
             continue
         drafts = read_grid(grid, log)
+        if drafts is None and _is_only_list(grid, grids):
+            drafts = read_grid(replace(grid, name="parts"), log)
         if drafts is None:
             skipped.append(grid)
             continue
@@ -41,6 +47,12 @@ def read_tables(grids: Sequence[Grid], log: Log) -> Iterator[list[Draft]]:
         _pass_over(grid, is_all, log)
 
 
+def _is_only_list(grid: Grid, grids: Sequence[Grid]) -> bool:
+    """Whether a workbook has nothing but one column on this sheet."""
+    is_alone = all(other is grid or not other.rows for other in grids)
+    return is_alone and [len(columns) for columns in strips(grid)] == [1]
+
+
 def _pass_over(grid: Grid, is_all: bool, log: Log) -> None:
     every = (cells for r in range(len(grid.rows)) if (cells := cells_of(grid, r, range(WIDEST))))
     lines = list(islice(every, 100))
@@ -53,10 +65,12 @@ def _pass_over(grid: Grid, is_all: bool, log: Log) -> None:
             key=lambda cells: (not has_figures(cells), len(cells)),
         )
         names = [as_text(cell)[:60] for cell in header.values()]
+        weighing = next((name for name in reversed(names) if WEIGHT_WORDS.search(name)), None)
+        option = f'mass_g="{weighing}"' if weighing else f'NAME="{names[-1]}"'
         remedy = (
             "Put a row of headers above them, such as id and mass_g."
             if has_figures(header)
-            else f'Name the sheet or file after its table, or name a column, as in --column mass_g="{names[-1]}".'
+            else f"Name the sheet or file after its table, or name a column, as in --column {option}."
         )
         log.problem(grid.place(), f"no known table has the columns {listing(map(repr, names))}. {remedy}")
     else:

@@ -30,6 +30,9 @@ def inconsistencies(job: Job) -> Iterator[Problem]:
         yield job.rows[-1].problem(
             "name", f"there are {len(job.rows)} rows; at most {limits.ROWS} are taken."
         )
+    for row in (row for row in job.rows if row.slots > limits.SLOTS_A_ROW):
+        message = f"row {row.name} would have {row.slots} slots; at most {limits.SLOTS_A_ROW} are taken."
+        yield row.problem("slots", f"{message} Add a rows table with name and slots.")
     if (slots := sum(row.slots for row in job.rows)) > limits.SLOTS:
         yield job.rows[-1].problem("slots", f"the rows have {slots} slots; at most {limits.SLOTS} are taken.")
 

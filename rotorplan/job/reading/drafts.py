@@ -67,6 +67,8 @@ class Grid:
     hidden_rows: tuple[int, ...] = ()
     hidden_columns: tuple[int, ...] = ()
     merged: tuple[Span, ...] = ()
+    titles: tuple[str, ...] = ()
+    """Texts that count as if they stood above the header."""
     strays: tuple[str, ...] = ()
     """Cells beyond the limits, which are not among the rows."""
 
@@ -97,6 +99,9 @@ class Log:
     """From a header as the file has it to the column that it is, as `--column` gave it."""
     decimal: str = ""
     used_columns: set[str] = field(default_factory=set)
+    defined: set[str] = field(default_factory=set)
+    spellings: dict[tuple[str, str], str] = field(default_factory=dict)
+    """The first way in which each name was written."""
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """A header as people lay it out: on one row or two, with merged cells, and with a row of units below."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +14,13 @@ from rotorplan.job.units import squash
 
 WIDEST = 300
 """Columns that are searched for headers. Beyond them a column counts as having none."""
-_NO_UNIT = ("", "unit", "units", "einheit", "einheiten", "text", "no", "nr", "na", "ns", "yesno", "yn", "1")
+_NO_UNIT = ("", "unit", "units", "einheit", "einheiten", "text", "no", "nr", "na", "ns", "yn", "degc")
+_QUALIFIER = re.compile(
+    r"nominal|deviation|toleran|limit|target|drawing|eccentric|diameter|\b(before|after|tare?a?|gross|vor|nach)\b"
+    r"|soll|\bnenn|abweichung|grenz|exzentri|durchmesser|brutto",
+    re.IGNORECASE,
+)
+"""Above a header, these make another quantity of it."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +53,11 @@ def _texts(grid: Grid, r: int, columns: range) -> dict[int, str]:
 
 
 def units_row(grid: Grid, r: int, columns: range) -> dict[int, str]:
-    """The units on a row that holds nothing else."""
+    """The units on a row that holds nothing else. A dash or the like gives an empty one."""
     texts = _texts(grid, r, columns)
-    is_bracketed = {c for c, text in texts.items() if text[0] + text[-1] in ("()", "[]")}
-    units = {c: text for c, text in texts.items() if squash(text) not in _NO_UNIT or text == '"'}
-    return units if all(unit_in(text) or c in is_bracketed for c, text in units.items()) else {}
+    units = {c: "" if squash(text) in _NO_UNIT and '"' not in text else text for c, text in texts.items()}
+    is_units = all(not text or unit_in(text) or text[0] + text[-1] in ("()", "[]") for text in units.values())
+    return units if is_units else {}
 
 
 def header_at(grid: Grid, r: int, columns: range, table: Table, log: Log, floor: int = -1) -> HeaderRow:
@@ -62,7 +69,9 @@ def header_at(grid: Grid, r: int, columns: range, table: Table, log: Log, floor:
     options = [_recognised(table, r, r, own, log)]
     upper = _texts(grid, r - 1, columns) if r - 1 > floor else {}
     if len(upper) > 1 or (upper and any(s.bottom == r > s.top or s.top == r - 1 for s in grid.merged[:99])):
-        options.append(_joined(table, r - 1, upper, own, log))
+        joined = _joined(table, r - 1, upper, own, log)
+        is_qualified = any(c not in joined.headers for c in options[0].headers)
+        options = [joined] if is_qualified else [*options, joined]
     if (lower := _texts(grid, r + 1, columns)) and not units_row(grid, r + 1, columns):
         joined = _joined(table, r, own, lower, log)
         is_better = joined.names >= options[0].names and len(joined.headers) == len(joined.names)
@@ -85,8 +94,18 @@ def _joined(
     for c in sorted({*upper, *lower}):
         group = upper.get(c, group)
         tries = [f"{group} {lower[c]}", f"{lower[c]} {group}", lower[c]] if c in lower else [upper[c]]
+        if (
+            c in lower
+            and _QUALIFIER.search(upper.get(c, ""))
+            and _is_quantity(recognise(table, lower[c], log))
+        ):
+            tries.pop()
         texts[c] = next((text.strip() for text in tries if recognise(table, text.strip(), log)), tries[-1])
     return _recognised(table, top, top + 1, texts, log)
+
+
+def _is_quantity(header: Header | None) -> bool:
+    return header is not None and header.column.kind == "number"
 
 
 def _with_units(head: HeaderRow, units: Mapping[int, str], log: Log) -> HeaderRow:
@@ -94,7 +113,7 @@ def _with_units(head: HeaderRow, units: Mapping[int, str], log: Log) -> HeaderRo
     if not any(c in head.texts for c in units):
         return head
     texts, headers = dict(head.texts), dict(head.headers)
-    for c in units.keys() & texts.keys():
+    for c in (c for c in head.texts if units.get(c)):
         header, unit = headers.get(c), unit_in(units[c])
         known = units_of(header.column) if header else {}
         if header and unit in known and known.get(header.unit or unit) == known[unit]:

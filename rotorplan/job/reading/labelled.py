@@ -73,8 +73,13 @@ def read_pairs(grid: Grid, draft: Draft, pairs: Sequence[Pair], log: Log) -> Non
         values = [cell for c, cell in pair.rest.items() if c == pair.c + step or _is_figure(cell)]
         if header is None and values and squash(as_text(values[0])) not in _CAPTIONS:
             pass_over(table, pair.label, values, set(draft.values), grid.place(pair.r, pair.c), log)
-        elif not pair.rest and any(
-            map(str.isdigit, pair.label.partition(":")[2] + pair.label.partition("=")[2])
+        elif header and not pair.rest and _is_figure(left := grid.at(pair.r, pair.c - 1)):
+            message = f"{as_text(left)!r} was not read. Put a value on the right of its label."
+            log.warn(grid.place(pair.r, pair.c - 1), message)
+        elif (
+            not pair.rest
+            and pair.label[:1] != "#"
+            and any(map(str.isdigit, pair.label.partition(":")[2] + pair.label.partition("=")[2]))
         ):
             message = f"{pair.label[:40]!r} was not read. Put a label and its value in cells of their own."
             log.warn(grid.place(pair.r, pair.c), message)

@@ -8,10 +8,11 @@ from typing import Any
 from rotorplan.job.reading.asides import Line, records_among
 from rotorplan.job.reading.blocks import Block, cells_of
 from rotorplan.job.reading.cells import as_text, fill
-from rotorplan.job.reading.drafts import Draft, Grid, Log, cell_name, is_blank
+from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, is_named, match, unit_in, units_of, units_stated
-from rotorplan.job.reading.quantities import decimal_marks, decimal_of, doubtful_mark, number_in
-from rotorplan.job.reading.unknown import pass_over, trap
+from rotorplan.job.reading.left_over import check_split_numbers, check_unread
+from rotorplan.job.reading.quantities import decimal_marks, decimal_of, doubtful_mark
+from rotorplan.job.reading.unknown import trap
 from rotorplan.job.units import squash
 
 SAMPLE = 2000
@@ -27,12 +28,15 @@ def read_block(grid: Grid, block: Block, log: Log, is_one_of_several: bool = Fal
     every = [(r, cells) for r in block.lines if (cells := cells_of(grid, r, block.columns))]
     lines = records_among(grid, _unmerged(grid, every, headers), headers, log)
     units = _unit_columns(block, headers, lines)
-    _check_unread(grid, block, headers, set(units.values()), lines, log)
-    _check_split_numbers(grid, block, headers, lines, log)
+    before = len(log.problems)
+    check_unread(grid, block, headers, set(units.values()), lines, log)
+    # Under a header that is refused, every part would be reported for its missing mass as well.
+    is_refused = table.name == "parts" and len(log.problems) > before
+    check_split_numbers(grid, block, headers, lines, log)
     shared = _title_values(grid, block, titles, log) if is_one_of_several else Draft(table)
     marks = column_marks(grid, {c: [cells.get(c) for _, cells in lines] for c in _numeric(headers)}, log)
     for r, cells in lines:
-        draft = Draft(table, dict(shared.values), dict(shared.places), shared.spoilt)
+        draft = Draft(table, dict(shared.values), dict(shared.places), shared.spoilt or is_refused)
         for c, header in headers.items():
             raw = cells.get(c)
             if c in units and units[c] in cells and raw is not None:
@@ -160,53 +164,3 @@ def _title_values(grid: Grid, block: Block, titles: Sequence[tuple[int, int, Any
         elif r > 0 or block.columns.start or len(titles) == 1:
             log.warn(place, f"the title {title[:40]!r} was not read. If it matters, give it a column.")
     return draft
-
-
-def _check_unread(
-    grid: Grid, block: Block, headers: Mapping[int, Header], units: set[int], lines: Sequence[Line], log: Log
-) -> None:
-    head, read = block.head, {header.column.name for header in headers.values()}
-    others: dict[int, list[Any]] = {c: [] for c in head.texts}
-    for _, cells in lines:
-        for c, cell in cells.items():
-            others.setdefault(c, []).append(cell)
-    for c, cells_below in others.items():
-        place = grid.place(head.top, c)
-        if c in headers and headers[c].column.name in _GROUPS[:3] and head.table.name == "parts":
-            if lines and c in lines[0][1] and 1 < len(set(cells_below)) == len(cells_below) <= len(lines) / 4:
-                log.warn(
-                    place, f"{head.texts[c]!r} is empty on most lines. A value does not carry downwards."
-                )
-        elif c in head.headers or c in units:
-            continue
-        elif c in head.texts:
-            pass_over(head.table, head.texts[c], cells_below, read, place, log)
-        else:
-            say = log.warn if any(number_in(cell) is not None for cell in cells_below[:20]) else log.note
-            say(place, f"column {cell_name(0, c)[:-1]} has no header, so it was not read.")
-
-
-def _check_split_numbers(
-    grid: Grid, block: Block, headers: Mapping[int, Header], lines: Sequence[Line], log: Log
-) -> None:
-    """Between commas, a decimal or thousands comma makes two cells of one number and shifts the rest."""
-    if grid.separator != ",":
-        return
-    width, titled = len(grid.rows[block.head.top]), max(block.head.texts)
-    usual = min((len(grid.rows[r]) for r, _ in lines), default=0)
-    numeric = [c for c, header in headers.items() if header.column.kind == "number"]
-    remarks = {
-        c + 1 for c in numeric if sum(number_in(x.get(c + 1)) is not None for _, x in lines) * 2 < len(lines)
-    }
-    for r, cells in lines:
-        is_long = len(grid.rows[r]) > max(width, usual) or max(cells) > titled
-        for c in numeric:
-            pair = f"{cells.get(c, '')},{cells.get(c + 1, '')}"
-            is_odd = is_long or (c + 1 in remarks and c + 1 not in headers)
-            if is_odd and re.fullmatch(r"\s*[+-]?[0-9]+,[0-9]+(\.[0-9]+)?( ?[a-zµ°]+)?\s*", pair):
-                log.problem(
-                    grid.place(r, c),
-                    f"found {pair.strip()!r}, and a comma also parts the cells of this file. "
-                    "Write the number with a decimal point, or save the file with semicolons.",
-                )
-                break

@@ -1,7 +1,6 @@
 """Merging the drafts of several sources, and turning them into records."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +11,7 @@ from rotorplan.job.problems import Place, Problem, suggestion
 from rotorplan.job.reading.cells import as_text, fill
 from rotorplan.job.reading.drafts import Draft, Log, is_blank
 from rotorplan.job.reading.headers import match, table_named
+from rotorplan.job.reading.names import match_row_names, unify_spellings
 
 Merged = dict[str, dict[tuple[Any, ...], Draft]]
 
@@ -28,6 +28,7 @@ def merge(merged: Merged, drafts: list[Draft], log: Log) -> None:
     is_numbered = all(_is_unnamed(draft) for draft in drafts if draft.table.name == "parts")
     for draft in drafts:
         table = draft.table
+        unify_spellings(draft, log)
         own = seen.setdefault(table.name, {})
         if _is_unnamed(draft) and is_numbered:
             draft.values["id"] = str(len(own) + 1)
@@ -115,22 +116,9 @@ def _overlay(earlier: Draft, later: Draft, log: Log, deliberate: bool = False) -
     earlier.places = later.places | earlier.places
 
 
-def _match_row_names(merged: Merged, log: Log) -> None:
-    """A sheet's 2 or Row 2 is the spec's R2, where only one row has that number."""
-    names = [str(draft.values.get("name")) for draft in merged.get("rows", {}).values()]
-    numbered = Counter(re.sub(r"^\D*0*", "", name) for name in names)
-    by_number = {n: name for name in names if numbered[n := re.sub(r"^\D*0*", "", name)] == 1 and n}
-    for part in merged.get("parts", {}).values():
-        if (own := part.values.get("row")) and own not in names:
-            word = re.sub(r"(?i)^(row|ring|reihe|r)?\W*0*", "", own)
-            if name := word if word in names else by_number.get(word):
-                part.values["row"], start = name, part.places[""]
-                log.note(Place(start.file, start.sheet), f"row {own!r} was taken as {name}.")
-
-
 def imply_rows(merged: Merged, log: Log) -> None:
     """A lone list of parts is one full ring, or one ring for each row that it names."""
-    _match_row_names(merged, log)
+    match_row_names(merged.get("rows", {}).values(), merged.get("parts", {}).values(), log)
     parts = [
         d for d in merged.get("parts", {}).values() if d.values.get("slot") or not d.values.get("removed")
     ]

@@ -7,9 +7,10 @@ from statistics import median
 from typing import Any
 
 from rotorplan.job.reading.drafts import Grid
-from rotorplan.job.units import squash
+from rotorplan.job.units import UNITS, squash
 
 _QUANTITY = re.compile(r"([+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][+-]?[0-9]{1,3})?\s*(.*)", re.DOTALL)
+_PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(([.,' ])[0-9]{3})(\3[0-9]{3})*)")
 _UNIT = re.compile(r"[^\W\d_][\w ./*·∙⋅×^()-]*|[°%]")
@@ -67,17 +68,19 @@ def decimal_of(grid: Grid, column: Sequence[Any], everywhere: set[str]) -> str:
 
     It is empty where these leave a doubt.
     """
-    if len(own := decimal_marks(column)) == 1:
-        return own.pop()
-    doubtful = [cell for cell in column if doubtful_mark(cell)]
+    own = decimal_marks(column)
+    settled = ("", *own) if len(own) == 1 else ("",)
+    doubtful = [cell for cell in column if doubtful_mark(cell) not in settled]
     used = set(map(doubtful_mark, doubtful))
     if len(used) != 1:
-        return ""
+        return own.pop() if len(own) == 1 else ""
     mark = used.pop()
-    if mark == grid.decimal == "." and "," not in everywhere:
-        return mark
     sure = [abs(size) for cell in column if not doubtful_mark(cell) and (size := number_in(cell))]
     ratio = median(sure) / median(abs(number_in(cell, mark) or 1) for cell in doubtful) if sure else None
+    if len(own) == 1:  # Beside 36,25, 36.250 is hardly thirty-six thousand.
+        return "" if ratio and 0.5 < ratio < 2 else own.pop()
+    if mark == grid.decimal == "." and "," not in everywhere:
+        return mark
     if ratio and ratio > 30:  # Beside 980, 1.020 is hardly one.
         return _OTHER[mark] if everywhere == {_OTHER[mark]} else ""
     if ratio and 0.5 < ratio < 2:
@@ -89,6 +92,8 @@ def decimal_of(grid: Grid, column: Sequence[Any], everywhere: set[str]) -> str:
 
 def quantity(text: str, decimal: str = "") -> tuple[float, str]:
     """The number in a text and its squashed unit. `decimal` settles `3.500` and `3,500`."""
+    if _PLAIN.fullmatch(text) and (decimal == "." or not _AMBIGUOUS.fullmatch(text)):
+        return float(text), ""
     found = _digits(text)
     if found is None:
         raise CellError("Enter a number.")
@@ -116,6 +121,7 @@ def number_in(cell: Any, decimal: str = ".") -> float | None:
         is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
         return float(cell) if is_number and abs(cell) < 1e300 else None
     try:
-        return None if not cell or cell[0].isalpha() else quantity(cell, decimal)[0]
+        value, unit = (None, "") if not cell or cell[0].isalpha() else quantity(cell, decimal)
     except CellError:
         return None
+    return value if not unit or unit in UNITS else None

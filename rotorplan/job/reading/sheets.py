@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from rotorplan.job.columns import TABLES, Table
 from rotorplan.job.reading.blocks import Block, cells_of, find_blocks, side_by_side, strips
 from rotorplan.job.reading.drafts import Draft, Grid, Log
-from rotorplan.job.reading.header_rows import HeaderRow, has_figures, header_at, units_row
-from rotorplan.job.reading.headers import Header, may_be_header, table_hinted, table_named
+from rotorplan.job.reading.header_rows import HeaderRow, has_figures
+from rotorplan.job.reading.headers import Header, match, table_hinted, table_named
 from rotorplan.job.reading.labelled import Pair, pairs_in, read_pairs, table_of
 from rotorplan.job.reading.lines import read_block
 from rotorplan.job.reading.quantities import number_in
 from rotorplan.job.reading.slot_grid import read_slot_grid
-from rotorplan.job.reading.traces import HEADER_ROWS, read_traces
+from rotorplan.job.reading.traces import read_traces
 
 _RUNOUT = ("traces", "runouts", "surfaces")
 
@@ -38,15 +38,14 @@ def read_grid(grid: Grid, log: Log) -> list[Draft] | None:
     blocks = [part for strip in found for block in strip.blocks for part in side_by_side(block)]
     tables = [block.head.table for block in blocks] + [s.labelled for s in found if s.labelled]
     is_runout = all(table.name in _RUNOUT for table in tables) or table_hinted(grid.name) is TABLES["traces"]
-    if is_runout and (traces := read_traces(_with_units_in_header(grid, log), log)) is not None:
+    if is_runout and (traces := read_traces(grid, log)) is not None:
         return traces
-    is_weak = all(b.head.table.name == "parts" and len(b.head.names) == 1 for b in blocks)
+    is_weak = all(len(b.head.names - {"row"}) < 2 for b in blocks)
     if is_weak and not any(s.labelled for s in found) and (parts := read_slot_grid(grid, log)) is not None:
         return parts
     if not tables:
         return _bare_list(grid, log)
-    hinted = table_hinted(grid.name)
-    if tables == [hinted] and not table_named(grid.name) and not tables[0].signs:
+    if tables == [table_hinted(grid.name)] and not table_named(grid.name) and not tables[0].signs:
         log.note(grid.place(), f"it was read as the table {tables[0].name}, for its name.")
     drafts = list(_labelled(grid, found, log))
     counts = Counter(block.head.table for block in blocks)
@@ -75,8 +74,11 @@ def _strips(grid: Grid, log: Log) -> list[_Strip]:
         if found:
             left = found[-1]
             joined = _strip(grid, range(left.columns.start, columns.stop), log)
-            if not (left.is_table and own.is_table) or _is_one(left, own, joined):
-                found[-1] = joined if joined.is_table or not own.is_table else own
+            is_kept = len(joined.blocks) >= len(left.blocks + own.blocks) and (
+                joined.is_table or not (left.is_table or own.is_table)
+            )
+            if _is_one(left, own, joined) if left.is_table and own.is_table else is_kept:
+                found[-1] = joined
                 continue
         found.append(own)
     return found
@@ -98,34 +100,21 @@ def _labelled(grid: Grid, found: list[_Strip], log: Log) -> Iterator[Draft]:
             read_pairs(
                 grid, drafts.setdefault(table, Draft(table, places={"": grid.place()})), strip.pairs, log
             )
-        elif strip.blocks:
-            above = range(strip.blocks[0].head.top)
+        else:
+            above = range(strip.blocks[0].head.top if strip.blocks else len(grid.rows))
             if lines := [r for r in above if has_figures(cells_of(grid, r, strip.columns))]:
-                say = log.warn if len(lines) > 3 else log.note
-                say(grid.place(lines[0], strip.columns.start), "the figures above the header were not read.")
+                labels = [str(cell) for r in lines[:3] for cell in cells_of(grid, r, strip.columns).values()]
+                known = (match(TABLES[name], label) for name in ("rotor", "rows") for label in labels)
+                matters = len(lines) > 3 or any(header and header.column.kind != "text" for header in known)
+                say, place = log.warn if matters else log.note, grid.place(lines[0], strip.columns.start)
+                say(place, f"the figures {'above' if strip.blocks else 'beside'} the table were not read.")
     return iter(drafts.values())
-
-
-def _with_units_in_header(grid: Grid, log: Log) -> Grid:
-    """The grid with a row of units moved up into the header, where the reader of traces looks for them."""
-    for r, row in enumerate(grid.rows[:HEADER_ROWS]):
-        columns = range(len(row))
-        if any(may_be_header(cell, log) for cell in row[:20]) and units_row(grid, r + 1, columns):
-            texts = dict(header_at(grid, r, columns, TABLES["traces"], log).texts)
-            units = {c: unit.strip("()[]") for c, unit in units_row(grid, r + 1, columns).items()}
-            header = [
-                f"{cell} ({units[c]})" if c in units and c in texts and "(" not in cell else cell
-                for c, cell in enumerate(row)
-            ]
-            if units.keys() <= texts.keys():
-                return replace(grid, rows=[*grid.rows[:r], header, (), *grid.rows[r + 2 :]])
-    return grid
 
 
 def _bare_list(grid: Grid, log: Log) -> list[Draft] | None:
     """One column of numbers with no header is a list of masses, if it is a file or sheet of weighings."""
     parts, found = TABLES["parts"], strips(grid)
-    if len(found) != 1 or len(found[0]) != 1:
+    if len(found) != 1 or len(found[0]) != 1 or (grid.sheet and table_hinted(grid.name) is not parts):
         return None
     rows, c = range(len(grid.rows)), found[0].start
     if any(number_in(cell) is None for r in rows for cell in cells_of(grid, r, found[0]).values()):

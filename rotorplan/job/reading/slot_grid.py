@@ -13,12 +13,13 @@ from rotorplan.job.reading.headers import Header, header_units, table_hinted, un
 from rotorplan.job.reading.lines import column_marks
 from rotorplan.job.reading.quantities import number_in
 from rotorplan.job.tables.assembly import Part
+from rotorplan.job.units import factors
 
 PARTS = Part.table
 SEARCHED_ROWS = 40
 _SLOT = r"(?:slots?|pos\w*|nut(?:en)?|platz|plätze)"
 _ROW = r"(?:rows?|rings?|reihen?)"
-_WEIGHINGS = re.compile(r"weigh|mass|moment|gewicht|wägung|magnet|blade|schaufel", re.IGNORECASE)
+_WEIGHINGS = re.compile(r"weigh|mass|moment|gewicht|wägung", re.IGNORECASE)
 
 
 def read_slot_grid(grid: Grid, log: Log) -> list[Draft] | None:
@@ -33,6 +34,8 @@ def read_slot_grid(grid: Grid, log: Log) -> list[Draft] | None:
         across = {c: text for c, text in cells.items() if c > side}
         words = " ".join([*titles, *cells.values()])
         slots = _slots(across)
+        if not _WEIGHINGS.search(words) and _is_other_quantity(titles[1:]):
+            return None
         is_about_parts = _WEIGHINGS.search(words) or table_hinted(grid.name) is PARTS
         is_about_rings = re.search(rf"\b{_ROW}\b", f"{corner} {below.get(side)}", re.IGNORECASE)
         if slots and (is_about_parts or is_about_rings or re.search(rf"\b{_SLOT}\b", words, re.IGNORECASE)):
@@ -43,6 +46,11 @@ def read_slot_grid(grid: Grid, log: Log) -> list[Draft] | None:
             return list(_parts(grid, top, side, rows, False, [*titles, corner, *across.values()], log))
         titles += cells.values()
     return None
+
+
+def _is_other_quantity(titles: list[str]) -> bool:
+    units = [unit for title in titles for unit in units_stated(title)]
+    return any(unit not in factors("g") and unit not in factors("gmm") for unit in units)
 
 
 def _slots(across: Mapping[int, str]) -> dict[int, str]:
@@ -67,6 +75,10 @@ def _header(titles: list[str]) -> Header:
     return replace(header, unit=next((u for u in reversed(units) if u in units_of(header.column)), ""))
 
 
+def _repeats(cells: Mapping[int, Any], head: Mapping[int, Any], side: int) -> bool:
+    return cells.get(side) == head.get(side) and all(cells.get(c) == cell for c, cell in head.items())
+
+
 def _parts(
     grid: Grid,
     top: int,
@@ -78,6 +90,8 @@ def _parts(
 ) -> Iterator[Draft]:
     header, columns = _header(titles), range(side, max(map(len, grid.rows)))
     every = [(r, cells) for r in range(top + 1, len(grid.rows)) if (cells := cells_of(grid, r, columns))]
+    head = cells_of(grid, top, columns)  # It may be repeated further down.
+    every = [(r, cells) for r, cells in every if not _repeats(cells, head, side)]
     label = {side: Header(PARTS.columns["row"])}
     lines = records_among(grid, every, label | dict.fromkeys(across, header), log)
     mark = column_marks(grid, {0: [cells.get(c) for _, cells in lines for c in across]}, log)[0]

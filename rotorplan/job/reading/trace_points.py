@@ -27,11 +27,6 @@ SAMPLE = 100
 Cell = tuple[int, int]
 
 
-def cell_at(grid: Grid, r: int, c: int) -> Any:
-    row = grid.rows[r]
-    return row[c] if c < len(row) else None
-
-
 @dataclass
 class Points:
     """Reads the traces of one grid. `title_unit` is for readings that state no unit themselves."""
@@ -54,7 +49,7 @@ class Points:
         self, surface: Draft, cells: Sequence[tuple[Cell, Cell]], angle_unit: str, unit: str
     ) -> Iterator[Draft]:
         """The records of a surface, from the cells of each angle and its reading. An empty reading is a gap."""
-        cells = [pair for pair in cells if not is_blank(cell_at(self.grid, *pair[1]))]
+        cells = [pair for pair in cells if not is_blank(self.grid.at(*pair[1]))]
         if not cells or surface.spoilt:
             return
         if "on" not in surface.values:
@@ -101,7 +96,7 @@ class Points:
         return in_header or stated or self.title_unit
 
     def _numbers(self, cells: Sequence[Cell], header: Header) -> list[float] | None:
-        raws, column = [cell_at(self.grid, *cell) for cell in cells], header.column
+        raws, column = [self.grid.at(*cell) for cell in cells], header.column
         decimal = self.decimal(raws)
         if len(raws) > MOST_SINGLE and (values := _plain_numbers(raws, decimal)):
             size = factors(column.unit)[header.unit or column.unit]

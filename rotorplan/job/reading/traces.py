@@ -9,7 +9,9 @@ from rotorplan.job.reading.cells import as_text, fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, is_ignored, recognise
 from rotorplan.job.reading.quantities import CellError, quantity
-from rotorplan.job.reading.trace_points import ANGLE, READING, TRACES, Cell, Points, cell_at
+from rotorplan.job.reading.trace_points import ANGLE, READING, TRACES, Cell, Points
+from rotorplan.job.reading.trace_sheets import with_units_in_header, without_asides
+from rotorplan.job.reading.unknown import pass_over
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.job.tables.stack import KIND_OF
 from rotorplan.job.units import factors, squash
@@ -40,6 +42,11 @@ def read_traces(grid: Grid, log: Log) -> list[Draft] | None:
             return None
         if top + 1 == len(grid.rows):
             return []
+        grid = without_asides(with_units_in_header(grid, top), top, log)
+        headers = _headers(grid.rows[top], log)
+        if lost := names - {header.column.name for header in headers.values()}:
+            log.problem(grid.place(top + 1), f"the unit on this row does not fit {min(lost)}. Correct it.")
+            return []
         headers |= _kind_column(grid, top, headers, log)
         points = Points(grid, top, log, _title_unit(grid, top))
         if read is not _side_by_side:
@@ -60,12 +67,14 @@ def _kind_column(grid: Grid, top: int, headers: dict[int, Header], log: Log) -> 
     """A column of words like bore and face is the kind under any header. To skip it would turn a bore by 180°."""
     if _column(headers, "kind") is not None:
         return {}
-    for c, title in enumerate(grid.rows[top][:HEADER_ROWS]):
-        if c != _column(headers, "on") and not is_ignored(as_text(title), log):
-            cells = {cell_at(grid, r, c) for r in range(top + 1, len(grid.rows))} if _is_text(title) else ()
-            if any(squash(cell) in KIND_OF for cell in cells if _is_text(cell)):
-                return {c: Header(TRACES.columns["kind"])}
-    return {}
+    naming = [c for c, header in headers.items() if header.column.name == "on"]
+    shares = {}
+    for c, title in [(c, title) for c, title in enumerate(grid.rows[top]) if _is_text(title)][:HEADER_ROWS]:
+        if [c] != naming and not is_ignored(as_text(title), log):
+            texts = set(filter(_is_text, {grid.at(r, c) for r in range(top + 1, len(grid.rows))}))
+            if kinds := sum(squash(text) in KIND_OF for text in texts):
+                shares[c] = kinds / len(texts), c
+    return {max(shares.values())[1]: Header(TRACES.columns["kind"])} if shares else {}
 
 
 def _is_text(cell: Any) -> bool:
@@ -93,14 +102,14 @@ def _is_angle(cell: Any) -> bool:
 
 def _title_unit(grid: Grid, top: int) -> str:
     """The unit that the lines above the header state, as in "Readings in mm"."""
-    cells = (cell.strip() for row in grid.rows[:top] for cell in row if isinstance(cell, str))
+    cells = (cell.strip() for row in (*grid.rows[:top], grid.titles) for cell in row if isinstance(cell, str))
     units = {factors("um")[squash(u)]: squash(u) for cell in cells for u in _IN_TITLE.findall(cell)}
     return next(iter(units.values())) if len(units) == 1 else ""
 
 
 def _check_headers(grid: Grid, top: int, headers: dict[int, Header], across: Sequence[int], log: Log) -> None:
     seen: dict[str, int] = {}
-    angles = set(across)
+    angles, read = set(across), {header.column.name for header in headers.values()}
     for c, cell in enumerate(grid.rows[top]):
         name, place = as_text(cell), grid.place(top, c)
         if c in headers and (first := seen.setdefault(headers[c].column.name, c)) != c:
@@ -114,7 +123,10 @@ def _check_headers(grid: Grid, top: int, headers: dict[int, Header], across: Seq
         elif angles and (name[0].isdigit() or min(angles) < c < max(angles)):
             log.problem(place, f"found {name!r} among the angles. Write an angle, like 45 or 45°.")
         else:
-            log.warn(place, f'{name!r} was not read. If it is needed, use --column NAME="{name}".')
+            below = [value for r in range(top + 1, top + 50) if not is_blank(value := grid.at(r, c))]
+            pass_over(
+                TRACES, name, below, {*read, "angles_deg", "readings", ANGLE.name, READING.name}, place, log
+            )
 
 
 def _surface(points: Points, lines: Sequence[int], headers: dict[int, Header]) -> Draft:
@@ -123,9 +135,7 @@ def _surface(points: Points, lines: Sequence[int], headers: dict[int, Header]) -
     draft = Draft(TRACES, places={"": grid.place(lines[0])})
     for c, header in headers.items():
         name = header.column.name
-        stated = (
-            {} if header.column in (ANGLE, READING) else {cell_at(grid, r, c): r for r in reversed(lines)}
-        )
+        stated = {} if header.column in (ANGLE, READING) else {grid.at(r, c): r for r in reversed(lines)}
         for raw, r in sorted(stated.items(), key=lambda item: item[1]):
             before = draft.values.get(name)
             if not is_blank(raw):
@@ -133,7 +143,7 @@ def _surface(points: Points, lines: Sequence[int], headers: dict[int, Header]) -
             if before not in (None, draft.values.get(name)):
                 log.problem(grid.place(r, c), f"{name} changes within one trace. Give each trace one {name}.")
     if "on" not in draft.values and (named := _column(headers, "on")) is not None:  # Under a merged cell.
-        above = (cell_at(grid, r, named) for r in range(lines[0], points.top, -1))
+        above = (grid.at(r, named) for r in range(lines[0], points.top, -1))
         if label := next((as_text(cell) for cell in above if not is_blank(cell)), ""):
             draft.values["on"] = label
     return draft

@@ -18,6 +18,7 @@ _TRAPS = {
     "outer": (r"radius", "the diameter, which is twice the radius"),
     "inner": (r"radius", "the diameter, which is twice the radius"),
 }
+_SCRAP = re.compile(r"scrap|reject|defe[ck]t|ausschuss|do not use|\bnok\b|\bn\.? ?i\.? ?o\b", re.IGNORECASE)
 _PAPERWORK = re.compile(
     r"\b(date|time|datum|uhrzeit|zeit|by|von|operator|inspector|bediener|prüfer|scale|waage|temp\w*"
     r"|order|auftrag|drawing|zeichnung|page|seite|rev\w*)\b"
@@ -51,6 +52,9 @@ def pass_over(
     table: Table, header: str, cells: Sequence[Any], read: Collection[str], at: Place, log: Log
 ) -> None:
     """Deal with an unknown header above `cells`, in a table whose columns `read` were found."""
+    if table.name == "parts" and (verdict := next((x for x in cells if _SCRAP.search(str(x)[:200])), None)):
+        message = f"{header!r} was not read, and it says {str(verdict)[:30]!r}."
+        log.warn(at, f"{message} To leave a part out, put yes in a column named removed.")
     if is_ignored(header, log):
         return
     absent = [column for column in table.columns.values() if column.name not in read]

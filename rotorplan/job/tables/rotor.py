@@ -32,14 +32,15 @@ class Rotor(Record):
     )
     speed_rpm: float | None = number(
         "Highest service speed (not the balancing speed).",
-        "service speed, operating speed, max speed, maximum service speed, drehzahl, betriebsdrehzahl",
+        "service speed, operating speed, max speed, maximum service speed, drehzahl, betriebsdrehzahl, "
+        "rated speed, max operating speed, maximum speed, nenndrehzahl, maximaldrehzahl",
         positive=True,
         high=2e6,
     )
     min_speed_rpm: float | None = number("Lowest service speed, for separation margins.", positive=True)
     grade: float | None = number(
         "Balance quality grade G in mm/s, as 2.5 or G2.5.",
-        "g, balance grade, quality grade, balance quality grade, wuchtgüte, gütestufe",
+        "g, balance grade, quality grade, balance quality grade, wuchtgüte, gütestufe, auswuchtgüte",
         positive=True,
         high=10000,
         prefix=r"^(iso\s*)?(gr|g)\.?\s*|\s*mm/s$",
@@ -160,7 +161,9 @@ class Bearing(Record):
     stiffness_y_n_per_m: float | None = number("Stiffness in y, if it differs.", "kyy", positive=True)
     damping_ns_per_m: float | None = number("Radial damping.", "c, cxx, dämpfung", low=0)
     damping_y_ns_per_m: float | None = number("Damping in y, if it differs.", "cyy", low=0)
-    clearance_um: float | None = number("Least radial clearance.", "spiel", positive=True)
+    clearance_um: float | None = number(
+        "Least radial clearance.", "radial clearance, spiel, lagerspiel", positive=True
+    )
     limit_gmm: float | None = number("A customer's limit for this bearing.", positive=True)
 
     @property
@@ -181,8 +184,15 @@ class Plane(Record):
 
     name: str = text("Name of the plane.", "plane, ebene", required=True)
     z_mm: float | None = number(Z_HELP, Z_SPELLINGS)
-    radius_mm: float | None = number("Radius at which weights sit.", "r, correction radius", positive=True)
-    holes: int | None = integer("Number of equally spaced holes.", "bohrungen", low=1, high=limits.HOLES)
+    radius_mm: float | None = number(
+        "Radius at which weights sit.", "r, correction radius, ausgleichsradius", positive=True
+    )
+    holes: int | None = integer(
+        "Number of equally spaced holes.",
+        "number of holes, no of holes, bohrungen, lochzahl",
+        low=1,
+        high=limits.HOLES,
+    )
     first_hole_deg: float = angle("Angle of hole 1.", default=0.0)
     max_mass_g: float | None = number("Largest correction that the plane can take.", low=0)
     fixed_mass_g: float | None = number("A correction that is fixed in advance.", low=0)
@@ -199,7 +209,7 @@ class Plane(Record):
 class Probe(Record):
     """Vibration probes."""
 
-    name: str = text("Name of the probe.", "probe, sensor", required=True)
+    name: str = text("Name of the probe.", "probe, sensor, messstelle, aufnehmer", required=True)
     z_mm: float = number(Z_HELP, Z_SPELLINGS, required=True)
     angle_deg: float = angle(
         "Angle from the tachometer pickup, counted like the rotor's angles.", "winkel", default=0.0
@@ -214,7 +224,9 @@ class Section(Record):
     outer_mm: float = number(
         "Outer diameter.", "outer diameter, od, diameter, außendurchmesser", required=True, positive=True
     )
-    inner_mm: float = number("Bore diameter.", "inner diameter, bore, innendurchmesser", default=0.0, low=0)
+    inner_mm: float = number(
+        "Bore diameter.", "inner diameter, bore, bore diameter, innendurchmesser, bohrung", default=0.0, low=0
+    )
     youngs_gpa: float = number(
         "Young's modulus.", "youngs modulus, e, e-modul", required=True, low=0.1, high=1500
     )
