@@ -94,6 +94,13 @@ CASES = {
     "trial-unsafe": (F, planned_trial(40, shaft=True), planned_trial(0.3, shaft=True)),
     "trial-vibration": (F, planned_trial(6.9), planned_trial(0.3)),
     "correction-wrong": one_of(R, "corrections.0.angle_deg", 105, 77),
+    "correction-unlike-as-found": one_of(
+        R,
+        "residuals.0.initial_deg",
+        75,
+        255,
+        {"residuals.0.initial_gmm": 1240, "readings": [], "weights": []},
+    ),
     "correction-too-heavy": one_of(R, "planes.0.max_mass_g", 10, 12.4),
     "residual-unlike-readings": one_of(R, "residuals.0.unbalance_gmm", 90, 190),
     "pass-above-limit": one_of(R, "residuals.0.unbalance_gmm", 524, 523),

@@ -3,6 +3,7 @@
 import pytest
 
 from rotorplan.api.audit import audit
+from rotorplan.auditing.step_kinds import kind_of
 
 N = None
 HEAD = [["Rotor weight (kg)", 180], ["Operating speed", "2980 rpm"], ["Balance grade", "G2.5"], []]
@@ -61,7 +62,28 @@ def test_both_planes_are_judged(sheets, tmp_path, planes):
     assert judged(sheets, tmp_path, [*HEAD, *block(residuals=(300, 900), planes=planes)])[0] == "fail"
 
 
+STEPS = [["Step", "Operation", "Speed (rpm)"], [10, "Low speed balance", 600], [20, "Overspeed test", 3400]]
 CORRECT = {
+    "steps": [*HEAD, *block(), [], *STEPS, [30, "Check balance", 600]],
+    "own words": [
+        *HEAD,
+        ["Key", "Half key (ISO 8821)"],
+        ["Angles", "CW"],
+        ["Norm", "VDI 2060"],
+        [],
+        *block(),
+    ],
+    # 10 g add 20 µm at 0° on the left and at 90° on the right, so 25 g and 20 g are to come off at 0°.
+    "trial runs named by plane, and negative corrections": [
+        *HEAD,
+        *block(),
+        ["Radius (mm)", 100, 100],
+        ["Initial run (µm pk)", "50@0", "40@90"],
+        ["Trial weight (g)", "10@0", "10@0"],
+        ["Trial run right (µm pk)", "50@0", "60@90"],
+        ["Trial run left (µm pk)", "70@0", "40@90"],
+        ["Correction (g)", "-25@0", "-20@0"],
+    ],
     "centre from the right": [*from_bearing("right bearing"), *block((577, 865))],
     "centre from bearing B": [*from_bearing("bearing B"), *block((577, 865))],
     "centre from an end that is no plane's": [*from_bearing("DE"), *block((577, 865))],
@@ -104,6 +126,7 @@ def test_a_correct_form_passes(sheets, tmp_path, case):
 
 
 OPEN = {
+    "one end only": [*HEAD, *block((1442,), (1300,))],
     "a plane of unknown name": [*HEAD, *block(residuals=(300, 900), planes=("Left", "Nose"))],
     "the same, planes down": [*HEAD, *map(list, zip(*block(planes=("Left", "Nose")), strict=True))],
     "as found, and nothing left": [*HEAD, *block()[:2], ["As found (g-mm)", 3000, 4000]],
@@ -120,6 +143,7 @@ def test_what_is_not_clear_neither_passes_nor_fails(sheets, tmp_path, case):
 
 
 WRONG = {
+    "no recheck": ([*HEAD, *block(), [], *STEPS], "no-recheck-after-overspeed"),
     "shares swapped": ([*from_bearing("right bearing"), *block((865, 577))], "limit-too-high"),
     "rotor mass as W": ([*US, ["Grade", "4W/N"], [], *block((432, 432), (90, 80))], "limit-too-high"),
     "one limit in a merged cell": ([*HEAD, *block((720,), (300, 900))], "pass-above-limit"),
@@ -133,3 +157,18 @@ WRONG = {
 @pytest.mark.parametrize("case", WRONG)
 def test_a_wrong_form_fails(sheets, tmp_path, case):
     assert judged(sheets, tmp_path, WRONG[case][0]) == ("fail", {WRONG[case][1]})
+
+
+@pytest.mark.parametrize(
+    ("words", "kind"),
+    [
+        ("Low-speed balance after high-speed balance", "low-speed"),
+        ("Low speed balance (flexible rotor)", "low-speed"),
+        ("Low speed balance and document the result", "low-speed"),
+        ("Overspeed test before high speed balancing", "overspeed"),
+        ("Recheck before the high-speed run", "recheck"),
+        ("Schleudern nach niedertourigem Wuchten", "overspeed"),
+    ],
+)
+def test_a_step_is_not_taken_for_the_one_that_it_mentions(words, kind):
+    assert kind_of(words) == kind

@@ -93,6 +93,33 @@ def correction_wrong(sheet: Sheet) -> Found:
         yield Fault(message, line, column, _polar(own), _polar(size), slip=slip)
 
 
+@rule("correction-unlike-as-found", "warning", OWN_FIGURES, "Check what was fitted, and on which side.")
+def correction_unlike_as_found(sheet: Sheet) -> Found:
+    """With no readings to go by, a correction leaves 45 % or more of the unbalance that was found in its
+    plane. Named slips: turned by 180°, mirrored, the diameter as the radius, and factors of units."""
+    for found in sheet.job.all(StatedResidual) if not sheet.readings else ():
+        lines = _by_plane(sheet).get(found.at, [])
+        sizes = [sheet.places.gmm(line) for line in lines]
+        if not (found.initial_gmm and lines and all(sizes)) or found.initial_deg is None:
+            continue
+        right, radius_mm = -vector(found.initial_gmm, found.initial_deg), sheet.places.radius_mm(lines[0])
+        own = sum(
+            vector(size or 0, x.angle_deg + 180 * (x.action == "remove"))
+            for size, x in zip(sizes, lines, strict=True)
+        )
+        if radius_mm and abs(own - right) > 0.45 * abs(right):
+            slips = [
+                (-right, "it is on the heavy side, unless the angle as found is where to add"),
+                (right.conjugate(), "the angle was counted the other way round"),
+                (right / 2, "it is half the right mass: the diameter was used as the radius"),
+                *((right * factor, why) for factor, why in unit_slips(1)),
+            ]
+            slip = next((why for value, why in slips if abs(own - value) < 0.1 * abs(value)), "")
+            stated, wanted = _polar(own / radius_mm), _polar(right / radius_mm)
+            message = f"The sheet adds {stated} in {found.at}, and the unbalance as found needs {wanted}."
+            yield Fault(message, lines[0], "mass_g", stated, wanted, slip=slip)
+
+
 @rule(
     "correction-too-heavy",
     "error",

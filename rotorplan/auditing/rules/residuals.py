@@ -1,5 +1,7 @@
 """Residuals and verdicts"""
 
+import re
+
 from rotorplan.auditing.places import Allowed
 from rotorplan.auditing.rounding import exceeds
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
@@ -9,6 +11,9 @@ from rotorplan.job.tables.sheet import StatedLimit
 from rotorplan.standards import iso21940_14
 
 AGAIN = "Hold the rotor, balance it again, and correct the verdict."
+_ONE_OF_TWO = re.compile(
+    r"\b(?:left|right|links|rechts|n?de|end|inboard|outboard|bearing|lager)\b", re.IGNORECASE
+)
 
 
 def _unjudged(sheet: Sheet) -> Found:
@@ -36,6 +41,14 @@ def _unjudged(sheet: Sheet) -> Found:
             speed = f" and {figure(stated.speed_rpm)} rpm" if stated.speed_rpm else ""
             yield Gap(f"the limit at {stated.at}{speed}", "its residual unbalance", vital=kind != "component")
     loose = [j for j in judged(sheet) if places.resolve(j.line)[0] == "loose"]
+    if (
+        len({places.resolve(line) for line in sheet.lines}) == 1
+        and loose
+        and _ONE_OF_TWO.search(loose[0].line.at)
+    ):
+        yield Gap(
+            f"the end opposite {loose[0].line.at}", "its residual, or a single plane's own name", vital=True
+        )
     own = [j.limit.gmm for j in loose if j.limit.is_stated]
     for j in (j for j in loose if own and not j.limit.is_stated and min(own) < j.gmm <= j.limit.gmm):
         yield Gap(f"the residual at {j.line.at}", "its own limit; it is above the other plane's", vital=True)
