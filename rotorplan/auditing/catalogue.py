@@ -5,6 +5,7 @@ from rotorplan.auditing.rules import (
     batch,
     build,
     corrections,
+    grams,
     limits,
     paperwork,
     reading,
@@ -21,6 +22,7 @@ SUBJECTS = {
     for module in (
         reading,
         limits,
+        grams,
         steps,
         speeds,
         runs,

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from rotorplan.auditing.limit_slips import limit_slips
 from rotorplan.auditing.places import Allowed
-from rotorplan.auditing.rounding import agrees, exceeds, named_slip, slack, unit_slips, with_unit
-from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rounding import agrees, exceeds, named_slip, unit_slips, with_unit
+from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
-from rotorplan.job.tables.sheet import StatedCorrection, StatedLimit, StatedResidual
+from rotorplan.job.tables.sheet import StatedLimit
 from rotorplan.mechanics import body
 from rotorplan.standards import api617, iso11342
 from rotorplan.standards import iso21940_11 as iso
@@ -178,49 +178,3 @@ def unusual_grade(sheet: Sheet) -> Found:
     elif grade and (usual := grade_of(sheet.places.varied(grade=None))) and grade > usual:
         message = f"G{grade:g} is coarser than the G{usual:g} usual for a {sheet.rotor.machine_type}."
         yield Fault(message, sheet.rotor, "grade", grade, usual, "mm/s")
-
-
-def _in_grams(
-    sheet: Sheet,
-) -> Iterator[tuple[StatedLimit | StatedResidual | StatedCorrection, str, float, float | None]]:
-    """Each figure in grams with its column, and the same in g·mm if the line has that too."""
-    yield from ((x, "limit_g", x.limit_g, x.limit_gmm) for x in sheet.limits if x.limit_g)
-    yield from ((x, "mass_g", x.mass_g, x.unbalance_gmm) for x in sheet.residuals if x.mass_g)
-    yield from ((x, "mass_g", x.mass_g, x.unbalance_gmm) for x in sheet.corrections if x.mass_g)
-
-
-@rule("grams-without-radius", "error", iso.SOURCE, "State the radius, or give the figure in g·mm.")
-def grams_without_radius(sheet: Sheet) -> Found:
-    """A limit or a residual is given in grams alone, which says nothing without its radius."""
-    for line, column, grams, _ in _in_grams(sheet):
-        if not isinstance(line, StatedCorrection) and sheet.places.gmm(line) is None:
-            if not any(unread.matters for unread in sheet.read.unread):  # It may be under an unknown label.
-                yield Fault(f"{figure(grams)} g at {line.at} has no radius.", line, column, grams, unit="g")
-            yield Gap("the figures in grams", "their radius", vital=True)
-
-
-@rule("mass-times-radius", "error", OWN_FIGURES, "Measure the radius, and convert the figure again.")
-def mass_times_radius(sheet: Sheet) -> Found:
-    """A figure in grams times its radius is not the same figure in g·mm, or a line's radius is not its
-    plane's. Named slips: the diameter as the radius, and factors of units."""
-    for line, column, grams, unbalance in _in_grams(sheet):
-        radius, drawn = sheet.places.radius_mm(line), sheet.places.radius_mm(replace(line, radius_mm=None))
-        if radius and drawn and agrees(radius, 2 * drawn):
-            message = f"The radius is given as {figure(radius)} mm, and the plane's is {figure(drawn)} mm."
-            yield Fault(
-                message, line, "radius_mm", radius, drawn, "mm", "the diameter was used as the radius"
-            )
-        elif (
-            radius
-            and unbalance
-            and abs(grams * radius - unbalance) > slack(grams) * radius + slack(unbalance)
-        ):
-            right = unbalance / radius
-            slips = [
-                (right / 2, "the diameter was used as the radius"),
-                (right * 2, "the radius was halved twice"),
-            ]
-            message = f"{figure(unbalance)} g·mm at {figure(radius)} mm is {figure(right)} g, not {figure(grams)} g."
-            yield Fault(
-                message, line, column, grams, right, "g", named_slip(grams, [*slips, *unit_slips(right)])
-            )
