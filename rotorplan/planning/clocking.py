@@ -23,6 +23,7 @@ class Turned:
     """Counted from 1 at the rotor's zero mark."""
     radial: complex | None
     face: complex | None
+    radial_name: str
     face_name: str
     window_um: float
     needs_seat: bool
@@ -33,14 +34,16 @@ def turned_components(job: Job) -> Iterator[Turned]:
     if not (clocked := [c for c in job.components if c.clocking_deg is not None]):
         return
     from rotorplan.mechanics.traces.seating import Seating
-    from rotorplan.mechanics.traces.surfaces import BASES, FACES
+    from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS
 
     seating = Seating(job)
     for c in clocked:
         pose, steps = seating.pose(c), (c.clocking_deg or 0) % 360 * (c.positions or 1) / 360
-        faces = seating.survey.on(c.name, FACES, built=True) or seating.survey.on(c.name, FACES)
-        face = faces[0].reading if faces else None
-        sigma_um = max(1000 * pose.offset.sigma(), pose.slope.sigma() / abs(face.scale) if face else 0)
+        radial, face = seating.as_fitted(c, SPIGOTS), seating.as_fitted(c, FACES)
+        riding = 2000 * pose.offset.value if pose.offset else None  # With no reading of its own, on its seat.
+        sigma_um = max(
+            radial.sigma_um if radial else 1000 * pose.offset.sigma(), face.sigma_um if face else 0
+        )
         both_um = math.hypot(sigma_um, job.rotor.runout_sigma_um or 0)
         is_placed = seating.line or seating.is_fitted(c) or seating.survey.on(c.name, ["seat", *BASES])
         yield Turned(
@@ -48,9 +51,10 @@ def turned_components(job: Job) -> Iterator[Turned]:
             position=round(steps) % c.positions + 1
             if c.positions and abs(steps - round(steps)) < 0.01
             else None,
-            radial=2000 * pose.offset.value if pose.offset else None,
-            face=2 * pose.slope.value / face.scale if face else None,
-            face_name=face.surface.kind if face else "",
+            radial=2 * radial.first_um if radial else riding,
+            face=2 * face.first_um if face else None,
+            radial_name="bore" if radial and radial.reading.surface.kind == "bore" else "outside",
+            face_name=face.reading.surface.kind if face else "",
             window_um=max(job.one(Stacking).window_um, 2 * RADIUS_95 * both_um),
             needs_seat=bool(pose.offset and steps and not is_placed),
         )
@@ -68,7 +72,7 @@ def component_steps(job: Job) -> Iterator[Step]:
     for one in turned_components(job):
         c, degrees = one.component, (one.component.clocking_deg or 0) % 360
         where = f": position {one.position} of {c.positions}, with 1 at the zero mark" if one.position else ""
-        surfaces = (("outside", one.radial), (one.face_name, one.face))
+        surfaces = ((one.radial_name, one.radial), (one.face_name, one.face))
         expected = [
             f"{_reading(tir, one.window_um)} on its {name}" for name, tir in surfaces if tir is not None
         ]

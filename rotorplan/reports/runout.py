@@ -106,6 +106,8 @@ def _component_section(turned: list[Turned]) -> Section:
         "Position 1 is at the rotor's zero mark. The runouts, in µm, are those to expect once it is fitted: what "
         "was read on a component counts from its own mark and turns with it, unless it is marked as built."
     )
+    if bores := [one.component.name for one in turned if one.radial_name == "bore"]:
+        note += f" The radial runout of {listing(bores)} is read in its bore."
     return Section("Clocking of the components", [Table(headings, rows), Text(note, "note")])
 
 

@@ -249,3 +249,12 @@ def test_a_plan_says_whether_its_clocking_is_proved():
         "The clocking of the components for the least unbalance is optimal (proved)."
         in plan(blower(0))["notes"]
     )
+
+
+def test_the_readings_to_expect_are_those_of_the_surfaces_that_were_read():
+    """A true seat and base, so each dial shows what it showed loose, a quarter turn on."""
+    kinds = {"seat": 0, "base-bore": 0, "bottom-face": 0, "bore": polar(4, 10), "face": polar(5, 200)}
+    surfaces = [tir("disc", first, kind=kind, diameter_mm=100) for kind, first in kinds.items()]
+    (disc,) = reported(components=[DISC | {"clocking_deg": 90}], surfaces=surfaces)["clocking"]
+    assert vector_of(disc, "radial_tir_um", "radial_high_deg") == pytest.approx(polar(8, 100))
+    assert vector_of(disc, "face_tir_um", "face_high_deg") == pytest.approx(polar(10, 290))

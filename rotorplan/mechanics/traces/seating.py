@@ -1,7 +1,7 @@
 """Where each row and component sits and how it leans, and what that does to the balance."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Row
 from rotorplan.job.tables.rotor import Component
 from rotorplan.mechanics.sources import Source
+from rotorplan.mechanics.traces.datum import Referred
 from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, Reading, Sum
 from rotorplan.mechanics.traces.survey import Survey, survey
 from rotorplan.mechanics.vectors import vector
@@ -51,6 +52,23 @@ class Seating:
         return Sum.mean([lean for kind in FACES if (lean := self.survey.mean(name, [kind], built))])
 
     def pose(self, item: Row | Component) -> Pose:
+        name, found = item.name, self.survey
+        turned = self._turned(item, Pose(found.mean(name, SPIGOTS), self._faces(name, built=False)))
+        return Pose(
+            found.mean(name, SPIGOTS, built=True) or turned.offset,
+            self._faces(name, built=True) or turned.slope,
+        )
+
+    def as_fitted(self, component: Component, kinds: Sequence[str]) -> Referred | None:
+        """The first surface of these kinds, as a dial will find it once the component is on."""
+        if fitted := self.survey.on(component.name, kinds, built=True):
+            return fitted[0]
+        for one in self.survey.on(component.name, kinds):
+            turned = self._turned(component, Pose(one.found, one.found))
+            return replace(one, found=turned.slope if one.reading.surface.kind in FACES else turned.offset)
+        return None
+
+    def _turned(self, item: Row | Component, read: Pose) -> Pose:
         """What was read on a component turns with it; its seat stays. What was not read rides on the shaft."""
         name, found, z_mm = item.name, self.survey, item.z_mm
         under = Pose(Sum(), Sum())
@@ -60,13 +78,10 @@ class Seating:
         turn = vector(1, item.clocking_deg or 0) if isinstance(item, Component) else 1
         is_loose = bool(found.on(name, BASES))
 
-        def turned(read: Sum, below: Sum) -> Sum:
-            return below + (read if is_loose else read - below) * turn if read else below
+        def turned(own: Sum, below: Sum) -> Sum:
+            return below + (own if is_loose else own - below) * turn if own else below
 
-        return Pose(
-            found.mean(name, SPIGOTS, built=True) or turned(found.mean(name, SPIGOTS), seat),
-            self._faces(name, built=True) or turned(self._faces(name, built=False), under.slope),
-        )
+        return Pose(turned(read.offset, seat), turned(read.slope, under.slope))
 
     def is_fitted(self, component: Component) -> bool:
         return any(one.reading.surface.built for one in self.survey.by_owner.get(component.name, ()))
