@@ -123,6 +123,11 @@ class Operator:
         if action not in ("run", "fit"):
             return result
         book = openpyxl.load_workbook(self.path)
+        if "to the end of the runs table" in (text := result["next"]["text"]):
+            for line in (line for line in lines(book["runs"]) if repr(line["run"].value) in text):
+                append(book["runs"], {name: cell.value for name, cell in line.items()})
+                for cell in line.values():
+                    cell.value = None
         if run is None:
             run = f"trim {len(self.log)}"
             last = next(name for _, name, _ in reversed(self.log) if name)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rotorplan.balancing import amplitudes
 from rotorplan.balancing.amplitude_only import circle_misfit
+from rotorplan.balancing.beside_model import out_of_proportion
 from rotorplan.balancing.influence import Influence, alike, epochs, stated_noise
 from rotorplan.balancing.known import Known
 from rotorplan.balancing.regression import fit_influence
@@ -77,8 +78,18 @@ def doubts(job: Job, stage: Stage, known: Known, influence: Influence) -> list[D
             *_not_linear(job, stage, influence),
             *_worse(stage),
         ]
-        found += _unlike_known(known, influence)
+        found += [*_unlike_known(known, influence), *_slips(job, stage, influence)]
     return found
+
+
+def _slips(job: Job, stage: Stage, influence: Influence) -> Iterator[Doubt]:
+    for run, point, factor in out_of_proportion(job, stage, influence):
+        place = f" ({run.rows[point].place('amplitude')})" if point in run.rows else ""
+        message = (
+            f"In run {run.name!r}, {point} moved {factor:.0f} times as far as the other readings and the shaft "
+            f"model imply. Check its decimal point{place}. If it is right, repeat that trial run under a new name."
+        )
+        yield Doubt("out-of-proportion", message, run.name, is_grave=True)
 
 
 def _weak_trials(job: Job, stage: Stage) -> Iterator[Doubt]:

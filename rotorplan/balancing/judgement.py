@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rotorplan.balancing import amplitudes
-from rotorplan.balancing.influence import RADIUS_95, Influence, repeats_of_standing, stated_noise
-from rotorplan.balancing.known import Known
+from rotorplan.balancing.beside_model import unseen_by_sets
+from rotorplan.balancing.influence import RADIUS_95, Array, Influence, repeats_of_standing, stated_noise
+from rotorplan.balancing.known import SCATTER, Known
 from rotorplan.balancing.residual import Residual, Seen, rigid_residuals
 from rotorplan.balancing.runs import Point, Stage, plane_named
 from rotorplan.job.model import Job
@@ -86,16 +87,16 @@ def judge(
     influence: Influence | None,
     known: Known,
     allowed: Allowances | None,
-    is_first: bool,
+    is_slowest: bool,
 ) -> Judgement:
-    """A flexible rotor's rigid unbalance is judged in its first stage only, and carried forward from there."""
+    """A flexible rotor's rigid unbalance is judged in its slowest stage only, and carried forward from there."""
     seen = standing_readings(job, stage)
     if not seen:
         return Judgement(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
     criticals, speeds = bending_criticals(job), sorted({point.speed_rpm or 0 for point in seen})
     service = job.rotor.speed_rpm or speeds[-1]
     is_rigid = not iso11342.modes_felt(service, criticals) or (
-        is_first and iso11342.behaviour(speeds[0], criticals[0]) == "rigid"
+        is_slowest and iso11342.behaviour(speeds[0], criticals[0]) == "rigid"
     )
     doubt = _coefficient_doubt(influence) if influence and known.is_scatter_stated else 0.0
     slowest = {point: value for point, value in seen.items() if (point.speed_rpm or 0) == speeds[0]}
@@ -110,9 +111,11 @@ def judge(
         gaps.append(
             "The rotor cannot pass on the model's coefficients before a run with weights has tested them."
         )
-    for speed, critical in _modal_speeds(job, speeds[is_rigid:], criticals).items() if allowed else ():
+    judged_at = _modal_speeds(job, speeds[is_rigid:], criticals) if allowed else {}
+    unseen = unseen_by_sets(job, stage, influence) if influence and judged_at else None
+    for speed, critical in judged_at.items():
         limit = modal_limit_gmm(job, allowed, critical) if allowed else None
-        found = list(_modal(job, influence, seen, speed, limit, doubt)) if influence else []
+        found = list(_modal(job, influence, unseen, seen, speed, limit, doubt)) if influence else []
         modal += found
         if not found:
             gaps.append(
@@ -165,11 +168,21 @@ def unread_modes(job: Job, speeds: Sequence[float]) -> list[float]:
 
 
 def _modal(
-    job: Job, influence: Influence, seen: Seen, speed: float, limit: float | None, doubt: float
+    job: Job,
+    influence: Influence,
+    unseen: Array | None,
+    seen: Seen,
+    speed: float,
+    limit: float | None,
+    doubt: float,
 ) -> Iterator[ModalResidual]:
+    """`unseen` is the model's part of the coefficients, where the trial runs were sets."""
+    effect, sets = influence.effect, influence.directions
+    if unseen is not None:
+        effect = effect @ sets @ sets.conj().T + unseen
     rows = [k for k, point in enumerate(influence.points) if point.speed_rpm == speed and point in seen]
     radii = [plane_named(job, name).radius_mm or np.inf for name in influence.planes]
-    per_gmm = abs(influence.effect[rows]) / radii
+    per_gmm = abs(effect[rows]) / radii
     if not per_gmm.any():
         return
     best = int(per_gmm.max(axis=0).argmax())
@@ -177,9 +190,9 @@ def _modal(
         if coefficient >= AT_A_NODE * per_gmm.max():
             point = influence.points[k]
             size, error = abs(seen[point][0]) / coefficient, seen[point][1] / coefficient
-            check = Check(
-                f"modal unbalance, {point}", float(size), limit, float(np.hypot(error, doubt * size))
-            )
+            modelled = 0 if unseen is None else SCATTER["model"] * abs(unseen[k, best] / effect[k, best])
+            error = np.linalg.norm([error, doubt * size, modelled * size])
+            check = Check(f"modal unbalance, {point}", float(size), limit, float(error))
             yield ModalResidual(point, influence.planes[best], check)
 
 

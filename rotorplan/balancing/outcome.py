@@ -1,18 +1,21 @@
 """A job's runs, taken as far as they go: coefficients, verdict, correction and the next thing to do."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from rotorplan.balancing import progress
 from rotorplan.balancing.amplitude_only import fit_circles
 from rotorplan.balancing.compensation import compensated
+from rotorplan.balancing.conclusion import conclude
 from rotorplan.balancing.correction import Correction, Method, correct
 from rotorplan.balancing.doubts import Doubt, doubts, refuse_unlike_repeats
 from rotorplan.balancing.influence import Influence, alike
 from rotorplan.balancing.judgement import Judgement, judge, vibration
 from rotorplan.balancing.known import Known, known_coefficients, placed_planes
 from rotorplan.balancing.modal import ModalSet, modal_sets, mode_shapes, modes_in_range
+from rotorplan.balancing.other_planes import in_two_planes, shared_out
 from rotorplan.balancing.progress import Next
 from rotorplan.balancing.regression import fit_influence
 from rotorplan.balancing.remarks import remarks
@@ -102,11 +105,12 @@ def balance_job(
         outcome = _with_correction(job, outcome, planes)
     warnings += [doubt.message for stage in stages for doubt in stage.doubts]
     warnings += [warning for check in outcome.residual_checks for warning in check.warnings]
-    verdict, step = progress.conclude(job, outcome, planned, aside)
+    verdict, step = conclude(job, outcome, planned, aside)
     if outcome.correction and (step.action in ("fit", "investigate") or not allowed):
         warnings += outcome.correction.warnings
+    outcome = replace(outcome, verdict=verdict, next=step)
     warnings += remarks(job, outcome, planned)
-    return replace(outcome, verdict=verdict, next=step, warnings=tuple(dict.fromkeys(warnings)))
+    return replace(outcome, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _refuse_stray_targets(job: Job, stages: Sequence[Stage]) -> None:
@@ -133,7 +137,7 @@ def _stage_outcome(
     begun: Sequence[Stage],
     warnings: list[str],
 ) -> StageOutcome:
-    is_first, is_in_hand = stage is begun[0], stage is begun[-1]
+    is_slowest, is_in_hand = stage is min(begun, key=lambda one: one.slowest_rpm), stage is begun[-1]
     if waiting := progress.unfinished_run(job, stage):
         return StageOutcome(stage, waiting=waiting)
     stage, taken_off = compensated(job, stage, aside)
@@ -142,14 +146,15 @@ def _stage_outcome(
     wants_known = method != "no-trial" and (from_model or not is_modal or not job.shaft)
     known = known_coefficients(job, stage, from_model and is_in_hand) if wants_known else Known()
     waiting = None if method == "no-trial" else progress.trial_to_make(job, stage, known)
-    influence = None
+    influence, fitted_to = None, stage
     if not waiting and (method != "no-trial" or not is_in_hand):
         if stage.has_phase or (known.values and not any(run.has_trial for run in stage.made)):
-            influence = fit_influence(job, stage, known, is_modal)
+            fitted_to = in_two_planes(job, stage, known)
+            influence = fit_influence(job, fitted_to, known, is_modal)
         else:
             influence = fit_circles(job, stage)
     warnings += known.warnings if influence and influence.origin == known.origin else ()
-    judgement = judge(job, stage, influence, known, allowed, is_first)
+    judgement = judge(job, stage, influence, known, allowed, is_slowest)
     for run in aside if is_in_hand and judgement.readings else ():
         if (
             run.kind == "curve"
@@ -161,7 +166,7 @@ def _stage_outcome(
             judgement = replace(
                 judgement, vibration=(*judgement.vibration, *vibration(job, curve, curve.runs[0].readings))
             )
-    found = doubts(job, stage, known, influence) if influence else ()
+    found = doubts(job, fitted_to, known, influence) if influence else ()
     return StageOutcome(stage, taken_off, influence, judgement, tuple(found), waiting)
 
 
@@ -179,6 +184,9 @@ def _with_correction(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outco
     stage, influence = current.stage, current.influence
     if influence and influence.has_phase and (stage.has_phase or influence.origin == "amplitudes"):
         fitted = stage.made[-1].fitted_g
+        if not planes and (shared := shared_out(job, stage, influence)):
+            with suppress(InputError):  # A plane's own rules come before the sharing.
+                return replace(outcome, correction=correct(job, shared, fitted, outcome.method))
         return replace(
             outcome, correction=correct(job, influence, fitted, outcome.method, planes, outcome.rigid_now)
         )

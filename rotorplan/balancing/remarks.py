@@ -33,6 +33,7 @@ def remarks(job: Job, outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[
     is_unbalance = all(amplitudes.quantity(unit) == "unbalance" for unit in stage.units.values())
     if (
         vibration_limit(job)
+        and current.judgement.readings
         and not current.judgement.vibration
         and not is_unbalance
         and not current.judgement.rigid
@@ -41,6 +42,8 @@ def remarks(job: Job, outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[
     if any(row.speed_rpm != point.speed_rpm for run in stage.made for point, row in run.rows.items()):
         yield "The runs differ in speed by up to 1 %, which is ignored. Near a critical speed that matters."
     yield from _steps_passed_over(outcome, planned)
+    if current.waiting and any(residual.check(job).verdict == "fail" for residual in outcome.rigid_now):
+        yield "The low-speed balance fails. Correct it before the rotor is run up any further."
     for check in current.judgement.checks:
         if check.limit and check.uncertainty >= check.limit:
             yield f"The measuring error alone uses up the limit of {check.name}. Repeat the run."
@@ -59,7 +62,7 @@ def _steps_passed_over(outcome: "Outcome", planned: Sequence[Stage]) -> Iterator
     for run in (run for stage in planned for run in stage.runs):
         if not made or run.name == made[-1]:
             break
-        if run.kind in ("reference", "recheck") and not run.is_started:
+        if run.kind in ("reference", "recheck") and not run.is_started and run.name != outcome.next.run:
             yield f"Run {run.name!r} is blank, so that step is not judged."
     for earlier in outcome.stages[:-1]:
         if outcome.allowances and earlier.judgement.verdict == "unknown":

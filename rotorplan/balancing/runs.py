@@ -76,6 +76,10 @@ class Stage:
         return tuple(dict.fromkeys(point for run in self.runs for point in run.readings))
 
     @property
+    def slowest_rpm(self) -> float:
+        return min(point.speed_rpm or 0 for run in self.runs for point in run.rows)
+
+    @property
     def standing(self) -> Run | None:
         """The last run that shows the rotor as it stands, with no trial mass on it."""
         return next((run for run in reversed(self.made) if not run.has_trial), None)
@@ -135,8 +139,12 @@ def read_runs(job: Job) -> tuple[tuple[Stage, ...], tuple[Run, ...]]:
         )
         for name, weights in weights_on(job, order, kinds)
     }
-    stages = tuple(as_stage(job, [runs[name] for name in group]) for group in groups)
-    return stages, tuple(run for run in runs.values() if run.kind in ASIDE)
+    stages = [as_stage(job, [runs[name] for name in group]) for group in groups]
+    # A stage that was gone back to is the one in hand. Those not yet begun keep their places.
+    begun = iter(sorted((one for one in stages if one.made), key=lambda one: order.index(one.made[-1].name)))
+    return tuple(next(begun) if one.made else one for one in stages), tuple(
+        run for run in runs.values() if run.kind in ASIDE
+    )
 
 
 def _unknown_names(job: Job, rows: Mapping[str, Sequence[Reading]]) -> Iterator[Problem]:

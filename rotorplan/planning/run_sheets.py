@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
+from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
 from rotorplan.mechanics.vectors import lever
 from rotorplan.planning.by_rule import high_speed_trial
 from rotorplan.planning.steps import Procedure, Step, TrialMass
@@ -67,7 +67,19 @@ def with_run_sheets(job: Job, procedure: Procedure) -> Job:
         job.having(Reading, [*(r for r in readings if r.run not in ours), *new_readings])
         .having(Weight, [*(w for w in weights if w.run not in ours), *new_weights])
         .having(RunEntry, [*own_entries, *new_entries])
+        .having(Share, _shares(planned))
     )
+
+
+def _shares(planned: Sequence[_Planned]) -> list[Share]:
+    sharing = next((run.step.sharing for run in planned if run.step.sharing), None)
+    if sharing is None:
+        return []
+    return [
+        Share(plane=plane.name, asked=asked.name, factor=factor)
+        for plane, factors in zip(sharing.planes, sharing.factors, strict=True)
+        for asked, factor in zip(sharing.asked, factors, strict=True)
+    ]
 
 
 def _probes(job: Job, step: Step) -> list[str]:

@@ -9,13 +9,13 @@ from rotorplan.job.units import AMPLITUDE_UNITS
 
 
 def _run() -> Any:
-    return text("Name of the run.", "run no, lauf", required=True)
+    return text("Name of the run.", "run no, lauf, messlauf", required=True)
 
 
 def _probe() -> Any:
     return text(
         "Name of the probe; for a reading in g·mm, of the plane or bearing.",
-        "sensor, messstelle",
+        "sensor, messstelle, messpunkt, aufnehmer",
         required=True,
     )
 
@@ -46,9 +46,16 @@ class Reading(Record):
     probe: str = _probe()
     speed_rpm: float | None = _speed()
     amplitude: float | None = number(
-        "Amplitude.", "amp, amount, vibration, betrag", low=0, measured=True, shown=True, unit_into="unit"
+        "Amplitude.",
+        "amp, amount, vibration, betrag, schwingung",
+        low=0,
+        measured=True,
+        shown=True,
+        unit_into="unit",
     )
-    phase_deg: float | None = angle("Phase.", "angle, winkel", measured=True, shown=True)
+    phase_deg: float | None = angle(
+        "Phase.", "angle, phase angle, winkel, phasenwinkel", measured=True, shown=True
+    )
     unit: str | None = _unit(shown=True)
     overall: float | None = number(
         "Unfiltered amplitude in the same unit, for the report.", low=0, measured=True
@@ -61,7 +68,13 @@ class Weight(Record):
 
     run: str = _run()
     plane: str = _plane()
-    mass_g: float = number("Mass.", "weight, masse, gewicht", required=True, low=0, measured=True)
+    mass_g: float = number(
+        "Mass.",
+        "weight, trial mass, trial weight, masse, gewicht, testmasse, testgewicht",
+        required=True,
+        low=0,
+        measured=True,
+    )
     angle_deg: float = angle("Angle.", "winkel", required=True)
     kind: str = text(
         "A trial weight, or one fitted to stay.",
@@ -133,6 +146,17 @@ class Target(Record):
             yield self.problem("hold_amplitude", "a held reading above zero needs its phase. Give hold_deg.")
         if self.hold_amplitude is None and self.hold_deg is not None:
             yield self.problem("hold_deg", "hold_deg has no amplitude. Give hold_amplitude, or delete it.")
+
+
+@table("sharing", key="plane asked", signs="plane asked factor")
+class Share(Record):
+    """How a two-plane low-speed correction is spread over more planes, so as to excite the bending modes less."""
+
+    plane: str = _plane()
+    asked: str = text("One of the two planes that had a trial run.", required=True, refers=("planes",))
+    factor: float = number(
+        "The g·mm to fit in `plane` for each g·mm asked; a negative one goes opposite.", required=True
+    )
 
 
 @table("balancing", single=True)

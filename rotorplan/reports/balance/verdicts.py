@@ -106,8 +106,11 @@ def sections(job: Job, outcome: Outcome) -> Iterator[Section]:
         blocks.append(_table(worst, f"Highest shaft vibration{zones}", "µm pk"))
         blocks.append(Text(f"Vibration limit: {limit[1]}.", "note", False))
     if any(s.influence and s.influence.is_by_sets and s.judgement.modal for s in outcome.stages):
-        note = "The trial runs were sets, so a plane's coefficient is only its share of what the sets did."
-        blocks.append(Text(note, "note", False))
+        note = (
+            "The modal unbalance is approximate: the trial runs were sets, which show only part of a plane's "
+            "coefficient. The shaft model, if there is one, gives the rest. A trial run in that plane alone settles it."
+        )
+        blocks.append(Text(note, "note"))
     if outcome.allowances and blocks:
         way = "taken off" if job.one(Balancing).judged_by == "maker" else "added to"
         note = f"Limits are from {outcome.allowances.basis}. The error is {way} the limit ({iso21940_14.SOURCE})."
