@@ -12,8 +12,7 @@ from viewers import page_faults, saved_by_libreoffice
 
 from rotorplan.api.new import commands_of, examples
 from rotorplan.cli.app import make_app
-from rotorplan.job import stamp
-from rotorplan.job.reading.workbooks import read_sheets
+from rotorplan.job.reading.workbooks import is_ours
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -47,7 +46,7 @@ def test_example_runs_and_its_outputs_open(cli, tmp_path, name):
     for page in (path for path in written if path.suffix == ".html"):
         assert page_faults(page, tmp_path) == []
     for ours, saved in saved_by_libreoffice([p for p in written if p.suffix == ".xlsx"], tmp_path).items():
-        assert stamp.fingerprint(read_sheets(saved).items()) == stamp.fingerprint(read_sheets(ours).items())
+        assert is_ours(saved, untouched=True) == is_ours(ours, untouched=True)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def study(
     """
     job = load(*sources)
     chosen = named_planes(job, planes) if planes else correction_planes(job)
-    if not planes and job.shaft and job.rotor.speed_rpm:
+    if not planes and job.has_model and job.rotor.speed_rpm:
         chosen = (low_speed_planes(job, job.rotor.speed_rpm) or (chosen, ""))[0]
     count = min(samples, SORTED_SAMPLES) if sorted_samples is None else sorted_samples
     return Result(study_report(job, simulate(job, samples, count, chosen, seed, progress), seed))

@@ -63,6 +63,11 @@ class Job:
         return self.all(Section)
 
     @property
+    def has_model(self) -> bool:
+        """Whether the shaft is meant to bend: with no bearing stiffness at all it gives only mass and shape."""
+        return bool(self.shaft) and any(bearing.stiffness_n_per_m for bearing in self.bearings)
+
+    @property
     def components(self) -> tuple[Component, ...]:
         return self.all(Component)
 

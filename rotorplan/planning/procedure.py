@@ -42,7 +42,7 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     low_speed = speeds.low_speed(job, assessment.stackup.layout, service, criticals)
     planes, why_planes = _low_speed_planes(job, assessment)
     modelled = None
-    if job.shaft and behaviour != "rigid":
+    if job.has_model and behaviour != "rigid":
         from rotorplan.planning.by_model.steps import low_speed_planes, plan_by_model
 
         planes, why_planes = low_speed_planes(job, service) or (planes, why_planes)
@@ -81,7 +81,7 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
 def _criticals_rpm(job: Job) -> tuple[float, ...]:
     """The bending critical speeds. Where both the spec and the model give one, the lower is the safer."""
     stated = job.rotor.criticals_rpm
-    if not job.shaft:
+    if not job.has_model:
         return stated
     from rotorplan.mechanics.shaft.model import shaft_model
 
@@ -92,7 +92,7 @@ def _criticals_rpm(job: Job) -> tuple[float, ...]:
 def _basis(job: Job, is_modelled: bool) -> str:
     if is_modelled:
         return "Planes, speeds and high-speed trial masses are chosen from the shaft model."
-    if job.shaft:
+    if job.has_model:
         return "The critical speeds are from the shaft model, and the trial masses by rule."
     return "Planes and trial masses are chosen by rule, as no shaft model is used."
 

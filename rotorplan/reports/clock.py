@@ -116,7 +116,7 @@ def _search_section(clocking: Clocking, has_mass: bool) -> Section:
     aim = "least worst top eccentricity"
     if clocking.objective == "unbalance":
         limit = job.one(Stacking).runout_limit_um
-        aim = f"least worst unbalance of the bearings{' and modes' if job.shaft else ''}"
+        aim = f"least worst unbalance of the bearings{' and modes' if job.has_model else ''}"
         aim += f", with each top within {limit:g} µm TIR" if limit else ""
     names = {"random": "at random (median)", "staggered": "high spots 180° apart"}
     rows: list[list[Value]] = [["this build", best.runout_um, best.unbalance_gmm if has_mass else None, None]]

@@ -135,6 +135,8 @@ def model_warnings(job: Job) -> tuple[str, ...]:
     """What a report must say of the shaft model that it rests on; nothing for a job with no shaft."""
     if not job.shaft:
         return ()
+    if not job.has_model:
+        return ("The bearings have no stiffness_n_per_m, so the shaft gives only its mass, and no modes.",)
     from rotorplan.mechanics.shaft.agreement import doubts
 
     return tuple(doubts(job))

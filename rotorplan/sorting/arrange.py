@@ -131,7 +131,7 @@ def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Ar
     speed, critical = job.rotor.speed_rpm, job.rotor.first_critical_rpm
     if (
         job.bearings
-        and not job.shaft
+        and not job.has_model
         and speed
         and critical
         and iso11342.behaviour(speed, critical) == "flexible"

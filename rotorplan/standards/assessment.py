@@ -114,13 +114,13 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
         },
         static=_check("static unbalance", stackup.static, total),
         grade_reached=_grade_reached(job, stackup),
-        modes=tuple(_modes(job, stackup, allowed)) if job.shaft else (),
+        modes=tuple(_modes(job, stackup, allowed)) if job.has_model else (),
     )
 
 
 def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     """Add the vibration up to the service speed, if the job has a damped shaft. `assess` leaves it out for speed."""
-    if assessment.run_up or not job.shaft or not job.rotor.speed_rpm:
+    if assessment.run_up or not job.has_model or not job.rotor.speed_rpm:
         return assessment
     from rotorplan.mechanics.shaft.model import shaft_model
     from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of, run_up

@@ -129,3 +129,17 @@ def test_grams_are_never_mixed_with_gram_millimetres():
     del job["rows"][0]["radius_mm"]
     with pytest.raises(rotorplan.InputError, match="radius_mm"):
         rotorplan.stackup(job)
+
+
+def test_a_shaft_on_bearings_of_no_stated_stiffness_gives_its_mass():
+    shaft = [{"length_mm": 500, "outer_mm": 100, "youngs_gpa": 210, "density_kg_m3": 8000}]
+    disc = {"name": "disc", "z_mm": 250, "mass_kg": 10}
+    job = {
+        "rotor": {"speed_rpm": 3000, "grade": 1},
+        "bearings": BEARINGS,
+        "shaft": shaft,
+        "components": [disc],
+    }
+    result = rotorplan.plan(job)
+    assert result["total_gmm"] == pytest.approx(1000 * (10 + 10 * np.pi) / (100 * np.pi))
+    assert (result["modes"], "no modes" in result["warnings"][0]) == ([], True)

@@ -48,7 +48,7 @@ class Judge:
         self.at_criticals: Complexes | None = None
         self.criticals_rpm: list[float] = []
         self.probes: list[str] = []
-        if design.shaft and design.rotor.speed_rpm:
+        if design.has_model and design.rotor.speed_rpm:
             self._add_shaft(design.rotor.speed_rpm)
 
     def _limits(self) -> list[tuple[str, Floats]]:

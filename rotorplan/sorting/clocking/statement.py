@@ -45,7 +45,7 @@ def as_rotor(job: Job, stack: Stack) -> Job:
         job = job.having(
             Bearing, [Bearing(name="base", z_mm=0.0), Bearing(name="top", z_mm=float(stack.top_z_mm[-1]))]
         )
-    if job.shaft:
+    if job.has_model:
         return job
     masses = [*(stack.masses_g / 1000), *(component.mass_kg for component in job.components)]
     places = [*stack.cm_z_mm, *(component.z_mm for component in job.components)]

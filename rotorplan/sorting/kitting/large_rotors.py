@@ -47,7 +47,7 @@ def sort_shares(
     lot = {part.id: part for part in jobs[0].parts if not part.removed}
     for _ in itertools.count() if effort.time_limit_s else range(min(MOST_RESORTS, 3 * len(jobs))):
         failing = [k for k, rotor in enumerate(rotors) if rotor.assessment.verdict == "fail"]
-        short = failing or [k for k, r in enumerate(rotors) if r.status != "target" and not r.job.shaft]
+        short = failing or [k for k, r in enumerate(rotors) if r.status != "target" and not r.job.has_model]
         if effort.is_over or untimed.interrupted or not (failing if objective == "passing" else short):
             break
         worst = (
