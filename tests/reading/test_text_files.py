@@ -45,6 +45,8 @@ def test_one_stray_byte_does_not_spoil_the_rest():
         ("id   mass_g", " {}  {}"),
         ("sep=:\nid:mass_g", "{}:{}"),
         ('"id", "mass_g",', '"{}", "{}",'),
+        ("Lot 7; first half\nid,mass_g", "{},{}"),
+        ("id,mass_g,note", "{},{},washed; dried"),
         ("```csv\nid,mass_g", "{},{}"),
         ("Weighed by: Smith, J.\n\nid;Weight, g", "{};{}"),
     ],

@@ -96,6 +96,22 @@ def test_a_formula_that_was_never_calculated(stored):
     assert "cell C2: found '=40+2'" in message and "no value for this formula" in message
 
 
+@pytest.mark.parametrize(
+    "word", ["Total", "inspector", "operator", "mass", "g", "Note 5", "-", "R1 (g)", "1E5"]
+)
+def test_awkward_names_survive_our_own_workbook(word):
+    job = {
+        "rotor": {"name": word, "serial": word},
+        "paperwork": {"balanced_by": word, "approved_by": word},
+        "parts": [
+            {"id": name, "mass_g": 36 + k / 10, "batch": word} for k, name in enumerate((word, "b", "c"))
+        ],
+    }
+    result = rotorplan.sort(job)
+    result.save("out.xlsx")
+    assert load("out.xlsx").digest() == result.job.digest()
+
+
 def test_a_number_that_became_a_date():
     assert "made a date of it" in refusal(book([HEAD, ["a", datetime.date(2025, 3, 6)]]))
 

@@ -48,6 +48,9 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
         is_apart = bool(kept) and k >= end and (is_footer or r > kept[-1][0] + 1)
         said = f"the line {label[:40]!r} was skipped."
         word = statistic_in(cells)
+        if word == "total" and _weighs_like_a_part(cells, lines, headers):
+            log.warn(grid.place(r, c), _as_name(label))
+            word = ""
         if (
             label
             and word
@@ -95,11 +98,11 @@ def _as_name(label: str) -> str:
     return f"{label[:40]!r} was read as a name. If its line is no record, delete it."
 
 
-def _has_number(cells: Mapping[int, Any], numeric: Sequence[int]) -> bool:
+def _has_number(cells: dict[int, Any], numeric: Sequence[int]) -> bool:
     return any(number_in(cells.get(c)) is not None for c in numeric)
 
 
-def statistic_in(cells: Mapping[int, Any]) -> str:
+def statistic_in(cells: dict[int, Any]) -> str:
     """The word that a line of totals or statistics is labelled with."""
     for cell in cells.values():
         if isinstance(cell, str) and (len(cells) < 3 or cell is next(iter(cells.values()))):
@@ -122,7 +125,7 @@ def _numbers(lines: Sequence[Line], c: int) -> list[float]:
 
 
 def _agrees(
-    word: str, cells: Mapping[int, Any], above: Sequence[Line], numeric: Sequence[int], is_several: bool
+    word: str, cells: dict[int, Any], above: Sequence[Line], numeric: Sequence[int], is_several: bool
 ) -> bool:
     """Whether a line holds what its word says of the lines above. A part may well be called Max."""
     function = _STATISTICS[word]
@@ -136,8 +139,18 @@ def _agrees(
     return False
 
 
+def _weighs_like_a_part(cells: dict[int, Any], lines: Sequence[Line], headers: Mapping[int, Header]) -> bool:
+    """No total of several parts weighs as much as one of them."""
+    names = {header.column.name: c for c, header in headers.items()}
+    c = names.get("mass_g", names.get("moment_gmm", -1))
+    if names.get("id") != next(iter(cells)) or number_in(cells.get(c)) is None:
+        return False
+    *others, own = _numbers([*(line for line in lines[:50] if not statistic_in(line[1])), (0, cells)], c)
+    return len(others) > 1 and 0 < own < 1.5 * median(others)
+
+
 def _is_sum(
-    cells: Mapping[int, Any], above: Sequence[Line], numeric: Sequence[int], headers: Mapping[int, Header]
+    cells: dict[int, Any], above: Sequence[Line], numeric: Sequence[int], headers: Mapping[int, Header]
 ) -> bool:
     """A total with no label. Only a weighing is so unlike the others that this cannot be chance."""
     for c in numeric:
@@ -148,7 +161,7 @@ def _is_sum(
 
 
 def _is_note(
-    label: str, cells: Mapping[int, Any], above: Sequence[Line], is_apart: bool, is_doubtful: bool
+    label: str, cells: dict[int, Any], above: Sequence[Line], is_apart: bool, is_doubtful: bool
 ) -> bool:
     """A sentence, unlike the names above it. A name with no figure is a record that lacks one."""
     if _NOTE.match(label) and not re.fullmatch(r"#\S+", label):

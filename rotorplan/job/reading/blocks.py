@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 from rotorplan.job import limits
@@ -14,8 +14,8 @@ from rotorplan.job.reading.headers import is_ignored, may_be_header, recognise, 
 from rotorplan.job.reading.unknown import meant_column
 
 MOST_STRIPS = 40
-MOST_TRIES = 300
-"""Lines of text in a row that are tried as headers. A page of prose has no table further down."""
+MOST_TRIES = 500
+"""Lines of text that may be tried as a header in vain. Beyond them, only the last header is known again."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +57,12 @@ def strips(grid: Grid) -> list[range]:
 
 def find_blocks(grid: Grid, columns: range, log: Log) -> list[Block]:
     """The blocks within some columns, from the top."""
-    heads = list(_heads(grid, columns, log))
-    if any(len(head.headers) > 1 for head in heads):  # One known word above a real header is a title.
-        heads = [head for head in heads if len(head.headers) > 1]
+    heads = list(islice(_heads(grid, columns, log), limits.BLOCKS + 1))
     if len(heads) > limits.BLOCKS:
         message = f"it has more than {limits.BLOCKS} headers. Put the lines of a table under one."
         raise InputError(Problem(message, grid.place()))
+    if any(len(head.headers) > 1 for head in heads):  # One known word above a real header is a title.
+        heads = [head for head in heads if len(head.headers) > 1]
     blocks, start = [], 0
     for head, following in zip(heads, [*heads[1:], None], strict=False):
         stop = _title_row(grid, following.top, head.bottom, columns) if following else len(grid.rows)
@@ -70,7 +70,8 @@ def find_blocks(grid: Grid, columns: range, log: Log) -> list[Block]:
         start = stop
     # Export details such as "Name, Operator" may pass for a header, but have no figures below them.
     full = [b for b in blocks if any(has_figures(cells_of(grid, r, columns)) for r in b.lines)]
-    real = [b for b in blocks if not full or b in full or b.head.table is not full[0].head.table]
+    tops = {b.head.top for b in full}
+    real = [b for b in blocks if not full or b.head.top in tops or b.head.table is not full[0].head.table]
     return [replace(b, above=range(b.above.stop)) if b is real[0] else b for b in real]
 
 
@@ -86,22 +87,33 @@ def _title_row(grid: Grid, top: int, floor: int, columns: range) -> int:
 
 
 def _heads(grid: Grid, columns: range, log: Log) -> Iterator[HeaderRow]:
-    title, last, tries, current = "", -1, 0, None
+    title, last, tries = "", -1, 0
+    current: HeaderRow | None = None
     for r in range(len(grid.rows)):
         if r <= last or not (cells := cells_of(grid, r, columns)):
             continue
         if has_figures(cells):
-            title, tries = "", 0
+            title = ""
             continue
-        tries += 1
         is_tried = tries < MOST_TRIES and (len(cells) > 1 or current is None or len(current.headers) < 2)
-        if is_tried and any(may_be_header(cell, log) for cell in cells.values()):
+        is_repeat = current is not None and cells == cells_of(grid, current.top, columns)
+        if is_repeat or (is_tried and any(may_be_header(cell, log) for cell in cells.values())):
             head = _best(grid, r, columns, title, current, log)
-            if head and (current is None or _is_mostly_known(head, cells, current)):
+            is_pair = head and not head.table.single and not title and _is_pair(grid, r, cells, log)
+            if head and not is_pair and (current is None or _is_mostly_known(head, cells, current)):
                 yield head
                 title, last, current = "", head.bottom, head
                 continue
+            tries += 1
         title = str(*cells.values()) if len(cells) == 1 else ""
+
+
+def _is_pair(grid: Grid, r: int, cells: dict[int, Any], log: Log) -> bool:
+    """Among the labels of a sheet such as `rotor`, the cell after a label is its value, whatever it says."""
+    table, c = table_named(grid.name), min(cells)
+    if table is None or not table.single or (r and is_blank(grid.at(r - 1, c))):
+        return False
+    return recognise(table, str(cells[c]), log) is not None
 
 
 def _is_mostly_known(head: HeaderRow, cells: dict[int, Any], current: HeaderRow) -> bool:
@@ -131,8 +143,9 @@ def _best(
             is_sure = table is named[0] or (table is named[1] and before is None)
             if (is_sure and len(head.names) > 1) or len(head.names) >= max(most, 1 if is_sure else 2):
                 return head
-    if (head := heads.get(named[0] or named[1])) and len(head.names) >= most and before is None:  # type: ignore[arg-type]
-        return head
+    table = named[0] or named[1]
+    if table in heads and len(heads[table].names) >= most and before is None:
+        return heads[table]
     table = table_hinted(first)
     if table in heads and _has_needed(table, heads[table].names) and len(heads[table].names) > max(most, 1):
         return heads[table]

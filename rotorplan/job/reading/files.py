@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 from rotorplan.job import limits
@@ -99,11 +100,18 @@ def _separator(text: str) -> str:
     lines = [line for line in (line[:10_000] for line in islice(_lines(text), 300)) if line.strip()]
 
     def lines_alike(separator: str) -> int:
-        rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines)
-        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+        width, count = max(
+            Counter(len(r) for r in rows if len(r) > 1).items(), key=itemgetter(1), default=(0, 0)
+        )
+        splits_header = any(
+            len(r) == width and not re.search(r"(^|[,\t;|])\s*[0-9]", line)
+            for r, line in zip(rows[:20], lines, strict=False)
+        )
+        return count * (1 if separator == "," or count < 2 or not splits_header else 2)
 
     alike = {separator: lines_alike(separator) for separator in "\t;|,"}
-    best = max(alike, key=lambda mark: alike[mark] * (1 if mark == "," else 2))
+    best = max(alike, key=alike.__getitem__)
     if best != "," and alike[best]:
         return best
     spaced = [

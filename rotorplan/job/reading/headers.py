@@ -17,6 +17,9 @@ REMARKS |= {"bemerkung", "bemerkungen", "kommentar", "notiz", "notizen", "hinwei
 _AS_MEASURED = re.compile(r"\b(measured|actual|net|value|ist|gemessene?[rs]?|wert)\b", re.IGNORECASE)
 _CHOICES = re.compile(r"[(\[]?\b\w{1,5} ?/ ?\w{1,5}[)\]]?\s*$|[(\[]\s*(-|[0-9]+\W+[0-9n]+)\s*[)\]]")
 _INCH_MARK = re.compile(r"""[(\[]\s*(["″”]|'')\s*[)\]]|[ ,]["″]$""")
+_SCALED = re.compile(
+    r"""(?:\b(?:x|in|of)|[×*(\[])\s*((?:0?[.,]0*1|1/10+|10+)\s*([^\W\d]+|"))""", re.IGNORECASE
+)
 _NUMBERED = ("", "no", "nr", "id", "name", "number", "nummer")
 
 
@@ -46,6 +49,12 @@ def units_stated(text: str) -> list[str]:
     forms = r"[(\[]([^()\[\]]+)[)\]]|(?:\bin |\bunits?\W+|\beinheit\W+)([^\s,;]+)"
     found = re.findall(forms, text[: 3 * LONGEST], re.IGNORECASE)
     return [unit for groups in found if (unit := unit_in("".join(groups)))]
+
+
+def scale_stated(text: str) -> str:
+    """A unit with a factor, as in `Values in 1/100 mm`; empty if there is none."""
+    found = _SCALED.search(text[: 3 * LONGEST])
+    return found[1] if found and (found[2] == '"' or unit_in(found[2])) else ""
 
 
 def header_units(header: str) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rotorplan.job.reading.asides import Line
-from rotorplan.job.reading.blocks import Block
+from rotorplan.job.reading.blocks import Block, cells_of
 from rotorplan.job.reading.drafts import Grid, Log, cell_name
 from rotorplan.job.reading.headers import Header
 from rotorplan.job.reading.quantities import number_in
@@ -43,6 +43,7 @@ def check_split_numbers(
     if grid.separator != ",":
         return
     width, titled = len(grid.rows[block.head.top]), max(block.head.texts)
+    titled = max([titled, *cells_of(grid, block.head.top, block.columns)])
     usual = min((len(grid.rows[r]) for r, _ in lines), default=0)
     numeric = [c for c, header in headers.items() if header.column.kind == "number"]
     remarks = {

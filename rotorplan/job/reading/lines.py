@@ -9,7 +9,15 @@ from rotorplan.job.reading.asides import Line, records_among
 from rotorplan.job.reading.blocks import Block, cells_of
 from rotorplan.job.reading.cells import as_text, fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
-from rotorplan.job.reading.headers import Header, is_named, match, unit_in, units_of, units_stated
+from rotorplan.job.reading.headers import (
+    Header,
+    is_named,
+    match,
+    scale_stated,
+    unit_in,
+    units_of,
+    units_stated,
+)
 from rotorplan.job.reading.left_over import check_split_numbers, check_unread
 from rotorplan.job.reading.quantities import decimal_marks, decimal_of, doubtful_mark
 from rotorplan.job.reading.unknown import trap
@@ -115,10 +123,17 @@ def _with_title_units(
     grid: Grid, headers: dict[int, Header], titles: Sequence[str], log: Log
 ) -> dict[int, Header]:
     """A title such as "Weights in kg" gives its unit to the columns that have none. "Rotor 55 kg" does not."""
+    scale = next(filter(None, map(scale_stated, titles)), "")
     stated = [unit for title in titles for unit in units_stated(title)]
     for c, header in headers.items():
         fitting = {units_of(header.column)[unit]: unit for unit in stated if unit in units_of(header.column)}
-        if len(fitting) == 1 and not header.unit and header.column.unit:
+        if scale and not header.unit and header.column.unit not in ("", "deg"):
+            log.problem(
+                grid.place(),
+                f"the title gives figures in {scale}, which is not read. "
+                f"Convert them, and name the unit of {header.column.stem} in its header.",
+            )
+        elif len(fitting) == 1 and not header.unit and header.column.unit:
             headers[c] = replace(header, unit=fitting.popitem()[1])
             log.warn(grid.place(), f"{header.column.stem} was read in {headers[c].unit}, as the title says.")
     return headers

@@ -11,7 +11,7 @@ from typing import Any
 from rotorplan.job.problems import Place
 from rotorplan.job.reading.cells import fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
-from rotorplan.job.reading.headers import Header, units_of
+from rotorplan.job.reading.headers import Header, scale_stated, units_of
 from rotorplan.job.reading.quantities import decimal_marks, decimal_of
 from rotorplan.job.tables.stack import Trace
 from rotorplan.job.units import factors
@@ -90,7 +90,13 @@ class Points:
             self.log.problem(
                 surface.places["unit"], f"the header says {in_header}. Make the two units agree."
             )
-        if not in_header and not stated and self.title_unit:
+        titles = (cell for row in self.grid.rows[: self.top] for cell in row if isinstance(cell, str))
+        if not in_header and not stated and (scale := next(filter(None, map(scale_stated, titles)), "")):
+            message = (
+                f"the title gives the readings in {scale}, which is not read. Convert them to µm, mm or mils."
+            )
+            self.log.problem(self.grid.place(), message)
+        elif not in_header and not stated and self.title_unit:
             where = Place(self.grid.file, self.grid.sheet)
             self.log.note(where, f"the readings were read in {self.title_unit}, as the title says.")
         return in_header or stated or self.title_unit
