@@ -51,6 +51,9 @@ def conclude(
             )
             return so_far, Next("investigate", text)
         return "pass", Next("done", "Nothing more is to be fitted.")
+    if open_in := [c.plane for c in outcome.residual_checks if c.limit_gmm and c.verdict == "unknown"]:
+        text = f"Read {listing(open_in)} once more without the trial, and list it in residual_check with trial_gmm 0."
+        return so_far, Next("run", text)
     return so_far, Next("done", "There is no limit, or too little to judge it by.")
 
 

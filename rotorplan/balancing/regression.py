@@ -22,7 +22,7 @@ from rotorplan.balancing.known import Known
 from rotorplan.balancing.runs import Point, Stage
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError, Problem, listing
-from rotorplan.job.tables.balancing import Balancing, RunEntry
+from rotorplan.job.tables.balancing import Balancing
 
 NEW_DIRECTION = 0.05
 
@@ -68,14 +68,14 @@ def fit_influence(job: Job, stage: Stage, known: Known, sets_allowed: bool = Fal
     changes = np.array([[run.on_g.get(p, 0) - now.get(p, 0) for p in planes] for run in runs], complex)
     trials = np.array([[r.on_g.get(p, 0) - r.fitted_g.get(p, 0) for p in planes] for r in runs], complex)
     tried, usable, basis = _directions(changes, trials, np.isin(planes, known.planes))
-    planned = {entry.run for entry in job.all(RunEntry) if entry.kind == "trial"}
-    on_purpose = sets_allowed or all(run.name in planned for run in runs if run.has_trial)
+    on_purpose = sets_allowed or any(run.kind == "trial" for run in runs)
     if usable.shape[1] < len(planes) and not on_purpose:
         raise InputError(
             runs[-1].problem(
                 f"the trial runs do not tell the planes {listing(planes)} apart: that takes {len(planes)} "
-                f"independent runs, and there are {usable.shape[1]}. Make the others; or, to correct with these "
-                "sets as they are, give each trial run the kind trial in the runs table."
+                f"independent runs at the same speeds within 1 %, and there are {usable.shape[1]}. Make the "
+                "others; or, to correct with these sets as they are, give each trial run the kind trial in the "
+                "runs table."
             )
         )
     eras = np.array(epochs(runs))

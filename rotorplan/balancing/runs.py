@@ -142,9 +142,8 @@ def read_runs(job: Job) -> tuple[tuple[Stage, ...], tuple[Run, ...]]:
     stages = [as_stage(job, [runs[name] for name in group]) for group in groups]
     # A stage that was gone back to is the one in hand. Those not yet begun keep their places.
     begun = iter(sorted((one for one in stages if one.made), key=lambda one: order.index(one.made[-1].name)))
-    return tuple(next(begun) if one.made else one for one in stages), tuple(
-        run for run in runs.values() if run.kind in ASIDE
-    )
+    aside = tuple(run for run in runs.values() if run.kind in ASIDE)
+    return tuple(next(begun) if one.made else one for one in stages), aside
 
 
 def _unknown_names(job: Job, rows: Mapping[str, Sequence[Reading]]) -> Iterator[Problem]:

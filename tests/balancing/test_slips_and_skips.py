@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from simulated_runs import Linear, Operator, weights_of
-from synthetic import vector_of
+from synthetic import polar, vector_of
 
 from rotorplan import InputError, load, plan
 from rotorplan.api.balance import balance
@@ -73,7 +73,7 @@ def test_no_pass_while_the_vibration_has_no_unit(made):
     job = load(made([*LOW, "recheck", *HIGH]).path)
     bare = job.having(Reading, [replace(r, unit=None) for r in job.all(Reading)])
     assert balance(job).verdict == "pass"
-    assert (balance(bare).verdict, balance(bare)["next"]["action"]) == ("unknown", "investigate")
+    assert ((result := balance(bare)).verdict, result["next"]["action"]) == ("unknown", "investigate")
 
 
 @pytest.mark.parametrize(("run", "speed"), [("low 1", 2800), ("low 2", 2800), ("high 2", 33000)])
@@ -124,14 +124,25 @@ def test_the_modal_unbalance_after_trial_sets_is_near_the_true_one(made):
         assert check["actual"] == pytest.approx(abs(operator.vibration(speeds)[0, k] / per_gmm), rel=0.15)
 
 
-@pytest.mark.parametrize("rigid_gmm", [20, 24, 26])
+@pytest.mark.parametrize("rigid_gmm", [10.2, 11.3])
 def test_a_narrow_low_speed_pass_does_not_bend_the_high_speed_correction(made, rigid_gmm):
     # The first three have no static or couple unbalance, and excite the first mode.
-    hidden = [(25, 60), (435, -120), (845, 60), (477, rigid_gmm * 1j)]
+    hidden = [(25, 60), (435, -120), (845, 60), (280, rigid_gmm * 1j)]
     operator = made([*LOW, "recheck", *HIGH], on_rotor=hidden)
     result, speeds = balance(operator.path), [17300, 33000]
     after = operator.vibration(speeds, [operator.unbalance(line) for line in result["add_now"]])
     assert abs(after).max() < 0.3 * abs(operator.vibration(speeds)).max()
+
+
+def test_a_residual_check_that_fits_two_answers_asks_for_the_deciding_reading():
+    lines = [
+        {"plane": "P", "trial_gmm": 1000, "angle_deg": at, "amplitude": abs(500 + polar(1000, at)) / 77}
+        for at in range(0, 361, 60)
+    ]
+    job = {"planes": [{"name": "P", "limit_gmm": 600}], "residual_check": lines}
+    assert ((result := balance(job)).verdict, result["next"]["action"]) == ("unknown", "run")
+    lines.append({"plane": "P", "trial_gmm": 0, "amplitude": 500 / 77})
+    assert balance(job).verdict == "pass"
 
 
 def test_a_trim_that_changes_nothing_is_not_asked_for():
