@@ -30,7 +30,10 @@ def small_spec(slots=4):
 
 
 class Rotor:
-    """What is really there. `extra` is unbalance that no stack-up knows of, as pairs of z and g·mm."""
+    """What is really there. `extra` is unbalance that no stack-up knows of, as pairs of z and g·mm.
+
+    `noise_um` is the radius that holds 95 %, as in a spec. A calibrated machine gets the same figure in g·mm.
+    """
 
     def __init__(self, spec, serial, seed, stiffness_scatter=0.0, noise_um=0.0, extra=(), at_random=False):
         self.rng, self.spec, self.noise_um = np.random.default_rng(seed), spec, noise_um
@@ -69,6 +72,13 @@ class Rotor:
         by_place = {z: sum(u for at, u in found if at == z) for z, _ in found}
         return np.array(list(by_place)), np.array(list(by_place.values()))
 
+    def modal_gmm(self, probe, speed_rpm, plane):
+        """The equivalent modal unbalance in a plane, with no noise and this rotor's own coefficient."""
+        z_mm, sizes = self.unbalance()
+        places = [*z_mm, *(p.z_mm for p in self.job.planes if p.name == plane)]
+        effect = self.model.effect([speed_rpm], places, [p for p in self.job.probes if p.name == probe])[0, 0]
+        return abs(effect[:-1] @ sizes / effect[-1])
+
     def reading(self, at, speed_rpm, unit, pair):
         """In g·mm, `at` is one of a pair of planes; otherwise it is a probe."""
         z_mm, sizes = self.unbalance()
@@ -80,7 +90,7 @@ class Rotor:
                 self.model.effect([speed_rpm], z_mm, [p for p in self.job.probes if p.name == at])[0, 0]
                 @ sizes
             )
-        value += complex(*self.rng.normal(0, self.noise_um / 2**0.5, 2))
+        value += complex(*self.rng.normal(0, self.noise_um / (2 * np.log(20)) ** 0.5, 2))
         value *= 1 + complex(*self.rng.normal(0, 0.01 / 2**0.5, 2)) * bool(self.noise_um)
         value = self.model.as_read(np.array(value)) * (2 if unit == "um_pp" else 1)
         return f"{abs(value):.2f}@{np.angle(value, deg=True) % 360:.1f}"
@@ -148,10 +158,16 @@ def run_cell(answer, *arguments):
 
 
 def build_series(folder, spec, count, seed, low_unit="gmm", **scatter):
-    """Rotors with their parts in random order, whatever the plan, through one records file."""
+    """Rotors with their parts in random order, whatever the plan, through one records file.
+
+    Gives each one's report, with `truly_used`: the largest share of a modal limit that it really has in the end.
+    """
     (folder / "spec.json").write_text(json.dumps(spec), "utf-8")
     for k in range(1, count + 1):
         rotor = Rotor(spec, f"S{k}", [seed, k], at_random=True, **scatter)
         files = (folder / "spec.json", "--db", folder / "c.db", "-o", folder / f"S{k}.json")
         run_cell(Operator(rotor, low_unit).answer, *files, "--serial", f"S{k}")
-        yield json.loads((folder / f"S{k}.json").read_text("utf-8"))
+        report = json.loads((folder / f"S{k}.json").read_text("utf-8"))
+        modal = [check for check in report.get("checks", ()) if check["kind"] == "modal"]
+        used = [rotor.modal_gmm(c["at"], c["speed_rpm"], c["plane"]) / c["limit"] for c in modal]
+        yield report | {"truly_used": max(used, default=None)}

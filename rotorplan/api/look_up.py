@@ -89,7 +89,7 @@ def _series_result(store: Store, rotor_type: str) -> Result:
     from rotorplan.records.bias import biases
     from rotorplan.records.learning import good_enough, series_of
     from rotorplan.records.production import rotor_frame
-    from rotorplan.records.series import setup_of
+    from rotorplan.records.series_entries import setup_of
     from rotorplan.records.tables import as_job
     from rotorplan.reports.series import series_report
 

@@ -30,7 +30,7 @@ def import_runs(store: Store, job: Job, serial: str) -> list[str]:
     """Keep the coefficients that the job's trial runs measured. A second import replaces the first."""
     from rotorplan.balancing.outcome import balance_job
     from rotorplan.records.learning import own_coefficients
-    from rotorplan.records.series import add_coefficients
+    from rotorplan.records.series_entries import add_coefficients
 
     if not job.rotor.name:
         raise InputError(job.missing("name", "a series"))

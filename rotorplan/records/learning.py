@@ -16,7 +16,9 @@ from rotorplan.job.tables.assembly import Offset
 from rotorplan.job.tables.balancing import Balancing, Coefficient
 from rotorplan.job.tables.series import SeriesRules
 from rotorplan.records.bias import NAME, biases, offered
-from rotorplan.records.series import Series, coefficient_entries, gather, same_point, setup_of
+from rotorplan.records.noise import noise_of
+from rotorplan.records.series import Series, same_point
+from rotorplan.records.series_entries import coefficient_entries, gather, setup_of
 from rotorplan.records.store import Store
 
 UNLIKE_TIMES, UNLIKE_SHARE = 4.0, 0.2
@@ -48,9 +50,8 @@ def own_coefficients(serial: str, outcome: Outcome) -> Iterator[Series]:
             tried = [run for run in stage.stage.made if run.has_trial]
             trials = [[run.on_g.get(p, 0) - run.fitted_g.get(p, 0) for run in tried] for p in found.planes]
             if tried:
-                yield Series(
-                    (serial,), found.points, found.planes, units, found.effect[None], np.array(trials)
-                )
+                values, noises = found.effect[None], (noise_of(stage.stage, found),)
+                yield Series((serial,), found.points, found.planes, units, values, np.array(trials), noises)
 
 
 def _shared(series: Series, stage: Stage) -> dict[int, tuple[int, float | None]]:
@@ -82,12 +83,8 @@ def _misses(job: Job, series: Series, stage: Stage, before: Run, run: Run) -> It
         points, rows, factors = map(list, zip(*read, strict=True))
         both = np.array([[one.readings[point] for point in points] for one in (before, run)])
         expected = series.mean[rows] @ weights * factors
-        # Each earlier rotor's answer to these very weights keeps the ties between the planes' errors.
-        spread = [
-            series.deviations[:, rows] @ weights * factors,
-            error * both,
-            stated_noise(job, stage, points) * 2**0.5,
-        ]
+        noise = np.maximum(stated_noise(job, stage, points), np.sqrt(series.noise[rows]) * factors)
+        spread = [series.misses(weights[:, None])[rows, 0] * factors, error * both, noise * 2**0.5]
         usual = np.sqrt(sum(np.linalg.norm(part) ** 2 for part in spread))
         miss, size = np.linalg.norm(both[1] - both[0] - expected), np.linalg.norm(expected)
         if size and miss > max(UNLIKE_TIMES * usual, UNLIKE_SHARE * size):

@@ -3,30 +3,28 @@
 Ghasemi (chapter 5) proposes such a mean for series production. The rules for outliers and for trust are ours.
 """
 
-import hashlib
-import json
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorplan.balancing import amplitudes
 from rotorplan.balancing.runs import SAME_SPEED, Point, phase_sense
 from rotorplan.job.model import Job
 from rotorplan.job.problems import listing
 from rotorplan.job.tables.balancing import Coefficient
 from rotorplan.job.tables.series import SeriesRules
-from rotorplan.mechanics.vectors import angle_deg, vector
-from rotorplan.records.build import JOINED
-from rotorplan.records.store import Entry, Store
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.records.noise import Noise
 
 Complexes = NDArray[np.complex128]
+Reals = NDArray[np.float64]
 
-MOST_SETS = 100
 OUTLIER_TIMES, OUTLIER_SHARE = 4.0, 0.25
+LEAST_SCATTER = 0.05
+"""Rotors are taken to differ by this much when they are weighed, so that no one of them makes the mean."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +41,8 @@ class Series:
     trials_g: Complexes
     """[plane, run]: the newest rotor's trial masses. Rotors are compared by what these would do to them, since
     a single coefficient can be small, and lost in the noise, without harm."""
+    noises: tuple[Noise | None, ...]
+    """By rotor, where it is known."""
 
     @property
     def speeds(self) -> list[float | None]:
@@ -71,21 +71,61 @@ class Series:
         return [serial for serial, kept in zip(self.serials, self.kept, strict=True) if not kept]
 
     @cached_property
-    def mean(self) -> Complexes:
-        return np.asarray(self.values[self.kept].mean(axis=0))
+    def noise(self) -> Reals:
+        """By point: the variance of a reading, from what the rotors' own fits leave. 0 until one has a spare run.
+
+        Each rotor has only a run or two to spare, so the points that share a unit are pooled.
+        """
+        known = [noise for noise in compress(self.noises, self.kept) if noise]
+        if not (spare := sum(noise.spare for noise in known)):
+            return np.zeros(len(self.points))
+        alike = np.array([[a == b for b in self.units] for a in self.units])
+        return np.asarray(alike @ sum(noise.squares for noise in known) / (spare * alike.sum(axis=1)))
+
+    def _variances(self, weights_g: Complexes) -> tuple[Reals, Reals]:
+        """Of the measured effects of [plane, k] weights: how they vary from rotor to rotor, [point, k], and what
+        noise gives to each rotor's, [kept rotor, point, k]. A rotor whose noise is not known counts as usual."""
+        values = self.values[self.kept]
+        seen = (abs((values - values.mean(axis=0)) @ weights_g) ** 2).sum(axis=0) / max(1, self.count - 1)
+        gains = {
+            k: np.linalg.norm(weights_g.T @ noise.gain, axis=1) ** 2
+            for k, noise in enumerate(compress(self.noises, self.kept))
+            if noise
+        }
+        usual = sum(gains.values(), np.zeros(weights_g.shape[1])) / max(1, len(gains))
+        return seen, self.noise[:, None] * np.array([gains.get(k, usual) for k in range(self.count)])[:, None]
 
     @cached_property
-    def deviations(self) -> Complexes:
-        """Scaled so that their root sum of squares is how far a further rotor will lie from the mean."""
-        count = self.count
-        return np.asarray((self.values[self.kept] - self.mean) * np.sqrt((1 + 1 / count) / max(1, count - 1)))
+    def shares(self) -> Reals:
+        """Of each kept rotor in the mean: one over its variance, so that light trial masses count for less."""
+        seen, own = (v.sum(axis=-2) / self._sizes**2 for v in self._variances(self.trials_g))
+        weights = 1 / ((np.maximum(seen - own.mean(axis=0), 0) + own).mean(axis=1) + LEAST_SCATTER**2)
+        return np.asarray(weights / weights.sum())
+
+    @cached_property
+    def _sizes(self) -> Reals:
+        """By trial run: its effect over all points."""
+        effects = self.values[self.kept].mean(axis=0) @ self.trials_g
+        return np.asarray(np.maximum(np.linalg.norm(effects, axis=0), 1e-30))
+
+    @cached_property
+    def mean(self) -> Complexes:
+        return np.tensordot(self.shares, self.values[self.kept], 1)
+
+    def _miss(self, seen: Reals, own: Reals) -> Reals:
+        """A further rotor differs by what is not noise, and the mean keeps a share of each rotor's whole error."""
+        between = np.maximum(seen - own.mean(axis=0), 0)
+        return np.asarray(np.sqrt(between + np.tensordot(self.shares**2, between + own, 1)))
+
+    def misses(self, weights_g: Complexes) -> Reals:
+        """[point, k]: the root mean square by which the mean misses a further rotor's true answer to weights."""
+        return self._miss(*self._variances(weights_g))
 
     @cached_property
     def scatter_percent(self) -> float | None:
         """How far the series misses a further rotor's trial run, in the worst of those runs."""
-        misses = np.linalg.norm(self.deviations @ self.trials_g, axis=(0, 1))
-        sizes = np.maximum(np.linalg.norm(self.mean @ self.trials_g, axis=0), 1e-30)
-        return 100 * float((misses / sizes).max()) if self.count > 1 else None
+        misses = self._miss(*(variance.sum(axis=-2) for variance in self._variances(self.trials_g)))
+        return 100 * float((misses / self._sizes).max()) if self.count > 1 else None
 
     @property
     def summary(self) -> str:
@@ -106,7 +146,7 @@ class Series:
 
     def coefficients(self, job: Job) -> Iterator[Coefficient]:
         """The mean as the job's table holds it."""
-        scatter = np.linalg.norm(self.deviations, axis=0)
+        scatter = self.misses(np.eye(len(self.planes), dtype=complex))
         for (k, j), value in np.ndenumerate(self.mean):
             yield Coefficient(
                 probe=self.points[k].probe,
@@ -125,75 +165,3 @@ class Series:
 def same_point(a: Point, b: Point) -> bool:
     first, second = a.speed_rpm or 0, b.speed_rpm or 0
     return a.probe == b.probe and abs(first - second) <= SAME_SPEED * first
-
-
-def setup_of(job: Job) -> str:
-    """A mark of all that gives a coefficient its meaning. Rotors with another mark are another series."""
-    facts = [
-        [job.rotor.phase, job.rotor.angles],
-        sorted([p.name, p.z_mm, p.radius_mm] for p in job.planes),
-        sorted([p.name, p.z_mm, p.angle_deg % 360] for p in job.probes),
-        sorted([b.name, b.z_mm] for b in job.bearings),
-    ]
-    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
-
-
-def _as_pairs(matrix: Complexes) -> list[list[list[float]]]:
-    return [[[abs(value), angle_deg(value)] for value in row] for row in matrix.tolist()]
-
-
-def _from_pairs(rows: Sequence[Sequence[Sequence[float]]]) -> Complexes:
-    return np.array([[vector(*pair) for pair in row] for row in rows], complex)
-
-
-def add_coefficients(store: Store, job: Job, serial: str, own: Series) -> None:
-    """Keep the coefficients of one rotor, which is the only member of `own`."""
-    data = {
-        "setup": setup_of(job),
-        "points": [[*point, unit] for point, unit in zip(own.points, own.units, strict=True)],
-        "planes": own.planes,
-        "values": _as_pairs(own.values[0]),
-        "trials_g": _as_pairs(own.trials_g),
-        JOINED: True,
-    }
-    store.add("coefficients", data, serial=serial, rotor_type=job.rotor.name)
-
-
-def _one(entry: Entry) -> Series:
-    data: Mapping[str, Any] = entry.data
-    return Series(
-        (entry.serial or "",),
-        tuple(Point(probe, speed) for probe, speed, _ in data["points"]),
-        tuple(data["planes"]),
-        tuple(unit for *_, unit in data["points"]),
-        _from_pairs(data["values"])[None],
-        _from_pairs(data["trials_g"]),
-    )
-
-
-def _joined(series: Series, one: Series) -> Series | None:
-    """The series with one more rotor, if that was measured at all its points and planes."""
-    rows = [k for point in series.points if (k := one.index_of(point)) is not None]
-    if len(rows) < len(series.points) or not set(series.planes) <= set(one.planes):
-        return None
-    factors = [amplitudes.conversion(one.units[k], unit) for k, unit in zip(rows, series.units, strict=True)]
-    if None in factors:
-        return None
-    own = one.values[:, rows][:, :, [one.planes.index(p) for p in series.planes]] * np.array(factors)[:, None]
-    values = np.concatenate([own, series.values])
-    return replace(series, serials=(*one.serials, *series.serials), values=values)
-
-
-def coefficient_entries(store: Store, rotor_type: str | None) -> list[Entry]:
-    return store.standing("rotor_type = ? AND kind = 'coefficients'", rotor_type, last=MOST_SETS)
-
-
-def gather(entries: Sequence[Entry]) -> list[Series]:
-    """One series for each set of points, such as the low-speed and the high-speed ones; the newest first."""
-    found: list[Series] = []
-    for one in map(_one, reversed(entries)):
-        grown = [_joined(series, one) for series in found]
-        found = [new or old for new, old in zip(grown, found, strict=True)]
-        if not any(new and new.mean.size == one.mean.size for new in grown):
-            found.append(one)
-    return found

@@ -12,7 +12,7 @@ from rotorplan.records.bias import as_pairs
 from rotorplan.records.build import Build, changing
 from rotorplan.records.learning import good_enough, own_coefficients, series_of, unlike
 from rotorplan.records.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
-from rotorplan.records.series import add_coefficients, setup_of
+from rotorplan.records.series_entries import add_coefficients, setup_of
 from rotorplan.records.store import Store
 from rotorplan.standards.verdict import Check, Verdict
 

@@ -1,5 +1,6 @@
 import json
 import math
+from types import SimpleNamespace as Plain
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import rotorplan
 from rotorplan.balancing.runs import Point
 from rotorplan.job.tables.series import SeriesRules
 from rotorplan.records.bias import bias_of
+from rotorplan.records.noise import noise_of
 from rotorplan.records.production import control_chart
 from rotorplan.records.series import Series
 
@@ -18,11 +20,47 @@ TRUE = np.array([[2 + 1j, -1j], [0.5, 3 - 2j]])
 FIXTURE = polar(40, 70)
 
 
-def series_of(values):
-    points = (Point("A", 1000), Point("B", 1000))
-    return Series(
-        tuple(map(str, range(len(values)))), points, ("P", "Q"), (None, None), np.array(values), np.eye(2)
-    )
+def series_of(values, noises=None):
+    points, serials = (Point("A", 1000), Point("B", 1000)), tuple(map(str, range(len(values))))
+    noises = noises or [None] * len(values)
+    return Series(serials, points, ("P", "Q"), (None, None), np.array(values), np.eye(2), tuple(noises))
+
+
+def measured(rng, scatter, noise, trials_g):
+    """A rotor for each trial mass, read in a reference run, two trial runs and a check run."""
+
+    def normal(*shape):
+        return rng.normal(0, 0.5**0.5, (*shape, 2)) @ [1, 1j]
+
+    found = []
+    for mass_g in trials_g:
+        true, weights = TRUE + scatter * normal(2, 2), np.array([[0, 0], [1, 0], [0, 1], [1j, 0.5]]) * mass_g
+        read = weights @ true.T + 3 + noise * normal(4, 2)
+        points = (Point("A", 1000), Point("B", 1000))
+        runs = [
+            Plain(on_g=dict(zip("PQ", on, strict=True)), readings=dict(zip(points, at, strict=True)), kind="")
+            for on, at in zip(weights, read, strict=True)
+        ]
+        own = noise_of(Plain(made=runs), Plain(points=points, planes="PQ"))
+        found.append(((own.gain @ read).T, own))
+    return series_of(*zip(*found, strict=True))
+
+
+@pytest.mark.parametrize(("scatter", "noise"), [(0.3, 0), (0.3, 0.3), (0.1, 0.5)])
+def test_the_scatter_is_the_true_miss_and_not_the_noise_of_each_rotors_readings(scatter, noise):
+    rng = np.random.default_rng(0)
+    many = [measured(rng, scatter, noise, [1] * 8) for _ in range(100)]
+    true = np.mean([abs(series.mean - TRUE) ** 2 for series in many]) + scatter**2
+    assert np.mean([series.noise for series in many]) == pytest.approx(noise**2, rel=0.1, abs=1e-9)
+    # It errs high, as a variance is never taken to be negative. With the noise left in, the last case gives 2.7.
+    assert 0.9 < (np.mean([series.misses(np.eye(2)) ** 2 for series in many]) / true) ** 0.5 < 1.6
+
+
+def test_a_rotor_with_light_trial_masses_counts_for_less():
+    rng = np.random.default_rng(0)
+    many = [measured(rng, 0, 0.3, [1, 1, 1, 0.4, 0.4]) for _ in range(100)]
+    weighted = np.mean([abs(series.mean - TRUE) ** 2 for series in many])
+    assert weighted < 0.75 * np.mean([abs(s.values[s.kept].mean(axis=0) - TRUE) ** 2 for s in many])
 
 
 def test_the_mean_and_scatter_leave_out_a_rotor_with_a_misplaced_trial_mass():
@@ -74,7 +112,7 @@ def test_the_individuals_chart_of_the_nist_handbook():
 def plant(tmp_path_factory):
     """Eight rotors built at random, all with the same unknown unbalance at the first bearing."""
     folder = tmp_path_factory.mktemp("plant")
-    scatter = {"stiffness_scatter": 0.03, "noise_um": 0.5, "extra": [(120, 3 * FIXTURE), (435, 80)]}
+    scatter = {"stiffness_scatter": 0.03, "noise_um": 0.87, "extra": [(120, 3 * FIXTURE), (435, 80)]}
     return folder / "c.db", list(build_series(folder, small_spec(2), 8, 0, **scatter))
 
 

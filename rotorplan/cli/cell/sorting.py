@@ -8,7 +8,7 @@ from rotorplan.job.tables.assembly import Offset
 from rotorplan.records.bias import NAME, biases, offered
 from rotorplan.records.learning import described
 from rotorplan.records.plans import make_plan
-from rotorplan.records.series import setup_of
+from rotorplan.records.series_entries import setup_of
 from rotorplan.reports.description import Report
 from rotorplan.reports.runout import with_runout
 from rotorplan.reports.stackup import headline
@@ -43,6 +43,10 @@ def sort(session: Session) -> None:
     settings = Settings(seed=session.seed, progress=session.terminal.tell)
     result = make_plan(session.store, build, offers if word == "offset" else [], settings, _review)
     session.terminal.tell(f"Plan stored. {result.assessment.verdict.upper()}: {headline(result.assessment)}")
+    if result.assessment.verdict == "fail":
+        session.terminal.tell(
+            "That is before any balancing. For a better sort, type back and weigh more parts."
+        )
     for warning in result.warnings:
         session.terminal.tell(f"Warning: {warning}")
     return None
