@@ -76,21 +76,18 @@ class StepRuns:
         asked = self.since_standing("trials")
         if (self.is_calibrated or known >= set(standing.speeds_rpm)) and not asked:
             return None
-        planned, made = (
-            self.step["runs"],
-            sum(run.entry.id > (asked or standing.entry).id for run in self.own),
-        )
-        if standing.cut:
-            planned = planned[
-                : len(standing.speeds_rpm)
-            ]  # A rough balance: one run for each mode that was met.
+        planned = self.step["runs"]
+        made = sum(run.entry.id > (asked or standing.entry).id for run in self.own)
+        if standing.cut:  # A rough balance: one run for each mode that was met.
+            planned = planned[: len(standing.speeds_rpm)]
         return planned[made] if made < len(planned) else None
 
     @property
     def correction_due(self) -> Entry | None:
-        """The weights that were advised and are not yet confirmed. A request for trial runs sets them aside."""
-        advice, trials = self.since_standing("correction"), self.since_standing("trials")
-        return advice if advice and (not trials or trials.id < advice.id) else None
+        """The weights that were advised and are not yet confirmed. Trial runs or a mended entry set them aside."""
+        since = filter(None, map(self.since_standing, ("correction", "trials", "mended", "phase")))
+        last = max(since, key=lambda entry: entry.id, default=None)
+        return last if last and last.kind == "correction" else None
 
     def run_data(self, name: str, kind: str, weights: Sequence[Weight], **setting: Any) -> dict[str, Any]:
         """The entry of a further run. It is read as the first one was, but for `setting`."""
@@ -121,7 +118,11 @@ class StepRuns:
                 kept = [
                     replace(c, unit=c.unit or unit).values() for c in usable if c.speed_rpm in speeds.values()
                 ]
-                return {"speeds_rpm": list(speeds.values()), "coefficients": kept}, series
+                return {
+                    "speeds_rpm": list(speeds.values()),
+                    "coefficients": kept,
+                    "phase": job.rotor.phase,
+                }, series
         return {"speeds_rpm": list(step.speeds_rpm)}, None
 
     def trial_weights(self, planned: Mapping[str, Any]) -> list[Weight]:

@@ -8,6 +8,7 @@ from rotorplan.balancing.runs import Point
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Coefficient, Reading, RunEntry, Weight
+from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.tables.sheet import FittedPart
 from rotorplan.records.build import Build
 from rotorplan.records.parts import Stocked
@@ -56,9 +57,10 @@ def made_runs(build: Build) -> list[MadeRun]:
     for entry in build.since_fitting:
         if entry.kind == "run":
             runs.append(MadeRun(entry, {}))
-        elif entry.kind == "reading":
+        elif entry.kind in ("reading", "mended"):
             point = Point(entry.data["probe"], entry.data["speed_rpm"])
-            runs[-1] = replace(runs[-1], readings={**runs[-1].readings, point: entry})
+            k = [run.name for run in runs].index(entry.data["run"])
+            runs[k] = replace(runs[k], readings={**runs[k].readings, point: entry})
         elif entry.kind == "cut":
             runs[-1] = replace(runs[-1], cut=entry)
     return runs
@@ -84,7 +86,11 @@ def planned_job(build: Build) -> Job:
     if not plan:
         return spec
     job = as_job(build.spec.data["tables"], plan.data["tables"])
-    return replace(job, tables={**job.tables, "runouts": spec.runouts})
+    job = replace(job, tables={**job.tables, "runouts": spec.runouts})
+    if (sense := build.last("phase")) and sense.data["sense"] != job.rotor.phase:
+        # The spec's coefficients are written for an instrument that counts the other way.
+        return job.having(Rotor, [replace(job.rotor, phase=sense.data["sense"])]).having(Coefficient, ())
+    return job
 
 
 def _without_rough(runs: Sequence[MadeRun]) -> list[MadeRun]:
@@ -95,9 +101,15 @@ def _without_rough(runs: Sequence[MadeRun]) -> list[MadeRun]:
 
 
 def with_runs(job: Job, runs: Sequence[MadeRun]) -> Job:
-    """The coefficients are those that each step began with, whatever the series has become since."""
+    """The coefficients are those that each step began with, whatever the series has become since.
+
+    They lapse if the phase sense has been changed.
+    """
     stated: list[dict[str, Any]] = [
-        values for run in runs for values in run.entry.data.get("coefficients", ())
+        values
+        for run in runs
+        if run.entry.data.get("phase", job.rotor.phase) == job.rotor.phase
+        for values in run.entry.data.get("coefficients", ())
     ]
     runs = _without_rough(runs)
     return (

@@ -31,7 +31,8 @@ def describe(entry: Entry) -> str:
         words.append(f"{data['tir_um']:g}@{data['high_spot_deg']:g}")
     if "amplitude" in data:
         words.append(f"{data['probe']} {data['speed_rpm']:g} rpm {data['amplitude']:g}@{data['phase_deg']:g}")
-    words += [data.get("name", ""), data.get("verdict", ""), data.get("reason", ""), *data.get("lots", ())]
+    words += [data.get("name", ""), data.get("verdict", ""), data.get("reason", ""), data.get("sense", "")]
+    words += data.get("lots", ())
     return " ".join(" ".join(words).split())
 
 

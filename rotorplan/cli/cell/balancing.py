@@ -9,6 +9,7 @@ from typing import Any
 from rotorplan.balancing import amplitudes
 from rotorplan.balancing.runs import Point
 from rotorplan.cli.cell import correcting
+from rotorplan.cli.cell.mending import sense_line
 from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
 from rotorplan.job.problems import InputError
@@ -72,7 +73,7 @@ def _first_run(session: Session, state: StepRuns) -> None:
     step, on = state.step, fitted_weights(state.runs)
     speeds = ", ".join(f"{speed:g}" for speed in step["speeds_rpm"])
     lines = [f"Measure at {speeds} rpm, {'with the fitted weights left on' if on else 'with no weights on'}."]
-    session.show(step["title"], *lines, *_caution(state))
+    session.show(step["title"], *lines, sense_line(state.job.rotor.phase), *_caution(state))
     if state.alike:
         session.confirm("Ready", step["instruction"])
         return session.record("run", state.run_data(state.word, "recheck", on))
@@ -153,7 +154,7 @@ def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     stops = [stop for *at, stop in state.step["stops_um"] if same_point(Point(*at), point)]
     if um > (limit_um := min([*stops, state.step["vibration_um"] or math.inf])):
         session.terminal.tell(
-            f"Warning: {um:.0f} um zero-to-peak is OVER the {limit_um:.3g} allowed here. Go no faster; see help."
+            f"Warning: {um:.4g} um zero-to-peak is OVER the {limit_um:.3g} allowed here. Go no faster; see help."
         )
     return None
 

@@ -1,5 +1,6 @@
 """What follows a complete set of readings: the step is passed, weights are fitted, or something is wrong."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -33,6 +34,12 @@ def worded(job: Job, weight: Weight) -> str:
     return f"{weight.mass_g:.6g} g in {weight.plane}, {where}"
 
 
+def _for_the_cell(message: str) -> str:
+    """The remedies of `balance` are flags, which an operator in the cell cannot give."""
+    message = re.sub(r"use --set rotor\.phase=(\w+)\.", r"type: phase \1", message)
+    return re.sub(r": use --plane .*", ".", message)
+
+
 def trials_off(state: StepRuns) -> list[str]:
     trials = [weight for run in state.runs[-1:] for weight in run.weights if weight.kind == "trial"]
     return [f"TAKE OFF trial mass {worded(state.job, weight)}" for weight in trials]
@@ -64,7 +71,7 @@ def after_readings(session: Session, state: StepRuns) -> None:
     except InputError as error:
         return _investigate(session, state, [str(error), *warnings])
     current, check = outcome.stages[-1], worst(checks_of(job, outcome))
-    warnings += outcome.warnings
+    warnings += map(_for_the_cell, outcome.warnings)
     news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
     is_trusted, is_cut = not any(doubt.is_grave for doubt in current.doubts), state.standing.cut is not None
     may_go_on = is_trusted and not is_cut and outcome.verdict != "fail"
@@ -72,7 +79,8 @@ def after_readings(session: Session, state: StepRuns) -> None:
         return close_step(session, state, f"PASS: {news}", _new(state, warnings))
     # A rotor that could not be run up needs a correction even if it is within its limits so far.
     if not outcome.correction or not (outcome.next.action == "fit" or (is_cut and is_trusted)):
-        return _investigate(session, state, [outcome.next.text, *warnings], may_go_on)
+        text = _for_the_cell(outcome.next.text)
+        return _investigate(session, state, [text, *(w for w in warnings if w not in text)], may_go_on)
     bench = bench_work(job, outcome.correction, state.runs[-1].weights)
     if not any(work.fit or work.take_off for work in bench.planes):
         return _investigate(session, state, [f"No weight at hand makes it better: {news}", *bench.warnings])
@@ -101,17 +109,24 @@ def _warned(warnings: Sequence[str]) -> list[str]:
     return [*(f"Warning: {warning}" for warning in warnings[:MOST_WARNINGS]), *more]
 
 
+def _again(session: Session, state: StepRuns) -> None:
+    session.record("run", state.run_data(f"{state.word} again", "check", fitted_weights(state.runs)))
+
+
 def _fit(session: Session, state: StepRuns, advice: Entry) -> None:
     data, weights = advice.data, [Weight(**values) for values in advice.data["weights"]]
     session.show(
         "correction", *_warned(data["warnings"]), data["lines"][0], *trials_off(state), *data["lines"][1:]
     )
     help = "If another mass went in, give its plane and all that is now at that angle, as in: P1 1.25@45. "
-    help += "Before anything is fitted, trials makes trial runs on this rotor instead."
+    help += "Before anything is fitted, again repeats the run with no trial mass, to average out noise, and "
+    help += "trials makes trial runs on this rotor."
     line = session.ask("Weights fitted (ok)", "\n".join([*data["warnings"][MOST_WARNINGS:], help]))
     plane, _, given = line.rpartition(" ")
     if line.casefold() in YES:
         session.record("run", state.run_data(f"{state.word} check", "check", weights))
+    elif line.casefold() == "again":
+        _again(session, state)
     elif line.casefold() == "trials" and state.step["runs"]:
         session.record("trials")
     elif plane in state.step["planes"]:
@@ -131,16 +146,15 @@ def _investigate(session: Session, state: StepRuns, lines: Sequence[str], may_go
     """With `may_go_on` the step is not failed; it only cannot be judged, and the verdict will say so."""
     session.show("fit nothing yet", *_warned(lines[1:]), lines[0], *trials_off(state))
     words = ["again", *["trials"] * bool(state.step["runs"]), *["ok"] * may_go_on]
-    help = "again repeats the run with no trial mass, trials makes new trial runs, and back lets you mend an entry."
+    help = "again repeats the run with no trial mass, trials makes new trial runs, and readings shows what was typed."
     help += " ok goes on without a verdict for this step." * may_go_on
     word = session.ask(
         f"What now ({'/'.join(words)}/back/stop)", "\n".join([*lines[1 + MOST_WARNINGS :], help])
     )
     if word.casefold() not in words:
         raise InputError(f"Found {word!r}. Type one of {', '.join(words)}, back or stop.")
-    on = fitted_weights(state.runs)
     if word.casefold() == "again":
-        session.record("run", state.run_data(f"{state.word} again", "check", on))
+        _again(session, state)
     elif word.casefold() == "trials":
         session.record("trials")
     else:

@@ -46,11 +46,13 @@ def fit(session: Session) -> None:
     name = session.ask(f"Scan {wanted} for {seat}", HELP)
     if name != wanted:
         known = find_part(session.store, name)
+        if not known:
+            raise InputError(f"WRONG PART. {name} is not in the records. Scan {wanted}, and fit no other.")
         home = next((other for other in seats if build.planned[other] == name), None)
-        where = f"planned for {home}" if home else known.whereabouts if known else "not in the records"
-        raise InputError(
-            f"WRONG PART. {name} is {where}. Fit {wanted}. If {name} is stuck in, type: wrong {name}"
-        )
+        where = f"planned for {home}" if home else known.whereabouts
+        may_stay = not known.scrap and known.serial in (None, build.serial)
+        remedy = f" If {name} is stuck in, type: wrong {name}" * may_stay
+        raise InputError(f"WRONG PART. {name} is {where}. Fit {wanted}.{remedy}")
     session.record("fit", {**seat._asdict(), "weighing": build.held[name]}, part=name)
     session.terminal.tell(f"{name} stored in {seat}.")
 

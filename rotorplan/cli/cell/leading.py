@@ -4,19 +4,21 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from rotorplan.cli.cell import balancing, fitting, preparing, sorting
+from rotorplan.cli.cell import balancing, fitting, mending, preparing, sorting
 from rotorplan.cli.cell.correcting import worded
 from rotorplan.cli.cell.session import YES, Handled, Session
 from rotorplan.cli.cell.terminal import Back, Quit
 from rotorplan.job.problems import InputError
 from rotorplan.records.build import OvertakenError, read_build, step_back
-from rotorplan.records.runs import MadeRun
+from rotorplan.records.runs import MadeRun, made_runs
 from rotorplan.records.store import Entry, StoreError
 from rotorplan.records.verdicts import checks_of, judged, sign, steps_done, worst
 from rotorplan.reports.records import describe
 
 WORDS_HELP = """broken ID     the part is scrapped, and the open slots are sorted again
 wrong ID R1/5 the part is stuck in that slot (by default the next one)
+readings      list this step's readings; mend 3 12.3@45 puts the third right
+phase same    or phase opposite: how the instrument counts, against the rotor
 stop REASON   give this rotor up, and free the parts that are not fitted"""
 Step = Callable[[Session], None]
 
@@ -64,6 +66,9 @@ def _sign(session: Session) -> None:
         lines = [f"The rotor was given up: {stop.data['reason']}"]
     elif not result.outcome:
         lines = [result.trouble or "The verdict is the stack-up's prediction: nothing was measured."]
+    else:
+        last = made_runs(session.build)[-1].readings.values()
+        lines += ["Check the last readings before you sign:", *map(mending.reading_line, last)]
     session.show(f"verdict {result.verdict.upper()}", *lines)
     name = session.ask("Sign with your name", "Type or scan your name. The report is then written.")
     if name.casefold() in (*YES, "no", "n") or "@" in name:
@@ -119,7 +124,7 @@ def _to_put_right(session: Session, entry: Entry) -> list[str]:
         return [f"No longer recorded as on: trial mass {worded(session.spec, w)}" for w in trials]
     return {
         "fit": [f"{entry.part} is no longer recorded there. Take it out, or scan it again."],
-        "correction": ["That correction is withdrawn. TAKE OFF any weight of it that is already fitted."],
+        "correction": [mending.WITHDRAWN],
     }.get(entry.kind, [])
 
 
@@ -138,12 +143,14 @@ def _one_prompt(session: Session, step: Step) -> None:
 def lead(session: Session) -> None:
     """Go on until the rotor is signed or the operator leaves."""
     session.words = {"broken": fitting.broken, "wrong": fitting.wrong, "stop": _stop}
+    session.words |= {"readings": mending.readings, "mend": mending.mend, "phase": mending.phase}
     session.words_help = WORDS_HELP
     terminal, step, is_stuck = session.terminal, None, False
     while True:
         asked = terminal.lines_read
         try:
-            session.build = read_build(session.store, session.build.serial)
+            if not is_stuck:  # It may be the file that cannot be read.
+                session.build = read_build(session.store, session.build.serial)
             if step is _sign and session.build.last("signature"):
                 return
             step, is_stuck = _stuck if is_stuck else next_step(session), False
