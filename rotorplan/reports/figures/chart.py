@@ -33,7 +33,7 @@ def chart(
     colours = [SERIES[(k if s.colour is None else s.colour) % len(SERIES)] for k, s in enumerate(series)]
     entries = [(s.label, colour) for s, colour in zip(series, colours, strict=True) if s.label]
     left, right, top, bottom = 66, width - 22, 14, height - 42
-    legend_lines = math.ceil(1.2 * sum(26 + 6.6 * len(label) for label, _ in entries) / (right - left))
+    legend_lines = math.ceil(1.2 * sum(32 + 6.8 * len(label) for label, _ in entries) / (right - left))
     drawing = Drawing(width, height + 16 * legend_lines + 4, f"{y_label} against {x_label}")
     xs = [v for v in (*(x for s in series for x in s.x), *(x for x, _ in x_marks)) if math.isfinite(v)] or [0]
     ys = [v for v in (*(y for s in series for y in s.y), *(y for y, _ in y_marks)) if math.isfinite(v)] or [0]

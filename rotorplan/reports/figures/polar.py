@@ -20,7 +20,7 @@ class Trace:
 def polar(traces: Sequence[Trace], unit: str, limit: float | None = None) -> str:
     """A polar plot with 0° up and angles rising clockwise. The circle of `limit` is shaded."""
     centre, radius = 215 + 180j, 150
-    legend_lines = math.ceil(1.3 * sum(26 + 6.6 * len(trace.label) for trace in traces) / 390)
+    legend_lines = math.ceil(1.3 * sum(32 + 6.8 * len(trace.label) for trace in traces) / 390)
     drawing = Drawing(430, 364 + 16 * legend_lines, f"Polar plot in {unit}")
     reach = max([limit or 0, *(abs(p) + trace.uncertainty for trace in traces for p in trace.points)])
     rings = ticks(0, reach or 1, 4)

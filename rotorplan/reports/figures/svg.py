@@ -45,7 +45,7 @@ class Drawing:
         """Labels with their colours, flowing to the right and down from `at`."""
         x = 0.0
         for label, colour in entries:
-            needed = 26 + 6.6 * len(label)
+            needed = 32 + 6.8 * len(label)
             if x and x + needed > width:
                 x, at = 0, at + 16j
             self.box(at + x - 4j, 12 + 8j, fill=colour)
