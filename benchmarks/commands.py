@@ -17,5 +17,5 @@ if __name__ == "__main__":
         show("--help", measure([*ROTORPLAN, "--help"], folder, 9), numpy, "numpy")
         show("tolerance", measure([*ROTORPLAN, "tolerance", HP_ROTOR[0]], folder, 9), numpy, "numpy")
         show("plan, with workbook and page", plan, numpy, "numpy")
-        study = [*ROTORPLAN, "study", HP_ROTOR[0], ROOT / "examples" / "study" / "tolerances.csv"]
+        study = [*ROTORPLAN, "study", HP_ROTOR[0], ROOT / "examples" / "tolerance-study" / "tolerances.csv"]
         show("study, 2000 random builds and 50 sorted", measure(study, folder, 1), plan, "plan")

@@ -19,7 +19,7 @@ from rotorplan.planning.study.questions import SEEN
 ROTORS = 200
 
 if __name__ == "__main__":
-    design = design_of(rotorplan.load(HP_ROTOR[0], ROOT / "examples" / "study" / "tolerances.csv"))
+    design = design_of(rotorplan.load(HP_ROTOR[0], ROOT / "examples" / "tolerance-study" / "tolerances.csv"))
     judge = Judge(design, ())
     print("seed  errors                within %: rows  whole   peak µm: rows  whole   ratio")
     for seed in range(3):

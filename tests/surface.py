@@ -23,7 +23,7 @@ def _results():
     yield "tolerance", rotorplan.tolerance(spec)
     yield "modes", rotorplan.modes(spec, response_rpm=[9000])
     yield "planes", rotorplan.planes(spec)
-    yield "study", rotorplan.study(spec, examples / "study", samples=20, sorted_samples=1)
+    yield "study", rotorplan.study(spec, examples / "tolerance-study", samples=20, sorted_samples=1)
     yield "clock", rotorplan.clock(examples / "bolted-stack")
     yield "balance", rotorplan.balance(examples / "two-plane")
     yield "split", rotorplan.split(mass_g=5, angle_deg=10, holes=12)

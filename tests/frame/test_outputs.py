@@ -12,6 +12,7 @@ import pytest
 from synthetic import motor, ring
 
 import rotorplan
+from rotorplan.api.new import examples
 from rotorplan.job.columns import TABLES
 from rotorplan.job.units import squash
 from rotorplan.reports.description import Heading
@@ -177,4 +178,4 @@ def test_light_commands_import_nothing_heavy(arguments):
 def test_no_two_tables_or_templates_share_a_name():
     names = [{squash(name) for name in (table.name, *table.also)} for table in TABLES.values()]
     assert len(set().union(*names)) == sum(map(len, names))
-    assert not set(TEMPLATES) & set(TABLES)
+    assert len({*TEMPLATES, *TABLES, *examples()}) == len(TEMPLATES) + len(TABLES) + len(examples())

@@ -13,7 +13,7 @@ from rotorplan.planning.study.judging import Judge
 from rotorplan.planning.study.population import design_of, draw
 
 ROOT = Path(__file__).parents[2]
-HP_ROTOR = (ROOT / "specs/hp-rotor.toml", ROOT / "examples/study/tolerances.csv")
+HP_ROTOR = (ROOT / "specs/hp-rotor.toml", ROOT / "examples/tolerance-study/tolerances.csv")
 
 
 def wheel(**more):

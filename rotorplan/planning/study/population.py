@@ -40,7 +40,7 @@ def design_of(job: Job) -> Job:
     """The rotor type alone: no one rotor's measurements, and of the sorting rules only the pattern and the limit."""
     if not job.rows and not job.components:
         raise InputError(
-            "A study needs a spec with rows or components. `rotorplan new study` writes an example."
+            "A study needs a spec with rows or components. `rotorplan new tolerance-study` writes an example."
         )
     refuse(
         row.problem(name, f"a study needs {name} for row {row.name}. Add it, or use --set rows.{name}=VALUE.")
