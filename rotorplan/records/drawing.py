@@ -1,5 +1,6 @@
 """What the spec asks of a single part."""
 
+import re
 from dataclasses import dataclass
 
 from rotorplan.job.model import Job
@@ -38,6 +39,12 @@ class Drawing:
         """The types that a part must have one of, in lower case; none if some row takes any part."""
         wanted = [name for row in self.rows for name in slot_types(row, [Part(id="", type=stated)])]
         return [] if None in wanted else list(dict.fromkeys(filter(None, wanted)))
+
+    def spelt(self, stated: str | None) -> str | None:
+        """A type in the pattern's own letter case, so that n and N are not stored as two."""
+        patterns = " ".join(row.pattern or "" for row in self.rows)
+        found = re.search(re.escape(stated), patterns, re.IGNORECASE) if stated else None
+        return found[0] if found else stated
 
     @property
     def empty_pan_g(self) -> float:

@@ -30,16 +30,10 @@ def import_runs(store: Store, job: Job, serial: str) -> list[str]:
     """Keep the coefficients that the job's trial runs measured. A second import replaces the first."""
     from rotorplan.balancing.outcome import balance_job
     from rotorplan.records.learning import own_coefficients
+    from rotorplan.records.opening import check_identity
     from rotorplan.records.series_entries import add_coefficients
 
-    if not job.rotor.name:
-        raise InputError(job.missing("name", "a series"))
-    if job.rotor.serial not in (None, serial):
-        raise InputError(
-            job.rotor.problem(
-                "serial", f"this job is for serial {job.rotor.serial}, not {serial}. Check both."
-            )
-        )
+    check_identity(job, serial)
     sets = list(own_coefficients(serial, balance_job(job)))
     if not sets:
         raise InputError(

@@ -8,9 +8,10 @@ from math import gcd
 from typing import Any
 
 from rotorplan.balancing import amplitudes
+from rotorplan.balancing.holes import hole_angle_deg
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.balancing import Coefficient, Weight
+from rotorplan.planning.by_rule import free_holes
 from rotorplan.planning.series import known_speeds
 from rotorplan.planning.steps import Step
 from rotorplan.records.build import Build
@@ -130,12 +131,12 @@ class StepRuns:
         trials = [Weight(**values) for values in planned["weights"]]
         planes = {plane.name: plane for plane in self.job.planes}
         taken = {(w.plane, round(w.angle_deg % 360, 3)) for w in fitted_weights(self.runs)}
-        for plane in planes.values():
-            holes = (int(word) for word in words(plane.blocked_holes) if word.isdecimal() and plane.holes)
-            taken |= {
-                (plane.name, round((plane.first_hole_deg + 360 * (k - 1) / (plane.holes or 1)) % 360, 3))
-                for k in holes
-            }
+        for plane in (planes[weight.plane] for weight in trials):
+            holes, free = plane.holes or 0, free_holes(plane)
+            blocked = (
+                hole_angle_deg(k, holes, plane.first_hole_deg) for k in range(1, holes + 1) if k not in free
+            )
+            taken |= {(plane.name, round(degrees % 360, 3)) for degrees in blocked}
         steps = gcd(*(planes[weight.plane].holes or 24 for weight in trials)) or 1
         for k in range(steps):
             turned = [replace(w, angle_deg=round(w.angle_deg + 360 * k / steps, 9) % 360) for w in trials]

@@ -17,7 +17,7 @@ from rotorplan.records.tables import as_document
 from rotorplan.standards.allowances import allowances_if_stated
 
 
-def _spec_of(job: Job, serial: str) -> Job:
+def check_identity(job: Job, serial: str) -> None:
     if not job.rotor.name:
         raise InputError(job.missing("name", "a rotor in the records"))
     if job.rotor.serial not in (None, serial):
@@ -26,6 +26,10 @@ def _spec_of(job: Job, serial: str) -> Job:
                 "serial", f"this job is for serial {job.rotor.serial}, not {serial}. Check both."
             )
         )
+
+
+def _spec_of(job: Job, serial: str) -> Job:
+    check_identity(job, serial)
     if not (job.rows or job.components or job.all(Stage)):
         raise InputError(
             "The spec has no rows and no components, so there is nothing to build. Check the file."

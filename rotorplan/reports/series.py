@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from rotorplan.balancing.influence import RADIUS_95
 from rotorplan.job.model import Job
 from rotorplan.job.problems import listing
 from rotorplan.job.tables.assembly import Offset
@@ -62,6 +63,16 @@ def _chart_blocks(rotors: pd.DataFrame, charts: Sequence[ControlChart]) -> Itera
     yield from (Figure(CHARTED[c.column], partial(_plot, rotors, c), wide=True) for c in charts)
 
 
+def _noise_blocks(series: Series) -> Iterator[Block]:
+    radii = {unit: RADIUS_95 * v**0.5 for unit, v in zip(series.units, series.noise, strict=True) if v}
+    if radii:
+        noise = " and ".join(f"{radius:.2g} {unit or ''}".rstrip() for unit, radius in radii.items())
+        yield Text(
+            f"Their runs show a noise of {noise} in a reading (95 %), which is not counted as scatter. "
+            "State it as rotor.noise_um, so that the verdicts allow for it."
+        )
+
+
 def _coefficient_blocks(spec: Job, sets: Sequence[Series]) -> Iterator[Block]:
     if not sets:
         yield Text("No rotor of this type has had trial runs on this set-up.")
@@ -70,6 +81,7 @@ def _coefficient_blocks(spec: Job, sets: Sequence[Series]) -> Iterator[Block]:
         state = f"Not in use: {objection}." if objection else "It replaces the trial runs."
         left_out = f" Left out: {listing(series.outliers)}." if series.outliers else ""
         yield Text(f"Mean of {series.summary}. {state}{left_out}")
+        yield from _noise_blocks(series)
         headings = [Heading("Probe"), Heading("Speed rpm", "number", 0), Heading("Plane")]
         headings += [Heading("For 1 g", "number"), Heading("Phase °", "angle"), Heading("Scatter", "number")]
         rows = [

@@ -104,6 +104,31 @@ def test_a_run_can_be_repeated_before_its_correction_is_fitted():
     assert rotorplan.look_up("c.db", serial="A")["first_pass"] and is_truly_balanced(rotor)
 
 
+def test_another_mass_at_a_rounded_angle_replaces_the_advised_one(tmp_path):
+    spec = small_spec(2)
+    spec["planes"] = [plane | {"holes": 16} for plane in spec["planes"]]
+    (tmp_path / "motor.json").write_text(json.dumps(spec))
+    operator, amended = Operator(Rotor(spec, "A", 1, extra=UNKNOWN)), []
+
+    def answer(shown):
+        if prompt_of(shown).startswith("Weights") and not amended:
+            amended.extend(re.search(r"(BP\d): add .*?\((\d+)\.5 deg", shown).groups())
+            return "{} 9@{}".format(*amended)
+        return None if "run low check" in shown else operator.answer(shown)
+
+    assert "holds in all" in run_cell(answer, *CELL)[0]
+    weights = [
+        w for w in rotorplan.look_up("c.db", serial="A").job.tables["weights"] if w.plane == amended[0]
+    ]
+    assert len(weights) == 2 and (9, int(amended[1]) + 0.5) in [(w.mass_g, w.angle_deg) for w in weights]
+
+
+def test_a_type_is_stored_as_the_pattern_spells_it(cli):
+    for _ in range(2):
+        cli("weigh", "motor.json", "--lot", "L", "--db", "c.db", stdin="M1 36.2 n\nM2 36.3 N\n")
+    assert [part["type"] for part in rotorplan.look_up("c.db", lot="L")["parts"]] == ["N", "N"]
+
+
 def test_a_file_that_stays_locked_is_waited_for(typed, monkeypatch):
     read, failures, prompts = leading.read_build, [StoreError("locked")] * 3, []
 

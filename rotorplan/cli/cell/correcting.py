@@ -21,6 +21,7 @@ from rotorplan.records.verdicts import checks_of, worst
 from rotorplan.reports.split import in_words
 
 MOST_WARNINGS = 2
+SAME_PLACE_DEG = 1.0
 
 
 def worded(job: Job, weight: Weight) -> str:
@@ -109,6 +110,24 @@ def _warned(warnings: Sequence[str]) -> list[str]:
     return [*(f"Warning: {warning}" for warning in warnings[:MOST_WARNINGS]), *more]
 
 
+def _amended(job: Job, weights: Sequence[Weight], name: str, mass_g: float, degrees: float) -> list[Weight]:
+    """Angles are typed rounded, so one that is near a weight or a hole means that one, and not a second place."""
+
+    def off_deg(other: float) -> float:
+        return abs((other - degrees + 180) % 360 - 180)
+
+    plane = plane_named(job, name)
+    places = [weight.angle_deg for weight in weights if weight.plane == name]
+    if plane.holes:
+        hole = nearest_hole(degrees, plane.holes, plane.first_hole_deg)
+        places.append(hole_angle_deg(hole, plane.holes, plane.first_hole_deg))
+    degrees = min(
+        (place for place in places if off_deg(place) < SAME_PLACE_DEG), key=off_deg, default=degrees
+    )
+    kept = [weight for weight in weights if weight.plane != name or off_deg(weight.angle_deg) > 1e-3]
+    return [*kept, Weight(run="", plane=name, mass_g=mass_g, angle_deg=degrees, kind="fitted")]
+
+
 def _again(session: Session, state: StepRuns) -> None:
     session.record("run", state.run_data(f"{state.word} again", "check", fitted_weights(state.runs)))
 
@@ -119,6 +138,7 @@ def _fit(session: Session, state: StepRuns, advice: Entry) -> None:
         "correction", *_warned(data["warnings"]), data["lines"][0], *trials_off(state), *data["lines"][1:]
     )
     help = "If another mass went in, give its plane and all that is now at that angle, as in: P1 1.25@45. "
+    help += "P1 0@45 says that nothing is there. "
     help += "Before anything is fitted, again repeats the run with no trial mass, to average out noise, and "
     help += "trials makes trial runs on this rotor."
     line = session.ask("Weights fitted (ok)", "\n".join([*data["warnings"][MOST_WARNINGS:], help]))
@@ -130,13 +150,11 @@ def _fit(session: Session, state: StepRuns, advice: Entry) -> None:
     elif line.casefold() == "trials" and state.step["runs"]:
         session.record("trials")
     elif plane in state.step["planes"]:
-        mass_g, degrees = typed_vector(given)
-        own = Weight(run="", plane=plane, mass_g=mass_g, angle_deg=degrees, kind="fitted")
-        kept = [
-            w for w in weights if w.plane != plane or abs((w.angle_deg - degrees + 180) % 360 - 180) > 0.1
-        ]
-        lines = [*data["lines"], f"But in all: {worded(state.job, own)}"]
-        listed = [weight.values() for weight in (*kept, own)]
+        after = _amended(state.job, weights, plane, *typed_vector(given))
+        lead = f"Instead, {plane} holds in all: "
+        held = "; ".join(worded(state.job, w) for w in after if w.plane == plane and w.mass_g) or "nothing"
+        lines = [*(line for line in data["lines"] if not line.startswith(lead)), lead + held]
+        listed = [weight.values() for weight in after]
         session.record("correction", {"lines": lines, "weights": listed, "warnings": data["warnings"]})
     else:
         raise InputError(f"Found {line!r}. Type ok. {help}")

@@ -109,7 +109,7 @@ class Bench:
             stated = self.terminal.ask(f"Type of {name} ({'/'.join(wanted).upper()})", help)
         if stated and (wanted := self.drawing.types(stated)) and stated.casefold() not in wanted:
             raise InputError(f"{name} has type {stated!r}, and the pattern has {', '.join(wanted).upper()}.")
-        return stated
+        return self.drawing.spelt(stated)
 
     def _weigh(self, line: str, again: bool) -> None:
         name, given, stated = _fields(line)
@@ -117,7 +117,7 @@ class Bench:
         labels = (
             known.part.values() if known and again else {k: v for k, v in self.labels.items() if v}
         ).copy()
-        stated, batch = stated or labels.get("type"), labels.get("batch")
+        stated, batch = self.drawing.spelt(stated or labels.get("type")), labels.get("batch")
         if known and again:
             parts.check_free(known)
         elif known:
