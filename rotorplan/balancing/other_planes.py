@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from rotorplan.balancing.correction import Correction, Method, correct
 from rotorplan.balancing.influence import Array, Influence
 from rotorplan.balancing.judgement import bending_criticals
 from rotorplan.balancing.known import Known
+from rotorplan.balancing.problem import state_problem
 from rotorplan.balancing.runs import Stage, plane_named
+from rotorplan.balancing.solvers import attempt
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.job.tables.balancing import Share
@@ -52,7 +55,21 @@ def in_two_planes(job: Job, stage: Stage, known: Known) -> Stage:
     return replace(stage, runs=tuple(runs))
 
 
-def shared_out(job: Job, stage: Stage, influence: Influence) -> Influence | None:
+def shared_correction(job: Job, stage: Stage, influence: Influence, method: Method) -> Correction | None:
+    """None where there is no sharing, or where the planes' rules let two planes do better."""
+    if method in ("modal", "modal-n+2") or (shared := _shared_out(job, stage, influence)) is None:
+        return None
+    fitted_g = stage.made[-1].fitted_g
+
+    def left(one: Influence) -> float:
+        problem = state_problem(job, one, fitted_g, "least-squares")
+        return np.inf if (add_g := attempt(problem)) is None else problem.size(add_g)
+
+    is_as_good = left(shared) < left(influence) + 1e-3 * abs(influence.standing).max()
+    return correct(job, shared, fitted_g, method) if is_as_good else None
+
+
+def _shared_out(job: Job, stage: Stage, influence: Influence) -> Influence | None:
     """The same rotor, to be corrected in the proportions of the sharing table; None where that does not apply."""
     shares, pair = job.all(Share), influence.planes
     names = tuple(plane.name for plane in job.planes if any(share.plane == plane.name for share in shares))

@@ -1,7 +1,6 @@
 """A job's runs, taken as far as they go: coefficients, verdict, correction and the next thing to do."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,7 @@ from rotorplan.balancing.influence import Influence, alike
 from rotorplan.balancing.judgement import Judgement, judge, vibration
 from rotorplan.balancing.known import Known, known_coefficients, placed_planes
 from rotorplan.balancing.modal import ModalSet, modal_sets, mode_shapes, modes_in_range
-from rotorplan.balancing.other_planes import in_two_planes, shared_out
+from rotorplan.balancing.other_planes import in_two_planes, shared_correction
 from rotorplan.balancing.progress import Next
 from rotorplan.balancing.regression import fit_influence
 from rotorplan.balancing.remarks import remarks
@@ -184,12 +183,9 @@ def _with_correction(job: Job, outcome: Outcome, planes: Sequence[str]) -> Outco
     stage, influence = current.stage, current.influence
     if influence and influence.has_phase and (stage.has_phase or influence.origin == "amplitudes"):
         fitted = stage.made[-1].fitted_g
-        if not planes and (shared := shared_out(job, stage, influence)):
-            with suppress(InputError):  # A plane's own rules come before the sharing.
-                return replace(outcome, correction=correct(job, shared, fitted, outcome.method))
-        return replace(
-            outcome, correction=correct(job, influence, fitted, outcome.method, planes, outcome.rigid_now)
-        )
+        shared = None if planes else shared_correction(job, stage, influence, outcome.method)
+        correction = shared or correct(job, influence, fitted, outcome.method, planes, outcome.rigid_now)
+        return replace(outcome, correction=correction)
     top = max(point.speed_rpm or 0 for point in stage.points)
     if not influence and outcome.method in ("modal", "modal-n+2") and (shapes := modes_in_range(job, top)):
         usable = placed_planes(job, "a modal set", planes)

@@ -111,8 +111,8 @@ def in_stage(job: Job, outcome: "Outcome") -> Next | None:
     if current.judgement.verdict == "fail" and _is_futile(outcome.correction):
         return Next(
             "investigate",
-            "Another trim would change no reading by 3 % of the largest. Try --method min-max, give the failing "
-            "reading more importance in targets, or make a trial run in one more plane.",
+            "Another trim would change no reading by 3 % of the largest. Ease any limit on the planes' masses, "
+            "try --method min-max, or make a trial run in one more plane.",
         )
     check = blank[0].name if blank and blank[0].kind != "recheck" else None
     start = "Take the trial masses off, fit" if last.has_trial else "Fit"

@@ -2,10 +2,12 @@
 
 import itertools
 import json
+import os
 
 import numpy as np
 import pulp
 import pytest
+import scipy.optimize
 from pytest import approx
 from simulated_runs import Linear, predicted
 from synthetic import polar, vector_of
@@ -165,3 +167,19 @@ def test_the_bridge_solves_a_pulp_model():
     assert (solve_milp(model), [v.varValue for v in x]) == ("optimal", [0, 1, 1])
     model += x[0] + x[1] + x[2] == 3
     assert solve_milp(model) == "infeasible"
+
+
+def test_what_the_solver_prints_stays_off_standard_output(capfd, monkeypatch):
+
+    solve, calls = scipy.optimize.milp, []
+
+    def talkative(*args, **keywords):
+        calls.append(os.write(1, b"a debugging line\n"))
+        return solve(*args, **keywords)
+
+    monkeypatch.setattr(scipy.optimize, "milp", talkative)
+    planes = [{"name": f"P{k}", "holes": 12, "stock": "0.5 1 2", "max_weights": 2} for k in (1, 2, 3)]
+    balance(Linear.random(5).job(planes=planes))
+    os.write(1, b"the result\n")
+    assert calls
+    assert capfd.readouterr().out == "the result\n"

@@ -215,7 +215,7 @@ def test_what_is_lacking_is_named(spoil, message):
 def test_sets_that_do_not_span_the_planes_serve_only_on_purpose():
     rotor, one = Linear.random(14), np.array([2, -3, 2])
     job = rotor.job([one])
-    with pytest.raises(InputError, match="3 independent runs .*, and there are 1"):
+    with pytest.raises(InputError, match=r"3 independent runs .*, and there are 1"):
         balance(job)
     factor = np.linalg.lstsq(rotor.effect @ one[:, None], -rotor.start, rcond=None)[0]
     assert weights_of(balance(job | {"runs": [{"run": "trial 1", "kind": "trial"}]})) == approx(one * factor)

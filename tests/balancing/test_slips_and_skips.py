@@ -13,6 +13,7 @@ from rotorplan import InputError, load, plan
 from rotorplan.api.balance import balance
 from rotorplan.job.tables.assembly import Row, Runout
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
+from rotorplan.job.tables.rotor import Plane
 
 SPEC = Path(__file__).parents[2] / "specs" / "hp-rotor.toml"
 LOW, HIGH = ["low 0", "low 1", "low 2"], ["high 0", "high 1", "high 2"]
@@ -103,6 +104,8 @@ def test_a_low_speed_correction_is_shared_out_as_planned(made):
     shared, two = gmm(balance(job)), gmm(balance(job.having(Share, ())))
     assert (len(shared), len(two)) == (4, 2)
     assert gmm(balance(job, planes=list(two))) == pytest.approx(two)
+    capped = [replace(plane, max_mass_g=0.001) if plane.name not in two else plane for plane in job.planes]
+    assert gmm(balance(job.having(Plane, capped))) == pytest.approx(two)
     for plane, value in shared.items():
         wanted = sum(share.factor * two[share.asked] for share in job.all(Share) if share.plane == plane)
         assert value == pytest.approx(wanted, abs=0.005 * max(map(abs, two.values())))
