@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import Any, Literal
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -16,10 +17,8 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 def _silenced() -> Iterator[None]:
     """HiGHS now and then prints a debugging line past Python's streams, which would spoil `--json`."""
     with ExitStack() as undo:
-        with (
-            suppress(OSError),
-            open(os.devnull, "wb") as nowhere,
-        ):  # A windowed program has no standard output.
+        # A windowed program has no standard output.
+        with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
             kept = os.dup(1)
             undo.callback(os.close, kept)
             undo.callback(os.dup2, kept, 1)

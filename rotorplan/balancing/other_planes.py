@@ -65,8 +65,10 @@ def shared_correction(job: Job, stage: Stage, influence: Influence, method: Meth
         problem = state_problem(job, one, fitted_g, "least-squares")
         return np.inf if (add_g := attempt(problem)) is None else problem.size(add_g)
 
-    is_as_good = left(shared) < left(influence) + 1e-3 * abs(influence.standing).max()
-    return correct(job, shared, fitted_g, method) if is_as_good else None
+    # Once begun it is kept to: changing back and forth would creep on by one trim after another.
+    is_begun = any(fitted_g.get(name) for name in shared.planes if name not in influence.planes)
+    bar = np.inf if is_begun else left(influence) + 1e-3 * abs(influence.standing).max()
+    return correct(job, shared, fitted_g, method) if left(shared) < bar else None
 
 
 def _shared_out(job: Job, stage: Stage, influence: Influence) -> Influence | None:
