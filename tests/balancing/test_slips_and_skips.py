@@ -9,21 +9,12 @@ import pytest
 from simulated_runs import Linear, Operator, weights_of
 from synthetic import polar, vector_of
 
-from rotorplan import InputError, load, plan
+from rotorplan import InputError, load
 from rotorplan.api.balance import balance
-from rotorplan.job.tables.assembly import Row, Runout
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
 from rotorplan.job.tables.rotor import Plane
 
-SPEC = Path(__file__).parents[2] / "specs" / "hp-rotor.toml"
 LOW, HIGH = ["low 0", "low 1", "low 2"], ["high 0", "high 1", "high 2"]
-
-
-@pytest.fixture(scope="module")
-def planned(tmp_path_factory):
-    path = tmp_path_factory.mktemp("plan") / "plan.xlsx"
-    plan(load(SPEC).having(Row, ()).having(Runout, ())).save(path)
-    return path
 
 
 @pytest.fixture

@@ -12,17 +12,7 @@ from synthetic import motor
 
 from rotorplan import InputError, load, plan, stackup
 from rotorplan.api.balance import balance
-from rotorplan.job.tables.assembly import Row, Runout
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
-
-SPEC = Path(__file__).parents[2] / "specs" / "hp-rotor.toml"
-
-
-@pytest.fixture(scope="module")
-def planned(tmp_path_factory):
-    path = tmp_path_factory.mktemp("plan") / "plan.xlsx"
-    plan(load(SPEC).having(Row, ()).having(Runout, ())).save(path)
-    return path
 
 
 @pytest.fixture
