@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, get_args
 
 from rotorplan.api.result import Result
 from rotorplan.job.problems import InputError, suggestion
 from rotorplan.job.reading.load import Source, load
+from rotorplan.job.tables.sheet import StatedResidual
 
 
 def balance(
@@ -33,4 +35,10 @@ def balance(
 
         job = with_series(job, db)
     names = [planes] if isinstance(planes, str) else list(dict.fromkeys(planes or ()))
-    return Result(balance_report(job, balance_job(job, method, names, from_model)))
+    outcome = balance_job(job, method, names, from_model)
+    report = balance_report(job, outcome)
+    if outcome.next.action == "done" and job.all(StatedResidual):
+        from rotorplan.planning.results_stated import with_measured
+
+        report = replace(report, job=with_measured(report.job, outcome), input_digest=job.digest())
+    return Result(report)

@@ -10,9 +10,10 @@ import pytest
 from simulated_runs import Operator, append, lines
 from synthetic import motor
 
-from rotorplan import InputError, load, plan, stackup
+from rotorplan import InputError, audit, load, plan, stackup
 from rotorplan.api.balance import balance
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
+from rotorplan.job.tables.sheet import StatedResidual
 
 
 @pytest.fixture
@@ -41,6 +42,11 @@ def test_a_flexible_rotor_from_its_plan_to_a_pass(operator, tmp_path):
 
     result.save(tmp_path / "report.xlsx", tmp_path / "report.html")
     assert balance(tmp_path / "report.xlsx").verdict == "pass"
+    stated = load(tmp_path / "report.xlsx").all(StatedResidual)
+    assert {line.verdict for line in stated if line.kind in ("plane", "mode")} == {"pass"}
+    assert [
+        f["message"] for f in audit(tmp_path / "report.xlsx")["findings"] if f["severity"] == "error"
+    ] == []
     page = (tmp_path / "report.html").read_text("utf-8")
     assert all(
         word in page for word in ("Bode plot", "polar plot", "Bearing span", "modal unbalance", "after")
