@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rotorplan.balancing import amplitudes
-from rotorplan.balancing.influence import alike, epochs, stated_noise
+from rotorplan.balancing.influence import RADIUS_95, alike, epochs, stated_noise
 from rotorplan.balancing.outcome import Outcome
 from rotorplan.balancing.runs import Run, Stage, read_runs
 from rotorplan.job.model import Job
@@ -111,6 +111,27 @@ def unlike(job: Job, sets: Sequence[Series]) -> list[str]:
                 "the rotor for anything loose, and rely on its own trial runs."
             )
     return warnings
+
+
+def within_noise(job: Job, outcome: Outcome, sets: Sequence[Series]) -> list[str]:
+    """A warning if a noise that the verdict does not know of could hide a fail."""
+    last = outcome.stages[-1]
+    noises = {
+        last.stage.points[k]: RADIUS_95 * series.noise[own] ** 0.5 * (factor or 0)
+        for series in reversed(sets)
+        for k, (own, factor) in _shared(series, last.stage).items()
+    }
+    close = [
+        str(modal.point)
+        for modal in last.judgement.modal
+        if (size := abs(last.judgement.readings[modal.point])) and modal.check.verdict == "pass"
+        if modal.check.actual * (1 + noises.get(modal.point, 0) / size) > (modal.check.limit or np.inf)
+    ]
+    warning = (
+        f"The margin at {listing(close)} is less than the noise that earlier rotors showed, which the verdict "
+        "does not count. Average the readings for longer, and state rotor.noise_um in the spec."
+    )
+    return [warning] if close and not job.rotor.noise_um else []
 
 
 def with_series(job: Job, db: str | os.PathLike[str]) -> Job:

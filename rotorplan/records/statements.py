@@ -3,39 +3,11 @@
 from dataclasses import replace
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.rotor import Plane
 from rotorplan.job.tables.sheet import Paperwork, StatedResidual, StatedStep, StatedVibration
-from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.planning.results_stated import with_measured
 from rotorplan.records.build import Build
 from rotorplan.records.runs import made_runs
-from rotorplan.records.verdicts import Judged, corrected_steps, worst
-from rotorplan.standards.verdict import Check
-
-
-def _filled(line: StatedResidual, check: Check | None, degrees: float | None = None) -> StatedResidual:
-    if not check or not check.limit:
-        return line
-    return replace(line, unbalance_gmm=round(check.actual, 3), angle_deg=degrees, verdict=check.verdict)
-
-
-def _residual(line: StatedResidual, result: Judged) -> StatedResidual:
-    if not result.outcome:
-        return line
-    judgement = result.outcome.stages[-1].judgement
-    if line.kind == "mode":
-        own = (
-            m.check
-            for m in judgement.modal
-            if abs((m.point.speed_rpm or 0) / (line.speed_rpm or 1) - 1) <= 0.011
-        )
-        return _filled(line, worst(own))
-    for residual in result.outcome.rigid_now or judgement.rigid:
-        if (line.at, line.kind) == (
-            residual.at.name,
-            "plane" if isinstance(residual.at, Plane) else "bearing",
-        ):
-            return _filled(line, residual.check(result.job), round(angle_deg(residual.vector_gmm), 1) % 360)
-    return line
+from rotorplan.records.verdicts import Judged, corrected_steps
 
 
 def with_results(build: Build, result: Judged) -> Job:
@@ -48,12 +20,12 @@ def with_results(build: Build, result: Judged) -> Job:
     job = job.having(
         StatedStep, (replace(s, done_by=doers.get(s.kind), corrected=s.kind in corrected) for s in steps)
     )
-    job = job.having(StatedResidual, (_residual(line, result) for line in job.all(StatedResidual)))
-    if result.outcome and (top := worst(v.check for v in result.outcome.stages[-1].judgement.vibration)):
-        lines = (
-            replace(v, amplitude=round(top.actual, 2), verdict=top.verdict) for v in job.all(StatedVibration)
-        )
-        job = job.having(StatedVibration, lines)
+    # The spec may be another rotor's workbook, with that rotor's figures.
+    job = job.having(
+        StatedResidual,
+        (replace(r, unbalance_gmm=None, angle_deg=None, verdict=None) for r in job.all(StatedResidual)),
+    ).having(StatedVibration, (replace(v, amplitude=None, verdict=None) for v in job.all(StatedVibration)))
+    job = with_measured(job, result.outcome) if result.outcome else job
     if not signature:
         return job
     paperwork = replace(

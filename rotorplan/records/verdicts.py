@@ -10,7 +10,7 @@ from rotorplan.job.problems import InputError
 from rotorplan.job.tables.rotor import Bearing
 from rotorplan.records.bias import as_pairs
 from rotorplan.records.build import Build, changing
-from rotorplan.records.learning import good_enough, own_coefficients, series_of, unlike
+from rotorplan.records.learning import good_enough, own_coefficients, series_of, unlike, within_noise
 from rotorplan.records.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
 from rotorplan.records.series_entries import add_coefficients, setup_of
 from rotorplan.records.store import Store
@@ -101,13 +101,21 @@ def summary(build: Build, result: Judged) -> dict[str, Any]:
     }
 
 
+def series_warnings(store: Store, job: Job, outcome: Outcome | None) -> list[str]:
+    sets = series_of(store, job)
+    is_met = outcome and outcome.stages and outcome.stages[-1].judgement.verdict == "pass"
+    return unlike(job, good_enough(job, sets)) + (
+        within_noise(job, outcome, sets) if outcome and is_met else []
+    )
+
+
 def sign(store: Store, build: Build, result: Judged, name: str) -> None:
     """The rotor joins its series only now, and leaves it again if the signature is taken back."""
     job = result.job
     data = {
         "name": name,
         **summary(build, result),
-        "warnings": unlike(job, good_enough(job, series_of(store, job))),
+        "warnings": series_warnings(store, job, result.outcome),
     }
     with changing(store, build):
         store.add("signature", data, serial=build.serial, rotor_type=job.rotor.name)

@@ -10,11 +10,14 @@ from synthetic import polar, vector_of
 
 import rotorplan
 from rotorplan.balancing.runs import Point
+from rotorplan.job.model import Job
 from rotorplan.job.tables.series import SeriesRules
 from rotorplan.records.bias import bias_of
+from rotorplan.records.learning import within_noise
 from rotorplan.records.noise import noise_of
 from rotorplan.records.production import control_chart
 from rotorplan.records.series import Series
+from rotorplan.standards.verdict import Check
 
 TRUE = np.array([[2 + 1j, -1j], [0.5, 3 - 2j]])
 FIXTURE = polar(40, 70)
@@ -224,3 +227,13 @@ def test_a_rotor_that_was_balanced_elsewhere_joins_the_series_once(cli, db):
         cli("records", "--db", db, "--serial", "B", "--import", job)
     assert count()["rotors"] == before["rotors"] + 1
     cli("records", "--db", db, "--serial", "S1", "--import", job, status=2)
+
+
+@pytest.mark.parametrize(("share", "is_warned"), [(0.95, True), (0.3, False)])
+def test_a_pass_by_less_than_the_noise_of_the_series_is_warned_of(share, is_warned):
+    """The limit is a reading of 2, and 95 % of the noise is within about 0.5."""
+    series, point = measured(np.random.default_rng(0), 0, 0.3, [1] * 8), Point("A", 1000)
+    modal = Plain(point=point, check=Check("modal unbalance", 40 * share, 40))
+    judgement = Plain(modal=[modal], readings={point: 2j * share})
+    outcome = Plain(stages=[Plain(stage=Plain(points=[point], units={"A": None}), judgement=judgement)])
+    assert bool(within_noise(Job(), outcome, [series])) == is_warned

@@ -13,11 +13,10 @@ from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.job.tables.balancing import Weight
 from rotorplan.records.build import JOINED
-from rotorplan.records.learning import good_enough, series_of, unlike
 from rotorplan.records.next_run import StepRuns
 from rotorplan.records.runs import fitted_weights
 from rotorplan.records.store import Entry
-from rotorplan.records.verdicts import checks_of, worst
+from rotorplan.records.verdicts import checks_of, series_warnings, worst
 from rotorplan.reports.split import in_words
 
 MOST_WARNINGS = 2
@@ -66,13 +65,12 @@ def after_readings(session: Session, state: StepRuns) -> None:
     if advice := state.correction_due:
         return _fit(session, state, advice)
     job = state.job
-    warnings = unlike(job, good_enough(job, series_of(session.store, job)))
     try:
         outcome = balance_job(job)
     except InputError as error:
-        return _investigate(session, state, [str(error), *warnings])
+        return _investigate(session, state, [str(error), *series_warnings(session.store, job, None)])
     current, check = outcome.stages[-1], worst(checks_of(job, outcome))
-    warnings += map(_for_the_cell, outcome.warnings)
+    warnings = [*series_warnings(session.store, job, outcome), *map(_for_the_cell, outcome.warnings)]
     news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
     is_trusted, is_cut = not any(doubt.is_grave for doubt in current.doubts), state.standing.cut is not None
     may_go_on = is_trusted and not is_cut and outcome.verdict != "fail"
