@@ -35,6 +35,9 @@ class Problem:
 class InputError(ValueError):
     """The input is wrong, or its rules cannot be met. `problems` lists every cause that was found."""
 
+    warnings: tuple[str, ...] = ()
+    """What reading had assumed by then, which may be the cause."""
+
     def __init__(self, *problems: Problem | str) -> None:
         self.problems = tuple(Problem(p) if isinstance(p, str) else p for p in problems)
         super().__init__(*self.problems)

@@ -43,6 +43,15 @@ _LENGTH = _spelled(
 _UNBALANCE = {m + r: _MASS[m] * _LENGTH[r] for m in _MASS for r in ("mm", "cm", "m", "in", "inch", "inches")}
 _UNBALANCE |= {"inoz": OZ_G * INCH_MM, "mmg": 1, "cmg": 10}
 
+DIVISIONS = {
+    "tenthmm": ("0.1 mm", 100.0),
+    "hundredthmm": ("0.01 mm", 10.0),
+    "thousandthmm": ("0.001 mm", 1.0),
+    "thousandthinch": ("0.001 in", INCH_MM),
+    "tenthousandthinch": ("0.0001 in", INCH_MM / 10),
+}
+"""The divisions of dial gauges, in which runout may be counted: each as it is printed, and in µm."""
+
 # Each dimension maps squashed spellings to their size in one common unit.
 _DIMENSIONS: tuple[dict[str, float], ...] = (
     _MASS,
@@ -99,7 +108,8 @@ def factors(unit: str) -> dict[str, float]:
     """For every squashed spelling of the dimension of `unit`, the factor that converts to `unit`."""
     own = squash(unit)
     sizes = next((dimension for dimension in _DIMENSIONS if own in dimension), {})
-    return {spelling: size / sizes[own] for spelling, size in sizes.items()}
+    divisions = {word: size for word, (_, size) in DIVISIONS.items() if own == "um"}
+    return {spelling: size / sizes[own] for spelling, size in sizes.items()} | divisions
 
 
 _AMPLITUDES = {
@@ -120,5 +130,5 @@ AMPLITUDE_UNITS = {
     for measure in measures.split() or [""]
 } | {"gmm": "gmm", "grmm": "gmm", "ozin": "oz_in", "ozinch": "oz_in", "ozinches": "oz_in"}
 
-UNITS = frozenset(AMPLITUDE_UNITS).union(*_DIMENSIONS)
+UNITS = frozenset(AMPLITUDE_UNITS).union(*_DIMENSIONS, DIVISIONS)
 """Every squashed spelling of every unit."""

@@ -115,10 +115,12 @@ def test_a_unit_in_the_title():
     assert masses(load(book([["Rotor of 55 kg"], ["Blade", "Weight"], *LINES]))) == MASSES
 
 
-@pytest.mark.parametrize("title", ["Readings x 0.0001 in", "Werte in 1/100 mm", "Runout (0.01 mm)"])
+@pytest.mark.parametrize(
+    "title", ["Readings in inches x 1000", "Values in tenths", "Dial (0.01 mm), readings in mm"]
+)
 @pytest.mark.parametrize("table", ["Messstelle;0;120;240\nA;0;3;1", "Seat;TIR;High spot\nA;3;40"])
-def test_a_scaled_unit_in_the_title_is_refused(title, table):
-    assert "which is not read" in refusal(text("a.csv", f"{title}\n{table}"))
+def test_an_unclear_scale_in_the_title_is_refused(title, table):
+    assert "which is not read" in refusal(text("a.csv", f"{title};\n{table}"))
 
 
 def test_units_that_disagree():

@@ -11,6 +11,7 @@ from rotorplan.job.forms.entries import Form
 from rotorplan.job.forms.figures import grade_in, own_unit, put, split_vector
 from rotorplan.job.forms.general_units import general_units, with_general_units
 from rotorplan.job.forms.lists import lists_in
+from rotorplan.job.forms.signatures import is_signature
 from rotorplan.job.forms.vocabulary import (
     API_FORMULA,
     EACH,
@@ -135,6 +136,11 @@ class _Reader:
         meaning, unit = self._meaning(entry), own_unit(entry.raw) or entry.label.unit
         if meaning in ("limit", "rotor.grade", "rotor.standard") and API_FORMULA.search(str(entry.raw)):
             return self._put(self._draft("rotor", entry), "standard", Entry(Label(), "api", entry.spot))
+        if meaning.endswith("ed_by") and not is_signature(text := as_text(entry.raw)):
+            self.log.note(
+                self.grid.place(*entry.spot), f"{text[:40]!r} is not a name, so it is no signature."
+            )
+            return True
         if "." in meaning:
             table, name = meaning.split(".")
             if name == "standard" and grade_in(entry.raw):

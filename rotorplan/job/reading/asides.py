@@ -15,7 +15,8 @@ Line = tuple[int, dict[int, Any]]
 """A row's number with its filled cells."""
 
 _TOTAL = re.compile(
-    r"(grand |sub-? ?|zwischen)?(totals?|sum|summe|gesamt\w*|insgesamt|σ|∑)([\s:.(\[].*)?", re.DOTALL
+    r"(grand |sub-? ?|zwischen)?(totals?|sum|summe|gesamt\w*|insgesamt|(?:teil)?ergebnis|σ|∑)([\s:.(\[].*)?",
+    re.DOTALL,
 )
 _STATISTICS: dict[str, Callable[[Sequence[float]], float] | None] = {
     **dict.fromkeys(("mean", "average", "avg", "mittel", "mittelwert", "durchschnitt", "dia"), fmean),
@@ -29,6 +30,18 @@ _STATISTICS: dict[str, Callable[[Sequence[float]], float] | None] = {
     ),
 }
 _NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}|(notes?|remarks?|hinweis|bemerkung|anmerkung)\b", re.I)
+_SIGN_OFF = re.compile(
+    r"(date|datum|signature|signed|unterschrift|operator|inspector|prüfer|bediener|bearbeiter|geprüft|checked"
+    r"|approved|freigabe|\w+ed (by|on)|ge\w+ (von|am)|(scale|gauge|waage|messuhr)([ -](no|nr|id))?|temperature?"
+    r"|(page|seite) \d+( ?(of|von|/) ?\d+)?)[ ._]*([:(\[].*|[,/] ?(date|datum|signature|unterschrift).*)?",
+    re.IGNORECASE,
+)
+
+
+def is_sign_off(cells: dict[int, Any]) -> bool:
+    """Whether a line is of the foot of a form: who, when, with what, and which page."""
+    first = next(iter(cells.values()), None)
+    return isinstance(first, str) and bool(_SIGN_OFF.fullmatch(first.strip()[:100]))
 
 
 def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Header], log: Log) -> list[Line]:
@@ -37,7 +50,9 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
     texts = [c for c, header in headers.items() if header.column.kind == "text"]
     is_measured = any(headers[c].column.measured for c in numeric)
     end = len(lines)
-    while end and (statistic_in(lines[end - 1][1]) or not _has_number(lines[end - 1][1], numeric)):
+    while end and (
+        statistic_in(last := lines[end - 1][1]) or is_sign_off(last) or not _has_number(last, numeric)
+    ):
         end -= 1
     is_several = len({statistic_in(cells) for _, cells in lines[end:]} - {""}) > 1
     kept: list[Line] = []
@@ -47,6 +62,11 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
         label = first.strip() if isinstance(first, str) else ""
         is_apart = bool(kept) and k >= end and (is_footer or r > kept[-1][0] + 1)
         said = f"the line {label[:40]!r} was skipped."
+        has_number = _has_number(cells, numeric)
+        if is_measured and is_sign_off(cells) and (is_apart or not has_number) and _is_own(c, cells, headers):
+            (log.warn if has_number else log.note)(grid.place(r, c), f"{said[:-1]} as a remark.")
+            is_footer = k >= end
+            continue
         word = statistic_in(cells)
         if word == "total" and _weighs_like_a_part(cells, lines, headers):
             log.warn(grid.place(r, c), _as_name(label))
@@ -65,11 +85,7 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
                     grid.place(r, c),
                     _as_name(label),
                 )
-        elif (
-            label
-            and not _has_number(cells, numeric)
-            and _is_note(label, cells, kept, is_apart, c in numeric or not end)
-        ):
+        elif label and not has_number and _is_note(label, cells, kept, is_apart, c in numeric or not end):
             is_sure = is_apart or _NOTE.match(label)
             (log.note if is_sure else log.warn)(grid.place(r, c), f"{said[:-1]} as a remark.")
             continue
@@ -84,6 +100,12 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
             kept.append((r, cells))
     _check_last_name(grid, kept, headers, log)
     return kept
+
+
+def _is_own(c: int, cells: dict[int, Any], headers: Mapping[int, Header]) -> bool:
+    """In a column such as Status, a word like Checked starts a record, which has its name further on."""
+    names = [k for k, header in headers.items() if header.column.name in ("id", "on", "run", "name")]
+    return c in names or str(cells[c]).strip().endswith(":") or cells.keys().isdisjoint(names)
 
 
 def _check_last_name(grid: Grid, kept: Sequence[Line], headers: Mapping[int, Header], log: Log) -> None:

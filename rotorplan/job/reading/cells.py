@@ -11,7 +11,8 @@ from rotorplan.job.problems import Place, suggestion
 from rotorplan.job.reading.drafts import Draft, Formatted, Log, Unsaved, is_blank
 from rotorplan.job.reading.headers import Header, unit_in, units_of
 from rotorplan.job.reading.quantities import CellError, doubtful_mark, quantity
-from rotorplan.job.units import AMPLITUDE_UNITS, SYMBOLS, factors, squash
+from rotorplan.job.reading.scaled_units import printed
+from rotorplan.job.units import AMPLITUDE_UNITS, DIVISIONS, SYMBOLS, factors, squash
 
 _YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "✓", "✔", "☑", "☒"}
 _NO = {"no", "n", "false", "0", "nein", "falsch", "-", "–", "☐"}
@@ -56,6 +57,10 @@ def _number(raw: Any, header: Header, decimal: str) -> tuple[float, str]:
     unit = own_unit or header.unit
     if column.unit_into and AMPLITUDE_UNITS.get(header.unit, "").startswith(f"{AMPLITUDE_UNITS.get(unit)}_p"):
         unit = header.unit  # The cell repeats the unit, and only the header has the measure.
+    if unit in DIVISIONS and abs(value * 20 - round(value * 20)) + (0 < abs(value) < 0.1) > 1e-6:
+        raise CellError(
+            f"It is too fine for a count of {printed(unit)}. If that is only the gauge's step, name the plain unit."
+        )
     if unit and column.unit:
         value = float(f"{value * factors(column.unit)[unit]:.15g}")
     if not abs(value) < LARGEST:
@@ -148,7 +153,9 @@ def fill(draft: Draft, header: Header, raw: Any, place: Place, log: Log, decimal
             draft.values[column.name] = int(value) if column.kind == "integer" else value
             if column.unit_into and unit:
                 _state_unit(draft, column.unit_into, AMPLITUDE_UNITS[unit])
-            if not unit and column.unit not in ("", "deg"):
+            if unit in DIVISIONS:
+                log.warn(Place(place.file, place.sheet), f"{column.stem} was counted in {printed(unit)}.")
+            elif not unit and column.unit not in ("", "deg"):
                 where = Place(place.file, place.sheet)
                 log.warn(where, f"{column.stem} has no unit, and was read in {SYMBOLS[column.unit]}.")
     except CellError as error:

@@ -78,6 +78,8 @@ def _rows(text: str, separator: str) -> list[list[str]]:
             raise too_large(f"{limits.TABLE_ROWS} rows, {limits.COLUMNS} columns or {limits.CELLS} cells")
         if reader.line_num > r + 1:
             _check_quotes(row, r, separator)
+        if "=" in "".join(row):  # Exports write ="007", so that a spreadsheet keeps the zeros.
+            row[:] = [re.sub(r'\A="([^"]*)"\Z', r"\1", cell) for cell in row]
         rows.append(row if any(row) else empty)
     if rows and separator != " ":
         rows[-1] += [""] * text[len(body) :][: limits.COLUMNS].partition("\n")[0].count(separator)

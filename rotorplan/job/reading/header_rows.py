@@ -10,6 +10,7 @@ from rotorplan.job.columns import Table
 from rotorplan.job.reading.drafts import Grid, Log, is_blank
 from rotorplan.job.reading.headers import Header, recognise, unit_in, units_of
 from rotorplan.job.reading.quantities import number_in
+from rotorplan.job.reading.scaled_units import with_division_named
 from rotorplan.job.units import squash
 
 WIDEST = 300
@@ -54,7 +55,11 @@ def _texts(grid: Grid, r: int, columns: range) -> dict[int, str]:
 
 def units_row(grid: Grid, r: int, columns: range) -> dict[int, str]:
     """The units on a row that holds nothing else. A dash or the like gives an empty one."""
-    texts = _texts(grid, r, columns)
+    texts = {c: with_division_named(text) for c, text in _texts(grid, r, columns).items()}
+    if not texts and any(unit_in(grid.at(r, c)) for c in columns[:WIDEST]):  # Among units, 0.01 mm is one.
+        cells = {c: f"({cell})" for c in columns[:WIDEST] if not is_blank(cell := grid.at(r, c))}
+        named = {c: unit_in(with_division_named(text)) for c, text in cells.items()}
+        return named if all(named[c] or squash(text) in _NO_UNIT for c, text in cells.items()) else {}
     units = {c: "" if squash(text) in _NO_UNIT and '"' not in text else text for c, text in texts.items()}
     is_units = all(not text or unit_in(text) or text[0] + text[-1] in ("()", "[]") for text in units.values())
     return units if is_units else {}
@@ -68,6 +73,13 @@ def header_at(grid: Grid, r: int, columns: range, table: Table, log: Log, floor:
     own = _texts(grid, r, columns)
     options = [_recognised(table, r, r, own, log)]
     upper = _texts(grid, r - 1, columns) if r - 1 > floor else {}
+    for span in grid.merged[:99]:  # One that starts above the first column is a title of the whole table.
+        if (
+            span.top == r - 1
+            and span.left > min(own, default=0)
+            and _QUALIFIER.search(upper.get(span.left, ""))
+        ):
+            upper |= {c: upper[span.left] for c in own if span.left < c <= span.right}
     if len(upper) > 1 or (upper and any(s.bottom == r > s.top or s.top == r - 1 for s in grid.merged[:99])):
         joined = _joined(table, r - 1, upper, own, log)
         is_qualified = any(c not in joined.headers for c in options[0].headers)

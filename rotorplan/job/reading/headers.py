@@ -8,6 +8,7 @@ from typing import Any
 
 from rotorplan.job.columns import TABLES, Column, Table
 from rotorplan.job.reading.drafts import Log
+from rotorplan.job.reading.scaled_units import with_division_named
 from rotorplan.job.units import AMPLITUDE_UNITS, UNITS, factors, squash
 
 IGNORE = "ignore"
@@ -17,9 +18,6 @@ REMARKS |= {"bemerkung", "bemerkungen", "kommentar", "notiz", "notizen", "hinwei
 _AS_MEASURED = re.compile(r"\b(measured|actual|net|value|ist|gemessene?[rs]?|wert)\b", re.IGNORECASE)
 _CHOICES = re.compile(r"[(\[]?\b\w{1,5} ?/ ?\w{1,5}[)\]]?\s*$|[(\[]\s*(-|[0-9]+\W+[0-9n]+)\s*[)\]]")
 _INCH_MARK = re.compile(r"""[(\[]\s*(["″”]|'')\s*[)\]]|[ ,]["″]$""")
-_SCALED = re.compile(
-    r"""(?:\b(?:x|in|of)|[×*(\[])\s*((?:0?[.,]0*1|1/10+|10+)\s*([^\W\d]+|"))""", re.IGNORECASE
-)
 _NUMBERED = ("", "no", "nr", "id", "name", "number", "nummer")
 
 
@@ -40,21 +38,16 @@ def unit_in(cell: Any) -> str:
     """The squashed unit of a cell that holds nothing else, such as `[g]` or `in mm`."""
     if not isinstance(cell, str) or len(cell) > 30:
         return ""
-    word = squash(re.sub(r"^\W*in\s+(?=\S)", "", _INCH_MARK.sub(" in", f" {cell.strip()}"), flags=re.I))
+    text = _INCH_MARK.sub(" in", f" {cell.strip()}")
+    word = squash(re.sub(r"^\W*in\s+(?=\S)", "", text, flags=re.IGNORECASE))
     return word if word in UNITS else ""
 
 
 def units_stated(text: str) -> list[str]:
     """The units that a title gives in passing, as in `Weights in kg` or `Wt. (kg), coated`."""
     forms = r"[(\[]([^()\[\]]+)[)\]]|(?:\bin |\bunits?\W+|\beinheit\W+)([^\s,;]+)"
-    found = re.findall(forms, text[: 3 * LONGEST], re.IGNORECASE)
+    found = re.findall(forms, with_division_named(text[: 3 * LONGEST]), re.IGNORECASE)
     return [unit for groups in found if (unit := unit_in("".join(groups)))]
-
-
-def scale_stated(text: str) -> str:
-    """A unit with a factor, as in `Values in 1/100 mm`; empty if there is none."""
-    found = _SCALED.search(text[: 3 * LONGEST])
-    return found[1] if found and (found[2] == '"' or unit_in(found[2])) else ""
 
 
 def header_units(header: str) -> list[str]:
@@ -77,7 +70,7 @@ def match(table: Table, header: str) -> Header | None:
     """The column that a header names: a spelling of its name, then perhaps a unit."""
     if len(header) > LONGEST or re.search(r"±|\+/?-", header):  # That is a tolerance, whatever it is of.
         return None
-    header = _INCH_MARK.sub(" in", header)
+    header = _INCH_MARK.sub(" in", with_division_named(header))
     if found := _exact(table, header) or _exact(table, _AS_MEASURED.sub(" ", header)):
         return found
     halves = [_exact(table, half) for half in header.split(" / ", 1)]  # Masse / Mass (g)

@@ -1,8 +1,9 @@
 """Tables of one record, written as labels with their values beside them."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from rotorplan.job.columns import TABLES, Table
@@ -54,7 +55,8 @@ def table_of(grid: Grid, pairs: Sequence[Pair], log: Log) -> Table | None:
 def read_pairs(grid: Grid, draft: Draft, pairs: Sequence[Pair], log: Log) -> None:
     """Add labelled values to a draft. A unit may stand in a cell of its own, before or after the value."""
     table = draft.table
-    known = [(pair, recognise(table, pair.label, log)) for pair in pairs]
+    parts = (part for pair in pairs for part in _side_by_side(pair, table, log))
+    known = [(pair, recognise(table, pair.label, log)) for pair in parts]
     figures = [
         next((c - pair.c for c, cell in pair.rest.items() if _is_figure(cell)), 0)
         for pair, header in known
@@ -83,6 +85,17 @@ def read_pairs(grid: Grid, draft: Draft, pairs: Sequence[Pair], log: Log) -> Non
         ):
             message = f"{pair.label[:40]!r} was not read. Put a label and its value in cells of their own."
             log.warn(grid.place(pair.r, pair.c), message)
+
+
+def _side_by_side(pair: Pair, table: Table, log: Log) -> Iterator[Pair]:
+    """A line may go on with further labels and their values."""
+    labels = {pair.c: pair.label}
+    for c, cell in list(pair.rest.items())[1:-1]:
+        is_apart = isinstance(cell, str) and (c - 1 not in pair.rest or cell.strip().endswith(":"))
+        if is_apart and not unit_in(cell) and recognise(table, cell, log):
+            labels[c] = as_text(cell)
+    for c, stop in pairwise([*labels, max(pair.rest, default=0) + 1]):
+        yield Pair(pair.r, c, labels[c], {k: cell for k, cell in pair.rest.items() if c < k < stop})
 
 
 def _is_figure(cell: Any) -> bool:

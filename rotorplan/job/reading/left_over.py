@@ -29,11 +29,19 @@ def check_unread(
                 )
         elif c in head.headers or c in units:
             continue
+        elif _is_index(head.texts.get(c, ""), cells_below) and c < min(head.headers):
+            log.note(place, f"column {cell_name(0, c)[:-1]} only counts the lines, so it was not read.")
         elif c in head.texts:
             pass_over(head.table, head.texts[c], cells_below, read, place, log)
         else:
             say = log.warn if any(number_in(cell) is not None for cell in cells_below[:20]) else log.note
             say(place, f"column {cell_name(0, c)[:-1]} has no header, so it was not read.")
+
+
+def _is_index(header: str, cells: Sequence[Any]) -> bool:
+    """pandas numbers the lines from 0, under no header. Numbers from 1 may be the parts' ids or slots."""
+    is_count = all(number_in(cell) == k for k, cell in enumerate(cells))
+    return header in ("", "Unnamed: 0", "index") and len(cells) > 1 and is_count
 
 
 def check_split_numbers(

@@ -13,35 +13,48 @@ from rotorplan.job.reading.headers import (
     Header,
     is_named,
     match,
-    scale_stated,
     unit_in,
     units_of,
     units_stated,
 )
 from rotorplan.job.reading.left_over import check_split_numbers, check_unread
 from rotorplan.job.reading.quantities import decimal_marks, decimal_of, doubtful_mark
+from rotorplan.job.reading.scaled_units import division_among, scale_stated, titles_in
 from rotorplan.job.reading.unknown import trap
-from rotorplan.job.units import squash
+from rotorplan.job.units import DIVISIONS, squash
 
 SAMPLE = 2000
 _GROUPS = ("row", "batch", "type", "run", "plane", "probe", "speed_rpm")
 """Columns that a block's title may stand for."""
+_ONLY_UNIT = re.compile(
+    r"(all )?(weights?|mass(es|en?)?|gewichte?|values|werte) (in \w+|[(\[]\w+[)\]])", re.I
+)
 _UNIT_HEADERS = ("unit", "units", "einheit", "uom")
 
 
-def read_block(grid: Grid, block: Block, log: Log, is_one_of_several: bool = False) -> Iterator[Draft]:
+def read_block(
+    grid: Grid, block: Block, log: Log, earlier: dict[str, Header] | None = None
+) -> Iterator[Draft]:
+    """For one of several blocks of a table, `earlier` gathers their headers by text."""
     table = block.head.table
     titles = [(r, c, cell) for r in block.above[-20:] for c, cell in cells_of(grid, r, block.columns).items()]
-    headers = _with_title_units(grid, _distinct(grid, block, log), [str(cell) for *_, cell in titles], log)
+    headers = _distinct(grid, block, log)
     every = [(r, cells) for r in block.lines if (cells := cells_of(grid, r, block.columns))]
     lines = records_among(grid, _unmerged(grid, every, headers), headers, log)
+    below = [
+        str(*cells.values()) for r, cells in every[-5:] if len(cells) == 1 and lines and r > lines[-1][0]
+    ]
+    above = titles_in(cells_of(grid, r, block.columns).values() for r in block.above[-20:])
+    headers = _with_title_units(grid, headers, above + below, log)
     units = _unit_columns(block, headers, lines)
+    if earlier is not None:
+        _carry_units(grid, {c: block.head.texts[c] for c in headers if c not in units}, headers, earlier, log)
     before = len(log.problems)
     check_unread(grid, block, headers, set(units.values()), lines, log)
     # Under a header that is refused, every part would be reported for its missing mass as well.
     is_refused = table.name == "parts" and len(log.problems) > before
     check_split_numbers(grid, block, headers, lines, log)
-    shared = _title_values(grid, block, titles, log) if is_one_of_several else Draft(table)
+    shared = _title_values(grid, block, titles, log) if earlier is not None else Draft(table)
     marks = column_marks(grid, {c: [cells.get(c) for _, cells in lines] for c in _numeric(headers)}, log)
     for r, cells in lines:
         draft = Draft(table, dict(shared.values), dict(shared.places), shared.spoilt or is_refused)
@@ -51,6 +64,18 @@ def read_block(grid: Grid, block: Block, log: Log, is_one_of_several: bool = Fal
                 header = with_unit(header, cells[units[c]], grid, (r, units[c]), log)  # noqa: PLW2901
             fill(draft, header, raw, grid.place(r, c), log, marks.get(c, ""))
         yield draft
+
+
+def _carry_units(
+    grid: Grid, texts: Mapping[int, str], headers: dict[int, Header], earlier: dict[str, Header], log: Log
+) -> None:
+    """A header that is repeated on the next page, or beside itself, keeps the unit of a title or row of units."""
+    for c, text in texts.items():
+        if headers[c].unit:
+            earlier[text] = headers[c]
+        elif text in earlier:
+            headers[c] = earlier[text]
+            log.warn(grid.place(), f"where {text!r} is repeated with no unit, it keeps the one that it had.")
 
 
 def _numeric(headers: Mapping[int, Header]) -> list[int]:
@@ -123,9 +148,10 @@ def _with_title_units(
     grid: Grid, headers: dict[int, Header], titles: Sequence[str], log: Log
 ) -> dict[int, Header]:
     """A title such as "Weights in kg" gives its unit to the columns that have none. "Rotor 55 kg" does not."""
-    scale = next(filter(None, map(scale_stated, titles)), "")
     stated = [unit for title in titles for unit in units_stated(title)]
     for c, header in headers.items():
+        unfit = (DIVISIONS[unit][0] for unit in stated if unit in DIVISIONS and header.column.unit == "mm")
+        scale = next(filter(None, (*map(scale_stated, titles), *unfit, division_among(stated))), "")
         fitting = {units_of(header.column)[unit]: unit for unit in stated if unit in units_of(header.column)}
         if scale and not header.unit and header.column.unit not in ("", "deg"):
             log.problem(
@@ -135,7 +161,8 @@ def _with_title_units(
             )
         elif len(fitting) == 1 and not header.unit and header.column.unit:
             headers[c] = replace(header, unit=fitting.popitem()[1])
-            log.warn(grid.place(), f"{header.column.stem} was read in {headers[c].unit}, as the title says.")
+            if (unit := headers[c].unit) not in DIVISIONS:  # Those are said when they are used.
+                log.warn(grid.place(), f"{header.column.stem} was read in {unit}, as the title says.")
     return headers
 
 
@@ -176,6 +203,8 @@ def _title_values(grid: Grid, block: Block, titles: Sequence[tuple[int, int, Any
             fill(draft, header, value.rstrip(":"), place, log, "")
             del draft.places[""]
             log.note(place, f"the lines below were read with {header.column.name} {value}.")
+        elif _ONLY_UNIT.fullmatch(title):
+            continue
         elif r > 0 or block.columns.start or len(titles) == 1:
             log.warn(place, f"the title {title[:40]!r} was not read. If it matters, give it a column.")
     return draft

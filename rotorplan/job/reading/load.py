@@ -64,8 +64,12 @@ def load(
     job = with_only_row(Job(merging.build(merged, log), tuple(files)))
     if len(log.problems) >= limits.PROBLEMS:
         log.problems.append(Problem("There may be more problems. Correct these first."))
-    refuse(log.problems)
-    refuse(islice(inconsistencies(job), limits.PROBLEMS))
+    try:
+        refuse(log.problems)
+        refuse(islice(inconsistencies(job), limits.PROBLEMS))
+    except InputError as error:
+        error.warnings = tuple(dict.fromkeys(log.warnings))
+        raise
     warnings = (*log.warnings, *map(str, doubts(job)))
     return replace(job, notes=tuple(dict.fromkeys(log.notes)), warnings=tuple(dict.fromkeys(warnings)))
 

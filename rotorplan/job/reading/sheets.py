@@ -11,6 +11,7 @@ from rotorplan.job.reading.header_rows import HeaderRow, has_figures
 from rotorplan.job.reading.headers import Header, match, table_hinted, table_named
 from rotorplan.job.reading.labelled import Pair, pairs_in, read_pairs, table_of
 from rotorplan.job.reading.lines import read_block
+from rotorplan.job.reading.probe_columns import by_probe
 from rotorplan.job.reading.quantities import number_in
 from rotorplan.job.reading.slot_grid import read_slot_grid
 from rotorplan.job.reading.traces import read_traces
@@ -34,6 +35,12 @@ class _Strip:
 
 def read_grid(grid: Grid, log: Log) -> list[Draft] | None:
     """The records of a grid, or None if it holds no table that is known."""
+    if probes := by_probe(grid, log):
+        return [
+            replace(draft, values=draft.values | {"probe": probe})
+            for probe, own in probes.items()
+            for draft in read_grid(own, log) or ()
+        ]
     found = _strips(grid, log)
     blocks = [part for strip in found for block in strip.blocks for part in side_by_side(block)]
     tables = [block.head.table for block in blocks] + [s.labelled for s in found if s.labelled]
@@ -49,8 +56,9 @@ def read_grid(grid: Grid, log: Log) -> list[Draft] | None:
         log.note(grid.place(), f"it was read as the table {tables[0].name}, for its name.")
     drafts = list(_labelled(grid, found, log))
     counts = Counter(block.head.table for block in blocks)
+    earlier: dict[Table, dict[str, Header]] = {table: {} for table, count in counts.items() if count > 1}
     for block in blocks:
-        drafts += read_block(grid, block, log, counts[block.head.table] > 1)
+        drafts += read_block(grid, block, log, earlier.get(block.head.table))
     return drafts
 
 
@@ -90,7 +98,7 @@ def _is_one(left: _Strip, right: _Strip, joined: _Strip) -> bool:
     if not (left.blocks and right.blocks and joined.blocks):
         return False
     a, b, both = (strip.blocks[0].head for strip in (left, right, joined))
-    return a.bottom == b.bottom and len(both.names) >= len(a.names) + len(b.names)
+    return (a.bottom == b.bottom or a.top == b.top) and len(both.names) >= len(a.names) + len(b.names)
 
 
 def _labelled(grid: Grid, found: list[_Strip], log: Log) -> Iterator[Draft]:

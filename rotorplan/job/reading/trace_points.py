@@ -11,10 +11,11 @@ from typing import Any
 from rotorplan.job.problems import Place
 from rotorplan.job.reading.cells import fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
-from rotorplan.job.reading.headers import Header, scale_stated, units_of
+from rotorplan.job.reading.headers import Header, units_of, units_stated
 from rotorplan.job.reading.quantities import decimal_marks, decimal_of
+from rotorplan.job.reading.scaled_units import division_among, printed, scale_stated, titles_in
 from rotorplan.job.tables.stack import Trace
-from rotorplan.job.units import factors
+from rotorplan.job.units import DIVISIONS, factors
 
 TRACES = Trace.table
 ANGLE, READING = TRACES.columns["angle_deg"], TRACES.columns["reading_um"]
@@ -23,6 +24,7 @@ MOST_SINGLE = 73
 LIST_LENGTH = 1000
 """A cell holds 32 767 characters."""
 SAMPLE = 100
+_OF_SIZES = re.compile("dimension|diam|length|height|position|maße|durchm|länge|höhe", re.IGNORECASE)
 
 Cell = tuple[int, int]
 
@@ -90,21 +92,30 @@ class Points:
             self.log.problem(
                 surface.places["unit"], f"the header says {in_header}. Make the two units agree."
             )
-        titles = (cell for row in self.grid.rows[: self.top] for cell in row if isinstance(cell, str))
-        if not in_header and not stated and (scale := next(filter(None, map(scale_stated, titles)), "")):
+        titles = titles_in((*self.grid.rows[: self.top], *zip(self.grid.titles)))
+        units = [unit for title in titles for unit in units_stated(title)]
+        scale = next(filter(None, map(scale_stated, titles)), division_among(units))
+        if not in_header and not stated and scale:
             message = (
                 f"the title gives the readings in {scale}, which is not read. Convert them to µm, mm or mils."
             )
             self.log.problem(self.grid.place(), message)
         elif not in_header and not stated and self.title_unit:
-            where = Place(self.grid.file, self.grid.sheet)
-            self.log.note(where, f"the readings were read in {self.title_unit}, as the title says.")
+            is_doubtful = any(units_stated(title) and _OF_SIZES.search(title) for title in titles)
+            say = self.log.warn if is_doubtful else self.log.note
+            say(
+                self.grid.place(), f"the readings were read in {printed(self.title_unit)}, as the title says."
+            )
         return in_header or stated or self.title_unit
 
     def _numbers(self, cells: Sequence[Cell], header: Header) -> list[float] | None:
         raws, column = [self.grid.at(*cell) for cell in cells], header.column
         decimal = self.decimal(raws)
-        if len(raws) > MOST_SINGLE and (values := _plain_numbers(raws, decimal)):
+        if (
+            len(raws) > MOST_SINGLE
+            and header.unit not in DIVISIONS
+            and (values := _plain_numbers(raws, decimal))
+        ):
             size = factors(column.unit)[header.unit or column.unit]
             if (column.low or 0) <= size * min(values) and size * max(values) <= (column.high or 0):
                 fill(Draft(TRACES), header, values[0], self.grid.place(*cells[0]), self.log)  # For its note.

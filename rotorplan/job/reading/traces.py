@@ -1,58 +1,77 @@
 """Dial traces on a sheet: one reading a line, the angles across the columns, or one column a surface."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from rotorplan.job.reading.cells import as_text, fill
 from rotorplan.job.reading.drafts import Draft, Grid, Log, is_blank
-from rotorplan.job.reading.headers import Header, is_ignored, recognise
+from rotorplan.job.reading.headers import Header, is_ignored, recognise, units_stated
 from rotorplan.job.reading.quantities import CellError, quantity
+from rotorplan.job.reading.scaled_units import scale_stated, titles_in, with_division_named
 from rotorplan.job.reading.trace_points import ANGLE, READING, TRACES, Cell, Points
-from rotorplan.job.reading.trace_sheets import with_units_in_header, without_asides
+from rotorplan.job.reading.trace_sheets import trace_blocks, with_units_in_header, without_asides
 from rotorplan.job.reading.unknown import pass_over
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.job.tables.stack import KIND_OF
-from rotorplan.job.units import factors, squash
+from rotorplan.job.units import DIVISIONS, factors, squash
 
 HEADER_ROWS = 40
 _IDENTITY = TRACES.key[:-1]
-_UNIT = r"(um|[µμ]m|mm|mils?|thou|microns?|inch(?:es)?|in)"
+_UNIT = rf"({'|'.join(DIVISIONS)}|um|[µμ]m|mm|mils?|thou|microns?|inch(?:es)?|in)"
 _IN_TITLE = re.compile(rf"(?:\bin\s+|[(\[]|\bunits?\W+|^){_UNIT}\s*(?:[)\].,;]|$)", re.IGNORECASE)
-_AFTER_NAME = re.compile(rf"(.+?)[\s_]*[\s_(\[]{_UNIT}[)\]]?", re.IGNORECASE)
+_AFTER_NAME = re.compile(rf"(.+?)(?: in)?[\s_(\[]*[\s_(\[]{_UNIT}[)\]]*", re.IGNORECASE)
+_NO_SURFACE = re.compile(
+    r"(no|nr|lfd\W*nr|index|point|punkt|pos|position|time|zeit|date|datum|temp(eratur)?e?|unnamed: 0)\W*([(\[].*)?",
+    re.I,
+)
+
+Layout = Callable[[Points, dict[int, Header]], Iterator[Draft]]
 
 
 def read_traces(grid: Grid, log: Log) -> list[Draft] | None:
     """The traces of a grid, or None if it has none in these forms."""
+    top = next((r for r, row in enumerate(grid.rows[:HEADER_ROWS]) if _layout(grid, row, log)), None)
+    if top is None or _has_lists(grid, top, headers := _headers(grid.rows[top], log)):
+        return None
+    c = _column(headers, "on" if _layout(grid, grid.rows[top], log) is _wide else ANGLE.name) or 0
+    drafts: list[Draft] = []
+    unit = ""
+    for block, r in trace_blocks(grid, top, c, log):
+        if not (read := _layout(block, block.rows[r], log)):
+            log.problem(grid.place(r, c), "this header lacks the angles or the readings. Complete it.")
+        elif r + 1 < len(block.rows):
+            names = {header.column.name for header in _headers(block.rows[r], log).values()}
+            own = without_asides(with_units_in_header(block, r), r, log)
+            unit = _title_unit(own, r) or unit
+            drafts += _read_block(Points(own, r, log, unit), read, names)
+    return drafts
+
+
+def _layout(grid: Grid, row: Sequence[Any], log: Log) -> Layout | None:
+    """How to read the lines below a row, if it is a header of traces."""
+    headers = _headers(row, log)
+    names = {header.column.name for header in headers.values()}
+    if ANGLE.name in names and READING.name in names:
+        return _long
+    if "on" in names:
+        return _wide if sum(map(_is_angle, row)) > 2 else None
     is_named = any(word in squash(grid.name) for word in ("trace", "runout", "rundlauf", "dial"))
-    for top, row in enumerate(grid.rows[:HEADER_ROWS]):
-        headers = _headers(row, log)
-        names = {header.column.name for header in headers.values()}
-        across = [c for c, cell in enumerate(row) if "on" in names and _is_angle(cell)]
-        if ANGLE.name in names and READING.name in names:
-            read = _long
-        elif len(across) > 2:
-            read = _wide
-        elif ANGLE.name in names and is_named and "on" not in names and _names_surfaces(row, headers, log):
-            read = _side_by_side
-        else:
-            continue
-        if _has_lists(grid, top, headers):
-            return None
-        if top + 1 == len(grid.rows):
-            return []
-        grid = without_asides(with_units_in_header(grid, top), top, log)
-        headers = _headers(grid.rows[top], log)
-        if lost := names - {header.column.name for header in headers.values()}:
-            log.problem(grid.place(top + 1), f"the unit on this row does not fit {min(lost)}. Correct it.")
-            return []
-        headers |= _kind_column(grid, top, headers, log)
-        points = Points(grid, top, log, _title_unit(grid, top))
-        if read is not _side_by_side:
-            _check_headers(grid, top, headers, across if read is _wide else (), log)
-        return list(read(points, headers))
-    return None
+    return _side_by_side if ANGLE.name in names and is_named and _names_surfaces(row, headers, log) else None
+
+
+def _read_block(points: Points, read: Layout, names: set[str]) -> list[Draft]:
+    grid, top, log = points.grid, points.top, points.log
+    headers = _headers(grid.rows[top], log)
+    if lost := names - {header.column.name for header in headers.values()}:
+        log.problem(grid.place(top + 1), f"the unit on this row does not fit {min(lost)}. Correct it.")
+        return []
+    headers |= _kind_column(grid, top, headers, log)
+    if read is not _side_by_side:
+        across = [c for c, cell in enumerate(grid.rows[top]) if read is _wide and _is_angle(cell)]
+        _check_headers(grid, top, headers, across, log)
+    return list(read(points, headers))
 
 
 def _headers(row: Sequence[Any], log: Log) -> dict[int, Header]:
@@ -60,6 +79,8 @@ def _headers(row: Sequence[Any], log: Log) -> dict[int, Header]:
     single = {"angles_deg": ANGLE, "readings": READING}
     named = ((c, cell) for c, cell in enumerate(row) if _is_text(cell))
     found = {c: header for c, cell in named if (header := recognise(TRACES, cell, log))}
+    if {ANGLE.name, "angles_deg"} <= {header.column.name for header in found.values()}:  # As in the template.
+        return found
     return {c: replace(h, column=single.get(h.column.name, h.column)) for c, h in found.items()}
 
 
@@ -83,6 +104,8 @@ def _is_text(cell: Any) -> bool:
 
 def _has_lists(grid: Grid, top: int, headers: dict[int, Header]) -> bool:
     plural = [c for c in headers if squash(grid.rows[top][c]).startswith("angles")]
+    if lists := [c for c, header in headers.items() if header.column.name in ("angles_deg", "readings")]:
+        return any(not is_blank(grid.at(r, c)) for r in range(top + 1, len(grid.rows)) for c in lists)
     cells = (str(row[c]) for row in grid.rows[top + 1 :] for c in plural if c < len(row))
     return any(re.search(r"\d\s+[-\d]", cell) for cell in cells)
 
@@ -102,8 +125,9 @@ def _is_angle(cell: Any) -> bool:
 
 def _title_unit(grid: Grid, top: int) -> str:
     """The unit that the lines above the header state, as in "Readings in mm"."""
-    cells = (cell.strip() for row in (*grid.rows[:top], grid.titles) for cell in row if isinstance(cell, str))
-    units = {factors("um")[squash(u)]: squash(u) for cell in cells for u in _IN_TITLE.findall(cell)}
+    cells = titles_in((*grid.rows[:top], *zip(grid.titles)))
+    stated = (u for cell in cells for u in (*_IN_TITLE.findall(cell), *units_stated(cell)))
+    units = {factors("um")[word]: word for word in map(squash, stated) if word in factors("um")}
     return next(iter(units.values())) if len(units) == 1 else ""
 
 
@@ -191,7 +215,15 @@ def _side_by_side(points: Points, headers: dict[int, Header]) -> Iterator[Draft]
     lines = range(top + 1, len(grid.rows))
     for c, cell in enumerate(grid.rows[top]):
         if c not in headers and not is_blank(cell) and not is_ignored(label := as_text(cell), points.log):
-            named = _AFTER_NAME.fullmatch(label)
+            if _NO_SURFACE.fullmatch(label):
+                points.log.note(grid.place(top, c), f"{label!r} is no surface, so it was not read.")
+                continue
+            named = _AFTER_NAME.fullmatch(with_division_named(label))
+            if scale_stated(label) or (named and re.search(r"[(\[][^)\]]*$", named[1])):
+                points.log.problem(
+                    grid.place(top, c), f"the unit of {label!r} is not read. Use µm, mm or mils."
+                )
+                continue
             surface = _surface(points, lines, headers)
             surface.values["on"], surface.places["on"] = named[1] if named else label, grid.place(top, c)
             cells = [((r, a), (r, c)) for r in lines]

@@ -77,7 +77,9 @@ def pass_over(
             f' Rename it, or use --column {column.name}="{header}" to read it or {skip} to pass it over.',
         )
     elif cells:
-        has_figures = not is_paperwork and any(number_in(cell) is not None for cell in cells[:20])
+        has_figures = not is_paperwork and any(
+            number_in(re.split("[@∠]", str(cell))[0]) is not None for cell in cells[:20]
+        )
         is_marks = not is_paperwork and all(len(str(cell).strip()) < 2 for cell in cells[:20])
         say = log.warn if column or has_figures or is_marks else log.note
         name = column.name if column else "NAME"

@@ -153,9 +153,9 @@ class Stage(Record):
     radial_tir_um: float | None = number(
         "Radial runout of the top spigot, if it has no trace.", low=0, high=2e4
     )
-    radial_high_deg: float | None = angle("Its high spot; for a bore, the side opposite.")
+    radial_high_deg: float | None = angle("Its high spot; for a bore, the side opposite.", "radial high spot")
     face_tir_um: float | None = number("Runout of the top face, if it has no trace.", low=0, high=2e4)
-    face_high_deg: float | None = angle("Its high spot.")
+    face_high_deg: float | None = angle("Its high spot.", "face high spot")
     face_diameter_mm: float | None = number("Diameter at which the face was probed.", positive=True)
     mass_kg: float | None = number("Mass, with all that it carries.", "weight, masse", positive=True)
     cm_height_mm: float | None = number("Height of its centre of mass above its base; half way if empty.")
