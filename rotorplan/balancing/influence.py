@@ -52,11 +52,14 @@ def target_of(job: Job, points: Sequence[Point]) -> list[Target]:
 
 
 def stated_noise(job: Job, stage: Stage, points: Sequence[Point]) -> Array:
-    """`rotor.noise_um` in each point's unit; 0 where either is not stated."""
+    """`rotor.noise_um` as an rms in each point's unit; 0 where either is not stated."""
     if not (noise_um := job.rotor.noise_um):
         return np.zeros(len(points))
     return np.array(
-        [noise_um / (amplitudes.um_peak(stage.units[p.probe], p.speed_rpm) or np.inf) for p in points]
+        [
+            noise_um / RADIUS_95 / (amplitudes.um_peak(stage.units[p.probe], p.speed_rpm) or np.inf)
+            for p in points
+        ]
     )
 
 

@@ -191,7 +191,8 @@ def _modal(
             point = influence.points[k]
             size, error = abs(seen[point][0]) / coefficient, seen[point][1] / coefficient
             modelled = 0 if unseen is None else SCATTER["model"] * abs(unseen[k, best] / effect[k, best])
-            error = np.linalg.norm([error, doubt * size, modelled * size])
+            spread = RADIUS_95 * np.sqrt(influence.covariance[k, 1 + best, 1 + best].real) if doubt else 0
+            error = np.linalg.norm([error, spread / abs(effect[k, best]) * size, modelled * size])
             check = Check(f"modal unbalance, {point}", float(size), limit, float(error))
             yield ModalResidual(point, influence.planes[best], check)
 

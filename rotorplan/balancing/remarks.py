@@ -16,6 +16,9 @@ from rotorplan.standards.allowances import vibration_limit
 if TYPE_CHECKING:
     from rotorplan.balancing.outcome import Outcome
 
+NARROW = 0.7
+"""Above this share of a limit, one noisy reading may have passed by luck."""
+
 
 def remarks(job: Job, outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[str]:
     if not outcome.stages:
@@ -47,6 +50,13 @@ def remarks(job: Job, outcome: "Outcome", planned: Sequence[Stage]) -> Iterator[
     for check in current.judgement.checks:
         if check.limit and check.uncertainty >= check.limit:
             yield f"The measuring error alone uses up the limit of {check.name}. Repeat the run."
+    modal = [mode.check for mode in current.judgement.modal]
+    if (
+        outcome.verdict == "pass"
+        and not job.rotor.noise_um
+        and any((c.utilisation or 0) > NARROW for c in modal)
+    ):
+        yield "A modal limit is only just kept, and the readings' noise is not counted. State rotor.noise_um."
     criticals, service = bending_criticals(job), job.rotor.speed_rpm
     is_borderline = criticals and service and iso11342.behaviour(service, criticals[0]) == "borderline"
     if (

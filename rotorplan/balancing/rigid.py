@@ -7,6 +7,7 @@ from functools import partial
 from rotorplan.balancing.holes import HoleWeight, onto_two_holes
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Row
+from rotorplan.job.tables.balancing import Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.sources import Prediction, measure
 from rotorplan.mechanics.stackup import Stackup, stack_up
@@ -73,12 +74,19 @@ def left_after(job: Job, stackup: Stackup, corrections: Sequence[Correction]) ->
     return with_run_up(job, assess(job, stack_up(job, stackup.layout)))
 
 
+def is_corrected(job: Job) -> bool:
+    """Whether balancing has put weights on the rotor, which the stack-up of its parts knows nothing of."""
+    return any(weight.kind == "fitted" and weight.mass_g for weight in job.all(Weight))
+
+
 def remedy(job: Job, assessment: Assessment) -> tuple[Correction, ...]:
     """The corrections for a build that misses a limit, to be fitted together.
 
     A row beyond its own limit is corrected in its own plane. That may undo what it did for the bearings, so the
     rest of the rotor is judged after it.
     """
+    if is_corrected(job):
+        return ()
     failing = [row for row in job.rows if assessment.rows[row.name].verdict == "fail"]
     in_rows = tuple(_in_row(row, assessment.stackup) for row in failing)
     if in_rows:

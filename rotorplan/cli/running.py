@@ -54,8 +54,8 @@ Seed: TypeAlias = Annotated[int, typer.Option(min=0, help="The same input and se
 
 
 @contextmanager
-def reporting_errors(as_json: bool = False) -> Iterator[None]:
-    """Turn bad input into a list of problems and exit status 2."""
+def reporting_errors(as_json: bool = False, warnings: Sequence[str] = ()) -> Iterator[None]:
+    """Turn bad input into a list of problems and exit status 2. What reading warned of may be the cause."""
     from rotorplan.job.problems import InputError
 
     try:
@@ -64,6 +64,8 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
         from rotorplan.reports.render.data import FORMAT_VERSION
         from rotorplan.reports.render.terminal import say
 
+        for warning in error.warnings or warnings:
+            say(warning, "Warning: ")
         for problem in error.problems[:MOST_PROBLEMS]:
             say(str(problem), "Error: ")
         if len(error.problems) > MOST_PROBLEMS:
@@ -138,6 +140,7 @@ def job_command(judges: bool = False) -> Callable[[Callable[..., "Result"]], Cal
 
             with reporting_errors(as_json):
                 job = read_job(files, column, settings, decimal)
+            with reporting_errors(as_json, job.warnings):
                 check_outputs(output or (), job.files, force)
                 result = function(job, **own)
             deliver(result, output, as_json, force, judges)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from rotorplan.balancing.rigid import remedy
+from rotorplan.balancing.rigid import is_corrected, remedy
 from rotorplan.job.model import Job
 from rotorplan.job.problems import listing
 from rotorplan.reports.build_sheet import map_section
@@ -25,6 +25,10 @@ def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -
         with_run_up(job, assessment),
         (*tolerance_warnings(job, assessment.stackup.layout), *model_warnings(job)),
     )
+    if is_corrected(job):
+        warnings += (
+            "This is the build without its fitted weights, so no correction is given. `balance` judges it.",
+        )
     corrections = remedy(job, assessment)
     sections = [
         result_section(job, assessment),

@@ -144,7 +144,11 @@ def test_a_trial_mass_at_another_radius():
 
 def test_the_uncertainty_holds_95_percent():
     rotor, rng, inside = Linear.random(9, 6, 2), np.random.default_rng(0), []
-    settings = {"rotor": {"noise_um": 0.7}, "balancing": {"unit": "um_pk", "reading_error_percent": 0.001}}
+    radius_95 = 0.7 * np.sqrt(-np.log(0.05))  # Of a circular error whose rms is 0.7.
+    settings = {
+        "rotor": {"noise_um": radius_95},
+        "balancing": {"unit": "um_pk", "reading_error_percent": 0.001},
+    }
     for _ in range(150):
         job = dict(settings)
         for k, on in enumerate([[0, 0], [4, 0], [0, 4]]):

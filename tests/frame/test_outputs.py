@@ -179,3 +179,10 @@ def test_no_two_tables_or_templates_share_a_name():
     names = [{squash(name) for name in (table.name, *table.also)} for table in TABLES.values()]
     assert len(set().union(*names)) == sum(map(len, names))
     assert len({*TEMPLATES, *TABLES, *examples()}) == len(TEMPLATES) + len(TABLES) + len(examples())
+
+
+def test_what_reading_assumed_is_shown_beside_a_later_error(cli):
+    Path("parts.csv").write_text("id,mass\na,10\nb,11\nc,12\n")
+    message = cli("stackup", "parts.csv", status=2).stderr
+    assert "no unit" in message
+    assert "not a build order" in message

@@ -110,3 +110,11 @@ def test_no_correction_is_asked_for_against_an_uncertainty():
     assert result.verdict == "fail"
     assert "correction is needed" not in result["summary"]
     assert "Measure the rotor" in str(result)
+
+
+def test_a_rotor_that_carries_its_correction_is_not_given_another():
+    job = rigid(measured=measured(300, 10))
+    assert rotorplan.stackup(job)["corrections"]
+    fitted = {"run": "check", "plane": "P1", "mass_g": 6, "angle_deg": 220, "kind": "fitted"}
+    result = rotorplan.stackup(job | {"weights": [fitted]})
+    assert (result["corrections"], "fitted weights" in result["warnings"][0]) == ([], True)

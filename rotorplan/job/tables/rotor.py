@@ -88,7 +88,9 @@ class Rotor(Record):
         "Error of each measured eccentricity (standard deviation on each axis).", low=0
     )
     noise_um: float | None = number(
-        "Noise of a vibration reading, zero-to-peak; 2 by default.", positive=True
+        "Noise of a reading, zero-to-peak, as the radius that holds 95 %. "
+        "A plan assumes 2; a verdict counts it only if stated.",
+        positive=True,
     )
     phase: str = text(
         "Whether a reading's phase turns the same way as the weights' angles.",
