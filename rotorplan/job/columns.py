@@ -82,12 +82,25 @@ def angle(help: str, also: str = "", **options: Any) -> Any:
     return number(help, also, low=-360, high=720, **options)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Record:
     """One row of a table. `places` says where each value came from; its key "" holds the row itself."""
 
     table: ClassVar["Table"]
     places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
+
+    # These three are written once, as generating them for every table would slow the start of every command.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Record) and self.table is other.table and self._cells() == other._cells()
+
+    def __hash__(self) -> int:
+        return hash(self._cells())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.values()})"
+
+    def _cells(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, name) for name in self.table.columns)
 
     def place(self, column: str = "") -> Place:
         return self.places.get(column) or self.places.get("", NOWHERE)
@@ -132,7 +145,7 @@ def table(
     """Define a table. `key` lists columns between spaces; `signs` lists such sets between commas."""
 
     def define(cls: type[R]) -> type[R]:
-        record: type[R] = dataclass(frozen=True, kw_only=True)(cls)
+        record: type[R] = dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
         columns = {f.name: replace(f.metadata["column"], name=f.name) for f in fields(record) if f.metadata}
         record.table = TABLES[name] = Table(
             name=name,

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
 
-from rich.console import Console
-from rich.text import Text as Line
-
 from rotorplan.reports.description import Block, Chips, Facts, Report, Table, Text
 from rotorplan.reports.provenance import convention, subject
+
+Line = list[tuple[str, str]]
+"""Pieces of text, each with its style."""
 
 WIDTH = 80
 GAP = "  "
@@ -54,8 +54,15 @@ def say(message: str, label: str = "", stream: IO[str] | None = None) -> None:
 
 
 def show(report: Report, stream: IO[str]) -> None:
+    lines = _Page(stream).lines(report)
+    if not stream.isatty():
+        stream.writelines("".join(text for text, _ in line).rstrip() + "\n" for line in lines)
+        return
+    from rich.console import Console
+    from rich.text import Text as Styled
+
     console = Console(file=stream, markup=False, highlight=False, emoji=False, soft_wrap=True)
-    console.print(Line("\n").join(_Page(stream).lines(report)))
+    console.print(Styled("\n").join(Styled.assemble(*line) for line in lines))
 
 
 def as_text(report: Report) -> str:
@@ -96,23 +103,25 @@ class _Page:
     def lines(self, report: Report) -> Iterator[Line]:
         verdict = f"{report.verdict.upper()}  " if report.verdict else ""
         first, *rest = self._text(verdict + report.headline, "bold")
-        first.stylize(_COLOURS.get(report.verdict or "", ""), 0, len(verdict))
+        first = [(verdict, _COLOURS.get(report.verdict or "", "")), (first[0][0][len(verdict) :], "bold")]
         yield from (first, *rest, *self._text(subject(report)))
         for section in (section for section in report.sections if section.terminal):
             lines = [line for block in section.blocks if block.terminal for line in self._block(block)]
             if lines:
-                yield from (Line(), *self._text(section.title, "bold underline"))
+                yield from ([], *self._text(section.title, "bold underline"))
                 yield from lines if lines[-1] else lines[:-1]
-        yield Line()
+        yield []
         notes = report.job.notes
         for note in notes[:MOST_NOTES]:
             yield from self._text(f"Note: {note}")
         if len(notes) > MOST_NOTES:
-            yield Line(f"Note: {len(notes) - MOST_NOTES} more notes are in the workbook, page and JSON.")
+            yield from self._text(
+                f"Note: {len(notes) - MOST_NOTES} more notes are in the workbook, page and JSON."
+            )
         yield from self._text(convention(report.job), "dim")
 
     def _text(self, text: str, style: str = "") -> list[Line]:
-        return [Line(line, style) for line in _wrapped(printable(text, self.stream), WIDTH)]
+        return [[(line, style)] for line in _wrapped(printable(text, self.stream), WIDTH)]
 
     def _block(self, block: Block) -> Iterator[Line]:
         if isinstance(block, Text):
@@ -129,10 +138,10 @@ class _Page:
             across = max(1, (WIDTH + len(GAP)) // width)
             across = next((n for n in (10, 8, 6, 5, 4) if n <= across and len(items) % n == 0), across)
             for k in range(0, len(items), across):
-                yield Line("".join(item.ljust(width) for item in items[k : k + across]).rstrip())
+                yield [("".join(item.ljust(width) for item in items[k : k + across]).rstrip(), "")]
         elif isinstance(block, Table):
             yield from self._text(block.caption, "bold") if block.caption else ()
-            yield from (*self._table(block), Line())
+            yield from (*self._table(block), [])
 
     def _table(self, table: Table) -> Iterator[Line]:
         rows = table.full_rows()
@@ -146,7 +155,7 @@ class _Page:
         widths = _widths(titles, columns)
         right = [any(isinstance(row[c], int | float) for row in rows) for c, _ in kept]
         yield from _row(titles, widths, right, ["bold"] * len(kept))
-        yield Line(GAP.join("-" * width for width in widths), "dim")
+        yield [(GAP.join("-" * width for width in widths), "dim")]
         for row, cells in zip(rows, zip(*columns, strict=True), strict=False):
             styles = [
                 _COLOURS.get(str(row[c]), "") if heading.kind == "verdict" else "" for c, heading in kept
@@ -159,6 +168,6 @@ def _row(
 ) -> Iterator[Line]:
     for pieces in zip_longest(*map(_wrapped, cells, widths), fillvalue=""):
         padded = (p.rjust(w) if r else p.ljust(w) for p, w, r in zip(pieces, widths, right, strict=True))
-        line = Line(GAP).join(map(Line, padded, styles))
-        line.rstrip()
-        yield line
+        yield [
+            (GAP * (c > 0) + text, style) for c, (text, style) in enumerate(zip(padded, styles, strict=True))
+        ]
