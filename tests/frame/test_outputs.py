@@ -13,7 +13,7 @@ from synthetic import motor, ring
 
 import rotorplan
 from rotorplan.api.new import examples
-from rotorplan.job.columns import TABLES
+from rotorplan.job.columns import TABLES, Record
 from rotorplan.job.units import squash
 from rotorplan.reports.description import Heading
 from rotorplan.reports.render.terminal import printable
@@ -186,3 +186,9 @@ def test_what_reading_assumed_is_shown_beside_a_later_error(cli):
     message = cli("stackup", "parts.csv", status=2).stderr
     assert "no unit" in message
     assert "not a build order" in message
+
+
+def test_records_compare_by_all_their_columns():
+    """A base class with a comparison of its own would make records that differ look alike to a cache."""
+    for table in TABLES.values():
+        assert (table.record.__eq__, table.record.__hash__) == (Record.__eq__, Record.__hash__), table.name

@@ -39,7 +39,7 @@ def _halves(record: Record, what: str, *pairs: tuple[str, str]) -> Iterator[Prob
             yield record.problem(size, f"{what} has {direction} but no {size}. Enter the runout.")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class OnSurface(Record):
     """The columns that say which surface a line is about, and what the drawing says of it."""
 
