@@ -74,7 +74,7 @@ def balance_job(
     """Raises InputError where readings or runs are lacking and the sheet has no blank line for them."""
     if not any([job.all(Reading), job.all(CheckPoint), method == "no-trial" and job.all(StatedMode)]):
         raise InputError(
-            "There are no readings. Add a readings table; `rotorplan new runs` writes a blank one."
+            "There are no readings. Add a readings table; `rotorplan new run-sheets` writes one."
         )
     warnings = [f"The unbalance is not judged: {gap.message}" for gap in lacking(job) if job.rotor.grade]
     allowed = None if warnings else allowances(job) if job.rotor.grade else allowances_if_stated(job)
