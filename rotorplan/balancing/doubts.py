@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -22,10 +23,22 @@ LEAST_CHANGE = 0.3
 """A trial run should change a reading by 30 % or 30°; either moves the vector by this share or more."""
 NOT_LINEAR, CIRCLES_MISS = 0.1, 0.05
 
+# Programs read these codes from the JSON result. Add codes; never rename one.
+DoubtCode = Literal[
+    "circles",
+    "coefficients-differ",
+    "fitted-weight-gone",
+    "not-linear",
+    "out-of-proportion",
+    "phase-sense",
+    "weak-trial",
+    "worse",
+]
+
 
 @dataclass(frozen=True)
 class Doubt:
-    rule: str
+    rule: DoubtCode
     message: str
     run: str | None = None
     is_grave: bool = False

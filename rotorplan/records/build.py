@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from rotorplan.job.problems import InputError
 from rotorplan.records import parts
+from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Entry, Store
 
 JOINED = "joined"
@@ -37,10 +38,10 @@ class Build:
     def entries(self) -> list[Entry]:
         return [entry for entry in self.history if entry.undoes is None and not entry.undone]
 
-    def all(self, kind: str) -> list[Entry]:
+    def all(self, kind: EntryKind) -> list[Entry]:
         return [entry for entry in self.entries if entry.kind == kind]
 
-    def last(self, kind: str) -> Entry | None:
+    def last(self, kind: EntryKind) -> Entry | None:
         return next((entry for entry in reversed(self.entries) if entry.kind == kind), None)
 
     @property
@@ -121,7 +122,11 @@ def changing(store: Store, build: Build) -> Iterator[None]:
 
 
 def record(
-    store: Store, build: Build, kind: str, data: Mapping[str, Any] | None = None, part: str | None = None
+    store: Store,
+    build: Build,
+    kind: EntryKind,
+    data: Mapping[str, Any] | None = None,
+    part: str | None = None,
 ) -> None:
     with changing(store, build):
         store.add(kind, data, serial=build.serial, part=part)

@@ -16,6 +16,7 @@ from rotorplan.planning.series import known_speeds
 from rotorplan.planning.steps import Step
 from rotorplan.records.build import Build
 from rotorplan.records.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
+from rotorplan.records.schema import EntryKind
 from rotorplan.records.series import Series
 from rotorplan.records.store import Entry
 
@@ -55,7 +56,7 @@ class StepRuns:
     def standing(self) -> MadeRun:
         return next(run for run in reversed(self.own) if run.kind != "trial")
 
-    def since_standing(self, kind: str) -> Entry | None:
+    def since_standing(self, kind: EntryKind) -> Entry | None:
         entry = self.build.last(kind)
         return entry if entry and entry.id > self.standing.entry.id else None
 

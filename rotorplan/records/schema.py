@@ -1,6 +1,37 @@
 """The layout of the records file, as the steps that lead from an empty file to it."""
 
+from typing import Literal
+
 APPLICATION_ID = 0x52504C4E  # "RPLN"
+
+# These words are stored in users' files. Add kinds; never rename one.
+EntryKind = Literal[
+    "check",
+    "coefficients",
+    "correction",
+    "cut",
+    "done",
+    "fit",
+    "import",
+    "lot",
+    "mended",
+    "phase",
+    "plan",
+    "reading",
+    "rejection",
+    "reweighing",
+    "run",
+    "runout",
+    "scrap",
+    "signature",
+    "spec",
+    "start",
+    "stop",
+    "trials",
+    "undo",
+    "weighed",
+    "weighing",
+]
 
 _FIRST = (
     """CREATE TABLE entries (

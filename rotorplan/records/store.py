@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from rotorplan.job.problems import InputError, Place, Problem
-from rotorplan.records.schema import APPLICATION_ID, MIGRATIONS
+from rotorplan.records.schema import APPLICATION_ID, MIGRATIONS, EntryKind
 
 WAIT_S = 10.0
 
@@ -42,7 +42,7 @@ class Entry:
     id: int
     at: str
     who: str
-    kind: str
+    kind: EntryKind
     serial: str | None
     part: str | None
     lot: str | None
@@ -148,7 +148,7 @@ class Store:
 
     def add(
         self,
-        kind: str,
+        kind: EntryKind,
         data: Mapping[str, Any] | None = None,
         *,
         serial: str | None = None,

@@ -2,18 +2,58 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import pytest
-from surface import RELEASED, surface
+from surface import names_that_are_gone, released_names
 
 import rotorplan
+from rotorplan.auditing import catalogue
+from rotorplan.balancing import doubts
+from rotorplan.job.tables import TABLES
+from rotorplan.records import schema
 
 HERE = Path(__file__).parent
 
 
 def test_no_released_name_is_gone():
-    assert set(RELEASED.read_text("utf-8").splitlines()) - surface() == set()
+    assert names_that_are_gone() == set()
+
+
+def test_the_record_has_every_column_and_rule_of_format_1():
+    recorded = released_names()
+    assert sum(line.startswith("column ") for line in recorded) >= 315
+    assert sum(line.startswith("audit rule ") for line in recorded) >= 72
+
+
+def _change_column(monkeypatch, table, column, **changes):
+    columns = TABLES[table].columns
+    monkeypatch.setitem(columns, column, replace(columns[column], **changes))
+
+
+def _rename_key(monkeypatch, mapping, key, value):
+    monkeypatch.setitem(mapping, f"{key}-renamed", value)
+    monkeypatch.delitem(mapping, key)
+
+
+RENAMES = {
+    "table offsets": lambda m: _rename_key(m, TABLES, "offsets", replace(TABLES["offsets"], name="biases")),
+    "column rotor.machine_max_rpm": lambda m: _change_column(m, "rotor", "machine_max_rpm", name="top_rpm"),
+    "spelling parts.mass_g as wt": lambda m: _change_column(m, "parts", "mass_g", also=("weight",)),
+    "choice weights.kind fitted": lambda m: _change_column(m, "weights", "kind", choices={"trial": ()}),
+    "audit rule weak-trial": lambda m: _rename_key(m, catalogue.RULES, "weak-trial", None),
+    "doubt phase-sense": lambda m: m.setattr(doubts, "DoubtCode", Literal["phase-direction"]),
+    "database entry signature": lambda m: m.setattr(schema, "EntryKind", Literal["sign-off"]),
+}
+
+
+@pytest.mark.parametrize("name", RENAMES)
+def test_a_rename_is_noticed(monkeypatch, name):
+    assert name not in names_that_are_gone()
+    RENAMES[name](monkeypatch)
+    assert name in names_that_are_gone()
 
 
 def test_a_workbook_of_format_1_opens_whole():

@@ -10,6 +10,7 @@ from rotorplan.cli.cell.weighing import Bench
 from rotorplan.job.model import Job
 from rotorplan.job.problems import InputError
 from rotorplan.records.build import Build, record
+from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
 
@@ -61,7 +62,7 @@ class Session:
             raise InputError(f"Found {word!r}. Type {' or '.join(('ok', *others))}, or help.")
         return word if word in others else "ok"
 
-    def record(self, kind: str, data: Mapping[str, Any] | None = None, part: str | None = None) -> None:
+    def record(self, kind: EntryKind, data: Mapping[str, Any] | None = None, part: str | None = None) -> None:
         record(self.store, self.build, kind, data, part)
 
 
