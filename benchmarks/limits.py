@@ -13,7 +13,7 @@ from pathlib import Path
 import openpyxl
 from timing import NUMPY, ROTORPLAN, machine, measure, show
 
-from rotorplan.job import limits
+from rotorplan.job import size_limits
 
 USUAL_PARTS = 128
 SHEET = "xl/worksheets/sheet1.xml"
@@ -65,7 +65,7 @@ def written(path: Path, content: str) -> Path:
 
 def cases(folder: Path) -> Iterator[tuple[str, Path, int]]:
     """Each input with the exit status that it must give."""
-    for count in (USUAL_PARTS, 10 * USUAL_PARTS, limits.TABLE_ROWS - 1):
+    for count in (USUAL_PARTS, 10 * USUAL_PARTS, size_limits.TABLE_ROWS - 1):
         yield f"read {count} parts, CSV", as_csv(folder / "a.csv", count), 0
         yield f"read {count} parts, xlsx", as_xlsx(folder / "a.xlsx", count), 0
     book = folder / "a.xlsx"
@@ -77,7 +77,7 @@ def cases(folder: Path) -> Iterator[tuple[str, Path, int]]:
     far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'
     yield "read a sheet with a cell in XFD1048576", as_xlsx(book, USUAL_PARTS, [far]), 0
     yield "refuse 310 MB unpacked", as_xlsx(book, 1, [b" " * 10**6] * 310), 2
-    yield "refuse too many rows", as_csv(folder / "a.csv", 5 * limits.TABLE_ROWS), 2
+    yield "refuse too many rows", as_csv(folder / "a.csv", 5 * size_limits.TABLE_ROWS), 2
     yield "refuse a 60 MB file", written(folder / "a.csv", "1" * 60_000_000), 2
     yield "refuse deep nesting", written(folder / "a.json", "[" * 200_000), 2
 

@@ -17,11 +17,11 @@ import sorting_peers as peers
 from timing import ROTORPLAN, machine, measure, show
 
 import rotorplan
-from rotorplan.sorting import cpsat
-from rotorplan.sorting.conflicts import first_order
-from rotorplan.sorting.effort import A_SECOND, Effort
+from rotorplan.budget import A_SECOND, Effort
+from rotorplan.sorting.build_problem import state_rules, with_goal
+from rotorplan.sorting.infeasibility.conflict_set import first_order
 from rotorplan.sorting.solve import solve
-from rotorplan.sorting.statement import state_rules, with_goal
+from rotorplan.sorting.solvers import cp_sat
 
 QUICK = "--quick" in sys.argv
 SEEDS = range(3 if QUICK else 9)
@@ -69,7 +69,7 @@ def compare(slots: int, seed: int, has_rules: bool) -> list[float]:
     start = time.process_time()
     peers.anneal(masses, 20_000, 1e-12, 0, rules)
     steps = max(100, int(20_000 * seconds / (time.process_time() - start)))
-    plain = cpsat.solve(problem, Effort(CP_SAT_S), 1e3 * A_SECOND).order if seed == 0 else None
+    plain = cp_sat.solve(problem, Effort(CP_SAT_S), 1e3 * A_SECOND).order if seed == 0 else None
     residuals = [
         peers.residual([masses[p] for p in order]),
         *(

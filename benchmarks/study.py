@@ -11,10 +11,10 @@ import numpy as np
 from timing import HP_ROTOR, ROOT
 
 import rotorplan
-from rotorplan.planning.study.assembling import sorted_order
-from rotorplan.planning.study.judging import Judge
-from rotorplan.planning.study.population import design_of, draw
-from rotorplan.planning.study.questions import SEEN
+from rotorplan.simulation.assembly import sorted_order
+from rotorplan.simulation.evaluation import Judge
+from rotorplan.simulation.population import design_of, draw
+from rotorplan.simulation.sensitivity import SEEN
 
 ROTORS = 200
 

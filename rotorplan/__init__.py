@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from rotorplan.api.stackup import stackup
     from rotorplan.api.study import study
     from rotorplan.api.tolerance import tolerance
+    from rotorplan.job.errors import InputError
     from rotorplan.job.model import Job
-    from rotorplan.job.problems import InputError
-    from rotorplan.job.reading.load import load
+    from rotorplan.readers.load import load
 
 __all__ = [
     "InputError",
@@ -51,10 +51,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "job.problems",
+    "InputError": "job.errors",
     "Job": "job.model",
     "Result": "api.result",
-    "load": "job.reading.load",
+    "load": "readers.load",
 }
 
 if not TYPE_CHECKING:

@@ -8,8 +8,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from rotorplan.job.problems import InputError
-from rotorplan.job.reading.load import load
+from rotorplan.job.errors import InputError
+from rotorplan.readers.load import load
 
 MASSES = {"B1": 36.25, "B2": 36.4, "B3": 35.9, "B4": 36.125}
 LINES = [list(pair) for pair in MASSES.items()]

@@ -13,8 +13,8 @@ import numpy as np
 from synthetic import polar
 
 from rotorplan.cli.app import make_app
-from rotorplan.job.reading.load import load
 from rotorplan.mechanics.shaft.model import shaft_model
+from rotorplan.readers.load import load
 
 HP_SPEC = tomllib.loads((Path(__file__).parent.parent / "specs" / "hp-rotor.toml").read_text("utf-8"))
 NUMBER = r"[-+.\de]+"

@@ -7,7 +7,7 @@ import openpyxl
 from synthetic import polar, vector_of
 
 from rotorplan.api.balance import balance
-from rotorplan.job.tables.rotor import Bearing, Section
+from rotorplan.job.tables.rotor import Bearing, ShaftSection
 from rotorplan.mechanics.shaft.model import shaft_model
 
 
@@ -91,7 +91,7 @@ class Linear:
 
 def unlike(job, youngs=0.95, bearings=1.15):
     """The model of the real rotor, whose shaft and bearings are not as the job has them."""
-    job = job.having(Section, [replace(s, youngs_gpa=youngs * s.youngs_gpa) for s in job.shaft])
+    job = job.having(ShaftSection, [replace(s, youngs_gpa=youngs * s.youngs_gpa) for s in job.shaft])
     job = job.having(
         Bearing, [replace(b, stiffness_n_per_m=bearings * b.stiffness_n_per_m) for b in job.bearings]
     )

@@ -13,11 +13,11 @@ from typer.main import get_command
 
 import rotorplan
 from rotorplan.auditing import catalogue
-from rotorplan.balancing import doubts
+from rotorplan.balancing import plausibility
 from rotorplan.cli.app import make_app
 from rotorplan.job import tables
-from rotorplan.job.reading.headers import match, table_named
 from rotorplan.job.units import UNITS
+from rotorplan.readers.headers.match import match, table_named
 from rotorplan.records import schema
 
 ROOT = Path(__file__).parent.parent
@@ -67,7 +67,7 @@ def input_names():
 
 def codes():
     yield from (f"audit rule {code}" for code in catalogue.RULES)
-    yield from (f"doubt {code}" for code in get_args(doubts.DoubtCode))
+    yield from (f"doubt {code}" for code in get_args(plausibility.DoubtCode))
     yield from (f"database entry {kind}" for kind in get_args(schema.EntryKind))
 
 

@@ -12,10 +12,10 @@ from viewers import page_faults, saved_by_libreoffice
 
 from rotorplan.api.new import commands_of, examples
 from rotorplan.cli.app import make_app
-from rotorplan.job.reading.workbooks import is_ours
+from rotorplan.readers.files.workbook import is_ours
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")))}
 
 
 def run_all(cli, commands):

@@ -11,6 +11,7 @@ from rotorplan.cli.app import make_app
 from rotorplan.reports.templates import TEMPLATES, reference_page, template
 
 ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "docs" / "reference"
 SHARED = ("output", "as_json", "force", "column", "settings", "decimal")
 
 
@@ -41,6 +42,6 @@ if __name__ == "__main__":
         stale.unlink()
     for title in TEMPLATES:
         (ROOT / "templates" / f"{title}.xlsx").write_bytes(template(title))
-    (ROOT / "docs" / "tables.md").write_text(reference_page(), "utf-8")
-    (ROOT / "docs" / "audit-rules.md").write_text(rules_page(), "utf-8")
-    (ROOT / "docs" / "commands.md").write_text("\n".join(commands_page()) + "\n", "utf-8")
+    (REFERENCE / "tables.md").write_text(reference_page(), "utf-8")
+    (REFERENCE / "audit-rules.md").write_text(rules_page(), "utf-8")
+    (REFERENCE / "commands.md").write_text("\n".join(commands_page()) + "\n", "utf-8")

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from rotorplan.api.result import Result
-from rotorplan.auditing.auditor import Auditor, Outcome
+from rotorplan.auditing.auditor import Auditor, SheetAudit
 from rotorplan.auditing.policy import Policy, read_policy
-from rotorplan.job.forms.batch import gather
-from rotorplan.job.forms.mapping import read_map
-from rotorplan.job.forms.submission import Options, submit
+from rotorplan.job.errors import InputError, InputProblem, Place, listing
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, Place, Problem, listing
-from rotorplan.job.reading.folders import DOCUMENTS
-from rotorplan.job.reading.load import MARKS, Source, load, named_columns
-from rotorplan.reports.audit import batch_report, sheet_report
-from rotorplan.reports.description import Report
-from rotorplan.reports.saving import check_outputs, render, write_all
+from rotorplan.readers.files.discover import DOCUMENTS
+from rotorplan.readers.forms.batch import gather
+from rotorplan.readers.forms.mapping import read_map
+from rotorplan.readers.forms.submission import Options, submit
+from rotorplan.readers.load import MARKS, Source, load, named_columns
+from rotorplan.reports.audit.findings import batch_report, sheet_report
+from rotorplan.reports.document import Report
+from rotorplan.reports.render.save import check_outputs, render, write_all
 
 File: TypeAlias = str | os.PathLike[str]
 
@@ -109,14 +109,14 @@ def _copies(folder: Path, names: Sequence[str], inputs: Sequence[Path], force: b
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"it cannot be made ({error.strerror}). Choose another folder."
-        raise InputError(Problem(message, Place(str(folder)))) from None
+        raise InputError(InputProblem(message, Place(str(folder)))) from None
     check_outputs(paths.values(), inputs, force)
     return list(paths.values())
 
 
-def _workbook(report: Report, outcome: Outcome) -> bytes:
+def _workbook(report: Report, outcome: SheetAudit) -> bytes:
     """The marked copy; for a sheet with no cells, or none that can be read, the report with its tables."""
-    from rotorplan.reports.audit_marks import marked_copy
+    from rotorplan.reports.audit.marked_copy import marked_copy
 
     has_cells = any(path.suffix.lower() not in DOCUMENTS for path in outcome.files)
     try:
@@ -128,7 +128,7 @@ def _workbook(report: Report, outcome: Outcome) -> bytes:
 class _SheetResult(Result):
     """The workbook of a single sheet's audit is its marked copy."""
 
-    def __init__(self, report: Report, outcome: Outcome) -> None:
+    def __init__(self, report: Report, outcome: SheetAudit) -> None:
         super().__init__(report)
         self._outcome = outcome
 

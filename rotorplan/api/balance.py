@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import InputError, suggestion
-from rotorplan.job.reading.load import Source, load
-from rotorplan.job.tables.sheet import StatedResidual
+from rotorplan.job.errors import InputError, suggestion
+from rotorplan.job.tables.procedure_sheet import StatedResidual
+from rotorplan.readers.load import Source, load
 
 
 def balance(
@@ -23,22 +23,22 @@ def balance(
     `planes` names those to correct in; by default they are all whose effect is known. `from_model` takes the
     coefficients from the shaft model in place of trial runs, and `db` from the series in that records file.
     """
-    from rotorplan.balancing.correction import Method
-    from rotorplan.balancing.outcome import balance_job
+    from rotorplan.balancing.balance import balance_job
+    from rotorplan.balancing.methods.correction import Method
     from rotorplan.reports.balance import balance_report
 
     if method not in get_args(Method):
         raise InputError(f"There is no method {method!r}. {suggestion(method, get_args(Method))}")
     job = load(*sources)
     if db is not None:
-        from rotorplan.records.learning import with_series
+        from rotorplan.series.apply import with_series
 
         job = with_series(job, db)
     names = [planes] if isinstance(planes, str) else list(dict.fromkeys(planes or ()))
     outcome = balance_job(job, method, names, from_model)
     report = balance_report(job, outcome)
     if outcome.next.action == "done" and job.all(StatedResidual):
-        from rotorplan.planning.results_stated import with_measured
+        from rotorplan.planning.sheet_results import with_measured
 
         report = replace(report, job=with_measured(report.job, outcome), input_digest=job.digest())
     return Result(report)

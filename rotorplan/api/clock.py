@@ -4,13 +4,13 @@ from collections.abc import Callable
 from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import refuse
-from rotorplan.job.reading.load import Source, load
-from rotorplan.job.tables.stack import Stage
-from rotorplan.reports.clock import clock_report
-from rotorplan.sorting.clocking.measures import before_sorting
-from rotorplan.sorting.clocking.stacks import clock_stack
-from rotorplan.sorting.effort import Effort
+from rotorplan.budget import Effort
+from rotorplan.clocking.objective import before_sorting
+from rotorplan.clocking.stack import clock_stack
+from rotorplan.job.errors import refuse
+from rotorplan.job.tables.runout import Stage
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.geometry.clock import clock_report
 
 
 def clock(

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import InputError
-from rotorplan.job.reading.load import Source, load
-from rotorplan.reports.kit import kit_report
+from rotorplan.job.errors import InputError
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.build.kit import kit_report
 from rotorplan.sorting.arrange import Settings
-from rotorplan.sorting.kitting import lot
+from rotorplan.sorting.kitting import kit as kitting
 
 
 def kit(
@@ -28,4 +28,4 @@ def kit(
         raise InputError("The objective must be worst or passing.")
     job = load(*sources)
     settings = Settings(target_gmm=target_gmm, time_limit_s=time_limit_s, seed=seed, progress=progress)
-    return Result(kit_report(lot.kit(job, rotors, objective, settings), seed, job.digest()))
+    return Result(kit_report(kitting.kit(job, rotors, objective, settings), seed, job.digest()))

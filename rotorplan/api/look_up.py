@@ -4,13 +4,13 @@ import os
 from dataclasses import replace
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import InputError, suggestion
+from rotorplan.job.errors import InputError, suggestion
 from rotorplan.records import parts
-from rotorplan.records.build import read_build
 from rotorplan.records.check_weight import check_readings, scale_state
-from rotorplan.records.overview import overview
+from rotorplan.records.queries import overview
+from rotorplan.records.rotor_history import read_build
 from rotorplan.records.store import Store
-from rotorplan.reports import records as answers
+from rotorplan.reports.records import queries as answers
 
 
 def look_up(
@@ -67,10 +67,10 @@ def _lot_result(store: Store, lot: str, serial: str | None) -> Result:
 
 
 def rotor_result(store: Store, serial: str) -> Result:
-    from rotorplan.records.runs import planned_job
-    from rotorplan.records.stock import available
-    from rotorplan.records.verdicts import judged
-    from rotorplan.reports.rotor_record import rotor_report
+    from rotorplan.records.part_selection import available
+    from rotorplan.reports.records.rotor import rotor_report
+    from rotorplan.workflows.cell.runs import planned_job
+    from rotorplan.workflows.cell.sign_off import judged
 
     with store.reading():
         build = read_build(store, serial)
@@ -86,12 +86,12 @@ def rotor_result(store: Store, serial: str) -> Result:
 
 def _series_result(store: Store, rotor_type: str) -> Result:
     from rotorplan.job.tables.rotor import Rotor
-    from rotorplan.records.bias import biases
-    from rotorplan.records.learning import good_enough, series_of
-    from rotorplan.records.production import rotor_frame
-    from rotorplan.records.series_entries import setup_of
     from rotorplan.records.tables import as_job
-    from rotorplan.reports.series import series_report
+    from rotorplan.reports.records.series import series_report
+    from rotorplan.series.apply import good_enough, series_of
+    from rotorplan.series.bias import biases
+    from rotorplan.series.control_charts import rotor_frame
+    from rotorplan.series.storage import setup_of
 
     latest = store.standing("rotor_type = ? AND kind = 'start'", rotor_type, last=1)
     latest += store.standing("rotor_type = ? AND kind = 'import'", rotor_type, last=1)

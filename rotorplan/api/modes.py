@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import refuse
-from rotorplan.job.reading.load import Source, load
+from rotorplan.job.errors import refuse
 from rotorplan.mechanics.measurement import with_measurement
+from rotorplan.readers.load import Source, load
 
 MOST_SPEEDS, MOST_RPM = 5_000, 2e6
 
@@ -18,7 +18,7 @@ def modes(*sources: Source, response_rpm: Sequence[float] = ()) -> Result:
     from rotorplan.mechanics.shaft.model import shaft_model
     from rotorplan.mechanics.shaft.run_up import Unbalance
     from rotorplan.mechanics.stackup import sources_so_far
-    from rotorplan.reports.modes import modes_report
+    from rotorplan.reports.shaft.modes import modes_report
 
     job, speeds = with_measurement(load(*sources)), [float(rpm) for rpm in response_rpm]
     refuse(

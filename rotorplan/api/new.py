@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from rotorplan.job.columns import TABLES
-from rotorplan.job.problems import InputError, Place, Problem, refuse, suggestion
-from rotorplan.reports.saving import write_all
+from rotorplan.job.errors import InputError, InputProblem, Place, refuse, suggestion
+from rotorplan.job.schema import TABLES
+from rotorplan.reports.render.save import write_all
 from rotorplan.reports.templates import TEMPLATES, template
 
 _PACKAGE = Path(__file__).parent.parent
@@ -55,7 +55,7 @@ def new(name: str, to: str | os.PathLike[str] | None = None, *, force: bool = Fa
         )
     try:
         refuse(
-            Problem("it exists already. Choose another name with -o, or use --force.", Place(str(path)))
+            InputProblem("it exists already. Choose another name with -o, or use --force.", Place(str(path)))
             for path, content in contents.items()
             if path.exists() and not force and path.read_bytes() != content
         )
@@ -63,6 +63,6 @@ def new(name: str, to: str | os.PathLike[str] | None = None, *, force: bool = Fa
             path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"it cannot be written ({error.strerror}). Choose another place with -o."
-        raise InputError(Problem(message, Place(str(error.filename)))) from None
+        raise InputError(InputProblem(message, Place(str(error.filename)))) from None
     write_all(contents)
     return tuple(contents)

@@ -6,22 +6,22 @@ from dataclasses import replace
 from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.job.reading.load import Source, load
+from rotorplan.clocking import clocked
+from rotorplan.limits.assessment import assess
+from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.planning.procedure import plan_procedure
+from rotorplan.planning.procedure_sheet import with_statements
 from rotorplan.planning.run_sheets import with_run_sheets
-from rotorplan.planning.series import without_trial_runs
 from rotorplan.planning.series_trials import with_series_trials
-from rotorplan.planning.stated import with_statements
-from rotorplan.reports.as_built import stackup_report
-from rotorplan.reports.plan import plan_report
-from rotorplan.reports.runout import with_runout
-from rotorplan.reports.sort import sort_report
+from rotorplan.planning.stored_coefficients import without_trial_runs
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.build.as_built import stackup_report
+from rotorplan.reports.build.sort import sort_report
+from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.reports.planning.plan import plan_report
 from rotorplan.sorting.arrange import Settings, arrange
-from rotorplan.sorting.clocking import clocked
-from rotorplan.standards.allowances import allowances
-from rotorplan.standards.assessment import assess
 
 
 def plan(
@@ -42,7 +42,7 @@ def plan(
     )
     job = load(*sources)
     if db is not None:
-        from rotorplan.records.learning import with_series
+        from rotorplan.series.apply import with_series
 
         job = with_series(job, db)
     digest, job = job.digest(), clocked(job, seed)

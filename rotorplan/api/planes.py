@@ -3,9 +3,9 @@
 from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import InputError
-from rotorplan.job.reading.load import Source, load
+from rotorplan.job.errors import InputError
 from rotorplan.mechanics.measurement import with_measurement
+from rotorplan.readers.load import Source, load
 
 
 def planes(
@@ -20,7 +20,7 @@ def planes(
     modes. With `propose`, or for a job with no planes, the choice is among places all along the shaft.
     """
     from rotorplan.planning.plane_choice import choose_planes
-    from rotorplan.reports.planes import planes_report
+    from rotorplan.reports.planning.planes import planes_report
 
     if by not in ("pinned", "modal"):
         raise InputError(f"Planes cannot be ranked by {by!r}. Use pinned or modal.")

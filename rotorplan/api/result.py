@@ -5,11 +5,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rotorplan.job.errors import suggestion
 from rotorplan.job.model import Job
-from rotorplan.job.problems import suggestion
-from rotorplan.reports.description import Report
-from rotorplan.reports.render.data import as_data
-from rotorplan.reports.saving import save
+from rotorplan.reports.document import Report
+from rotorplan.reports.render.json_result import as_data
+from rotorplan.reports.render.save import save
 from rotorplan.standards.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import InputError
-from rotorplan.job.reading.load import Source, load
-from rotorplan.reports.repair import repair_report
-from rotorplan.reports.runout import with_runout
-from rotorplan.reports.saving import check_outputs, write_all
-from rotorplan.reports.sort import sort_report
+from rotorplan.job.errors import InputError
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.build.repair import repair_report
+from rotorplan.reports.build.sort import sort_report
+from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.reports.render.save import check_outputs, write_all
 from rotorplan.sorting.arrange import Settings, arrange
-from rotorplan.sorting.repair import repair
+from rotorplan.sorting.repair.repair import repair
 
 
 def sort(
@@ -47,7 +47,7 @@ def sort(
     if (max_moves or 0) < 0 or (in_pairs and not is_repair):
         raise InputError("A repair needs --max-moves K, with K zero or more, or --fewest-moves.")
     if export is not None:
-        from rotorplan.sorting.linear_model import model_file
+        from rotorplan.sorting.solvers.mip_export import model_file
 
         path = Path(export)
         check_outputs([path], job.files, force=False, suffixes=(".lp", ".mps"))

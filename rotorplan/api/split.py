@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from rotorplan.api.result import Result
-from rotorplan.balancing import placing
-from rotorplan.job.columns import Record
-from rotorplan.job.problems import InputError
-from rotorplan.job.reading.cells import LARGEST, check_range
-from rotorplan.job.reading.quantities import CellError
+from rotorplan.job.errors import InputError
+from rotorplan.job.schema import Record
 from rotorplan.job.tables.balancing import Drill, Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import vector
-from rotorplan.reports.split import split_report
+from rotorplan.readers.values.cells import LARGEST, check_range
+from rotorplan.readers.values.numbers import CellError
+from rotorplan.reports.balance.split import split_report
+from rotorplan.weights import placement
 
 
 def split(
@@ -70,16 +70,18 @@ def split(
             max_depth_mm=max_depth_mm,
         )
         _checked(drill)
-        places = [placing.drilled(place, plane, drill) for place in placing.onto_free_holes(-wanted_g, plane)]
-    elif stock := placing.stock_of(plane):
-        from rotorplan.balancing.stock import is_exhaustive
+        places = [
+            placement.drilled(place, plane, drill) for place in placement.onto_free_holes(-wanted_g, plane)
+        ]
+    elif stock := placement.stock_of(plane):
+        from rotorplan.weights.stock import is_exhaustive
 
-        places = placing.stock_options(wanted_g, plane, (), 1)[0]
+        places = placement.stock_options(wanted_g, plane, (), 1)[0]
         is_best = is_exhaustive(
-            len(placing.free_holes(plane)), len(stock), placing.most_weights(wanted_g, plane)
+            len(placement.free_holes(plane)), len(stock), placement.most_weights(wanted_g, plane)
         )
     else:
-        places = placing.onto_free_holes(wanted_g, plane)
+        places = placement.onto_free_holes(wanted_g, plane)
     return Result(split_report(wanted_g, plane, places, len(fitted), is_best))
 
 

@@ -1,17 +1,17 @@
 """Judging a rotor as it is built."""
 
 from rotorplan.api.result import Result
-from rotorplan.job.problems import InputError
-from rotorplan.job.reading.load import Source, load
-from rotorplan.job.tables.stack import Stage
+from rotorplan.job.errors import InputError
+from rotorplan.job.tables.runout import Stage
+from rotorplan.limits.assessment import assess
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import layout_as_built
 from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.reports.as_built import stackup_report
-from rotorplan.reports.runout import with_runout
-from rotorplan.sorting.breaches import breaches
-from rotorplan.standards.assessment import assess
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.build.as_built import stackup_report
+from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.sorting.verify import breaches
 
 
 def stackup(*sources: Source) -> Result:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from rotorplan.api.result import Result
-from rotorplan.job.reading.load import Source, load
-from rotorplan.planning.by_model.steps import low_speed_planes
-from rotorplan.planning.study.study import study as simulate
-from rotorplan.reports.study import study_report
-from rotorplan.standards.allowances import correction_planes, named_planes
+from rotorplan.limits.permissible_unbalance import correction_planes, named_planes
+from rotorplan.planning.model_based.steps import low_speed_planes
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.planning.study import study_report
+from rotorplan.simulation.study import study as simulate
 
 SORTED_SAMPLES = 50
 

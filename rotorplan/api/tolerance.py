@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from rotorplan.api.result import Result
-from rotorplan.job.reading.load import Source, load
-from rotorplan.reports.tolerance import tolerance_report
-from rotorplan.standards.allowances import allowances, correction_planes, named_planes, plane_limits
+from rotorplan.limits.permissible_unbalance import allowances, correction_planes, named_planes, plane_limits
+from rotorplan.readers.load import Source, load
+from rotorplan.reports.planning.tolerance import tolerance_report
 
 
 def tolerance(

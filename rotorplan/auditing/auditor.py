@@ -6,12 +6,12 @@ from pathlib import Path
 
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.policy import Policy
-from rotorplan.auditing.rule import SEVERITIES, Fault, Gap, Rule, Severity
+from rotorplan.auditing.rule import SEVERITIES, AuditRule, Fault, Gap, Severity
 from rotorplan.auditing.rules.batch import identical_readings, marks
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.job.forms.submission import Submission
-from rotorplan.job.problems import Place, listing
+from rotorplan.job.errors import Place, listing
 from rotorplan.job.units import squash
+from rotorplan.readers.forms.submission import Submission
 from rotorplan.standards.verdict import Verdict
 
 
@@ -19,7 +19,7 @@ from rotorplan.standards.verdict import Verdict
 class Finding:
     """`row` counts the records of `table` from 1. `ruling` is the plant's reason for a change or a waiver."""
 
-    rule: Rule
+    rule: AuditRule
     severity: Severity
     table: str
     row: int | None
@@ -34,7 +34,7 @@ class Finding:
 
 
 @dataclass
-class Outcome:
+class SheetAudit:
     """All that is kept of one sheet."""
 
     name: str
@@ -68,12 +68,12 @@ class Auditor:
 
     def __init__(self, policy: Policy) -> None:
         self._policy = policy
-        self._outcomes: list[Outcome] = []
-        self._marked: dict[tuple[str, str], list[tuple[Outcome, Finding]]] = {}
+        self._outcomes: list[SheetAudit] = []
+        self._marked: dict[tuple[str, str], list[tuple[SheetAudit, Finding]]] = {}
 
     def audit(self, name: str, files: Iterable[Path], read: Submission) -> None:
         sheet = Sheet(read)
-        outcome = Outcome(name, tuple(files), sheet.rotor.name, sheet.rotor.serial, read.job.digest())
+        outcome = SheetAudit(name, tuple(files), sheet.rotor.name, sheet.rotor.serial, read.job.digest())
         stopped: dict[str, list[str]] = {}
         for rule in RULES.values():
             try:
@@ -93,7 +93,7 @@ class Auditor:
             self._marked.setdefault((rule.code, key), []).append((outcome, finding))
         self._outcomes.append(outcome)
 
-    def close(self) -> list[Outcome]:
+    def close(self) -> list[SheetAudit]:
         """Every sheet's outcome, with the findings between sheets."""
         for group in self._marked.values():
             for outcome, finding in group:
@@ -105,7 +105,7 @@ class Auditor:
                     outcome.raised.append(replace(finding, message=f"{finding.message} {names}."))
         return self._outcomes
 
-    def _finding(self, rule: Rule, fault: Fault, sheet: Sheet, outcome: Outcome) -> Finding:
+    def _finding(self, rule: AuditRule, fault: Fault, sheet: Sheet, outcome: SheetAudit) -> Finding:
         table, row, place = fault.table, None, fault.place
         if record := fault.record:
             table, place = record.table.name, record.place(fault.column)

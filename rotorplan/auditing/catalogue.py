@@ -1,6 +1,6 @@
 """Every rule, in the order in which they are run and listed."""
 
-from rotorplan.auditing.rule import Rule
+from rotorplan.auditing.rule import AuditRule
 from rotorplan.auditing.rules import (
     batch,
     build,
@@ -18,7 +18,7 @@ from rotorplan.auditing.rules import (
 )
 
 SUBJECTS = {
-    module.__doc__ or "": [value for value in vars(module).values() if isinstance(value, Rule)]
+    module.__doc__ or "": [value for value in vars(module).values() if isinstance(value, AuditRule)]
     for module in (
         reading,
         limits,
@@ -39,11 +39,11 @@ RULES = {rule.code: rule for rules in SUBJECTS.values() for rule in rules}
 
 
 def rules_page() -> str:
-    """docs/audit-rules.md."""
+    """docs/reference/audit-rules.md."""
     lines = [
         "# Audit rules\n",
         "This page is generated from the rules by `python tools/regenerate.py`. The codes are stable.",
-        "[Auditing sheets](audit.md) says how to change a rule's severity or waive it.",
+        "[Auditing sheets](../guides/quality-engineer.md) says how to change a rule's severity or waive it.",
     ]
     for subject, rules in SUBJECTS.items():
         lines += [

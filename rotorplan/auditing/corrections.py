@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from rotorplan.auditing.rounding import half_step, unit_slips
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.balancing.correction import Method, PlaneCorrection
-from rotorplan.balancing.outcome import balance_job
-from rotorplan.balancing.runs import Stage, plane_named
+from rotorplan.balancing.balance import balance_job
+from rotorplan.balancing.methods.correction import Method, PlaneCorrection
+from rotorplan.balancing.runs.model import SpeedGroup, plane_named
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
 from rotorplan.job.tables.balancing import CheckPoint, Reading, RunEntry, Weight
+from rotorplan.job.tables.procedure_sheet import StatedCorrection
 from rotorplan.job.tables.rotor import Rotor
-from rotorplan.job.tables.sheet import StatedCorrection
 from rotorplan.mechanics.vectors import vector
 
 LEAST_SHARE, MOST_SHARE = 0.03, 0.25
@@ -40,7 +40,7 @@ def stated_g(sheet: Sheet, lines: Sequence[StatedCorrection]) -> tuple[complex, 
     return total, rounding
 
 
-def _up_to(job: Job, stages: Sequence[Stage], stage: Stage, count: int) -> Job:
+def _up_to(job: Job, stages: Sequence[SpeedGroup], stage: SpeedGroup, count: int) -> Job:
     """The job as it stood after some runs of one stage."""
     kept = {run.name for run in stage.made[:count]}
     gone = {run.name for own in stages for run in own.runs} - kept

@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rotorplan.auditing.rule import Gap
+from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing
+from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
-from rotorplan.job.tables.sheet import StatedCorrection, StatedLimit, StatedResidual
 from rotorplan.job.units import squash
+from rotorplan.limits import permissible_unbalance as rules
 from rotorplan.mechanics import body
-from rotorplan.standards import allowances as rules
 from rotorplan.standards import api617
 from rotorplan.standards import iso21940_11 as iso
 
@@ -23,7 +23,7 @@ _WHOLE = ("wholerotor", "rotor", "total", "sum", "gesamt", "summe", "static")
 
 
 @dataclass(frozen=True)
-class Allowed:
+class PlaceAllowance:
     gmm: float
     basis: str
 
@@ -126,7 +126,7 @@ class Places:
         own = line.grade if isinstance(line, StatedLimit) and self.resolve(line)[0] != "component" else None
         return self.varied(grade=min(own, rules.grade_of(self.job) or own)) if own else self.job
 
-    def allowed(self, line: Line, job: Job | None = None) -> Allowed | Gap:
+    def allowed(self, line: Line, job: Job | None = None) -> PlaceAllowance | Gap:
         """The right limit for a line; in `job`, if that is to be another than the sheet's."""
         kind, name = self.resolve(line)
         job, what = job or self.job_for(line), f"the allowance at {line.at}"
@@ -134,40 +134,42 @@ class Places:
             return Gap("the allowances", self.lacking, vital=True)
         whole = rules.allowances(job)
         if kind == "rotor":
-            return Allowed(whole.total_gmm, whole.basis)
+            return PlaceAllowance(whole.total_gmm, whole.basis)
         if kind == "bearing":
-            return Allowed(whole.bearings[name], whole.basis)
+            return PlaceAllowance(whole.bearings[name], whole.basis)
         if kind == "plane":
             limit = rules.plane_limits(job, whole, self.planes_with(line))[0]
-            return Allowed(limit.limit_gmm, f"{whole.basis} ({limit.reason})")
+            return PlaceAllowance(limit.limit_gmm, f"{whole.basis} ({limit.reason})")
         if kind == "component":
             limit_gmm = rules.component_limits(job, whole).get(name)
             if limit_gmm is None:
                 return Gap(what, "its mass in the components table, and the service speed")
-            return Allowed(limit_gmm, f"G{rules.component_grade(job, whole):g} for components")
+            return PlaceAllowance(limit_gmm, f"G{rules.component_grade(job, whole):g} for components")
         if kind == "mode":
             criticals, speed = self._sheet.criticals_rpm, line.speed_rpm
             near = min(criticals, key=lambda c: abs(c - speed)) if criticals and speed else 0
             limit_gmm = rules.modal_limit_gmm(job, whole, near)
-            return Allowed(limit_gmm, f"{100 * limit_gmm / whole.total_gmm:.0f} % of the rigid allowance")
+            return PlaceAllowance(
+                limit_gmm, f"{100 * limit_gmm / whole.total_gmm:.0f} % of the rigid allowance"
+            )
         return self._loose(line, job, whole)
 
-    def _loose(self, line: Line, job: Job, whole: rules.Allowances) -> Allowed | Gap:
+    def _loose(self, line: Line, job: Job, whole: rules.Allowances) -> PlaceAllowance | Gap:
         """With no positions, the sheet's own split is taken, within the standard's bounds."""
         stated, word = self._stated("loose", line), squash(line.at)
         own = self._planes.get(word)
         if own and own.limit_gmm:
-            return Allowed(own.limit_gmm, "the plane's own limit")
+            return PlaceAllowance(own.limit_gmm, "the plane's own limit")
         loads = {squash(limit.at): limit.journal_load_kg for limit in self._sheet.limits}
         load, mass = loads.get(word), body.mass_kg(job) or 0
         if whole.standard == "api" and load and sum(filter(None, loads.values())) < 1.05 * mass:
-            return Allowed(api617.journal_limit_gmm(load, job.rotor.speed_rpm or 1), whole.basis)
+            return PlaceAllowance(api617.journal_limit_gmm(load, job.rotor.speed_rpm or 1), whole.basis)
         if len(stated) > 2 or (
             len(stated) == 1 and (self._stated("bearing", line) or self._stated("plane", line))
         ):
             return Gap(f"the allowance at {line.at}", "its position, in the bearings or planes table", True)
         if len(stated) == 1:
-            return Allowed(whole.total_gmm, f"{whole.basis}, all in one plane")
+            return PlaceAllowance(whole.total_gmm, f"{whole.basis}, all in one plane")
         if not any(stated.values()):  # No limits: the kindest split is that of the residuals.
             stated = {squash(x.at): self.gmm(x) for x in self._sheet.residuals if squash(x.at) in stated}
         sizes = [size for size in stated.values() if size]
@@ -176,6 +178,6 @@ class Places:
             share = max(1 - sizes[0] / whole.total_gmm, iso.LEAST_SHARE)
         if whole.standard == "iso":
             share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
-        return Allowed(
+        return PlaceAllowance(
             share * whole.total_gmm, f"{whole.basis} ({share:.2f} of {whole.total_gmm:.4g} g·mm in all)"
         )

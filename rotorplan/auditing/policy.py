@@ -7,10 +7,10 @@ from typing import Any
 
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.rule import SEVERITIES, Severity
-from rotorplan.job.problems import Place, Problem, refuse, suggestion
-from rotorplan.job.reading.documents import parse_document
-from rotorplan.job.reading.drafts import Log
-from rotorplan.job.stamp import check_version
+from rotorplan.job.errors import InputProblem, Place, refuse, suggestion
+from rotorplan.readers.documents import parse_document
+from rotorplan.readers.drafts import Log
+from rotorplan.readers.files.workbook_stamp import check_version
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def read_policy(path: Path) -> Policy:
     content = dict(parse_document(path, Log()))
     check_version(content.pop("format_version", 1), Place(str(path)))
     refuse(
-        Problem(message, Place(str(path), cell=f"[{code}]"))
+        InputProblem(message, Place(str(path), cell=f"[{code}]"))
         for code, entry in content.items()
         for message in _faults(code, entry)
     )

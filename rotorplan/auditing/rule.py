@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from rotorplan.job.columns import Record
-from rotorplan.job.problems import NOWHERE, Place
+from rotorplan.job.errors import NOWHERE, Place
+from rotorplan.job.schema import Record
 
 if TYPE_CHECKING:
     from rotorplan.auditing.sheet import Sheet
@@ -47,7 +47,7 @@ Test: TypeAlias = Callable[["Sheet"], Found]
 
 
 @dataclass(frozen=True)
-class Rule:
+class AuditRule:
     """`code` is stable. `test` is None for a rule over a whole batch."""
 
     code: str
@@ -58,9 +58,11 @@ class Rule:
     test: Test | None = None
 
 
-def rule(code: str, severity: Severity, source: str, remedy: str) -> Callable[[Test], Rule]:
+def rule(code: str, severity: Severity, source: str, remedy: str) -> Callable[[Test], AuditRule]:
     """Make a rule of a function, whose docstring goes into the catalogue."""
-    return lambda test: Rule(code, severity, source, " ".join((test.__doc__ or "").split()), remedy, test)
+    return lambda test: AuditRule(
+        code, severity, source, " ".join((test.__doc__ or "").split()), remedy, test
+    )
 
 
 def figure(value: float) -> str:

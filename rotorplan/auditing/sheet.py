@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 from rotorplan.auditing.places import Line, Places
 from rotorplan.auditing.step_kinds import kind_of
-from rotorplan.job.columns import Record
-from rotorplan.job.forms.submission import Submission
 from rotorplan.job.model import Job
+from rotorplan.job.schema import Record
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.job.tables.balancing import CheckPoint, Reading
-from rotorplan.job.tables.sheet import (
+from rotorplan.job.tables.procedure_sheet import (
     FittedPart,
     Paperwork,
     StatedCorrection,
@@ -20,15 +19,16 @@ from rotorplan.job.tables.sheet import (
     StatedStep,
     StatedVibration,
 )
+from rotorplan.readers.forms.submission import Submission
 from rotorplan.standards import iso11342
 
 if TYPE_CHECKING:
-    from rotorplan.balancing.outcome import StageOutcome
-    from rotorplan.balancing.runs import Stage
+    from rotorplan.balancing.balance import StageOutcome
+    from rotorplan.balancing.runs.model import SpeedGroup
 
 
 @dataclass(frozen=True)
-class Step:
+class SheetStep:
     """A stated step. `record` and `column` say where its speed is written."""
 
     name: str
@@ -92,16 +92,16 @@ class Sheet:
         return bool(speed_rpm and first and speed_rpm >= iso11342.RIGID_BELOW * first[0])
 
     @cached_property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[SheetStep, ...]:
         """In their order. A certificate that gives only its balancing speed has that one step."""
         stated = sorted(self.job.all(StatedStep), key=lambda step: step.step)
         speed, service = self.rotor.balancing_speed_rpm, self.rotor.speed_rpm
         if not stated and speed:
             is_high = service and speed >= 0.9 * service and self.behaviour in ("borderline", "flexible")
             kind = "high-speed" if is_high else "low-speed"
-            return (Step("the balance", kind, (speed,), (), self.rotor, "balancing_speed_rpm"),)
+            return (SheetStep("the balance", kind, (speed,), (), self.rotor, "balancing_speed_rpm"),)
         return tuple(
-            Step(
+            SheetStep(
                 f"step {s.step}",
                 kind_of(s.kind),
                 s.speeds_rpm,
@@ -112,7 +112,7 @@ class Sheet:
             for s in stated
         )
 
-    def steps_of(self, *kinds: str) -> list[Step]:
+    def steps_of(self, *kinds: str) -> list[SheetStep]:
         return [step for step in self.steps if step.kind in kinds]
 
     @cached_property
@@ -134,8 +134,8 @@ class Sheet:
         return Places(self)
 
     @cached_property
-    def stages(self) -> tuple["Stage", ...]:
-        from rotorplan.balancing.runs import read_runs
+    def stages(self) -> tuple["SpeedGroup", ...]:
+        from rotorplan.balancing.runs.model import read_runs
 
         return read_runs(self.job)[0]
 
@@ -144,7 +144,7 @@ class Sheet:
         """What `balance` makes of each stage. Readings with no weight and no coefficient tell nothing."""
         if not self.readings or not any(map(self.job.tables.get, ("weights", "coefficients"))):
             return ()
-        from rotorplan.balancing.outcome import balance_job
+        from rotorplan.balancing.balance import balance_job
 
         return balance_job(self.job.having(CheckPoint, ())).stages
 

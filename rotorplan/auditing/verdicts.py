@@ -8,13 +8,13 @@ from rotorplan.auditing.rounding import agrees, exceeds, half_step, with_unit
 from rotorplan.auditing.rule import Gap, figure
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Balancing, MeasuringError
-from rotorplan.job.tables.sheet import StatedLimit, StatedResidual
+from rotorplan.job.tables.procedure_sheet import StatedLimit, StatedResidual
 from rotorplan.standards import iso21940_14
 from rotorplan.standards.verdict import Verdict
 
 
 @dataclass(frozen=True)
-class Limit:
+class ResidualLimit:
     gmm: float
     is_stated: bool
     """False where the sheet has no limit there, or one that is too high."""
@@ -24,10 +24,10 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Judged:
+class JudgedResidual:
     line: StatedResidual
     gmm: float
-    limit: Limit
+    limit: ResidualLimit
     error_gmm: float
     judged_by: str
 
@@ -60,7 +60,7 @@ def same_place(sheet: Sheet, one: Line, other: Line) -> bool:
     return first == second
 
 
-def _share(sheet: Sheet, line: StatedResidual, share_gmm: float) -> Limit | Gap:
+def _share(sheet: Sheet, line: StatedResidual, share_gmm: float) -> ResidualLimit | Gap:
     """A limit for the whole rotor that is tighter than the standard's tightens each share of it.
 
     One of just half the allowance is as likely to be meant for each plane.
@@ -68,19 +68,19 @@ def _share(sheet: Sheet, line: StatedResidual, share_gmm: float) -> Limit | Gap:
     places = sheet.places
     totals = [limit for limit in sheet.limits if places.resolve(limit)[0] == "rotor"]
     if not totals or places.resolve(line)[0] == "component":
-        return Limit(share_gmm, False)
+        return ResidualLimit(share_gmm, False)
     right, stated = places.allowed(totals[0]), places.gmm(totals[0])
     if not stated or isinstance(right, Gap):
-        return Limit(share_gmm, False)
+        return ResidualLimit(share_gmm, False)
     tightened = share_gmm * min(1, stated / right.gmm)
     if agrees(stated, right.gmm / 2) and tightened < (places.gmm(line) or 0) <= min(stated, share_gmm):
         return Gap(
             "the residuals", f"whether the limit of {figure(stated)} g·mm is for each plane", vital=True
         )
-    return Limit(tightened, False)
+    return ResidualLimit(tightened, False)
 
 
-def limit_at(sheet: Sheet, line: StatedResidual) -> Limit | Gap:
+def limit_at(sheet: Sheet, line: StatedResidual) -> ResidualLimit | Gap:
     """The sheet's own limit, unless that is too high. Of limits for several grades, the coarsest is final."""
     own: list[StatedLimit] = [x for x in sheet.limits if same_place(sheet, x, line) and sheet.places.gmm(x)]
     stated = max(own, key=lambda limit: sheet.places.gmm(limit) or 0, default=None)
@@ -90,8 +90,8 @@ def limit_at(sheet: Sheet, line: StatedResidual) -> Limit | Gap:
     gmm, written = sheet.places.gmm(stated) or 0, stated.limit_gmm or stated.limit_g or 0
     is_component = sheet.places.resolve(line)[0] == "component"
     if isinstance(right, Gap) or is_component or not exceeds(written, right.gmm * written / gmm):
-        return Limit(gmm, True)
-    return Limit(right.gmm, False)
+        return ResidualLimit(gmm, True)
+    return ResidualLimit(right.gmm, False)
 
 
 def error_gmm(sheet: Sheet, line: StatedResidual) -> float:
@@ -105,11 +105,11 @@ def error_gmm(sheet: Sheet, line: StatedResidual) -> float:
 
 
 @lru_cache(maxsize=1)  # Several rules ask in turn.
-def judged(sheet: Sheet) -> list[Judged]:
+def judged(sheet: Sheet) -> list[JudgedResidual]:
     """The residuals that have both a figure and a limit."""
     found = ((line, sheet.places.gmm(line), limit_at(sheet, line)) for line in sheet.residuals)
     return [
-        Judged(line, gmm, limit, error_gmm(sheet, line), sheet.job.one(Balancing).judged_by)
+        JudgedResidual(line, gmm, limit, error_gmm(sheet, line), sheet.job.one(Balancing).judged_by)
         for line, gmm, limit in found
-        if gmm is not None and isinstance(limit, Limit)
+        if gmm is not None and isinstance(limit, ResidualLimit)
     ]

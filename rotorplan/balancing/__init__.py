@@ -1,1 +1,1 @@
-"""From readings to corrections, and from corrections to weights in holes."""
+"""From vibration readings to corrections."""

@@ -56,12 +56,12 @@ Seed: TypeAlias = Annotated[int, typer.Option(min=0, help="The same input and se
 @contextmanager
 def reporting_errors(as_json: bool = False, warnings: Sequence[str] = ()) -> Iterator[None]:
     """Turn bad input into a list of problems and exit status 2. What reading warned of may be the cause."""
-    from rotorplan.job.problems import InputError
+    from rotorplan.job.errors import InputError
 
     try:
         yield
     except InputError as error:
-        from rotorplan.reports.render.data import FORMAT_VERSION
+        from rotorplan.reports.render.json_result import FORMAT_VERSION
         from rotorplan.reports.render.terminal import say
 
         for warning in error.warnings or warnings:
@@ -81,14 +81,14 @@ def reporting_errors(as_json: bool = False, warnings: Sequence[str] = ()) -> Ite
 
 def pairs(options: Sequence[str] | None, flag: str) -> list[tuple[str, str]]:
     """Options of the form NAME=VALUE."""
-    from rotorplan.job.problems import refuse
+    from rotorplan.job.errors import refuse
 
     refuse(f"{flag} {option}: expected NAME=VALUE." for option in options or () if "=" not in option)
     return [(name.strip(), value) for name, _, value in (option.partition("=") for option in options or ())]
 
 
 def read_job(files: Files, column: Columns, settings: Settings, decimal: Decimal) -> "Job":
-    from rotorplan.job.reading.load import load
+    from rotorplan.readers.load import load
 
     return load(
         *files or (),
@@ -136,7 +136,7 @@ def job_command(judges: bool = False) -> Callable[[Callable[..., "Result"]], Cal
             decimal: Decimal = None,
             **own: Any,
         ) -> None:
-            from rotorplan.reports.saving import check_outputs
+            from rotorplan.reports.render.save import check_outputs
 
             with reporting_errors(as_json):
                 job = read_job(files, column, settings, decimal)

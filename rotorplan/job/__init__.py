@@ -1,1 +1,1 @@
-"""The data model, the table definitions, units and readers."""
+"""The data model, the table definitions and the units."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import cast
 
-from rotorplan.job.columns import TABLES, R, Record
-from rotorplan.job.problems import InputError, Problem, listing
+from rotorplan.job.errors import InputError, InputProblem, listing
+from rotorplan.job.schema import TABLES, R, Record
 from rotorplan.job.tables.assembly import Part, Row, Runout
-from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Rotor, Section
+from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Rotor, ShaftSection
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,8 @@ class Job:
         return self.all(Probe)
 
     @property
-    def shaft(self) -> tuple[Section, ...]:
-        return self.all(Section)
+    def shaft(self) -> tuple[ShaftSection, ...]:
+        return self.all(ShaftSection)
 
     @property
     def has_model(self) -> bool:
@@ -108,7 +108,7 @@ class Job:
             )
         return tuple(record for record in records if getattr(record, column) in (None, serial))
 
-    def missing(self, column: str, purpose: str) -> Problem:
+    def missing(self, column: str, purpose: str) -> InputProblem:
         """The problem that a value of the rotor table is needed and not given."""
         return self.rotor.problem(
             column, f"{purpose} needs rotor.{column}. Add it to the spec, or use --set rotor.{column}=VALUE."

@@ -1,7 +1,7 @@
 """The rotor as a rigid body on two bearings."""
 
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
 from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics.shaft.drawing import drawing_of
 from rotorplan.mechanics.vectors import lever

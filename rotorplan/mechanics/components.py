@@ -2,7 +2,7 @@
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
-from rotorplan.job.tables.stack import Stage
+from rotorplan.job.tables.runout import Stage
 from rotorplan.mechanics.runout import eccentricities, has_surfaces, runout_sources
 from rotorplan.mechanics.sources import Source, stated
 from rotorplan.mechanics.vectors import vector

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing, refuse
 from rotorplan.job.tables.assembly import Measured, Offset
 from rotorplan.mechanics.rings import layout_as_built
 from rotorplan.mechanics.sources import measure

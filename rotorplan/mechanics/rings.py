@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing, refuse
 from rotorplan.job.tables.assembly import Offset, Part, Row, words
 from rotorplan.mechanics.runout import Eccentricity, runout_sources
 from rotorplan.mechanics.sources import Source, stated

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.stack import Surface, Trace
+from rotorplan.job.tables.runout import Surface, Trace
 from rotorplan.mechanics.sources import Source
 from rotorplan.mechanics.vectors import vector
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from rotorplan.job.errors import InputProblem, listing, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.problems import Problem, listing, refuse
 from rotorplan.job.tables.assembly import Offset, Part
 from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics import body, rings
@@ -89,7 +89,7 @@ def _couple_centre(job: Job, sources: tuple[Source, ...]) -> float | None:
     return centre
 
 
-def _obstacles(job: Job, layout: Layout, in_grams: bool) -> Iterator[Problem]:
+def _obstacles(job: Job, layout: Layout, in_grams: bool) -> Iterator[InputProblem]:
     seats = eccentricities(job)
     in_gmm = bool(job.bearings or job.components or seats or job.all(Offset)) or any(
         row.unbalance_gmm

@@ -1,1 +1,1 @@
-"""Planes, speeds, trial masses and steps; the tolerance study."""
+"""Planes, speeds, trial masses and the steps of a procedure."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
-from rotorplan.job.problems import listing
+from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.permissible_unbalance import Allowances, component_grade, component_limits
 from rotorplan.mechanics.sources import combine
 from rotorplan.planning.clocking import component_steps, stack_steps
-from rotorplan.planning.steps import Limit, Step
-from rotorplan.standards.allowances import Allowances, component_grade, component_limits
-from rotorplan.standards.assessment import Assessment
+from rotorplan.planning.steps import Step, StepLimit
 
 
 def assembly_steps(job: Job, assessment: Assessment, allowed: Allowances, speed_rpm: float) -> Iterator[Step]:
@@ -56,7 +56,7 @@ def _components(job: Job, allowed: Allowances, limits: dict[str, float]) -> Step
         "Balance the components",
         instruction,
         tuple(reasons),
-        limits=tuple(Limit(name, "unbalance", limit) for name, limit in limits.items()),
+        limits=tuple(StepLimit(name, "unbalance", limit) for name, limit in limits.items()),
     )
 
 
@@ -85,5 +85,7 @@ def _stages(assessment: Assessment, limits: dict[str, float], speed_rpm: float, 
             "on. Correcting that too would undo the sort.",
         ),
         speeds_rpm=(speed_rpm,),
-        limits=tuple(Limit(n, "unbalance", limit, expected_gmm=expected[n]) for n, limit in limits.items()),
+        limits=tuple(
+            StepLimit(n, "unbalance", limit, expected_gmm=expected[n]) for n, limit in limits.items()
+        ),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
-from rotorplan.job.tables.stack import Stacking, Stage
+from rotorplan.job.tables.runout import Stacking, Stage
 from rotorplan.mechanics.sources import RADIUS_95
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.steps import Step

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.planning.steps import Limit, Step, TrialMass
+from rotorplan.limits.permissible_unbalance import Allowances, modal_limit_gmm, vibration_limit
+from rotorplan.planning.steps import Step, StepLimit, TrialMass
 from rotorplan.standards import iso11342
-from rotorplan.standards.allowances import Allowances, modal_limit_gmm, vibration_limit
 
 MOST_SENSITIVE = "most sensitive plane"
 
@@ -23,9 +23,9 @@ class HighSpeed:
     reasons: tuple[str, ...]
 
 
-def vibration_limits(job: Job) -> tuple[Limit, ...]:
+def vibration_limits(job: Job) -> tuple[StepLimit, ...]:
     limit = vibration_limit(job)
-    return (Limit("every probe", "vibration", limit[0]),) if limit else ()
+    return (StepLimit("every probe", "vibration", limit[0]),) if limit else ()
 
 
 def flexibility_test(job: Job, service_rpm: float) -> Step:
@@ -93,7 +93,7 @@ def high_speed_steps(
 
 def _modal_limits(
     job: Job, allowed: Allowances, speeds: Sequence[float], criticals_rpm: Sequence[float]
-) -> Iterator[tuple[Limit, str]]:
+) -> Iterator[tuple[StepLimit, str]]:
     """A limit at the speed nearest to each critical speed in the range, and at the service speed.
 
     Where the spec's critical speeds differ from a model's, the lower limit holds.
@@ -106,5 +106,5 @@ def _modal_limits(
     for speed, critical in sorted(modes.items()):
         near = "near" if iso11342.modal_share(critical, service) < 1 else "far from"
         why = f"as the mode at {critical:.0f} rpm is {near} the service speed ({iso11342.SOURCE})"
-        limit = Limit(MOST_SENSITIVE, "modal unbalance", modal_limit_gmm(job, allowed, critical), speed)
+        limit = StepLimit(MOST_SENSITIVE, "modal unbalance", modal_limit_gmm(job, allowed, critical), speed)
         yield limit, "as the spec states" if job.rotor.modal_limit_percent else why

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rotorplan.balancing.rigid import Correction, rigid_corrections
+from rotorplan.balancing.predicted_correction import PredictedCorrection, rigid_corrections
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.permissible_unbalance import Allowances, plane_limits
 from rotorplan.mechanics import body
 from rotorplan.mechanics.sources import measure
 from rotorplan.mechanics.vectors import angle_deg, lever, vector
-from rotorplan.planning.by_rule import low_speed_trial
+from rotorplan.planning.rule_based import low_speed_trial
 from rotorplan.planning.speeds import LowSpeed
-from rotorplan.planning.steps import Expected, Limit, Sharing, Step, TrialMass
-from rotorplan.standards.allowances import Allowances, plane_limits
-from rotorplan.standards.assessment import Assessment
+from rotorplan.planning.steps import Expected, Sharing, Step, StepLimit, TrialMass
 
 
 def low_speed_step(
@@ -22,8 +22,8 @@ def low_speed_step(
     """`why` is the reason for the planes."""
     in_planes = plane_limits(job, allowed, planes) if planes else ()
     predicted = rigid_corrections(assessment.stackup, planes)
-    limits = [Limit(name, "unbalance", limit) for name, limit in allowed.bearings.items()]
-    limits += [Limit(p.plane.name, "unbalance", p.limit_gmm, mass_g=p.mass_g) for p in in_planes]
+    limits = [StepLimit(name, "unbalance", limit) for name, limit in allowed.bearings.items()]
+    limits += [StepLimit(p.plane.name, "unbalance", p.limit_gmm, mass_g=p.mass_g) for p in in_planes]
     outlook = (
         "The stack-up predicts that a correction is needed."
         if assessment.needs_rigid_correction
@@ -43,7 +43,7 @@ def low_speed_step(
         (speed.speed_rpm,),
         tuple(plane.name for plane in planes),
         trials,
-        tuple(limits) or (Limit("whole rotor", "unbalance", allowed.total_gmm),),
+        tuple(limits) or (StepLimit("whole rotor", "unbalance", allowed.total_gmm),),
         predicted,
         tuple(_expected(job, assessment, speed.speed_rpm, trials)),
     )
@@ -78,12 +78,12 @@ def shared_out(low: Step, assessment: Assessment, sharing: Sharing) -> Step:
     """The low-speed step with its correction spread over more planes."""
     first, second = (plane.z_mm or 0 for plane in sharing.asked)
 
-    def correction(plane: Plane, factors: Sequence[float]) -> Correction:
+    def correction(plane: Plane, factors: Sequence[float]) -> PredictedCorrection:
         found = measure(
             assessment.stackup.sources,
             lambda z: factors[0] * lever(z, first, second) + factors[1] * lever(z, second, first),
         )
-        return Correction(plane, -found.vector, found.uncertainty)
+        return PredictedCorrection(plane, -found.vector, found.uncertainty)
 
     why = f"Shared out as in the table, a correction multiplies the modal part by only {sharing.left:.2f}."
     corrections = tuple(map(correction, sharing.planes, sharing.factors))
@@ -91,7 +91,11 @@ def shared_out(low: Step, assessment: Assessment, sharing: Sharing) -> Step:
 
 
 def overspeed_steps(
-    percent: float, service_rpm: float, low: Step, watched: Sequence[Limit], expected: Sequence[Expected] = ()
+    percent: float,
+    service_rpm: float,
+    low: Step,
+    watched: Sequence[StepLimit],
+    expected: Sequence[Expected] = (),
 ) -> Iterator[Step]:
     """`watched` has the vibration limit, if there is one."""
     factor = 1 + percent / 100

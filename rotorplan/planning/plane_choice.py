@@ -11,10 +11,11 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.balancing.bending import LEAST_SENSITIVITY
+from rotorplan.balancing.predicted_modal_correction import LEAST_SENSITIVITY
+from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.assessment import AT_A_NODE, met_at_rpm
 from rotorplan.mechanics.shaft.chains import Numbers, Reals
 from rotorplan.mechanics.shaft.model import ShaftModel, shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
@@ -23,7 +24,6 @@ from rotorplan.mechanics.shaft.statics import pins_at
 from rotorplan.mechanics.sources import Prediction, measure
 from rotorplan.mechanics.stackup import sources_so_far
 from rotorplan.standards import iso11342
-from rotorplan.standards.assessment import AT_A_NODE, met_at_rpm
 
 Ranking = Literal["pinned", "modal"]
 MOST_PLANES, SETS_SHOWN, PROPOSED_STEPS = 12, 8, 40

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from rotorplan.balancing.rigid import left_after
+from rotorplan.balancing.predicted_correction import left_after
+from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.planning import by_rule, speeds
+from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.permissible_unbalance import Allowances, allowances, correction_planes, vibration_limit
+from rotorplan.planning import rule_based, speeds
 from rotorplan.planning.assembly import assembly_steps
 from rotorplan.planning.high_speed import HighSpeed, flexibility_test, high_speed_steps, vibration_limits
 from rotorplan.planning.low_speed import low_speed_step, overspeed_steps, shared_out
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.standards import iso11342
-from rotorplan.standards.allowances import Allowances, allowances, correction_planes, vibration_limit
-from rotorplan.standards.assessment import Assessment
 
 OVERSPEED_PERCENT = 15.0
 
@@ -43,7 +43,7 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     planes, why_planes = _low_speed_planes(job, assessment)
     modelled = None
     if job.has_model and behaviour != "rigid":
-        from rotorplan.planning.by_model.steps import low_speed_planes, plan_by_model
+        from rotorplan.planning.model_based.steps import low_speed_planes, plan_by_model
 
         planes, why_planes = low_speed_planes(job, service) or (planes, why_planes)
         modelled = plan_by_model(job, assessment, planes, top_rpm) if behaviour == "flexible" else None
@@ -130,12 +130,12 @@ def _high_speed(
     criticals_rpm: Sequence[float],
 ) -> HighSpeed:
     modes = iso11342.modes_felt(service_rpm, criticals_rpm)
-    planes = by_rule.high_speed_planes(job, low_planes, modes)
+    planes = rule_based.high_speed_planes(job, low_planes, modes)
     return HighSpeed(
         speeds.high_speeds(service_rpm, criticals_rpm),
         planes,
         tuple(
-            by_rule.high_speed_trial(job, f"high {k}", plane, allowed) for k, plane in enumerate(planes, 1)
+            rule_based.high_speed_trial(job, f"high {k}", plane, allowed) for k, plane in enumerate(planes, 1)
         ),
         (
             f"The service speed reaches 70 % of N = {modes} critical speeds. N + 2 planes can balance those "

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
+from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.mechanics.vectors import lever
-from rotorplan.planning.by_rule import high_speed_trial
+from rotorplan.planning.rule_based import high_speed_trial
 from rotorplan.planning.steps import Procedure, Step, TrialMass
-from rotorplan.standards.allowances import allowances
 
 _TRIAL = "Fit its trial masses as the weights sheet has them, and take them off after the run."
 _CHECK = "Only after a correction. First list every fitted weight under this run in the weights sheet."

@@ -13,16 +13,16 @@ from numpy.typing import NDArray
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Rotor
+from rotorplan.limits.assessment import Assessment, met_at_rpm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import Unbalance
 from rotorplan.mechanics.vectors import vector
-from rotorplan.planning.by_model import readings
-from rotorplan.planning.by_model.rehearsal import noise_um
-from rotorplan.planning.by_model.trials import TrialSizer
-from rotorplan.planning.series import at_speeds
+from rotorplan.planning.model_based import expected_readings
+from rotorplan.planning.model_based.simulated_balancing import noise_um
+from rotorplan.planning.model_based.trial_masses import TrialSizer
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import Step
-from rotorplan.standards.assessment import Assessment, met_at_rpm
+from rotorplan.planning.stored_coefficients import at_speeds
 
 HEAVIER = 3
 """Many rotors will rest on these runs, so they aim at this many times the usual change."""
@@ -36,7 +36,8 @@ def _steadier_speeds(job: Job, speeds_rpm: Sequence[float]) -> dict[float, float
     """
     moved = {
         speed: min(
-            speed, round_figure(readings.APPROACH * min((mode.speed_rpm, *mode.split_rpm)), math.ceil, 3)
+            speed,
+            round_figure(expected_readings.APPROACH * min((mode.speed_rpm, *mode.split_rpm)), math.ceil, 3),
         )
         for number, mode in enumerate(shaft_model(job).bending_modes, 1)
         for speed in speeds_rpm[:-1]
@@ -80,14 +81,16 @@ def _moved(step: Step, speeds: Mapping[float, float]) -> Step:
 def _with_expected(job: Job, unbalance: Unbalance | None, step: Step, last: Step) -> Step:
     """With no unbalance to go by, as after a low-speed correction, only the check run has expected readings."""
     speeds = step.speeds_rpm
-    stops = readings.stop_readings(job, speeds, max(speeds))
-    passes = {} if step.trial_masses else readings.passing_readings(job, last.limits, stops)
+    stops = expected_readings.stop_readings(job, speeds, max(speeds))
+    passes = {} if step.trial_masses else expected_readings.passing_readings(job, last.limits, stops)
     expected = list(step.expected) if step is last else []
     names = dict.fromkeys(trial.run for trial in step.trial_masses) or ["high 0"]
     for name in names if unbalance and step is not last else ():
         masses = [trial for trial in step.trial_masses if trial.run == name]
-        expected += readings.expected_readings(job, unbalance, name, speeds, masses) if unbalance else ()
-    return replace(step, expected=readings.with_thresholds(expected, stops, passes))
+        expected += (
+            expected_readings.expected_readings(job, unbalance, name, speeds, masses) if unbalance else ()
+        )
+    return replace(step, expected=expected_readings.with_thresholds(expected, stops, passes))
 
 
 def suited(job: Job, assessment: Assessment, steps: Sequence[Step]) -> list[Step]:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.series import SeriesRules
-from rotorplan.planning.series import known_speeds
+from rotorplan.limits.assessment import Assessment
 from rotorplan.planning.steps import Procedure
-from rotorplan.standards.assessment import Assessment
+from rotorplan.planning.stored_coefficients import known_speeds
 
 
 def with_series_trials(job: Job, assessment: Assessment, procedure: Procedure) -> Procedure:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
 from rotorplan.mechanics import rings
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.vectors import seating_speed_rpm

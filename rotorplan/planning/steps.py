@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from rotorplan.balancing.rigid import Correction
+from rotorplan.balancing.predicted_correction import PredictedCorrection
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.standards.iso11342 import Behaviour
 
@@ -22,7 +22,7 @@ class TrialMass:
 
 
 @dataclass(frozen=True)
-class Limit:
+class StepLimit:
     """A figure that a step must meet."""
 
     at: str
@@ -92,8 +92,8 @@ class Step:
     speeds_rpm: tuple[float, ...] = ()
     planes: tuple[str, ...] = ()
     trial_masses: tuple[TrialMass, ...] = ()
-    limits: tuple[Limit, ...] = ()
-    corrections: tuple[Correction, ...] = ()
+    limits: tuple[StepLimit, ...] = ()
+    corrections: tuple[PredictedCorrection, ...] = ()
     """Those that the stack-up predicts."""
     expected: tuple[Expected, ...] = ()
     sharing: Sharing | None = None

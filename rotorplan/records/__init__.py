@@ -1,1 +1,1 @@
-"""The records database, scales and series statistics."""
+"""The records database."""

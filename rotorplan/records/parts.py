@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rotorplan.job.problems import InputError, Problem, listing, refuse
+from rotorplan.job.errors import InputError, InputProblem, listing, refuse
 from rotorplan.job.tables.assembly import Part
 from rotorplan.records.store import Entry, Store
 
@@ -130,7 +130,7 @@ def import_lot(store: Store, lot: str, parts: Sequence[Part]) -> int:
     return len(parts) - len(known)
 
 
-def _repeats(lot: str, parts: Iterable[Part], known: Mapping[str, Stocked]) -> Iterator[Problem]:
+def _repeats(lot: str, parts: Iterable[Part], known: Mapping[str, Stocked]) -> Iterator[InputProblem]:
     for part in parts:
         if part.id in known and not is_stored(known[part.id], lot, part):
             yield part.problem("id", f"{repeat_message(known[part.id])} Give each part an id of its own.")

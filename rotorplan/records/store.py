@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from rotorplan.job.problems import InputError, Place, Problem
+from rotorplan.job.errors import InputError, InputProblem, Place
 from rotorplan.records.schema import APPLICATION_ID, MIGRATIONS, EntryKind
 
 WAIT_S = 10.0
@@ -83,7 +83,7 @@ class Store:
         self._db.close()
 
     def _error(self, message: str) -> StoreError:
-        return StoreError(Problem(message, Place(str(self.path))))
+        return StoreError(InputProblem(message, Place(str(self.path))))
 
     @contextmanager
     def _plainly(self) -> Iterator[None]:
@@ -194,7 +194,9 @@ class Store:
     def back_up(self, target: Path) -> None:
         """A consistent, checked copy, made while others go on working. It never replaces a file."""
         if target.exists():
-            raise InputError(Problem("it exists already. Give the backup a new name.", Place(str(target))))
+            raise InputError(
+                InputProblem("it exists already. Give the backup a new name.", Place(str(target)))
+            )
         scratch = target.with_name(f".{target.name}.{os.getpid()}.tmp")
         try:
             self._db.execute("VACUUM INTO ?", (str(scratch.absolute()),))
@@ -207,7 +209,7 @@ class Store:
         except (OSError, sqlite3.Error) as error:
             why = error.strerror if isinstance(error, OSError) else str(error).partition(":")[0]
             message = f"the backup cannot be made ({why}). Check its folder and the free space."
-            raise InputError(Problem(message, Place(str(target)))) from None
+            raise InputError(InputProblem(message, Place(str(target)))) from None
         finally:
             with suppress(OSError):
                 scratch.unlink()

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from rotorplan.job.columns import TABLES
 from rotorplan.job.model import Job
-from rotorplan.job.reading.load import load
-from rotorplan.job.stamp import FORMAT_VERSION
+from rotorplan.job.schema import TABLES
+from rotorplan.readers.files.workbook_stamp import FORMAT_VERSION
+from rotorplan.readers.load import load
 
 
 def as_document(job: Job, names: Iterable[str]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What every report says about itself: the convention, the version, the seed and the inputs."""
 
 from rotorplan.job.model import Job
-from rotorplan.reports.description import Facts, Report, Section, Text
+from rotorplan.reports.document import Facts, Report, Section, Text
 from rotorplan.version import __version__
 
 

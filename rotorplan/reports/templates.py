@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from rotorplan.job.columns import TABLES, Column, Table
-from rotorplan.reports import description
-from rotorplan.reports.description import Heading, Section, Text
-from rotorplan.reports.render.job_sheets import allowed
-from rotorplan.reports.render.workbook import as_template
+from rotorplan.job.schema import TABLES, Column, TableSchema
+from rotorplan.reports import document
+from rotorplan.reports.document import Heading, Section, Text
+from rotorplan.reports.render.xlsx.input_sheets import allowed
+from rotorplan.reports.render.xlsx.workbook import as_template
 
 TEMPLATES = {
     "job": (
@@ -56,7 +56,7 @@ def template(name: str) -> bytes:
     guide = [Section("How to fill it in", [Text(line) for line in _ADVICE])]
     for table in (TABLES[name] for name in tables):
         rows = [(c.name, allowed(c), _meaning(c)) for c in table.columns.values()]
-        guide.append(Section(f"Sheet {table.name}", [Text(table.help), description.Table(headings, rows)]))
+        guide.append(Section(f"Sheet {table.name}", [Text(table.help), document.Table(headings, rows)]))
     return as_template(title, guide, tables)
 
 
@@ -69,7 +69,7 @@ def _meaning(column: Column) -> str:
 
 
 def reference_page() -> str:
-    """docs/tables.md."""
+    """docs/reference/tables.md."""
     head = (
         "# Tables\n\n"
         "This page is generated from the table definitions by `python tools/regenerate.py`. "
@@ -78,7 +78,7 @@ def reference_page() -> str:
     return "\n".join([head, *(line for table in TABLES.values() for line in _reference(table))])
 
 
-def _reference(table: Table) -> Iterator[str]:
+def _reference(table: TableSchema) -> Iterator[str]:
     key = (
         f"Key: {', '.join(f'`{name}`' for name in table.key)}."
         if table.key

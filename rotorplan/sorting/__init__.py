@@ -1,1 +1,1 @@
-"""Arranging parts in slots, kitting a lot and clocking a stack."""
+"""Arranging parts in slots, and kitting a lot."""

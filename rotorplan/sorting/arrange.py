@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rotorplan.budget import Effort, Progress
+from rotorplan.job.errors import refuse
 from rotorplan.job.model import Job
-from rotorplan.job.problems import refuse
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Reading
-from rotorplan.job.tables.sheet import FittedPart
+from rotorplan.job.tables.procedure_sheet import FittedPart
+from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import built
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.sorting.breaches import breaches, tolerance_warnings
-from rotorplan.sorting.conflicts import first_order
-from rotorplan.sorting.effort import Effort, Progress
-from rotorplan.sorting.problem import Problem
+from rotorplan.sorting.build_problem import state_rules, with_goal
+from rotorplan.sorting.infeasibility.conflict_set import first_order
+from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solve import Solution, Solver, Status, solve
-from rotorplan.sorting.statement import state_rules, with_goal
+from rotorplan.sorting.verify import breaches, tolerance_warnings
 from rotorplan.standards import iso11342
-from rotorplan.standards.assessment import Assessment, assess, with_run_up
 
 ABOUT_AS_GOOD = 1.5
 """Two runs of the search differ by less than this factor in cost."""
@@ -91,7 +91,7 @@ def arrange(job: Job, settings: Settings, effort: Effort | None = None) -> Arran
     return arranged
 
 
-def _unless_built(job: Job, problem: Problem, solution: Solution) -> Solution:
+def _unless_built(job: Job, problem: AssignmentProblem, solution: Solution) -> Solution:
     """Keep a complete build that is about as good as the new order, or that has been run on a balancing machine."""
     home = problem.as_built()
     if (home[: problem.slots] < 0).any():
@@ -118,7 +118,7 @@ def _unless_built(job: Job, problem: Problem, solution: Solution) -> Solution:
     return solution
 
 
-def judged(job: Job, problem: Problem, solution: Solution, effort: Effort) -> Arrangement:
+def judged(job: Job, problem: AssignmentProblem, solution: Solution, effort: Effort) -> Arrangement:
     """Check a solution against the rules and stack it up, using nothing of the solver's but the order."""
     layout = problem.layout(solution.order)
     ids = [part.id for parts in layout.values() for part in parts]

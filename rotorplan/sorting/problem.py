@@ -31,7 +31,7 @@ def whole_numbers(values: Floats, limit: float) -> tuple[list[int], int, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Seating:
+class Eligibility:
     """Which part may go to which position. Positions that are alike share a kind."""
 
     kind: Ints
@@ -129,7 +129,7 @@ class Repair:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class AssignmentProblem:
     rows: tuple[Row, ...]
     parts: tuple[Part, ...]
     row_of: Ints
@@ -144,7 +144,7 @@ class Problem:
     """By row and part: mass times the seat's eccentricity, which is the same in every slot."""
     axial: Floats | None
     """By row and part: the axial moment."""
-    seating: Seating
+    seating: Eligibility
     goal: Goal
     constraints: tuple[Constraint, ...] = ()
     repair: Repair | None = None
@@ -163,7 +163,7 @@ class Problem:
         """How many pairs of a free slot and a part there are."""
         return int(self.seating.takes.sum(axis=1)[self.seating.kind[self.free[self.free < self.slots]]].sum())
 
-    def aiming(self, goal: Goal) -> "Problem":
+    def aiming(self, goal: Goal) -> "AssignmentProblem":
         return replace(self, goal=goal)
 
     def effect(self, positions: Any, parts: Any) -> Complexes:

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.job.problems import InputError
-from rotorplan.sorting import aims, halves
-from rotorplan.sorting.bounds import is_hopeless, lower_bound
-from rotorplan.sorting.effort import A_SECOND, Effort
-from rotorplan.sorting.feasibility import MOST_CHOICES
-from rotorplan.sorting.problem import Ints, Problem
-from rotorplan.sorting.search import Search
+from rotorplan.budget import A_SECOND, Effort
+from rotorplan.job.errors import InputError
+from rotorplan.sorting.problem import AssignmentProblem, Ints
+from rotorplan.sorting.solvers import meet_in_the_middle, row_decomposition
+from rotorplan.sorting.solvers.feasibility import MOST_CHOICES
+from rotorplan.sorting.solvers.local_search import Search
+from rotorplan.sorting.solvers.lower_bound import is_hopeless, lower_bound
 
 Solver = Literal["auto", "cp-sat", "search"]
 Status = Literal["optimal", "target", "feasible"]
@@ -38,13 +38,18 @@ class Solution:
 
 
 def solve(
-    problem: Problem, narrowed: Problem, order: Ints, solver: Solver, rng: np.random.Generator, effort: Effort
+    problem: AssignmentProblem,
+    narrowed: AssignmentProblem,
+    order: Ints,
+    solver: Solver,
+    rng: np.random.Generator,
+    effort: Effort,
 ) -> Solution:
     """Improve a legal order. `narrowed` is the problem that the search may keep to."""
     goal = problem.goal
     exact = not goal.targets.min()
-    by_halves = solver != "cp-sat" and halves.work_needed(problem) <= HALVES_WORK
-    is_quick = by_halves and halves.work_needed(problem) <= QUICK_PROOF_WORK
+    by_halves = solver != "cp-sat" and meet_in_the_middle.work_needed(problem) <= HALVES_WORK
+    is_quick = by_halves and meet_in_the_middle.work_needed(problem) <= QUICK_PROOF_WORK
     work = (
         QUICK_PROOF_WORK * (1 if is_quick else 10)
         if by_halves or solver == "cp-sat"
@@ -57,7 +62,7 @@ def solve(
         return is_proved or goal.is_reached(problem.quantities(order))
 
     if by_halves and not is_proved and (is_quick or not is_settled()):
-        every = halves.Halves(problem, order, effort)
+        every = meet_in_the_middle.Halves(problem, order, effort)
         with effort.stage(effort.to_the_end(4 * HALVES_WORK)):
             is_proved = every.run()
         order, method = every.best, "meeting in the middle"
@@ -76,13 +81,15 @@ def solve(
     return Solution(order, status, method, bound, is_hopeless(problem, bound, floor))
 
 
-def searched(problem: Problem, order: Ints, work: float, rng: np.random.Generator, effort: Effort) -> Ints:
+def searched(
+    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: Effort
+) -> Ints:
     """Row by row if there are several, and then the whole for at most `work`."""
     exact = not problem.goal.targets.min()
     ideal = np.zeros_like(problem.goal.offset)
     if len(problem.rows) > 1:
         with effort.stage(ROW_WORK * len(problem.rows)):
-            order, ideal = aims.sort_by_rows(problem, order, rng, effort)
+            order, ideal = row_decomposition.sort_by_rows(problem, order, rng, effort)
     search = Search(problem, order, problem.free, rng, effort)
     search.aim = ideal
     # Where the rows cannot take every quantity to its target, being near to what they can do is enough.
@@ -93,15 +100,15 @@ def searched(problem: Problem, order: Ints, work: float, rng: np.random.Generato
 
 
 def _cp_sat(
-    problem: Problem, order: Ints, work: float, rng: np.random.Generator, effort: Effort
+    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: Effort
 ) -> tuple[Ints, bool]:
-    from rotorplan.sorting import cpsat
+    from rotorplan.sorting.solvers import cp_sat
 
     if (pairs := problem.choices) > MOST_CHOICES:
         raise InputError(
             f"Parts and slots make {pairs} pairs, and the CP-SAT model takes {MOST_CHOICES}. Use --solver auto."
         )
-    answer = cpsat.solve(problem, effort, work, order, int(rng.integers(2**31)))
+    answer = cp_sat.solve(problem, effort, work, order, int(rng.integers(2**31)))
     if answer.order is not None and problem.cost(answer.order) < problem.cost(order):
         order = answer.order
     return order, answer.outcome == "optimal"

@@ -1,1 +1,1 @@
-"""Limits and verdicts, one module a standard."""
+"""The formulas of the standards, one module for each standard."""

@@ -13,7 +13,7 @@ from synthetic import motor
 from rotorplan import InputError, audit, load, plan, stackup
 from rotorplan.api.balance import balance
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
-from rotorplan.job.tables.sheet import StatedResidual
+from rotorplan.job.tables.procedure_sheet import StatedResidual
 
 
 @pytest.fixture

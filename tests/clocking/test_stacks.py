@@ -10,11 +10,11 @@ from synthetic import polar, vector_of
 from rotorplan.api.clock import clock
 from rotorplan.api.plan import plan
 from rotorplan.api.stackup import stackup
-from rotorplan.job.problems import InputError
+from rotorplan.budget import Effort
+from rotorplan.clocking.branch_and_bound import solve
+from rotorplan.clocking.problem import Best, ClockingProblem, Joint, chain
+from rotorplan.job.errors import InputError
 from rotorplan.mechanics.sources import RADIUS_95
-from rotorplan.sorting.clocking.problem import Best, Joint, Problem, chain
-from rotorplan.sorting.clocking.solve import solve
-from rotorplan.sorting.effort import Effort
 
 
 def stages(seed, *positions):
@@ -123,7 +123,7 @@ def test_a_proof_agrees_with_enumeration(seed):
         joints = [
             Joint(np.ones(len(t), complex), np.outer(t, c)) for t, c in zip(options, sizes.T[1:], strict=True)
         ]
-        problem = Problem(sizes[:, 0], joints, aims)
+        problem = ClockingProblem(sizes[:, 0], joints, aims)
     sums = sizes[:, 0] + (marks if seed % 2 else marks.cumprod(axis=1)) @ sizes[:, 1:].T
     best = Best(problem, 5)
     assert solve(best, 1e6, rng, Effort())

@@ -8,9 +8,9 @@ from brute_force import column, every_order, keeps_rules
 from synthetic import ring
 
 import rotorplan
-from rotorplan.sorting import feasibility
-from rotorplan.sorting.counting import is_impossible
-from rotorplan.sorting.statement import state_rules
+from rotorplan.sorting.build_problem import state_rules
+from rotorplan.sorting.infeasibility.counting_proofs import is_impossible
+from rotorplan.sorting.solvers import feasibility
 
 
 def refusal(job):

@@ -65,15 +65,15 @@ def test_optimum_under_a_rule(name, solver):
 
 @pytest.mark.parametrize("name", CASES | SHAPES)
 def test_cp_sat_finds_it_with_no_hint(name):
-    from rotorplan.sorting import cpsat
-    from rotorplan.sorting.effort import A_SECOND, Effort
-    from rotorplan.sorting.statement import state_rules, with_goal
+    from rotorplan.budget import A_SECOND, Effort
+    from rotorplan.sorting.build_problem import state_rules, with_goal
+    from rotorplan.sorting.solvers import cp_sat
 
     tables = (CASES | SHAPES)[name]()
     job = rotorplan.load(tables)
     problem = state_rules(job)
-    problem = with_goal(job, problem, cpsat.any_order(problem, Effort(), A_SECOND).order, 0)
-    answer = cpsat.solve(problem, Effort(), 20 * A_SECOND)
+    problem = with_goal(job, problem, cp_sat.any_order(problem, Effort(), A_SECOND).order, 0)
+    answer = cp_sat.solve(problem, Effort(), 20 * A_SECOND)
     assert answer.outcome == "optimal"
     assert residuals(tables, answer.order[None, :6])[0] == pytest.approx(optimum(tables), abs=0.5)
 

@@ -8,7 +8,7 @@ from brute_force import optimum, order_of, residuals
 from synthetic import in_order, motor, polar, ring, vector_of
 
 import rotorplan
-from rotorplan.sorting.search import Search
+from rotorplan.sorting.solvers.local_search import Search
 
 
 @pytest.mark.parametrize("slots", [16, 21, 64, 300])
@@ -121,9 +121,9 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
 
 
 def test_a_long_run_tells_its_progress(monkeypatch):
-    from rotorplan.sorting import effort
+    from rotorplan import budget
 
-    monkeypatch.setattr(effort, "NEWS_EVERY_S", 0)
+    monkeypatch.setattr(budget, "NEWS_EVERY_S", 0)
     news = []
     rotorplan.sort(ring(16), target_gmm=0.01, progress=news.append)
     assert "best so far" in news[0]

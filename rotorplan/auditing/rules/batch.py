@@ -3,20 +3,20 @@
 import hashlib
 from collections.abc import Iterator
 
-from rotorplan.auditing.rule import SHOP, Fault, Rule
+from rotorplan.auditing.rule import SHOP, AuditRule, Fault
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.units import squash
 
 LEAST_FIGURES = 4
 
-repeated_serial = Rule(
+repeated_serial = AuditRule(
     "repeated-serial",
     "warning",
     SHOP,
     "Two records of one rotor type have the same serial number.",
     "Withdraw the earlier sheet if the rotor was balanced again; else correct the number.",
 )
-identical_readings = Rule(
+identical_readings = AuditRule(
     "identical-readings",
     "error",
     SHOP,
@@ -26,7 +26,7 @@ identical_readings = Rule(
 )
 
 
-def marks(sheet: Sheet) -> Iterator[tuple[Rule, str, Fault]]:
+def marks(sheet: Sheet) -> Iterator[tuple[AuditRule, str, Fault]]:
     """What no other sheet should have too: a rule, a short key, and the fault if another has that key.
 
     The fault's message ends where the other sheets' names go.

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from rotorplan.auditing.rounding import half_step
 from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.job.problems import listing, suggestion
+from rotorplan.job.errors import listing, suggestion
 from rotorplan.job.tables.assembly import Part, Row, id_order
-from rotorplan.job.tables.sheet import FittedPart
+from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.mechanics import rings
 from rotorplan.mechanics.vectors import angle_deg
 
@@ -168,7 +168,7 @@ def row_rule_broken(sheet: Sheet) -> Found:
         placed = [parts[line.id] for line in lines if line and line.id in parts]
         is_ruled = any(name.startswith(("max_", "min_", "one_")) for name in row.values())
         if len(placed) == row.slots and (is_ruled or any(part.allowed_slots for part in placed)):
-            from rotorplan.sorting.breaches import breaches
+            from rotorplan.sorting.verify import breaches
 
             for breach in breaches(sheet.job.having(Row, [row]), {row.name: placed}):
                 if breach.rule not in ("pattern", "row", "locked"):  # Other rules report these by slot.

@@ -7,7 +7,7 @@ from rotorplan.auditing.rounding import exceeds, named_slip, slack, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
-from rotorplan.job.tables.sheet import StatedCorrection, StatedResidual
+from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedResidual
 from rotorplan.mechanics.vectors import angle_deg, vector
 
 READINGS = f"the sheet's readings, by influence coefficients ({THESIS}, 2.4.3)"

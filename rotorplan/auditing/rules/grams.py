@@ -6,7 +6,7 @@ from dataclasses import replace
 from rotorplan.auditing.rounding import agrees, named_slip, slack, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.job.tables.sheet import StatedCorrection, StatedLimit, StatedResidual
+from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
 from rotorplan.standards import iso21940_11 as iso
 
 

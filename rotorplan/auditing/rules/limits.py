@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rotorplan.auditing.limit_slips import limit_slips
-from rotorplan.auditing.places import Allowed
+from rotorplan.auditing.limit_mistakes import limit_slips
+from rotorplan.auditing.places import PlaceAllowance
 from rotorplan.auditing.rounding import agrees, exceeds, named_slip, unit_slips, with_unit
 from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
+from rotorplan.job.tables.procedure_sheet import StatedLimit
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
-from rotorplan.job.tables.sheet import StatedLimit
+from rotorplan.limits.permissible_unbalance import allowances, grade_of, plane_limits, planes_by_bearings
 from rotorplan.mechanics import body
 from rotorplan.standards import api617, iso11342
 from rotorplan.standards import iso21940_11 as iso
-from rotorplan.standards.allowances import allowances, grade_of, plane_limits, planes_by_bearings
 
 RIGID = ("rotor", "bearing", "plane", "loose")
 RESTATE = "State the right limit, and judge the residuals again."
@@ -26,14 +26,14 @@ def _as_stated(sheet: Sheet, line: StatedLimit, right_gmm: float) -> tuple[str, 
     return "limit_gmm", line.limit_gmm, right_gmm, "g·mm"
 
 
-def _compared(sheet: Sheet, *kinds: str) -> Iterator[tuple[StatedLimit, Allowed] | Gap]:
+def _compared(sheet: Sheet, *kinds: str) -> Iterator[tuple[StatedLimit, PlaceAllowance] | Gap]:
     for line in sheet.limits:
         if sheet.places.resolve(line)[0] in kinds and sheet.places.gmm(line):
             right = sheet.places.allowed(line)
             yield right if isinstance(right, Gap) else (line, right)
 
 
-def _fault(sheet: Sheet, line: StatedLimit, allowed: Allowed) -> Fault:
+def _fault(sheet: Sheet, line: StatedLimit, allowed: PlaceAllowance) -> Fault:
     column, stated, right, unit = _as_stated(sheet, line, allowed.gmm)
     slips = ((value * right / allowed.gmm, why) for value, why in limit_slips(sheet, line, allowed.gmm))
     speed = f" at {figure(line.speed_rpm)} rpm" if line.speed_rpm else ""
@@ -143,7 +143,7 @@ def _rotor_grade_limit(sheet: Sheet, line: StatedLimit) -> float:
     whole, mass_kg, speed = allowances(job), body.mass_kg(job), job.rotor.speed_rpm
     own = whole.total_gmm / iso.permissible_gmm(1, mass_kg, speed) if mass_kg and speed else None
     right = sheet.places.allowed(line, sheet.places.varied(component_grade=job.rotor.component_grade or own))
-    return right.gmm if isinstance(right, Allowed) else 0
+    return right.gmm if isinstance(right, PlaceAllowance) else 0
 
 
 @rule("component-limit-too-high", "error", f"{iso.SOURCE}; {THESIS}, 2.4.3", RESTATE)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, Gap, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Reading
-from rotorplan.job.tables.sheet import StatedVibration
+from rotorplan.job.tables.procedure_sheet import StatedVibration
 from rotorplan.job.units import squash
 from rotorplan.mechanics import body
 

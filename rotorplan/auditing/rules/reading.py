@@ -5,7 +5,7 @@ from itertools import groupby
 from rotorplan.auditing.rounding import agrees, named_slip, unit_slips
 from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.job.problems import listing
+from rotorplan.job.errors import listing
 from rotorplan.job.units import SYMBOLS
 
 FILE = "the file"

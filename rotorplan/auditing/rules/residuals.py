@@ -2,12 +2,12 @@
 
 import re
 
-from rotorplan.auditing.places import Allowed
+from rotorplan.auditing.places import PlaceAllowance
 from rotorplan.auditing.rounding import exceeds
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged, limit_at, same_place
-from rotorplan.job.tables.sheet import StatedLimit
+from rotorplan.job.tables.procedure_sheet import StatedLimit
 from rotorplan.standards import iso21940_14
 
 AGAIN = "Hold the rotor, balance it again, and correct the verdict."
@@ -54,7 +54,7 @@ def _unjudged(sheet: Sheet) -> Found:
         yield Gap(f"the residual at {j.line.at}", "its own limit; it is above the other plane's", vital=True)
     loose = [] if sheet.limits else loose
     total = places.allowed(StatedLimit(at="rotor")) if loose else None
-    if isinstance(total, Allowed) and any(j.gmm > 0.3 * total.gmm for j in loose) and len(loose) > 1:
+    if isinstance(total, PlaceAllowance) and any(j.gmm > 0.3 * total.gmm for j in loose) and len(loose) > 1:
         yield Gap("each plane's share of the allowance", "its limit, or the positions", vital=True)
 
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from rotorplan.auditing.rounding import exceeds
 from rotorplan.auditing.rule import OWN_FIGURES, SHOP, THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.balancing.amplitudes import conversion
 from rotorplan.job.tables.balancing import Reading, Weight
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.permissible_unbalance import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import GRAVITY_M_S2, force_n, vector
-from rotorplan.planning.by_rule import ASSUMED_AMPLIFICATION, ASSUMED_MODAL_SHARE
-from rotorplan.standards.allowances import vibration_limit
+from rotorplan.mechanics.vibration_units import conversion
+from rotorplan.planning.rule_based import ASSUMED_AMPLIFICATION, ASSUMED_MODAL_SHARE
 
 LIGHTER = "Use a lighter trial mass."
 

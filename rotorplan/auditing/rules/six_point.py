@@ -5,7 +5,7 @@ from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
 from rotorplan.job.tables.balancing import CheckPoint
-from rotorplan.job.tables.sheet import StatedResidual
+from rotorplan.job.tables.procedure_sheet import StatedResidual
 from rotorplan.standards import api_residual
 
 CHECK_MARGIN = 0.1

@@ -2,9 +2,9 @@
 
 from rotorplan.auditing.rounding import exceeds
 from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, Gap, figure, rule
-from rotorplan.auditing.sheet import Sheet, Step
+from rotorplan.auditing.sheet import Sheet, SheetStep
 from rotorplan.auditing.step_kinds import LOW_SPEED
-from rotorplan.job.problems import listing
+from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Weight
 from rotorplan.planning.speeds import RIGID_UP_TO, seating_rpm
@@ -15,7 +15,7 @@ NEAR = 0.2
 """A reading within this share of a critical speed shows its mode."""
 
 
-def _speed_fault(step: Step, stated: float, right: float, why: str) -> Fault:
+def _speed_fault(step: SheetStep, stated: float, right: float, why: str) -> Fault:
     message = f"The speed of {step.name}, {figure(stated)} rpm, is {why}."
     return Fault(message, step.record, step.column, stated, right, "rpm")
 
@@ -118,7 +118,7 @@ def too_few_speeds(sheet: Sheet) -> Found:
             yield Fault(message, steps[-1].record, steps[-1].column, stated, speed, "rpm")
 
 
-def _planes_and_modes(sheet: Sheet) -> tuple[Step, int, int] | None:
+def _planes_and_modes(sheet: Sheet) -> tuple[SheetStep, int, int] | None:
     """The last high-speed step, the number of planes that it has, and the number of modes that it must balance."""
     steps = sheet.steps_of("high-speed")
     if not steps or sheet.behaviour != "flexible":

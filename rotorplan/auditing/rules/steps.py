@@ -1,11 +1,11 @@
 """Behaviour and the order of the steps"""
 
 from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
-from rotorplan.auditing.sheet import Sheet, Step
+from rotorplan.auditing.sheet import Sheet, SheetStep
 from rotorplan.auditing.step_kinds import LOW_SPEED
-from rotorplan.job.problems import listing
+from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import words
-from rotorplan.job.tables.sheet import StatedStep
+from rotorplan.job.tables.procedure_sheet import StatedStep
 from rotorplan.standards import iso11342
 
 BEHAVIOUR = f"{iso11342.SOURCE}; {THESIS}, 2.2.2"
@@ -21,7 +21,7 @@ def _speed_ratio(sheet: Sheet) -> str:
     )
 
 
-def _at_speed(sheet: Sheet) -> list[Step]:
+def _at_speed(sheet: Sheet) -> list[SheetStep]:
     """The high-speed steps that are fast enough to see the rotor bend."""
     return [
         step for step in sheet.steps_of("high-speed") if not step.speeds_rpm or sheet.bends_at(step.top_rpm)
@@ -104,7 +104,7 @@ def unknown_step(sheet: Sheet) -> Found:
         yield Gap(step.name, "a kind that is known", vital=bool(step.speeds_rpm))
 
 
-def _after(sheet: Sheet, step: Step, *kinds: str) -> list[Step]:
+def _after(sheet: Sheet, step: SheetStep, *kinds: str) -> list[SheetStep]:
     return [later for later in sheet.steps[sheet.steps.index(step) + 1 :] if later.kind in kinds]
 
 

@@ -5,10 +5,10 @@ import math
 from rotorplan.auditing.rounding import exceeds, named_slip, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.balancing.amplitudes import conversion, symbol, um_peak
-from rotorplan.job.tables.sheet import StatedVibration
+from rotorplan.job.tables.procedure_sheet import StatedVibration
+from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.mechanics.vibration_units import conversion, symbol, um_peak
 from rotorplan.standards import iso14839
-from rotorplan.standards.allowances import vibration_limit
 
 PEAKS = "peak and peak-to-peak were mixed up"
 

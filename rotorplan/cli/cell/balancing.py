@@ -6,19 +6,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rotorplan.balancing import amplitudes
-from rotorplan.balancing.runs import Point
+from rotorplan.balancing.runs.model import Point
 from rotorplan.cli.cell import correcting
-from rotorplan.cli.cell.mending import sense_line
+from rotorplan.cli.cell.edit_reading import sense_line
 from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
-from rotorplan.job.problems import InputError
+from rotorplan.job.errors import InputError
 from rotorplan.job.tables.balancing import Balancing, Weight
 from rotorplan.job.units import AMPLITUDE_UNITS, squash
-from rotorplan.records.learning import good_enough, series_of
-from rotorplan.records.next_run import StepRuns
-from rotorplan.records.runs import MadeRun, fitted_weights, made_runs
-from rotorplan.records.series import same_point
+from rotorplan.mechanics import vibration_units
+from rotorplan.series.apply import good_enough, series_of
+from rotorplan.series.mean_coefficients import same_point
+from rotorplan.workflows.cell.next_run import StepRuns
+from rotorplan.workflows.cell.runs import MadeRun, fitted_weights, made_runs
 
 _UNITS = "um_pk, um_pp, mils_pp, mm_s_rms, in_s_pk"
 _READING_HELP = (
@@ -51,9 +51,9 @@ def _unit(session: Session, state: StepRuns) -> str:
     offered = [f"ok for {stated}" if stated else "um_pk, um_pp, mm_s_rms ...", *(["gmm"] * is_low)]
     line = session.ask(f"Unit of the readings ({' or '.join(offered)})", help)
     unit = stated if line.casefold() in YES else AMPLITUDE_UNITS.get(squash(line))
-    if unit and amplitudes.quantity(unit) == "unbalance" and is_low:
+    if unit and vibration_units.quantity(unit) == "unbalance" and is_low:
         return unit
-    if unit and amplitudes.um_peak(unit, 1):
+    if unit and vibration_units.um_peak(unit, 1):
         return unit
     raise InputError(f"Found {line!r}. Type a unit with its measure, such as {_UNITS}.")
 
@@ -137,9 +137,7 @@ def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) ->
 def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     point = run.unread[0]
     trials = [f"With trial mass {correcting.worded(state.job, w)}" for w in run.weights if w.kind == "trial"]
-    where = (
-        f"Read the {amplitudes.quantity(run.entry.data['unit'])} in {' and '.join(run.entry.data['probes'])}."
-    )
+    where = f"Read the {vibration_units.quantity(run.entry.data['unit'])} in {' and '.join(run.entry.data['probes'])}."
     session.show(f"run {run.name}", where, *trials or ["With no trial mass."])
     line = session.ask(f"{point} ({run.entry.data['unit']}@deg)", _READING_HELP)
     word, rest = command(line)
@@ -149,7 +147,7 @@ def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     session.record(
         "reading", {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
     )
-    um = amplitude * (amplitudes.conversion(run.entry.data["unit"], "um_pk") or 0)
+    um = amplitude * (vibration_units.conversion(run.entry.data["unit"], "um_pk") or 0)
     # Below a resonance the plan's figure is lower than the limit, since the peak is still to come.
     stops = [stop for *at, stop in state.step["stops_um"] if same_point(Point(*at), point)]
     if um > (limit_um := min([*stops, state.step["vibration_um"] or math.inf])):

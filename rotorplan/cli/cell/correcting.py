@@ -4,20 +4,20 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from rotorplan.balancing.bench import Bench, bench_work
-from rotorplan.balancing.holes import hole_angle_deg, nearest_hole
-from rotorplan.balancing.outcome import balance_job
-from rotorplan.balancing.runs import plane_named
+from rotorplan.balancing.balance import balance_job
+from rotorplan.balancing.runs.model import plane_named
+from rotorplan.balancing.work_order import WorkOrder, bench_work
 from rotorplan.cli.cell.session import YES, Session, typed_vector
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
 from rotorplan.job.tables.balancing import Weight
-from rotorplan.records.build import JOINED
-from rotorplan.records.next_run import StepRuns
-from rotorplan.records.runs import fitted_weights
+from rotorplan.records.rotor_history import JOINED
 from rotorplan.records.store import Entry
-from rotorplan.records.verdicts import checks_of, series_warnings, worst
-from rotorplan.reports.split import in_words
+from rotorplan.reports.balance.split import in_words
+from rotorplan.weights.split import hole_angle_deg, nearest_hole
+from rotorplan.workflows.cell.next_run import StepRuns
+from rotorplan.workflows.cell.runs import fitted_weights
+from rotorplan.workflows.cell.sign_off import checks_of, series_warnings, worst
 
 MOST_WARNINGS = 2
 SAME_PLACE_DEG = 1.0
@@ -90,7 +90,7 @@ def after_readings(session: Session, state: StepRuns) -> None:
     return session.record("correction", data | {JOINED: True})
 
 
-def _work_lines(job: Job, bench: Bench) -> Iterator[str]:
+def _work_lines(job: Job, bench: WorkOrder) -> Iterator[str]:
     for work in bench.planes:
         yield from (f"TAKE OFF {worded(job, weight)}" for weight in work.take_off)
         adds = [

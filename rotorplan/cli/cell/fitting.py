@@ -5,15 +5,15 @@ from itertools import zip_longest
 
 from rotorplan.cli.cell.ring import WIDTH, ring_lines
 from rotorplan.cli.cell.session import Session
-from rotorplan.job.problems import InputError
-from rotorplan.records import mishaps
-from rotorplan.records.build import Build, Seat
+from rotorplan.job.errors import InputError
 from rotorplan.records.parts import find_part
+from rotorplan.records.rotor_history import RotorHistory, Seat
+from rotorplan.workflows.cell import rework
 
 HELP = "Scan the part that is shown, and fit it into the slot in brackets."
 
 
-def open_seats(build: Build) -> list[Seat]:
+def open_seats(build: RotorHistory) -> list[Seat]:
     return [seat for seat in build.planned if seat not in build.fitted]
 
 
@@ -58,7 +58,7 @@ def fit(session: Session) -> None:
 
 
 def broken(session: Session, name: str) -> None:
-    mishaps.scrap(session.store, session.build, name)
+    rework.scrap(session.store, session.build, name)
     session.terminal.tell(f"{name} is scrapped. Take it out if it is in, and keep it away from the others.")
 
 
@@ -79,5 +79,5 @@ def wrong(session: Session, line: str) -> None:
         question = f"{seat} has {other} in the records. Did the two change places?"
         if not session.terminal.agrees(question, "With no, nothing is stored."):
             return
-    mishaps.misplace(session.store, build, session.spec, name, seat)
+    rework.misplace(session.store, build, session.spec, name, seat)
     session.terminal.tell(f"{name} stored in {seat}, where it stays.")

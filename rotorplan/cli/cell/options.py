@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 import typer
 
 if TYPE_CHECKING:
-    from rotorplan.records.scale import Scale
+    from rotorplan.scales.serial_port import Scale
 
 Database: TypeAlias = Annotated[Path, typer.Option("--db", metavar="FILE", help="The records file.")]
 SeriesFile: TypeAlias = Annotated[
@@ -32,7 +32,7 @@ Baud: TypeAlias = Annotated[
 
 
 def check_name(name: str | None, flag: str) -> None:
-    from rotorplan.job.problems import InputError
+    from rotorplan.job.errors import InputError
 
     if name is not None and (not name or name != name.strip() or not name.isprintable()):
         raise InputError(f"{flag} {name!a}: expected a name, with no space at either end.")
@@ -40,15 +40,15 @@ def check_name(name: str | None, flag: str) -> None:
 
 @contextmanager
 def open_scale(kind: str | None, port: str | None, baud: int | None) -> Iterator["Scale | None"]:
-    from rotorplan.job.problems import InputError
+    from rotorplan.job.errors import InputError
 
     if not (kind or port or baud):
         yield None
         return
     if not (kind and port):
         raise InputError("A serial scale needs both --scale and --port. Its protocol is never guessed.")
-    from rotorplan.records.protocols import PROTOCOLS
-    from rotorplan.records.scale import Scale
+    from rotorplan.scales.protocols import PROTOCOLS
+    from rotorplan.scales.serial_port import Scale
 
     with closing(Scale(PROTOCOLS[kind], port, baud)) as scale:
         yield scale

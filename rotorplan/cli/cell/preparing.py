@@ -3,10 +3,10 @@
 from rotorplan.cli.cell import weighing
 from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
-from rotorplan.job.problems import InputError, listing
+from rotorplan.job.errors import InputError, listing
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.mechanics.runout import eccentricities
-from rotorplan.records.stock import available, shortage
+from rotorplan.records.part_selection import available, shortage
 
 _WEIGH_HELP = (
     f"{weighing.HELP}\nlot L2        also take parts from lot L2, and weigh into it\nok            go on"

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rotorplan.cli.cell.terminal import Terminal, command
-from rotorplan.cli.cell.weighing import Bench
+from rotorplan.cli.cell.weighing import WeighingBench
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
-from rotorplan.records.build import Build, record
+from rotorplan.records.rotor_history import RotorHistory, record
 from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
@@ -28,8 +28,8 @@ class Session:
 
     store: Store
     terminal: Terminal
-    bench: Bench
-    build: Build
+    bench: WeighingBench
+    build: RotorHistory
     seed: int = 0
     words: Mapping[str, Callable[["Session", str], None]] = field(default_factory=dict)
     words_help: str = ""

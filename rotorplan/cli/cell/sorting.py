@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from rotorplan.cli.cell.session import Session
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
-from rotorplan.records.bias import NAME, biases, offered
-from rotorplan.records.learning import described
-from rotorplan.records.plans import make_plan
-from rotorplan.records.series_entries import setup_of
-from rotorplan.reports.description import Report
-from rotorplan.reports.runout import with_runout
-from rotorplan.reports.stackup import headline
+from rotorplan.reports.build.stackup import headline
+from rotorplan.reports.document import Report
+from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.series.apply import described
+from rotorplan.series.bias import NAME, biases, offered
+from rotorplan.series.storage import setup_of
 from rotorplan.sorting.arrange import Settings
+from rotorplan.workflows.cell.plan import make_plan
 
 HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
 

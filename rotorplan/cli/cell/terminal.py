@@ -4,7 +4,7 @@ import io
 import sys
 from typing import IO
 
-from rotorplan.job.problems import InputError
+from rotorplan.job.errors import InputError
 from rotorplan.reports.render.terminal import printable, say
 
 LONGEST_LINE = 400

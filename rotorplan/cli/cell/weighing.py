@@ -7,16 +7,16 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from rotorplan.cli.cell.terminal import Back, Quit, Terminal, command
-from rotorplan.job.problems import InputError
+from rotorplan.job.errors import InputError
 from rotorplan.job.tables.assembly import Part
 from rotorplan.records import parts
 from rotorplan.records.check_weight import check_readings, scale_state
-from rotorplan.records.drawing import Drawing
-from rotorplan.records.protocols import UNITS_G, typed_mass_g
+from rotorplan.records.part_tolerance import PartTolerance
 from rotorplan.records.store import Entry, Store
+from rotorplan.scales.protocols import UNITS_G, typed_mass_g
 
 if TYPE_CHECKING:
-    from rotorplan.records.scale import Scale
+    from rotorplan.scales.serial_port import Scale
 
 HELP = """Scan an id and give its mass, or enter ID MASS [TYPE] on one line.
 type N        the parts that follow are of type N; type alone ends that
@@ -30,14 +30,14 @@ ODD_SHARE = 0.25
 
 
 @dataclass
-class Bench:
+class WeighingBench:
     """`acknowledge` is called only once an entry is on the disk."""
 
     store: Store
     lot: str
     terminal: Terminal
     acknowledge: Callable[[str], None]
-    drawing: Drawing
+    drawing: PartTolerance
     scale: "Scale | None" = None
     serial: str | None = None
     """The rotor whose history these entries also belong to."""
@@ -174,7 +174,7 @@ def _fields(line: str) -> tuple[str, str, str | None]:
     return name, "".join(rest[:1]), "".join(rest[1:]) or None
 
 
-def weigh_lot(bench: Bench) -> None:
+def weigh_lot(bench: WeighingBench) -> None:
     """Take parts until the operator leaves. A line that is refused does not end the work."""
     terminal = bench.terminal
     if terminal.is_typed:

@@ -71,7 +71,7 @@ def audit(
     For one sheet, -o NAME.xlsx is a copy of it with the cells marked.
     """
     from rotorplan.api.audit import audit
-    from rotorplan.reports.saving import check_outputs
+    from rotorplan.reports.render.save import check_outputs
 
     with reporting_errors(as_json), _progress_bar() as advance:
         files = files or []

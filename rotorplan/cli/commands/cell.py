@@ -46,15 +46,15 @@ def cell(
     resumes where the work stopped.
     """
     from rotorplan.api.look_up import rotor_result
-    from rotorplan.cli.cell.leading import lead
+    from rotorplan.cli.cell.main_loop import lead
     from rotorplan.cli.cell.session import Session
     from rotorplan.cli.cell.terminal import Terminal
-    from rotorplan.cli.cell.weighing import Bench
-    from rotorplan.records.build import read_build
-    from rotorplan.records.drawing import Drawing
-    from rotorplan.records.opening import open_rotor
+    from rotorplan.cli.cell.weighing import WeighingBench
+    from rotorplan.records.part_tolerance import PartTolerance
+    from rotorplan.records.rotor_history import read_build
     from rotorplan.records.store import Store
-    from rotorplan.reports.saving import check_outputs
+    from rotorplan.reports.render.save import check_outputs
+    from rotorplan.workflows.cell.start import open_rotor
 
     with reporting_errors():
         for flag, name in [
@@ -75,7 +75,9 @@ def cell(
             terminal.tell(
                 f"{job.rotor.name} {serial}, operator {store.who}. Type help, back or quit at any time."
             )
-            bench = Bench(store, build.lots[-1], terminal, terminal.tell, Drawing.of(job), balance, serial)
+            bench = WeighingBench(
+                store, build.lots[-1], terminal, terminal.tell, PartTolerance.of(job), balance, serial
+            )
             lead(Session(store, terminal, bench, build, seed))
             if not read_build(store, serial).last("signature"):
                 return terminal.tell("Every entry is kept. The same command resumes here.")

@@ -23,7 +23,7 @@ def modes(
 ) -> "Result":
     """Give the shaft's critical speeds, mode shapes and unbalance response."""
     from rotorplan.api.modes import modes
-    from rotorplan.job.problems import InputError
+    from rotorplan.job.errors import InputError
 
     words = response.split(",") if response else []
     try:

@@ -22,7 +22,7 @@ def new(
 ) -> None:
     """Write a blank template or a worked example."""
     from rotorplan.api.new import commands_of, examples, new
-    from rotorplan.reports.render.data import FORMAT_VERSION
+    from rotorplan.reports.render.json_result import FORMAT_VERSION
     from rotorplan.reports.render.terminal import printable
     from rotorplan.reports.templates import TEMPLATES
 

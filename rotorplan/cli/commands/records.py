@@ -44,11 +44,11 @@ def records(
     """Look up, import, export and back up the records."""
     from rotorplan.api.look_up import look_up
     from rotorplan.api.result import Result, report_of
-    from rotorplan.job.problems import InputError
-    from rotorplan.records.importing import import_runs, import_weighings
+    from rotorplan.job.errors import InputError
     from rotorplan.records.store import Store
+    from rotorplan.reports.render.save import check_outputs
     from rotorplan.reports.render.terminal import say
-    from rotorplan.reports.saving import check_outputs
+    from rotorplan.workflows.importing import import_runs, import_weighings
 
     with reporting_errors(as_json):
         for flag, name in {"--lot": lot, "--serial": serial, "--operator": operator}.items():

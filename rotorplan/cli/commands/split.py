@@ -17,7 +17,7 @@ def _option(metavar: str, help: str) -> Any:
 def _listed(
     text: str, kind: Callable[[str], T], flag: str, example: str, mark: str = ",", count: int = 0
 ) -> list[T]:
-    from rotorplan.job.problems import InputError
+    from rotorplan.job.errors import InputError
 
     try:
         values = [kind(word) for word in text.replace(mark, " ").split()]

@@ -18,7 +18,9 @@ def weigh(
     *,
     lot: Annotated[str, typer.Option(metavar="NAME", help="The lot that the parts belong to.")],
     db: Database,
-    nominal: Annotated[str | None, typer.Option(metavar="G", help="Drawing mass, with no spec.")] = None,
+    nominal: Annotated[
+        str | None, typer.Option(metavar="G", help="PartTolerance mass, with no spec.")
+    ] = None,
     tolerance: Annotated[str | None, typer.Option(metavar="G", help="Its tolerance (+-).")] = None,
     scale: ScaleKind = None,
     port: Port = None,
@@ -31,14 +33,14 @@ def weigh(
     if any line is refused, the exit status is 2.
     """
     from rotorplan.cli.cell.terminal import Terminal
-    from rotorplan.cli.cell.weighing import Bench, weigh_lot
-    from rotorplan.job.problems import InputError
-    from rotorplan.job.reading.load import load
+    from rotorplan.cli.cell.weighing import WeighingBench, weigh_lot
+    from rotorplan.job.errors import InputError
     from rotorplan.job.tables.assembly import Row
-    from rotorplan.records.drawing import Drawing
-    from rotorplan.records.protocols import typed_mass_g
+    from rotorplan.readers.load import load
+    from rotorplan.records.part_tolerance import PartTolerance
     from rotorplan.records.store import Store
     from rotorplan.reports.render.terminal import printable
+    from rotorplan.scales.protocols import typed_mass_g
 
     def acknowledge(line: str) -> None:
         print(printable(line, sys.stdout), flush=True)
@@ -46,7 +48,7 @@ def weigh(
     with reporting_errors():
         check_name(lot, "--lot")
         check_name(operator, "--operator")
-        drawing = Drawing.of(load(*spec)) if spec else Drawing()
+        drawing = PartTolerance.of(load(*spec)) if spec else PartTolerance()
         if nominal or tolerance:
             if spec or not (nominal and tolerance):
                 raise InputError("Give either a spec, or both --nominal and --tolerance.")
@@ -56,9 +58,9 @@ def weigh(
                 nominal_mass_g=typed_mass_g(nominal),
                 mass_tolerance_g=typed_mass_g(tolerance),
             )
-            drawing = Drawing((row,))
+            drawing = PartTolerance((row,))
         with open_scale(scale, port, baud) as balance, Store(db, operator, create=True) as store:
             terminal = Terminal(sys.stderr, quiet=True)
-            weigh_lot(Bench(store, lot, terminal, acknowledge, drawing, balance))
+            weigh_lot(WeighingBench(store, lot, terminal, acknowledge, drawing, balance))
     if terminal.refusals and not terminal.is_typed:
         raise typer.Exit(2)

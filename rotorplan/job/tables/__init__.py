@@ -1,7 +1,12 @@
-"""The table definitions. Importing this package registers all of them in `columns.TABLES`."""
+"""The table definitions. Importing this package registers all of them in `TABLES`."""
 
-from rotorplan.job.columns import TABLES  # noqa: I001  (the order below is that of sheets and docs)
+from rotorplan.job.schema import TABLES  # noqa: I001  (the order below is that of sheets and docs)
 from rotorplan.job.tables import rotor
-from rotorplan.job.tables import assembly, stack, balancing, series, sheet, study
+from rotorplan.job.tables import assembly
+from rotorplan.job.tables import runout
+from rotorplan.job.tables import balancing
+from rotorplan.job.tables import series
+from rotorplan.job.tables import procedure_sheet
+from rotorplan.job.tables import study
 
-__all__ = ["TABLES", "assembly", "balancing", "rotor", "series", "sheet", "stack", "study"]
+__all__ = ["TABLES", "assembly", "balancing", "procedure_sheet", "rotor", "runout", "series", "study"]

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from rotorplan.job import limits
-from rotorplan.job.columns import Record, angle, flag, integer, number, table, text
-from rotorplan.job.problems import Problem
+from rotorplan.job import size_limits
+from rotorplan.job.errors import InputProblem
+from rotorplan.job.schema import Record, angle, flag, integer, number, table, text
 from rotorplan.job.tables.rotor import Z_HELP, Z_SPELLINGS
 
 
@@ -24,7 +24,7 @@ class Row(Record):
         "number of slots, no of slots, slot count, nuten, plätze, nutzahl, anzahl nuten",
         required=True,
         low=1,
-        high=limits.SLOTS_A_ROW,
+        high=size_limits.SLOTS_A_ROW,
     )
     z_mm: float | None = number(Z_HELP, Z_SPELLINGS)
     radius_mm: float | None = number("Radius of the parts' centres of mass.", "r", positive=True)
@@ -73,7 +73,7 @@ class Row(Record):
         steps = stated or [360 * k / self.slots for k in range(self.slots)]
         return [(self.first_slot_deg + step) % 360 for step in steps]
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         try:
             angles = self.angles_deg
         except ValueError:
@@ -153,9 +153,9 @@ class Part(Record):
         if not self.allowed_slots:
             return None
         spans = [[int(end) for end in word.split("-", 1)] for word in words(self.allowed_slots)]
-        return {k for span in spans for k in range(span[0], min(span[-1], limits.SLOTS_A_ROW) + 1)}
+        return {k for span in spans for k in range(span[0], min(span[-1], size_limits.SLOTS_A_ROW) + 1)}
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if self.mass_g is None and self.moment_gmm is None:
             column = "moment_gmm" if "moment_gmm" in self.places else "mass_g"
             remedy = "Enter it, or delete the line."
@@ -232,6 +232,6 @@ class Offset(Record):
     angle_deg: float = angle("Heavy side.", required=True, measured=True)
     sigma_gmm: float | None = number("Its error (standard deviation on each axis).", low=0)
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if (self.z_mm is None) == (self.row is None):
             yield self.problem("z_mm", f"offset {self.name} needs either z_mm or row. Give one of them.")

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from rotorplan.job.columns import Record, angle, flag, integer, number, table, text
-from rotorplan.job.problems import Problem
+from rotorplan.job.errors import InputProblem
+from rotorplan.job.schema import Record, angle, flag, integer, number, table, text
 from rotorplan.job.units import AMPLITUDE_UNITS
 
 
@@ -141,7 +141,7 @@ class Target(Record):
     hold_deg: float | None = angle("Phase of the held reading.")
     max_amplitude: float | None = number("The reading must end at or below this.", "cap", positive=True)
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if self.hold_amplitude and self.hold_deg is None:
             yield self.problem("hold_amplitude", "a held reading above zero needs its phase. Give hold_deg.")
         if self.hold_amplitude is None and self.hold_deg is not None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from rotorplan.job import limits
-from rotorplan.job.columns import Record, angle, flag, integer, number, table, text
-from rotorplan.job.problems import Problem
+from rotorplan.job import size_limits
+from rotorplan.job.errors import InputProblem
+from rotorplan.job.schema import Record, angle, flag, integer, number, table, text
 
 Z_SPELLINGS = "axial position, position, station, location, axialposition, lage"
 Z_HELP = "Position along the shaft from its datum end."
@@ -145,7 +145,7 @@ class Rotor(Record):
         stated = (self.first_critical_rpm, self.second_critical_rpm, self.third_critical_rpm)
         return tuple(speed for speed in stated if speed is not None)
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         names = ("first_critical_rpm", "second_critical_rpm", "third_critical_rpm")
         for lower, upper in zip(names, names[1:], strict=False):  # noqa: RUF007
             below, above = getattr(self, lower), getattr(self, upper)
@@ -193,7 +193,7 @@ class Plane(Record):
         "Number of equally spaced holes.",
         "number of holes, no of holes, bohrungen, lochzahl",
         low=1,
-        high=limits.HOLES,
+        high=size_limits.HOLES,
     )
     first_hole_deg: float = angle("Angle of hole 1.", default=0.0)
     max_mass_g: float | None = number("Largest correction that the plane can take.", low=0)
@@ -204,7 +204,7 @@ class Plane(Record):
         "Stock weights in grams, between spaces or semicolons.", "stock g, stock weights"
     )
     blocked_holes: str | None = text("Numbers of the holes that cannot be used, between spaces.", "blocked")
-    max_weights: int | None = integer("Most weights to fit in this plane.", low=1, high=limits.HOLES)
+    max_weights: int | None = integer("Most weights to fit in this plane.", low=1, high=size_limits.HOLES)
 
 
 @table("probes", key="name", also="sensors, sensoren")
@@ -219,7 +219,7 @@ class Probe(Record):
 
 
 @table("shaft", also="sections, welle", signs="length_mm outer_mm")
-class Section(Record):
+class ShaftSection(Record):
     """Sections of the shaft, in order from z = 0."""
 
     length_mm: float = number("Length.", "länge", required=True, positive=True)
@@ -235,7 +235,7 @@ class Section(Record):
     density_kg_m3: float = number("Density.", "dichte", required=True, low=100, high=25000)
     poisson: float = number("Poisson's ratio.", "poisson ratio", default=0.3, low=0, high=0.5)
 
-    def problems(self) -> Iterator[Problem]:
+    def problems(self) -> Iterator[InputProblem]:
         if self.inner_mm >= self.outer_mm:
             yield self.problem("inner_mm", "the bore is not smaller than the outer diameter. Check both.")
 
@@ -257,7 +257,7 @@ class Component(Record):
     )
     fit_clearance_um: float | None = number("Diametral clearance of its fit; 0 for a tight fit.", low=0)
     positions: int | None = integer(
-        "Number of equally spaced positions in which it can be fitted.", low=1, high=limits.HOLES
+        "Number of equally spaced positions in which it can be fitted.", low=1, high=size_limits.HOLES
     )
     clocking_deg: float | None = angle(
         "How far its mark is turned from the rotor's zero mark. Its unbalance and runout are given from its own "

@@ -1,6 +1,6 @@
 """Settings for learning from a series of rotors."""
 
-from rotorplan.job.columns import Record, flag, integer, number, table
+from rotorplan.job.schema import Record, flag, integer, number, table
 
 
 @table("series", single=True)

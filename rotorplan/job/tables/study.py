@@ -1,6 +1,6 @@
 """The tables of the tolerance study."""
 
-from rotorplan.job.columns import Record, flag, number, table, text
+from rotorplan.job.schema import Record, flag, number, table, text
 
 
 @table("tolerances", key="on", also="toleranzen", signs="on max_tir_um")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.stack import Stage
+from rotorplan.job.tables.runout import Stage
 from rotorplan.mechanics.shaft.model import CONVERGED, shaft_model
 
 MASS_WITHIN, CENTRE_WITHIN, CRITICAL_WITHIN = 0.02, 0.01, 0.05

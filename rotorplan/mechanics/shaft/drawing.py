@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
-from rotorplan.job import limits
+from rotorplan.job import size_limits
+from rotorplan.job.errors import InputProblem, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.problems import Problem, refuse
 from rotorplan.job.tables.assembly import Offset, Row
-from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Section
+from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, ShaftSection
 from rotorplan.mechanics import rings
 
 SAME_PLACE_MM = 0.001
@@ -28,10 +28,10 @@ class Disc:
 
 
 @dataclass(frozen=True)
-class Drawing:
+class ShaftDrawing:
     """Two jobs with equal drawings have the same model."""
 
-    sections: tuple[Section, ...]
+    sections: tuple[ShaftSection, ...]
     discs: tuple[Disc, ...]
     bearings: tuple[Bearing, ...]
     modal_damping: float
@@ -71,11 +71,11 @@ class Drawing:
         return sum(z * mass for z, mass in self.masses) / self.mass_kg
 
 
-def area_m2(section: Section) -> float:
+def area_m2(section: ShaftSection) -> float:
     return math.pi * (section.outer_mm**2 - section.inner_mm**2) / 4e6
 
 
-def drawing_of(job: Job) -> Drawing:
+def drawing_of(job: Job) -> ShaftDrawing:
     """Raises InputError unless the job has a shaft, and says where on it everything sits."""
     refuse(_gaps(job))
     discs = [Disc(c.z_mm, c.mass_kg, c.polar_kg_m2, c.diametral_kg_m2) for c in job.components]
@@ -86,7 +86,7 @@ def drawing_of(job: Job) -> Drawing:
             refuse([row.problem("nominal_mass_g", message)])
         polar = mass_kg * ((row.radius_mm or 0) / 1000) ** 2
         discs.append(Disc(row.z_mm or 0, mass_kg, polar, polar / 2))
-    return Drawing(job.shaft, tuple(discs), job.bearings, job.rotor.modal_damping_percent / 100)
+    return ShaftDrawing(job.shaft, tuple(discs), job.bearings, job.rotor.modal_damping_percent / 100)
 
 
 def part_mass_g(job: Job, row: Row) -> float:
@@ -99,16 +99,17 @@ def part_mass_g(job: Job, row: Row) -> float:
     return nominal if abs(mean - nominal) <= NOMINAL_WITHIN * nominal else mean
 
 
-def _gaps(job: Job) -> Iterator[Problem]:
+def _gaps(job: Job) -> Iterator[InputProblem]:
     if not job.shaft:
-        yield Problem(
+        yield InputProblem(
             "the job has no shaft table. Add its sections in order from z = 0, each with length_mm, "
             "outer_mm, youngs_gpa and density_kg_m3."
         )
         return
-    if len(job.shaft) + len(job.components) + len(job.rows) > limits.ELEMENTS:
+    if len(job.shaft) + len(job.components) + len(job.rows) > size_limits.ELEMENTS:
         yield job.shaft[-1].problem(
-            "", f"the shaft has over {limits.ELEMENTS} sections and discs. Join sections of like diameter."
+            "",
+            f"the shaft has over {size_limits.ELEMENTS} sections and discs. Join sections of like diameter.",
         )
     length_mm = sum(section.length_mm for section in job.shaft)
     placed: tuple[Bearing | Component | Row | Plane | Probe | Offset, ...]
@@ -124,7 +125,7 @@ def _gaps(job: Job) -> Iterator[Problem]:
             )
 
 
-def support_gaps(drawing: Drawing) -> Iterator[Problem]:
+def support_gaps(drawing: ShaftDrawing) -> Iterator[InputProblem]:
     """What the bearings must still state before the shaft has modes."""
     places = [bearing.z_mm for bearing in drawing.bearings]
     if not places or max(places) - min(places) < 1e-3 * drawing.length_mm:

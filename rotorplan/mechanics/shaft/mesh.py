@@ -12,10 +12,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotorplan.job.tables.rotor import Section
+from rotorplan.job.tables.rotor import ShaftSection
 from rotorplan.mechanics.shaft import chains
 from rotorplan.mechanics.shaft.chains import Numbers, Reals
-from rotorplan.mechanics.shaft.drawing import SAME_PLACE_MM, Drawing, area_m2
+from rotorplan.mechanics.shaft.drawing import SAME_PLACE_MM, ShaftDrawing, area_m2
 
 # Four Gauss points on 0 to 1 integrate the products of cubics exactly.
 _POINTS = (
@@ -77,7 +77,7 @@ class Mesh:
 
 
 def mesh_of(
-    drawing: Drawing, step_mm: float, youngs_factor: float = 1, also_mm: Iterable[float] = ()
+    drawing: ShaftDrawing, step_mm: float, youngs_factor: float = 1, also_mm: Iterable[float] = ()
 ) -> Mesh:
     """Elements no longer than `step_mm`, with a node at every shoulder, disc and bearing."""
     edges = drawing.edges_mm
@@ -103,7 +103,7 @@ def mesh_of(
     return Mesh(z, shear, chains.assemble(bending), inertia, gyroscopic, (kx, ky), (cx, cy))
 
 
-def _properties(section: Section, youngs_factor: float) -> tuple[float, float, float, float]:
+def _properties(section: ShaftSection, youngs_factor: float) -> tuple[float, float, float, float]:
     """E I, κ G A, ρ A and ρ I."""
     area, nu, bore = area_m2(section), section.poisson, (section.inner_mm / section.outer_mm) ** 2
     moment = area * (section.outer_mm**2 + section.inner_mm**2) / 16e6

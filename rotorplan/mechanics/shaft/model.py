@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotorplan.job import limits
+from rotorplan.job import size_limits
+from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, refuse
 from rotorplan.job.tables.rotor import Probe
 from rotorplan.mechanics.shaft.chains import Complexes, Reals
-from rotorplan.mechanics.shaft.drawing import Drawing, drawing_of, support_gaps
+from rotorplan.mechanics.shaft.drawing import ShaftDrawing, drawing_of, support_gaps
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 from rotorplan.mechanics.shaft.modes import Mode, critical_modes
 from rotorplan.mechanics.shaft.response import whirl
@@ -28,7 +28,7 @@ MOST_SCALING = 2.0
 class ShaftModel:
     """Vibration is in µm zero-to-peak, and angles are counted as the job counts them."""
 
-    drawing: Drawing
+    drawing: ShaftDrawing
     mesh: Mesh
     modes: tuple[Mode, ...]
     """Rising: at least five, and all up to the first one beyond 1.5 times the service speed."""
@@ -116,7 +116,7 @@ def shaft_model(job: Job) -> ShaftModel:
 
 @lru_cache(maxsize=16)
 def _built(
-    drawing: Drawing, speed_rpm: float, measured_rpm: tuple[float, ...], senses: tuple[bool, bool]
+    drawing: ShaftDrawing, speed_rpm: float, measured_rpm: tuple[float, ...], senses: tuple[bool, bool]
 ) -> ShaftModel | None:
     """None if the model cannot be scaled to the measured speeds."""
     factor: float | None = 1.0
@@ -128,7 +128,7 @@ def _built(
     return ShaftModel(drawing, mesh, modes, change, factor, *senses) if factor else None
 
 
-def _converged(drawing: Drawing, speed_rpm: float) -> tuple[float, Mesh, tuple[Mode, ...], float]:
+def _converged(drawing: ShaftDrawing, speed_rpm: float) -> tuple[float, Mesh, tuple[Mode, ...], float]:
     step_mm = drawing.length_mm / FIRST_ELEMENTS
     mesh = mesh_of(drawing, step_mm)
     modes = critical_modes(mesh, LEAST_MODES, drawing.modal_damping)
@@ -140,12 +140,12 @@ def _converged(drawing: Drawing, speed_rpm: float) -> tuple[float, Mesh, tuple[M
         mesh = mesh_of(drawing, step_mm)
         coarse, modes = modes, critical_modes(mesh, len(modes), drawing.modal_damping)
         change = max(abs(a.speed_rpm / b.speed_rpm - 1) for a, b in zip(coarse, modes, strict=False))
-        if change < CONVERGED or 2 * len(mesh.z_mm) > limits.ELEMENTS:
+        if change < CONVERGED or 2 * len(mesh.z_mm) > size_limits.ELEMENTS:
             return step_mm, mesh, modes, change
 
 
 def _fitted_factor(
-    drawing: Drawing, step_mm: float, modes: tuple[Mode, ...], measured_rpm: tuple[float, ...]
+    drawing: ShaftDrawing, step_mm: float, modes: tuple[Mode, ...], measured_rpm: tuple[float, ...]
 ) -> float | None:
     """Gauss-Newton on the logarithms, in which d ln ω / d ln E is half of the shaft's share of the energy."""
     matched = [k for k, mode in enumerate(modes) if mode.is_bending][: len(measured_rpm)]

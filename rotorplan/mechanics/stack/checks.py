@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.stack import Stacking
+from rotorplan.job.tables.runout import Stacking
 from rotorplan.mechanics.stack.model import Floats, stack_of
 from rotorplan.mechanics.stack.parts import StagePart, levels_of, stated_build
 from rotorplan.mechanics.traces.surfaces import Sum

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.stack import Stacking, Stage
+from rotorplan.job.tables.runout import Stacking, Stage
 from rotorplan.mechanics.sources import RADIUS_95, Source, Weighting, stated, weight_of
 from rotorplan.mechanics.stack.parts import Level, StagePart, levels_of, stated_build
 from rotorplan.mechanics.traces.seating import G_MM2_PER_KG_M2, shared_error

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from rotorplan.job.errors import InputError, InputProblem, listing, refuse, suggestion
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, Problem, listing, refuse, suggestion
 from rotorplan.job.tables.assembly import words
-from rotorplan.job.tables.stack import Built, Planned, Stage
+from rotorplan.job.tables.runout import Built, Planned, Stage
 from rotorplan.mechanics.traces.datum import Referred, topmost
 from rotorplan.mechanics.traces.surfaces import SPIGOTS, Sum
 from rotorplan.mechanics.traces.survey import Survey, survey
@@ -47,7 +47,7 @@ class Level:
 
 
 @dataclass(frozen=True)
-class Build:
+class StackBuild:
     """A part and a hole for each stage."""
 
     parts: tuple[StagePart, ...]
@@ -73,7 +73,7 @@ def levels_of(job: Job) -> list[Level]:
     return levels
 
 
-def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[Problem]:
+def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[InputProblem]:
     others = {item.name for items in (job.rows, job.components, job.bearings) for item in items}
     names = list(dict.fromkeys(stage.name for stage in stages))
     if len(names) > MOST_STAGES:
@@ -162,7 +162,7 @@ def _named(level: Level, name: str | None, line: Built | Planned) -> StagePart:
     return parts[name]
 
 
-def stated_build(job: Job, levels: Sequence[Level]) -> Build:
+def stated_build(job: Job, levels: Sequence[Level]) -> StackBuild:
     """The stack as it is built, and as it is planned above that."""
     planned, chosen = {line.stage: line for line in job.all(Planned)}, []
     for level in levels:
@@ -177,10 +177,10 @@ def stated_build(job: Job, levels: Sequence[Level]) -> Build:
             raise InputError(
                 line.problem("hole", f"stage {level.name} cannot go to hole {line.hole}. Plan again.")
             )
-    return Build(*map(tuple, zip(*chosen, strict=True)))
+    return StackBuild(*map(tuple, zip(*chosen, strict=True)))
 
 
-def with_build(job: Job, levels: Sequence[Level], build: Build) -> Job:
+def with_build(job: Job, levels: Sequence[Level], build: StackBuild) -> Job:
     """The job with this build as its plan, and an empty line for the readings of each stage."""
     lines = {line.stage: line for line in job.all(Built)}
     planned = (

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
 from rotorplan.mechanics.traces.surfaces import Sum
 from rotorplan.mechanics.traces.survey import Survey
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rotorplan.mechanics.traces.surfaces import BASES, FACES, Reading, Sum
+from rotorplan.mechanics.traces.surfaces import BASES, FACES, Sum, SurfaceReading
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Datum:
     slope: Sum
     z_mm: float = 0.0
 
-    def refer(self, reading: Reading, z_mm: float) -> "Referred":
+    def refer(self, reading: SurfaceReading, z_mm: float) -> "Referred":
         is_face = reading.surface.kind in FACES
         own = self.slope if is_face else self.offset + self.slope * (z_mm - self.z_mm)
         return Referred(reading, z_mm, self.name, Sum.of(reading) - own)
@@ -26,7 +26,7 @@ class Datum:
 class Referred:
     """A reading about its datum. `found` is the centre's offset in mm or, for a face, the slope of its normal."""
 
-    reading: Reading
+    reading: SurfaceReading
     z_mm: float
     datum: str
     found: Sum
@@ -62,7 +62,7 @@ class Referred:
 AS_READ = Datum("as read", Sum(), Sum())
 
 
-def first_of(readings: Sequence[Reading], kinds: Sequence[str]) -> Reading | None:
+def first_of(readings: Sequence[SurfaceReading], kinds: Sequence[str]) -> SurfaceReading | None:
     return next((r for kind in kinds for r in readings if r.surface.kind == kind), None)
 
 
@@ -74,7 +74,7 @@ def topmost(surfaces: Sequence[Referred], kinds: Sequence[str], built: bool = Fa
     )
 
 
-def base_of(readings: Sequence[Reading], z_mm: float) -> Datum:
+def base_of(readings: Sequence[SurfaceReading], z_mm: float) -> Datum:
     """The axis through the centre of a part's base, square to its bottom face."""
     spigot, face = first_of(readings, BASES), first_of(readings, ["bottom-face"])
     if not spigot and not face:

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorplan.job.problems import InputError
-from rotorplan.job.tables.stack import Trace
+from rotorplan.job.errors import InputError
+from rotorplan.job.tables.runout import Trace
 from rotorplan.mechanics.sources import RADIUS_95
 
 Floats = NDArray[np.float64]

@@ -11,7 +11,7 @@ from rotorplan.job.tables.assembly import Row
 from rotorplan.job.tables.rotor import Component
 from rotorplan.mechanics.sources import Source
 from rotorplan.mechanics.traces.datum import Referred
-from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, Reading, Sum
+from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, Sum, SurfaceReading
 from rotorplan.mechanics.traces.survey import Survey, survey
 from rotorplan.mechanics.vectors import vector
 
@@ -36,7 +36,9 @@ class Seating:
         self.job = job
         self.survey: Survey = survey(job)
         self.items: list[Row | Component] = [*job.rows, *job.components]
-        self.shared: list[Reading] = [one.reading for one in (*self.survey.journals, *self.survey.stations)]
+        self.shared: list[SurfaceReading] = [
+            one.reading for one in (*self.survey.journals, *self.survey.stations)
+        ]
         """An error in one of these moves many masses at once."""
 
     @cached_property

@@ -3,17 +3,25 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
-from rotorplan.job.tables.stack import Built, OnSurface, Planned, Stage
+from rotorplan.job.tables.runout import Built, OnSurface, Planned, Stage
 from rotorplan.mechanics.traces.datum import AS_READ, Referred, base_of, first_of, topmost
-from rotorplan.mechanics.traces.surfaces import BASES, SPIGOTS, Reading, Sum, described, stated_reading, twice
+from rotorplan.mechanics.traces.surfaces import (
+    BASES,
+    SPIGOTS,
+    Sum,
+    SurfaceReading,
+    described,
+    stated_reading,
+    twice,
+)
 
 SPIGOT_MM = 30
 """How far a surface may stand out beyond its stage's faces."""
 
 
-def stage_surfaces(job: Job, readings: Sequence[Reading]) -> Iterator[tuple[str, list[Referred]]]:
+def stage_surfaces(job: Job, readings: Sequence[SurfaceReading]) -> Iterator[tuple[str, list[Referred]]]:
     """Each candidate's own surfaces under its label, and those of the built stack under the stage's name."""
     stages, built = job.all(Stage), {line.stage: line for line in job.all(Built)}
     names = list(dict.fromkeys(stage.name for stage in stages))
@@ -47,7 +55,7 @@ def stage_surfaces(job: Job, readings: Sequence[Reading]) -> Iterator[tuple[str,
     return iter(found.items())
 
 
-def _height(reading: Reading, height_mm: float) -> float:
+def _height(reading: SurfaceReading, height_mm: float) -> float:
     if (z_mm := reading.surface.z_mm) is None:
         return 0 if reading.surface.kind in (*BASES, "bottom-face") else height_mm
     if abs(z_mm - height_mm / 2) > height_mm / 2 + SPIGOT_MM:
@@ -57,7 +65,7 @@ def _height(reading: Reading, height_mm: float) -> float:
 
 
 def _stated(
-    job: Job, stage: Stage, line: Stage | Built, traced: Sequence[Reading], is_bore: bool = False
+    job: Job, stage: Stage, line: Stage | Built, traced: Sequence[SurfaceReading], is_bore: bool = False
 ) -> Iterator[Referred]:
     """The TIRs of the stages or built table, which are from the base already."""
     is_built = isinstance(line, Built)

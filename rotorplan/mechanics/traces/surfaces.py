@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
-from rotorplan.job.columns import Record
+from rotorplan.job.errors import InputError, listing, suggestion
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, listing, suggestion
-from rotorplan.job.tables.stack import KIND_OF, OnSurface, Stage, Surface, Trace
+from rotorplan.job.schema import Record
+from rotorplan.job.tables.runout import KIND_OF, OnSurface, Stage, Surface, Trace
 from rotorplan.job.units import squash
 from rotorplan.mechanics.vectors import vector
 
@@ -21,7 +21,7 @@ S = TypeVar("S", bound=OnSurface)
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class SurfaceReading:
     """What the dial showed on one surface."""
 
     surface: OnSurface
@@ -54,10 +54,10 @@ class Reading:
 class Sum:
     """A weighted sum of readings. It keeps its terms, so that an error that several sums share counts once."""
 
-    terms: Mapping[Reading, complex] = field(default_factory=dict)
+    terms: Mapping[SurfaceReading, complex] = field(default_factory=dict)
 
     @staticmethod
-    def of(reading: Reading) -> "Sum":
+    def of(reading: SurfaceReading) -> "Sum":
         """The offset in mm, or the slope, that one reading shows."""
         return Sum({reading: reading.scale})
 
@@ -81,7 +81,7 @@ class Sum:
     def value(self) -> complex:
         return sum((weight * reading.first_um for reading, weight in self.terms.items()), 0j)
 
-    def sigma(self, apart_from: Sequence[Reading] = ()) -> float:
+    def sigma(self, apart_from: Sequence[SurfaceReading] = ()) -> float:
         return math.hypot(*(abs(w) * r.sigma_um for r, w in self.terms.items() if r not in apart_from))
 
 
@@ -158,11 +158,11 @@ def described(job: Job, lines: Sequence[OnSurface], stage: Stage | None = None) 
 
 def stated_reading(
     job: Job, surface: OnSurface, tir_um: float, high_deg: float | None, by: Record
-) -> Reading:
-    return Reading(surface, vector(tir_um / 2, high_deg or 0), job.rotor.runout_sigma_um or 0, by)
+) -> SurfaceReading:
+    return SurfaceReading(surface, vector(tir_um / 2, high_deg or 0), job.rotor.runout_sigma_um or 0, by)
 
 
-def _traced(job: Job) -> Iterator[Reading]:
+def _traced(job: Job) -> Iterator[SurfaceReading]:
     from rotorplan.mechanics.traces.fit import fit_trace
 
     groups: dict[object, list[Trace]] = {}
@@ -176,10 +176,10 @@ def _traced(job: Job) -> Iterator[Reading]:
             raise InputError(apart[0].problem("", message))
         fit = fit_trace(name_of(surface), tuple(lines))
         sigma_um = math.hypot(fit.sigma_um(surface.resolution_um), job.rotor.runout_sigma_um or 0)
-        yield Reading(surface, fit.first_um, sigma_um, lines[0], fit)
+        yield SurfaceReading(surface, fit.first_um, sigma_um, lines[0], fit)
 
 
-def readings_of(job: Job) -> list[Reading]:
+def readings_of(job: Job) -> list[SurfaceReading]:
     """The readings of the traces and surfaces tables."""
     found, known = list(_traced(job)) if job.all(Trace) else [], owners(job)
     drawn = _of_this_rotor(job, Surface)
@@ -199,14 +199,14 @@ def readings_of(job: Job) -> list[Reading]:
     return once_each(found)
 
 
-def once_each(readings: Iterable[Reading]) -> list[Reading]:
-    seen: dict[object, Reading] = {}
+def once_each(readings: Iterable[SurfaceReading]) -> list[SurfaceReading]:
+    seen: dict[object, SurfaceReading] = {}
     for reading in readings:
         if (other := seen.setdefault(_key(reading.surface), reading)) is not reading:
             raise twice(reading, other)
     return list(seen.values())
 
 
-def twice(reading: Reading, other: Reading) -> InputError:
+def twice(reading: SurfaceReading, other: SurfaceReading) -> InputError:
     message = f"the runout of {reading.name} is given here and at {other.record.place()}. Delete one of them."
     return InputError(reading.record.problem("", message))

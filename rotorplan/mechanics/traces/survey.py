@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from rotorplan.job.errors import InputError, suggestion
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError, suggestion
-from rotorplan.job.tables.stack import OnSurface, Stage
+from rotorplan.job.tables.runout import OnSurface, Stage
 from rotorplan.mechanics.traces.datum import AS_READ, Datum, Referred, base_of, first_of
 from rotorplan.mechanics.traces.stages import stage_surfaces
 from rotorplan.mechanics.traces.surfaces import (
     BASES,
     SPIGOTS,
-    Reading,
     Sum,
+    SurfaceReading,
     described,
     owners,
     readings_of,
@@ -49,7 +49,7 @@ def survey(job: Job) -> Survey:
     places = {i.name: i.z_mm for items in (job.bearings, job.components, job.rows) for i in items}
     of_stages = {name for stage in job.all(Stage) for name in (stage.name, stage.part)}
 
-    def z_of(reading: Reading) -> float:
+    def z_of(reading: SurfaceReading) -> float:
         z_mm = places.get(reading.surface.on) if reading.surface.z_mm is None else reading.surface.z_mm
         if z_mm is None and any(b.name == r.surface.on for b in job.bearings for r in readings):
             message = f"{reading.name} needs a z_mm to be referred to the journals. Add it."
@@ -81,7 +81,7 @@ def survey(job: Job) -> Survey:
     return Survey(by_owner, journals, [one for one in radial if one.reading.surface.on not in known])
 
 
-def _check_kind(job: Job, reading: Reading) -> None:
+def _check_kind(job: Job, reading: SurfaceReading) -> None:
     on, known = reading.surface.on, owners(job)
     if on not in known and job.all(Stage):
         raise InputError(reading.record.problem("on", f"{on!r} is not in the stack. {suggestion(on, known)}"))
@@ -91,7 +91,7 @@ def _check_kind(job: Job, reading: Reading) -> None:
         raise InputError(reading.record.problem("kind", message))
 
 
-def _axis(job: Job, readings: Sequence[Reading], z_of: Callable[[Reading], float]) -> Datum:
+def _axis(job: Job, readings: Sequence[SurfaceReading], z_of: Callable[[SurfaceReading], float]) -> Datum:
     """The line through the two journals' centres. If neither was read, the rotor turned on them."""
     read = [
         [r for r in readings if r.surface.on == b.name and r.surface.kind in SPIGOTS] for b in job.bearings

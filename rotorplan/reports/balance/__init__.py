@@ -1,24 +1,24 @@
 """The report of `balance`. Once the rotor passes, it is the final report of Ghasemi's step 17."""
 
-from rotorplan.balancing.bench import bench_work
-from rotorplan.balancing.outcome import Outcome
+from rotorplan.balancing.balance import BalanceResult
+from rotorplan.balancing.work_order import bench_work
 from rotorplan.job.model import Job
-from rotorplan.reports.balance import corrections, record, verdicts
+from rotorplan.reports.balance import corrections, limit_checks, record
 from rotorplan.reports.balance.data import balance_data
-from rotorplan.reports.description import Report, amount, counted
-from rotorplan.reports.split import in_words
+from rotorplan.reports.balance.split import in_words
+from rotorplan.reports.document import Report, amount, counted
 
 
-def balance_report(job: Job, outcome: Outcome) -> Report:
+def balance_report(job: Job, outcome: BalanceResult) -> Report:
     bench, step, last = None, outcome.next, outcome.last_run
     if outcome.correction and step.action == "fit":
         bench = bench_work(job, outcome.correction, last.weights if last else (), step.run or "")
     sections = [
         *corrections.sections(job, outcome, bench),
-        *verdicts.sections(job, outcome),
+        *limit_checks.sections(job, outcome),
         *record.sections(job, outcome, bench),
     ]
-    checks = [check for check in verdicts.deciding_checks(job, outcome) if check.limit]
+    checks = [check for check in limit_checks.deciding_checks(job, outcome) if check.limit]
     worst = max(checks, key=lambda check: check.utilisation or 0, default=None)
     state = ""
     if worst and (outcome.verdict != "unknown" or outcome.stages[-1].judgement.verdict == "pass"):

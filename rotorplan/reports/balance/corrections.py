@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from rotorplan.balancing import amplitudes
-from rotorplan.balancing.amplitude_only import circle_misfit
-from rotorplan.balancing.bench import Bench, static_and_couple
-from rotorplan.balancing.correction import Correction
-from rotorplan.balancing.modal import ModalSet
-from rotorplan.balancing.outcome import Outcome
-from rotorplan.balancing.runs import phase_sense
+from rotorplan.balancing.balance import BalanceResult
+from rotorplan.balancing.methods.correction import Correction
+from rotorplan.balancing.methods.four_run import circle_misfit
+from rotorplan.balancing.methods.modal_sets import ModalSet
+from rotorplan.balancing.runs.model import phase_sense
+from rotorplan.balancing.work_order import WorkOrder, static_and_couple
 from rotorplan.job.model import Job
+from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.reports.description import Block, Facts, Heading, Section, Table, Text, Value, amount
-from rotorplan.reports.split import PLACE_HEADINGS, place_line, polar_text
+from rotorplan.reports.balance.split import PLACE_HEADINGS, place_line, polar_text
+from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Text, Value, amount
 
 MOST_IN_TERMINAL = 24
 ORIGINS = {
@@ -24,7 +24,7 @@ ORIGINS = {
 }
 
 
-def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Section]:
+def sections(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
     if bench and outcome.correction:
         yield Section("On the bench", list(_bench(bench, outcome)))
         yield Section("Correction", list(_correction(outcome, outcome.correction)))
@@ -40,7 +40,7 @@ def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Sectio
         yield Section("Modal sets", [_sets(sets)], terminal=bool(outcome.trial_sets))
 
 
-def _bench(bench: Bench, outcome: Outcome) -> Iterator[Block]:
+def _bench(bench: WorkOrder, outcome: BalanceResult) -> Iterator[Block]:
     rows: list[list[Value]] = []
     for work in bench.planes:
         rows += [
@@ -72,7 +72,7 @@ def _bench(bench: Bench, outcome: Outcome) -> Iterator[Block]:
         yield Table(headings, lines, "All the lines to list for that run, old and new")
 
 
-def _correction(outcome: Outcome, correction: Correction) -> Iterator[Block]:
+def _correction(outcome: BalanceResult, correction: Correction) -> Iterator[Block]:
     is_trim = any(one.add_g != one.total_g for one in correction.planes)
     headings = [
         Heading("Plane"),
@@ -121,7 +121,7 @@ def _correction(outcome: Outcome, correction: Correction) -> Iterator[Block]:
     yield Text("± is the radius that holds 95 % of what the errors of the readings can do.", "note", False)
 
 
-def _predicted(job: Job, outcome: Outcome, bench: Bench) -> Iterator[Block]:
+def _predicted(job: Job, outcome: BalanceResult, bench: WorkOrder) -> Iterator[Block]:
     current = outcome.stages[-1]
     stage, influence, now = current.stage, current.influence, dict(current.judgement.readings)
     if influence and not now:
@@ -133,7 +133,7 @@ def _predicted(job: Job, outcome: Outcome, bench: Bench) -> Iterator[Block]:
         phases = [
             angle_deg(phase_sense(job, v)) if v and stage.has_phase else None for v in (now[point], left)
         ]
-        unit = amplitudes.symbol(stage.units[point.probe]) or None
+        unit = vibration_units.symbol(stage.units[point.probe]) or None
         rows.append([point.probe, point.speed_rpm, abs(now[point]), phases[0], abs(left), phases[1], unit])
     headings = [
         Heading("Probe"),
@@ -146,7 +146,7 @@ def _predicted(job: Job, outcome: Outcome, bench: Bench) -> Iterator[Block]:
     yield Table(headings, rows, terminal=len(rows) <= MOST_IN_TERMINAL)
 
 
-def _resonances(job: Job, outcome: Outcome) -> Table:
+def _resonances(job: Job, outcome: BalanceResult) -> Table:
     headings = [Heading("Mode", "number"), Heading("rpm", "number", 0), Heading("Damping ratio", "number", 4)]
     headings += [
         Heading("Probe"),

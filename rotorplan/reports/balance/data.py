@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from rotorplan.balancing.amplitude_only import circle_misfit
-from rotorplan.balancing.bench import Bench, static_and_couple
-from rotorplan.balancing.correction import PlaneCorrection
-from rotorplan.balancing.outcome import Outcome, StageOutcome
-from rotorplan.balancing.runs import Point, Stage, phase_sense
+from rotorplan.balancing.balance import BalanceResult, StageOutcome
+from rotorplan.balancing.methods.correction import PlaneCorrection
+from rotorplan.balancing.methods.four_run import circle_misfit
+from rotorplan.balancing.runs.model import Point, SpeedGroup, phase_sense
+from rotorplan.balancing.work_order import WorkOrder, static_and_couple
 from rotorplan.job.model import Job
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.reports.balance.verdicts import check_lines
-from rotorplan.reports.split import place_data
+from rotorplan.reports.balance.limit_checks import check_lines
+from rotorplan.reports.balance.split import place_data
 
 
 def _weight(one: PlaneCorrection, value_g: complex) -> dict[str, Any]:
@@ -25,7 +25,9 @@ def _weight(one: PlaneCorrection, value_g: complex) -> dict[str, Any]:
     }
 
 
-def _reading(job: Job, stage: Stage, point: Point, value: complex, has_phase: bool = True) -> dict[str, Any]:
+def _reading(
+    job: Job, stage: SpeedGroup, point: Point, value: complex, has_phase: bool = True
+) -> dict[str, Any]:
     return {
         "probe": point.probe,
         "speed_rpm": point.speed_rpm,
@@ -44,7 +46,7 @@ def coefficient_data(job: Job, outcome: StageOutcome) -> Iterator[dict[str, Any]
                 yield {"plane": plane, **_reading(job, outcome.stage, point, value, influence.has_phase)}
 
 
-def balance_data(job: Job, outcome: Outcome, bench: Bench | None) -> dict[str, Any]:
+def balance_data(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> dict[str, Any]:
     correction, current = outcome.correction, outcome.stages[-1] if outcome.stages else None
     planes, works = correction.planes if correction else (), bench.planes if bench else ()
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Literal
 
-from rotorplan.balancing import amplitudes
-from rotorplan.balancing.judgement import bending_criticals
-from rotorplan.balancing.runs import Point, Run, Stage
+from rotorplan.balancing.acceptance.checks import bending_criticals
+from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.job.model import Job
+from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.reports.description import Figure
-from rotorplan.reports.figures.chart import Series, chart
-from rotorplan.reports.figures.polar import Trace, polar
+from rotorplan.reports.document import Figure
+from rotorplan.reports.figures.chart import Curve, chart
+from rotorplan.reports.figures.polar import PolarTrace, polar
 
 MOST_PROBES = 8
 LEAST_FOR_A_LINE = 4
@@ -20,10 +20,12 @@ LEAST_FOR_A_LINE = 4
 Curves = Mapping[str, Mapping[Point, complex]]
 
 
-def overall_of(stage: Stage, runs: Sequence[Run]) -> Curves:
+def overall_of(stage: SpeedGroup, runs: Sequence[Run]) -> Curves:
     return {
         f"overall ({run.name})": {
-            point: complex(row.overall * (amplitudes.conversion(row.unit, stage.units[point.probe]) or 1))
+            point: complex(
+                row.overall * (vibration_units.conversion(row.unit, stage.units[point.probe]) or 1)
+            )
             for point, row in run.rows.items()
             if row.overall is not None and point.probe in stage.units
         }
@@ -31,10 +33,10 @@ def overall_of(stage: Stage, runs: Sequence[Run]) -> Curves:
     }
 
 
-def figures(job: Job, stage: Stage, curves: Curves, overall: Curves) -> Iterator[Figure]:
+def figures(job: Job, stage: SpeedGroup, curves: Curves, overall: Curves) -> Iterator[Figure]:
     """`curves` have the user's own phase."""
     for probe in list(stage.units)[:MOST_PROBES]:
-        unit = amplitudes.symbol(stage.units[probe]) or "amplitude"
+        unit = vibration_units.symbol(stage.units[probe]) or "amplitude"
         points = sorted((p for p in stage.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
         if stage.has_phase and points:
             yield Figure(f"{probe}: polar plot", partial(_polar, curves, points, unit))
@@ -57,7 +59,7 @@ def _polar(curves: Curves, points: Sequence[Point], unit: str) -> str:
             for p in points
             if p in v
         }
-    return polar([Trace(label, path) for label, path in paths.items() if path], unit)
+    return polar([PolarTrace(label, path) for label, path in paths.items() if path], unit)
 
 
 def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phase: bool) -> str:
@@ -67,6 +69,6 @@ def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phas
         style: Literal["line", "dashed", "points"] = "dashed" if name == "predicted" else "line"
         # A line would jump where the phase passes 360°.
         style = "points" if of_phase or len(points) < LEAST_FOR_A_LINE else style
-        series += [Series(name, speeds, heights, style, k)] if any(p in values for p in points) else []
+        series += [Curve(name, speeds, heights, style, k)] if any(p in values for p in points) else []
     marks = [(s, "critical") for s in bending_criticals(job) if 0.9 * speeds[0] <= s <= 1.1 * speeds[-1]]
     return chart(series, "Speed rpm", label, x_marks=marks, size=(860, 220) if of_phase else (430, 350))

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
-from rotorplan.balancing import amplitudes
-from rotorplan.balancing.bench import Bench
-from rotorplan.balancing.judgement import bending_criticals
-from rotorplan.balancing.outcome import Outcome, StageOutcome
-from rotorplan.balancing.runs import phase_sense
+from rotorplan.balancing.acceptance.checks import bending_criticals
+from rotorplan.balancing.balance import BalanceResult, StageOutcome
+from rotorplan.balancing.runs.model import phase_sense
+from rotorplan.balancing.work_order import WorkOrder
 from rotorplan.job.model import Job
-from rotorplan.mechanics import body
+from rotorplan.mechanics import body, vibration_units
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.balance.plots import figures, overall_of
-from rotorplan.reports.description import Block, Facts, Heading, Section, Table, Value
-from rotorplan.reports.tolerance import allowance_section
+from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Value
+from rotorplan.reports.planning.tolerance import allowance_section
 from rotorplan.standards import iso11342
 
 
-def sections(job: Job, outcome: Outcome, bench: Bench | None) -> Iterator[Section]:
+def sections(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
     last = outcome.last_run
     if last and (fitted := [w for w in last.weights if w.kind == "fitted" and w.mass_g]):
         radii = {plane.name: plane.radius_mm for plane in job.planes}
@@ -96,7 +95,7 @@ def _rotor(job: Job) -> Iterator[Block]:
         yield Facts([(f"Parts of {name}, by slot", ", ".join(ids)) for name, ids in in_rows.items() if ids])
 
 
-def _runs(job: Job, outcome: StageOutcome, bench: Bench | None) -> Iterator[Block]:
+def _runs(job: Job, outcome: StageOutcome, bench: WorkOrder | None) -> Iterator[Block]:
     stage, influence = outcome.stage, outcome.influence
     first, latest = stage.made[0], stage.standing or stage.made[0]
     curves = {f"before ({first.name})": first.readings}
@@ -117,7 +116,7 @@ def _runs(job: Job, outcome: StageOutcome, bench: Bench | None) -> Iterator[Bloc
             p.probe,
             p.speed_rpm,
             *(v for values in curves.values() for v in vector(values.get(p))),
-            amplitudes.symbol(stage.units[p.probe]) or None,
+            vibration_units.symbol(stage.units[p.probe]) or None,
         ]
         for p in stage.points
     ]

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from rotorplan.reports.figures.svg import BAD, GRID, MUTED, SERIES, Drawing, ticks
+from rotorplan.reports.figures.svg import BAD, GRID, MUTED, SERIES, Canvas, ticks
 
 
 @dataclass(frozen=True)
-class Series:
+class Curve:
     """One curve. A point that is not finite breaks the line; an empty label keeps it out of the legend."""
 
     label: str
@@ -20,7 +20,7 @@ class Series:
 
 
 def chart(
-    series: Sequence[Series],
+    series: Sequence[Curve],
     x_label: str,
     y_label: str,
     *,
@@ -34,7 +34,7 @@ def chart(
     entries = [(s.label, colour) for s, colour in zip(series, colours, strict=True) if s.label]
     left, right, top, bottom = 66, width - 22, 14, height - 42
     legend_lines = math.ceil(1.2 * sum(32 + 6.8 * len(label) for label, _ in entries) / (right - left))
-    drawing = Drawing(width, height + 16 * legend_lines + 4, f"{y_label} against {x_label}")
+    drawing = Canvas(width, height + 16 * legend_lines + 4, f"{y_label} against {x_label}")
     xs = [v for v in (*(x for s in series for x in s.x), *(x for x, _ in x_marks)) if math.isfinite(v)] or [0]
     ys = [v for v in (*(y for s in series for y in s.y), *(y for y, _ in y_marks)) if math.isfinite(v)] or [0]
     across, up = ticks(min(xs), max(xs), width // 90), ticks(min(ys), max(ys))

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotorplan.mechanics.vectors import vector
-from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Drawing, on_dial, ticks
+from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Canvas, on_dial, ticks
 
 
 @dataclass(frozen=True)
-class Trace:
+class PolarTrace:
     """One vector, drawn from the centre with its circle of uncertainty, or a path through several."""
 
     label: str
@@ -17,11 +17,11 @@ class Trace:
     uncertainty: float = 0.0
 
 
-def polar(traces: Sequence[Trace], unit: str, limit: float | None = None) -> str:
+def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None) -> str:
     """A polar plot with 0° up and angles rising clockwise. The circle of `limit` is shaded."""
     centre, radius = 215 + 180j, 150
     legend_lines = math.ceil(1.3 * sum(32 + 6.8 * len(trace.label) for trace in traces) / 390)
-    drawing = Drawing(430, 364 + 16 * legend_lines, f"Polar plot in {unit}")
+    drawing = Canvas(430, 364 + 16 * legend_lines, f"Polar plot in {unit}")
     reach = max([limit or 0, *(abs(p) + trace.uncertainty for trace in traces for p in trace.points)])
     rings = ticks(0, reach or 1, 4)
     scale = radius / rings[-1]

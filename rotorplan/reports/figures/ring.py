@@ -7,7 +7,7 @@ from statistics import median
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.mechanics.rings import radial_gmm
 from rotorplan.mechanics.vectors import vector
-from rotorplan.reports.figures.svg import GRID, INK, MUTED, SERIES, Drawing, clipped, on_dial
+from rotorplan.reports.figures.svg import GRID, INK, MUTED, SERIES, Canvas, clipped, on_dial
 
 MOST_LABELS = 130
 
@@ -16,7 +16,7 @@ def ring_map(row: Row, parts: Sequence[Part], angles: str | None) -> str:
     """Slots around a circle with their numbers and ids. Colour shows how heavy each part is."""
     size = 430 if row.slots <= 48 else 860
     centre, radius = complex(size, size) / 2, size / 2 - 92
-    drawing = Drawing(size, size + 16, f"Row {row.name}")
+    drawing = Canvas(size, size + 16, f"Row {row.name}")
     drawing.circle(centre, radius, stroke=GRID, stroke_width=2)
     moments = [radial_gmm(row, part) for part in parts]
     middle = median(moments)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rotorplan.mechanics.traces.datum import Referred
 from rotorplan.mechanics.vectors import vector
-from rotorplan.reports.figures.chart import Series, chart
+from rotorplan.reports.figures.chart import Curve, chart
 
 MOST_POINTS = 360
 
@@ -21,13 +21,13 @@ def trace_plot(one: Referred) -> str:
         points = sorted(point for run in runs for point in (run[0], run[-1]))
     turn = range(0, 361, 5)
     series = [
-        Series(
+        Curve(
             "as read" if one.is_datum or one.datum == "as read" else f"from the {one.datum}",
             [degrees for degrees, _ in points],
             [reading for _, reading in points],
             style="line" if is_long else "points",
         ),
-        Series("first harmonic", turn, [(first_um * vector(1, -degrees)).real for degrees in turn]),
+        Curve("first harmonic", turn, [(first_um * vector(1, -degrees)).real for degrees in turn]),
     ]
     return chart(series, "Angle °", "µm", size=(430, 210))
 
@@ -36,8 +36,8 @@ def centre_line_plot(line: Sequence[tuple[float, complex]], marked: Sequence[tup
     """Two views of a centre line, from its places in mm and offsets in µm."""
     series = []
     for colour, (label, turn) in enumerate((("towards 0°", 1), ("towards 90°", -1j))):
-        series.append(Series(label, [z for z, _ in line], [(x * turn).real for _, x in line], colour=colour))
+        series.append(Curve(label, [z for z, _ in line], [(x * turn).real for _, x in line], colour=colour))
         series.append(
-            Series("", [z for z, _ in marked], [(x * turn).real for _, x in marked], "points", colour)
+            Curve("", [z for z, _ in marked], [(x * turn).real for _, x in marked], "points", colour)
         )
     return chart(series, "z mm", "Offset from the axis, µm", size=(860, 260))

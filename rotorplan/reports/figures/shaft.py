@@ -10,8 +10,8 @@ from rotorplan.mechanics.shaft.campbell import whirl_frequencies
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import Curves, RunUp
-from rotorplan.reports.figures.chart import Series, chart
-from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Drawing, clipped, ticks
+from rotorplan.reports.figures.chart import Curve, chart
+from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
 
 WIDTH, AXIS, SWING = 860, 150, 105
 
@@ -24,7 +24,7 @@ def mode_name(model: ShaftModel, mode: Mode) -> str:
 def mode_shapes(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane]) -> str:
     """The shaft in outline with its bearings and planes, and the modes drawn over it."""
     shaft = model.drawing
-    drawing = Drawing(WIDTH, 352 + 16 * ((len(modes) - 1) // 3), "Mode shapes of the shaft")
+    drawing = Canvas(WIDTH, 352 + 16 * ((len(modes) - 1) // 3), "Mode shapes of the shaft")
     tall = 36 / max(section.outer_mm for section in shaft.sections)
 
     def at(z_mm: float, y: float = 0) -> complex:
@@ -69,11 +69,11 @@ def _service(job: Job) -> list[tuple[float, str]]:
 def campbell(job: Job, model: ShaftModel, top_rpm: float) -> str:
     speeds = np.linspace(top_rpm / 1000, top_rpm, 25)
     frequencies, ways = whirl_frequencies(model.mesh, speeds)
-    series = [Series("once a turn", [0, top_rpm], [0, top_rpm / 60], colour=7)]
+    series = [Curve("once a turn", [0, top_rpm], [0, top_rpm / 60], colour=7)]
     for way, label, colour in ((1, "forward whirl", 0), (-1, "backward whirl", 1)):
         shown = (ways == way) & (frequencies <= 1.1 * top_rpm)
         x = np.broadcast_to(speeds[:, None], shown.shape)[shown]
-        series.append(Series(label, x.tolist(), (frequencies[shown] / 60).tolist(), "points", colour))
+        series.append(Curve(label, x.tolist(), (frequencies[shown] / 60).tolist(), "points", colour))
     return chart(series, "Speed in rpm", "Natural frequency in Hz", x_marks=_service(job))
 
 
@@ -81,10 +81,10 @@ def over_speed(job: Job, run_up: RunUp, curves: Curves, y_label: str, limit: flo
     """Each curve, and dashed above it the same with its uncertainty."""
     speeds, series = run_up.speeds_rpm.tolist(), []
     for k, name in enumerate(curves.names):
-        series.append(Series(name, speeds, curves.sizes[:, k].tolist(), colour=k))
+        series.append(Curve(name, speeds, curves.sizes[:, k].tolist(), colour=k))
         if curves.uncertainties[:, k].any():
             upper = (curves.sizes + curves.uncertainties)[:, k].tolist()
-            series.append(Series(f"{name} with its uncertainty", speeds, upper, "dashed", k))
+            series.append(Curve(f"{name} with its uncertainty", speeds, upper, "dashed", k))
     marks = [(limit, "limit")] if limit else []
     return chart(series, "Speed in rpm", y_label, x_marks=_service(job), y_marks=marks)
 
@@ -95,5 +95,5 @@ def phases(job: Job, run_up: RunUp) -> str:
         degrees = np.angle(readings, deg=True) % 360
         wraps = 1 + np.flatnonzero(np.abs(np.diff(degrees)) > 180)
         x, y = (np.insert(values, wraps, np.nan).tolist() for values in (run_up.speeds_rpm, degrees))
-        series.append(Series(name, x, y))
+        series.append(Curve(name, x, y))
     return chart(series, "Speed in rpm", "Phase in degrees", x_marks=_service(job), size=(860, 240))

@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from rotorplan.job.model import Job
 from rotorplan.mechanics import body
-from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Drawing, clipped, ticks
+from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
 
 WIDTH, AXIS = 860, 130
 
@@ -18,7 +18,7 @@ def stations(job: Job) -> list[float]:
 
 def side_view(job: Job) -> str:
     """Lengths are to scale. Heights are not, so that a slender rotor can still be read."""
-    drawing = Drawing(WIDTH, 290, "Side view of the rotor")
+    drawing = Canvas(WIDTH, 290, "Side view of the rotor")
     marks = stations(job)
     scale = ticks(min(marks), max(marks), 10)
     radii = [item.radius_mm or 0 for table in (job.rows, job.planes) for item in table]

@@ -9,7 +9,7 @@ GOOD, BAD = "#1a7337", "#b3261e"
 SERIES = ("#1f4e79", "#d1690b", "#2a8a6e", "#8b4a9c", "#b3261e", "#6b7a18", "#0a84b5", "#7d8894")
 
 
-class Drawing:
+class Canvas:
     """Points are complex numbers in pixels, with y downwards. Keywords are SVG attributes with _ for -."""
 
     def __init__(self, width: float, height: float, label: str) -> None:

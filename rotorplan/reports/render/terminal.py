@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
 
-from rotorplan.reports.description import Block, Chips, Facts, Report, Table, Text
+from rotorplan.reports.document import Block, Chips, Facts, Report, Table, Text
 from rotorplan.reports.provenance import convention, subject
 
 Line = list[tuple[str, str]]

@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from rotorplan.budget import Effort
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.problems import InputError
 from rotorplan.job.tables.assembly import Part
 from rotorplan.sorting.arrange import Arrangement, Settings, arrange
-from rotorplan.sorting.effort import Effort
 
 Objective = Literal["worst", "passing"]
 MOST_RESORTS = 12

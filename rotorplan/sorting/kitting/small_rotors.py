@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotorplan.sorting.effort import A_SECOND, Effort
-from rotorplan.sorting.kitting.exchanges import Exchanges
-from rotorplan.sorting.kitting.packing import Packing, is_small
-from rotorplan.sorting.kitting.scores import Scorer, score
+from rotorplan.budget import A_SECOND, Effort
+from rotorplan.sorting.kitting.enumeration import Scorer, score
+from rotorplan.sorting.kitting.exchange_search import Exchanges
+from rotorplan.sorting.kitting.set_packing import Packing, is_small
 from rotorplan.sorting.problem import Ints
 
 MOST_SLOTS = 8

@@ -1,0 +1,1 @@
+"""The evidence that balancing runs give for the verdict."""

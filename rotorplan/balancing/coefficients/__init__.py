@@ -1,0 +1,1 @@
+"""Influence coefficients: fitted to the runs, or known before them."""

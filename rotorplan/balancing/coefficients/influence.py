@@ -1,0 +1,77 @@
+"""What is known of a rotor in one stage: its readings as it stands, and what a weight does to them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotorplan.balancing.coefficients.known import Origin
+from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
+from rotorplan.job.model import Job
+from rotorplan.job.tables.balancing import Target
+from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.arrays import Array
+
+RADIUS_95 = 1.7308
+"""The radius that holds 95 % of a round normal error, over its root mean square: √(ln 20)."""
+
+
+@dataclass(frozen=True, eq=False)
+class InfluenceCoefficients:
+    """A rotor as it stands, and what a weight does to it."""
+
+    origin: Origin
+    points: tuple[Point, ...]
+    planes: tuple[str, ...]
+    effect: Array
+    """[point, plane], for 1 g at 0°."""
+    standing: Array
+    """[point]: the readings with the last run's fitted weights on, and no trial mass."""
+    directions: Array
+    """[plane, k], orthonormal: the combinations of weights whose effect is known."""
+    covariance: Array
+    """[point, 1 + plane, 1 + plane], of the standing reading and the coefficients."""
+    misfit: Mapping[str, Array]
+    """By run: what the fit leaves of each reading."""
+    spare: int = 0
+    """How many more observations there are than unknowns, at the best-read point."""
+    has_phase: bool = True
+    """False if the coefficients have no phase, so that they serve a verdict only."""
+
+    @property
+    def is_by_sets(self) -> bool:
+        return bool(self.directions.shape[1] < len(self.planes))
+
+
+def target_of(job: Job, points: Sequence[Point]) -> list[Target]:
+    """Each point's line in the targets table. A line with no speed serves every speed that has none."""
+    stated = {Point(target.probe, target.speed_rpm): target for target in job.all(Target)}
+    return [stated.get(p) or stated.get(Point(p.probe, None)) or Target(probe=p.probe) for p in points]
+
+
+def stated_noise(job: Job, stage: SpeedGroup, points: Sequence[Point]) -> Array:
+    """`rotor.noise_um` as an rms in each point's unit; 0 where either is not stated."""
+    if not (noise_um := job.rotor.noise_um):
+        return np.zeros(len(points))
+    return np.array(
+        [
+            noise_um / RADIUS_95 / (vibration_units.um_peak(stage.units[p.probe], p.speed_rpm) or np.inf)
+            for p in points
+        ]
+    )
+
+
+def epochs(runs: Sequence[Run]) -> list[int]:
+    """A recheck follows a change of the rotor itself, so the runs from there on have a baseline of their own."""
+    return [sum(run.kind == "recheck" for run in runs[1 : k + 1]) for k in range(len(runs))]
+
+
+def repeats_of_standing(stage: SpeedGroup) -> list[Run]:
+    """The runs that are averaged to give the rotor as it stands; none if weights were fitted since."""
+    last, eras = stage.made[-1], epochs(stage.made)
+    same = zip(stage.made, eras, strict=True)
+    return [r for r, era in same if era == eras[-1] and not r.has_trial and alike(r.on_g, last.fitted_g)]
+
+
+def alike(first: Mapping[str, complex], second: Mapping[str, complex]) -> bool:
+    return all(abs(first.get(name, 0) - second.get(name, 0)) < 1e-9 for name in {*first, *second})

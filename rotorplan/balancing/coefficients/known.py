@@ -1,0 +1,187 @@
+"""Influence coefficients that are known before any trial run: stated, calibrated or from the shaft model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Literal
+
+from rotorplan.balancing.runs.model import SAME_SPEED, Point, SpeedGroup, plane_named
+from rotorplan.job.errors import InputError, listing
+from rotorplan.job.model import Job
+from rotorplan.job.tables.balancing import Balancing, Coefficient
+from rotorplan.job.tables.rotor import Bearing, Plane, Probe
+from rotorplan.limits.permissible_unbalance import planes_by_bearings
+from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.vectors import lever, vector
+
+Origin = Literal["runs", "table", "machine", "model", "amplitudes", "run-down"]
+SCATTER = {"table": 0.1, "machine": 0.03, "model": 0.3}
+"""How far such a coefficient is taken to be off, as a share of its size. The figures are ours."""
+
+
+@dataclass(frozen=True)
+class Known:
+    origin: Origin = "runs"
+    values: Mapping[tuple[Point, str], tuple[complex, float]] = field(default_factory=dict)
+    """By point and plane: the effect of 1 g at 0° in the stage's unit, and its scatter."""
+    has_phase: bool = True
+    is_scatter_stated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def planes(self) -> list[str]:
+        return list(dict.fromkeys(plane for _, plane in self.values))
+
+
+def known_coefficients(job: Job, stage: SpeedGroup, from_model: bool = False) -> Known:
+    """The model serves if asked for, or if there is nothing else: no table, and no weight tried or planned."""
+    if from_model:
+        return _from_model(job, stage)
+    found = _from_table(job, stage)
+    if not found.values and any(run.on_g != stage.runs[0].on_g for run in stage.made if run.has_trial):
+        return found
+    if not found.values:
+        found = _from_machine(job, stage)
+    if not found.values and job.shaft and all(run.on_g == stage.runs[0].on_g for run in stage.runs):
+        return _from_model(job, stage)
+    return found
+
+
+def _from_table(job: Job, stage: SpeedGroup) -> Known:
+    stated: dict[tuple[str, str], dict[float | None, Coefficient]] = {}
+    for row in job.all(Coefficient):
+        stated.setdefault((row.probe, row.plane), {})[row.speed_rpm] = row
+    planes = dict.fromkeys(plane for _, plane in stated)
+    one_speed = len({point.speed_rpm for point in stage.points}) == 1
+    default, is_opposite = job.one(Balancing).unit, job.rotor.phase == "opposite"
+    conversion, values, used, warnings = cache(vibration_units.conversion), {}, [], []
+    for point in stage.points:
+        for plane in planes:
+            if match := _at_speed(stated.get((point.probe, plane), {}), point.speed_rpm, one_speed):
+                unit, into = match.unit or default, stage.units[point.probe]
+                factor = conversion(unit, into)
+                if factor is None and unit and into:
+                    found, wanted = vibration_units.symbol(unit), vibration_units.symbol(into)
+                    message = f"it is in {found}, and the readings in {wanted}."
+                    raise InputError(
+                        match.problem("amplitude", f"{message} Give both the same kind of unit.")
+                    )
+                if factor is None:
+                    warnings.append(
+                        "Only one of readings and coefficients states its unit; both are taken to be in "
+                        f"{vibration_units.symbol(unit or into)}."
+                    )
+                size = match.amplitude * (factor or 1)
+                scatter = SCATTER["table"] * size if match.scatter is None else match.scatter * (factor or 1)
+                values[point, plane] = (
+                    vector(size, (match.phase_deg or 0) * (-1 if is_opposite else 1)),
+                    scatter,
+                )
+                used.append(match)
+    blank = [row for row in used if row.phase_deg is None and row.amplitude]
+    if blank and any(row.phase_deg is not None for row in used):
+        raise InputError(
+            *(row.problem("phase_deg", "this coefficient has no phase. Add it.") for row in blank)
+        )
+    is_stated = any(row.scatter is not None for row in used)
+    return Known("table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings)))
+
+
+def _at_speed(
+    rows: Mapping[float | None, Coefficient], speed_rpm: float | None, one_speed: bool
+) -> Coefficient | None:
+    if speed_rpm in rows:
+        return rows[speed_rpm]
+    if len(rows) == 1 and one_speed and None in (speed_rpm, *rows):
+        return next(iter(rows.values()))
+    near = min(filter(None, rows), key=lambda speed: abs(speed - (speed_rpm or 0)), default=0)
+    return rows[near] if near and speed_rpm and abs(near - speed_rpm) <= SAME_SPEED * speed_rpm else None
+
+
+def calibrated_places(job: Job, stage: SpeedGroup) -> Sequence[Plane | Bearing]:
+    """The planes or bearings in which a balancing machine reads the unbalance itself, if it does."""
+    if (
+        any(vibration_units.quantity(unit) != "unbalance" for unit in stage.units.values())
+        or len(stage.units) > 2
+    ):
+        return ()
+    if job.bearings and {bearing.name for bearing in job.bearings} == set(stage.units):
+        return job.bearings
+    planes = tuple(plane for plane in job.planes if plane.name in stage.units)
+    return planes if len(planes) == len(stage.units) else ()
+
+
+def _from_machine(job: Job, stage: SpeedGroup) -> Known:
+    places = calibrated_places(job, stage)
+    in_planes = [place for place in places if isinstance(place, Plane)]
+    planes = in_planes or (planes_by_bearings(job) if places else ())
+    if not planes or not all(plane.radius_mm for plane in planes):
+        return Known()
+    values = {}
+    for point in stage.points:
+        own, *other = sorted(places, key=lambda place: place.name != point.probe)
+        for plane in planes:
+            share = (
+                float(plane is own)
+                if in_planes
+                else lever(plane.z_mm or 0, own.z_mm or 0, other[0].z_mm or 0)
+            )
+            size = (plane.radius_mm or 0) * (vibration_units.conversion("gmm", stage.units[point.probe]) or 1)
+            values[point, plane.name] = complex(share * size), SCATTER["machine"] * size
+    return Known("machine", values)
+
+
+def absolute_probes(job: Job, stage: SpeedGroup, purpose: str) -> list[Probe]:
+    """The stage's probes, once it is sure that their readings can be compared with a model."""
+    if job.rotor.angles is None:
+        message = (
+            f"{purpose} must know whether angles count with or against the rotation, as the wrong choice mirrors "
+            "the answer. Use --set rotor.angles=with-rotation or =against-rotation."
+        )
+        raise InputError(job.rotor.problem("angles", message))
+    first, probes = stage.made[0], {probe.name: probe for probe in job.probes}
+    if lacking := [name for name in stage.units if name not in probes]:
+        raise InputError(first.problem(f"{purpose} needs the place of {listing(lacking)}. Add it to probes."))
+    if not stage.has_phase or any(
+        not p.speed_rpm or vibration_units.um_peak(stage.units[p.probe], p.speed_rpm) is None
+        for p in stage.points
+    ):
+        message = (
+            f"{purpose} needs each reading's speed, phase, unit and measure, as in amplitude_um_pk. Add them."
+        )
+        raise InputError(first.problem(message))
+    return [probes[name] for name in stage.units]
+
+
+def placed_planes(job: Job, purpose: str, names: Sequence[str] = ()) -> list[Plane]:
+    """The named planes, or all that have a place and a radius."""
+    planes = [plane_named(job, name) for name in names] or [p for p in job.planes if p.z_mm is not None]
+    lacking = [plane.name for plane in planes if plane.z_mm is None or not plane.radius_mm]
+    if lacking or not planes:
+        raise InputError(
+            f"{purpose.capitalize()} needs z_mm and radius_mm of {listing(lacking) or 'the planes'}. Add them."
+        )
+    return planes
+
+
+def _from_model(job: Job, stage: SpeedGroup) -> Known:
+    from rotorplan.mechanics.shaft.model import shaft_model
+
+    purpose = "a correction from the shaft model, with no trial run,"
+    probes, planes = absolute_probes(job, stage, purpose), placed_planes(job, purpose)
+    speeds = list(dict.fromkeys(point.speed_rpm or 0 for point in stage.points))
+    effect = shaft_model(job).effect(speeds, [plane.z_mm or 0 for plane in planes], probes)
+    values = {}
+    for point in stage.points:
+        row = effect[speeds.index(point.speed_rpm or 0), list(stage.units).index(point.probe)]
+        factor = vibration_units.displacement_factor(
+            stage.units[point.probe], point.speed_rpm, job.rotor.angles
+        )
+        for plane, per_gmm in zip(planes, row, strict=True):
+            per_g = complex(per_gmm) * (plane.radius_mm or 0) / (factor or 1)
+            values[point, plane.name] = per_g, SCATTER["model"] * abs(per_g)
+    warning = (
+        "The coefficients come from the shaft model. Near a critical speed a small error in the model turns "
+        "them far, so treat the correction as a trial and run up with care."
+    )
+    return Known("model", values, True, True, (warning,))

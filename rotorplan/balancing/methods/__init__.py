@@ -1,0 +1,1 @@
+"""The balancing methods: from influence coefficients to a correction."""

@@ -1,0 +1,115 @@
+"""From a stage's coefficients to the correction, by the method asked for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from rotorplan.balancing.acceptance.residual_unbalance import Residual
+from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
+from rotorplan.balancing.methods.modal import by_modes
+from rotorplan.balancing.methods.modal_sets import ModalSet
+from rotorplan.balancing.methods.outliers import bad_points
+from rotorplan.balancing.methods.plane_dependence import DependentPlane, proposals, without_dependent
+from rotorplan.balancing.methods.problem import CorrectionProblem, state_problem, unused
+from rotorplan.balancing.methods.rigid_constraints import keeping_rigid
+from rotorplan.balancing.methods.solvers import solve, uncertainty_g
+from rotorplan.balancing.runs.model import Point, plane_named
+from rotorplan.job.errors import InputError, listing, refuse, suggestion
+from rotorplan.job.model import Job
+from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics.arrays import Array
+
+Method = Literal["least-squares", "min-max", "robust", "modal", "modal-n+2", "no-trial"]
+
+
+@dataclass(frozen=True)
+class PlaneCorrection:
+    """Grams at the plane's radius."""
+
+    plane: Plane
+    total_g: complex
+    """With every weight off."""
+    add_g: complex
+    """With the last run's fitted weights left on, and the trial masses off."""
+    uncertainty_g: float
+
+
+@dataclass(frozen=True)
+class Correction:
+    planes: tuple[PlaneCorrection, ...]
+    predicted: Mapping[Point, complex]
+    problem: CorrectionProblem
+    """What was solved, for whoever must round it into holes. Its columns are the first of `planes`."""
+    dependent: tuple[DependentPlane, ...] = ()
+    bad_points: tuple[Point, ...] = ()
+    sets: tuple[ModalSet, ...] = ()
+    warnings: Sequence[str] = field(default_factory=list)
+
+
+def correct(
+    job: Job,
+    influence: InfluenceCoefficients,
+    fitted_g: Mapping[str, complex],
+    method: Method = "least-squares",
+    planes: Sequence[str] = (),
+    rigid: Sequence[Residual] = (),
+) -> Correction:
+    """`planes` names those to use. `rigid` is a low-speed balance that the correction must not spoil."""
+    names = influence.planes
+    refuse(
+        f"The effect of a plane {p!r} is not known. {suggestion(p, names)}" for p in planes if p not in names
+    )
+    problem = state_problem(job, influence, fitted_g, "min-max" if method == "min-max" else "least-squares")
+    problem = problem.with_rules(*(unused(names, name) for name in names if planes and name not in planes))
+    sets: list[ModalSet] = []
+    warnings: list[str] = []
+    if method in ("modal", "modal-n+2"):
+        problem, sets = by_modes(job, influence, problem, planes or names, method == "modal-n+2")
+    problem, dependent = without_dependent(influence, problem, warnings)
+    bad = bad_points(problem) if method == "robust" else []
+    if bad is None:
+        raise InputError("A robust fit needs two readings more than planes. Read more probes or speeds.")
+    if bad:
+        problem = replace(
+            problem, importance=np.where(np.isin(range(len(influence.points)), bad), 0, problem.importance)
+        )
+        warnings.append(
+            f"The other readings contradict {listing(influence.points[k] for k in bad)}, which is left out of the "
+            "fit. Check it in every run."
+        )
+    add_g, elsewhere = solve(problem), dict[str, complex]()
+    if rigid:
+        problem, add_g, elsewhere = keeping_rigid(job, influence, problem, add_g, rigid, warnings)
+    else:  # With a rigid balance to keep, a plane that the readings do not need is needed all the same.
+        warnings += proposals(problem, names, dependent, add_g)
+    spread = uncertainty_g(problem, influence.covariance, add_g)
+    predicted = dict(
+        zip(influence.points, map(complex, influence.standing + influence.effect @ add_g), strict=True)
+    )
+    if add_g.any() and (abs(add_g) <= spread).all():
+        warnings.append("The correction is no larger than its uncertainty, so its angles mean little.")
+    every = np.array([*add_g, *elsewhere.values()])
+    found = plane_corrections(job, [*names, *elsewhere], every, np.pad(spread, (0, len(elsewhere))), fitted_g)
+    bad_ones = tuple(influence.points[k] for k in bad)
+    return Correction(found, predicted, problem, tuple(dependent), bad_ones, tuple(sets), warnings)
+
+
+def plane_corrections(
+    job: Job, names: Sequence[str], add_g: Array, spread_g: Array, fitted_g: Mapping[str, complex]
+) -> tuple[PlaneCorrection, ...]:
+    """Those of the named planes, and then the fitted weights of other planes, which stay as they are."""
+    floor = 1e-7 * max(abs(add_g).max(), *map(abs, fitted_g.values()), 1e-3)
+    added = {
+        n: (complex(g) if abs(g) > floor else 0j, float(s))
+        for n, g, s in zip(names, add_g, spread_g, strict=True)
+    }
+    added |= {name: (0j, 0.0) for name, g in fitted_g.items() if name not in added and g}
+    totals = {name: fitted_g.get(name, 0j) + g for name, (g, _) in added.items()}
+    return tuple(
+        PlaneCorrection(
+            plane_named(job, name), totals[name] if abs(totals[name]) > floor else 0j, *added[name]
+        )
+        for name in added
+    )

@@ -1,0 +1,65 @@
+"""Modal balancing with trial runs, in N or N + 2 planes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rotorplan.balancing.acceptance.checks import bending_criticals
+from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
+from rotorplan.balancing.methods.modal_sets import (
+    ModalSet,
+    directions_of,
+    measured_shapes,
+    modal_sets,
+    modes_in_range,
+    rigid_rows,
+)
+from rotorplan.balancing.methods.problem import CorrectionProblem
+from rotorplan.balancing.runs.model import plane_named
+from rotorplan.job.errors import InputError, listing
+from rotorplan.job.model import Job
+from rotorplan.standards import iso11342
+
+
+def by_modes(
+    job: Job,
+    influence: InfluenceCoefficients,
+    problem: CorrectionProblem,
+    planes: Sequence[str],
+    keep_rigid: bool,
+) -> tuple[CorrectionProblem, list[ModalSet]]:
+    """Each mode's set cancels the readings at the speed nearest to its critical speed."""
+    speeds = sorted({point.speed_rpm for point in influence.points}, key=lambda speed: speed or 0)
+    top = speeds[-1] or 0
+    shapes, criticals = modes_in_range(job, top), bending_criticals(job)
+    wanted = [s.speed_rpm for s in shapes] or criticals[
+        : iso11342.modes_felt(job.rotor.speed_rpm or top, criticals)
+    ]
+    nearest = [min(speeds, key=lambda speed: abs((speed or 0) - critical)) for critical in wanted] or speeds
+    own = [
+        k
+        for k, speed in enumerate(nearest)
+        if not wanted or speed is None or abs(speed / wanted[k] - 1) <= 0.3
+    ]
+    if not own or len({nearest[k] for k in own}) < len(own):
+        raise InputError(
+            f"Modal balancing needs readings near each critical speed: {listing(round(s) for s in wanted)} rpm."
+        )
+    chosen = [nearest[k] for k in own]
+    problem = replace(
+        problem, importance=problem.importance * [p.speed_rpm in chosen for p in influence.points]
+    )
+    if influence.is_by_sets:
+        # The trial runs were the sets. Rounding them into holes leaves a little rigid unbalance, but not much.
+        tried = [plane_named(job, name) for name in influence.planes]
+        in_gmm = np.array([plane.radius_mm or 1 for plane in tried])[:, None] * influence.directions
+        if keep_rigid and abs(rigid_rows(tried) @ in_gmm).max() > 0.15 * abs(in_gmm).max():
+            raise InputError(
+                "The sets that were tried change the rigid balance. Try N + 2 sets, or use --method modal."
+            )
+        return problem, []
+    shapes = shapes or measured_shapes(job, influence, chosen)
+    sets = modal_sets(shapes, [plane_named(job, name) for name in planes], keep_rigid)
+    sets = [sets[k] for k in own] if len(sets) > len(own) else sets
+    return replace(problem, directions=directions_of(sets, influence.planes)), sets

@@ -1,0 +1,119 @@
+"""Choosing one pattern of stock weights in every plane at once, against the predicted vibration."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rotorplan.balancing.methods.problem import CorrectionProblem
+from rotorplan.mechanics.arrays import Array
+from rotorplan.weights.milp import solve_milp
+
+SIDES = 16
+TANGENTS = (0.03, 0.08, 0.15, 0.3, 0.5, 0.75, 1.0)
+MOST_NODES = 60
+BREACH = 100.0
+"""What it costs to pass a limit by its own size, beside a goal that is about 1."""
+
+
+def choose(
+    problem: CorrectionProblem, exact_g: Array, options: Mapping[int, Sequence[complex]]
+) -> dict[int, int]:
+    """For each plane (a column of the problem), which of its options to fit. The first is the nearest.
+
+    The other planes keep their exact weights. The answer is never worse than the nearest in each plane.
+    """
+    nearest = dict.fromkeys(options, 0)
+    if all(len(values) == 1 for values in options.values()):
+        return nearest
+    held = [rule for rule in problem.rules if rule.point is not None and not rule.most]
+    # A stock weight cannot hold a reading exactly, so that reading counts ten times as much as any other.
+    heavy = 10 * problem.importance.max()
+    rows = np.vstack([problem.importance[:, None] * problem.effect, *(heavy * rule.row for rule in held)])
+    left = np.concatenate([problem.residual(exact_g), np.zeros(len(held))])
+    caps = [rule for rule in problem.rules if rule.most]
+
+    def moved(choice: Mapping[int, int]) -> Array:
+        return np.array(
+            [options[p][choice[p]] - g if p in options else 0 for p, g in enumerate(exact_g)], complex
+        )
+
+    def rank(choice: Mapping[int, int]) -> tuple[float, float]:
+        breach = sum(max(0, cap.excess(exact_g + moved(choice)) / cap.most) for cap in caps)
+        size = np.linalg.norm(left + rows @ moved(choice), np.inf if problem.norm == "min-max" else 2)
+        return round(breach, 6), float(size)
+
+    if len(options) == 1:
+        ((plane, values),) = options.items()
+        return min(({plane: k} for k in range(len(values))), key=rank)
+    scale = float(np.linalg.norm(rows @ moved(nearest)))
+    if scale <= 1e-9 * np.linalg.norm(problem.standing):
+        return nearest
+    model = _Model({p: np.array(values) - exact_g[p] for p, values in options.items()})
+    if problem.norm == "min-max":
+        goal = model.largest(rows / scale, left / scale)
+    else:
+        goal = model.sum_of_squares(rows / scale, left / scale)
+    for cap in caps:
+        excess = model.variable(0)
+        model.within(cap.row / cap.most, (cap.offset + cap.row @ exact_g) / cap.most, 1 + excess, 1)
+        goal += BREACH * excess
+    return min(nearest, model.solve(goal) or nearest, key=rank)
+
+
+class _Model:
+    """A binary for each option. A circle is a polygon, and a square is the highest of its tangents."""
+
+    def __init__(self, errors_g: Mapping[int, Array]) -> None:
+        import pulp
+
+        self.model, self.total, self.count = pulp.LpProblem("stock_weights"), pulp.lpSum, 0
+        self.errors_g = errors_g
+        self.picks = {p: [self.variable(0, 1, "Integer") for _ in errors] for p, errors in errors_g.items()}
+        self.parts = {p: (self.variable(), self.variable()) for p in errors_g}
+        for p, errors in errors_g.items():
+            self.model += self.total(self.picks[p]) == 1
+            for part, values in zip(self.parts[p], (errors.real, errors.imag), strict=True):
+                self.model += part == self.total(
+                    float(v) * x for v, x in zip(values, self.picks[p], strict=True)
+                )
+
+    def variable(self, low: float | None = None, high: float | None = None, kind: str = "Continuous") -> Any:
+        self.count += 1
+        return self.model.add_variable(f"x{self.count:05}", low, high, kind)
+
+    def real(self, row: Array) -> Any:
+        """The real part of row · the planes' rounding errors."""
+        return self.total(float(row[p].real) * x - float(row[p].imag) * y for p, (x, y) in self.parts.items())
+
+    def reach(self, row: Array) -> float:
+        return float(sum(abs(row[p]) * abs(errors).max() for p, errors in self.errors_g.items()))
+
+    def within(self, row: Array, offset: complex, bound: Any, least_bound: float) -> None:
+        """|offset + row · errors| ≤ bound, by those sides of a polygon that can be reached."""
+        for turn in np.exp(1j * (2 * np.pi * np.arange(SIDES) / SIDES - np.angle(offset))):
+            if (turn * offset).real + self.reach(row) > least_bound:
+                self.model += self.real(turn * row) + float((turn * offset).real) <= bound
+
+    def largest(self, rows: Array, offsets: Array) -> Any:
+        floor = max(abs(offset) - self.reach(row) for row, offset in zip(rows, offsets, strict=True))
+        above = self.variable(floor - abs(offsets).max())
+        for row, offset in zip(rows, offsets, strict=True):
+            self.within(row, offset, above + float(abs(offsets).max()), floor)
+        return 1.0 * above
+
+    def sum_of_squares(self, rows: Array, offsets: Array) -> Any:
+        """|offsets + rows · errors|², less its constant, in as many terms as there are planes."""
+        terms = [self.real(2 * offsets.conj() @ rows)]
+        for row in np.linalg.qr(rows)[1]:
+            for part in (self.real(row), self.real(1j * row)):
+                terms.append(square := self.variable(0))
+                for at in (*TANGENTS, *(-t for t in TANGENTS)):
+                    self.model += square >= 2 * at * part - at**2
+        return self.total(terms)
+
+    def solve(self, goal: Any) -> dict[int, int] | None:
+        self.model += goal
+        if solve_milp(self.model, gap=0.05, most_nodes=MOST_NODES) not in ("optimal", "feasible"):
+            return None
+        return {p: [pick.varValue for pick in picks].index(1) for p, picks in self.picks.items()}

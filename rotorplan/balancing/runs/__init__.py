@@ -1,0 +1,1 @@
+"""The balancing runs: their readings, their weights and their order."""

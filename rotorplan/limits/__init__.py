@@ -1,0 +1,1 @@
+"""What a rotor must meet, and the verdict on it."""

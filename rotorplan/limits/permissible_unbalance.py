@@ -1,0 +1,230 @@
+"""The allowances of a job, by whichever rule it names."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from rotorplan.job.errors import InputError, InputProblem, refuse, suggestion
+from rotorplan.job.model import Job
+from rotorplan.job.tables.rotor import Bearing, Plane
+from rotorplan.job.units import squash
+from rotorplan.mechanics import body
+from rotorplan.mechanics.vectors import lever
+from rotorplan.standards import api617, iso11342, iso14839
+from rotorplan.standards import iso21940_11 as iso
+
+
+@dataclass(frozen=True)
+class Allowances:
+    """Permissible residual unbalance in g·mm."""
+
+    standard: str
+    """iso, api or customer."""
+    basis: str
+    """The rule in words."""
+    grade: float | None
+    total_gmm: float
+    bearings: Mapping[str, float]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PlaneLimit:
+    """An allowance transferred to a correction plane."""
+
+    plane: Plane
+    limit_gmm: float
+    reason: str
+
+    @property
+    def mass_g(self) -> float | None:
+        return self.limit_gmm / self.plane.radius_mm if self.plane.radius_mm else None
+
+
+def standard_of(job: Job) -> str:
+    stated = job.rotor.limit_gmm or (job.bearings and all(b.limit_gmm for b in job.bearings))
+    return job.rotor.standard or ("customer" if stated else "iso")
+
+
+def grade_of(job: Job) -> float | None:
+    """The stated grade, else that of the machine type."""
+    rotor = job.rotor
+    if rotor.grade is not None or rotor.machine_type is None:
+        return rotor.grade
+    for name in iso.MACHINE_GRADES:
+        if squash(rotor.machine_type) in (squash(name), squash(name) + "s"):
+            return iso.grade_of_machine(name, rotor.speed_rpm)
+    hint = suggestion(rotor.machine_type, iso.MACHINE_GRADES)
+    raise InputError(rotor.problem("machine_type", f"no grade is known for {rotor.machine_type!r}. {hint}"))
+
+
+def lacking(job: Job) -> Iterator[InputProblem]:
+    """What the job must still state before it has an allowance."""
+    standard, rotor = standard_of(job), job.rotor
+    each_stated = bool(job.bearings) and all(bearing.limit_gmm for bearing in job.bearings)
+    needs: dict[str, object] = {"mass_kg": body.mass_kg(job), "speed_rpm": rotor.speed_rpm}
+    if standard == "customer":
+        needs = {} if each_stated else {"limit_gmm": rotor.limit_gmm}
+    if standard == "iso":
+        needs["grade"] = grade_of(job)
+    if job.bearings and not each_stated:
+        needs["cm_z_mm"] = body.cm_z_mm(job)
+    return (job.missing(name, "the allowance") for name, value in needs.items() if value is None)
+
+
+def allowances_if_stated(job: Job) -> Allowances | None:
+    """None for a job that names no limit. One that names a limit must state all that it depends on."""
+    rotor = job.rotor
+    named = rotor.grade or rotor.machine_type or rotor.standard or rotor.limit_gmm
+    return allowances(job) if named or any(bearing.limit_gmm for bearing in job.bearings) else None
+
+
+def allowances(job: Job) -> Allowances:
+    """The total and each bearing's share."""
+    refuse(lacking(job))
+    rotor, standard, pairs = job.rotor, standard_of(job), body.bearing_pairs(job)
+    mass_kg, speed_rpm, centre = body.mass_kg(job) or 0, rotor.speed_rpm or 0, body.cm_z_mm(job)
+    grade, notes = None, []
+    if standard == "api":
+        total, basis = api617.journal_limit_gmm(mass_kg, speed_rpm), api617.SOURCE
+        if speed_rpm > api617.FLOOR_RPM:
+            notes.append("Above 25 000 rpm the API limit stays at 0.254 g·mm for each kg of journal load.")
+    elif standard == "customer":
+        total, basis = rotor.limit_gmm or sum(b.limit_gmm or 0 for b in job.bearings), "the customer's limit"
+    else:
+        grade = grade_of(job) or 0
+        total, basis = iso.permissible_gmm(grade, mass_kg, speed_rpm), f"G{grade:g} of {iso.SOURCE}"
+        notes += _grade_notes(job, grade)
+    if standard != "iso" and rotor.grade:
+        notes.append(f"The stated grade G{rotor.grade:g} is not used: the allowance is {basis}.")
+    shares = {}
+    for own, other in pairs:
+        if own.limit_gmm or centre is None:
+            shares[own.name] = own.limit_gmm or 0
+            notes += [f"{own.name} has its own stated limit."] if standard != "customer" else []
+            continue
+        share, held = iso.bearing_share(centre, own.z_mm, other.z_mm)
+        shares[own.name] = total * (share if standard == "api" else held)
+        if not shares[own.name]:
+            raise InputError(
+                own.problem("z_mm", f"{own.name} has no load, so 4W/N gives 0. Give its limit_gmm.")
+            )
+        if standard != "api" and held != share:
+            notes.append(
+                f"{own.name} would get {share:.2f} of the total by the lever rule, and is held at {held}."
+            )
+    return Allowances(standard, basis, grade, total, shares, tuple(notes))
+
+
+def _grade_notes(job: Job, grade: float) -> Iterator[str]:
+    if job.rotor.grade is None:
+        yield f"G{grade:g} is the guide value for the machine type {job.rotor.machine_type}."
+    if grade not in iso.GRADES:
+        yield f"G{grade:g} is not one of the standard's grades; it is used as given."
+
+
+def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tuple[PlaneLimit, ...]:
+    """The allowance in one correction plane, or in two that are used together."""
+    if len(planes) == 1:
+        rule = [(allowed.total_gmm, "one plane takes the total, if the couple left over is within tolerance")]
+    elif not job.bearings:
+        rule = [(allowed.total_gmm / 2, "half of the total, as the job has no bearings")] * 2
+    else:
+        first, second = (plane.z_mm or 0 for plane in planes)
+        bearings = sorted(job.bearings, key=lambda bearing: bearing.z_mm, reverse=first > second)
+        factor = iso.plane_factor((first, second), (bearings[0].z_mm, bearings[1].z_mm))
+        if all(z < min(b.z_mm for b in bearings) for z in (first, second)) or all(
+            z > max(b.z_mm for b in bearings) for z in (first, second)
+        ):
+            factor = min(factor, _safe_factor(allowed, bearings, (first, second)))
+        times = "" if factor == 1 else f" × {factor:.2f}, as a plane lies outside the bearings"
+        rule = [(allowed.bearings[b.name] * factor, f"the allowance of {b.name}{times}") for b in bearings]
+    return tuple(
+        PlaneLimit(plane, plane.limit_gmm, "stated") if plane.limit_gmm else PlaneLimit(plane, *by_rule)
+        for plane, by_rule in zip(planes, rule, strict=True)
+    )
+
+
+def _safe_factor(allowed: Allowances, bearings: Sequence[Bearing], planes_z_mm: Sequence[float]) -> float:
+    """What keeps both bearings within their allowances, whatever the angles in the two planes."""
+    limits = [allowed.bearings[bearing.name] for bearing in bearings]
+    return min(
+        allowed.bearings[own.name]
+        / sum(
+            limit * abs(lever(z, own.z_mm, other.z_mm)) for z, limit in zip(planes_z_mm, limits, strict=True)
+        )
+        for own, other in (bearings, bearings[::-1])
+    )
+
+
+def named_planes(job: Job, names: Sequence[str]) -> list[Plane]:
+    """The one or two planes that a user names for a rigid correction."""
+    known = {plane.name: plane for plane in job.planes}
+    refuse(f"There is no plane {name!r}. {suggestion(name, known)}" for name in names if name not in known)
+    planes = [known[name] for name in names]
+    if len(planes) > 2 or (len(planes) == 2 and len({plane.z_mm for plane in planes} - {None}) < 2):
+        raise InputError("An allowance goes to one plane, or to two with different z_mm. Name one or two.")
+    return planes
+
+
+def planes_by_bearings(job: Job) -> tuple[Plane, ...]:
+    """The planes for a rigid correction: the pair next to the bearings, in the order of z.
+
+    Bending modes have nodes near stiff bearings, so corrections there disturb them least (Ghasemi, section
+    2.4.3). Planes close together need large weights, so a wide pair is preferred.
+    """
+    planes = sorted((p for p in job.planes if p.z_mm is not None), key=lambda plane: plane.z_mm or 0)
+    pairs = [(p, q) for p in planes for q in planes if (p.z_mm or 0) < (q.z_mm or 0)]
+    if not pairs:
+        return tuple(planes[:1] or (job.planes if len(job.planes) == 1 else ()))
+    if not job.bearings:
+        return planes[0], planes[-1]
+    a, b = min(x.z_mm for x in job.bearings), max(x.z_mm for x in job.bearings)
+
+    def awkwardness(pair: tuple[Plane, Plane]) -> float:
+        first, second = pair[0].z_mm or 0, pair[1].z_mm or 0
+        return (abs(first - a) + abs(second - b)) * max(1, (b - a) / (second - first))
+
+    return min(pairs, key=awkwardness)
+
+
+def correction_planes(job: Job) -> tuple[Plane, ...]:
+    """Those next to the bearings, among the planes that can take a correction."""
+    return planes_by_bearings(job.having(Plane, job.usable_planes))
+
+
+def component_grade(job: Job, allowed: Allowances) -> float | None:
+    """The grade for parts balanced on their own: as stated, else one finer than the rotor's allowance."""
+    mass_kg, speed_rpm = body.mass_kg(job), job.rotor.speed_rpm
+    if job.rotor.component_grade or not mass_kg or not speed_rpm:
+        return job.rotor.component_grade
+    return iso.finer_grade(allowed.grade or allowed.total_gmm / iso.permissible_gmm(1, mass_kg, speed_rpm))
+
+
+def component_limits(job: Job, allowed: Allowances) -> dict[str, float]:
+    """Each component's permissible unbalance in g·mm."""
+    grade, speed_rpm = component_grade(job, allowed), job.rotor.speed_rpm
+    if not grade or not speed_rpm:
+        return {}
+    return {c.name: iso.permissible_gmm(grade, c.mass_kg, speed_rpm) for c in job.components}
+
+
+def modal_limit_gmm(job: Job, allowed: Allowances, critical_rpm: float) -> float:
+    """The limit of one mode's equivalent unbalance in its most sensitive plane."""
+    stated = job.rotor.modal_limit_percent
+    share = (
+        stated / 100 if stated else iso11342.modal_share(critical_rpm, job.rotor.speed_rpm or critical_rpm)
+    )
+    return share * allowed.total_gmm
+
+
+def vibration_limit(job: Job) -> tuple[float, str] | None:
+    """The limit of shaft vibration in µm zero-to-peak, with its source."""
+    rotor = job.rotor
+    if rotor.vibration_limit_um:
+        return rotor.vibration_limit_um, "stated in the spec"
+    if rotor.standard == "api" and rotor.speed_rpm:
+        return api617.shaft_vibration_limit_um_pp(rotor.speed_rpm) / 2, "API 617"
+    if clearances := [bearing.clearance_um for bearing in job.bearings if bearing.clearance_um]:
+        share = iso14839.ZONE_ENDS["A"]
+        return share * min(clearances), f"{share} of the clearance, zone A of {iso14839.SOURCE}"
+    return None

@@ -1,0 +1,7 @@
+"""Names for the types of numpy arrays."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]

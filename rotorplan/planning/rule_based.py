@@ -1,0 +1,100 @@
+"""Planes and trial masses for a rotor with no shaft model."""
+
+import math
+from collections.abc import Sequence
+
+from rotorplan.balancing.predicted_correction import PredictedCorrection
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import words
+from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.permissible_unbalance import Allowances, PlaneLimit, vibration_limit
+from rotorplan.mechanics import body
+from rotorplan.mechanics.vectors import GRAVITY_M_S2, angle_deg, force_n, vector
+from rotorplan.planning.speeds import round_figure
+from rotorplan.planning.steps import TrialMass
+from rotorplan.weights.split import hole_angle_deg
+
+LOW_SPEED_TIMES_LIMIT = 5
+HIGH_SPEED_SHARE = 1 / 3
+# A sharp resonance and a light mode, for a cautious guess of the peak: AF · U / modal mass.
+ASSUMED_AMPLIFICATION, ASSUMED_MODAL_SHARE = 25, 0.2
+
+
+def high_speed_planes(job: Job, low_speed: Sequence[Plane], modes: int) -> tuple[Plane, ...]:
+    """N + 2 planes: the low-speed ones, then each time the one furthest from those and from the bearings."""
+    chosen = list(low_speed)
+    while len(chosen) < modes + 2:
+        taken = [*(plane.z_mm or 0 for plane in chosen), *(bearing.z_mm for bearing in job.bearings)]
+        left = [p for p in job.usable_planes if p.z_mm is not None and all(p.z_mm != q.z_mm for q in chosen)]
+        if not left:
+            break
+        chosen.append(max(left, key=lambda p: min((abs((p.z_mm or 0) - z) for z in taken), default=0)))
+    return tuple(sorted(chosen, key=lambda plane: plane.z_mm or 0))
+
+
+def trial_radius_mm(plane: Plane) -> float:
+    if not plane.radius_mm:
+        raise InputError(
+            plane.problem("radius_mm", f"a trial mass needs the radius of {plane.name}. Add radius_mm.")
+        )
+    return plane.radius_mm
+
+
+def free_holes(plane: Plane) -> dict[int, float]:
+    """The angle of each hole that is not blocked; empty for a plane with no holes."""
+    holes, blocked = plane.holes or 0, words(plane.blocked_holes)
+    free = {
+        k: hole_angle_deg(k, holes, plane.first_hole_deg)
+        for k in range(1, holes + 1)
+        if str(k) not in blocked
+    }
+    if holes and not free:
+        raise InputError(plane.problem("blocked_holes", f"every hole of {plane.name} is blocked. Free one."))
+    return free
+
+
+def trial_mass(run: str, plane: Plane, size_gmm: float, towards_deg: float, reason: str) -> TrialMass:
+    """A round mass of at most `size_gmm`, in the free hole nearest to an angle."""
+    mass_g = size_gmm / trial_radius_mm(plane)
+    if plane.max_mass_g and mass_g > plane.max_mass_g:
+        mass_g, reason = plane.max_mass_g, f"{reason} It is cut to what the plane can take."
+    mass_g, hole, degrees = round_figure(mass_g, math.floor), None, round(towards_deg) % 360.0
+    if holes := free_holes(plane):
+        hole, degrees = min(holes.items(), key=lambda free: abs(vector(1, free[1] - towards_deg) - 1))
+    return TrialMass(run, plane.name, mass_g, degrees, hole, mass_g * trial_radius_mm(plane), reason)
+
+
+def low_speed_trial(
+    job: Job, run: str, limit: PlaneLimit, predicted: PredictedCorrection, speed_rpm: float
+) -> TrialMass:
+    """Large against the limit, gentle on the journal, and where it should help."""
+    plane = limit.plane
+    size, why = LOW_SPEED_TIMES_LIMIT * limit.limit_gmm, "Five times the plane's limit, to be read clearly."
+    if abs(predicted.vector_gmm) > size:
+        size, why = abs(predicted.vector_gmm), "As large as the predicted correction."
+    loads = body.journal_loads_kg(job)
+    nearest = min(job.bearings, key=lambda bearing: abs(bearing.z_mm - (plane.z_mm or 0)), default=None)
+    load_kg = abs(loads[nearest.name]) if nearest and loads else (body.mass_kg(job) or 0) / 2
+    percent = job.rotor.trial_force_percent
+    most = percent / 100 * load_kg * GRAVITY_M_S2 / force_n(1, speed_rpm)
+    if 0 < most < size:
+        size, why = most, f"Its force is held to {percent:g} % of the journal load."
+    if predicted.is_clear:
+        return trial_mass(
+            run, plane, size, angle_deg(predicted.vector_gmm), f"{why} On the predicted light side."
+        )
+    return trial_mass(run, plane, size, plane.first_hole_deg, f"{why} No side is known to be light.")
+
+
+def high_speed_trial(job: Job, run: str, plane: Plane, allowed: Allowances) -> TrialMass:
+    """Small, since a resonance multiplies its effect by an amount that no rule knows."""
+    size, why = HIGH_SPEED_SHARE * allowed.total_gmm, "A third of the allowance, as a resonance magnifies it."
+    limit, mass_kg = vibration_limit(job), body.mass_kg(job)
+    if (
+        limit
+        and mass_kg
+        and (most := limit[0] * ASSUMED_MODAL_SHARE * mass_kg / ASSUMED_AMPLIFICATION) < size
+    ):
+        size, why = most, "Held to what should stay within the vibration limit at a sharp resonance."
+    return trial_mass(run, plane, size, plane.first_hole_deg, why)

@@ -1,0 +1,60 @@
+"""What the balancing runs showed, entered in the empty lines of the procedure sheet."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from rotorplan.balancing.balance import BalanceResult
+from rotorplan.job.model import Job
+from rotorplan.job.tables.procedure_sheet import StatedResidual, StatedVibration
+from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.standards.verdict import Check
+
+SAME_SPEED = 0.011
+
+
+def with_measured(job: Job, outcome: BalanceResult) -> Job:
+    """The job with its residuals and vibration filled in. A figure that someone has typed stays."""
+    residuals = (
+        _residual(job, x, outcome) if x.unbalance_gmm is None else x for x in job.all(StatedResidual)
+    )
+    job = job.having(StatedResidual, residuals)
+    if top := _worst(v.check for v in outcome.stages[-1].judgement.vibration):
+        lines = (
+            replace(v, amplitude=round(top.actual, 2), unit="um_pk", verdict=top.verdict)
+            if v.amplitude is None
+            else v
+            for v in job.all(StatedVibration)
+        )
+        job = job.having(StatedVibration, lines)
+    return job
+
+
+def _worst(checks: Iterable[Check]) -> Check | None:
+    return max(
+        (check for check in checks if check.limit), key=lambda check: check.utilisation or 0, default=None
+    )
+
+
+def _filled(line: StatedResidual, check: Check | None, degrees: float | None = None) -> StatedResidual:
+    if not check or not check.limit:
+        return line
+    return replace(line, unbalance_gmm=round(check.actual, 3), angle_deg=degrees, verdict=check.verdict)
+
+
+def _residual(job: Job, line: StatedResidual, outcome: BalanceResult) -> StatedResidual:
+    judgement = outcome.stages[-1].judgement
+    if line.kind == "mode":
+        own = (
+            m
+            for m in judgement.modal
+            if abs((m.point.speed_rpm or 0) / (line.speed_rpm or 1) - 1) <= SAME_SPEED
+        )
+        return _filled(line, _worst(mode.check for mode in own))
+    for residual in outcome.rigid_now or judgement.rigid:
+        if (line.at, line.kind) == (
+            residual.at.name,
+            "plane" if isinstance(residual.at, Plane) else "bearing",
+        ):
+            return _filled(line, residual.check(job), round(angle_deg(residual.vector_gmm), 1) % 360)
+    return line

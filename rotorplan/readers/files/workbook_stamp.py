@@ -1,0 +1,41 @@
+"""The About sheet that marks a workbook as ours: its format, its report sheets and a fingerprint."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rotorplan.job.errors import InputError, InputProblem, Place
+
+FORMAT_VERSION = 1
+SHEET = "About"
+MARK = "rotorplan workbook format"
+REPORT_SHEETS = "Report sheets (not read back)"
+FINGERPRINT = "Fingerprint of the cells"
+BETWEEN_NAMES = " / "  # A sheet's name cannot hold a slash.
+
+Cells = Sequence[Sequence[Any]]
+
+
+def check_version(version: Any, place: Place) -> None:
+    """Refuse a stored format that this release cannot read."""
+    if str(version).removesuffix(".0") not in map(str, range(1, FORMAT_VERSION + 1)):
+        message = f"the format version is {version!r}; this release reads up to {FORMAT_VERSION}."
+        raise InputError(InputProblem(f"{message} Upgrade rotorplan.", place))
+
+
+def read_stamp(sheets: Mapping[str, Cells]) -> dict[str, Any]:
+    """The labels and values of the About sheet; empty if the workbook is not ours."""
+    pairs = {str(row[0]): row[1] for row in sheets.get(SHEET, ()) if len(row) > 1}
+    return pairs if MARK in pairs else {}
+
+
+def fingerprint(sheets: Iterable[tuple[str, Iterable[Sequence[Any]]]]) -> str:
+    """A hash of every filled cell outside the About sheet, which shows whether anyone has typed."""
+    digest = hashlib.sha256()
+    for title, rows in sheets:
+        for r, row in enumerate(rows if title != SHEET else ()):
+            for c, value in enumerate(row):
+                is_number = isinstance(value, int | float) and not isinstance(value, bool)
+                if shown := f"{value + 0.0:.7g}" if is_number else "".join(str(value or "").split()):
+                    digest.update(f"{title}|{r}|{c}|{shown}\n".encode())
+    return digest.hexdigest()[:20]

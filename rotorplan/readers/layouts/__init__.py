@@ -1,0 +1,1 @@
+"""The ways in which tables are laid out on a sheet."""

@@ -1,0 +1,1 @@
+"""Dial traces on a sheet."""

@@ -1,0 +1,1 @@
+"""The reports of a build: stack-up, sort, repair and kit."""

@@ -1,0 +1,48 @@
+"""The report of a rotor as it is built."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from rotorplan.balancing.predicted_correction import is_corrected, remedy
+from rotorplan.job.errors import listing
+from rotorplan.job.model import Job
+from rotorplan.limits.assessment import Assessment, with_run_up
+from rotorplan.reports.build.build_sheet import map_section
+from rotorplan.reports.build.data import stackup_data
+from rotorplan.reports.build.stackup import (
+    headline,
+    model_warnings,
+    remedy_sections,
+    result_section,
+    source_sections,
+)
+from rotorplan.reports.document import Report, Section, Text
+from rotorplan.sorting.verify import Breach, tolerance_warnings
+
+
+def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -> Report:
+    assessment, warnings = (
+        with_run_up(job, assessment),
+        (*tolerance_warnings(job, assessment.stackup.layout), *model_warnings(job)),
+    )
+    if is_corrected(job):
+        warnings += (
+            "This is the build without its fitted weights, so no correction is given. `balance` judges it.",
+        )
+    corrections = remedy(job, assessment)
+    sections = [
+        result_section(job, assessment),
+        *remedy_sections(corrections),
+        *source_sections(job, assessment),
+        map_section(job, assessment.stackup.layout),
+    ]
+    data = stackup_data(job, assessment, corrections)
+    data["breaches"] = [asdict(breach) for breach in broken]
+    lead = headline(assessment)
+    if broken:
+        sections.insert(
+            0, Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
+        )
+        lead = f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {lead}"
+    verdict = "fail" if broken else assessment.verdict
+    return Report("Unbalance stack-up", lead, sections, data, verdict, job, warnings=warnings)

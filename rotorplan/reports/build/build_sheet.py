@@ -1,0 +1,88 @@
+"""Which part goes where: the build sheet in slot order, and the pick list in id order."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Part, Row, id_order
+from rotorplan.mechanics.rings import Layout
+from rotorplan.reports.document import Block, Chips, Figure, Heading, Section, Table, Text, Value
+from rotorplan.reports.figures.ring import ring_map
+from rotorplan.reports.provenance import convention
+
+
+def sign_off(*roles: str) -> Table:
+    headings = [
+        Heading("Sign-off"),
+        Heading("Name", "box"),
+        Heading("Date", "box"),
+        Heading("Signature", "box"),
+    ]
+    return Table(headings, [[role] for role in roles], terminal=False)
+
+
+def _row_table(row: Row, parts: Sequence[Part]) -> Table:
+    """It shows no masses, so that it cannot be taken for a list of weighings."""
+    headings = [
+        Heading("Into slot", "strong"),
+        Heading("At angle °", "angle", 1),
+        Heading("Fit part", "strong"),
+    ]
+    rows: list[list[Value]] = [
+        [f"{row.name} / {k}", degrees, part.id, " ".join(filter(None, (part.type, "(locked)" * part.locked)))]
+        for k, (part, degrees) in enumerate(zip(parts, row.angles_deg, strict=True), 1)
+    ]
+    ticks = [Heading("Type"), Heading("Fitted", "box"), Heading("Checked", "box")]
+    return Table([*headings, *ticks], rows, f"Build order of row {row.name}", terminal=False)
+
+
+def build_section(
+    job: Job, layout: Layout, sheet: str = "Build sheet", title: str = "Build sheet"
+) -> Section:
+    blocks: list[Block] = [Text(f"Fit each part into the slot on its line. {convention(job)}", "note", False)]
+    for row in job.rows:
+        width = len(str(row.slots))
+        chips = [f"{k:>{width}}: {part.id}" for k, part in enumerate(layout[row.name], 1)]
+        blocks += [Chips(f"Row {row.name} (slot: part)", chips), _row_table(row, layout[row.name])]
+    return Section(title, [*blocks, sign_off("Fitted by", "Checked by")], sheet, new_page=True)
+
+
+def map_section(job: Job, layout: Layout, title: str = "Ring maps") -> Section:
+    figures = [
+        Figure(
+            f"Row {row.name}, seen from the end from which the slot numbers rise clockwise",
+            partial(ring_map, row, layout[row.name], job.rotor.angles),
+            wide=row.slots > 48,
+        )
+        for row in job.rows
+    ]
+    return Section(title, figures, new_page=True)
+
+
+def _digits(values: Sequence[float | None]) -> int:
+    return max((len(f"{value:.4f}".rstrip("0").partition(".")[2]) for value in values if value), default=0)
+
+
+def pick_section(parts: Sequence[Part]) -> Section:
+    """`parts` have the row and slot that they were given."""
+    optional = {
+        "type": Heading("Type"),
+        "batch": Heading("Batch"),
+        "mass_g": Heading("Mass g", "number", _digits([part.mass_g for part in parts])),
+        "moment_gmm": Heading("Moment g·mm", "number", _digits([part.moment_gmm for part in parts])),
+    }
+    shown = {name: heading for name, heading in optional.items() if any(getattr(p, name) for p in parts)}
+    rows = [
+        [p.id, *(getattr(p, name) for name in shown), _destination(p)] for p in sorted(parts, key=id_order)
+    ]
+    table = Table(
+        [Heading("Part"), *shown.values(), Heading("Goes to row / slot"), Heading("Picked", "box")], rows
+    )
+    note = Text("In the order of the ids, for picking. This is not the build order.", "note")
+    return Section("Pick list", [note, table], "Pick list", terminal=False, new_page=True)
+
+
+def _destination(part: Part) -> str:
+    if part.slot:
+        return f"{f'rotor {part.rotor}: ' if part.rotor else ''}{part.row} / {part.slot}"
+    return "removed: do not fit" if part.removed else "spare: do not fit"

@@ -1,0 +1,145 @@
+"""The report of a kitted lot: one line and one build sheet a rotor."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rotorplan.balancing.predicted_correction import remedy
+from rotorplan.job.tables.assembly import Part
+from rotorplan.reports.build.build_sheet import build_section, map_section, pick_section
+from rotorplan.reports.build.sort import sort_report
+from rotorplan.reports.build.stackup import remedy_sections
+from rotorplan.reports.document import (
+    Chips,
+    Facts,
+    Heading,
+    Report,
+    Section,
+    Table,
+    Text,
+    Value,
+    amount,
+    counted,
+)
+from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.sorting.arrange import Arrangement
+from rotorplan.sorting.kitting.kit import Kits
+from rotorplan.standards.verdict import Check, Verdict
+
+MOST_IN_TERMINAL = 400
+_AIMS = {
+    "worst": "the worst rotor as good as it can be",
+    "passing": "as many rotors as possible within their limits",
+}
+_CLAIMS = {"optimal": "proved", "target": "target reached", "feasible": "the best found, and not proved"}
+
+
+def _deciding(rotor: Arrangement) -> Check:
+    """The unbalance that is nearest to its limit, or the largest."""
+    assessment = rotor.assessment
+    judged = [
+        check for check in assessment.checks if check.limit and check not in assessment.vibration.values()
+    ]
+    return max(
+        judged or (assessment.bearings or assessment.rows).values(), key=lambda c: c.utilisation or c.actual
+    )
+
+
+def _overview(kits: Kits, singly: Sequence[Report]) -> Section:
+    unit = kits.rotors[0].assessment.stackup.unit
+    headings = [Heading("Rotor"), Heading("Largest"), Heading(f"Unbalance {unit}", "number")]
+    headings += [
+        Heading(f"± {unit}", "number"),
+        Heading(f"Limit {unit}", "number"),
+        Heading("Verdict", "verdict"),
+    ]
+    rows: list[list[Value]] = []
+    for check, report in zip(map(_deciding, kits.rotors), singly, strict=True):
+        verdict = None if report.verdict == "unknown" else report.verdict
+        rows.append(
+            [
+                report.job.rotor.serial,
+                check.name,
+                check.actual,
+                check.uncertainty or None,
+                check.limit,
+                verdict,
+            ]
+        )
+    notes = [
+        Text(f"{report.job.rotor.serial}: {report.headline}", "warning")
+        for rotor, report in zip(kits.rotors, singly, strict=True)
+        if report.verdict == "fail" != _deciding(rotor).verdict
+    ]
+    if unknown := kits.rotors[0].assessment.stackup.unknown:
+        notes.append(Text(f"Not known, and so not counted: {'; '.join(unknown)}.", "note"))
+    facts = Facts([("Aim", _AIMS[kits.objective]), ("Status", _CLAIMS[kits.status])])
+    return Section("Rotors", [Table(headings, rows), facts, *notes])
+
+
+def _rotor_sections(number: int, rotor: Arrangement, headline: str) -> list[Section]:
+    job, layout, serial = rotor.job, rotor.assessment.stackup.layout, rotor.job.rotor.serial
+    sheet = f"Build {number} " + re.sub(r"[^\w.-]", "_", str(serial))[:20]
+    build = build_section(job, layout, sheet, f"Build sheet of rotor {serial}")
+    sections = [
+        replace(build, blocks=[Text(headline), *build.blocks]),
+        *(
+            replace(s, title=f"Correction of rotor {serial}", sheet=sheet)
+            for s in remedy_sections(remedy(job, rotor.assessment))
+        ),
+        replace(map_section(job, layout, f"Ring maps of rotor {serial}"), new_page=False),
+    ]
+    return [replace(section, terminal=False) for section in sections]
+
+
+def _in_brief(kits: Kits) -> Section:
+    if sum(len(rotor.job.parts) for rotor in kits.rotors) > MOST_IN_TERMINAL:
+        return Section("Kits", [Chips("Write the build sheets with -o kits.xlsx.", ())])
+    chips = [
+        Chips(
+            f"Rotor {rotor.job.rotor.serial}, row {name} (slot: part)",
+            [f"{k}: {p.id}" for k, p in enumerate(parts, 1)],
+        )
+        for rotor in kits.rotors
+        for name, parts in rotor.assessment.stackup.layout.items()
+    ]
+    return Section("Kits", chips)
+
+
+def _warnings(singly: Sequence[Report]) -> list[str]:
+    """One that holds for every rotor stands once."""
+    shared = [
+        warning for warning in singly[0].warnings if all(warning in report.warnings for report in singly)
+    ]
+    return shared + [
+        f"{r.job.rotor.serial}: {warning}" for r in singly for warning in r.warnings if warning not in shared
+    ]
+
+
+def kit_report(kits: Kits, seed: int, input_digest: str) -> Report:
+    singly = [with_runout(sort_report(rotor, seed, input_digest)) for rotor in kits.rotors]
+    verdicts = [report.verdict for report in singly]
+    verdict: Verdict = "fail" if "fail" in verdicts else "pass" if "pass" in verdicts else "unknown"
+    worst = max(map(_deciding, kits.rotors), key=lambda check: check.utilisation or check.actual)
+    rotors, unit = counted(len(singly), "rotor"), kits.rotors[0].assessment.stackup.unit
+    lead = f"{rotors} kitted" if verdict == "unknown" else f"{verdicts.count('pass')} of {rotors} pass"
+    sections = [_overview(kits, singly), _in_brief(kits)]
+    if kits.left_over:
+        sections.append(
+            Section("Left over", [Table([Heading("Part"), Heading("Why")], list(kits.left_over.items()))])
+        )
+    for k, (rotor, report) in enumerate(zip(kits.rotors, singly, strict=True), 1):
+        sections += _rotor_sections(k, rotor, report.headline)
+    data = {
+        "status": kits.status,
+        "objective": kits.objective,
+        "rotors": [
+            {"serial": r.job.rotor.serial, "verdict": r.verdict, "summary": r.headline, **r.data}
+            for r in singly
+        ],
+        "left_over": list(kits.left_over),
+        "left_over_reasons": [{"id": name, "reason": why} for name, why in kits.left_over.items()],
+    }
+    headline = f"{lead}; the worst has {amount(worst.actual)} {unit}. {counted(len(kits.left_over), 'part')} left over."
+    sections.append(pick_section(kits.job.all(Part)))
+    return Report("Kits", headline, sections, data, verdict, kits.job, seed, _warnings(singly), input_digest)

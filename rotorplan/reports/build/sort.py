@@ -1,0 +1,95 @@
+"""The report of a sort."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rotorplan.balancing.predicted_correction import PredictedCorrection, remedy
+from rotorplan.job.errors import listing
+from rotorplan.reports.build.build_sheet import build_section, map_section, pick_section
+from rotorplan.reports.build.data import stackup_data
+from rotorplan.reports.build.stackup import (
+    headline,
+    model_warnings,
+    remedy_sections,
+    result_section,
+    source_sections,
+)
+from rotorplan.reports.document import Facts, Report, Section, amount
+from rotorplan.sorting.arrange import Arrangement
+
+_CLAIMS = {
+    "optimal": "optimal: no order is better",
+    "target": "target reached: a better order may exist",
+    "feasible": "feasible: the best order found, and not proved the best",
+}
+
+
+def sort_headline(arranged: Arrangement) -> str:
+    lead = headline(arranged.assessment)
+    if arranged.assessment.verdict != "fail":
+        return lead
+    if all(
+        check.actual <= check.uncertainty for check in arranged.assessment.checks if check.verdict == "fail"
+    ):
+        return f"{lead} The uncertainty is the larger part, and no order lessens that."
+    reach = (
+        "No order can reach the limit"
+        if arranged.is_hopeless
+        else "No order was found that reaches the limit"
+    )
+    return f"{lead} {reach}, so a correction is needed."
+
+
+def spare_ids(arranged: Arrangement) -> list[str]:
+    return [part.id for part in arranged.job.parts if not part.slot and not part.removed]
+
+
+def solver_section(arranged: Arrangement) -> Section:
+    facts = [("Status", f"{_CLAIMS[arranged.status]} ({arranged.method})")]
+    if arranged.status == "feasible" and arranged.bound:
+        least = f"{amount(arranged.bound_gmm)} g·mm" if arranged.bound_gmm else ""
+        share = f"{100 * arranged.bound / arranged.score:.1f} % of this order's score"
+        facts.append(("Bound", f"no order is below {least or share}"))
+    if spares := spare_ids(arranged):
+        facts.append(("Left over", listing(spares, 40)))
+    return Section("The sort", [Facts(facts)])
+
+
+def sort_data(arranged: Arrangement, corrections: Sequence[PredictedCorrection]) -> dict[str, Any]:
+    return {
+        "status": arranged.status,
+        "method": arranged.method,
+        "score": arranged.score,
+        "score_bound": arranged.bound,
+        "bound_gmm": arranged.bound_gmm,
+        "limit_unreachable": arranged.is_hopeless,
+        **stackup_data(arranged.job, arranged.assessment, corrections),
+        "left_over": spare_ids(arranged),
+    }
+
+
+def sort_report(arranged: Arrangement, seed: int, input_digest: str, more: Sequence[Section] = ()) -> Report:
+    """`more` comes after the result and before the build sheet."""
+    job, assessment = arranged.job, arranged.assessment
+    layout, corrections = assessment.stackup.layout, remedy(job, assessment)
+    sections = [
+        result_section(job, assessment),
+        *remedy_sections(corrections),
+        solver_section(arranged),
+        *more,
+        map_section(job, layout),
+        build_section(job, layout),
+        pick_section(job.parts),
+        *source_sections(job, assessment, terminal=False),
+    ]
+    return Report(
+        "Arrangement",
+        sort_headline(arranged),
+        sections,
+        sort_data(arranged, corrections),
+        assessment.verdict,
+        job,
+        seed,
+        (*arranged.warnings, *model_warnings(job)),
+        input_digest,
+    )

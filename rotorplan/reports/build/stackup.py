@@ -1,0 +1,211 @@
+"""The report of a stack-up. Sort, kit and plan reports are built on its parts."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from rotorplan.balancing.predicted_correction import PredictedCorrection
+from rotorplan.job.model import Job
+from rotorplan.limits.assessment import Assessment, with_run_up
+from rotorplan.mechanics.sources import Prediction
+from rotorplan.mechanics.vectors import angle_deg, force_n
+from rotorplan.reports.build.corrections import correction_table
+from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
+from rotorplan.reports.figures.polar import PolarTrace, polar
+from rotorplan.reports.figures.side_view import side_view, stations
+from rotorplan.reports.planning.tolerance import allowance_section
+from rotorplan.standards.iso21940_11 import grade_class
+from rotorplan.standards.verdict import Check
+
+SHEET = "Stack-up"
+
+
+def headline(assessment: Assessment) -> str:
+    """The limit that is nearest to being passed, or the size of the unbalance where there is none."""
+    unit = assessment.stackup.unit
+    judged = [check for check in assessment.checks if check.limit]
+    if not judged:
+        worst = max((assessment.bearings or assessment.rows).values(), key=lambda c: c.actual, default=None)
+        worst = worst or assessment.static
+        at_radius = " at the parts' radius" if assessment.stackup.in_grams else ""
+        return f"{_size(worst, unit)}{at_radius}. The job states no limit."
+    worst = max(judged, key=lambda check: check.utilisation or 0)
+    unit = "µm" if worst in assessment.vibration.values() else unit
+    against = f"{_size(worst, unit)} against {amount(worst.limit or 0)}"
+    if worst.verdict == "pass" and assessment.has_unjudged_couple:
+        return f"{against}. There is also a couple, which cannot be judged without bearings."
+    if worst.verdict == "pass":
+        return f"Predicted within every limit. {against}, the closest."
+    if worst.actual <= (worst.limit or 0):
+        return f"Too close to call within the uncertainty. {against}."
+    return f"Predicted outside a limit. {against}."
+
+
+def _size(check: Check, unit: str) -> str:
+    spread = f" ± {amount(check.uncertainty)}" if check.uncertainty else ""
+    return f"{check.name[0].upper()}{check.name[1:]} has {amount(check.actual)}{spread} {unit}"
+
+
+def _angle(value: complex) -> float | None:
+    return angle_deg(value) if value else None
+
+
+def _judged(unit: str, first: str) -> list[Heading]:
+    return [
+        Heading(first),
+        Heading(f"Unbalance {unit}", "number"),
+        Heading("Angle °", "angle", 0),
+        Heading(f"± {unit}", "number"),
+        Heading(f"Limit {unit}", "number"),
+        Heading("Used %", "number", 0),
+        Heading("Verdict", "verdict"),
+    ]
+
+
+def _line(name: str, predicted: Prediction, check: Check) -> list[Value]:
+    used, verdict = check.utilisation, check.verdict if check.limit else None
+    angle = _angle(predicted.vector)
+    return [name, check.actual, angle, check.uncertainty or None, check.limit, used and 100 * used, verdict]
+
+
+def _by_kind(predicted: Prediction) -> dict[str, complex]:
+    sums: dict[str, complex] = {}
+    for source, weight in predicted.shares:
+        if source.vector_gmm:
+            sums[source.kind] = sums.get(source.kind, 0) + source.vector_gmm * weight
+    return sums
+
+
+def _bearing_plot(predicted: Prediction, check: Check) -> str:
+    return polar(
+        [PolarTrace("predicted, with its uncertainty", [predicted.vector], predicted.uncertainty)],
+        "g·mm",
+        check.limit,
+    )
+
+
+def result_section(job: Job, assessment: Assessment) -> Section:
+    """The bearings against their allowances, or the rows where there are no bearings."""
+    stackup, speed = assessment.stackup, job.rotor.speed_rpm
+    blocks: list[Block] = []
+    if stackup.bearings:
+        rows = [
+            [*_line(name, p, assessment.bearings[name]), speed and force_n(abs(p.vector), speed)]
+            for name, p in stackup.bearings.items()
+        ]
+        blocks.append(Table([*_judged("g·mm", "Bearing"), Heading("Rigid force N", "number")], rows))
+    bending = _bending_blocks(job, assessment)
+    blocks += [block for block in bending if not isinstance(block, Figure)]
+    if stackup.rows:
+        rows = [_line(name, p, assessment.rows[name]) for name, p in stackup.rows.items()]
+        blocks.append(Table(_judged(stackup.unit, "Row"), rows))
+    if assessment.axial:
+        rows = [[n, c.actual, c.limit, c.verdict if c.limit else None] for n, c in assessment.axial.items()]
+        sizes = [Heading("Axial sum g·mm", "number"), Heading("Limit g·mm", "number")]
+        blocks.append(Table([Heading("Row"), *sizes, Heading("Verdict", "verdict")], rows))
+    if facts := list(_facts(job, assessment)):
+        blocks.append(Facts(facts))
+    if any(check.uncertainty for check in assessment.checks):
+        blocks.append(
+            Text("± is the radius that holds 95 %. An unbalance within it has no reliable angle.", "note")
+        )
+    if stackup.unknown:
+        blocks.append(Text(f"Not known, and so not counted: {'; '.join(stackup.unknown)}.", "note"))
+    for name, predicted in stackup.bearings.items():
+        check = assessment.bearings[name]
+        circle = f" in its tolerance circle of {amount(check.limit)} g·mm" if check.limit else ""
+        blocks.append(Figure(f"Bearing {name}{circle}", partial(_bearing_plot, predicted, check)))
+    if len(set(stations(job))) > 1:
+        blocks.append(
+            Figure("The rotor from the side; heights are not to scale", partial(side_view, job), True)
+        )
+    return Section(
+        "Predicted unbalance", [*blocks, *(block for block in bending if isinstance(block, Figure))]
+    )
+
+
+def _bending_blocks(job: Job, assessment: Assessment) -> list[Block]:
+    if not assessment.modes:
+        return []
+    from rotorplan.reports.build.modal_unbalance import bending_blocks
+
+    return list(bending_blocks(job, with_run_up(job, assessment)))
+
+
+def model_warnings(job: Job) -> tuple[str, ...]:
+    """What a report must say of the shaft model that it rests on; nothing for a job with no shaft."""
+    if not job.shaft:
+        return ()
+    if not job.has_model:
+        return ("The bearings have no stiffness_n_per_m, so the shaft gives only its mass, and no modes.",)
+    from rotorplan.mechanics.shaft.agreement import doubts
+
+    return tuple(doubts(job))
+
+
+def _facts(job: Job, assessment: Assessment) -> Iterator[tuple[str, str]]:
+    stackup, static = assessment.stackup, assessment.static
+    if job.bearings or static.limit or len(job.rows) != 1 or job.components:
+        limit = f", limit {amount(static.limit)}" if static.limit else ""
+        yield "Static unbalance", _vector(stackup.static, stackup.unit) + limit
+    if stackup.couple and not stackup.in_grams:
+        yield "Couple", f"{_vector(stackup.couple, 'g·mm²')}, about z = {stackup.couple_z_mm:.5g} mm"
+    if (reached := assessment.grade_reached) is not None and not assessment.has_unjudged_couple:
+        meets = f", which meets G{grade:g}" if (grade := grade_class(reached)) else ""
+        yield "Grade reached", f"G{amount(reached)} with the uncertainty{meets}"
+
+
+def _vector(predicted: Prediction, unit: str) -> str:
+    spread = f" ± {amount(predicted.uncertainty)}" if predicted.uncertainty else ""
+    return f"{amount(abs(predicted.vector))}{spread} {unit} at {round(angle_deg(predicted.vector)) % 360}°"
+
+
+def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> list[Section]:
+    """What each source and each error contributes, and the allowance."""
+    stackup = assessment.stackup
+    at = stackup.bearings or {"static": stackup.static}
+    pairs = [
+        h
+        for name in at
+        for h in (Heading(f"{name} {stackup.unit}", "number"), Heading("Angle °", "angle", 0))
+    ]
+
+    def cells(vectors: Iterator[complex]) -> list[Value]:
+        return [cell for value in vectors for cell in (abs(value), _angle(value))]
+
+    kinds = [_by_kind(predicted) for predicted in at.values()]
+    totals = [[kind, *cells(sums[kind] for sums in kinds)] for kind in kinds[0]]
+    totals.append(["all together", *cells(predicted.vector for predicted in at.values())])
+    each = [
+        [f"{source.name}: {source.kind}", *cells(source.vector_gmm * p.shares[k][1] for p in at.values())]
+        for k, source in enumerate(stackup.sources)
+        if source.vector_gmm
+    ]
+    blocks: list[Block] = [Table([Heading("Source"), *pairs], totals)]
+    errors: list[list[Value]] = [
+        [kind, *(p.uncertainty_from(kind) for p in at.values())] for kind in stackup.error_kinds
+    ]
+    if errors:
+        errors.append(["all together", *(predicted.uncertainty for predicted in at.values())])
+        blocks.append(
+            Table([Heading("Error"), *(Heading(f"{n} ± {stackup.unit}", "number") for n in at)], errors)
+        )
+    if len(each) > len(totals) - 1:
+        blocks.append(Table([Heading("Source"), *pairs], each, "One by one", terminal=False))
+    sections = [Section("Where it comes from", blocks, SHEET, terminal)]
+    if assessment.allowances:
+        sections.append(allowance_section(job, assessment.allowances, SHEET, terminal=False))
+    return sections
+
+
+def remedy_sections(corrections: Sequence[PredictedCorrection]) -> list[Section]:
+    if not corrections:
+        return []
+    if not any(correction.is_clear for correction in corrections):
+        advice = (
+            "No correction can be predicted through the uncertainty. Measure the rotor, or lessen the errors."
+        )
+        return [Section("Correction", [Text(advice)])]
+    advice = (
+        "Add this, or remove as much on the opposite side. It is predicted: measure before you cut metal."
+    )
+    return [Section("Correction", [correction_table(corrections), Text(advice, "note")])]

@@ -1,0 +1,1 @@
+"""The reports of runout, bolted stacks and clocking."""

@@ -1,0 +1,118 @@
+"""What a report says of traces, stacks and turned components, whichever command it comes from."""
+
+from dataclasses import replace
+from typing import Any
+
+from rotorplan.job.errors import listing
+from rotorplan.job.tables.runout import Stage
+from rotorplan.mechanics.runout import has_surfaces
+from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.planning.clocking import Turned, turned_components
+from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value
+from rotorplan.standards.verdict import Check, overall
+
+
+def with_runout(report: Report) -> Report:
+    """Add what the report's job has of these. A runout over its limit fails the verdict."""
+    job = report.job
+    sections: list[Section] = []
+    data: dict[str, Any] = {}
+    warnings: list[str] = []
+    checks: list[Check] = []
+    spares: set[str | None] = set()
+    if job.all(Stage):
+        from rotorplan.mechanics.stack.checks import fittings
+        from rotorplan.reports.geometry import stack
+
+        stages = list(fittings(job))
+        spares = {stage.part for stage in job.all(Stage)} - {one.part.stage.part for one in stages}
+        sections += stack.stack_sections(job, stages)
+        data["stages"] = [stack.stage_data(job, one) for one in stages]
+        warnings += stack.seating_warnings(stages)
+        if off := [one.part.stage.name for one in stages if one.spigot.is_off or one.face.is_off]:
+            report = replace(report, headline=f"Check the seating of {listing(off)}. {report.headline}")
+        checks += (stack.top_check(job, one) for one in stages[:-1])
+    if turned := list(turned_components(job)):
+        sections.append(_component_section(turned))
+        data["clocking"] = [_component_data(one) for one in turned]
+        if unsure := [one.component.name for one in turned if one.needs_seat]:
+            warnings.append(
+                f"The seat under {listing(unsure)} was not read, so all of the runout is taken to turn with the "
+                "component. Check the expected runout once it is fitted."
+            )
+    if has_surfaces(job):
+        from rotorplan.mechanics.traces.seating import Seating
+        from rotorplan.reports.geometry import traces
+
+        seating = Seating(job)
+        sections += traces.trace_sections(seating)
+        data["surfaces"] = [traces.surface_data(one) for one in seating.survey.surfaces]
+        warnings += traces.trace_warnings(seating)
+        for one in seating.survey.surfaces:
+            if one.reading.surface.on not in spares:
+                checks.append(traces.drawing_check(one))
+            elif one.is_over_limit:
+                warnings.append(f"{one.reading.name} is over its drawing limit. That part is not used.")
+    at = next(
+        (k for k, s in enumerate(report.sections) if s.sheet != "Summary" or s.new_page), len(report.sections)
+    )
+    report = replace(
+        report,
+        sections=[*report.sections[:at], *sections, *report.sections[at:]],
+        data={**report.data, **data},
+        warnings=(*report.warnings, *warnings),
+    )
+    return _judged(report, checks)
+
+
+def _judged(report: Report, checks: list[Check]) -> Report:
+    over = sorted((check for check in checks if check.verdict == "fail"), key=lambda c: -(c.utilisation or 0))
+    if not over:
+        is_first_limit = report.verdict is None and overall(checks) == "pass"
+        return replace(report, verdict="pass") if is_first_limit else report
+    worst, more = over[0], f", and {len(over) - 1} more over their limits" if over[1:] else ""
+    spread = f" ± {worst.uncertainty:.1f}" if worst.uncertainty else ""
+    lead = f"Runout of {worst.name} is {worst.actual:.1f}{spread} µm TIR against {worst.limit:g}{more}."
+    rest = report.headline.replace("within every limit", "unbalance is within its limits")
+    return replace(report, verdict="fail", headline=f"{lead} {rest}")
+
+
+def tir_cells(tir_um: complex | None) -> list[Value]:
+    """A TIR and its high spot."""
+    return (
+        [None, None] if tir_um is None else [abs(tir_um), angle_deg(tir_um) if abs(tir_um) >= 0.05 else None]
+    )
+
+
+def tir_headings(surface: str) -> list[Heading]:
+    return [Heading(f"{surface} TIR", "number", 1), Heading("High °", "angle", 0)]
+
+
+def _component_section(turned: list[Turned]) -> Section:
+    headings = [Heading("Component"), Heading("Position", "strong"), Heading("Mark at °", "angle", 1)]
+    headings += [*tir_headings("Radial"), *tir_headings("Face"), Heading("± µm", "number", 1)]
+    rows = [
+        [
+            one.component.name,
+            one.position,
+            one.component.clocking_deg,
+            *tir_cells(one.radial),
+            *tir_cells(one.face),
+            None if one.radial is None and one.face is None else one.window_um,
+        ]
+        for one in turned
+    ]
+    note = (
+        "Position 1 is at the rotor's zero mark. The runouts, in µm, are those to expect once it is fitted: what "
+        "was read on a component counts from its own mark and turns with it, unless it is marked as built."
+    )
+    if bores := [one.component.name for one in turned if one.radial_name == "bore"]:
+        note += f" The radial runout of {listing(bores)} is read in its bore."
+    return Section("Clocking of the components", [Table(headings, rows), Text(note, "note")])
+
+
+def _component_data(one: Turned) -> dict[str, Any]:
+    names = ("radial_tir_um", "radial_high_deg", "face_tir_um", "face_high_deg")
+    expected = dict(zip(names, [*tir_cells(one.radial), *tir_cells(one.face)], strict=True))
+    turn = {"name": one.component.name, "position": one.position, "clocking_deg": one.component.clocking_deg}
+    return turn | expected | {"window_um": one.window_um}

@@ -1,0 +1,1 @@
+"""The reports of tolerances, procedures, planes and studies."""

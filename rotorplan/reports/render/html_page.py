@@ -1,0 +1,29 @@
+"""A report as one HTML file that needs no network."""
+
+from importlib.resources import files
+from itertools import groupby
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from rotorplan.reports.document import Chips, Report
+from rotorplan.reports.provenance import closing_section, subject
+
+
+def as_html(report: Report) -> str:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    folder = files("rotorplan.reports.render")
+    sections = [
+        (section, [(kind, list(run)) for kind, run in groupby(blocks, lambda block: type(block).__name__)])
+        for section in (*report.sections, closing_section(report))
+        if (blocks := [block for block in section.blocks if not isinstance(block, Chips)])
+    ]
+    return environment.from_string((folder / "page.html").read_text("utf-8")).render(
+        report=report,
+        subject=subject(report),
+        sections=sections,
+        style=Markup((folder / "page.css").read_text("utf-8")),
+        svg=Markup,  # Figures escape their own text.
+    )

@@ -1,0 +1,1 @@
+"""Reports and input tables as a workbook."""

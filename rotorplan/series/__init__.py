@@ -1,0 +1,1 @@
+"""Learning from a series of rotors: mean influence coefficients, bias and control charts."""

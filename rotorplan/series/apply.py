@@ -1,0 +1,180 @@
+"""Putting the series to use on one rotor, and telling when that rotor does not belong to it."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rotorplan.balancing.balance import BalanceResult
+from rotorplan.balancing.coefficients.influence import RADIUS_95, alike, epochs, stated_noise
+from rotorplan.balancing.runs.model import Run, SpeedGroup, read_runs
+from rotorplan.job.errors import InputError, listing
+from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Offset
+from rotorplan.job.tables.balancing import Balancing, Coefficient
+from rotorplan.job.tables.series import SeriesRules
+from rotorplan.mechanics import vibration_units
+from rotorplan.records.store import Store
+from rotorplan.series.bias import NAME, biases, offered
+from rotorplan.series.mean_coefficients import Series, same_point
+from rotorplan.series.reading_noise import noise_of
+from rotorplan.series.storage import coefficient_entries, gather, setup_of
+
+UNLIKE_TIMES, UNLIKE_SHARE = 4.0, 0.2
+
+
+def series_of(store: Store, job: Job) -> list[Series]:
+    """Of the job's type and set-up, without the job's own rotor."""
+    setup, entries = setup_of(job), coefficient_entries(store, job.rotor.name)
+    return gather([e for e in entries if e.data["setup"] == setup and e.serial != job.rotor.serial])
+
+
+def good_enough(job: Job, sets: Sequence[Series]) -> list[Series]:
+    """Where two sets share a point, the newer one is taken."""
+    chosen: list[Series] = []
+    for series in sets:
+        is_new = not any(same_point(p, q) for other in chosen for p in other.points for q in series.points)
+        if is_new and not series.objection(job.one(SeriesRules)):
+            chosen.append(series)
+    return chosen
+
+
+def own_coefficients(serial: str, outcome: BalanceResult) -> Iterator[Series]:
+    """Only what this rotor's trial runs measured, or the series would feed on itself."""
+    for stage in outcome.stages:
+        found = stage.influence
+        is_sound = stage.stage.has_phase and not any(doubt.is_grave for doubt in stage.doubts)
+        if found and found.origin == "runs" and not found.is_by_sets and is_sound:
+            units = tuple(stage.stage.units[point.probe] for point in found.points)
+            tried = [run for run in stage.stage.made if run.has_trial]
+            trials = [[run.on_g.get(p, 0) - run.fitted_g.get(p, 0) for run in tried] for p in found.planes]
+            if tried:
+                values, noises = found.effect[None], (noise_of(stage.stage, found),)
+                yield Series((serial,), found.points, found.planes, units, values, np.array(trials), noises)
+
+
+def _shared(series: Series, stage: SpeedGroup) -> dict[int, tuple[int, float | None]]:
+    """For each point of the stage that the series has: its index there, and the factor between the units."""
+    pairs = ((k, series.index_of(point), point) for k, point in enumerate(stage.points))
+    return {
+        k: (own, vibration_units.conversion(series.units[own], stage.units[point.probe]))
+        for k, own, point in pairs
+        if own is not None
+    }
+
+
+def _misses(
+    job: Job, series: Series, stage: SpeedGroup, before: Run, run: Run
+) -> Iterator[tuple[float, float]]:
+    """The speeds at which the change between two runs is not the series', each with the share that it is off."""
+    change = {p: run.on_g.get(p, 0) - before.on_g.get(p, 0) for p in {*run.on_g, *before.on_g}}
+    if any(abs(mass) > 1e-9 and plane not in series.planes for plane, mass in change.items()):
+        return
+    weights = np.array([change.get(plane, 0) for plane in series.planes])
+    shared, error = _shared(series, stage), job.one(Balancing).reading_error_percent / 100
+    for speed in dict.fromkeys(point.speed_rpm for point in stage.points):
+        read = [
+            (point, shared[k][0], shared[k][1] or 0)
+            for k, point in enumerate(stage.points)
+            if point.speed_rpm == speed and k in shared and shared[k][1]
+            if point in run.readings and point in before.readings
+        ]
+        if not read:
+            continue
+        points, rows, factors = map(list, zip(*read, strict=True))
+        both = np.array([[one.readings[point] for point in points] for one in (before, run)])
+        expected = series.mean[rows] @ weights * factors
+        noise = np.maximum(stated_noise(job, stage, points), np.sqrt(series.noise[rows]) * factors)
+        spread = [series.misses(weights[:, None])[rows, 0] * factors, error * both, noise * 2**0.5]
+        usual = np.sqrt(sum(np.linalg.norm(part) ** 2 for part in spread))
+        miss, size = np.linalg.norm(both[1] - both[0] - expected), np.linalg.norm(expected)
+        if size and miss > max(UNLIKE_TIMES * usual, UNLIKE_SHARE * size):
+            yield speed or 0, float(miss / size)
+
+
+def unlike(job: Job, sets: Sequence[Series]) -> list[str]:
+    """A warning for each stage in which the weights did not do what they do on the other rotors."""
+    warnings = []
+    for stage in read_runs(job)[0]:
+        runs, eras = stage.made, epochs(stage.made)
+        found = [
+            (share, speed, run.name)
+            for k, run in enumerate(runs if stage.has_phase else ())
+            for before in [r for j, r in enumerate(runs[:k]) if not r.has_trial and eras[j] == eras[k]][-1:]
+            for series in (sets if not alike(before.on_g, run.on_g) else ())
+            for speed, share in _misses(job, series, stage, before, run)
+        ]
+        if found:
+            share, speed, name = max(found)
+            warnings.append(
+                f"This rotor answers unlike its series: in run {name!r} the effect of the weights is "
+                f"{100 * share:.0f} % off{f' at {speed:g} rpm' if speed else ''}. Check the weights, the set-up and "
+                "the rotor for anything loose, and rely on its own trial runs."
+            )
+    return warnings
+
+
+def within_noise(job: Job, outcome: BalanceResult, sets: Sequence[Series]) -> list[str]:
+    """A warning if a noise that the verdict does not know of could hide a fail."""
+    last = outcome.stages[-1]
+    noises = {
+        last.stage.points[k]: RADIUS_95 * series.noise[own] ** 0.5 * (factor or 0)
+        for series in reversed(sets)
+        for k, (own, factor) in _shared(series, last.stage).items()
+    }
+    close = [
+        str(modal.point)
+        for modal in last.judgement.modal
+        if (size := abs(last.judgement.readings[modal.point])) and modal.check.verdict == "pass"
+        if modal.check.actual * (1 + noises.get(modal.point, 0) / size) > (modal.check.limit or np.inf)
+    ]
+    warning = (
+        f"The margin at {listing(close)} is less than the noise that earlier rotors showed, which the verdict "
+        "does not count. Average the readings for longer, and state rotor.noise_um in the spec."
+    )
+    return [warning] if close and not job.rotor.noise_um else []
+
+
+def with_series(job: Job, db: str | os.PathLike[str]) -> Job:
+    """The job with its series' coefficients, if they are good enough and it has none, and notes and warnings."""
+    if not job.rotor.name:
+        raise InputError(job.missing("name", "a series"))
+    with Store(db) as store:
+        sets, has_any = series_of(store, job), coefficient_entries(store, job.rotor.name)
+        offers = offered(job, biases(store, job.rotor.name, setup_of(job)))
+    good, stages = good_enough(job, sets), read_runs(job)[0]
+    notes = [
+        f"The series of {series.summary} is not used: {objection}."
+        for series in sets
+        if (objection := series.objection(job.one(SeriesRules)))
+    ]
+    if not sets:
+        other = " with these planes, probes, bearings and conventions" if has_any else ""
+        notes.append(f"{db} has no coefficients of other rotors of type {job.rotor.name!r}{other}.")
+    used: list[Coefficient] = []
+    for series in good:
+        if any(factor is None for stage in stages for _, factor in _shared(series, stage).values()):
+            notes.append(f"The series of {series.summary} is not used: its unit is not that of the readings.")
+        elif job.all(Coefficient):
+            notes.append(f"The job's own coefficients are used, and not the series of {series.summary}.")
+        else:
+            left_out = f", leaving out {listing(series.outliers)}" if series.outliers else ""
+            notes.append(
+                f"The coefficients are the mean of {series.summary}{left_out}. "
+                f"That saves the trial runs for {listing(series.planes)}."
+            )
+            used += series.coefficients(job)
+    if offers and not any(offset.name.startswith(NAME) for offset in job.all(Offset)):
+        notes.append(
+            f"Earlier rotors differ from their stack-up by {described(offers)}. To sort with that, add the workbook "
+            "that `rotorplan records --type` writes."
+        )
+    job = job.having(Coefficient, used) if used else job
+    return replace(job, notes=(*job.notes, *notes), warnings=(*job.warnings, *unlike(job, good)))
+
+
+def described(offers: Sequence[Offset]) -> str:
+    return " and ".join(
+        f"{o.unbalance_gmm:.3g} g.mm @ {o.angle_deg:.0f}{o.name.removeprefix(NAME)}" for o in offers
+    )

@@ -1,0 +1,112 @@
+"""What the true unbalance of many simulated rotors comes to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.permissible_unbalance import allowances_if_stated
+from rotorplan.mechanics import body
+from rotorplan.mechanics.vectors import lever
+from rotorplan.sorting.problem import Complexes, Floats
+
+CHUNK = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedUnbalance:
+    """Arrays by rotor."""
+
+    used: Floats
+    """By limit: the share of it that is used."""
+    rows_gmm: Floats
+    peak_um: Floats | None
+    """The largest vibration at any probe up to the service speed."""
+    at_criticals_um: Floats | None
+    """By bending mode and probe."""
+
+    @property
+    def within(self) -> float:
+        return float((self.used.max(axis=1) <= 1).mean())
+
+
+class Judge:
+    """Unbalance comes by rotor and place: the rows, the components, then any correction planes."""
+
+    def __init__(self, design: Job, planes: Sequence[Plane]) -> None:
+        self.design, self.planes = design, planes
+        tables = (design.rows, design.components, planes)
+        self.z_mm = np.array([place.z_mm or 0 for table in tables for place in table])
+        self.shares = dict(self._limits())
+        """For each limit, the share of it that 1 g·mm at each place uses."""
+        if not self.shares:
+            raise InputError("A study needs a limit: a grade with mass and speed, or rows.max_unbalance_gmm.")
+        self.sweep: Complexes | None = None
+        self.at_criticals: Complexes | None = None
+        self.criticals_rpm: list[float] = []
+        self.probes: list[str] = []
+        if design.has_model and design.rotor.speed_rpm:
+            self._add_shaft(design.rotor.speed_rpm)
+
+    def _limits(self) -> list[tuple[str, Floats]]:
+        design, allowed = self.design, allowances_if_stated(self.design)
+        found = [
+            (
+                f"bearing {own.name}",
+                np.array([lever(z, own.z_mm, other.z_mm) for z in self.z_mm]) / allowed.bearings[own.name],
+            )
+            for own, other in body.bearing_pairs(design)
+            if allowed
+        ]
+        if allowed and not found:
+            found.append(("static unbalance", np.ones(len(self.z_mm)) / allowed.total_gmm))
+        limited = ((r, row.name, row.max_unbalance_gmm) for r, row in enumerate(design.rows))
+        return found + [
+            (f"row {name}", np.eye(len(self.z_mm))[r] / limit) for r, name, limit in limited if limit
+        ]
+
+    def _add_shaft(self, service_rpm: float) -> None:
+        from rotorplan.mechanics.shaft.model import shaft_model
+        from rotorplan.mechanics.shaft.run_up import probes_of
+        from rotorplan.mechanics.shaft.sweep import sweep_speeds
+
+        model, probes = shaft_model(self.design), probes_of(self.design)
+        if model.is_damped:
+            speeds = [mode.speed_rpm for mode in model.bending_modes]
+            self.criticals_rpm = speeds[: 1 + sum(speed <= service_rpm for speed in speeds)]
+            self.probes = [probe.name for probe in probes]
+            self.sweep = model.effect(sweep_speeds(model, service_rpm), self.z_mm, probes).reshape(
+                -1, len(self.z_mm)
+            )
+            self.at_criticals = model.effect(self.criticals_rpm, self.z_mm, probes)
+
+    def used(self, unbalance: Complexes) -> Complexes:
+        """By rotor and limit, as a vector."""
+        return np.asarray(unbalance @ np.array(list(self.shares.values())).T[: unbalance.shape[1]])
+
+    def corrected(self, unbalance: Complexes, errors_gmm: Complexes) -> Complexes:
+        """With the rigid correction that a low-speed machine would find, and its errors."""
+        z_mm, at = self.z_mm[: unbalance.shape[1]], [plane.z_mm or 0 for plane in self.planes]
+        rule = (
+            [[lever(z, *pair) for pair in (at, at[::-1])] for z in z_mm]
+            if len(at) == 2
+            else np.ones((len(z_mm), 1))
+        )
+        return np.hstack([unbalance, errors_gmm[: len(unbalance)] - unbalance @ np.array(rule)])
+
+    def outcome(self, unbalance: Complexes) -> SimulatedUnbalance:
+        used, rows, places = (
+            np.abs(self.used(unbalance)),
+            np.abs(unbalance[:, : len(self.design.rows)]),
+            unbalance.shape[1],
+        )
+        if self.sweep is None or self.at_criticals is None:
+            return SimulatedUnbalance(used, rows, None, None)
+        chunks = np.split(unbalance, range(CHUNK, len(unbalance), CHUNK))
+        peaks = np.concatenate([np.abs(chunk @ self.sweep[:, :places].T).max(axis=1) for chunk in chunks])
+        return SimulatedUnbalance(
+            used, rows, peaks, np.abs(np.einsum("mpz,nz->nmp", self.at_criticals[..., :places], unbalance))
+        )

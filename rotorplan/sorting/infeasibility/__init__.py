@@ -1,0 +1,1 @@
+"""Why no arrangement can meet the rules."""

@@ -1,0 +1,1 @@
+"""Repairing a built rotor with few moves."""

@@ -1,0 +1,1 @@
+"""From a correction to weights in holes, or to holes to drill."""

@@ -1,0 +1,1 @@
+"""The sequences of steps that commands share."""

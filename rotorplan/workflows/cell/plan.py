@@ -1,0 +1,164 @@
+"""Sorting a rotor from the stock, and storing the whole plan, so that nothing later depends on sorting alike."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rotorplan.clocking import clocked
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Offset, Part, Runout
+from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
+from rotorplan.job.tables.procedure_sheet import FittedPart
+from rotorplan.job.tables.rotor import Component, Rotor
+from rotorplan.job.tables.runout import Stage
+from rotorplan.limits.assessment import Assessment, assess
+from rotorplan.limits.permissible_unbalance import allowances_if_stated
+from rotorplan.mechanics.stackup import stack_up
+from rotorplan.planning.procedure import plan_procedure
+from rotorplan.planning.procedure_sheet import with_statements
+from rotorplan.planning.run_sheets import with_run_sheets
+from rotorplan.planning.series_trials import with_series_trials
+from rotorplan.planning.steps import Procedure, Step
+from rotorplan.records.check_weight import check_readings, repeatability_g
+from rotorplan.records.part_selection import available, check_homes, parts_to_sort
+from rotorplan.records.parts import PartsTakenError, Stocked
+from rotorplan.records.rotor_history import RotorHistory, record
+from rotorplan.records.store import Store
+from rotorplan.records.tables import as_document, as_job
+from rotorplan.series.bias import as_pairs, predicted_gmm
+from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.version import __version__
+
+ATTEMPTS = 5
+_RUNS = {"low-speed": "trial", "recheck": "trial", "high-speed": "trial", "flexibility-test": "flexibility"}
+Review = Callable[[Job], tuple[str, Sequence[str]]]
+"""Says which runout is over its drawing limit, if any, and gives the warnings on the traces."""
+
+
+@dataclass(frozen=True)
+class Sorted:
+    job: Job
+    assessment: Assessment
+    warnings: tuple[str, ...] = ()
+
+
+def measured_spec(build: RotorHistory) -> Job:
+    """The spec with the runouts that were entered."""
+    spec = as_job(build.spec.data["tables"])
+    seats = {row.name for row in spec.rows} | {component.name for component in spec.components}
+    entered = [Runout(**e.data) for e in build.all("runout") if "tir_um" in e.data and e.data["on"] in seats]
+    return spec.having(Runout, {runout.on: runout for runout in (*entered, *spec.runouts)}.values())
+
+
+def _with_scale(store: Store, job: Job, stock: Mapping[str, Stocked]) -> Job:
+    """The worst of the stated repeatability and those that the lots' check weights show."""
+    lots = {stocked.weighing.lot or "" for stocked in stock.values()}
+    sigmas = [job.rotor.scale_sigma_g, *(repeatability_g(check_readings(store, lot)) for lot in lots)]
+    return job.having(Rotor, [replace(job.rotor, scale_sigma_g=max(filter(None, sigmas), default=sigmas[0]))])
+
+
+def _sort(build: RotorHistory, job: Job, stock: Mapping[str, Stocked], settings: Settings) -> Sorted:
+    if not job.rows:
+        return Sorted(job, assess(job, stack_up(job, {})))
+    first, every = (parts_to_sort(build, job, stock, every) for every in (False, True))
+    try:
+        arranged = arrange(job.having(Part, first), settings)
+    except InputError:  # The rules may need a part from further on in the lot.
+        if len(first) == len(every):
+            raise
+        arranged = arrange(job.having(Part, every), settings)
+    check_homes(arranged.job)
+    return Sorted(arranged.job, arranged.assessment, arranged.warnings)
+
+
+def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
+    """The steps with their planned trial or test runs. The high-speed ones become one."""
+    sheets = with_run_sheets(job, procedure)
+    speeds = {reading.run: reading.speed_rpm for reading in sheets.all(Reading)}
+    by_key: dict[str, list[Step]] = {}
+    for step in (step for step in procedure.steps if step.kind != "report"):
+        by_key.setdefault(step.title if step.kind == "clocking" else step.kind, []).append(step)
+    for key, own in by_key.items():
+        kind = own[0].kind
+        at = sorted({float(speed) for step in own for speed in step.speeds_rpm})
+        runs = [
+            {"run": entry.run, "kind": entry.kind}
+            | {"weights": [weight.values() for weight in sheets.all(Weight) if weight.run == entry.run]}
+            for entry in sheets.all(RunEntry)
+            if kind in _RUNS and (entry.kind or "").startswith(_RUNS[kind]) and speeds[entry.run] in at
+        ]
+        limits = [limit for step in own for limit in step.limits]
+        yield {
+            "key": key,
+            "kind": kind,
+            "title": "Balance at high speed" if kind == "high-speed" else own[0].title,
+            "instruction": own[0].instruction,
+            "speeds_rpm": at,
+            "planes": list(dict.fromkeys(plane for step in own for plane in step.planes)),
+            "runs": runs,
+            "is_measured": bool(runs) or (_RUNS.get(kind) == "trial" and bool(own[0].planes or job.bearings)),
+            "vibration_um": min((x.value for x in limits if x.what == "vibration"), default=None),
+            "stops_um": sorted(
+                {(x.at, x.speed_rpm, x.stop_above) for step in own for x in step.expected if x.stop_above}
+            ),
+            "limits_gmm": {x.at: x.value for x in limits if x.what == "unbalance"},
+            "expected": as_pairs({x.at: x.expected_gmm for x in limits if x.expected_gmm is not None}),
+        }
+
+
+def _plan(
+    spec: Job, result: Sorted, stock: Mapping[str, Stocked], seed: int
+) -> tuple[dict[str, Any], list[str]]:
+    job, steps, warnings = result.job, [], list(result.warnings)
+    if job.rotor.speed_rpm and allowances_if_stated(job):
+        procedure = with_series_trials(job, result.assessment, plan_procedure(job, result.assessment))
+        job, steps = with_statements(job, procedure), list(_steps(job, procedure))
+        warnings += procedure.warnings
+    changed = [name for name in job.tables if job.tables[name] != spec.tables.get(name)]
+    layout = result.assessment.stackup.layout
+    seats = [
+        [row, slot, part.id, stock[part.id].weighing.id]
+        for row, placed in layout.items()
+        for slot, part in enumerate(placed, 1)
+    ]
+    return {
+        "version": __version__,
+        "seed": seed,
+        "seats": seats,
+        "tables": as_document(
+            job, (name for name in changed if name not in (Part.table.name, FittedPart.table.name))
+        ),
+        "steps": steps,
+        "verdict": result.assessment.verdict,
+        "predicted": as_pairs(predicted_gmm(result.assessment.stackup)),
+    }, warnings
+
+
+def _clocked(build: RotorHistory, spec: Job, seed: int) -> Job:
+    """A second sort keeps the angles of the first, as those components may be on already."""
+    if not (earlier := build.last("plan")):
+        return clocked(spec, seed)
+    job = as_job(build.spec.data["tables"], earlier.data["tables"])
+    return spec.having(Component, job.components).having(Stage, job.all(Stage))
+
+
+def make_plan(
+    store: Store, build: RotorHistory, offsets: Sequence[Offset], settings: Settings, review: Review
+) -> Sorted:
+    """The file is not locked during the sort, so it is made again if another rotor took a part meanwhile."""
+    spec = measured_spec(build)
+    turned = _clocked(build, spec, settings.seed)
+    fault, remarks = review(turned)
+    attempts_left = ATTEMPTS
+    while True:
+        stock = available(store, build, spec)
+        job = _with_scale(store, turned, stock).having(Offset, [*spec.all(Offset), *offsets])
+        result = _sort(build, job, stock, settings)
+        data, warnings = _plan(spec, result, stock, settings.seed)
+        try:
+            record(store, build, "plan", {**data, "fault": fault})
+            return replace(result, warnings=(*filter(None, [fault]), *remarks, *warnings))
+        except PartsTakenError:
+            if not (attempts_left := attempts_left - 1):
+                raise

@@ -1,0 +1,57 @@
+"""A part that broke or went into the wrong slot. Either one ends the plan, and the rest is sorted again."""
+
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.mechanics.rings import slot_types
+from rotorplan.records.part_tolerance import takes
+from rotorplan.records.parts import Stocked, find_part
+from rotorplan.records.rotor_history import JOINED, RotorHistory, Seat, changing
+from rotorplan.records.store import Store
+
+
+def _at_hand(store: Store, build: RotorHistory, name: str) -> Stocked:
+    known = find_part(store, name)
+    if known is None:
+        raise InputError(f"No part {name!r} has been weighed. Give its id after the word.")
+    if known.scrap or known.serial not in (None, build.serial):
+        raise InputError(
+            f"{name} is {known.whereabouts}. Check the id, and take it out if it is in this rotor."
+        )
+    return known
+
+
+def scrap(store: Store, build: RotorHistory, name: str) -> None:
+    with changing(store, build):
+        _at_hand(store, build, name)
+        store.add("scrap", serial=build.serial, part=name)
+
+
+def misplace(store: Store, build: RotorHistory, spec: Job, name: str, seat: Seat) -> None:
+    """Record where a part really sits. If it was fitted and the slot is taken, the two have changed places."""
+    moves = {name: seat}
+    if other := build.fitted.get(seat):
+        if other == name or name not in build.fits:
+            raise InputError(
+                f"{seat} has {other} in the records. Check the slot, or say first where {other} is."
+            )
+        moves[other] = next(own for own, holder in build.fitted.items() if holder == name)
+    with changing(store, build):
+        for k, (moved, to) in enumerate(moves.items()):
+            known = _at_hand(store, build, moved)
+            _check_seat(spec, known, to)
+            data = {**to._asdict(), "weighing": known.weighing.id} | ({JOINED: True} if k else {})
+            store.add("fit", data, serial=build.serial, part=moved)
+
+
+def _check_seat(spec: Job, known: Stocked, seat: Seat) -> None:
+    part, row = known.part, next(row for row in spec.rows if row.name == seat.row)
+    wanted = slot_types(row, [part])[seat.slot - 1]
+    reasons = {
+        f"that slot needs type {str(wanted).upper()}": wanted not in (None, (part.type or "").casefold()),
+        "it does not belong in that row": part.row not in (None, row.name) or not takes(row, part.mass_g),
+        "that is not one of its allowed slots": seat.slot not in (part.slots_allowed or [seat.slot]),
+    }
+    if why := next((reason for reason, holds in reasons.items() if holds), None):
+        raise InputError(
+            f"{part.id} cannot stay in {seat}: {why}. Take it out; if that spoils it, type: broken {part.id}"
+        )

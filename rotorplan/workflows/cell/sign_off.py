@@ -1,0 +1,123 @@
+"""A rotor judged from its entries, and the signature that closes it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rotorplan.balancing.balance import BalanceResult, balance_job
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.job.tables.rotor import Bearing
+from rotorplan.records.rotor_history import RotorHistory, changing
+from rotorplan.records.store import Store
+from rotorplan.series.apply import good_enough, own_coefficients, series_of, unlike, within_noise
+from rotorplan.series.bias import as_pairs
+from rotorplan.series.storage import add_coefficients, setup_of
+from rotorplan.standards.verdict import Check, Verdict
+from rotorplan.workflows.cell.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
+
+
+@dataclass(frozen=True)
+class JudgedRotor:
+    job: Job
+    outcome: BalanceResult | None
+    verdict: Verdict
+    trouble: str = ""
+    """Why the runs give no outcome."""
+
+
+def checks_of(job: Job, outcome: BalanceResult) -> list[Check]:
+    """Those of the rotor as it stands."""
+    return [*outcome.stages[-1].judgement.checks, *(residual.check(job) for residual in outcome.rigid_now)]
+
+
+def worst(checks: Iterable[Check]) -> Check | None:
+    return max((check for check in checks if check.limit), key=lambda c: c.utilisation or 0, default=None)
+
+
+def steps_done(build: RotorHistory) -> set[str]:
+    """What comes after the fitting must be done again when a part has been changed."""
+    return {e.data["step"] for e in build.entries if e.kind == "done" and e.data.get("before_fitting")} | {
+        e.data["step"] for e in build.since_fitting if e.kind == "done"
+    }
+
+
+def judged(build: RotorHistory) -> JudgedRotor:
+    """Nothing passes while a step is open. With nothing to measure, the verdict is that of the stack-up."""
+    runs, outcome, trouble = made_runs(build), None, ""
+    job = with_runs(planned_job(build), runs)
+    if any(run.readings for run in runs):
+        try:
+            outcome = balance_job(job)
+        except InputError as error:
+            trouble = str(error)
+    plan, verdict = build.plan, outcome.verdict if outcome else "unknown"
+    if plan and not any(step["is_measured"] for step in plan.data["steps"]):
+        verdict = plan.data["verdict"]
+    steps = {step["key"] for step in plan.data["steps"]} if plan else set()
+    is_complete = (
+        plan and len(build.fitted) == len(build.planned) and steps - {"assembly"} <= steps_done(build)
+    )
+    if verdict == "pass" and not is_complete:
+        verdict = "unknown"
+    has_failed = build.last("stop") or (plan and plan.data["fault"])
+    return JudgedRotor(job, outcome, "fail" if has_failed else verdict, trouble)
+
+
+def _first_run_gmm(build: RotorHistory, job: Job) -> dict[str, complex]:
+    """The unbalance before any correction, at the bearings, or else in the only row."""
+    runs = made_runs(build)
+    first = runs[: next((k for k, run in enumerate(runs) if k and run.kind != "trial"), len(runs))]
+    try:
+        stages = balance_job(with_runs(job, first)).stages if first else ()
+    except InputError:
+        return {}
+    found = [residual for stage in stages[:1] for residual in stage.judgement.rigid if residual.has_angle]
+    if job.bearings or len(job.rows) != 1 or not found:
+        return {r.at.name: r.vector_gmm for r in found if isinstance(r.at, Bearing)}
+    return {job.rows[0].name: sum((residual.vector_gmm for residual in found), 0j)}
+
+
+def corrected_steps(runs: Sequence[MadeRun]) -> list[str]:
+    """The step of each correction."""
+    on = [{(w.plane, w.angle_deg, w.mass_g) for w in fitted_weights([run])} for run in runs]
+    return [run.step for run, before, after in zip(runs[1:], on, on[1:], strict=False) if before != after]
+
+
+def summary(build: RotorHistory, result: JudgedRotor) -> dict[str, Any]:
+    runs, plan = made_runs(build), build.last("plan")
+    corrected = corrected_steps(runs)
+    closest = worst(checks_of(result.job, result.outcome)) if result.outcome else None
+    return {
+        "verdict": result.verdict,
+        "runs": len(runs),
+        "trial_runs": sum(run.kind == "trial" for run in runs),
+        "corrections": len(corrected),
+        "first_pass": result.verdict == "pass" and len(set(corrected)) == len(corrected),
+        "utilisation": closest.utilisation if closest else None,
+        "setup": setup_of(result.job),
+        "predicted": plan.data["predicted"] if plan else {},
+        "measured": as_pairs(_first_run_gmm(build, result.job)),
+    }
+
+
+def series_warnings(store: Store, job: Job, outcome: BalanceResult | None) -> list[str]:
+    sets = series_of(store, job)
+    is_met = outcome and outcome.stages and outcome.stages[-1].judgement.verdict == "pass"
+    return unlike(job, good_enough(job, sets)) + (
+        within_noise(job, outcome, sets) if outcome and is_met else []
+    )
+
+
+def sign(store: Store, build: RotorHistory, result: JudgedRotor, name: str) -> None:
+    """The rotor joins its series only now, and leaves it again if the signature is taken back."""
+    job = result.job
+    data = {
+        "name": name,
+        **summary(build, result),
+        "warnings": series_warnings(store, job, result.outcome),
+    }
+    with changing(store, build):
+        store.add("signature", data, serial=build.serial, rotor_type=job.rotor.name)
+        for own in own_coefficients(build.serial, result.outcome) if result.outcome else ():
+            add_coefficients(store, job, build.serial, own)

@@ -1,0 +1,56 @@
+"""Taking in what was done outside the cell: a lot of weighings, or a rotor's balancing runs."""
+
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Part
+from rotorplan.records.part_tolerance import PartTolerance
+from rotorplan.records.parts import import_lot
+from rotorplan.records.rotor_history import find_build
+from rotorplan.records.store import Store
+from rotorplan.records.tables import as_document
+
+
+def import_weighings(store: Store, job: Job, lot: str) -> list[str]:
+    """Returns what there is to say."""
+    parts, drawing = job.all(Part), PartTolerance.of(job)
+    if not parts:
+        raise InputError("The files have no weighings. Check them; `rotorplan new weighings` writes a blank.")
+    if "id" not in parts[0].places:
+        raise InputError(
+            parts[0].problem("", 'the parts have no ids to scan. Add them, or use --column id="HEADER".')
+        )
+    new = import_lot(store, lot, parts)
+    outside = [
+        f"Warning: {why} The cell will not use it." for part in parts if (why := drawing.objection(part))
+    ]
+    return [*outside, f"Stored {new} parts in lot {lot}; {len(parts) - new} were there already."]
+
+
+def import_runs(store: Store, job: Job, serial: str) -> list[str]:
+    """Keep the coefficients that the job's trial runs measured. A second import replaces the first."""
+    from rotorplan.balancing.balance import balance_job
+    from rotorplan.series.apply import own_coefficients
+    from rotorplan.series.storage import add_coefficients
+    from rotorplan.workflows.cell.start import check_identity
+
+    check_identity(job, serial)
+    sets = list(own_coefficients(serial, balance_job(job)))
+    if not sets:
+        raise InputError(
+            "These runs measure no coefficients. That takes readings with phases and a trial run for each plane, "
+            "as `rotorplan plan --db` plans them, and no grave doubt from `rotorplan balance`."
+        )
+    with store.transaction():
+        earlier = find_build(store, serial)
+        if earlier and (earlier.start.kind, earlier.start.rotor_type) != ("import", job.rotor.name):
+            raise InputError(
+                f"Rotor {serial} is in the records already, as a {earlier.start.rotor_type}. Check it."
+            )
+        for entry in earlier.entries if earlier else ():
+            store.undo(entry)
+        store.add(
+            "import", {"tables": as_document(job, job.tables)}, serial=serial, rotor_type=job.rotor.name
+        )
+        for own in sets:
+            add_coefficients(store, job, serial, own)
+    return [f"Stored the coefficients of {serial} in the series of {job.rotor.name}."]
