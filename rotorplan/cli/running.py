@@ -61,18 +61,25 @@ def reporting_errors(as_json: bool = False, warnings: Sequence[str] = ()) -> Ite
     try:
         yield
     except InputError as error:
+        from rotorplan.cli.remedies import as_option
         from rotorplan.reports.render.json_result import FORMAT_VERSION
         from rotorplan.reports.render.terminal import say
 
         for warning in error.warnings or warnings:
             say(warning, "Warning: ")
         for problem in error.problems[:MOST_PROBLEMS]:
-            say(str(problem), "Error: ")
+            say(problem.described(as_option), "Error: ")
         if len(error.problems) > MOST_PROBLEMS:
             say(f"There are {len(error.problems) - MOST_PROBLEMS} more problems; --json lists them all.")
         if as_json:
             errors = [
-                {"file": p.place.file, "sheet": p.place.sheet, "cell": p.place.cell, "message": p.message}
+                {
+                    "file": p.place.file,
+                    "sheet": p.place.sheet,
+                    "cell": p.place.cell,
+                    "message": p.with_remedies(as_option),
+                    "code": p.code,
+                }
                 for p in error.problems
             ]
             print(json.dumps({"format_version": FORMAT_VERSION, "errors": errors}))

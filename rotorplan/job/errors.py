@@ -1,6 +1,6 @@
 """Where a value came from, and what is wrong with it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -22,14 +22,56 @@ NOWHERE = Place()
 
 
 @dataclass(frozen=True, slots=True)
+class Remedy:
+    """An option that solves a problem. Each interface spells the option in its own way.
+
+    `keyword` is the option's name in the Python API. For a keyword that takes a mapping, `key` is the entry.
+    `purpose` completes the sentence "To ..., use ...".
+    """
+
+    purpose: str
+    keyword: str
+    value: str | bool = True
+    key: str = ""
+
+    def in_python(self) -> str:
+        if self.key:
+            return f"{self.keyword}={{{self.key!r}: {self.value!r}}}"
+        is_placeholder = isinstance(self.value, str) and self.value.isupper()
+        return f"{self.keyword}={self.value if is_placeholder else repr(self.value)}"
+
+
+def setting(purpose: str, path: str, value: str = "VALUE") -> Remedy:
+    """The remedy that supplies one value of a table, such as `rotor.mass_kg`."""
+    return Remedy(purpose, "overrides", value, path)
+
+
+@dataclass(frozen=True, slots=True)
 class InputProblem:
-    """One thing wrong with the input: what was found, what was expected and what to do."""
+    """One thing wrong with the input: what was found, what was expected and what to do.
+
+    The message is for people and names no option. Code decides by `code`, and `subject` says what the problem
+    is about, such as the column that is missing.
+    """
 
     message: str
     place: Place = NOWHERE
+    code: str = "bad-input"
+    subject: str = ""
+    remedies: tuple[Remedy, ...] = ()
+
+    def with_remedies(self, spell: Callable[[Remedy], str] = Remedy.in_python) -> str:
+        """The message, followed by one sentence for each remedy."""
+        sentences = [f"To {remedy.purpose}, use {spell(remedy)}." for remedy in self.remedies]
+        return " ".join([self.message, *sentences])
+
+    def described(self, spell: Callable[[Remedy], str] = Remedy.in_python) -> str:
+        """The place, the message and the remedies."""
+        text = self.with_remedies(spell)
+        return f"{self.place}: {text}" if str(self.place) else text
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if str(self.place) else self.message
+        return self.described()
 
 
 class InputError(ValueError):

@@ -238,7 +238,7 @@ def test_resuming_never_sorts_again_and_keeps_its_spec(folder, monkeypatch):
 
 
 def test_two_rotors_that_sort_at_once_get_different_parts(folder, monkeypatch):
-    arrange = plan.arrange
+    arrange = cell_plan.arrange
 
     def overtaken(*arguments):
         monkeypatch.setattr(cell_plan, "arrange", arrange)
