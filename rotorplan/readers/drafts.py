@@ -71,6 +71,14 @@ class Grid:
     """Texts that count as if they stood above the header."""
     strays: tuple[str, ...] = ()
     """Cells beyond the limits, which are not among the rows."""
+    struck: frozenset[tuple[int, int]] = frozenset()
+    """Row and column, from 0, of each filled cell that is struck through."""
+    red: frozenset[tuple[int, int]] = frozenset()
+    """The filled cells whose background or text is red or pink."""
+    formulas: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """The formulas that sum up other cells, such as `=AVERAGE(B2:B25)`."""
+    comments: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """The notes that are attached to cells."""
 
     def at(self, row: int, column: int) -> Any:
         cells = self.rows[row] if 0 <= row < len(self.rows) else ()
