@@ -6,12 +6,16 @@ from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.readers.drafts import Formatted, Span, Unsaved
+from rotorplan.readers.files.cell_marks import Run, Style, read_runs
+from rotorplan.readers.files.number_formats import as_shown, time_of, unit_beside, with_unit
+from rotorplan.readers.files.ods_styles import Styles
 from rotorplan.readers.files.sheet_cells import BookError, SheetCells, add_sheet
 from rotorplan.readers.files.zip_xml import Attributes, Package
 
 CONTENT = "content.xml"
 _CELLS = ("table-cell", "covered-table-cell")
 _ASIDES = ("annotation", "frame", "custom-shape", "shapes", "dde-links")
+_DURATION = re.compile(r"(-?)P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9.]+)S)?")
 
 
 def read_ods(package: Package) -> list[SheetCells]:
@@ -22,6 +26,8 @@ def read_ods(package: Package) -> list[SheetCells]:
     if "meta-inf/manifest.xml" in package.parts:
         package.walk("meta-inf/manifest.xml", check)
     reader = _Tables(package)
+    if "styles.xml" in package.parts:
+        package.walk("styles.xml", reader.start, reader.end)
     package.walk(CONTENT, reader.start, reader.end)
     return reader.sheets
 
@@ -32,72 +38,123 @@ class _Tables:
     def __init__(self, package: Package) -> None:
         self.package = package
         self.sheets: list[SheetCells] = []
-        self._hidden_styles: set[str] = set()
-        self._style = ""
+        self._styles = Styles()
         self._r = self._c = self._columns = self._asides = 0
         self._height = 1
+        self._row_style = ""
+        self._column_styles: list[str] = []
         self._cell: Attributes = {}
-        self._words: list[str] = []
+        self._runs: list[Run] = []
+        self._fonts = [Run("")]
+        self._comment: list[str] | None = None
+        self._is_in_body = self._has_paragraph = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
+        if not self._is_in_body:
+            self.package.text.clear()
+            self._styles.start(tag, attributes)
+            self._is_in_body = tag == "body"
+            return
         self._gather()
         self._asides += tag in _ASIDES
         if self._asides:
-            return
+            if tag == "annotation":
+                self._comment = []
+            elif self._comment is not None and tag in ("p", "s", "tab", "line-break"):
+                self._comment.append(" ")
+        elif tag in _CELLS:
+            self._cell, self._runs, self._has_paragraph = attributes, [], False
+        elif tag == "p" and not self._has_paragraph:
+            self._has_paragraph = True
+        elif tag in ("p", "s", "tab", "line-break"):
+            self._runs.append(Run(" " * min(int(attributes.get("text:c", 1)), 100)))
+        elif tag == "span":
+            self._fonts.append(self._styles.run(attributes.get("text:style-name", ""), self._fonts[-1]))
+        elif tag in ("table-row", "table-column"):
+            self._start_line(tag, attributes)
+        elif tag == "table":
+            hidden = self._styles.hides_sheet(attributes.get("table:style-name", ""))
+            add_sheet(self.sheets, attributes.get("table:name", ""), hidden)
+            self._r, self._columns, self._column_styles = 0, 0, []
+
+    def _start_line(self, tag: str, attributes: Attributes) -> None:
         is_hidden = attributes.get("table:visibility", "visible") != "visible"
-        if tag in _CELLS:
-            self._cell, self._words = attributes, []
-        elif tag == "table-row":
+        style = attributes.get("table:default-cell-style-name", "")
+        if tag == "table-row":
             self._c, self._height = 0, int(attributes.get("table:number-rows-repeated", 1))
+            self._row_style = style
             if is_hidden and self._r < size_limits.TABLE_ROWS:
                 self.sheets[-1].hidden_rows.append(range(self._r, self._r + self._height))
-        elif tag in ("s", "tab", "line-break") or (tag == "p" and self._words):
-            self._words.append(" " * min(int(attributes.get("text:c", 1)), 100))
-        elif tag == "table-column":
-            first = self._columns
-            self._columns += int(attributes.get("table:number-columns-repeated", 1))
-            if is_hidden and first < size_limits.COLUMNS:
-                self.sheets[-1].hidden_columns.append(range(first, self._columns))
-        elif tag == "table":
-            hidden = attributes.get("table:style-name") in self._hidden_styles
-            add_sheet(self.sheets, attributes.get("table:name", ""), hidden)
-            self._r = self._columns = 0
-        elif tag == "style":
-            self._style = attributes.get("style:name", "")
-        elif tag == "table-properties" and attributes.get("table:display") == "false":
-            self._hidden_styles.add(self._style)
+            return
+        first = self._columns
+        self._columns += int(attributes.get("table:number-columns-repeated", 1))
+        self._column_styles += [style] * (min(self._columns, size_limits.COLUMNS) - len(self._column_styles))
+        if is_hidden and first < size_limits.COLUMNS:
+            self.sheets[-1].hidden_columns.append(range(first, self._columns))
 
     def end(self, tag: str) -> None:
+        if not self._is_in_body:
+            self._styles.end(tag, self.package.take_text())
+            return
         self._gather()
         if self._asides:
             self._asides -= tag in _ASIDES
+            if tag == "annotation" and self._comment is not None:
+                self.sheets[-1].put_comment(self._r, self._c, "".join(self._comment))
+                self._comment = None
         elif tag == "table-row":
             self._r += self._height
         elif tag in _CELLS:
             width = int(self._cell.get("table:number-columns-repeated", 1))
-            if tag == "table-cell" and (value := self._content()) != "":
-                self._put(value, width)
+            if tag == "table-cell":
+                self._end_cell(width)
             self._c += width
+        elif tag == "span":
+            self._fonts.pop()
 
     def _gather(self) -> None:
         text = self.package.take_text() if self.package.text else ""
-        if text and not self._asides and (text.strip() or "\n" not in text):
-            self._words.append(text)
+        if not text or ("\n" in text and not text.strip()):
+            return
+        if not self._asides:
+            self._runs.append(Run(text, self._fonts[-1].struck, self._fonts[-1].red))
+        elif self._comment:  # Its author and date come before its first paragraph.
+            self._comment.append(text)
 
-    def _put(self, value: Any, width: int) -> None:
-        sheet, r, c = self.sheets[-1], self._r, self._c
-        for down in range(self._height if width > 0 else 0):
-            for across in range(width):
-                sheet.put(r + down, c + across, value)
-        rows, columns = (int(self._cell.get(f"table:number-{n}-spanned", 1)) for n in ("rows", "columns"))
-        if rows * columns > 1:
-            sheet.merged.append(Span(r, c, r + rows - 1, c + columns - 1))
+    def _style(self, c: int) -> Style:
+        name = self._cell.get("table:style-name") or self._row_style
+        if not name and c < len(self._column_styles):
+            name = self._column_styles[c]
+        return self._styles.of_cell(name)
 
-    def _content(self) -> Any:
-        cell, shown = self._cell, "".join(self._words)
+    def _end_cell(self, width: int) -> None:
+        sheet, r, c, cell = self.sheets[-1], self._r, self._c, self._cell
+        shown = "".join([run.text for run in self._runs])
+        content = self._content(shown)
+        if content == "":
+            return
+        for column in range(c, c + width if self._height > 0 else c):
+            value, style = content, self._style(column)
+            if type(content) is float:
+                code = style.number_format
+                value = as_shown(content, code) if code else _as_in_text(content, shown)
+            elif type(content) is str and any(
+                run.struck is not None or run.red is not None for run in self._runs
+            ):
+                value, style = read_runs(self._runs, style)
+            for row in range(r, r + self._height):
+                sheet.put(row, column, value, style)
+        if "table:formula" in cell:
+            sheet.put_formula(r, c, _in_excel_notation(cell["table:formula"]))
+        rows, columns = cell.get("table:number-rows-spanned", 1), cell.get("table:number-columns-spanned", 1)
+        if int(rows) * int(columns) > 1:
+            sheet.merged.append(Span(r, c, r + int(rows) - 1, c + int(columns) - 1))
+
+    def _content(self, shown: str) -> Any:
+        cell = self._cell
         kind = cell.get("office:value-type")
-        if kind is None and "table:formula" in cell and not shown:
-            return Unsaved(cell["table:formula"].removeprefix("of:"))
+        if "table:formula" in cell and not self._has_paragraph and not any(map(_is_result, cell)):
+            return Unsaved(f"={_in_excel_notation(cell['table:formula'])}")
         if cell.get("calcext:value-type") == "error" or re.fullmatch("#.+[!?A]|Err:[0-9]+", shown):
             return shown
         if kind == "boolean":
@@ -105,14 +162,30 @@ class _Tables:
         if kind == "date":
             stamp = cell["office:date-value"]
             return (datetime.datetime if "T" in stamp else datetime.date).fromisoformat(stamp)
-        if kind in ("float", "currency", "percentage"):
-            return _as_shown(float(cell["office:value"]), shown)
+        if kind == "time" and (found := _DURATION.fullmatch(cell.get("office:time-value", ""))):
+            days, hours, minutes, seconds = map(float, found.groups("0")[1:])
+            seconds += 60 * (minutes + 60 * (hours + 24 * days))
+            return time_of(-seconds if found[1] else seconds)
+        if kind == "percentage":
+            fraction = float(cell["office:value"])
+            return Formatted(fraction, shown or f"{fraction * 100:.12g}%", "%")
+        if kind in ("float", "currency"):
+            return float(cell["office:value"])
         return shown if shown.strip() else ""
 
 
-def _as_shown(number: float, shown: str) -> float:
-    """The file holds each number's text as well, which has its leading zeros and its unit."""
+def _is_result(attribute: str) -> bool:
+    return attribute.startswith("office:") and attribute.endswith("value")
+
+
+def _in_excel_notation(formula: str) -> str:
+    """`SUM(B2:B9)` for `of:=SUM([.B2:.B9])`."""
+    return re.sub(r"\[\.?|\]|(?<=:)\.", "", formula.partition("=")[2]).replace(";", ",")
+
+
+def _as_in_text(number: float, shown: str) -> float:
+    """Where a number has no style, its text in the file may still have leading zeros or a unit."""
     found = re.fullmatch(r"([^0-9.,+−-]*)[+−-]?([0-9.,]*[0-9])(\D*)", shown[:100])
     if found and (found[1] or found[3] or re.fullmatch("0[0-9]+", found[2])):
-        return Formatted(number, shown, found[3])
+        return with_unit(number, shown, unit_beside(found[1], found[3]))
     return number

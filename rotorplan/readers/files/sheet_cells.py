@@ -5,8 +5,12 @@ from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.readers.drafts import Grid, Span, cell_name, is_blank
+from rotorplan.readers.files.cell_marks import Style, is_aggregate
 
 MOST_STRAYS = 20
+MOST_NOTES = 50_000
+"""Formulas, and comments, that are kept of one sheet."""
+LONGEST_NOTE = 500
 
 
 class BookError(ValueError):
@@ -28,8 +32,12 @@ class SheetCells:
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[Span] = field(default_factory=list)
     strays: list[str] = field(default_factory=list)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    red: set[tuple[int, int]] = field(default_factory=set)
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
 
-    def put(self, r: int, c: int, value: Any) -> None:
+    def put(self, r: int, c: int, value: Any, style: Style | None = None) -> None:
         if is_blank(value):
             return
         if min(r, c) < 0:
@@ -49,6 +57,34 @@ class SheetCells:
             self._take(c + 1 - len(row))
             row += [""] * (c + 1 - len(row))
         row[c] = value
+        if style and style.struck:
+            self.struck.add((r, c))
+        if style and (style.red_text or style.red_fill):
+            self.red.add((r, c))
+
+    def put_formula(self, r: int, c: int, formula: str) -> None:
+        if len(self.formulas) < MOST_NOTES and is_aggregate(formula):
+            self.formulas[r, c] = f"={formula[:LONGEST_NOTE]}"
+
+    def put_comment(self, r: int, c: int, text: str) -> None:
+        if len(self.comments) < MOST_NOTES and text.strip():
+            self.comments[r, c] = text.strip()[:LONGEST_NOTE]
+
+    def _clear_covered(self) -> None:
+        """A merged cell shows its first value. The cells that it covers may hold others, which nobody sees."""
+        work = 0
+        for top, left, bottom, right in set(self.merged):
+            for r in range(max(top, 0), min(bottom + 1, len(self.rows))):
+                columns = range(left + (r == top), min(right + 1, len(self.rows[r])))
+                for c in columns:
+                    self.rows[r][c] = ""
+                work += 1 + len(columns)
+            if work > 2 * size_limits.CELLS:
+                raise too_large(f"{size_limits.CELLS} merged cells")
+
+    def _is_filled(self, spot: tuple[int, int]) -> bool:
+        r, c = spot
+        return r < len(self.rows) and c < len(self.rows[r]) and self.rows[r][c] != ""
 
     def _take(self, cells: int) -> None:
         self.room -= cells
@@ -56,6 +92,7 @@ class SheetCells:
             raise too_large(f"{size_limits.CELLS} cells")
 
     def grid(self, file: str) -> Grid:
+        self._clear_covered()
         return Grid(
             file,
             self.name,
@@ -66,6 +103,10 @@ class SheetCells:
             hidden_columns=_within(self.hidden_columns, max(map(len, self.rows), default=0)),
             merged=tuple(self.merged),
             strays=tuple(self.strays),
+            struck=frozenset(filter(self._is_filled, self.struck)),
+            red=frozenset(filter(self._is_filled, self.red)),
+            formulas={spot: text for spot, text in self.formulas.items() if self._is_filled(spot)},
+            comments=self.comments,
         )
 
 

@@ -8,14 +8,19 @@ from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.readers.drafts import Span, cell_name
-from rotorplan.readers.files.number_formats import BUILT_IN, as_shown
+from rotorplan.readers.files.cell_marks import PLAIN, Style, read_runs
+from rotorplan.readers.files.number_formats import as_shown
 from rotorplan.readers.files.sheet_cells import BookError, SheetCells, add_sheet, too_large
+from rotorplan.readers.files.xls_formulas import formula_text
+from rotorplan.readers.files.xls_styles import CONTINUE, Styles
 
 SIGNATURE = bytes.fromhex("d0cf11e0a1b11ae1")
 _LAST_SECTOR = 0xFFFFFFFA
-_BOF, _EOF, _PASSWORD, _SHEET, _FORMAT, _STYLE = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
+_BOF, _EOF, _PASSWORD, _SHEET = 0x809, 0x0A, 0x2F, 0x85
 _ROW, _COLUMNS, _FORMULA, _BOOL_OR_ERROR, _NUMBERS = 0x208, 0x7D, 0x06, 0x205, 0xBD
-_CELLS = (0x203, 0x27E, 0xFD, 0x204, _FORMULA, _BOOL_OR_ERROR)
+_NUMBER, _SHORT_NUMBER, _SHARED_STRING, _SHARED_FORMULA = 0x203, 0x27E, 0xFD, 0x4BC
+_OBJECT, _OBJECT_TEXT, _NOTE = 0x5D, 0x1B6, 0x1C
+_CELLS = (_NUMBER, _SHORT_NUMBER, _SHARED_STRING, 0x204, _FORMULA, _BOOL_OR_ERROR)
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _LOCKED = "it has a password. Save a copy with none."
 
@@ -25,14 +30,20 @@ class _Marks:
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
-    formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    styles: dict[tuple[int, int], Style] = field(default_factory=dict)
+    numbers: dict[tuple[int, int], float] = field(default_factory=dict)
+    """The numbers that have a format, as they are stored. calamine makes dates of some by rules of its own."""
+    font_changes: dict[tuple[int, int], list[tuple[int, int]]] = field(default_factory=dict)
+    formulas: dict[tuple[int, int], bytes] = field(default_factory=dict)
+    shared_formulas: dict[bytes, bytes] = field(default_factory=dict)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
     corner: tuple[int, int] = (0, 0)
 
 
 def read_xls(content: bytes) -> list[SheetCells]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    marked = _survey(_stream(content))
+    styles, marked = _survey(_stream(content))
     # calamine lays out every cell up to the farthest one of each sheet.
     if sum((m.corner[0] + 1) * (m.corner[1] + 1) for m in marked) > size_limits.CELLS:
         far = cell_name(*max((m.corner for m in marked), key=lambda corner: corner[0] * corner[1]))
@@ -50,16 +61,27 @@ def read_xls(content: bytes) -> list[SheetCells]:
         sheet = add_sheet(sheets, entry.name, entry.visible != SheetVisibleEnum.Visible)
         sheet.hidden_rows, sheet.hidden_columns = marks.hidden_rows, marks.hidden_columns
         sheet.merged = [Span(*first, *last) for first, last in cells.merged_cell_ranges or ()]
-        for r, row in enumerate(rows):
-            for c, value in enumerate(row):
-                sheet.put(r, c, _as_shown(value, marks.formats.get((r, c), "")))
-        for spot, message in marks.errors.items():
-            sheet.put(*spot, message)
+        _fill(sheet, rows, marks, styles)
     return sheets
 
 
-def _as_shown(value: Any, code: str) -> Any:
-    return as_shown(float(value), code) if type(value) in (int, float) else value
+def _fill(sheet: SheetCells, rows: list[list[Any]], marks: _Marks, styles: Styles) -> None:
+    for r, row in enumerate(rows):
+        for c, stored in enumerate(row):
+            value, style = stored, marks.styles.get((r, c), PLAIN)
+            if (r, c) in marks.numbers:
+                value = as_shown(marks.numbers[r, c], style.number_format, styles.from_1904)
+            elif type(stored) is int:
+                value = float(stored)
+            elif (r, c) in marks.font_changes:
+                value, style = read_runs(styles.runs(str(stored), marks.font_changes[r, c]), style)
+            sheet.put(r, c, value, style)
+    for spot, message in marks.errors.items():
+        sheet.put(*spot, message, marks.styles.get(spot))
+    for spot, tokens in marks.formulas.items():
+        sheet.put_formula(*spot, formula_text(marks.shared_formulas.get(tokens, tokens), *spot))
+    for spot, text in marks.comments.items():
+        sheet.put_comment(*spot, text)
 
 
 def _stream(content: bytes) -> bytes:
@@ -111,40 +133,74 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
         at += 4 + length
 
 
-def _survey(stream: bytes) -> list[_Marks]:
-    codes, styles, starts = dict(BUILT_IN), [], []
-    for kind, data in _records(stream, 0):
-        if kind == _PASSWORD:
-            raise BookError(_LOCKED)
-        if kind == _SHEET:
-            starts.append(struct.unpack_from("<I", data)[0])
-        elif kind == _FORMAT and len(data) > 5 and data[4] < 2:
-            code = data[5:].decode("utf-16-le" if data[4] else "latin-1", "replace")
-            codes[struct.unpack_from("<H", data)[0]] = "" if code.lower() == "general" else code
-        elif kind == _STYLE:
-            styles.append(struct.unpack_from("<H", data, 2)[0])
+def _survey(stream: bytes) -> tuple[Styles, list[_Marks]]:
+    records = list(_records(stream, 0))
+    if any(kind == _PASSWORD for kind, _ in records):
+        raise BookError(_LOCKED)
+    starts = [struct.unpack_from("<I", data)[0] for kind, data in records if kind == _SHEET]
     if len(starts) > size_limits.SHEETS:
         raise too_large(f"{size_limits.SHEETS} sheets")
-    return [_marks(_records(stream, start), [codes.get(style, "") for style in styles]) for start in starts]
+    styles = Styles(records)
+    return styles, [_marks(_records(stream, start), styles) for start in starts]
 
 
-def _marks(records: Iterator[tuple[int, bytes]], formats: list[str]) -> _Marks:
+def _marks(records: Iterator[tuple[int, bytes]], styles: Styles) -> _Marks:
     marks = _Marks()
+    texts: dict[bytes, str] = {}
+    drawn, characters_due = b"", 0
     for kind, data in records:
-        if kind == _ROW and data[12] & 0x20:
+        if kind in _CELLS or kind == _NUMBERS:
+            _mark_cells(marks, kind, data, styles)
+        elif kind == _ROW and data[12] & 0x20:
             r = struct.unpack_from("<H", data)[0]
             marks.hidden_rows.append(range(r, r + 1))
         elif kind == _COLUMNS and data[8] & 1:
             first, last = struct.unpack_from("<2H", data)
             marks.hidden_columns.append(range(first, last + 1))
-        elif kind in _CELLS or kind == _NUMBERS:
-            r, first = struct.unpack_from("<2H", data)
-            for k in range((len(data) - 6) // 6 if kind == _NUMBERS else 1):
-                marks.corner = max(marks.corner[0], r), max(marks.corner[1], first + k)
-                if code := formats[struct.unpack_from("<H", data, 4 + 6 * k)[0]]:
-                    marks.formats[r, first + k] = code
-            if kind == _BOOL_OR_ERROR and data[7]:
-                marks.errors[r, first] = _ERRORS.get(data[6], "#N/A")
-            elif kind == _FORMULA and data[6] == 2 and data[12:14] == b"\xff\xff":
-                marks.errors[r, first] = _ERRORS.get(data[8], "#N/A")
+        elif kind == _SHARED_FORMULA and marks.formulas:  # It follows the first cell that refers to it.
+            marks.shared_formulas[next(reversed(marks.formulas.values()))] = _tokens(data, 8)
+        elif kind == _OBJECT:
+            drawn, characters_due = data[6:8], 0
+        elif kind == _OBJECT_TEXT:
+            characters_due = int.from_bytes(data[10:12], "little")
+        elif kind == CONTINUE and characters_due > 0 and data:
+            text = data[1:].decode("utf-16-le" if data[0] & 1 else "latin-1", "replace")
+            texts[drawn] = texts.get(drawn, "") + text
+            characters_due -= len(text)
+        elif kind == _NOTE and data[6:8] in texts:
+            marks.comments[struct.unpack_from("<2H", data)] = texts[data[6:8]]
     return marks
+
+
+def _tokens(data: bytes, at: int) -> bytes:
+    return data[at + 2 : at + 2 + int.from_bytes(data[at : at + 2], "little")]
+
+
+def _mark_cells(marks: _Marks, kind: int, data: bytes, styles: Styles) -> None:
+    r, first = struct.unpack_from("<2H", data)
+    has_no_number = kind == _FORMULA and data[12:14] == b"\xff\xff"
+    for k in range((len(data) - 6) // 6 if kind == _NUMBERS else 1):
+        marks.corner = max(marks.corner[0], r), max(marks.corner[1], first + k)
+        style = styles.by_number[struct.unpack_from("<H", data, 4 + 6 * k)[0]]
+        if style == PLAIN:
+            continue
+        marks.styles[r, first + k] = style
+        if style.number_format and kind in (_SHORT_NUMBER, _NUMBERS):
+            marks.numbers[r, first + k] = _short_number(struct.unpack_from("<i", data, 6 + 6 * k)[0])
+        elif style.number_format and kind in (_NUMBER, _FORMULA) and not has_no_number:
+            marks.numbers[r, first] = struct.unpack_from("<d", data, 6)[0]
+    if kind == _SHARED_STRING:
+        if changes := styles.font_changes.get(struct.unpack_from("<I", data, 6)[0]):
+            marks.font_changes[r, first] = changes
+    elif kind == _BOOL_OR_ERROR and data[7]:
+        marks.errors[r, first] = _ERRORS.get(data[6], "#N/A")
+    elif kind == _FORMULA:
+        marks.formulas[r, first] = _tokens(data, 20)
+        if has_no_number and data[6] == 2:
+            marks.errors[r, first] = _ERRORS.get(data[8], "#N/A")
+
+
+def _short_number(bits: int) -> float:
+    """An RK number: 30 bits of an integer or of a double, and a flag that divides it by 100."""
+    number = bits >> 2 if bits & 2 else struct.unpack("<d", struct.pack("<2i", 0, bits & ~3))[0]
+    return number / 100 if bits & 1 else float(number)
