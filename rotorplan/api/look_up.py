@@ -8,7 +8,7 @@ from rotorplan.job.errors import InputError, suggestion
 from rotorplan.records import parts
 from rotorplan.records.check_weight import check_readings, scale_state
 from rotorplan.records.queries import overview
-from rotorplan.records.rotor_history import read_build
+from rotorplan.records.rotor_history import read_rotor
 from rotorplan.records.store import Store
 from rotorplan.reports.records import queries as answers
 
@@ -58,7 +58,7 @@ def _lot_result(store: Store, lot: str, serial: str | None) -> Result:
             f"{store.path} has no lot {lot!r}. Check the name; `rotorplan records` lists the latest."
         )
     if serial is not None:
-        read_build(store, serial)
+        read_rotor(store, serial)
     chosen = [known for known in stock if serial in (None, known.serial)]
     report = answers.lot_report(lot, chosen, scale_state(readings) if readings else None, history)
     return Result(
@@ -67,19 +67,21 @@ def _lot_result(store: Store, lot: str, serial: str | None) -> Result:
 
 
 def rotor_result(store: Store, serial: str) -> Result:
-    from rotorplan.records.part_selection import available
+    from rotorplan.records.part_selection import available_parts
     from rotorplan.reports.records.rotor import rotor_report
     from rotorplan.workflows.cell.runs import planned_job
     from rotorplan.workflows.cell.sign_off import judged
 
     with store.reading():
-        build = read_build(store, serial)
+        build = read_rotor(store, serial)
         if build.start.kind != "start":
             return Result(answers.outside_report(build.start, build.history))
         # Until it is sorted, a rotor's workbook has the parts that it can choose from.
         is_settled = build.plan or build.last("stop")
         stock = (
-            parts.rotor_parts(store, serial) if is_settled else available(store, build, planned_job(build))
+            parts.rotor_parts(store, serial)
+            if is_settled
+            else available_parts(store, build, planned_job(build))
         )
     return Result(rotor_report(build, stock, judged(build)))
 
@@ -98,7 +100,7 @@ def _series_result(store: Store, rotor_type: str) -> Result:
     if not latest:
         known = suggestion(rotor_type, (name for name, *_ in overview(store).types)).replace("job", "file")
         raise InputError(f"{store.path} has no rotor of type {rotor_type!r}. {known}")
-    spec = as_job(read_build(store, max(latest, key=lambda entry: entry.id).serial or "").spec.data["tables"])
+    spec = as_job(read_rotor(store, max(latest, key=lambda entry: entry.id).serial or "").spec.data["tables"])
     spec = spec.having(Rotor, [replace(spec.rotor, serial=None)])
     rotors = rotor_frame(store.standing("rotor_type = ? AND kind = 'signature'", rotor_type))
     sets, found = series_of(store, spec), biases(store, rotor_type, setup_of(spec))

@@ -16,7 +16,7 @@ def modes(*sources: Source, response_rpm: Sequence[float] = ()) -> Result:
     At each speed of `response_rpm` it adds the response to the job's unbalance, and the influence coefficients.
     """
     from rotorplan.mechanics.shaft.model import shaft_model
-    from rotorplan.mechanics.shaft.run_up import Unbalance
+    from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
     from rotorplan.mechanics.stackup import sources_so_far
     from rotorplan.reports.shaft.modes import modes_report
 
@@ -27,4 +27,4 @@ def modes(*sources: Source, response_rpm: Sequence[float] = ()) -> Result:
         if not 1 <= rpm <= MOST_RPM
     )
     refuse([f"Ask for the response at {MOST_SPEEDS} speeds or fewer."] * (len(speeds) > MOST_SPEEDS))
-    return Result(modes_report(job, shaft_model(job), Unbalance.of(sources_so_far(job)), speeds))
+    return Result(modes_report(job, shaft_model(job), UnbalanceDistribution.of(sources_so_far(job)), speeds))

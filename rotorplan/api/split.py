@@ -71,7 +71,8 @@ def split(
         )
         _checked(drill)
         places = [
-            placement.drilled(place, plane, drill) for place in placement.onto_free_holes(-wanted_g, plane)
+            placement.as_drilled_hole(place, plane, drill)
+            for place in placement.onto_free_holes(-wanted_g, plane)
         ]
     elif stock := placement.stock_of(plane):
         from rotorplan.weights.stock import is_exhaustive

@@ -8,7 +8,7 @@ from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedLimit
 from rotorplan.limits.permissible_unbalance import Allowances, allowances, component_grade
 from rotorplan.mechanics import body
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.standards import api617
 from rotorplan.standards import iso21940_11 as iso
 
@@ -53,7 +53,7 @@ def _shares(sheet: Sheet, line: StatedLimit, whole: Allowances) -> Iterator[Slip
             z_mm, other_z_mm = own.z_mm or 0, other[0].z_mm or 0
             name = (first if (z_mm < other_z_mm) == (first.z_mm < second.z_mm) else second).name
             why = "the lever rule was applied to the correction planes; it holds for the bearings"
-            yield total * abs(lever(centre, z_mm, other_z_mm)), why
+            yield total * abs(lever_share(centre, z_mm, other_z_mm)), why
             yield whole.bearings[name], "this is the bearing's allowance, not reduced for a plane outside it"
     near, far = (first, second) if name == first.name else (second, first)
     yield total * iso.bearing_share(centre, near.z_mm, far.z_mm)[0], UNBOUNDED

@@ -10,9 +10,10 @@ from rotorplan.job.tables.balancing import Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.limits.permissible_unbalance import correction_planes
-from rotorplan.mechanics.sources import Prediction, measure
+from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.sources import Prediction, predict
 from rotorplan.mechanics.stackup import Stackup, stack_up
-from rotorplan.mechanics.vectors import angle_deg, lever
+from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.standards.verdict import overall
 from rotorplan.weights.split import HoleWeight, onto_two_holes
 
@@ -52,7 +53,10 @@ def rigid_corrections(stackup: Stackup, planes: Sequence[Plane]) -> tuple[Predic
         return tuple(_against(plane, stackup.static) for plane in planes)
     return tuple(
         _against(
-            own, measure(stackup.sources, partial(lever, own_z_mm=own.z_mm or 0, other_z_mm=other.z_mm or 0))
+            own,
+            predict(
+                stackup.sources, partial(lever_share, own_z_mm=own.z_mm or 0, other_z_mm=other.z_mm or 0)
+            ),
         )
         for own, other in (planes, planes[::-1])
     )

@@ -7,8 +7,8 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics.measurement import unplaced_gmm
 from rotorplan.mechanics.shaft.model import shaft_model
-from rotorplan.mechanics.shaft.plane_sets import holds, ranked_sets, sensitivities
-from rotorplan.mechanics.sources import Prediction, measure
+from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix, ranked_sets, sensitivities
+from rotorplan.mechanics.sources import Prediction, predict
 
 LEAST_SENSITIVITY = 0.05
 """Below this, planes need weights of over twenty times the unbalance that they are to cancel."""
@@ -24,13 +24,15 @@ def in_modal_planes(job: Job, assessment: Assessment) -> list[tuple[Plane, Predi
     planes = [plane for plane in job.usable_planes if plane.z_mm is not None]
     if not modes or len(planes) < len(modes) + 2 or unplaced_gmm(job):
         return []
-    matrix = holds(model, modes, [plane.z_mm or 0 for plane in planes])
+    matrix = mode_shape_matrix(model, modes, [plane.z_mm or 0 for plane in planes])
     best = ranked_sets(len(planes), len(matrix), lambda sets: sensitivities(matrix, sets)[0])[0][:1]
     if sensitivities(matrix, best)[0][0] < LEAST_SENSITIVITY:
         return []
     inverse = np.linalg.inv(matrix[:, best[0]])
 
     def equivalent(k: int) -> Prediction:
-        return measure(assessment.stackup.sources, lambda z: (inverse[k] @ holds(model, modes, z)).item())
+        return predict(
+            assessment.stackup.sources, lambda z: (inverse[k] @ mode_shape_matrix(model, modes, z)).item()
+        )
 
     return [(planes[index], equivalent(k)) for k, index in enumerate(best[0])]

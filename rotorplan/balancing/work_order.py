@@ -11,9 +11,10 @@ from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing, Drill, Weight
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.weights import placement
-from rotorplan.weights.placement import Placed
+from rotorplan.weights.placement import PlacedWeight
 
 OPTIONS = 10
 SAME_PLACE_DEG = 0.1
@@ -23,7 +24,7 @@ SAME_PLACE_DEG = 0.1
 class PlaneWork:
     plane: Plane
     take_off: tuple[Weight, ...]
-    fit: tuple[Placed, ...]
+    fit: tuple[PlacedWeight, ...]
     """A weight for a hole that has one already comes on top of it."""
     after: tuple[Weight, ...]
     """The plane's lines in the weights table for the next run; those that came off have a mass of 0."""
@@ -78,7 +79,7 @@ def bench_work(job: Job, correction: Correction, on_rotor: Sequence[Weight], run
 
 
 def _at(weights: Sequence[Weight], degrees: float) -> list[Weight]:
-    return [w for w in weights if abs((w.angle_deg - degrees + 180) % 360 - 180) < SAME_PLACE_DEG]
+    return [w for w in weights if abs(angle_difference_deg(w.angle_deg, degrees)) < SAME_PLACE_DEG]
 
 
 def _options(
@@ -91,7 +92,7 @@ def _options(
     combine = bool(job.one(Balancing).combine or plane.max_weights) and not drill
     kept, off, wanted = ([], fitted, one.total_g) if combine else (fitted, [], one.add_g)
 
-    def work(places: Sequence[Placed]) -> PlaneWork:
+    def work(places: Sequence[PlacedWeight]) -> PlaneWork:
         lines = [*kept, *(replace(weight, mass_g=0.0) for weight in off)]
         for place in places:
             there = _at(lines, degrees := angle_deg(place.vector_g))
@@ -113,7 +114,12 @@ def _options(
                 sum(abs(weight_g(job, w)) for w in _at(kept, place.angle_deg + 180)) for place in places
             ]
             return [
-                work([placement.drilled(p, plane, drill, g) for p, g in zip(places, before, strict=True)])
+                work(
+                    [
+                        placement.as_drilled_hole(p, plane, drill, g)
+                        for p, g in zip(places, before, strict=True)
+                    ]
+                )
             ]
         if not stock:
             return [work(placement.onto_free_holes(wanted, plane))]
@@ -121,7 +127,7 @@ def _options(
         works = [work(places) for places in placement.stock_options(wanted, plane, taken, OPTIONS)]
     except InputError as error:
         warnings.append(f"The correction in {plane.name} is given as one weight. {error.problems[0].message}")
-        return [work([Placed(None, angle_deg(wanted), abs(wanted))])]
+        return [work([PlacedWeight(None, angle_deg(wanted), abs(wanted))])]
     most = np.inf if plane.max_mass_g is None else plane.max_mass_g + 1e-9
     works = [work for work in works if abs(one.total_g + work.error_g) <= most] or works
     return works[: 1 if plane.fixed_mass_g is not None else OPTIONS]

@@ -11,9 +11,9 @@ from rotorplan.clocking.objective import before_sorting, measures
 from rotorplan.clocking.problem import ClockingProblem, Complexes, Floats, Ints, chain
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing, Rotor
-from rotorplan.mechanics.sources import measure
-from rotorplan.mechanics.stack.model import Stack, marks, stack_of
-from rotorplan.mechanics.stack.parts import Level, StackBuild, StagePart, with_build
+from rotorplan.mechanics.sources import predict
+from rotorplan.mechanics.stack.model import Stack, mark_directions, stack_of
+from rotorplan.mechanics.stack.parts import StackBuild, StackLevel, StagePart, with_build
 
 Objective = Literal["runout", "unbalance"]
 Parts = tuple[StagePart, ...]
@@ -57,7 +57,7 @@ def as_rotor(job: Job, stack: Stack) -> Job:
 class Statement:
     """Bearings count in g·mm. A mode counts as the bearing unbalance that uses as much of its allowance."""
 
-    def __init__(self, job: Job, levels: Sequence[Level], any_parts: Parts) -> None:
+    def __init__(self, job: Job, levels: Sequence[StackLevel], any_parts: Parts) -> None:
         self.job, self.levels = job, levels
         self._known: dict[Parts, tuple[Complexes, Complexes, Floats]] = {}
         stack = stack_of(job, levels, any_parts)
@@ -73,7 +73,7 @@ class Statement:
             )
             names = {level.name for level in levels}
             others = [source for source in sample.stackup.sources if source.name not in names]
-            self._fixed = self._gains * [measure(others, one.weighting).vector for one in self.measures]
+            self._fixed = self._gains * [predict(others, one.weighting).vector for one in self.measures]
 
     def _sums(self, parts: Parts) -> tuple[Complexes, Complexes, Floats]:
         """By stage: the tops' eccentricities in µm and the measures in g·mm. Then the tops' uncertainty."""
@@ -104,7 +104,7 @@ class Statement:
 
     def scored(self, build: StackBuild) -> Scored:
         tops, unbalances, _ = self._sums(build.parts)
-        turned = marks(build.clocking_deg)
+        turned = mark_directions(build.clocking_deg)
         unbalance = np.abs(self._fixed + unbalances @ turned).max(initial=0)
         return Scored(build, float(np.abs(tops @ turned).max()), float(unbalance))
 

@@ -12,8 +12,8 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
 from rotorplan.mechanics.components import component_sources
 from rotorplan.mechanics.runout import has_surfaces
-from rotorplan.mechanics.sources import measure
-from rotorplan.mechanics.traces.seating import Seating
+from rotorplan.mechanics.sources import predict
+from rotorplan.mechanics.traces.seating import PartPoses
 
 WORK = 0.3 * A_SECOND
 
@@ -29,7 +29,7 @@ def clock_components(job: Job, seed: int) -> tuple[Job, bool]:
 
     One that was read as fitted stays.
     """
-    seating = Seating(job) if has_surfaces(job) else None
+    seating = PartPoses(job) if has_surfaces(job) else None
     free = [
         c
         for c in job.components
@@ -41,9 +41,9 @@ def clock_components(job: Job, seed: int) -> tuple[Job, bool]:
 
     def shares(turned: Job) -> Complexes:
         sources = component_sources(turned)
-        return np.asarray([measure(sources, one.weighting).vector for one in wanted] / limits)
+        return np.asarray([predict(sources, one.weighting).vector for one in wanted] / limits)
 
-    start = np.array([measure(sample.stackup.sources, one.weighting).vector for one in wanted]) / limits
+    start = np.array([predict(sample.stackup.sources, one.weighting).vector for one in wanted]) / limits
     unturned, joints = shares(job), []
     for component in free:
         own = (unturned - shares(_turned(job, {component.name: 180}))) / 2  # All that turns with it.

@@ -9,10 +9,10 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.limits.assessment import Assessment, assess
 from rotorplan.mechanics import body
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.sources import Weighting
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.mechanics.vectors import lever
 from rotorplan.standards.verdict import Check
 
 
@@ -42,7 +42,7 @@ def before_sorting(job: Job) -> Assessment:
 def measures(job: Job, sample: Assessment) -> list[Measure]:
     """With no bearings, the static unbalance stands for them."""
     found = [
-        Measure(partial(lever, own_z_mm=own.z_mm, other_z_mm=other.z_mm), sample.bearings[own.name])
+        Measure(partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm), sample.bearings[own.name])
         for own, other in body.bearing_pairs(job)
     ]
     modes = [Measure(mode.weighting, mode.check, True) for mode in sample.modes if mode.in_range]

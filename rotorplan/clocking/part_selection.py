@@ -13,7 +13,7 @@ from rotorplan.clocking.branch_and_bound import NARROWEST, solve
 from rotorplan.clocking.build_problem import ClockingTarget, Parts, Statement, build_of, choice_of
 from rotorplan.clocking.problem import Best
 from rotorplan.job.errors import InputError
-from rotorplan.mechanics.stack.parts import Level, StackBuild, StagePart
+from rotorplan.mechanics.stack.parts import StackBuild, StackLevel, StagePart
 
 MOST_CHOICES = 300
 """With more choices of parts than this, they are searched and not all tried."""
@@ -28,7 +28,7 @@ def _is_legal(parts: Sequence[StagePart]) -> bool:
     return len(set(names)) == len(names)
 
 
-def any_parts(levels: Sequence[Level]) -> Parts:
+def any_parts(levels: Sequence[StackLevel]) -> Parts:
     """A part for every stage, by augmenting paths."""
     holder: dict[object, tuple[int, StagePart]] = {}
 
@@ -48,7 +48,7 @@ def any_parts(levels: Sequence[Level]) -> Parts:
     return tuple(part for _, part in sorted(holder.values(), key=lambda held: held[0]))
 
 
-def to_drawing(levels: Sequence[Level]) -> Sequence[Level]:
+def to_drawing(levels: Sequence[StackLevel]) -> Sequence[StackLevel]:
     """Without the candidates that are over a drawing limit, as far as the stack can do without them."""
     kept = [replace(one, parts=tuple(p for p in one.parts if p.is_to_drawing) or one.parts) for one in levels]
     try:
@@ -58,7 +58,7 @@ def to_drawing(levels: Sequence[Level]) -> Sequence[Level]:
     return kept
 
 
-def changed(levels: Sequence[Level], parts: Parts, rng: np.random.Generator) -> Parts:
+def changed(levels: Sequence[StackLevel], parts: Parts, rng: np.random.Generator) -> Parts:
     """One stage takes another candidate. A stage that had that part takes this one's, if it can."""
     open_ = [k for k, level in enumerate(levels) if len(level.parts) > 1]
     if not open_:

@@ -14,7 +14,7 @@ from rotorplan.limits.permissible_unbalance import (
 )
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.measurement import unplaced_gmm
-from rotorplan.mechanics.sources import Prediction, Source, Weighting, measure
+from rotorplan.mechanics.sources import Prediction, Source, Weighting, predict
 from rotorplan.mechanics.stackup import Stackup
 from rotorplan.standards import iso11342
 from rotorplan.standards import iso21940_11 as iso
@@ -83,7 +83,7 @@ class Assessment:
             return False
         middle, length = (max(places) + min(places)) / 2, max(places) - min(places)
         return (
-            abs(measure(sources, lambda z: (z - middle) / length).vector)
+            abs(predict(sources, lambda z: (z - middle) / length).vector)
             > iso.LEAST_SHARE * self.static.limit
         )
 
@@ -128,7 +128,7 @@ def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     if assessment.run_up or not job.has_model or not job.rotor.speed_rpm:
         return assessment
     from rotorplan.mechanics.shaft.model import shaft_model
-    from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of, run_up
+    from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of, run_up
     from rotorplan.mechanics.shaft.sweep import sweep_speeds
 
     model, limit = shaft_model(job), vibration_limit(job)
@@ -137,7 +137,7 @@ def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     speeds = sweep_speeds(model, job.rotor.speed_rpm)
     judged = [model.bending_modes[mode.number - 1] for mode in assessment.modes if mode.in_range]
     sources = (*assessment.stackup.sources, *(source for mode in judged for source in _unplaced(job, mode)))
-    found = run_up(model, Unbalance.of(sources), probes_of(job), speeds)
+    found = run_up(model, UnbalanceDistribution.of(sources), probes_of(job), speeds)
     checks = {}
     for kind, curves in (("probe", found.probes), ("bearing", found.journals)):
         for k, name in enumerate(curves.names):
@@ -160,11 +160,11 @@ def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[M
         holds = {name: hold for name, hold in holds.items() if abs(hold) >= AT_A_NODE}
         plane = max(holds, key=lambda name: (round(abs(holds[name]), 9), name), default=None)
         weighting = _in_proportion(mode.shape, holds[plane] if plane else 1)
-        predicted = measure((*stackup.sources, *_unplaced(job, mode)), weighting)
+        predicted = predict((*stackup.sources, *_unplaced(job, mode)), weighting)
         speeds = met_at_rpm(job, number, mode)
         limit = min(modal_limit_gmm(job, allowed, rpm) for rpm in speeds) if allowed else None
         check = _check(f"mode {number}", predicted, limit)
-        in_range = iso11342.is_judged(number, min(speeds), service_rpm)
+        in_range = iso11342.has_modal_limit(number, min(speeds), service_rpm)
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:
             return

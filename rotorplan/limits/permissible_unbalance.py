@@ -8,7 +8,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing, Plane
 from rotorplan.job.units import squash
 from rotorplan.mechanics import body
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.standards import api617, iso11342, iso14839
 from rotorplan.standards import iso21940_11 as iso
 
@@ -150,7 +150,8 @@ def _safe_factor(allowed: Allowances, bearings: Sequence[Bearing], planes_z_mm: 
     return min(
         allowed.bearings[own.name]
         / sum(
-            limit * abs(lever(z, own.z_mm, other.z_mm)) for z, limit in zip(planes_z_mm, limits, strict=True)
+            limit * abs(lever_share(z, own.z_mm, other.z_mm))
+            for z, limit in zip(planes_z_mm, limits, strict=True)
         )
         for own, other in (bearings, bearings[::-1])
     )

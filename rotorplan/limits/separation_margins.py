@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.mechanics.shaft.model import ShaftModel
-from rotorplan.mechanics.shaft.sweep import Resonance, resonances
+from rotorplan.mechanics.shaft.sweep import ResonancePeak, resonances
 from rotorplan.standards import api617
 from rotorplan.standards.verdict import Verdict
 
@@ -13,7 +13,7 @@ from rotorplan.standards.verdict import Verdict
 class Separation:
     """The margins are None for a job with no service speed."""
 
-    resonance: Resonance
+    resonance: ResonancePeak
     margin_percent: float | None
     required_percent: float | None
 

@@ -3,8 +3,8 @@
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.shaft.drawing import drawing_of
-from rotorplan.mechanics.vectors import lever
 
 
 def mass_kg(job: Job) -> float | None:
@@ -36,4 +36,4 @@ def journal_loads_kg(job: Job) -> dict[str, float]:
     mass, centre = mass_kg(job), cm_z_mm(job)
     if mass is None or centre is None:
         return {}
-    return {own.name: mass * lever(centre, own.z_mm, other.z_mm) for own, other in bearing_pairs(job)}
+    return {own.name: mass * lever_share(centre, own.z_mm, other.z_mm) for own, other in bearing_pairs(job)}

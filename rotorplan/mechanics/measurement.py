@@ -7,10 +7,11 @@ from functools import partial
 from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Measured, Offset
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.rings import layout_as_built
-from rotorplan.mechanics.sources import measure
+from rotorplan.mechanics.sources import predict
 from rotorplan.mechanics.stackup import Stackup, stack_up
-from rotorplan.mechanics.vectors import angle_deg, lever, vector
+from rotorplan.mechanics.vectors import angle_deg, vector
 
 _MARK = "measured at "
 
@@ -87,7 +88,7 @@ def _predictions(
         yield (stations or [0.0])[0], stackup.static.vector
     elif len(readings) == len(set(stations)) == 2 and all(s.z_mm is not None for s in stackup.sources):
         for own, other in (stations, stations[::-1]):
-            yield own, measure(stackup.sources, partial(lever, own_z_mm=own, other_z_mm=other)).vector
+            yield own, predict(stackup.sources, partial(lever_share, own_z_mm=own, other_z_mm=other)).vector
     else:
         message = "a measurement must be at both bearings, at two planes with z_mm, or at rows. Complete it."
         raise InputError(readings[0].problem("at", message))

@@ -8,7 +8,7 @@ from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part, Row, words
 from rotorplan.mechanics.runout import Eccentricity, runout_sources
-from rotorplan.mechanics.sources import Source, stated
+from rotorplan.mechanics.sources import Source, stated_source
 from rotorplan.mechanics.vectors import vector
 
 Layout = Mapping[str, Sequence[Part]]
@@ -37,7 +37,7 @@ def layout_as_built(job: Job, with_removed: bool = False) -> Layout:
     return {row.name: tuple(seated[row.name, k] for k in range(1, row.slots + 1)) for row in job.rows}
 
 
-def built(job: Job, layout: Layout) -> Job:
+def with_layout(job: Job, layout: Layout) -> Job:
     """The job with its parts placed as in the layout, and the others in no slot."""
     seats = {p.id: (name, k) for name, parts in layout.items() for k, p in enumerate(parts, 1)}
     return job.having(
@@ -115,7 +115,7 @@ def row_sources(job: Job, row: Row, parts: Sequence[Part], seat: Eccentricity | 
         *runout_sources(name, z_mm, sum(masses_g) + 1000 * (row.carrier_mass_kg or 0), seat),
     ]
     if row.unbalance_gmm:
-        found.append(stated("carrier", name, z_mm, row.unbalance_gmm, row.unbalance_deg))
+        found.append(stated_source("carrier", name, z_mm, row.unbalance_gmm, row.unbalance_deg))
     if row.seating_sigma_um:
         found.append(
             Source("seating", name, z_mm, sigma_gmm=math.hypot(*masses_g) * row.seating_sigma_um / 1000)

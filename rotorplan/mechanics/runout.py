@@ -24,9 +24,9 @@ def has_surfaces(job: Job) -> bool:
 def eccentricities(job: Job) -> dict[str, Eccentricity]:
     """The eccentricity of every row and component that was measured or rides on a measured shaft, as clocked."""
     if has_surfaces(job):
-        from rotorplan.mechanics.traces.seating import Seating
+        from rotorplan.mechanics.traces.seating import PartPoses
 
-        seating = Seating(job)
+        seating = PartPoses(job)
         offsets = {item.name: seating.pose(item).offset for item in seating.items}
         return {n: Eccentricity(x.value, x.sigma(seating.shared)) for n, x in offsets.items() if x}
     sigma_mm = (job.rotor.runout_sigma_um or 0) / 1000

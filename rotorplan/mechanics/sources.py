@@ -4,10 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import vector
-
-# A circular normal error stays within this many standard deviations (of one axis) 95 % of the time.
-RADIUS_95 = math.sqrt(-2 * math.log(0.05))
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,10 +40,10 @@ class Prediction:
     """Each source with its weight in this measure."""
 
     def uncertainty_from(self, kind: str) -> float:
-        return combine(share for share in self.shares if share[0].kind == kind).uncertainty
+        return combine_sources(share for share in self.shares if share[0].kind == kind).uncertainty
 
 
-def stated(kind: str, name: str, z_mm: float | None, size_gmm: float, degrees: float | None) -> Source:
+def stated_source(kind: str, name: str, z_mm: float | None, size_gmm: float, degrees: float | None) -> Source:
     """An unbalance as a table states it. With no angle its direction is unknown, not 0°."""
     if degrees is None:
         return Source("no angle", name, z_mm, bound_gmm=size_gmm)
@@ -57,12 +55,12 @@ def weight_of(source: Source, weighting: Weighting) -> complex:
     return weighting(z + 0.5) - weighting(z - 0.5) if source.is_couple else weighting(z)
 
 
-def measure(sources: Iterable[Source], weighting: Weighting) -> Prediction:
+def predict(sources: Iterable[Source], weighting: Weighting) -> Prediction:
     """The weighted sum of the sources, with its uncertainty."""
-    return combine((source, weight_of(source, weighting)) for source in sources)
+    return combine_sources((source, weight_of(source, weighting)) for source in sources)
 
 
-def combine(shares: Iterable[tuple[Source, complex]]) -> Prediction:
+def combine_sources(shares: Iterable[tuple[Source, complex]]) -> Prediction:
     """Errors add as a root sum of squares.
 
     A size b of unknown direction has σ = b / √2 on each axis. One or two such sizes would then count for
@@ -71,7 +69,7 @@ def combine(shares: Iterable[tuple[Source, complex]]) -> Prediction:
     kept = tuple(shares)
     variance = sum(abs(source.sigma_gmm * weight) ** 2 for source, weight in kept)
     bounds = [abs(source.bound_gmm * weight) for source, weight in kept]
-    as_random = RADIUS_95 * math.sqrt(variance + sum(bound**2 for bound in bounds) / 2)
-    at_worst = RADIUS_95 * math.sqrt(variance) + sum(bounds)
+    as_random = RADIUS_95_PER_SIGMA * math.sqrt(variance + sum(bound**2 for bound in bounds) / 2)
+    at_worst = RADIUS_95_PER_SIGMA * math.sqrt(variance) + sum(bounds)
     total = sum((source.vector_gmm * weight for source, weight in kept), 0j)
     return Prediction(total, min(as_random, at_worst), kept)

@@ -10,11 +10,11 @@ from rotorplan.job.tables.assembly import Offset, Part
 from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.components import component_sources
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.runout import eccentricities, has_surfaces
 from rotorplan.mechanics.shaft.drawing import part_mass_g
-from rotorplan.mechanics.sources import Prediction, Source, combine, measure
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.sources import Prediction, Source, combine_sources, predict
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,15 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
     return Stackup(
         layout=layout,
         sources=sources,
-        rows={name: combine((s, 1) for s in found if not s.is_couple) for name, found in by_row.items()},
+        rows={
+            name: combine_sources((s, 1) for s in found if not s.is_couple) for name, found in by_row.items()
+        },
         bearings={
-            own.name: measure(sources, partial(lever, own_z_mm=own.z_mm, other_z_mm=other.z_mm))
+            own.name: predict(sources, partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm))
             for own, other in body.bearing_pairs(job)
         },
-        static=measure(sources, lambda _: 1),
-        couple=None if centre is None else measure(sources, lambda z: z - centre),
+        static=predict(sources, lambda _: 1),
+        couple=None if centre is None else predict(sources, lambda z: z - centre),
         couple_z_mm=centre,
         in_grams=in_grams,
         unknown=tuple(_unknown(job, layout, set(seats))),

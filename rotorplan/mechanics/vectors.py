@@ -16,11 +16,6 @@ def angle_deg(value: complex) -> float:
     return round(math.degrees(cmath.phase(value)), 9) % 360
 
 
-def lever(z_mm: float, own_z_mm: float, other_z_mm: float) -> float:
-    """The share of an unbalance at `z_mm` that falls to one of two planes; negative beyond the other one."""
-    return (other_z_mm - z_mm) / (other_z_mm - own_z_mm)
-
-
 def force_n(unbalance_gmm: float, speed_rpm: float) -> float:
     """F = U Ω². 100 g·mm at 3000 rpm give 9.87 N."""
     return unbalance_gmm * 1e-6 * (speed_rpm * RAD_S_PER_RPM) ** 2

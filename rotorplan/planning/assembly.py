@@ -6,7 +6,7 @@ from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.permissible_unbalance import Allowances, component_grade, component_limits
-from rotorplan.mechanics.sources import combine
+from rotorplan.mechanics.sources import combine_sources
 from rotorplan.planning.clocking import component_steps, stack_steps
 from rotorplan.planning.steps import Step, StepLimit
 
@@ -72,7 +72,7 @@ def _fitting(job: Job) -> Step:
 
 def _stages(assessment: Assessment, limits: dict[str, float], speed_rpm: float, is_clocked: bool) -> Step:
     sources = [source for source in assessment.stackup.sources if not source.is_couple]
-    expected = {name: combine((s, 1) for s in sources if s.name == name).vector for name in limits}
+    expected = {name: combine_sources((s, 1) for s in sources if s.name == name).vector for name in limits}
     return Step(
         "stages",
         "Balance in stages",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stacking, Stage
-from rotorplan.mechanics.sources import RADIUS_95
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.steps import Step
 
@@ -33,10 +33,10 @@ class Turned:
 def turned_components(job: Job) -> Iterator[Turned]:
     if not (clocked := [c for c in job.components if c.clocking_deg is not None]):
         return
-    from rotorplan.mechanics.traces.seating import Seating
+    from rotorplan.mechanics.traces.seating import PartPoses
     from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS
 
-    seating = Seating(job)
+    seating = PartPoses(job)
     for c in clocked:
         pose, steps = seating.pose(c), (c.clocking_deg or 0) % 360 * (c.positions or 1) / 360
         radial, face = seating.as_fitted(c, SPIGOTS), seating.as_fitted(c, FACES)
@@ -55,7 +55,7 @@ def turned_components(job: Job) -> Iterator[Turned]:
             face=2 * face.first_um if face else None,
             radial_name="bore" if radial and radial.reading.surface.kind == "bore" else "outside",
             face_name=face.reading.surface.kind if face else "",
-            window_um=max(job.one(Stacking).window_um, 2 * RADIUS_95 * both_um),
+            window_um=max(job.one(Stacking).window_um, 2 * RADIUS_95_PER_SIGMA * both_um),
             needs_seat=bool(pose.offset and steps and not is_placed),
         )
 
@@ -88,10 +88,10 @@ def component_steps(job: Job) -> Iterator[Step]:
 def stack_steps(job: Job) -> Iterator[Step]:
     if not job.all(Stage):
         return
-    from rotorplan.mechanics.stack.checks import fittings
+    from rotorplan.mechanics.stack.checks import stage_checks
 
     below = None
-    for one in fittings(job):
+    for one in stage_checks(job):
         stage = one.part.stage
         title, do = f"Set up {stage.label}", f"Centre {stage.label} on its base. Its mark is the zero mark."
         if below:

@@ -9,8 +9,9 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits
 from rotorplan.mechanics import body
-from rotorplan.mechanics.sources import measure
-from rotorplan.mechanics.vectors import angle_deg, lever, vector
+from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.sources import predict
+from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.rule_based import low_speed_trial
 from rotorplan.planning.speeds import LowSpeed
 from rotorplan.planning.steps import Expected, Sharing, Step, StepLimit, TrialMass
@@ -59,7 +60,7 @@ def _expected(
             predicted = assessment.stackup.bearings[own.name]
             value, spread = predicted.vector, predicted.uncertainty
             if trial:
-                value += lever(places[trial.plane], own.z_mm, other.z_mm) * vector(
+                value += lever_share(places[trial.plane], own.z_mm, other.z_mm) * vector(
                     trial.unbalance_gmm, trial.angle_deg
                 )
             yield Expected(
@@ -79,9 +80,9 @@ def shared_out(low: Step, assessment: Assessment, sharing: Sharing) -> Step:
     first, second = (plane.z_mm or 0 for plane in sharing.asked)
 
     def correction(plane: Plane, factors: Sequence[float]) -> PredictedCorrection:
-        found = measure(
+        found = predict(
             assessment.stackup.sources,
-            lambda z: factors[0] * lever(z, first, second) + factors[1] * lever(z, second, first),
+            lambda z: factors[0] * lever_share(z, first, second) + factors[1] * lever_share(z, second, first),
         )
         return PredictedCorrection(plane, -found.vector, found.uncertainty)
 

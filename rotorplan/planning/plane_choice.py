@@ -16,12 +16,12 @@ from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import AT_A_NODE, met_at_rpm
-from rotorplan.mechanics.shaft.chains import Numbers, Reals
+from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel, shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
-from rotorplan.mechanics.shaft.plane_sets import holds, ranked_sets, sensitivities
+from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix, ranked_sets, sensitivities
 from rotorplan.mechanics.shaft.statics import pins_at
-from rotorplan.mechanics.sources import Prediction, measure
+from rotorplan.mechanics.sources import Prediction, predict
 from rotorplan.mechanics.stackup import sources_so_far
 from rotorplan.standards import iso11342
 
@@ -62,7 +62,9 @@ def modes_to_balance(job: Job, speed_rpm: float) -> tuple[Mode, ...]:
     """The bending modes that have to meet a limit, and at least the first."""
     bending = shaft_model(job).bending_modes
     judged = (
-        m for k, m in enumerate(bending, 1) if iso11342.is_judged(k, min(met_at_rpm(job, k, m)), speed_rpm)
+        m
+        for k, m in enumerate(bending, 1)
+        if iso11342.has_modal_limit(k, min(met_at_rpm(job, k, m)), speed_rpm)
     )
     return tuple(judged) or bending[:1]
 
@@ -95,9 +97,9 @@ def _choice(
 ) -> PlaneChoice:
     model, speed_rpm = shaft_model(job), job.rotor.speed_rpm
     places = [plane.z_mm or 0 for plane in planes]
-    pins, matrix = pins_at(model, places, count), holds(model, modes, places)
+    pins, matrix = pins_at(model, places, count), mode_shape_matrix(model, modes, places)
 
-    def sensitivity(sets: Numbers) -> Reals:
+    def sensitivity(sets: Array) -> Floats:
         return sensitivities(matrix if count >= len(matrix) else matrix[2:][:count], sets)[0]
 
     ranked, is_complete = ranked_sets(
@@ -114,7 +116,7 @@ def _choice(
             PlaneSet(tuple(planes[k] for k in indices), hertz, amplification, tuple(least), tuple(condition))
         )
     sources = sources_so_far(job)
-    equivalents = tuple(measure(sources, shape) for shape in pins.constraint_shapes(shown[0].tolist()))
+    equivalents = tuple(predict(sources, shape) for shape in pins.constraint_shapes(shown[0].tolist()))
     findings = (
         *plane_findings(model, modes, sets[0].planes if propose else planes),
         *_shortfalls(modes, sets[0]),
@@ -133,7 +135,7 @@ def _proposals(model: ShaftModel) -> list[Plane]:
 
 def plane_findings(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane]) -> Iterator[str]:
     """Planes at a node, and pairs of planes that do the same."""
-    matrix = holds(model, modes, [plane.z_mm or 0 for plane in planes])
+    matrix = mode_shape_matrix(model, modes, [plane.z_mm or 0 for plane in planes])
     for number, row in enumerate(matrix[2:], 1):
         if idle := [plane.name for plane, hold in zip(planes, row, strict=True) if abs(hold) < AT_A_NODE]:
             yield f"At a node of bending mode {number}, and so of no use against it: {listing(idle)}."

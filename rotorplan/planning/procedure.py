@@ -129,7 +129,7 @@ def _high_speed(
     service_rpm: float,
     criticals_rpm: Sequence[float],
 ) -> HighSpeed:
-    modes = iso11342.modes_felt(service_rpm, criticals_rpm)
+    modes = iso11342.significant_mode_count(service_rpm, criticals_rpm)
     planes = rule_based.high_speed_planes(job, low_planes, modes)
     return HighSpeed(
         speeds.high_speeds(service_rpm, criticals_rpm),
@@ -173,7 +173,7 @@ def _warnings(
 ) -> Iterator[str]:
     service = job.rotor.speed_rpm or top_rpm
     used = {name for step in steps for name in step.planes}
-    needed = iso11342.modes_felt(service, criticals_rpm) + 2
+    needed = iso11342.significant_mode_count(service, criticals_rpm) + 2
     if not criticals_rpm:
         yield "No critical speed is stated. Give rotor.first_critical_rpm, or the rotor must be tested for bending."
     if not used:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
 from rotorplan.limits.permissible_unbalance import allowances
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.planning.rule_based import high_speed_trial
 from rotorplan.planning.steps import Procedure, Step, TrialMass
 
@@ -123,7 +123,7 @@ def _flexibility_runs(job: Job, step: Step) -> Iterator[_Planned]:
     single = high_speed_trial(job, "flex A", middle, allowances(job))
     pair = []
     for own, other in (ends, ends[::-1]):
-        share_gmm = single.unbalance_gmm * lever(middle.z_mm or 0, own.z_mm or 0, other.z_mm or 0)
+        share_gmm = single.unbalance_gmm * lever_share(middle.z_mm or 0, own.z_mm or 0, other.z_mm or 0)
         mass_g = float(f"{share_gmm / (own.radius_mm or 1):.3g}")
         pair.append(
             replace(single, run="flex B", plane=own.name, mass_g=mass_g, hole=None, unbalance_gmm=share_gmm)

@@ -15,7 +15,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.limits.assessment import Assessment, met_at_rpm
 from rotorplan.mechanics.shaft.model import shaft_model
-from rotorplan.mechanics.shaft.run_up import Unbalance
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
 from rotorplan.mechanics.vectors import vector
 from rotorplan.planning.model_based import expected_readings
 from rotorplan.planning.model_based.simulated_balancing import noise_um
@@ -59,7 +59,7 @@ def _patterns(step: Step) -> list[NDArray[np.float64]]:
     return patterns
 
 
-def _with_every_plane(job: Job, unbalance: Unbalance, step: Step) -> Step:
+def _with_every_plane(job: Job, unbalance: UnbalanceDistribution, step: Step) -> Step:
     planes = [plane for name in step.planes for plane in job.planes if plane.name == name]
     noisier = job.having(Rotor, [replace(job.rotor, noise_um=HEAVIER * noise_um(job))])
     sizer = TrialSizer(noisier, unbalance, step.speeds_rpm)
@@ -78,7 +78,7 @@ def _moved(step: Step, speeds: Mapping[float, float]) -> Step:
     return at_speeds(replace(step, reasons=tuple(reasons)), speeds)
 
 
-def _with_expected(job: Job, unbalance: Unbalance | None, step: Step, last: Step) -> Step:
+def _with_expected(job: Job, unbalance: UnbalanceDistribution | None, step: Step, last: Step) -> Step:
     """With no unbalance to go by, as after a low-speed correction, only the check run has expected readings."""
     speeds = step.speeds_rpm
     stops = expected_readings.stop_readings(job, speeds, max(speeds))
@@ -95,7 +95,10 @@ def _with_expected(job: Job, unbalance: Unbalance | None, step: Step, last: Step
 
 def suited(job: Job, assessment: Assessment, steps: Sequence[Step]) -> list[Step]:
     """The high-speed steps, with steadier speeds and one trial run for each plane."""
-    speeds, unbalance = _steadier_speeds(job, steps[0].speeds_rpm), Unbalance.of(assessment.stackup.sources)
+    speeds, unbalance = (
+        _steadier_speeds(job, steps[0].speeds_rpm),
+        UnbalanceDistribution.of(assessment.stackup.sources),
+    )
     moved = [_moved(step, speeds) for step in steps]
     moved = [_with_every_plane(job, unbalance, step) if step.trial_masses else step for step in moved]
     known = None if assessment.needs_rigid_correction else unbalance

@@ -8,8 +8,8 @@ from rotorplan.job.errors import listing, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.mechanics.rings import slot_types
-from rotorplan.records.part_tolerance import takes
-from rotorplan.records.parts import Stocked, lot_parts, rotor_parts
+from rotorplan.records.part_tolerance import is_within_tolerance
+from rotorplan.records.parts import PartRecord, lot_parts, rotor_parts
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.store import Store
 
@@ -17,7 +17,7 @@ CHOICE = 1.25
 """A sort sees this many times the parts that it needs. More would be slow, and leave the odd ones for last."""
 
 
-def available(store: Store, build: RotorHistory, spec: Job) -> dict[str, Stocked]:
+def available_parts(store: Store, build: RotorHistory, spec: Job) -> dict[str, PartRecord]:
     """The rotor's own parts, then the free ones of its lots that are within tolerance, the oldest first."""
     found = rotor_parts(store, build.serial)
     for lot in build.lots:
@@ -32,7 +32,7 @@ def available(store: Store, build: RotorHistory, spec: Job) -> dict[str, Stocked
 
 
 def _homes(rows: Sequence[Row], part: Part) -> list[Row]:
-    return [row for row in rows if part.row in (None, row.name) and takes(row, part.mass_g)]
+    return [row for row in rows if part.row in (None, row.name) and is_within_tolerance(row, part.mass_g)]
 
 
 def _needs(spec: Job, parts: Sequence[Part]) -> Counter[str | None]:
@@ -43,7 +43,7 @@ def _type(part: Part) -> str | None:
     return part.type.casefold() if part.type else None
 
 
-def shortage(spec: Job, stock: Mapping[str, Stocked]) -> str:
+def shortage(spec: Job, stock: Mapping[str, PartRecord]) -> str:
     """What must still be weighed, in words; empty if there is enough."""
     parts = [stocked.part for stocked in stock.values()]
     needs = _needs(spec, parts)
@@ -54,7 +54,7 @@ def shortage(spec: Job, stock: Mapping[str, Stocked]) -> str:
     return listing([*wanted, *([f"{rest} of any type"] if rest > 0 else [])])
 
 
-def parts_to_sort(build: RotorHistory, spec: Job, stock: Mapping[str, Stocked], every: bool) -> list[Part]:
+def parts_to_sort(build: RotorHistory, spec: Job, stock: Mapping[str, PartRecord], every: bool) -> list[Part]:
     """What is fitted is locked. Unless `every` part is asked for, a large lot gives only its first ones."""
     seats = {name: seat for seat, name in build.fitted.items()}
     needs, seen = _needs(spec, [s.part for s in stock.values()]), Counter[str | None]()
@@ -71,11 +71,11 @@ def parts_to_sort(build: RotorHistory, spec: Job, stock: Mapping[str, Stocked], 
     return chosen
 
 
-def check_homes(job: Job) -> None:
+def check_row_tolerances(job: Job) -> None:
     """Rows may have different parts, which the sort only knows of through each part's row."""
     rows = {row.name: row for row in job.rows}
     refuse(
         f"{part.id} would go into row {part.row}, whose tolerance it misses. Import the lot with a row column."
         for part in job.parts
-        if part.row and part.slot and not part.locked and not takes(rows[part.row], part.mass_g)
+        if part.row and part.slot and not part.locked and not is_within_tolerance(rows[part.row], part.mass_g)
     )

@@ -10,7 +10,7 @@ from rotorplan.mechanics.rings import slot_types
 ROUNDING_G = 1e-9
 
 
-def takes(row: Row, mass_g: float | None) -> bool:
+def is_within_tolerance(row: Row, mass_g: float | None) -> bool:
     """Whether a mass is within the row's tolerance, or there is nothing to hold it against."""
     if mass_g is None or row.nominal_mass_g is None or row.mass_tolerance_g is None:
         return True
@@ -30,7 +30,7 @@ class PartTolerance:
 
     def objection(self, part: Part) -> str | None:
         rows = [row for row in self.rows if part.row in (None, row.name)]
-        if not rows or any(takes(row, part.mass_g) for row in rows):
+        if not rows or any(is_within_tolerance(row, part.mass_g) for row in rows):
             return None
         windows = dict.fromkeys(f"{row.nominal_mass_g:g} +- {row.mass_tolerance_g:g} g" for row in rows)
         return f"{part.id} weighs {part.mass_g:.10g} g, outside {' and '.join(windows)}."

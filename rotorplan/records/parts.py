@@ -16,7 +16,7 @@ class PartsTakenError(InputError):
 
 
 @dataclass(frozen=True)
-class Stocked:
+class PartRecord:
     """What the records know of a part now."""
 
     weighing: Entry
@@ -42,30 +42,30 @@ class Stocked:
         return f"planned for rotor {self.serial}" if self.serial else f"free in lot {self.weighing.lot}"
 
 
-def _stock(store: Store, which: str, value: str) -> dict[str, Stocked]:
+def _stock(store: Store, which: str, value: str) -> dict[str, PartRecord]:
     """`which` is a query for ids."""
     latest: dict[str, dict[str, Entry]] = {}
     for entry in store.standing(f"part IN ({which}) AND {_OF_A_PART}", value):
         latest.setdefault(entry.part or "", {})[entry.kind] = entry
     owners = dict(store.query(f"SELECT part, serial FROM claims WHERE part IN ({which})", (value,)))
     return {
-        name: Stocked(last["weighing"], owners.get(name), last.get("fit"), last.get("scrap"))
+        name: PartRecord(last["weighing"], owners.get(name), last.get("fit"), last.get("scrap"))
         for name, last in latest.items()
         if "weighing" in last
     }
 
 
-def find_part(store: Store, name: str) -> Stocked | None:
+def find_part(store: Store, name: str) -> PartRecord | None:
     return _stock(store, "?", name).get(name)
 
 
-def lot_parts(store: Store, lot: str) -> dict[str, Stocked]:
+def lot_parts(store: Store, lot: str) -> dict[str, PartRecord]:
     """In the order of their first weighing."""
     found = _stock(store, "SELECT part FROM entries WHERE lot = ? AND kind = 'weighing'", lot)
     return {name: stocked for name, stocked in found.items() if stocked.weighing.lot == lot}
 
 
-def rotor_parts(store: Store, serial: str) -> dict[str, Stocked]:
+def rotor_parts(store: Store, serial: str) -> dict[str, PartRecord]:
     return _stock(store, "SELECT part FROM claims WHERE serial = ?", serial)
 
 
@@ -78,18 +78,18 @@ def _measured(part: Part) -> dict[str, Any]:
     return values
 
 
-def is_stored(known: Stocked, lot: str, part: Part) -> bool:
+def is_stored(known: PartRecord, lot: str, part: Part) -> bool:
     """Whether this very weighing is there already, as when a list is fed in again after a kill."""
     return known.weighing.lot == lot and known.weighing.data == _measured(part)
 
 
-def repeat_message(known: Stocked) -> str:
+def repeat_message(known: PartRecord) -> str:
     entry = known.weighing
     mass = f" as {entry.data['mass_g']:.10g} g" if "mass_g" in entry.data else ""
     return f"{entry.part} was weighed{mass} by {entry.who} at {entry.at}, and is {known.whereabouts}."
 
 
-def check_free(known: Stocked) -> None:
+def check_free(known: PartRecord) -> None:
     """A plan counts on the masses that it was made with."""
     if known.status != "free":
         raise InputError(f"{known.weighing.part} is {known.whereabouts}, so its weighing cannot be changed.")
@@ -109,7 +109,7 @@ def add_weighing(
         return store.add("weighing", data, part=part.id, lot=lot, serial=serial)
 
 
-def take_back(store: Store, entry: Entry) -> None:
+def undo_entry(store: Store, entry: Entry) -> None:
     """Undo an entry, unless it is a weighing that a rotor now counts on."""
     with store.transaction():
         if entry.kind == "weighing" and (known := find_part(store, entry.part or "")):
@@ -130,7 +130,7 @@ def import_lot(store: Store, lot: str, parts: Sequence[Part]) -> int:
     return len(parts) - len(known)
 
 
-def _repeats(lot: str, parts: Iterable[Part], known: Mapping[str, Stocked]) -> Iterator[InputProblem]:
+def _repeats(lot: str, parts: Iterable[Part], known: Mapping[str, PartRecord]) -> Iterator[InputProblem]:
     for part in parts:
         if part.id in known and not is_stored(known[part.id], lot, part):
             yield part.problem("id", f"{repeat_message(known[part.id])} Give each part an id of its own.")

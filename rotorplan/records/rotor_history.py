@@ -23,7 +23,7 @@ class Seat(NamedTuple):
         return f"{self.row}/{self.slot}"
 
 
-class OvertakenError(InputError):
+class ConcurrentChangeError(InputError):
     """Another terminal has made an entry for the same rotor."""
 
 
@@ -95,24 +95,24 @@ class RotorHistory:
         return {name: weighing for name, weighing in held.items() if name not in self.scrapped}
 
 
-def find_build(store: Store, serial: str) -> RotorHistory | None:
+def find_rotor(store: Store, serial: str) -> RotorHistory | None:
     history = store.history("serial = ?", serial)
     return RotorHistory(serial, history) if history else None
 
 
-def read_build(store: Store, serial: str) -> RotorHistory:
-    if build := find_build(store, serial):
+def read_rotor(store: Store, serial: str) -> RotorHistory:
+    if build := find_rotor(store, serial):
         return build
     raise InputError(f"{store.path} has no rotor {serial!r}. Check the serial number.")
 
 
 @contextmanager
-def changing(store: Store, build: RotorHistory) -> Iterator[None]:
+def rotor_transaction(store: Store, build: RotorHistory) -> Iterator[None]:
     """A transaction on a rotor that is still as the operator saw it, which keeps its claims in step."""
     with store.transaction():
         seen = build.history[-1].id
         if others := store.history("serial = ? AND id > ?", build.serial, seen):
-            raise OvertakenError(
+            raise ConcurrentChangeError(
                 f"{others[-1].who} has moved this rotor on at another terminal. Check the step that follows."
             )
         yield
@@ -121,23 +121,23 @@ def changing(store: Store, build: RotorHistory) -> Iterator[None]:
             parts.claim(store, build.serial, after.held)
 
 
-def record(
+def add_rotor_entry(
     store: Store,
     build: RotorHistory,
     kind: EntryKind,
     data: Mapping[str, Any] | None = None,
     part: str | None = None,
 ) -> None:
-    with changing(store, build):
+    with rotor_transaction(store, build):
         store.add(kind, data, serial=build.serial, part=part)
 
 
-def step_back(store: Store, build: RotorHistory) -> list[Entry]:
+def undo_last_step(store: Store, build: RotorHistory) -> list[Entry]:
     """Take back the last entry, with those that it is joined to. Returns them, the latest first."""
     undone = []
-    with changing(store, build):
+    with rotor_transaction(store, build):
         for entry in reversed(build.entries[1:]):
-            parts.take_back(store, entry)
+            parts.undo_entry(store, entry)
             undone.append(entry)
             if not entry.data.get(JOINED):
                 return undone

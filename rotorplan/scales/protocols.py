@@ -24,7 +24,7 @@ class UnsettledError(ScaleError):
 
 
 @dataclass(frozen=True)
-class Protocol:
+class ScaleProtocol:
     """A scale's language, with the maker's default settings of the port."""
 
     title: str
@@ -54,11 +54,11 @@ class Protocol:
 
 
 PROTOCOLS = {
-    "mt-sics": Protocol(
+    "mt-sics": ScaleProtocol(
         "MT-SICS", 9600, 8, "N", b"S\r\n", rf"S S +{_SIGNED} +{_UNIT}", r"S D .*|S I", r"S [+-]"
     ),
     # N and G mark the net and the gross mass; any other label is a tare, a count or a serial number.
-    "sbi": Protocol(
+    "sbi": ScaleProtocol(
         "SBI",
         9600,
         8,
@@ -68,7 +68,7 @@ PROTOCOLS = {
         rf"(?:[NG]#? +)?{_SIGNED}",
         r"(?:Stat +)?(?:High|Low|H|L)",
     ),
-    "ad": Protocol("A&D", 2400, 7, "E", b"S\r\n", rf"ST,{_SIGNED} *{_UNIT}", r"US,.*", r"OL,.*"),
+    "ad": ScaleProtocol("A&D", 2400, 7, "E", b"S\r\n", rf"ST,{_SIGNED} *{_UNIT}", r"US,.*", r"OL,.*"),
 }
 
 

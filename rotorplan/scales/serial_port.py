@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import serial
 
-from rotorplan.scales.protocols import Protocol, ScaleError, UnsettledError
+from rotorplan.scales.protocols import ScaleError, ScaleProtocol, UnsettledError
 
 ANSWER_S = 4.0
 SETTLE_S = 10.0
@@ -16,7 +16,7 @@ LONGEST_LINE = 200
 class Scale:
     """The port is opened again after any failure, so that a cable can be plugged back in."""
 
-    def __init__(self, protocol: Protocol, port: str, baud: int | None = None) -> None:
+    def __init__(self, protocol: ScaleProtocol, port: str, baud: int | None = None) -> None:
         self.protocol, self.port, self.baud = protocol, port, baud or protocol.baud
         self._line: serial.Serial | None = None
         self._open()

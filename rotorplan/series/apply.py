@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rotorplan.balancing.balance import BalanceResult
-from rotorplan.balancing.coefficients.influence import RADIUS_95, alike, epochs, stated_noise
+from rotorplan.balancing.coefficients.influence import alike, epochs, stated_noise
 from rotorplan.balancing.runs.model import Run, SpeedGroup, read_runs
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
@@ -15,6 +15,7 @@ from rotorplan.job.tables.assembly import Offset
 from rotorplan.job.tables.balancing import Balancing, Coefficient
 from rotorplan.job.tables.series import SeriesRules
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 from rotorplan.records.store import Store
 from rotorplan.series.bias import NAME, biases, offered
 from rotorplan.series.mean_coefficients import Series, same_point
@@ -119,7 +120,7 @@ def within_noise(job: Job, outcome: BalanceResult, sets: Sequence[Series]) -> li
     """A warning if a noise that the verdict does not know of could hide a fail."""
     last = outcome.stages[-1]
     noises = {
-        last.stage.points[k]: RADIUS_95 * series.noise[own] ** 0.5 * (factor or 0)
+        last.stage.points[k]: RADIUS_95_PER_RMS * series.noise[own] ** 0.5 * (factor or 0)
         for series in reversed(sets)
         for k, (own, factor) in _shared(series, last.stage).items()
     }

@@ -16,11 +16,9 @@ from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient
 from rotorplan.job.tables.series import SeriesRules
+from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.series.reading_noise import Noise
-
-Complexes = NDArray[np.complex128]
-Reals = NDArray[np.float64]
 
 OUTLIER_TIMES, OUTLIER_SHARE = 4.0, 0.25
 LEAST_SCATTER = 0.05
@@ -71,7 +69,7 @@ class Series:
         return [serial for serial, kept in zip(self.serials, self.kept, strict=True) if not kept]
 
     @cached_property
-    def noise(self) -> Reals:
+    def noise(self) -> Floats:
         """By point: the variance of a reading, from what the rotors' own fits leave. 0 until one has a spare run.
 
         Each rotor has only a run or two to spare, so the points that share a unit are pooled.
@@ -82,7 +80,7 @@ class Series:
         alike = np.array([[a == b for b in self.units] for a in self.units])
         return np.asarray(alike @ sum(noise.squares for noise in known) / (spare * alike.sum(axis=1)))
 
-    def _variances(self, weights_g: Complexes) -> tuple[Reals, Reals]:
+    def _variances(self, weights_g: Complexes) -> tuple[Floats, Floats]:
         """Of the measured effects of [plane, k] weights: how they vary from rotor to rotor, [point, k], and what
         noise gives to each rotor's, [kept rotor, point, k]. A rotor whose noise is not known counts as usual."""
         values = self.values[self.kept]
@@ -96,14 +94,14 @@ class Series:
         return seen, self.noise[:, None] * np.array([gains.get(k, usual) for k in range(self.count)])[:, None]
 
     @cached_property
-    def shares(self) -> Reals:
+    def shares(self) -> Floats:
         """Of each kept rotor in the mean: one over its variance, so that light trial masses count for less."""
         seen, own = (v.sum(axis=-2) / self._sizes**2 for v in self._variances(self.trials_g))
         weights = 1 / ((np.maximum(seen - own.mean(axis=0), 0) + own).mean(axis=1) + LEAST_SCATTER**2)
         return np.asarray(weights / weights.sum())
 
     @cached_property
-    def _sizes(self) -> Reals:
+    def _sizes(self) -> Floats:
         """By trial run: its effect over all points."""
         effects = self.values[self.kept].mean(axis=0) @ self.trials_g
         return np.asarray(np.maximum(np.linalg.norm(effects, axis=0), 1e-30))
@@ -112,12 +110,12 @@ class Series:
     def mean(self) -> Complexes:
         return np.tensordot(self.shares, self.values[self.kept], 1)
 
-    def _miss(self, seen: Reals, own: Reals) -> Reals:
+    def _miss(self, seen: Floats, own: Floats) -> Floats:
         """A further rotor differs by what is not noise, and the mean keeps a share of each rotor's whole error."""
         between = np.maximum(seen - own.mean(axis=0), 0)
         return np.asarray(np.sqrt(between + np.tensordot(self.shares**2, between + own, 1)))
 
-    def misses(self, weights_g: Complexes) -> Reals:
+    def misses(self, weights_g: Complexes) -> Floats:
         """[point, k]: the root mean square by which the mean misses a further rotor's true answer to weights."""
         return self._miss(*self._variances(weights_g))
 

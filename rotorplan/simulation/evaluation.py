@@ -10,7 +10,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.permissible_unbalance import allowances_if_stated
 from rotorplan.mechanics import body
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.sorting.problem import Complexes, Floats
 
 CHUNK = 2000
@@ -56,7 +56,8 @@ class Judge:
         found = [
             (
                 f"bearing {own.name}",
-                np.array([lever(z, own.z_mm, other.z_mm) for z in self.z_mm]) / allowed.bearings[own.name],
+                np.array([lever_share(z, own.z_mm, other.z_mm) for z in self.z_mm])
+                / allowed.bearings[own.name],
             )
             for own, other in body.bearing_pairs(design)
             if allowed
@@ -91,7 +92,7 @@ class Judge:
         """With the rigid correction that a low-speed machine would find, and its errors."""
         z_mm, at = self.z_mm[: unbalance.shape[1]], [plane.z_mm or 0 for plane in self.planes]
         rule = (
-            [[lever(z, *pair) for pair in (at, at[::-1])] for z in z_mm]
+            [[lever_share(z, *pair) for pair in (at, at[::-1])] for z in z_mm]
             if len(at) == 2
             else np.ones((len(z_mm), 1))
         )

@@ -13,7 +13,7 @@ from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.mechanics.measurement import with_measurement
-from rotorplan.mechanics.rings import built
+from rotorplan.mechanics.rings import with_layout
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.build_problem import state_rules, with_goal
 from rotorplan.sorting.infeasibility.conflict_set import first_order
@@ -139,7 +139,7 @@ def judged(job: Job, problem: AssignmentProblem, solution: Solution, effort: Eff
         warnings.append(
             "The rotor is flexible and has no shaft model. Cancelling at the bearings alone can feed a bending mode."
         )
-    placed = built(job, layout)
+    placed = with_layout(job, layout)
     return Arrangement(
         job=placed
         if placed.parts == job.parts

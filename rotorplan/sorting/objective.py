@@ -11,8 +11,8 @@ import numpy as np
 from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics import body, rings
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.sources import Prediction, Source, Weighting, weight_of
-from rotorplan.mechanics.vectors import lever
 from rotorplan.sorting.problem import Floats, Goal
 from rotorplan.standards.verdict import Check
 
@@ -102,7 +102,7 @@ def _quantities(job: Job, sample: Assessment, channels: int) -> Iterator[Quantit
 
     leading = [
         whole(
-            partial(lever, own_z_mm=b.z_mm, other_z_mm=other.z_mm),
+            partial(lever_share, own_z_mm=b.z_mm, other_z_mm=other.z_mm),
             stackup.bearings[b.name],
             sample.bearings[b.name],
         )

@@ -29,12 +29,12 @@ def behaviour(speed_rpm: float, first_critical_rpm: float) -> Behaviour:
     return "rigid" if ratio < RIGID_BELOW else "borderline" if ratio < FLEXIBLE_FROM else "flexible"
 
 
-def modes_felt(speed_rpm: float, criticals_rpm: Sequence[float]) -> int:
+def significant_mode_count(speed_rpm: float, criticals_rpm: Sequence[float]) -> int:
     """How many bending modes affect the rotor: those of whose critical speed it reaches 70 %."""
     return sum(speed_rpm >= FLEXIBLE_FROM * critical for critical in criticals_rpm)
 
 
-def is_judged(number: int, critical_rpm: float, speed_rpm: float) -> bool:
+def has_modal_limit(number: int, critical_rpm: float, speed_rpm: float) -> bool:
     """Whether a bending mode has to meet its limit: the first on a flexible rotor, any that is passed or near."""
     return speed_rpm >= (FLEXIBLE_FROM if number == 1 else 1 - NEAR_SERVICE) * critical_rpm
 

@@ -3,7 +3,8 @@
 The formulas and the machine types are as Ghasemi gives them (section 2.4.2 and appendix III).
 """
 
-from rotorplan.mechanics.vectors import RAD_S_PER_RPM, lever
+from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 SOURCE = "ISO 1940-1:2003 / ISO 21940-11:2016"
 GRADES = (0.4, 1.0, 2.5, 6.3, 16.0, 40.0, 100.0, 250.0, 630.0, 1600.0, 4000.0)
@@ -44,7 +45,7 @@ def permissible_gmm(grade: float, mass_kg: float, speed_rpm: float) -> float:
 
 def bearing_share(cm_z_mm: float, own_z_mm: float, other_z_mm: float) -> tuple[float, float]:
     """A bearing's share of U_per by the lever rule, and that share held within the standard's bounds."""
-    share = lever(cm_z_mm, own_z_mm, other_z_mm)
+    share = lever_share(cm_z_mm, own_z_mm, other_z_mm)
     most = MOST_SHARE_INBOARD if 0 <= share <= 1 else MOST_SHARE_OVERHUNG
     return abs(share), min(max(abs(share), LEAST_SHARE), most)
 

@@ -20,7 +20,7 @@ def acceptance(
     return Check(name, measured_gmm, limit_gmm, error_gmm if judged_by == "maker" else -error_gmm)
 
 
-def indexed(straight: complex, turned: complex, reference: str) -> tuple[complex, complex]:
+def separate_tooling_error(straight: complex, turned: complex, reference: str) -> tuple[complex, complex]:
     """The rotor's and the tooling's parts of a reading, from a second one with the rotor turned by 180°.
 
     Whatever carries the angle reference (`rotor` or `tooling`) keeps its angle, and so is the mean.

@@ -19,7 +19,7 @@ MOST_SIZES = 40
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedWeight:
     """A weight to fit, or a hole to drill at `angle_deg`. `mass_g` is at the plane's radius in both cases."""
 
     hole: int | None
@@ -60,10 +60,10 @@ def free_holes(plane: Plane, taken: Collection[int] = ()) -> list[tuple[int, flo
     ]
 
 
-def onto_free_holes(wanted_g: complex, plane: Plane) -> list[Placed]:
+def onto_free_holes(wanted_g: complex, plane: Plane) -> list[PlacedWeight]:
     """Exactly onto the free holes on either side; or, where one weight is the most, the best in the nearest."""
     if not wanted_g or not plane.holes:
-        return [Placed(None, angle_deg(wanted_g), abs(wanted_g))] if wanted_g else []
+        return [PlacedWeight(None, angle_deg(wanted_g), abs(wanted_g))] if wanted_g else []
     # Each free hole by how far it lies ahead of the correction.
     ahead = sorted(
         ((degrees - angle_deg(wanted_g)) % 360, hole, degrees) for hole, degrees in free_holes(plane)
@@ -73,12 +73,13 @@ def onto_free_holes(wanted_g: complex, plane: Plane) -> list[Placed]:
         before = 360 - before
         off, (hole, degrees) = min((after, later), (before, earlier))
         if off < 1e-6 or (plane.max_weights == 1 and off < 90):
-            return [Placed(int(hole), degrees, abs(wanted_g) * math.cos(math.radians(off)))]
+            return [PlacedWeight(int(hole), degrees, abs(wanted_g) * math.cos(math.radians(off)))]
         if after + before < 179.999:
             scale = abs(wanted_g) / math.sin(math.radians(after + before))
             sides = ((earlier, after), (later, before))
             return [
-                Placed(int(hole), at, scale * math.sin(math.radians(other))) for (hole, at), other in sides
+                PlacedWeight(int(hole), at, scale * math.sin(math.radians(other)))
+                for (hole, at), other in sides
             ]
     raise InputError(
         plane.problem(
@@ -89,7 +90,9 @@ def onto_free_holes(wanted_g: complex, plane: Plane) -> list[Placed]:
     )
 
 
-def stock_options(wanted_g: complex, plane: Plane, taken: Collection[int], keep: int) -> list[list[Placed]]:
+def stock_options(
+    wanted_g: complex, plane: Plane, taken: Collection[int], keep: int
+) -> list[list[PlacedWeight]]:
     """Patterns of stock weights, the preferred one first."""
     from rotorplan.weights.stock import nearest_patterns, sum_g
 
@@ -109,15 +112,15 @@ def most_weights(wanted_g: complex, plane: Plane) -> int:
     return plane.max_weights or 2 + max(1, math.ceil(1.1 * abs(wanted_g) / max(stock_of(plane))))
 
 
-def _placed(weight: HoleWeight) -> Placed:
-    return Placed(weight.hole, weight.angle_deg, weight.mass_g)
+def _placed(weight: HoleWeight) -> PlacedWeight:
+    return PlacedWeight(weight.hole, weight.angle_deg, weight.mass_g)
 
 
-def drilled(place: Placed, plane: Plane, drill: Drill, before_g: float = 0.0) -> Placed:
+def as_drilled_hole(place: PlacedWeight, plane: Plane, drill: Drill, before_g: float = 0.0) -> PlacedWeight:
     """The hole that takes out this mass at the plane's radius. `before_g` was taken from the same hole earlier."""
     if not plane.radius_mm:
         raise InputError(plane.problem("radius_mm", "Drilling needs the radius of the plane. Give it."))
     hole = bore_for(
         (place.mass_g + before_g) * plane.radius_mm, drill, drill.surface_radius_mm or plane.radius_mm
     )
-    return Placed(place.hole, place.angle_deg, place.mass_g, hole)
+    return PlacedWeight(place.hole, place.angle_deg, place.mass_g, hole)

@@ -5,7 +5,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
 from rotorplan.records.part_tolerance import PartTolerance
 from rotorplan.records.parts import import_lot
-from rotorplan.records.rotor_history import find_build
+from rotorplan.records.rotor_history import find_rotor
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document
 
@@ -41,7 +41,7 @@ def import_runs(store: Store, job: Job, serial: str) -> list[str]:
             "as `rotorplan plan --db` plans them, and no grave doubt from `rotorplan balance`."
         )
     with store.transaction():
-        earlier = find_build(store, serial)
+        earlier = find_rotor(store, serial)
         if earlier and (earlier.start.kind, earlier.start.rotor_type) != ("import", job.rotor.name):
             raise InputError(
                 f"Rotor {serial} is in the records already, as a {earlier.start.rotor_type}. Check it."

@@ -141,6 +141,6 @@ def test_a_file_that_stays_locked_is_waited_for(typed, monkeypatch):
         prompts.append(prompt_of(shown).rpartition("> ")[0].rpartition("> ")[2].split()[0])
         return "ok" if prompts[-1] == "Try" else None
 
-    monkeypatch.setattr(main_loop, "read_build", read_unless_locked)
+    monkeypatch.setattr(main_loop, "read_rotor", read_unless_locked)
     run_cell(answer, *CELL)
     assert prompts == ["Try", "Try", "Try", "Part"]

@@ -14,7 +14,7 @@ from rotorplan.budget import Effort
 from rotorplan.clocking.branch_and_bound import solve
 from rotorplan.clocking.problem import Best, ClockingProblem, Joint, chain
 from rotorplan.job.errors import InputError
-from rotorplan.mechanics.sources import RADIUS_95
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 
 
 def stages(seed, *positions):
@@ -265,7 +265,7 @@ def test_the_uncertainty_is_the_sensitivity_to_each_reading():
         for name in ("radial_tir_um", "face_tir_um")
     ]
     result = clock({"stages": stack, "rotor": {"runout_sigma_um": 0.5}})
-    expected = RADIUS_95 * 0.5 * np.linalg.norm(each, axis=0)
+    expected = RADIUS_95_PER_SIGMA * 0.5 * np.linalg.norm(each, axis=0)
     assert [b["uncertainty_gmm"] for b in result["bearings"]] == pytest.approx(expected, rel=0.02)
 
 

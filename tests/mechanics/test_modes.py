@@ -11,8 +11,8 @@ from synthetic import in_order, motor, polar, vector_of
 
 import rotorplan
 from rotorplan.api.modes import modes
-from rotorplan.mechanics.shaft.run_up import Unbalance
-from rotorplan.mechanics.sources import Source, measure
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
+from rotorplan.mechanics.sources import Source, predict
 from rotorplan.standards import api617
 
 SPECS = Path(__file__).parents[2] / "specs"
@@ -176,7 +176,7 @@ def test_sources_as_arrays_give_what_the_list_gives():
         Source("fit", "c", 400, bound_gmm=7),
         Source("axial moments", "d", 300, 500j, sigma_gmm=40, is_couple=True),
     ]
-    unbalance, wanted = Unbalance.of(sources), measure(sources, lambda z: np.exp(1j * z / 200))
+    unbalance, wanted = UnbalanceDistribution.of(sources), predict(sources, lambda z: np.exp(1j * z / 200))
     weights = np.exp(1j * unbalance.z_mm / 200)
     assert (unbalance.known(weights), unbalance.uncertainty(weights)) == approx(
         (wanted.vector, wanted.uncertainty)

@@ -13,8 +13,8 @@ from rotorplan.clocking import clocked
 from rotorplan.job.errors import InputError
 from rotorplan.limits.assessment import assess
 from rotorplan.mechanics.runout import eccentricities
-from rotorplan.mechanics.sources import RADIUS_95
 from rotorplan.mechanics.stackup import stack_up
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.readers.load import load
 from rotorplan.reports.build.as_built import stackup_report
 from rotorplan.reports.geometry.runout import with_runout
@@ -106,7 +106,7 @@ def test_shared_errors_match_the_sensitivity_to_each_reading():
     for name in "AB":
         each = [with_error(k).bearings[name].vector for k in range(len(places))]
         assert with_error(-1).bearings[name].uncertainty == pytest.approx(
-            RADIUS_95 * 0.4 * np.linalg.norm(each), rel=0.02
+            RADIUS_95_PER_SIGMA * 0.4 * np.linalg.norm(each), rel=0.02
         )
 
 
@@ -141,7 +141,9 @@ def test_drawing_limits_and_closure_are_reported():
     assert result.verdict == "fail"
     assert result["summary"].startswith("Runout of disc is 12.0 µm TIR against 10")
     assert "trace of disc does not close: it reads +2.5" in result["warnings"][0]
-    assert result["bearings"][0]["uncertainty_gmm"] == pytest.approx(3 * RADIUS_95 * 2.5 / np.pi / 2**0.5)
+    assert result["bearings"][0]["uncertainty_gmm"] == pytest.approx(
+        3 * RADIUS_95_PER_SIGMA * 2.5 / np.pi / 2**0.5
+    )
     assert (
         reported(runouts=[tir("disc", 5)], surfaces=[{"on": "disc", "limit_um": 10}])["surfaces"][0][
             "verdict"

@@ -6,8 +6,8 @@ from synthetic import polar
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.runout import Trace
-from rotorplan.mechanics.sources import RADIUS_95
 from rotorplan.mechanics.traces.fit import fit_trace
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 
 
 def fitted(angles, readings):
@@ -49,14 +49,14 @@ def test_a_closing_reading_is_a_check_and_not_a_point():
 def test_the_uncertainty_covers_what_a_steady_drift_does():
     angles = np.arange(0, 361, 30)
     fit = fitted(angles, wave(angles, 5) + 4 * angles / 360)
-    assert 1 < abs(fit.first_um - 5) < RADIUS_95 * fit.sigma_um(0)
+    assert 1 < abs(fit.first_um - 5) < RADIUS_95_PER_SIGMA * fit.sigma_um(0)
 
 
 @pytest.mark.parametrize("count", [8, 12, 36])
 def test_the_stated_circle_holds_95_percent(count):
     rng, angles = np.random.default_rng(count), np.arange(count) * 360 / count
     fits = [fitted(angles, wave(angles, 3) + rng.normal(0, 0.5, count)) for _ in range(500)]
-    inside = np.mean([abs(fit.first_um - 3) < RADIUS_95 * fit.sigma_um(0) for fit in fits])
+    inside = np.mean([abs(fit.first_um - 3) < RADIUS_95_PER_SIGMA * fit.sigma_um(0) for fit in fits])
     assert inside == pytest.approx(0.95, abs=0.03)
 
 

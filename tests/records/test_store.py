@@ -47,7 +47,7 @@ def test_a_part_goes_to_one_rotor_and_is_then_not_reweighed(store):
     with pytest.raises(InputError, match="planned for rotor S1"):
         weigh(store, "A", 2.0, again=True)
     with pytest.raises(InputError, match="planned for rotor S1"):
-        parts.take_back(store, a)
+        parts.undo_entry(store, a)
 
 
 def test_a_plan_cannot_claim_a_part_that_was_reweighed_meanwhile(store):

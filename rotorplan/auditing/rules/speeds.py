@@ -126,7 +126,7 @@ def _planes_and_modes(sheet: Sheet) -> tuple[SheetStep, int, int] | None:
     used = {name for step in steps for name in step.planes} or {line.plane for line in sheet.corrections} | {
         weight.plane for weight in sheet.job.all(Weight)
     }
-    modes = iso11342.modes_felt(sheet.rotor.speed_rpm or 0, sheet.criticals_rpm)
+    modes = iso11342.significant_mode_count(sheet.rotor.speed_rpm or 0, sheet.criticals_rpm)
     return steps[-1], len(used or sheet.job.planes), modes
 
 

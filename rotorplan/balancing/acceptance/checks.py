@@ -7,7 +7,6 @@ import numpy as np
 
 from rotorplan.balancing.acceptance.residual_unbalance import Residual, Seen, rigid_residuals
 from rotorplan.balancing.coefficients.influence import (
-    RADIUS_95,
     InfluenceCoefficients,
     repeats_of_standing,
     stated_noise,
@@ -19,6 +18,7 @@ from rotorplan.job.model import Job
 from rotorplan.limits.permissible_unbalance import Allowances, modal_limit_gmm, vibration_limit
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 from rotorplan.standards import iso11342, iso14839
 from rotorplan.standards.verdict import Check, Verdict, overall
 
@@ -83,7 +83,7 @@ def standing_readings(job: Job, stage: SpeedGroup) -> dict[Point, tuple[complex,
         if values := [run.readings[point] for run in repeats if point in run.readings]:
             mean, count = sum(values) / len(values), len(values)
             scatter = (sum(abs(value - mean) ** 2 for value in values) / max(1, count - 1)) ** 0.5
-            seen[point] = mean, float(RADIUS_95 * max(noise, scatter) / count**0.5)
+            seen[point] = mean, float(RADIUS_95_PER_RMS * max(noise, scatter) / count**0.5)
     return seen
 
 
@@ -101,7 +101,7 @@ def judge(
         return Judgement(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
     criticals, speeds = bending_criticals(job), sorted({point.speed_rpm or 0 for point in seen})
     service = job.rotor.speed_rpm or speeds[-1]
-    is_rigid = not iso11342.modes_felt(service, criticals) or (
+    is_rigid = not iso11342.significant_mode_count(service, criticals) or (
         is_slowest and iso11342.behaviour(speeds[0], criticals[0]) == "rigid"
     )
     doubt = _coefficient_doubt(influence) if influence and known.is_scatter_stated else 0.0
@@ -143,7 +143,7 @@ def _coefficient_doubt(influence: InfluenceCoefficients) -> float:
     if influence.origin == "runs":
         return 0.0
     variance = np.trace(influence.covariance[:, 1:, 1:].sum(axis=0)).real
-    return float(RADIUS_95 * np.sqrt(variance) / (np.linalg.norm(influence.effect) or 1))
+    return float(RADIUS_95_PER_RMS * np.sqrt(variance) / (np.linalg.norm(influence.effect) or 1))
 
 
 def _modal_speeds(job: Job, speeds: Sequence[float], criticals: Sequence[float]) -> dict[float, float]:
@@ -153,7 +153,7 @@ def _modal_speeds(job: Job, speeds: Sequence[float], criticals: Sequence[float])
     service = job.rotor.speed_rpm or speeds[-1]
     if not criticals:  # Any of them may be near a mode, so each gets the stricter limit.
         return dict.fromkeys(speeds, service)
-    felt = criticals[: iso11342.modes_felt(service, criticals)]
+    felt = criticals[: iso11342.significant_mode_count(service, criticals)]
     wanted = [
         (service, min(criticals, key=lambda c: abs(c - service))),
         *((min(c, service), c) for c in felt),
@@ -168,7 +168,9 @@ def unread_modes(job: Job, speeds: Sequence[float]) -> list[float]:
     """The speeds near which a flexible rotor must still be read: its criticals, or the service speed below one."""
     criticals, service = bending_criticals(job), job.rotor.speed_rpm
     wanted = (
-        [min(c, service) for c in criticals[: iso11342.modes_felt(service, criticals)]] if service else []
+        [min(c, service) for c in criticals[: iso11342.significant_mode_count(service, criticals)]]
+        if service
+        else []
     )
     return [at for at in wanted if not any(abs(speed - at) <= NEAR_CRITICAL * at for speed in speeds)]
 
@@ -197,7 +199,9 @@ def _modal(
             point = influence.points[k]
             size, error = abs(seen[point][0]) / coefficient, seen[point][1] / coefficient
             modelled = 0 if unseen is None else SCATTER["model"] * abs(unseen[k, best] / effect[k, best])
-            spread = RADIUS_95 * np.sqrt(influence.covariance[k, 1 + best, 1 + best].real) if doubt else 0
+            spread = (
+                RADIUS_95_PER_RMS * np.sqrt(influence.covariance[k, 1 + best, 1 + best].real) if doubt else 0
+            )
             error = np.linalg.norm([error, spread / abs(effect[k, best]) * size, modelled * size])
             check = Check(f"modal unbalance, {point}", float(size), limit, float(error))
             yield ModalResidual(point, influence.planes[best], check)

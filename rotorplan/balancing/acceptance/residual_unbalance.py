@@ -14,7 +14,7 @@ from rotorplan.job.tables.rotor import Bearing, Plane
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits, planes_by_bearings
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.standards import iso21940_14
 from rotorplan.standards.verdict import Check
 
@@ -42,7 +42,7 @@ class Residual:
             or None in (plane.z_mm, self.at.z_mm, self.partner.z_mm)
         ):
             return None
-        return plane.radius_mm * lever(plane.z_mm or 0, self.at.z_mm or 0, self.partner.z_mm or 0)
+        return plane.radius_mm * lever_share(plane.z_mm or 0, self.at.z_mm or 0, self.partner.z_mm or 0)
 
     def check(self, job: Job) -> Check:
         stated = [error.error_gmm for error in job.all(MeasuringError) if error.at in (None, self.at.name)]
@@ -121,7 +121,7 @@ def _at_bearings(job: Job, residuals: Sequence[Residual]) -> list[Residual]:
         return []
     found = []
     for own, other in (job.bearings, job.bearings[::-1]):
-        shares = [(lever(r.at.z_mm or 0, own.z_mm, other.z_mm), r) for r in residuals]
+        shares = [(lever_share(r.at.z_mm or 0, own.z_mm, other.z_mm), r) for r in residuals]
         error = float(np.linalg.norm([share * r.error_gmm for share, r in shares]))
         found.append(Residual(own, other, sum((share * r.vector_gmm for share, r in shares), 0j), error))
     return found

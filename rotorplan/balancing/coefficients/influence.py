@@ -11,9 +11,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Target
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
-
-RADIUS_95 = 1.7308
-"""The radius that holds 95 % of a round normal error, over its root mean square: √(ln 20)."""
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +53,9 @@ def stated_noise(job: Job, stage: SpeedGroup, points: Sequence[Point]) -> Array:
         return np.zeros(len(points))
     return np.array(
         [
-            noise_um / RADIUS_95 / (vibration_units.um_peak(stage.units[p.probe], p.speed_rpm) or np.inf)
+            noise_um
+            / RADIUS_95_PER_RMS
+            / (vibration_units.um_peak(stage.units[p.probe], p.speed_rpm) or np.inf)
             for p in points
         ]
     )

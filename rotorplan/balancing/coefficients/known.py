@@ -12,7 +12,8 @@ from rotorplan.job.tables.balancing import Balancing, Coefficient
 from rotorplan.job.tables.rotor import Bearing, Plane, Probe
 from rotorplan.limits.permissible_unbalance import planes_by_bearings
 from rotorplan.mechanics import vibration_units
-from rotorplan.mechanics.vectors import lever, vector
+from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.vectors import vector
 
 Origin = Literal["runs", "table", "machine", "model", "amplitudes", "run-down"]
 SCATTER = {"table": 0.1, "machine": 0.03, "model": 0.3}
@@ -124,7 +125,7 @@ def _from_machine(job: Job, stage: SpeedGroup) -> Known:
             share = (
                 float(plane is own)
                 if in_planes
-                else lever(plane.z_mm or 0, own.z_mm or 0, other[0].z_mm or 0)
+                else lever_share(plane.z_mm or 0, own.z_mm or 0, other[0].z_mm or 0)
             )
             size = (plane.radius_mm or 0) * (vibration_units.conversion("gmm", stage.units[point.probe]) or 1)
             values[point, plane.name] = complex(share * size), SCATTER["machine"] * size

@@ -8,6 +8,7 @@ from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, al
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup, plane_named
 from rotorplan.job.model import Job
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.angles import with_rotation
 from rotorplan.mechanics.arrays import Array
 
 OUT_OF_PROPORTION = 4.0
@@ -31,7 +32,7 @@ def _modelled(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> 
     speeds, probes = list(dict.fromkeys(p.speed_rpm or 0 for p in influence.points)), list(z_mm)
     moved = shaft_model(job).displacement(speeds, [plane.z_mm or 0 for plane in planes], list(z_mm.values()))
     rows = np.array([moved[speeds.index(p.speed_rpm or 0), probes.index(p.probe)] for p in influence.points])
-    rows = rows.conj() if job.rotor.angles == "against-rotation" else rows
+    rows = with_rotation(rows, job.rotor.angles)
     return np.asarray(rows * [plane.radius_mm for plane in planes])
 
 

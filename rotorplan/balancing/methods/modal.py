@@ -34,7 +34,7 @@ def by_modes(
     top = speeds[-1] or 0
     shapes, criticals = modes_in_range(job, top), bending_criticals(job)
     wanted = [s.speed_rpm for s in shapes] or criticals[
-        : iso11342.modes_felt(job.rotor.speed_rpm or top, criticals)
+        : iso11342.significant_mode_count(job.rotor.speed_rpm or top, criticals)
     ]
     nearest = [min(speeds, key=lambda speed: abs((speed or 0) - critical)) for critical in wanted] or speeds
     own = [

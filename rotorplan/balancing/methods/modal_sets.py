@@ -68,7 +68,9 @@ def mode_shapes(job: Job) -> list[Shape]:
 def modes_in_range(job: Job, top_rpm: float) -> list[Shape]:
     """The bending modes that the rotor feels in service, as far as their shapes are known."""
     service = job.rotor.speed_rpm or top_rpm
-    return [s for s in mode_shapes(job) if s.number and iso11342.modes_felt(service, [s.speed_rpm])]
+    return [
+        s for s in mode_shapes(job) if s.number and iso11342.significant_mode_count(service, [s.speed_rpm])
+    ]
 
 
 def measured_shapes(

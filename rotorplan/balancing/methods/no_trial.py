@@ -14,6 +14,7 @@ from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Probe
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.angles import reversed_if
 from rotorplan.mechanics.arrays import Array
 
 PURPOSE = "balancing with no trial run"
@@ -87,7 +88,7 @@ def apparent_gmm(job: Job, stage: SpeedGroup, shape: Shape, weights_g: Mapping[s
     )
     effect = model.effect(rpm, [plane.z_mm or 0 for plane in planes], probes)
     readings = effect @ np.array([weights_g[plane.name] * (plane.radius_mm or 0) for plane in planes])
-    found = fit_resonances(rpm, readings.conj() if model.against_rotation else readings, 2)[0]
+    found = fit_resonances(rpm, reversed_if(readings, model.against_rotation), 2)[0]
     if not (sharp := _sharp(found, rpm)):
         return 1
     apparent = modal_unbalance(job, shape, sharp, probes, {}, []).unbalance_gmm

@@ -16,7 +16,7 @@ from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Share
 from rotorplan.mechanics.arrays import Array
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.standards import iso11342
 
 
@@ -33,7 +33,9 @@ def _transfer(job: Job, stage: SpeedGroup, pair: Sequence[str], names: Sequence[
     return np.array(
         [
             [
-                lever(p.z_mm or 0, own.z_mm or 0, other.z_mm or 0) * (p.radius_mm or 0) / (own.radius_mm or 1)
+                lever_share(p.z_mm or 0, own.z_mm or 0, other.z_mm or 0)
+                * (p.radius_mm or 0)
+                / (own.radius_mm or 1)
                 for p in planes
             ]
             for own, other in (ends, ends[::-1])

@@ -17,6 +17,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing, StatedMode
 from rotorplan.job.tables.rotor import Probe
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.angles import reversed_if
 from rotorplan.mechanics.vectors import vector
 
 
@@ -43,7 +44,7 @@ class ResonanceUnbalance:
 
 
 def with_rotation(job: Job, value: complex) -> complex:
-    return value.conjugate() if job.rotor.angles == "against-rotation" else value
+    return reversed_if(value, job.rotor.angles == "against-rotation")
 
 
 def _modal_mass_kg(shape: Shape, probes: Sequence[str]) -> float:

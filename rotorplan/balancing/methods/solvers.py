@@ -6,10 +6,10 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from rotorplan.balancing.coefficients.influence import RADIUS_95
 from rotorplan.balancing.methods.problem import ConeConstraint, CorrectionProblem
 from rotorplan.job.errors import InputError
 from rotorplan.mechanics.arrays import Array
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 
 
 def within_equalities(directions: Array, rules: Sequence[ConeConstraint]) -> tuple[Array, Array] | None:
@@ -139,4 +139,4 @@ def uncertainty_g(problem: CorrectionProblem, covariance: Array, add_g: Array) -
     pull, spread = abs(problem.importance * problem.residual(add_g)) ** 2, inverse @ inverse.conj().T
     tilt = np.tensordot(pull, covariance[:, 1:, 1:].conj(), 1)
     variance = abs(inverse * weights) ** 2 @ of_prediction + np.diag(spread @ tilt @ spread).real
-    return np.asarray(RADIUS_95 * np.sqrt(np.maximum(variance, 0)))
+    return np.asarray(RADIUS_95_PER_RMS * np.sqrt(np.maximum(variance, 0)))

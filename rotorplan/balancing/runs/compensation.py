@@ -8,7 +8,7 @@ from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing
 from rotorplan.mechanics import vibration_units
-from rotorplan.standards.iso21940_14 import indexed
+from rotorplan.standards.iso21940_14 import separate_tooling_error
 
 
 def compensated(
@@ -73,7 +73,9 @@ def _tooling(job: Job, stage: SpeedGroup) -> dict[Point, complex]:
         for point, found in errors.items():
             straight = [twin.readings[point] for twin in twins if point in twin.readings]
             if straight and point in run.readings:
-                found.append(indexed(sum(straight) / len(straight), run.readings[point], reference)[1])
+                found.append(
+                    separate_tooling_error(sum(straight) / len(straight), run.readings[point], reference)[1]
+                )
     if lacking := [point for point, found in errors.items() if not found]:
         raise InputError(
             turned[0].problem(

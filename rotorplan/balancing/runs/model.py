@@ -16,6 +16,7 @@ from rotorplan.job.tables.balancing import Balancing, Reading, RunEntry, Weight
 from rotorplan.job.tables.rotor import Plane, Rotor
 from rotorplan.job.units import squash
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.angles import in_weight_direction
 from rotorplan.mechanics.vectors import vector
 
 SAME_SPEED = 0.01
@@ -88,7 +89,7 @@ class SpeedGroup:
 def phase_sense(job: Job, value: complex) -> complex:
     """From the user's phase to this package's, and back."""
     stated = job.all(Rotor)  # Not job.rotor, which a job with no spec would build for each of its readings.
-    return value.conjugate() if stated and stated[0].phase == "opposite" else value
+    return in_weight_direction(value, stated[0].phase if stated else None)
 
 
 def plane_named(job: Job, name: str) -> Plane:

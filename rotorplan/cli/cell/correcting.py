@@ -11,6 +11,7 @@ from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Weight
+from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.records.rotor_history import JOINED
 from rotorplan.records.store import Entry
 from rotorplan.reports.balance.split import in_words
@@ -112,7 +113,7 @@ def _amended(job: Job, weights: Sequence[Weight], name: str, mass_g: float, degr
     """Angles are typed rounded, so one that is near a weight or a hole means that one, and not a second place."""
 
     def off_deg(other: float) -> float:
-        return abs((other - degrees + 180) % 360 - 180)
+        return abs(angle_difference_deg(other, degrees))
 
     plane = plane_named(job, name)
     places = [weight.angle_deg for weight in weights if weight.plane == name]

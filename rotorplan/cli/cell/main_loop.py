@@ -9,7 +9,7 @@ from rotorplan.cli.cell.correcting import worded
 from rotorplan.cli.cell.session import YES, Handled, Session
 from rotorplan.cli.cell.terminal import Back, Quit
 from rotorplan.job.errors import InputError
-from rotorplan.records.rotor_history import OvertakenError, read_build, step_back
+from rotorplan.records.rotor_history import ConcurrentChangeError, read_rotor, undo_last_step
 from rotorplan.records.store import Entry, StoreError
 from rotorplan.reports.records.queries import describe
 from rotorplan.workflows.cell.runs import MadeRun, made_runs
@@ -132,7 +132,7 @@ def _one_prompt(session: Session, step: Step) -> None:
     try:
         step(session)
     except Back:
-        undone = step_back(session.store, session.build)
+        undone = undo_last_step(session.store, session.build)
         session.terminal.tell(f"Taken back: {describe(undone[-1])}.")
         for line in (line for entry in undone for line in _to_put_right(session, entry)):
             session.terminal.tell(line)
@@ -154,7 +154,7 @@ def lead(session: Session) -> None:
         asked = terminal.lines_read
         try:
             if not is_stuck:  # It may be the file that cannot be read.
-                session.build = read_build(session.store, session.build.serial)
+                session.build = read_rotor(session.store, session.build.serial)
             if step is _sign and session.build.last("signature"):
                 return
             step, is_stuck = _stuck if is_stuck else next_step(session), False
@@ -173,4 +173,4 @@ def lead(session: Session) -> None:
 
 def _is_fatal(error: InputError, step: Step | None) -> bool:
     """Scans name their part, so a script may go on after a refused one."""
-    return isinstance(error, StoreError | OvertakenError) or step not in (fitting.fit, preparing.weigh)
+    return isinstance(error, StoreError | ConcurrentChangeError) or step not in (fitting.fit, preparing.weigh)

@@ -6,7 +6,7 @@ from rotorplan.cli.cell.terminal import command
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.mechanics.runout import eccentricities
-from rotorplan.records.part_selection import available, shortage
+from rotorplan.records.part_selection import available_parts, shortage
 
 _WEIGH_HELP = (
     f"{weighing.HELP}\nlot L2        also take parts from lot L2, and weigh into it\nok            go on"
@@ -14,12 +14,12 @@ _WEIGH_HELP = (
 
 
 def missing_parts(session: Session) -> str:
-    return shortage(session.spec, available(session.store, session.build, session.spec))
+    return shortage(session.spec, available_parts(session.store, session.build, session.spec))
 
 
 def weigh(session: Session) -> None:
     """Take one part, or the word that ends the weighing."""
-    build, stock = session.build, available(session.store, session.build, session.spec)
+    build, stock = session.build, available_parts(session.store, session.build, session.spec)
     missing = shortage(session.spec, stock)
     session.show("weighing", f"Parts come from lot {listing(build.lots)}. Scan each new one; ok goes on.")
     state = f"needs {missing}" if missing else f"{len(stock)} at hand: enough"

@@ -9,7 +9,7 @@ from rotorplan.cli.cell.terminal import Terminal, command
 from rotorplan.cli.cell.weighing import WeighingBench
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.records.rotor_history import RotorHistory, record
+from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
@@ -63,7 +63,7 @@ class Session:
         return word if word in others else "ok"
 
     def record(self, kind: EntryKind, data: Mapping[str, Any] | None = None, part: str | None = None) -> None:
-        record(self.store, self.build, kind, data, part)
+        add_rotor_entry(self.store, self.build, kind, data, part)
 
 
 def typed_vector(text: str) -> tuple[float, float]:

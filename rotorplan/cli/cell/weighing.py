@@ -67,14 +67,14 @@ class WeighingBench:
             self.terminal.tell("Nothing was stored for that scan.")
 
     def take_back(self, entry: Entry) -> None:
-        parts.take_back(self.store, entry)
+        parts.undo_entry(self.store, entry)
         self.made = [other for other in self.made if other.id != entry.id]
         self.last_reading_g = None
         self.acknowledge(
             f"{entry.part}: {entry.kind} taken back" if entry.part else "Check weight taken back"
         )
 
-    def _known(self, name: str) -> parts.Stocked:
+    def _known(self, name: str) -> parts.PartRecord:
         if known := parts.find_part(self.store, name):
             return known
         raise InputError(f"No part {name!r} has been weighed. Give the id after the word.")

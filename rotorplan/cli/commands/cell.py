@@ -51,7 +51,7 @@ def cell(
     from rotorplan.cli.cell.terminal import Terminal
     from rotorplan.cli.cell.weighing import WeighingBench
     from rotorplan.records.part_tolerance import PartTolerance
-    from rotorplan.records.rotor_history import read_build
+    from rotorplan.records.rotor_history import read_rotor
     from rotorplan.records.store import Store
     from rotorplan.reports.render.save import check_outputs
     from rotorplan.workflows.cell.start import open_rotor
@@ -79,7 +79,7 @@ def cell(
                 store, build.lots[-1], terminal, terminal.tell, PartTolerance.of(job), balance, serial
             )
             lead(Session(store, terminal, bench, build, seed))
-            if not read_build(store, serial).last("signature"):
+            if not read_rotor(store, serial).last("signature"):
                 return terminal.tell("Every entry is kept. The same command resumes here.")
             result = rotor_result(store, serial)
         result.save(*outputs, force=force)

@@ -9,7 +9,7 @@ from rotorplan.mechanics.shaft.model import CONVERGED, shaft_model
 MASS_WITHIN, CENTRE_WITHIN, CRITICAL_WITHIN = 0.02, 0.01, 0.05
 
 
-def doubts(job: Job) -> Iterator[str]:
+def model_warnings(job: Job) -> Iterator[str]:
     """A warning for each stated figure that the model misses, and for what it cannot give."""
     rotor, model = job.rotor, shaft_model(job)
     if rotor.mass_kg and abs(model.mass_kg / rotor.mass_kg - 1) > MASS_WITHIN:

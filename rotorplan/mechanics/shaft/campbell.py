@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from rotorplan.mechanics.arrays import Floats
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.chains import Reals
 from rotorplan.mechanics.shaft.mesh import Mesh
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 BASIS = 30
 
 
-def whirl_frequencies(mesh: Mesh, speeds_rpm: Reals) -> tuple[Reals, Reals]:
+def whirl_frequencies(mesh: Mesh, speeds_rpm: Floats) -> tuple[Floats, Floats]:
     """The frequencies [speed, mode] in cycles a minute, rising, and +1 for forward whirl or -1 for backward.
 
     q'' + Ω G q' + W² q = 0 with a skew G is a Hermitian problem in the state (q', W q).

@@ -8,15 +8,13 @@ importing it takes longer than a usual shaft does, so it is used only for the mo
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Reals = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Numbers = NDArray[Any]
+from rotorplan.mechanics.arrays import Array, Floats
+
 DENSE_UP_TO = 500
 
 
-def assemble(elements: Reals) -> Reals:
+def assemble(elements: Floats) -> Floats:
     """The chain of element matrices [element, 4, 4] that are joined end to end."""
     chain = np.zeros((len(elements) + 1, 2, 2, 2))
     chain[:-1, 0] += elements[:, :2, :2]
@@ -25,26 +23,26 @@ def assemble(elements: Reals) -> Reals:
     return chain
 
 
-def paired(first: Numbers, between: Numbers, second: Numbers) -> Numbers:
+def paired(first: Array, between: Array, second: Array) -> Array:
     """The chain of [[first, between], [between, second]]."""
     between = np.broadcast_to(between, first.shape)
     return np.block([[first, between], [between, second]])
 
 
-def times(chain: Numbers, vectors: Numbers) -> Numbers:
+def times(chain: Array, vectors: Array) -> Array:
     """The product with vectors [node, b, count]."""
-    product: Numbers = chain[:, 0] @ vectors
+    product: Array = chain[:, 0] @ vectors
     product[:-1] += chain[:-1, 1] @ vectors[1:]
     product[1:] += chain[:-1, 1].mT @ vectors[:-1]
     return product
 
 
-def projected(chain: Numbers, left: Numbers, right: Numbers | None = None) -> Numbers:
+def projected(chain: Array, left: Array, right: Array | None = None) -> Array:
     """leftᵀ · chain · right, for vectors [node, b, count]."""
     return np.tensordot(left, times(chain, left if right is None else right), axes=([0, 1], [0, 1]))
 
 
-def solve(chains: Numbers, loads: Numbers) -> Numbers:
+def solve(chains: Array, loads: Array) -> Array:
     """Solve a stack of chains for the same loads [node, b, count]. Gives [chain, node, b, count]."""
     own, onward = chains[:, :, 0], chains[:, :, 1]
     result = np.empty((len(chains), *loads.shape), np.result_type(chains, loads))
@@ -61,7 +59,7 @@ def solve(chains: Numbers, loads: Numbers) -> Numbers:
     return result
 
 
-def lowest_modes(stiffness: Reals, inertia: Reals, count: int) -> tuple[Reals, Reals]:
+def lowest_modes(stiffness: Floats, inertia: Floats, count: int) -> tuple[Floats, Floats]:
     """The lowest ω of (K - ω² M) φ = 0, with the shapes [node, b, mode] scaled to φᵀ K φ = 1.
 
     It is solved for 1 / ω², since M less the gyroscopic matrix need not be positive.
@@ -80,7 +78,7 @@ def lowest_modes(stiffness: Reals, inertia: Reals, count: int) -> tuple[Reals, R
     return values[order] ** -0.5, vectors[:, order].reshape(nodes, b, -1)
 
 
-def _entries(chain: Reals) -> tuple[Reals, tuple[Numbers, Numbers]]:
+def _entries(chain: Floats) -> tuple[Floats, tuple[Array, Array]]:
     b = chain.shape[-1]
     node, i, j = np.indices(chain[:, 0].shape)
     rows, columns = node * b + i, node * b + j
@@ -93,14 +91,14 @@ def _entries(chain: Reals) -> tuple[Reals, tuple[Numbers, Numbers]]:
     return values, (rows, columns)
 
 
-def _dense(chain: Reals) -> Reals:
+def _dense(chain: Floats) -> Floats:
     values, places = _entries(chain)
     matrix = np.zeros((len(chain) * chain.shape[-1],) * 2)
     matrix[places] = values
     return matrix
 
 
-def _sparse(chain: Reals) -> Any:
+def _sparse(chain: Floats) -> Any:
     from scipy.sparse import csc_array
 
     return csc_array(_entries(chain))

@@ -125,7 +125,7 @@ def _gaps(job: Job) -> Iterator[InputProblem]:
             )
 
 
-def support_gaps(drawing: ShaftDrawing) -> Iterator[InputProblem]:
+def bearing_problems(drawing: ShaftDrawing) -> Iterator[InputProblem]:
     """What the bearings must still state before the shaft has modes."""
     places = [bearing.z_mm for bearing in drawing.bearings]
     if not places or max(places) - min(places) < 1e-3 * drawing.length_mm:

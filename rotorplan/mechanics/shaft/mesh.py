@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotorplan.job.tables.rotor import ShaftSection
+from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.chains import Numbers, Reals
 from rotorplan.mechanics.shaft.drawing import SAME_PLACE_MM, ShaftDrawing, area_m2
 
 # Four Gauss points on 0 to 1 integrate the products of cubics exactly.
@@ -28,16 +28,16 @@ _WEIGHTS = np.array([0.3478548451374538, 0.6521451548625461, 0.6521451548625461,
 class Mesh:
     """The nodes and the matrices, as chains in SI units."""
 
-    z_mm: Reals
-    shear: Reals
+    z_mm: Floats
+    shear: Floats
     """Each element's ratio of shear to bending flexibility, 12 E I / (κ G A L²)."""
-    bending: Reals
+    bending: Floats
     """The stiffness of the shaft alone."""
-    inertia: Reals
-    gyroscopic: Reals
-    springs: tuple[Reals, Reals]
+    inertia: Floats
+    gyroscopic: Floats
+    springs: tuple[Floats, Floats]
     """The bearings' stiffness in x and in y."""
-    dampers: tuple[Reals, Reals]
+    dampers: tuple[Floats, Floats]
 
     @property
     def is_round(self) -> bool:
@@ -45,29 +45,29 @@ class Mesh:
         return np.array_equal(*self.springs) and np.array_equal(*self.dampers)
 
     @property
-    def stiffness(self) -> Reals:
+    def stiffness(self) -> Floats:
         """Shaft and bearings, with the mean of x and y."""
         return self.bending + (self.springs[0] + self.springs[1]) / 2
 
     @property
-    def damping(self) -> Reals:
+    def damping(self) -> Floats:
         return (self.dampers[0] + self.dampers[1]) / 2
 
-    def read(self, nodal: Numbers, z_mm: ArrayLike) -> Numbers:
+    def read(self, nodal: Array, z_mm: ArrayLike) -> Array:
         """The displacements [..., place, count] of vectors [..., node, 2, count]."""
         element, weights = self._locate(z_mm)
         ends = np.concatenate([nodal[..., element, :, :], nodal[..., element + 1, :, :]], axis=-2)
-        found: Numbers = (weights[:, None, :] @ ends)[..., 0, :]
+        found: Array = (weights[:, None, :] @ ends)[..., 0, :]
         return found
 
-    def loads(self, z_mm: ArrayLike) -> Reals:
+    def loads(self, z_mm: ArrayLike) -> Floats:
         """The nodal loads [node, 2, place] of a unit force at each place."""
         element, weights = self._locate(z_mm)
         loads, each = np.zeros((len(self.z_mm), 2, len(element))), np.arange(len(element))
         loads[element, :, each], loads[element + 1, :, each] = weights[:, :2], weights[:, 2:]
         return loads
 
-    def _locate(self, z_mm: ArrayLike) -> tuple[Numbers, Reals]:
+    def _locate(self, z_mm: ArrayLike) -> tuple[Array, Floats]:
         z = np.asarray(z_mm, float).ravel()
         element = np.searchsorted(self.z_mm[1:-1], z)
         length_mm = self.z_mm[element + 1] - self.z_mm[element]
@@ -113,13 +113,13 @@ def _properties(section: ShaftSection, youngs_factor: float) -> tuple[float, flo
     return youngs * moment, cowper * youngs / (2 + 2 * nu) * area, density * area, density * moment
 
 
-def _elements(length: Reals, ei: Reals, kga: Reals, rho_a: Reals, rho_i: Reals) -> tuple[Reals, ...]:
+def _elements(length: Floats, ei: Floats, kga: Floats, rho_a: Floats, rho_i: Floats) -> tuple[Floats, ...]:
     """The shear ratios, and the matrices of stiffness, of moving mass and of tilting mass."""
     shear = 12 * ei / (kga * length**2)
     x, size, ratio = _POINTS, length[:, None], shear[:, None]
 
-    def integral(density: Reals, shape: Reals) -> Reals:
-        weighted: Reals = shape * ((density * length)[:, None] * _WEIGHTS)[..., None]
+    def integral(density: Floats, shape: Floats) -> Floats:
+        weighted: Floats = shape * ((density * length)[:, None] * _WEIGHTS)[..., None]
         return weighted.mT @ shape
 
     # The shear strain is constant along an element, and the tilt is the slope less that strain.
@@ -131,7 +131,7 @@ def _elements(length: Reals, ei: Reals, kga: Reals, rho_a: Reals, rho_i: Reals) 
     return shear, stiffness, integral(rho_a, _deflection(x, size, ratio)), integral(rho_i, tilt)
 
 
-def _deflection(x: Reals, length: Reals, shear: Reals) -> Reals:
+def _deflection(x: Floats, length: Floats, shear: Floats) -> Floats:
     """The four shape functions at a share `x` of the length: a straight line, an arc and an S."""
     arc = length * x * (1 - x) / 2
     s = x * (1 - x) * (1 - 2 * x) / (1 + shear)

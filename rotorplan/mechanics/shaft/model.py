@@ -11,8 +11,8 @@ from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Probe
-from rotorplan.mechanics.shaft.chains import Complexes, Reals
-from rotorplan.mechanics.shaft.drawing import ShaftDrawing, drawing_of, support_gaps
+from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.shaft.drawing import ShaftDrawing, bearing_problems, drawing_of
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 from rotorplan.mechanics.shaft.modes import Mode, critical_modes
 from rotorplan.mechanics.shaft.response import whirl
@@ -100,7 +100,7 @@ def shaft_model(job: Job) -> ShaftModel:
     if rotor.scale_to_criticals and not rotor.criticals_rpm:
         raise InputError(job.missing("first_critical_rpm", "rotor.scale_to_criticals"))
     measured = rotor.criticals_rpm if rotor.scale_to_criticals else ()
-    refuse(support_gaps(drawing))
+    refuse(bearing_problems(drawing))
     senses = rotor.angles == "against-rotation", rotor.phase == "opposite"
     model = _built(drawing, rotor.speed_rpm or 0, measured, senses)
     if model is None:
@@ -151,7 +151,7 @@ def _fitted_factor(
     matched = [k for k, mode in enumerate(modes) if mode.is_bending][: len(measured_rpm)]
     factor = 1.0
     for _ in range(20):
-        misses: Reals = np.log(
+        misses: Floats = np.log(
             [rpm / modes[k].speed_rpm for k, rpm in zip(matched, measured_rpm, strict=True)]
         )
         slopes = np.array([modes[k].shaft_share / 2 for k in matched])

@@ -10,8 +10,8 @@ from typing import overload
 
 import numpy as np
 
+from rotorplan.mechanics.arrays import Floats
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.chains import Reals
 from rotorplan.mechanics.shaft.mesh import Mesh
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
@@ -38,14 +38,14 @@ class Mode:
     split_rpm: tuple[float, ...]
     """Further critical speeds of this mode, on bearings that differ in x and y."""
     mesh: Mesh = field(repr=False)
-    nodal: Reals = field(repr=False)
+    nodal: Floats = field(repr=False)
     _known: dict[float, float] = field(default_factory=dict, repr=False)
 
     @overload
     def shape(self, z_mm: float) -> float: ...
     @overload
-    def shape(self, z_mm: Reals | list[float] | tuple[float, ...]) -> Reals: ...
-    def shape(self, z_mm: float | Reals | list[float] | tuple[float, ...]) -> float | Reals:
+    def shape(self, z_mm: Floats | list[float] | tuple[float, ...]) -> Floats: ...
+    def shape(self, z_mm: float | Floats | list[float] | tuple[float, ...]) -> float | Floats:
         """The deflection at any place, with +1 as the largest along the shaft."""
         if not isinstance(z_mm, int | float | np.number):
             return self.mesh.read(self.nodal, z_mm).reshape(np.shape(z_mm))
@@ -67,7 +67,7 @@ class Mode:
         return tuple(float(z[k] + (z[k + 1] - z[k]) * y[k] / (y[k] - y[k + 1])) for k in crossings)
 
 
-def frequencies_hz(mesh: Mesh, count: int) -> Reals:
+def frequencies_hz(mesh: Mesh, count: int) -> Floats:
     """The undamped natural frequencies at rest, rising; a pair that is equal in x and y counts once."""
     springs = mesh.springs[:1] if np.array_equal(*mesh.springs) else mesh.springs
     each = [chains.lowest_modes(mesh.bending + spring, mesh.inertia, count)[0] for spring in springs]
@@ -110,7 +110,7 @@ def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, 
     return tuple(modes)
 
 
-def _forward_ones(likeness: Reals) -> dict[int, list[int]]:
+def _forward_ones(likeness: Floats) -> dict[int, list[int]]:
     """For each mode on round bearings, the coupled mode that is most like it, and others that are partly so."""
     chosen: dict[int, list[int]] = {}
     for row in likeness:

@@ -7,14 +7,14 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotorplan.mechanics.shaft.chains import Numbers, Reals
+from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 
 EVERY_SET_UP_TO = 5_000
 
 
-def holds(model: ShaftModel, modes: Sequence[Mode], z_mm: ArrayLike) -> Reals:
+def mode_shape_matrix(model: ShaftModel, modes: Sequence[Mode], z_mm: ArrayLike) -> Floats:
     """What 1 g·mm at each place does, [2 + mode, place]: static unbalance, couple, and each mode.
 
     Every row reaches 1 somewhere on the shaft, so that they weigh alike.
@@ -25,7 +25,7 @@ def holds(model: ShaftModel, modes: Sequence[Mode], z_mm: ArrayLike) -> Reals:
     )
 
 
-def sensitivities(matrix: Reals, sets: Numbers) -> tuple[Reals, Reals]:
+def sensitivities(matrix: Floats, sets: Array) -> tuple[Floats, Floats]:
     """For sets of columns [set, plane]: the least singular value, and the condition number.
 
     The first is the least that weights of 1 g·mm in all can do to any mix of the rows. Too few planes have 0.
@@ -37,7 +37,7 @@ def sensitivities(matrix: Reals, sets: Numbers) -> tuple[Reals, Reals]:
     return least, np.divide(values[:, 0], least, out=np.full(len(sets), np.inf), where=least > 0)
 
 
-def ranked_sets(places: int, count: int, score: Callable[[Numbers], Reals]) -> tuple[Numbers, bool]:
+def ranked_sets(places: int, count: int, score: Callable[[Array], Floats]) -> tuple[Array, bool]:
     """The sets that were tried as indices [set, plane], highest score first, and whether those are all there are.
 
     Where there are too many, evenly spread sets are improved by exchanging a plane or nudging a few together.

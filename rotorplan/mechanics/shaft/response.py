@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.chains import Complexes, Reals
 from rotorplan.mechanics.shaft.mesh import Mesh
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 NUMBERS_AT_ONCE = 1_000_000
 
 
-def whirl(mesh: Mesh, modal_damping: float, speeds_rpm: Reals, from_z_mm: Reals, to_z_mm: Reals) -> Complexes:
+def whirl(
+    mesh: Mesh, modal_damping: float, speeds_rpm: Floats, from_z_mm: Floats, to_z_mm: Floats
+) -> Complexes:
     """F and B [2, speed, to, from] in µm for 1 g·mm, where r = F e^(iΩt) + conj(B e^(iΩt)).
 
     Angles are counted with the rotation from x, where the zero mark is at t = 0.
@@ -33,7 +35,7 @@ def whirl(mesh: Mesh, modal_damping: float, speeds_rpm: Reals, from_z_mm: Reals,
     return result
 
 
-def _dynamic_stiffness(mesh: Mesh, modal_damping: float, omega: Reals) -> Complexes:
+def _dynamic_stiffness(mesh: Mesh, modal_damping: float, omega: Floats) -> Complexes:
     w, loss = omega.reshape(-1, 1, 1, 1, 1), 1 + 2j * modal_damping
     shared = loss * mesh.stiffness + 1j * w * mesh.damping - w**2 * mesh.inertia
     spin = w**2 * mesh.gyroscopic

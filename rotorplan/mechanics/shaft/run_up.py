@@ -7,24 +7,25 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Probe
-from rotorplan.mechanics.shaft.chains import Complexes, Numbers, Reals
+from rotorplan.mechanics.arrays import Array, Complexes, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel
-from rotorplan.mechanics.sources import RADIUS_95, Source
+from rotorplan.mechanics.sources import Source
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 
 @dataclass(frozen=True, eq=False)
-class Unbalance:
+class UnbalanceDistribution:
     """Sources as arrays. `shares` [place, source] puts each source at `z_mm`, and a couple at two places."""
 
-    z_mm: Reals
-    shares: Reals
+    z_mm: Floats
+    shares: Floats
     vectors_gmm: Complexes
-    sigmas_gmm: Reals
-    bounds_gmm: Reals
+    sigmas_gmm: Floats
+    bounds_gmm: Floats
 
     @classmethod
-    def of(cls, sources: Sequence[Source]) -> "Unbalance":
+    def of(cls, sources: Sequence[Source]) -> "UnbalanceDistribution":
         arms = {False: ((0.0, 1),), True: ((0.5, 1), (-0.5, -1))}
         spots = [
             ((s.z_mm or 0) + dz, k, sign) for k, s in enumerate(sources) for dz, sign in arms[s.is_couple]
@@ -37,22 +38,22 @@ class Unbalance:
         sigmas, bounds = np.array([[s.sigma_gmm for s in sources], [s.bound_gmm for s in sources]], float)
         return cls(z_mm, shares, vectors, sigmas, bounds)
 
-    def corrected(self, planes_z_mm: Sequence[float], rule: Reals) -> "Unbalance":
+    def corrected(self, planes_z_mm: Sequence[float], rule: Floats) -> "UnbalanceDistribution":
         """With a correction that is measured, and so follows the errors too: `rule` is [plane, place]."""
         shares = np.concatenate([self.shares, rule @ self.shares])
         return replace(self, z_mm=np.concatenate([self.z_mm, planes_z_mm]), shares=shares)
 
-    def known(self, influence: Numbers) -> Complexes:
+    def known(self, influence: Array) -> Complexes:
         """The effect of what is known, given that of 1 g·mm at each place as [..., place]."""
         return np.asarray(influence @ (self.shares @ self.vectors_gmm), complex)
 
-    def uncertainty(self, influence: Numbers) -> Reals:
+    def uncertainty(self, influence: Array) -> Floats:
         """The radius that holds 95 % of that effect, as `sources.combine` gives it."""
         weights = np.abs(influence @ self.shares)
         variance = weights**2 @ self.sigmas_gmm**2
-        as_random = RADIUS_95 * np.sqrt(variance + weights**2 @ self.bounds_gmm**2 / 2)
+        as_random = RADIUS_95_PER_SIGMA * np.sqrt(variance + weights**2 @ self.bounds_gmm**2 / 2)
         return np.asarray(
-            np.minimum(as_random, RADIUS_95 * np.sqrt(variance) + weights @ self.bounds_gmm), float
+            np.minimum(as_random, RADIUS_95_PER_SIGMA * np.sqrt(variance) + weights @ self.bounds_gmm), float
         )
 
 
@@ -61,8 +62,8 @@ class Curves:
     """Sizes and their uncertainties, [speed, name]."""
 
     names: tuple[str, ...]
-    sizes: Reals
-    uncertainties: Reals
+    sizes: Floats
+    uncertainties: Floats
 
     def worst(self, k: int) -> int:
         """The index of the speed at which size plus uncertainty is largest."""
@@ -73,7 +74,7 @@ class Curves:
 class RunUp:
     """Vibration is in µm zero-to-peak, and forces in N."""
 
-    speeds_rpm: Reals
+    speeds_rpm: Floats
     readings: Complexes
     """[speed, probe], with the phase as the job's instrument counts it."""
     probes: Curves
@@ -88,7 +89,9 @@ def probes_of(job: Job) -> tuple[Probe, ...]:
     return job.probes or tuple(Probe(name=bearing.name, z_mm=bearing.z_mm) for bearing in job.bearings)
 
 
-def run_up(model: ShaftModel, unbalance: Unbalance, probes: Sequence[Probe], speeds_rpm: Reals) -> RunUp:
+def run_up(
+    model: ShaftModel, unbalance: UnbalanceDistribution, probes: Sequence[Probe], speeds_rpm: Floats
+) -> RunUp:
     bearings = model.drawing.bearings
     seen = model.effect(speeds_rpm, unbalance.z_mm, probes)
     orbits = model.whirl(speeds_rpm, unbalance.z_mm, [bearing.z_mm for bearing in bearings])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.chains import Numbers, Reals
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.sources import Weighting
@@ -32,14 +32,14 @@ class Pins:
     """
 
     mesh: Mesh
-    sag: Reals
+    sag: Floats
     """The nodal deflection under a unit force at each place."""
-    flexibility: Reals
-    shapes: Reals
+    flexibility: Floats
+    shapes: Floats
     """[place, mode], scaled to unit strain energy."""
-    omegas: Reals
+    omegas: Floats
 
-    def frequencies_hz(self, sets: Numbers) -> Reals:
+    def frequencies_hz(self, sets: Array) -> Floats:
         """The first natural frequency at rest for each set of places, given as indices [set, pin]."""
         found = []
         for some in np.array_split(sets, 1 + len(sets) // SETS_AT_ONCE):

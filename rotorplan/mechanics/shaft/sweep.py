@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rotorplan.mechanics.shaft.chains import Complexes, Reals
+from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 
@@ -15,7 +15,7 @@ FINE_ENOUGH = 0.12
 
 
 @dataclass(frozen=True)
-class Resonance:
+class ResonancePeak:
     """The damped peak of a mode, at its antinode and for an unbalance there."""
 
     mode: Mode
@@ -25,17 +25,17 @@ class Resonance:
     """N_c / (N2 - N1) at 0.707 of the peak; None where the response never falls that far."""
 
 
-def sweep_speeds(model: ShaftModel, top_rpm: float) -> Reals:
+def sweep_speeds(model: ShaftModel, top_rpm: float) -> Floats:
     """Rising speeds up to `top_rpm`, close together wherever the response changes fast. It needs damping."""
     return _sweep(model, top_rpm)[0]
 
 
 @lru_cache(maxsize=8)
-def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Reals, Complexes]:
+def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Floats, Complexes]:
     """The speeds, and the orbit [speed, 2, mode] at each mode's antinode for an unbalance there."""
     places = [mode.antinode_mm for mode in model.modes]
 
-    def orbits(speeds: Reals) -> Complexes:
+    def orbits(speeds: Floats) -> Complexes:
         return np.diagonal(model.whirl(speeds, places, places), axis1=2, axis2=3).swapaxes(0, 1)
 
     criticals = [rpm for mode in model.modes for rpm in (mode.speed_rpm, *mode.split_rpm) if rpm < top_rpm]
@@ -55,10 +55,10 @@ def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Reals, Complexes]:
     return speeds, found
 
 
-def resonances(model: ShaftModel) -> tuple[Resonance, ...]:
+def resonances(model: ShaftModel) -> tuple[ResonancePeak, ...]:
     """One for each mode. Without damping the peak is at the critical speed, and has no end."""
     if not model.is_damped:
-        return tuple(Resonance(mode, mode.speed_rpm, float("inf")) for mode in model.modes)
+        return tuple(ResonancePeak(mode, mode.speed_rpm, float("inf")) for mode in model.modes)
     speeds, orbits = _sweep(model, 1.3 * model.modes[-1].speed_rpm)
     owners = [(rpm, k) for k, mode in enumerate(model.modes) for rpm in (mode.speed_rpm, *mode.split_rpm)]
     nearest = np.abs(np.log(speeds[:, None] / [rpm for rpm, _ in owners])).argmin(axis=1)
@@ -71,7 +71,7 @@ def resonances(model: ShaftModel) -> tuple[Resonance, ...]:
         if not len(peaks):
             # A lightly damped mode that hides on the flank of a stronger one is a resonance all the same.
             is_sharp = mode.damping_ratio < 0.2
-            found.append(Resonance(mode, None, 1 / (2 * mode.damping_ratio) if is_sharp else None))
+            found.append(ResonancePeak(mode, None, 1 / (2 * mode.damping_ratio) if is_sharp else None))
             continue
         top = int(peaks[sizes[peaks].argmax()])
         sides = [_half_width(speeds[top::way], sizes[top::way]) for way in (1, -1)]
@@ -82,11 +82,11 @@ def resonances(model: ShaftModel) -> tuple[Resonance, ...]:
         around = slice(top - 1, top + 2)
         slopes = np.diff(sizes[around]) / np.diff(speeds[around])
         peak_rpm = np.interp(0, -slopes, (speeds[around][:-1] + speeds[around][1:]) / 2)
-        found.append(Resonance(mode, float(peak_rpm), amplification))
+        found.append(ResonancePeak(mode, float(peak_rpm), amplification))
     return tuple(found)
 
 
-def _half_width(speeds: Reals, sizes: Reals) -> float | None:
+def _half_width(speeds: Floats, sizes: Floats) -> float | None:
     """How far from the first point the size falls to 0.707 of it; None if it rises first, 0 if it never falls."""
     level = sizes[0] / np.sqrt(2)
     ends = np.flatnonzero((sizes < level) | (sizes > sizes[0]))

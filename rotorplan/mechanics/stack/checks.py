@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stacking
-from rotorplan.mechanics.stack.model import Floats, stack_of
+from rotorplan.mechanics.arrays import Floats
+from rotorplan.mechanics.stack.model import stack_of
 from rotorplan.mechanics.stack.parts import StagePart, levels_of, stated_build
-from rotorplan.mechanics.traces.surfaces import Sum
+from rotorplan.mechanics.traces.surfaces import ReadingSum
 
 
 @dataclass(frozen=True)
-class Dial:
+class DialCheck:
     """A first harmonic as its TIR in µm towards the high spot, from the first base and the first stage's mark."""
 
     expected: complex
@@ -29,36 +30,36 @@ class Dial:
 
 
 @dataclass(frozen=True)
-class Fitting:
+class StageCheck:
     """One stage as it goes on."""
 
     part: StagePart
     hole: int
     clocking_deg: float
     is_built: bool
-    spigot: Dial
-    face: Dial
+    spigot: DialCheck
+    face: DialCheck
     eccentricity_um: complex
     """Of its top spigot, about the axis of the finished stack."""
     uncertainty_um: float
 
 
-def fittings(job: Job) -> Iterator[Fitting]:
+def stage_checks(job: Job) -> Iterator[StageCheck]:
     levels = levels_of(job)
     build = stated_build(job, levels)
     stack, clocking = stack_of(job, levels, build.parts), build.clocking_deg
     centres, errors = stack.at(stack.eccentricities, clocking), stack.uncertainty(stack.eccentricities)
 
-    def dial(weights: Floats, read: Sum | None, to_tir_um: float) -> Dial:
+    def dial(weights: Floats, read: ReadingSum | None, to_tir_um: float) -> DialCheck:
         gauge = read.sigma() if read else 2 * (job.rotor.runout_sigma_um or 0) / abs(to_tir_um)
         window_um = abs(to_tir_um) * float(stack.uncertainty(weights, gauge))
         expected = to_tir_um * complex(stack.at(weights, clocking))
-        return Dial(
+        return DialCheck(
             expected, max(job.one(Stacking).window_um, window_um), to_tir_um * read.value if read else None
         )
 
     for k, (level, part) in enumerate(zip(levels, build.parts, strict=True)):
-        yield Fitting(
+        yield StageCheck(
             part=part,
             hole=build.holes[k],
             clocking_deg=clocking[k],

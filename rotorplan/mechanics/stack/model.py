@@ -10,17 +10,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stacking, Stage
-from rotorplan.mechanics.sources import RADIUS_95, Source, Weighting, stated, weight_of
-from rotorplan.mechanics.stack.parts import Level, StagePart, levels_of, stated_build
+from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.sources import Source, Weighting, stated_source, weight_of
+from rotorplan.mechanics.stack.parts import StackLevel, StagePart, levels_of, stated_build
 from rotorplan.mechanics.traces.seating import G_MM2_PER_KG_M2, shared_error
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import vector
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
@@ -37,7 +35,9 @@ class Cause:
 class Stack:
     """One choice of parts. Each array has a row for each stage, with its weight on each cause."""
 
-    def __init__(self, levels: Sequence[Level], parts: Sequence[StagePart], joint_sigma_um: float) -> None:
+    def __init__(
+        self, levels: Sequence[StackLevel], parts: Sequence[StagePart], joint_sigma_um: float
+    ) -> None:
         self.levels, self.parts = levels, parts
         self.causes: list[Cause] = []
         self._room = 6 * len(parts)
@@ -90,11 +90,11 @@ class Stack:
         return np.asarray((weights * self.values) @ (self.turning[:, None] == np.arange(len(self.parts))))
 
     def at(self, weights: Floats, clocking_deg: Sequence[float]) -> Complexes:
-        return np.asarray(self.by_stage(weights) @ marks(clocking_deg))
+        return np.asarray(self.by_stage(weights) @ mark_directions(clocking_deg))
 
     def uncertainty(self, weights: Floats, further_sigma: float = 0) -> Floats:
         """The radius that holds 95 %, which is the same for every clocking."""
-        return np.asarray(RADIUS_95 * np.sqrt(weights**2 @ self.sigmas**2 + further_sigma**2))
+        return np.asarray(RADIUS_95_PER_SIGMA * np.sqrt(weights**2 @ self.sigmas**2 + further_sigma**2))
 
     def measure(self, weighting: Weighting) -> Complexes:
         """What each stage, with its mark at 0°, adds to a measure of the unbalance in g·mm."""
@@ -119,7 +119,7 @@ class Stack:
                 yield Source("tilt", stage.name, z_mm, couple, is_couple=True)
             if stage.unbalance_gmm:
                 heavy_deg = None if stage.unbalance_deg is None else stage.unbalance_deg + degrees
-                yield stated("stage", stage.name, z_mm, stage.unbalance_gmm, heavy_deg)
+                yield stated_source("stage", stage.name, z_mm, stage.unbalance_gmm, heavy_deg)
         for cause, masses, moment in zip(self.causes, unbalances.T, couples.sum(axis=0), strict=True):
             spread = list(zip(places, masses * cause.sigma, strict=True))
             yield from shared_error(cause.kind, cause.name, spread, moment * cause.sigma)
@@ -129,16 +129,16 @@ def cm_height_mm(part: StagePart) -> float:
     return part.stage.height_mm / 2 if part.stage.cm_height_mm is None else part.stage.cm_height_mm
 
 
-def marks(clocking_deg: Sequence[float]) -> Complexes:
+def mark_directions(clocking_deg: Sequence[float]) -> Complexes:
     """Where each stage's mark points."""
     return np.asarray(np.exp(1j * np.radians(np.cumsum(clocking_deg))))
 
 
-def stack_of(job: Job, levels: Sequence[Level], parts: Sequence[StagePart]) -> Stack:
+def stack_of(job: Job, levels: Sequence[StackLevel], parts: Sequence[StagePart]) -> Stack:
     return Stack(levels, parts, job.one(Stacking).joint_sigma_um or 0)
 
 
-def not_known(job: Job) -> Iterator[str]:
+def unstated_errors(job: Job) -> Iterator[str]:
     """What the job leaves out of a stack's unbalance and its uncertainty."""
     stages = job.all(Stage)
     has_mass = any(stage.mass_kg for stage in stages)

@@ -7,8 +7,8 @@ from rotorplan.job.errors import InputError, InputProblem, listing, refuse, sugg
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.runout import Built, Planned, Stage
-from rotorplan.mechanics.traces.datum import Referred, topmost
-from rotorplan.mechanics.traces.surfaces import SPIGOTS, Sum
+from rotorplan.mechanics.traces.datum import ReferredReading, topmost
+from rotorplan.mechanics.traces.surfaces import SPIGOTS, ReadingSum
 from rotorplan.mechanics.traces.survey import Survey, survey
 
 MOST_STAGES, MOST_CANDIDATES = 60, 50
@@ -19,9 +19,9 @@ class StagePart:
     """One candidate for a stage. Its runouts are from its own base and mark."""
 
     stage: Stage
-    offset: Sum
+    offset: ReadingSum
     """Of its top spigot, in mm."""
-    slope: Sum
+    slope: ReadingSum
     """Of the normal of its top face."""
     face_diameter_mm: float
     is_bore: bool
@@ -36,14 +36,14 @@ class StagePart:
 
 
 @dataclass(frozen=True)
-class Level:
+class StackLevel:
     """One stage of the stack. A built one has one part with one hole, and perhaps readings from the table."""
 
     name: str
     parts: tuple[StagePart, ...]
     is_built: bool = False
-    read_offset: Sum | None = None
-    read_slope: Sum | None = None
+    read_offset: ReadingSum | None = None
+    read_slope: ReadingSum | None = None
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,13 @@ class StackBuild:
         return [part.clocking_deg(hole) for part, hole in zip(self.parts, self.holes, strict=True)]
 
 
-def levels_of(job: Job) -> list[Level]:
+def levels_of(job: Job) -> list[StackLevel]:
     stages = job.all(Stage)
     refuse(_mistakes(job, stages))
     found, names = survey(job), list(dict.fromkeys(stage.name for stage in stages))
-    levels = [Level(n, tuple(_part(s, found, n == names[0]) for s in stages if s.name == n)) for n in names]
+    levels = [
+        StackLevel(n, tuple(_part(s, found, n == names[0]) for s in stages if s.name == n)) for n in names
+    ]
     levels = [_as_built(job, level, found) for level in levels]
     top = max((k for k, level in enumerate(levels) if level.is_built), default=0)
     for k, level in enumerate(levels[:top]):
@@ -102,7 +104,7 @@ def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[InputProblem]:
             yield stage.problem("mass_kg", f"stage {stage.label} has no mass_kg, and others have. Enter it.")
 
 
-def _top(stage: Stage, found: Survey, columns: str, kinds: Sequence[str]) -> Referred:
+def _top(stage: Stage, found: Survey, columns: str, kinds: Sequence[str]) -> ReferredReading:
     if (read := topmost(found.by_owner[stage.label], kinds)) is None:
         message = (
             f"stage {stage.label} has no {columns} runout. Give {columns}_tir_um and {columns}_high_deg, "
@@ -129,7 +131,7 @@ def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
     )
 
 
-def _as_built(job: Job, level: Level, found: Survey) -> Level:
+def _as_built(job: Job, level: StackLevel, found: Survey) -> StackLevel:
     """A stage is built once its line in the built table has a hole or a part, or it was read on the stack."""
     line = next((b for b in job.all(Built) if b.stage == level.name), Built(stage=level.name))
     offset, slope = (topmost(found.by_owner[level.name], kinds, built=True) for kinds in (SPIGOTS, ["face"]))
@@ -149,10 +151,12 @@ def _as_built(job: Job, level: Level, found: Survey) -> Level:
         message = f"found hole {hole}, but stage {level.name} has {part.stage.positions or 1}. Correct it."
         raise InputError(line.problem("hole", message))
     part = replace(part, holes=(hole,) if hole else part.holes)
-    return Level(level.name, (part,), True, offset.found if offset else None, slope.found if slope else None)
+    return StackLevel(
+        level.name, (part,), True, offset.found if offset else None, slope.found if slope else None
+    )
 
 
-def _named(level: Level, name: str | None, line: Built | Planned) -> StagePart:
+def _named(level: StackLevel, name: str | None, line: Built | Planned) -> StagePart:
     parts = {part.stage.part or "": part for part in level.parts}
     if name is None and len(parts) == 1:
         return level.parts[0]
@@ -162,7 +166,7 @@ def _named(level: Level, name: str | None, line: Built | Planned) -> StagePart:
     return parts[name]
 
 
-def stated_build(job: Job, levels: Sequence[Level]) -> StackBuild:
+def stated_build(job: Job, levels: Sequence[StackLevel]) -> StackBuild:
     """The stack as it is built, and as it is planned above that."""
     planned, chosen = {line.stage: line for line in job.all(Planned)}, []
     for level in levels:
@@ -180,7 +184,7 @@ def stated_build(job: Job, levels: Sequence[Level]) -> StackBuild:
     return StackBuild(*map(tuple, zip(*chosen, strict=True)))
 
 
-def with_build(job: Job, levels: Sequence[Level], build: StackBuild) -> Job:
+def with_build(job: Job, levels: Sequence[StackLevel], build: StackBuild) -> Job:
     """The job with this build as its plan, and an empty line for the readings of each stage."""
     lines = {line.stage: line for line in job.all(Built)}
     planned = (

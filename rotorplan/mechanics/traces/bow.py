@@ -8,7 +8,7 @@ import numpy as np
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.mechanics.traces.surfaces import Sum
+from rotorplan.mechanics.traces.surfaces import ReadingSum
 from rotorplan.mechanics.traces.survey import Survey
 
 SLICES = 12
@@ -24,7 +24,7 @@ class CentreLine:
         if len(set(places)) < 2:
             message = "a bow is measured from the axis of two bearings. Add the bearings table."
             raise InputError(found.stations[0].reading.record.problem("on", message))
-        knots = dict.fromkeys(places, Sum())
+        knots = dict.fromkeys(places, ReadingSum())
         for station in found.stations:
             if any(abs(z_mm - station.z_mm) < CLOSEST_MM for z_mm in knots):
                 message = (
@@ -43,15 +43,15 @@ class CentreLine:
         cubes = np.abs((z_mm[:, None] - self.z_mm) / self._span) ** 3
         return np.column_stack([cubes, np.ones(len(z_mm)), (z_mm - self.z_mm[0]) / self._span])
 
-    def summed(self, z_mm: Sequence[float] | np.ndarray, weights: Sequence[float] | np.ndarray) -> Sum:
+    def summed(self, z_mm: Sequence[float] | np.ndarray, weights: Sequence[float] | np.ndarray) -> ReadingSum:
         """Σ weight · offset at z."""
         shares = np.asarray(weights) @ self._terms(np.asarray(z_mm, float)) @ self._solution
-        return sum((one * float(share) for one, share in zip(self._sums, shares, strict=True)), Sum())
+        return sum((one * float(share) for one, share in zip(self._sums, shares, strict=True)), ReadingSum())
 
-    def offset(self, z_mm: float) -> Sum:
+    def offset(self, z_mm: float) -> ReadingSum:
         return self.summed([z_mm], [1])
 
-    def slope(self, z_mm: float) -> Sum:
+    def slope(self, z_mm: float) -> ReadingSum:
         return self.summed([z_mm + 0.5, z_mm - 0.5], [1, -1])
 
 
@@ -77,7 +77,7 @@ def steel(job: Job, line: CentreLine, carried_g: float) -> list[tuple[float, flo
 
 def bow_unbalance(
     line: CentreLine, lengths: Sequence[tuple[float, float, float]]
-) -> Iterator[tuple[float, Sum]]:
+) -> Iterator[tuple[float, ReadingSum]]:
     """Places along the shaft, each with its share of the steel's unbalance in g·mm."""
     starts, ends, per_mm = np.array(lengths).T
     nodes = np.linspace(starts[0], ends[-1], SLICES + 1)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rotorplan.mechanics.traces.surfaces import BASES, FACES, Sum, SurfaceReading
+from rotorplan.mechanics.traces.surfaces import BASES, FACES, ReadingSum, SurfaceReading
 
 
 @dataclass(frozen=True)
@@ -12,24 +12,24 @@ class Datum:
     """A straight line, in the frame that the readings were taken in."""
 
     name: str
-    offset: Sum
-    slope: Sum
+    offset: ReadingSum
+    slope: ReadingSum
     z_mm: float = 0.0
 
-    def refer(self, reading: SurfaceReading, z_mm: float) -> "Referred":
+    def refer(self, reading: SurfaceReading, z_mm: float) -> "ReferredReading":
         is_face = reading.surface.kind in FACES
         own = self.slope if is_face else self.offset + self.slope * (z_mm - self.z_mm)
-        return Referred(reading, z_mm, self.name, Sum.of(reading) - own)
+        return ReferredReading(reading, z_mm, self.name, ReadingSum.of(reading) - own)
 
 
 @dataclass(frozen=True)
-class Referred:
+class ReferredReading:
     """A reading about its datum. `found` is the centre's offset in mm or, for a face, the slope of its normal."""
 
     reading: SurfaceReading
     z_mm: float
     datum: str
-    found: Sum
+    found: ReadingSum
 
     @property
     def first_um(self) -> complex:
@@ -59,14 +59,16 @@ class Referred:
         return round(self.tir_um, 6) > (self.reading.surface.limit_um or math.inf)
 
 
-AS_READ = Datum("as read", Sum(), Sum())
+AS_READ = Datum("as read", ReadingSum(), ReadingSum())
 
 
 def first_of(readings: Sequence[SurfaceReading], kinds: Sequence[str]) -> SurfaceReading | None:
     return next((r for kind in kinds for r in readings if r.surface.kind == kind), None)
 
 
-def topmost(surfaces: Sequence[Referred], kinds: Sequence[str], built: bool = False) -> Referred | None:
+def topmost(
+    surfaces: Sequence[ReferredReading], kinds: Sequence[str], built: bool = False
+) -> ReferredReading | None:
     """What locates the next stage: the highest of these kinds, and of two at one height the first kind."""
     own = (one for kind in kinds for one in surfaces if one.reading.surface.kind == kind)
     return max(
@@ -80,5 +82,5 @@ def base_of(readings: Sequence[SurfaceReading], z_mm: float) -> Datum:
     if not spigot and not face:
         return AS_READ
     stated = spigot.surface.z_mm if spigot else None
-    offset, slope = (Sum.of(reading) if reading else Sum() for reading in (spigot, face))
+    offset, slope = (ReadingSum.of(reading) if reading else ReadingSum() for reading in (spigot, face))
     return Datum("base", offset, slope, z_mm if stated is None else stated)

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.runout import Trace
-from rotorplan.mechanics.sources import RADIUS_95
-
-Floats = NDArray[np.float64]
+from rotorplan.mechanics.arrays import Floats
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 
 LEAST_POINTS, WIDEST_GAP_DEG, MOST_HARMONICS = 4, 135, 8
 DENSE = 50
@@ -21,7 +19,7 @@ SAME_DEG = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class HarmonicFit:
     """One turn of readings ≈ mean + Σ |hₖ| cos(k θ - arg hₖ)."""
 
     angles_deg: Floats
@@ -55,7 +53,7 @@ class Fit:
 
 
 @lru_cache(maxsize=256)
-def fit_trace(name: str, records: tuple[Trace, ...]) -> Fit:
+def fit_trace(name: str, records: tuple[Trace, ...]) -> HarmonicFit:
     """Fit the records of one surface. Readings beyond one turn check the drift, and are not points."""
     angles, readings = np.array(sorted(point for record in records for point in record.points)).T
     if (repeated := angles[1:][np.diff(angles) < SAME_DEG]).size:
@@ -81,7 +79,7 @@ def fit_trace(name: str, records: tuple[Trace, ...]) -> Fit:
             f"{angles[gaps.argmax()]:.4g}°. Read the whole turn, and check that the angles are in degrees.",
         )
     mean, harmonics, left, scatter = _harmonics(np.radians(angles), readings, gaps)
-    return Fit(
+    return HarmonicFit(
         angles_deg=angles,
         readings_um=readings - mean,
         first_um=harmonics[0],
@@ -125,7 +123,7 @@ def _harmonics(
         alike = np.clip(left @ np.roll(left, 1) / (left @ left), 0, 0.99)
         variance *= (1 + alike) / (1 - alike)
     # A scatter from few readings is itself unsure: its 95 % circle is that of F(2, freedom).
-    widening = math.sqrt(freedom * (0.05 ** (-2 / freedom) - 1)) / RADIUS_95
+    widening = math.sqrt(freedom * (0.05 ** (-2 / freedom) - 1)) / RADIUS_95_PER_SIGMA
     return found[0], harmonics, left, math.sqrt(variance) * widening
 
 

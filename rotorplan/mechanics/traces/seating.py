@@ -10,8 +10,8 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Row
 from rotorplan.job.tables.rotor import Component
 from rotorplan.mechanics.sources import Source
-from rotorplan.mechanics.traces.datum import Referred
-from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, Sum, SurfaceReading
+from rotorplan.mechanics.traces.datum import ReferredReading
+from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, ReadingSum, SurfaceReading
 from rotorplan.mechanics.traces.survey import Survey, survey
 from rotorplan.mechanics.vectors import vector
 
@@ -25,11 +25,11 @@ G_MM2_PER_KG_M2 = 1e9
 class Pose:
     """The offset of a centre from the axis in mm, and the slope of its own axis. An empty sum is not known."""
 
-    offset: Sum
-    slope: Sum
+    offset: ReadingSum
+    slope: ReadingSum
 
 
-class Seating:
+class PartPoses:
     """The poses of a job's rows and components."""
 
     def __init__(self, job: Job) -> None:
@@ -49,9 +49,9 @@ class Seating:
 
         return CentreLine(self.job, self.survey)
 
-    def _faces(self, name: str, built: bool) -> Sum:
+    def _faces(self, name: str, built: bool) -> ReadingSum:
         """A disc lies half way between its faces."""
-        return Sum.mean([lean for kind in FACES if (lean := self.survey.mean(name, [kind], built))])
+        return ReadingSum.mean([lean for kind in FACES if (lean := self.survey.mean(name, [kind], built))])
 
     def pose(self, item: Row | Component) -> Pose:
         name, found = item.name, self.survey
@@ -61,7 +61,7 @@ class Seating:
             self._faces(name, built=True) or turned.slope,
         )
 
-    def as_fitted(self, component: Component, kinds: Sequence[str]) -> Referred | None:
+    def as_fitted(self, component: Component, kinds: Sequence[str]) -> ReferredReading | None:
         """The first surface of these kinds, as a dial will find it once the component is on."""
         if fitted := self.survey.on(component.name, kinds, built=True):
             return fitted[0]
@@ -73,14 +73,14 @@ class Seating:
     def _turned(self, item: Row | Component, read: Pose) -> Pose:
         """What was read on a component turns with it; its seat stays. What was not read rides on the shaft."""
         name, found, z_mm = item.name, self.survey, item.z_mm
-        under = Pose(Sum(), Sum())
+        under = Pose(ReadingSum(), ReadingSum())
         if self.line and z_mm is not None:
             under = Pose(self.line.offset(z_mm), self.line.slope(z_mm))
         seat = found.mean(name, ["seat"]) or under.offset
         turn = vector(1, item.clocking_deg or 0) if isinstance(item, Component) else 1
         is_loose = bool(found.on(name, BASES))
 
-        def turned(own: Sum, below: Sum) -> Sum:
+        def turned(own: ReadingSum, below: ReadingSum) -> ReadingSum:
             return below + (own if is_loose else own - below) * turn if own else below
 
         return Pose(turned(read.offset, seat), turned(read.slope, under.slope))
@@ -90,8 +90,8 @@ class Seating:
 
     def sources(self) -> Iterator[Source]:
         """Couples of tilt, the bow, and the errors of the readings that many masses share."""
-        unbalances: list[tuple[float, Sum]] = []
-        couples: list[tuple[float, Sum]] = []
+        unbalances: list[tuple[float, ReadingSum]] = []
+        couples: list[tuple[float, ReadingSum]] = []
         for item in self.items:
             pose = self.pose(item)
             unbalances.append((item.z_mm or 0, pose.offset * mass_g(self.job, item)))

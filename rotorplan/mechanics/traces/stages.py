@@ -6,26 +6,28 @@ from dataclasses import replace
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Built, OnSurface, Planned, Stage
-from rotorplan.mechanics.traces.datum import AS_READ, Referred, base_of, first_of, topmost
+from rotorplan.mechanics.traces.datum import AS_READ, ReferredReading, base_of, first_of, topmost
 from rotorplan.mechanics.traces.surfaces import (
     BASES,
     SPIGOTS,
-    Sum,
+    ReadingSum,
     SurfaceReading,
-    described,
+    describe_surface,
+    duplicate_error,
     stated_reading,
-    twice,
 )
 
 SPIGOT_MM = 30
 """How far a surface may stand out beyond its stage's faces."""
 
 
-def stage_surfaces(job: Job, readings: Sequence[SurfaceReading]) -> Iterator[tuple[str, list[Referred]]]:
+def stage_surfaces(
+    job: Job, readings: Sequence[SurfaceReading]
+) -> Iterator[tuple[str, list[ReferredReading]]]:
     """Each candidate's own surfaces under its label, and those of the built stack under the stage's name."""
     stages, built = job.all(Stage), {line.stage: line for line in job.all(Built)}
     names = list(dict.fromkeys(stage.name for stage in stages))
-    found: dict[str, list[Referred]] = {}
+    found: dict[str, list[ReferredReading]] = {}
     table, z_mm = AS_READ, 0.0
     for name in names:
         candidates = [stage for stage in stages if stage.name == name]
@@ -66,7 +68,7 @@ def _height(reading: SurfaceReading, height_mm: float) -> float:
 
 def _stated(
     job: Job, stage: Stage, line: Stage | Built, traced: Sequence[SurfaceReading], is_bore: bool = False
-) -> Iterator[Referred]:
+) -> Iterator[ReferredReading]:
     """The TIRs of the stages or built table, which are from the base already."""
     is_built = isinstance(line, Built)
     for kinds, tir_um, high_deg in (
@@ -75,8 +77,8 @@ def _stated(
     ):
         if tir_um is not None:
             on = stage.name if is_built else stage.part or stage.name
-            surface = described(job, [OnSurface(on=on, kind=kinds[0], built=is_built)], stage)
+            surface = describe_surface(job, [OnSurface(on=on, kind=kinds[0], built=is_built)], stage)
             reading = stated_reading(job, surface, tir_um, high_deg, line)
             if other := first_of(traced, kinds):
-                raise twice(reading, other)
-            yield Referred(reading, stage.height_mm, "base", Sum.of(reading))
+                raise duplicate_error(reading, other)
+            yield ReferredReading(reading, stage.height_mm, "base", ReadingSum.of(reading))

@@ -14,7 +14,7 @@ from rotorplan.job.units import squash
 from rotorplan.mechanics.vectors import vector
 
 if TYPE_CHECKING:
-    from rotorplan.mechanics.traces.fit import Fit
+    from rotorplan.mechanics.traces.fit import HarmonicFit
 
 FACES, BASES, SPIGOTS = ("face", "bottom-face"), ("base-bore", "base-outer"), ("outer", "bore")
 S = TypeVar("S", bound=OnSurface)
@@ -29,7 +29,7 @@ class SurfaceReading:
     """Half the TIR of the first harmonic, towards the high spot."""
     sigma_um: float
     record: Record
-    fit: "Fit | None" = None
+    fit: "HarmonicFit | None" = None
 
     @property
     def name(self) -> str:
@@ -51,28 +51,30 @@ class SurfaceReading:
 
 
 @dataclass(frozen=True)
-class Sum:
+class ReadingSum:
     """A weighted sum of readings. It keeps its terms, so that an error that several sums share counts once."""
 
     terms: Mapping[SurfaceReading, complex] = field(default_factory=dict)
 
     @staticmethod
-    def of(reading: SurfaceReading) -> "Sum":
+    def of(reading: SurfaceReading) -> "ReadingSum":
         """The offset in mm, or the slope, that one reading shows."""
-        return Sum({reading: reading.scale})
+        return ReadingSum({reading: reading.scale})
 
     @staticmethod
-    def mean(sums: Sequence["Sum"]) -> "Sum":
-        return sum((one * (1 / len(sums)) for one in sums), Sum())
+    def mean(sums: Sequence["ReadingSum"]) -> "ReadingSum":
+        return sum((one * (1 / len(sums)) for one in sums), ReadingSum())
 
-    def __add__(self, other: "Sum") -> "Sum":
-        return Sum({r: self.terms.get(r, 0) + other.terms.get(r, 0) for r in {**self.terms, **other.terms}})
+    def __add__(self, other: "ReadingSum") -> "ReadingSum":
+        return ReadingSum(
+            {r: self.terms.get(r, 0) + other.terms.get(r, 0) for r in {**self.terms, **other.terms}}
+        )
 
-    def __sub__(self, other: "Sum") -> "Sum":
+    def __sub__(self, other: "ReadingSum") -> "ReadingSum":
         return self + other * -1
 
-    def __mul__(self, factor: complex) -> "Sum":
-        return Sum({reading: weight * factor for reading, weight in self.terms.items()})
+    def __mul__(self, factor: complex) -> "ReadingSum":
+        return ReadingSum({reading: weight * factor for reading, weight in self.terms.items()})
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -91,7 +93,7 @@ def name_of(surface: OnSurface) -> str:
     return f"{surface.on}{kind}{where}{', built' if surface.built else ''}"
 
 
-def owners(job: Job) -> list[str]:
+def surface_owners(job: Job) -> list[str]:
     """The names that a surface can be on."""
     stages = job.all(Stage)
     names = [item.name for items in (job.rows, job.components, job.bearings, stages) for item in items]
@@ -118,7 +120,7 @@ def _split(record: S, known: Sequence[str]) -> S:
 
 
 def _of_this_rotor(job: Job, kind: type[S]) -> list[S]:
-    records, known = job.all(kind), owners(job)
+    records, known = job.all(kind), surface_owners(job)
     serials = list(dict.fromkeys(r.serial for r in records if r.serial))
     serial = job.rotor.serial or (serials[0] if len(serials) == 1 else None)
     if serials and serial not in serials:
@@ -136,7 +138,7 @@ def _key(surface: OnSurface) -> tuple[str, str, float | None, bool]:
     return surface.on, surface.kind, surface.z_mm, surface.built
 
 
-def described(job: Job, lines: Sequence[OnSurface], stage: Stage | None = None) -> OnSurface:
+def describe_surface(job: Job, lines: Sequence[OnSurface], stage: Stage | None = None) -> OnSurface:
     """A surface as its own lines describe it, then as the surfaces table and its stage do."""
     own = lines[0]
     stages = [stage] if stage else [s for s in job.all(Stage) if own.on in (s.name, s.part)]
@@ -170,7 +172,7 @@ def _traced(job: Job) -> Iterator[SurfaceReading]:
         groups.setdefault(_key(record), []).append(record)
     for records in groups.values():
         lines = [record for record in records if record.serial] or records
-        surface = described(job, lines)
+        surface = describe_surface(job, lines)
         if apart := [r for r in lines if replace(r.place(), cell="") != replace(lines[0].place(), cell="")]:
             message = f"{name_of(surface)} has a trace at {lines[0].place()} too. Delete one of them."
             raise InputError(apart[0].problem("", message))
@@ -181,11 +183,11 @@ def _traced(job: Job) -> Iterator[SurfaceReading]:
 
 def readings_of(job: Job) -> list[SurfaceReading]:
     """The readings of the traces and surfaces tables."""
-    found, known = list(_traced(job)) if job.all(Trace) else [], owners(job)
+    found, known = list(_traced(job)) if job.all(Trace) else [], surface_owners(job)
     drawn = _of_this_rotor(job, Surface)
     for s in drawn:
         if s.tir_um is not None:
-            found.append(stated_reading(job, described(job, [s]), s.tir_um, s.high_spot_deg, s))
+            found.append(stated_reading(job, describe_surface(job, [s]), s.tir_um, s.high_spot_deg, s))
     stations = {r.surface.on for r in found if r.surface.z_mm is not None}
     for surface, record in (*((r.surface, r.record) for r in found), *((s, s) for s in drawn)):
         if surface.on not in known and surface.z_mm is None and surface.on not in stations:
@@ -203,10 +205,10 @@ def once_each(readings: Iterable[SurfaceReading]) -> list[SurfaceReading]:
     seen: dict[object, SurfaceReading] = {}
     for reading in readings:
         if (other := seen.setdefault(_key(reading.surface), reading)) is not reading:
-            raise twice(reading, other)
+            raise duplicate_error(reading, other)
     return list(seen.values())
 
 
-def twice(reading: SurfaceReading, other: SurfaceReading) -> InputError:
+def duplicate_error(reading: SurfaceReading, other: SurfaceReading) -> InputError:
     message = f"the runout of {reading.name} is given here and at {other.record.place()}. Delete one of them."
     return InputError(reading.record.problem("", message))

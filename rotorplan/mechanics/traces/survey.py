@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from rotorplan.job.errors import InputError, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import OnSurface, Stage
-from rotorplan.mechanics.traces.datum import AS_READ, Datum, Referred, base_of, first_of
+from rotorplan.mechanics.traces.datum import AS_READ, Datum, ReferredReading, base_of, first_of
 from rotorplan.mechanics.traces.stages import stage_surfaces
 from rotorplan.mechanics.traces.surfaces import (
     BASES,
     SPIGOTS,
-    Sum,
+    ReadingSum,
     SurfaceReading,
-    described,
-    owners,
+    describe_surface,
+    duplicate_error,
     readings_of,
     stated_reading,
-    twice,
+    surface_owners,
 )
 
 
@@ -25,23 +25,23 @@ from rotorplan.mechanics.traces.surfaces import (
 class Survey:
     """All the runout of a job."""
 
-    by_owner: Mapping[str, Sequence[Referred]]
-    journals: Sequence[Referred]
-    stations: Sequence[Referred]
+    by_owner: Mapping[str, Sequence[ReferredReading]]
+    journals: Sequence[ReferredReading]
+    stations: Sequence[ReferredReading]
     """Of the bare shaft."""
 
     @property
-    def surfaces(self) -> list[Referred]:
+    def surfaces(self) -> list[ReferredReading]:
         return [one for own in self.by_owner.values() for one in own]
 
-    def on(self, owner: str, kinds: Sequence[str], built: bool = False) -> list[Referred]:
+    def on(self, owner: str, kinds: Sequence[str], built: bool = False) -> list[ReferredReading]:
         """The readings of the first of these kinds that has any."""
         own = [one for one in self.by_owner.get(owner, ()) if one.reading.surface.built == built]
         kind = next((k for k in kinds if any(one.reading.surface.kind == k for one in own)), None)
         return [one for one in own if one.reading.surface.kind == kind]
 
-    def mean(self, owner: str, kinds: Sequence[str], built: bool = False) -> Sum:
-        return Sum.mean([one.found for one in self.on(owner, kinds, built)])
+    def mean(self, owner: str, kinds: Sequence[str], built: bool = False) -> ReadingSum:
+        return ReadingSum.mean([one.found for one in self.on(owner, kinds, built)])
 
 
 def survey(job: Job) -> Survey:
@@ -60,7 +60,7 @@ def survey(job: Job) -> Survey:
     axes = [_axis(job, [r for r in on_rotor if r.surface.built == built], z_of) for built in (False, True)]
     if AS_READ in axes:  # Journals that were read once serve both set-ups.
         axes = [axes[axes[0] is AS_READ]] * 2
-    by_owner: dict[str, list[Referred]] = {}
+    by_owner: dict[str, list[ReferredReading]] = {}
     for reading in on_rotor:
         _check_kind(job, reading)
         loose = [r for r in on_rotor if r.surface.on == reading.surface.on and not r.surface.built]
@@ -68,21 +68,21 @@ def survey(job: Job) -> Survey:
         datum = base_of(loose, z_of(reading)) if is_loose else axes[reading.surface.built]
         by_owner.setdefault(reading.surface.on, []).append(datum.refer(reading, z_of(reading)))
     for runout in job.runouts:
-        surface = described(job, [OnSurface(on=runout.on)])
+        surface = describe_surface(job, [OnSurface(on=runout.on)])
         reading = stated_reading(job, surface, runout.tir_um, runout.high_spot_deg, runout)
         own = by_owner.setdefault(runout.on, [])
         if same := [o for o in own if o.reading.surface.kind == "outer" and not o.reading.surface.built]:
-            raise twice(reading, same[0].reading)
-        own.append(Referred(reading, places.get(runout.on) or 0, "journals", Sum.of(reading)))
+            raise duplicate_error(reading, same[0].reading)
+        own.append(ReferredReading(reading, places.get(runout.on) or 0, "journals", ReadingSum.of(reading)))
     by_owner |= dict(stage_surfaces(job, readings))
     radial = [one for own in by_owner.values() for one in own if one.reading.surface.kind in SPIGOTS]
-    known, bearings = owners(job), {bearing.name for bearing in job.bearings}
+    known, bearings = surface_owners(job), {bearing.name for bearing in job.bearings}
     journals = [one for one in radial if one.reading.surface.on in bearings]
     return Survey(by_owner, journals, [one for one in radial if one.reading.surface.on not in known])
 
 
 def _check_kind(job: Job, reading: SurfaceReading) -> None:
-    on, known = reading.surface.on, owners(job)
+    on, known = reading.surface.on, surface_owners(job)
     if on not in known and job.all(Stage):
         raise InputError(reading.record.problem("on", f"{on!r} is not in the stack. {suggestion(on, known)}"))
     if reading.surface.kind in (*BASES, "seat") and all(c.name != on for c in job.components):
@@ -107,5 +107,5 @@ def _axis(job: Job, readings: Sequence[SurfaceReading], z_of: Callable[[SurfaceR
                 "places. Add the other, with a TIR of 0 if the rotor turned on it.",
             )
         )
-    first, second = (Sum.mean([Sum.of(reading) for reading in own]) for own in read)
+    first, second = (ReadingSum.mean([ReadingSum.of(reading) for reading in own]) for own in read)
     return Datum("journals", first, (second - first) * (1 / (places[1] - places[0])), places[0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.mechanics.shaft.model import shaft_model
-from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.model_based.low_speed_correction import places_of
@@ -39,7 +39,11 @@ def stop_readings(job: Job, speeds_rpm: Sequence[float], top_rpm: float) -> dict
 
 
 def expected_readings(
-    job: Job, unbalance: Unbalance, run: str, speeds_rpm: Sequence[float], trials: Sequence[TrialMass] = ()
+    job: Job,
+    unbalance: UnbalanceDistribution,
+    run: str,
+    speeds_rpm: Sequence[float],
+    trials: Sequence[TrialMass] = (),
 ) -> Iterator[Expected]:
     """A phase is given only if the job says how its angles are counted, and the reading is clear of its error."""
     model, probes = shaft_model(job), probes_of(job)

@@ -11,10 +11,11 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.mechanics.shaft.chains import Reals
+from rotorplan.mechanics.arrays import Floats
+from rotorplan.mechanics.lever_rule import two_plane_transfer
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
-from rotorplan.mechanics.shaft.plane_sets import holds
+from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix
 from rotorplan.planning.steps import Sharing
 
 PLACES = 24
@@ -24,7 +25,7 @@ MOST_FACTOR, WORTH_SHARING = 3.0, 0.95
 
 
 @lru_cache(maxsize=4)
-def unknown_unbalance(model: ShaftModel) -> tuple[Reals, Reals]:
+def unknown_unbalance(model: ShaftModel) -> tuple[Floats, Floats]:
     """Places along the shaft, and the rms of an independent unbalance at each, for 1 g·mm rms in all.
 
     Half of the variance is spread evenly, and half like the mass.
@@ -39,16 +40,15 @@ def places_of(planes: Sequence[Plane]) -> list[float]:
     return [plane.z_mm or 0 for plane in planes]
 
 
-def lever_rule(pair: Sequence[Plane], z_mm: Reals) -> Reals:
+def lever_rule(pair: Sequence[Plane], z_mm: Floats) -> Floats:
     """The share [plane, place] of an unbalance at each place that falls to each of two planes."""
-    first, second = places_of(pair)
-    return np.array([second - z_mm, z_mm - first]) / (second - first)
+    return two_plane_transfer(z_mm, list(places_of(pair)))
 
 
-def _left(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane], excitation: Reals) -> float:
+def _left(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane], excitation: Floats) -> float:
     """The rms modal unbalance after over before, if a correction of 1 g·mm does `excitation` [mode, plane]."""
     z, rms = unknown_unbalance(model)
-    before = holds(model, modes, z)[2:]
+    before = mode_shape_matrix(model, modes, z)[2:]
     return float(
         np.linalg.norm((before - excitation @ lever_rule(pair, z)) * rms) / np.linalg.norm(before * rms)
     )
@@ -56,7 +56,7 @@ def _left(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane], excit
 
 def left_by(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane]) -> float:
     """What a correction in two planes multiplies the modal unbalance by, as an rms."""
-    return _left(model, modes, pair, holds(model, modes, places_of(pair))[2:])
+    return _left(model, modes, pair, mode_shape_matrix(model, modes, places_of(pair))[2:])
 
 
 def gentlest_pair(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane]) -> tuple[Plane, Plane]:
@@ -74,9 +74,11 @@ def sharing(
     It takes from each mode what the measured unbalance is most likely to have put there.
     """
     z, rms = unknown_unbalance(model)
-    likely = np.linalg.lstsq((lever_rule(pair, z) * rms).T, (holds(model, modes, z)[2:] * rms).T)[0].T
-    wanted = np.vstack([holds(model, (), places_of(pair)), likely])
-    matrix = holds(model, modes, places_of(planes))
+    likely = np.linalg.lstsq((lever_rule(pair, z) * rms).T, (mode_shape_matrix(model, modes, z)[2:] * rms).T)[
+        0
+    ].T
+    wanted = np.vstack([mode_shape_matrix(model, (), places_of(pair)), likely])
+    matrix = mode_shape_matrix(model, modes, places_of(planes))
     factors = np.linalg.lstsq(matrix, wanted)[0]
     left = _left(model, modes, pair, np.asarray(likely, float))
     if not np.allclose(matrix @ factors, wanted) or np.abs(factors).max() > MOST_FACTOR:

@@ -11,13 +11,13 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.permissible_unbalance import allowances, vibration_limit
 from rotorplan.mechanics import body
-from rotorplan.mechanics.shaft.chains import Complexes, Reals
+from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.shaft.model import shaft_model
-from rotorplan.mechanics.shaft.plane_sets import holds
-from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of
+from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
-from rotorplan.mechanics.sources import RADIUS_95
-from rotorplan.mechanics.vectors import lever
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.planning.model_based.low_speed_correction import lever_rule, places_of, unknown_unbalance
 
 ROTORS, SEED = 100, 0
@@ -34,14 +34,14 @@ class Scheme:
 
     planes: tuple[Plane, ...]
     speeds_rpm: tuple[float, ...]
-    patterns: Reals
+    patterns: Floats
     """[plane, run]: the proportions of each trial run's unbalances."""
     keeps_rigid: bool
     left: float
     """The share that is left of an unknown unbalance's peak vibration."""
     utilisation: float
     """Of the nearest limit, for this rotor and with noise in the readings."""
-    residual_um: Reals
+    residual_um: Floats
     """[speed, probe]: what 95 % of those rotors stay below afterwards."""
 
     @property
@@ -55,13 +55,13 @@ def noise_um(job: Job) -> float:
     return job.rotor.noise_um or NOISE_UM
 
 
-def modal_sets(matrix: Reals) -> Reals:
+def modal_sets(matrix: Floats) -> Floats:
     """Trial sets [plane, run] with no static unbalance and no couple, from the rows of `plane_sets.holds`.
 
     Each is the lightest that excites one mode and leaves the lower ones alone, which is Zorzi, Lee and
     Giordano's constraint with the orbits of a critical speed stated as that mode's unbalance.
     """
-    found: list[Reals] = []
+    found: list[Floats] = []
     for k, row in enumerate(matrix):
         for earlier in found:
             row = row - (row @ earlier) * earlier  # noqa: PLW2901
@@ -88,11 +88,11 @@ class Rehearsal:
             return np.asarray(rng.normal(size=(*shape, ROTORS, 2)) @ [1, 1j], complex)
 
         spread, rms = unknown_unbalance(model)
-        stated = Unbalance.of(assessment.stackup.sources)
+        stated = UnbalanceDistribution.of(assessment.stackup.sources)
         z = np.concatenate([spread, stated.z_mm, places_of(planes)])
         self.planes, self.speeds, self.pair = list(planes), list(speeds), tuple(pair)
         self.first_plane = len(z) - len(planes)
-        self.noise = noise_um(job) / RADIUS_95 * normal(len(speeds), len(probes))
+        self.noise = noise_um(job) / RADIUS_95_PER_SIGMA * normal(len(speeds), len(probes))
         # [0] has only the unknown unbalance, and [1] the stack-up and its errors as well.
         rotors = np.zeros((2, len(z), ROTORS), complex)
         rotors[:, : len(spread)] = (
@@ -108,10 +108,10 @@ class Rehearsal:
             rotors[:, self._columns(pair)] -= lever_rule(pair, z) @ rotors
         self.rotors, self.watched, self.limit_um = rotors, watched, limit[0] if limit else np.inf
         self.read = model.effect(speeds, z, probes)
-        self.holds = holds(model, model.bending_modes, z)
+        self.holds = mode_shape_matrix(model, model.bending_modes, z)
         # Each row gives the share of one limit that an unbalance uses.
         rows = [
-            [lever(x, a.z_mm, b.z_mm) / allowed.bearings[a.name] for x in z]
+            [lever_share(x, a.z_mm, b.z_mm) / allowed.bearings[a.name] for x in z]
             for a, b in body.bearing_pairs(job)
         ]
         judged = [(m.weighting, m.check.limit) for m in assessment.modes if m.in_range and m.check.limit]

@@ -13,7 +13,7 @@ from rotorplan.limits.assessment import Assessment, met_at_rpm
 from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
-from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import resonances
 from rotorplan.planning.high_speed import HighSpeed, high_speed_steps
 from rotorplan.planning.model_based import expected_readings, low_speed_correction
@@ -135,9 +135,11 @@ def _speeds(job: Job, modes: Sequence[Mode], service_rpm: float) -> tuple[dict[f
     return needed, dict.fromkeys(clear[:MOST_OPTIONAL_SPEEDS], why)
 
 
-def _after_low_speed(assessment: Assessment, pair: Sequence[Plane], sharing: Sharing | None) -> Unbalance:
+def _after_low_speed(
+    assessment: Assessment, pair: Sequence[Plane], sharing: Sharing | None
+) -> UnbalanceDistribution:
     """The rotor as it comes to the high-speed rig: corrected, unless it is predicted to pass at its bearings."""
-    unbalance = Unbalance.of(assessment.stackup.sources)
+    unbalance = UnbalanceDistribution.of(assessment.stackup.sources)
     if len(pair) < 2 or not assessment.needs_rigid_correction:
         return unbalance
     rule = -low_speed_correction.lever_rule(pair, unbalance.z_mm)

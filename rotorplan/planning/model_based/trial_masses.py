@@ -9,9 +9,10 @@ import numpy as np
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.permissible_unbalance import vibration_limit
-from rotorplan.mechanics.shaft.chains import Complexes, Reals
+from rotorplan.mechanics.angles import angle_difference_deg
+from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.shaft.model import shaft_model
-from rotorplan.mechanics.shaft.run_up import Unbalance, probes_of
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.model_based.low_speed_correction import places_of
@@ -20,6 +21,7 @@ from rotorplan.planning.rule_based import free_holes, trial_radius_mm
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
 from rotorplan.standards import iso14839
+from rotorplan.weights.split import sine_rule_split
 
 CLEAR_TIMES_NOISE, READABLE_TIMES_NOISE = 5, 2
 CHANGE = 0.5
@@ -35,7 +37,7 @@ def safe_limit_um(job: Job) -> float:
     return min([*zones, (vibration_limit(job) or (math.inf,))[0]])
 
 
-def watched(job: Job, speeds_rpm: Reals, z_mm: Sequence[float] | Reals) -> Complexes:
+def watched(job: Job, speeds_rpm: Floats, z_mm: Sequence[float] | Floats) -> Complexes:
     """The orbits at the probes and in the bearings, [2, speed, where, source], for 1 g·mm."""
     places = [item.z_mm for table in (job.probes, job.bearings) for item in table]
     return shaft_model(job).whirl(speeds_rpm, z_mm, places)
@@ -50,7 +52,7 @@ class TrialRun:
 class TrialSizer:
     """Sizes trial runs on top of the vibration that is expected of `unbalance`."""
 
-    def __init__(self, job: Job, unbalance: Unbalance, speeds_rpm: Sequence[float]) -> None:
+    def __init__(self, job: Job, unbalance: UnbalanceDistribution, speeds_rpm: Sequence[float]) -> None:
         self.job, self.model, self.speeds_rpm = job, shaft_model(job), speeds_rpm
         self.sweep = sweep_speeds(self.model, max(speeds_rpm))
         orbits = watched(job, self.sweep, unbalance.z_mm)
@@ -62,7 +64,7 @@ class TrialSizer:
         """The highest vibration on the way up, with its uncertainty."""
         return float((np.abs(self.expected + added).sum(axis=0) + self.spread).max())
 
-    def run(self, name: str, planes: Sequence[Plane], pattern: Reals) -> TrialRun:
+    def run(self, name: str, planes: Sequence[Plane], pattern: Floats) -> TrialRun:
         """Masses in the proportions of `pattern`, at the angle that gives the lowest peak."""
         orbits = watched(self.job, self.sweep, places_of(planes))
         seen = self.model.effect(self.speeds_rpm, places_of(planes), probes_of(self.job))
@@ -102,7 +104,7 @@ class TrialSizer:
         return TrialRun(trials, tuple(self._warnings(name, change, peak, is_untrue)))
 
     def _size(
-        self, planes: Sequence[Plane], pattern: Reals, orbit: Complexes, seen: Reals
+        self, planes: Sequence[Plane], pattern: Floats, orbit: Complexes, seen: Floats
     ) -> tuple[float, str]:
         best = np.unravel_index(seen.argmax(), seen.shape)
         change, peak = max(float(seen[best]), 1e-12), np.abs(orbit).sum(axis=0)
@@ -147,15 +149,15 @@ def _in_holes(plane: Plane, unbalance_gmm: complex) -> list[tuple[float, float, 
     degrees = angle_deg(wanted_g)
     if not holes:
         return [(_rounded(abs(wanted_g)), round(degrees, 1) % 360, None)]
-    turns = {hole: (at - degrees + 180) % 360 - 180 for hole, at in holes.items()}
+    turns = {hole: angle_difference_deg(at, degrees) for hole, at in holes.items()}
     nearest = min(turns, key=lambda hole: abs(turns[hole]))
     beyond = min(
         (h for h in turns if turns[h] * turns[nearest] < 0), key=lambda h: abs(turns[h]), default=None
     )
     if abs(turns[nearest]) < 0.5 or beyond is None or abs(turns[nearest] - turns[beyond]) > 150:
         return [(_rounded(abs(wanted_g)), holes[nearest], nearest)]
-    a, b = (math.radians(abs(turns[hole])) for hole in (nearest, beyond))
-    shares = {nearest: math.sin(b) / math.sin(a + b), beyond: math.sin(a) / math.sin(a + b)}
+    nearest_share, beyond_share = sine_rule_split(1.0, abs(turns[nearest]), abs(turns[beyond]))
+    shares = {nearest: nearest_share, beyond: beyond_share}
     return [(_rounded(abs(wanted_g) * share), holes[hole], hole) for hole, share in shares.items()]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Facts, Heading, Report, Section, Table, Value, amount, counted
-from rotorplan.weights.placement import Placed
+from rotorplan.weights.placement import PlacedWeight
 
 PLACE_HEADINGS = [
     Heading("Do"),
@@ -18,13 +18,13 @@ PLACE_HEADINGS = [
 ]
 
 
-def place_line(place: Placed) -> list[Value]:
+def place_line(place: PlacedWeight) -> list[Value]:
     if bore := place.bore:
         return ["drill", place.hole, place.angle_deg, bore.mass_g, bore.depth_mm, bore.centroid_radius_mm]
     return ["add", place.hole, place.angle_deg, place.mass_g, None, None]
 
 
-def place_data(place: Placed) -> dict[str, Any]:
+def place_data(place: PlacedWeight) -> dict[str, Any]:
     """Material that is drilled out has a negative mass."""
     data = {"hole": place.hole, "angle_deg": place.angle_deg, "mass_g": place.mass_g}
     if bore := place.bore:
@@ -36,12 +36,12 @@ def place_data(place: Placed) -> dict[str, Any]:
     return data
 
 
-def in_words(places: Sequence[Placed]) -> str:
+def in_words(places: Sequence[PlacedWeight]) -> str:
     *first, last = [_in_words(place) for place in places] or ["nothing"]
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def _in_words(place: Placed) -> str:
+def _in_words(place: PlacedWeight) -> str:
     where = (
         f"in hole {place.hole}"
         if place.hole and not place.bore
@@ -55,7 +55,7 @@ def polar_text(value: complex, unit: str) -> str:
 
 
 def split_report(
-    wanted_g: complex, plane: Plane, places: Sequence[Placed], combined: int, is_best: bool
+    wanted_g: complex, plane: Plane, places: Sequence[PlacedWeight], combined: int, is_best: bool
 ) -> Report:
     made_g = sum((place.vector_g for place in places), 0j)
     error_g = abs(made_g - wanted_g) if abs(made_g - wanted_g) > 1e-9 * abs(wanted_g) else 0.0

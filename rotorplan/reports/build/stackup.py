@@ -137,9 +137,9 @@ def model_warnings(job: Job) -> tuple[str, ...]:
         return ()
     if not job.has_model:
         return ("The bearings have no stiffness_n_per_m, so the shaft gives only its mass, and no modes.",)
-    from rotorplan.mechanics.shaft.agreement import doubts
+    from rotorplan.mechanics.shaft.agreement import model_warnings
 
-    return tuple(doubts(job))
+    return tuple(model_warnings(job))
 
 
 def _facts(job: Job, assessment: Assessment) -> Iterator[tuple[str, str]]:

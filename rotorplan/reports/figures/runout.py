@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from rotorplan.mechanics.traces.datum import Referred
+from rotorplan.mechanics.traces.datum import ReferredReading
 from rotorplan.mechanics.vectors import vector
 from rotorplan.reports.figures.chart import Curve, chart
 
 MOST_POINTS = 360
 
 
-def trace_plot(one: Referred) -> str:
+def trace_plot(one: ReferredReading) -> str:
     """The readings about their datum, with the first harmonic. A long trace keeps its peaks as it is thinned."""
     fit = one.reading.fit
     assert fit is not None

@@ -9,7 +9,7 @@ from rotorplan.clocking.build_problem import Scored
 from rotorplan.clocking.stack import Clocking
 from rotorplan.job.tables.runout import Stacking, Stage
 from rotorplan.limits.assessment import Assessment
-from rotorplan.mechanics.stack.model import not_known
+from rotorplan.mechanics.stack.model import unstated_errors
 from rotorplan.reports.build.data import stackup_data
 from rotorplan.reports.build.stackup import headline, result_section, source_sections
 from rotorplan.reports.document import (
@@ -35,7 +35,7 @@ def clock_report(clocking: Clocking, assessment: Assessment | None, seed: int, i
     """`assessment` is None for a stack with no masses."""
     job, has_mass = clocking.job, assessment is not None
     sections = [_search_section(clocking, has_mass)]
-    data: dict[str, Any] = {"bearings": [], "not_known": list(not_known(job))}
+    data: dict[str, Any] = {"bearings": [], "not_known": list(unstated_errors(job))}
     verdict = None
     if assessment:
         unknown = tuple(dict.fromkeys((*data["not_known"], *assessment.stackup.unknown)))
@@ -136,7 +136,7 @@ def _search_section(clocking: Clocking, has_mass: bool) -> Section:
         named = [("this one" if one == best else "", one) for one in clocking.trade]
         blocks.append(_builds("Runout against unbalance (found, not proved)", named, has_mass, parts_too))
         blocks.append(Figure("Runout against unbalance", partial(_trade_plot, clocking), wide=True))
-    if not has_mass and (unknown := list(not_known(job))):
+    if not has_mass and (unknown := list(unstated_errors(job))):
         blocks.append(Text(f"Not known, and so not counted: {'; '.join(unknown)}.", "note"))
     return Section("The search", blocks, "Search")
 

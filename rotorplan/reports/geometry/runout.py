@@ -21,10 +21,10 @@ def with_runout(report: Report) -> Report:
     checks: list[Check] = []
     spares: set[str | None] = set()
     if job.all(Stage):
-        from rotorplan.mechanics.stack.checks import fittings
+        from rotorplan.mechanics.stack.checks import stage_checks
         from rotorplan.reports.geometry import stack
 
-        stages = list(fittings(job))
+        stages = list(stage_checks(job))
         spares = {stage.part for stage in job.all(Stage)} - {one.part.stage.part for one in stages}
         sections += stack.stack_sections(job, stages)
         data["stages"] = [stack.stage_data(job, one) for one in stages]
@@ -41,10 +41,10 @@ def with_runout(report: Report) -> Report:
                 "component. Check the expected runout once it is fitted."
             )
     if has_surfaces(job):
-        from rotorplan.mechanics.traces.seating import Seating
+        from rotorplan.mechanics.traces.seating import PartPoses
         from rotorplan.reports.geometry import traces
 
-        seating = Seating(job)
+        seating = PartPoses(job)
         sections += traces.trace_sections(seating)
         data["surfaces"] = [traces.surface_data(one) for one in seating.survey.surfaces]
         warnings += traces.trace_warnings(seating)

@@ -7,7 +7,7 @@ from typing import Any
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stacking
-from rotorplan.mechanics.stack.checks import Dial, Fitting
+from rotorplan.mechanics.stack.checks import DialCheck, StageCheck
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.clocking import STOP
 from rotorplan.reports.build.build_sheet import sign_off
@@ -19,23 +19,23 @@ from rotorplan.standards.verdict import Check
 SHEET = "Stacking sheet"
 
 
-def top_check(job: Job, one: Fitting) -> Check:
+def top_check(job: Job, one: StageCheck) -> Check:
     name, limit = f"the top of {one.part.stage.name}", job.one(Stacking).runout_limit_um
     return Check(name, 2 * abs(one.eccentricity_um), limit, 2 * one.uncertainty_um)
 
 
-def _hole(one: Fitting, is_first: bool) -> str:
+def _hole(one: StageCheck, is_first: bool) -> str:
     positions = one.part.stage.positions or 1
     fixed = f"at {one.clocking_deg:.4g}°" if one.clocking_deg else "keyed"
     return "base" if is_first else f"{one.hole} of {positions}" if positions > 1 else fixed
 
 
-def stack_sections(job: Job, stages: Sequence[Fitting]) -> list[Section]:
+def stack_sections(job: Job, stages: Sequence[StageCheck]) -> list[Section]:
     tops = _tops(job, stages)
     return [tops, Section("How to stack it", list(_instructions(stages)), SHEET, new_page=True)]
 
 
-def _instructions(stages: Sequence[Fitting]) -> Iterator[Block]:
+def _instructions(stages: Sequence[StageCheck]) -> Iterator[Block]:
     yield Text(
         "Put each stage's mark at this hole of the stage below. Hole 1 is at that stage's mark, and holes count "
         "the way that the angles do."
@@ -87,7 +87,7 @@ def _instructions(stages: Sequence[Fitting]) -> Iterator[Block]:
     yield sign_off("Stacked by", "Checked by")
 
 
-def _tops(job: Job, stages: Sequence[Fitting]) -> Section:
+def _tops(job: Job, stages: Sequence[StageCheck]) -> Section:
     headings = [Heading("Top of"), Heading("z mm", "number", 1), Heading("Eccentricity µm", "number", 1)]
     headings += [
         Heading("Towards °", "angle", 0),
@@ -119,7 +119,7 @@ def _tops(job: Job, stages: Sequence[Fitting]) -> Section:
     return Section("Runout of the finished stack", blocks if rows else [])
 
 
-def _dial_data(name: str, dial: Dial) -> dict[str, Any]:
+def _dial_data(name: str, dial: DialCheck) -> dict[str, Any]:
     return {
         f"expected_{name}_tir_um": abs(dial.expected),
         f"expected_{name}_high_deg": angle_deg(dial.expected),
@@ -128,7 +128,7 @@ def _dial_data(name: str, dial: Dial) -> dict[str, Any]:
     }
 
 
-def stage_data(job: Job, one: Fitting) -> dict[str, Any]:
+def stage_data(job: Job, one: StageCheck) -> dict[str, Any]:
     return {
         "name": one.part.stage.name,
         "part": one.part.stage.part,
@@ -144,7 +144,7 @@ def stage_data(job: Job, one: Fitting) -> dict[str, Any]:
     }
 
 
-def seating_warnings(stages: Sequence[Fitting]) -> Iterator[str]:
+def seating_warnings(stages: Sequence[StageCheck]) -> Iterator[str]:
     for one in stages:
         dials = (("spigot", one.spigot), ("face", one.face))
         if off := [f"its {name} by {dial.miss_um:.1f} µm TIR" for name, dial in dials if dial.is_off]:

@@ -8,10 +8,10 @@ from typing import Any
 from rotorplan.job.errors import InputProblem, Place
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stacking, Stage
-from rotorplan.mechanics.sources import RADIUS_95
-from rotorplan.mechanics.traces.datum import Referred, topmost
-from rotorplan.mechanics.traces.seating import Seating, tilt_inertia_gmm2
-from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, SurfaceReading, owners
+from rotorplan.mechanics.traces.datum import ReferredReading, topmost
+from rotorplan.mechanics.traces.seating import PartPoses, tilt_inertia_gmm2
+from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, SurfaceReading, surface_owners
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text, Value
 from rotorplan.reports.figures.runout import centre_line_plot, trace_plot
@@ -28,15 +28,15 @@ _DATUMS = {
 }
 
 
-def drawing_check(one: Referred) -> Check:
+def drawing_check(one: ReferredReading) -> Check:
     return Check(one.reading.name, round(one.tir_um, 6), one.reading.surface.limit_um)
 
 
-def _high_deg(one: Referred) -> float | None:
+def _high_deg(one: ReferredReading) -> float | None:
     return angle_deg(one.first_um) if one.first_um else None
 
 
-def surface_data(one: Referred) -> dict[str, Any]:
+def surface_data(one: ReferredReading) -> dict[str, Any]:
     reading, surface, fit = one.reading, one.reading.surface, one.reading.fit
     is_face = surface.kind in FACES
     return {
@@ -51,7 +51,7 @@ def surface_data(one: Referred) -> dict[str, Any]:
         "high_spot_deg": _high_deg(one),
         "centre_deg": angle_deg(one.found.value) if one.first_um and not is_face else None,
         "tilt_urad": 1e6 * abs(one.first_um * reading.scale) if is_face else None,
-        "uncertainty_um": RADIUS_95 * one.sigma_um,
+        "uncertainty_um": RADIUS_95_PER_SIGMA * one.sigma_um,
         "ovality_um": fit and fit.ovality_um,
         "drift_um": fit and fit.drift_um,
         "read_eccentricity_um": abs(reading.first_um),
@@ -61,14 +61,14 @@ def surface_data(one: Referred) -> dict[str, Any]:
     }
 
 
-def _line(one: Referred) -> list[Value]:
+def _line(one: ReferredReading) -> list[Value]:
     fit, check = one.reading.fit, drawing_check(one)
-    first: list[Value] = [abs(one.first_um), _high_deg(one), RADIUS_95 * one.sigma_um or None]
+    first: list[Value] = [abs(one.first_um), _high_deg(one), RADIUS_95_PER_SIGMA * one.sigma_um or None]
     if one.is_datum:
         first = [
             abs(one.reading.first_um),
             angle_deg(one.reading.first_um),
-            RADIUS_95 * one.reading.sigma_um or None,
+            RADIUS_95_PER_SIGMA * one.reading.sigma_um or None,
         ]
     form: list[Value] = [fit.ovality_um, fit.drift_um, len(fit.angles_deg)] if fit else [None] * 3
     return [
@@ -81,7 +81,7 @@ def _line(one: Referred) -> list[Value]:
     ]
 
 
-def trace_sections(seating: Seating) -> list[Section]:
+def trace_sections(seating: PartPoses) -> list[Section]:
     surfaces = seating.survey.surfaces
     headings = [Heading("Surface"), Heading("Ecc. µm", "number", 1), Heading("High °", "angle", 0)]
     headings += [Heading(title, "number", 1) for title in ("± µm", "Oval µm", "Drift µm")]
@@ -147,16 +147,16 @@ def _doubts(reading: SurfaceReading, closure_um: float | None) -> Iterator[str]:
         yield f"{reading.name} has a TIR of only {tir_um:.2g} µm. If it is in mm or inches, state the unit."
 
 
-def trace_warnings(seating: Seating) -> Iterator[str]:
+def trace_warnings(seating: PartPoses) -> Iterator[str]:
     job, found = seating.job, seating.survey
     for one in found.surfaces:
         place, surface = one.reading.record.place(), one.reading.surface
         for message in _doubts(one.reading, job.one(Stacking).closure_um):
             yield str(InputProblem(message, Place(place.file, place.sheet)))
-        if surface.on not in owners(job) and surface.kind not in SPIGOTS:
+        if surface.on not in surface_owners(job) and surface.kind not in SPIGOTS:
             yield f"{one.reading.name} is on no row, component or stage, so it is checked but moves no mass."
     for station in dict.fromkeys(one.reading.surface.on for one in found.stations):
-        if close := get_close_matches(station, owners(job), n=1, cutoff=0.8):
+        if close := get_close_matches(station, surface_owners(job), n=1, cutoff=0.8):
             yield f"{station} is taken as a station on the bare shaft. If it is {close[0]}, correct its name."
     for stage in job.all(Stage):
         top, bore = (topmost(found.by_owner[stage.label], kinds) for kinds in (SPIGOTS, ["bore"]))

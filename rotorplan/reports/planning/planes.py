@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from rotorplan.job.model import Job
-from rotorplan.mechanics.shaft.agreement import doubts
+from rotorplan.mechanics.shaft.agreement import model_warnings
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.plane_choice import PlaneChoice, PlaneSet
@@ -36,7 +36,9 @@ def planes_report(job: Job, choice: PlaneChoice) -> Report:
         "findings": choice.findings,
     }
     sections = [_chosen_section(job, choice), _ranking_section(choice)]
-    return Report("Choice of planes", f"{headline}.", sections, data, job=job, warnings=tuple(doubts(job)))
+    return Report(
+        "Choice of planes", f"{headline}.", sections, data, job=job, warnings=tuple(model_warnings(job))
+    )
 
 
 def _names(each: PlaneSet) -> str:

@@ -10,7 +10,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.records.check_weight import ScaleState
-from rotorplan.records.parts import Stocked
+from rotorplan.records.parts import PartRecord
 from rotorplan.records.queries import Overview
 from rotorplan.records.store import Entry
 from rotorplan.records.tables import as_job
@@ -52,7 +52,7 @@ def history_data(history: Iterable[Entry]) -> list[dict[str, Any]]:
     ]
 
 
-def part_data(known: Stocked) -> dict[str, Any]:
+def part_data(known: PartRecord) -> dict[str, Any]:
     part, seat = known.part, known.fit.data if known.status == "fitted" and known.fit else {}
     return {
         "id": part.id,
@@ -93,7 +93,7 @@ def _places(mass_g: float | None) -> int:
     return len(f"{mass_g or 0:.5f}".rstrip("0").partition(".")[2])
 
 
-def part_report(name: str, known: Stocked | None, history: Sequence[Entry]) -> Report:
+def part_report(name: str, known: PartRecord | None, history: Sequence[Entry]) -> Report:
     lines = [part_data(known)] if known else []
     lead = f"{name} is {known.whereabouts}." if known else f"{name} has no weighing that stands."
     sections = [parts_section(lines), history_section(history, terminal=True)]
@@ -101,7 +101,7 @@ def part_report(name: str, known: Stocked | None, history: Sequence[Entry]) -> R
 
 
 def lot_report(
-    lot: str, stock: Sequence[Stocked], scale: ScaleState | None, history: Sequence[Entry]
+    lot: str, stock: Sequence[PartRecord], scale: ScaleState | None, history: Sequence[Entry]
 ) -> Report:
     """In the job, a part that is not free is `removed`, so that a sort of the workbook cannot use it twice."""
     lines = [part_data(known) for known in stock]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import id_order
 from rotorplan.mechanics.vectors import angle_deg, vector
-from rotorplan.records.parts import Stocked
+from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.reports.balance import balance_report
 from rotorplan.reports.build.build_sheet import map_section
@@ -57,7 +57,7 @@ def _first_run(predicted: Mapping[str, list[float]], measured: Mapping[str, list
     return [Table(headings, rows, "Unbalance in the first run")] if rows else []
 
 
-def rotor_report(build: RotorHistory, stock: Mapping[str, Stocked], result: JudgedRotor) -> Report:
+def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: JudgedRotor) -> Report:
     """The verdict that was signed stands, whatever a later release would make of the readings."""
     signature, stop, stands = build.last("signature"), build.last("stop"), _stands(build)
     figures = signature.data if signature else summary(build, result)

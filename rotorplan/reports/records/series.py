@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from rotorplan.balancing.coefficients.influence import RADIUS_95
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
 from rotorplan.job.tables.balancing import Coefficient
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.tables.series import SeriesRules
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Report, Section, Table, Text, counted
 from rotorplan.reports.figures import chart
@@ -64,7 +64,9 @@ def _chart_blocks(rotors: pd.DataFrame, charts: Sequence[ControlChart]) -> Itera
 
 
 def _noise_blocks(series: Series) -> Iterator[Block]:
-    radii = {unit: RADIUS_95 * v**0.5 for unit, v in zip(series.units, series.noise, strict=True) if v}
+    radii = {
+        unit: RADIUS_95_PER_RMS * v**0.5 for unit, v in zip(series.units, series.noise, strict=True) if v
+    }
     if radii:
         noise = " and ".join(f"{radius:.2g} {unit or ''}".rstrip() for unit, radius in radii.items())
         yield Text(

@@ -7,10 +7,10 @@ from typing import Any
 
 from rotorplan.job.model import Job
 from rotorplan.limits.separation_margins import Separation, separations
-from rotorplan.mechanics.shaft.agreement import doubts
+from rotorplan.mechanics.shaft.agreement import model_warnings
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import frequencies_hz
-from rotorplan.mechanics.shaft.run_up import Unbalance
+from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
 from rotorplan.mechanics.shaft.statics import journal_loads_kg
 from rotorplan.reports.document import (
     Block,
@@ -32,7 +32,9 @@ from rotorplan.standards.verdict import Verdict
 FREQUENCIES = 6
 
 
-def modes_report(job: Job, model: ShaftModel, unbalance: Unbalance, speeds_rpm: Sequence[float]) -> Report:
+def modes_report(
+    job: Job, model: ShaftModel, unbalance: UnbalanceDistribution, speeds_rpm: Sequence[float]
+) -> Report:
     """`speeds_rpm` are those at which the response is tabled."""
     judged, loads = separations(job, model), journal_loads_kg(model)
     at_rest = frequencies_hz(model.mesh, max(FREQUENCIES, len(model.modes))).tolist()
@@ -74,7 +76,7 @@ def modes_report(job: Job, model: ShaftModel, unbalance: Unbalance, speeds_rpm: 
         headline += f" At {service:g} rpm the rotor is {behaviour}, and "
         headline += f"too close to {' and '.join(close)}." if close else "clear of every resonance."
         verdict = "fail" if close else "pass"
-    warnings = tuple(doubts(job))
+    warnings = tuple(model_warnings(job))
     return Report("Shaft model", headline, [*sections, *response], data, verdict, job, warnings=warnings)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.mechanics.shaft.model import ShaftModel
-from rotorplan.mechanics.shaft.run_up import RunUp, Unbalance, probes_of, run_up
+from rotorplan.mechanics.shaft.run_up import RunUp, UnbalanceDistribution, probes_of, run_up
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text
@@ -20,7 +20,7 @@ _PHASE = Heading("Phase °", "angle")
 
 
 def response_parts(
-    job: Job, model: ShaftModel, unbalance: Unbalance, speeds_rpm: Sequence[float], top_rpm: float
+    job: Job, model: ShaftModel, unbalance: UnbalanceDistribution, speeds_rpm: Sequence[float], top_rpm: float
 ) -> tuple[list[Section], dict[str, Any]]:
     """Tables at `speeds_rpm` and a Bode plot up to `top_rpm`, with the tables as data."""
     probes = probes_of(job)

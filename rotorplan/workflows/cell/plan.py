@@ -21,9 +21,9 @@ from rotorplan.planning.run_sheets import with_run_sheets
 from rotorplan.planning.series_trials import with_series_trials
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.records.check_weight import check_readings, repeatability_g
-from rotorplan.records.part_selection import available, check_homes, parts_to_sort
-from rotorplan.records.parts import PartsTakenError, Stocked
-from rotorplan.records.rotor_history import RotorHistory, record
+from rotorplan.records.part_selection import available_parts, check_row_tolerances, parts_to_sort
+from rotorplan.records.parts import PartRecord, PartsTakenError
+from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document, as_job
 from rotorplan.series.bias import as_pairs, predicted_gmm
@@ -51,14 +51,14 @@ def measured_spec(build: RotorHistory) -> Job:
     return spec.having(Runout, {runout.on: runout for runout in (*entered, *spec.runouts)}.values())
 
 
-def _with_scale(store: Store, job: Job, stock: Mapping[str, Stocked]) -> Job:
+def _with_scale(store: Store, job: Job, stock: Mapping[str, PartRecord]) -> Job:
     """The worst of the stated repeatability and those that the lots' check weights show."""
     lots = {stocked.weighing.lot or "" for stocked in stock.values()}
     sigmas = [job.rotor.scale_sigma_g, *(repeatability_g(check_readings(store, lot)) for lot in lots)]
     return job.having(Rotor, [replace(job.rotor, scale_sigma_g=max(filter(None, sigmas), default=sigmas[0]))])
 
 
-def _sort(build: RotorHistory, job: Job, stock: Mapping[str, Stocked], settings: Settings) -> Sorted:
+def _sort(build: RotorHistory, job: Job, stock: Mapping[str, PartRecord], settings: Settings) -> Sorted:
     if not job.rows:
         return Sorted(job, assess(job, stack_up(job, {})))
     first, every = (parts_to_sort(build, job, stock, every) for every in (False, True))
@@ -68,7 +68,7 @@ def _sort(build: RotorHistory, job: Job, stock: Mapping[str, Stocked], settings:
         if len(first) == len(every):
             raise
         arranged = arrange(job.having(Part, every), settings)
-    check_homes(arranged.job)
+    check_row_tolerances(arranged.job)
     return Sorted(arranged.job, arranged.assessment, arranged.warnings)
 
 
@@ -108,7 +108,7 @@ def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
 
 
 def _plan(
-    spec: Job, result: Sorted, stock: Mapping[str, Stocked], seed: int
+    spec: Job, result: Sorted, stock: Mapping[str, PartRecord], seed: int
 ) -> tuple[dict[str, Any], list[str]]:
     job, steps, warnings = result.job, [], list(result.warnings)
     if job.rotor.speed_rpm and allowances_if_stated(job):
@@ -152,12 +152,12 @@ def make_plan(
     fault, remarks = review(turned)
     attempts_left = ATTEMPTS
     while True:
-        stock = available(store, build, spec)
+        stock = available_parts(store, build, spec)
         job = _with_scale(store, turned, stock).having(Offset, [*spec.all(Offset), *offsets])
         result = _sort(build, job, stock, settings)
         data, warnings = _plan(spec, result, stock, settings.seed)
         try:
-            record(store, build, "plan", {**data, "fault": fault})
+            add_rotor_entry(store, build, "plan", {**data, "fault": fault})
             return replace(result, warnings=(*filter(None, [fault]), *remarks, *warnings))
         except PartsTakenError:
             if not (attempts_left := attempts_left - 1):

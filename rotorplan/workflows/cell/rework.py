@@ -3,13 +3,13 @@
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.mechanics.rings import slot_types
-from rotorplan.records.part_tolerance import takes
-from rotorplan.records.parts import Stocked, find_part
-from rotorplan.records.rotor_history import JOINED, RotorHistory, Seat, changing
+from rotorplan.records.part_tolerance import is_within_tolerance
+from rotorplan.records.parts import PartRecord, find_part
+from rotorplan.records.rotor_history import JOINED, RotorHistory, Seat, rotor_transaction
 from rotorplan.records.store import Store
 
 
-def _at_hand(store: Store, build: RotorHistory, name: str) -> Stocked:
+def _at_hand(store: Store, build: RotorHistory, name: str) -> PartRecord:
     known = find_part(store, name)
     if known is None:
         raise InputError(f"No part {name!r} has been weighed. Give its id after the word.")
@@ -21,7 +21,7 @@ def _at_hand(store: Store, build: RotorHistory, name: str) -> Stocked:
 
 
 def scrap(store: Store, build: RotorHistory, name: str) -> None:
-    with changing(store, build):
+    with rotor_transaction(store, build):
         _at_hand(store, build, name)
         store.add("scrap", serial=build.serial, part=name)
 
@@ -35,7 +35,7 @@ def misplace(store: Store, build: RotorHistory, spec: Job, name: str, seat: Seat
                 f"{seat} has {other} in the records. Check the slot, or say first where {other} is."
             )
         moves[other] = next(own for own, holder in build.fitted.items() if holder == name)
-    with changing(store, build):
+    with rotor_transaction(store, build):
         for k, (moved, to) in enumerate(moves.items()):
             known = _at_hand(store, build, moved)
             _check_seat(spec, known, to)
@@ -43,12 +43,13 @@ def misplace(store: Store, build: RotorHistory, spec: Job, name: str, seat: Seat
             store.add("fit", data, serial=build.serial, part=moved)
 
 
-def _check_seat(spec: Job, known: Stocked, seat: Seat) -> None:
+def _check_seat(spec: Job, known: PartRecord, seat: Seat) -> None:
     part, row = known.part, next(row for row in spec.rows if row.name == seat.row)
     wanted = slot_types(row, [part])[seat.slot - 1]
     reasons = {
         f"that slot needs type {str(wanted).upper()}": wanted not in (None, (part.type or "").casefold()),
-        "it does not belong in that row": part.row not in (None, row.name) or not takes(row, part.mass_g),
+        "it does not belong in that row": part.row not in (None, row.name)
+        or not is_within_tolerance(row, part.mass_g),
         "that is not one of its allowed slots": seat.slot not in (part.slots_allowed or [seat.slot]),
     }
     if why := next((reason for reason, holds in reasons.items() if holds), None):

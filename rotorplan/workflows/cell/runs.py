@@ -10,7 +10,7 @@ from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Coefficient, Reading, RunEntry, Weight
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.job.tables.rotor import Rotor
-from rotorplan.records.parts import Stocked
+from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.store import Entry
 from rotorplan.records.tables import as_job
@@ -120,7 +120,7 @@ def with_runs(job: Job, runs: Sequence[MadeRun]) -> Job:
     )
 
 
-def with_parts(job: Job, build: RotorHistory, stock: Mapping[str, Stocked]) -> Job:
+def with_parts(job: Job, build: RotorHistory, stock: Mapping[str, PartRecord]) -> Job:
     """A part has its planned slot, and is locked once it is fitted."""
     seats = {name: seat for seat, name in (build.planned if build.plan else build.fitted).items()}
     parts = [

@@ -8,7 +8,7 @@ from rotorplan.balancing.balance import BalanceResult, balance_job
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing
-from rotorplan.records.rotor_history import RotorHistory, changing
+from rotorplan.records.rotor_history import RotorHistory, rotor_transaction
 from rotorplan.records.store import Store
 from rotorplan.series.apply import good_enough, own_coefficients, series_of, unlike, within_noise
 from rotorplan.series.bias import as_pairs
@@ -117,7 +117,7 @@ def sign(store: Store, build: RotorHistory, result: JudgedRotor, name: str) -> N
         **summary(build, result),
         "warnings": series_warnings(store, job, result.outcome),
     }
-    with changing(store, build):
+    with rotor_transaction(store, build):
         store.add("signature", data, serial=build.serial, rotor_type=job.rotor.name)
         for own in own_coefficients(build.serial, result.outcome) if result.outcome else ():
             add_coefficients(store, job, build.serial, own)

@@ -12,7 +12,7 @@ from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.tables.runout import Stage
 from rotorplan.limits.permissible_unbalance import allowances_if_stated
 from rotorplan.records.parts import import_lot
-from rotorplan.records.rotor_history import RotorHistory, find_build
+from rotorplan.records.rotor_history import RotorHistory, find_rotor
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document
 
@@ -52,7 +52,7 @@ def open_rotor(store: Store, job: Job, serial: str, lots: Sequence[str]) -> tupl
     spec, notes = _spec_of(job, serial), []
     document = as_document(spec, spec.tables)
     with store.transaction():
-        build = find_build(store, serial)
+        build = find_rotor(store, serial)
         if build is None:
             data = {"tables": document, "lots": list(lots or [serial])}
             build = RotorHistory(
@@ -82,4 +82,4 @@ def open_rotor(store: Store, job: Job, serial: str, lots: Sequence[str]) -> tupl
             notes.append(
                 f"{import_lot(store, lot, job.all(Part))} new weighings from the files are in lot {lot}."
             )
-    return find_build(store, serial) or build, notes
+    return find_rotor(store, serial) or build, notes

@@ -1,0 +1,39 @@
+"""The lever rule: how an unbalance on a rigid rotor is shared between two planes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from rotorplan.mechanics.arrays import Floats
+
+
+def lever_share(z_mm: float, own_z_mm: float, other_z_mm: float) -> float:
+    """The share of an unbalance at z that falls to one of two planes: (z_other − z) / (z_other − z_own).
+
+    The two shares together keep the static unbalance and the couple. The share is negative for an unbalance
+    beyond the other plane. Source: the balance of forces and moments on a rigid body.
+
+    >>> lever_share(100, own_z_mm=0, other_z_mm=400)
+    0.75
+    >>> lever_share(500, own_z_mm=0, other_z_mm=400)
+    -0.25
+    """
+    return (other_z_mm - z_mm) / (other_z_mm - own_z_mm)
+
+
+def two_plane_transfer(from_z_mm: "ArrayLike", planes_z_mm: Sequence[float]) -> "Floats":
+    """The matrix T [plane, place] that moves unbalances into two planes: U_planes = T · U_places.
+
+    Each column holds the two lever-rule shares of one place, so the static unbalance and the couple stay the same.
+
+    >>> two_plane_transfer([100, 400], (0, 400)).tolist()
+    [[0.75, 0.0], [0.25, 1.0]]
+    """
+    import numpy as np
+
+    first_mm, second_mm = planes_z_mm
+    places_mm = np.asarray(from_z_mm, float)
+    arms_mm = np.array([second_mm - places_mm, places_mm - first_mm])
+    return np.asarray(arms_mm / (second_mm - first_mm), float)
