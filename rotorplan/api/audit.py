@@ -16,8 +16,9 @@ from rotorplan.readers.forms.mapping import read_map
 from rotorplan.readers.forms.submission import Options, submit
 from rotorplan.readers.load import MARKS, Source, load, named_columns
 from rotorplan.reports.audit.findings import batch_report, sheet_report
-from rotorplan.reports.document import Report
+from rotorplan.reports.document import Report, Units
 from rotorplan.reports.render.save import check_outputs, render, write_all
+from rotorplan.reports.render.us_report import converter_for
 
 File: TypeAlias = str | os.PathLike[str]
 
@@ -29,6 +30,7 @@ def audit(
     policy: File | None = None,
     marked: File | None = None,
     force: bool = False,
+    units: Units = "metric",
     columns: Mapping[str, str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     decimal: Literal["point", "comma"] | None = None,
@@ -39,7 +41,8 @@ def audit(
     A sheet is a file, a mapping of tables or a job; a list of them is one sheet in several parts; a folder
     stands for the sheets in it. `spec` is read with every sheet. `maps` are mapping files for fixed forms,
     and `policy` changes or waives rules. `marked` is a folder for a marked copy of each sheet, and `force`
-    replaces copies that someone has typed into. `columns`, `overrides` and `decimal` are those of `load`.
+    replaces copies that someone has typed into. `units` are those of the copies.
+    `columns`, `overrides` and `decimal` are those of `load`.
     `progress` is told how many steps are done, and of how many. A file that cannot be read is a finding.
     """
     specs: list[Any] = list(spec) if isinstance(spec, list | tuple) else [spec]
@@ -74,7 +77,7 @@ def audit(
     # Findings between sheets are known only now, and no sheet is kept in memory: each is read again.
     for done, (outcome, path) in enumerate(zip(outcomes, copies, strict=False), len(jobs) + 1):
         job = submit(jobs[outcome.name], options).job
-        write_all({path: _workbook(sheet_report(outcome, job, rulings), outcome)})
+        write_all({path: _workbook(sheet_report(outcome, job, rulings), outcome, units)})
         tell(done, steps)
     if len(outcomes) == 1 and not any(isinstance(s, str | os.PathLike) and Path(s).is_dir() for s in sheets):
         return _SheetResult(sheet_report(outcomes[0], read.job, rulings), outcomes[0])
@@ -114,15 +117,16 @@ def _copies(folder: Path, names: Sequence[str], inputs: Sequence[Path], force: b
     return list(paths.values())
 
 
-def _workbook(report: Report, outcome: SheetAudit) -> bytes:
+def _workbook(report: Report, outcome: SheetAudit, units: Units) -> bytes:
     """The marked copy; for a sheet with no cells, or none that can be read, the report with its tables."""
     from rotorplan.reports.audit.marked_copy import marked_copy
 
     has_cells = any(path.suffix.lower() not in DOCUMENTS for path in outcome.files)
+    converter = converter_for(report) if units == "us" else None
     try:
-        return marked_copy(outcome, report.job) if has_cells else render(report, ".xlsx")
+        return marked_copy(outcome, report.job, converter) if has_cells else render(report, ".xlsx", units)
     except InputError:
-        return render(report, ".xlsx")
+        return render(report, ".xlsx", units)
 
 
 class _SheetResult(Result):
@@ -132,14 +136,14 @@ class _SheetResult(Result):
         super().__init__(report)
         self._outcome = outcome
 
-    def save(self, *paths: File, force: bool = False) -> None:
+    def save(self, *paths: File, force: bool = False, units: Units = "metric") -> None:
         report, outputs = self._report, [Path(path) for path in paths]
         check_outputs(outputs, report.job.files, force)
         write_all(
             {
-                path: _workbook(report, self._outcome)
+                path: _workbook(report, self._outcome, units)
                 if path.suffix.lower() == ".xlsx"
-                else render(report, path.suffix)
+                else render(report, path.suffix, units)
                 for path in outputs
             }
         )

@@ -1,13 +1,14 @@
 """What every command returns."""
 
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rotorplan.job.errors import suggestion
 from rotorplan.job.model import Job
-from rotorplan.reports.document import Report
+from rotorplan.reports.document import Report, Units
 from rotorplan.reports.render.json_result import as_data
 from rotorplan.reports.render.save import save
 from rotorplan.standards.verdict import Verdict
@@ -48,6 +49,12 @@ class Result:
     def __getitem__(self, field: str) -> Any:
         return self._data[field]
 
+    def __contains__(self, field: object) -> bool:
+        return field in self._data
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._data)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return as_data(self._report)
@@ -60,14 +67,22 @@ class Result:
             raise KeyError(f"The result has no table {table!r}. {suggestion(table, self.tables)}")
         return pd.DataFrame(self._data[table])
 
-    def save(self, *paths: str | os.PathLike[str], force: bool = False) -> None:
-        """Write .xlsx, .html or .json files. `force` replaces a workbook that someone has typed into."""
-        save(self._report, [Path(path) for path in paths], force)
+    def save(self, *paths: str | os.PathLike[str], force: bool = False, units: Units = "metric") -> None:
+        """Write .xlsx, .html or .json files. `force` replaces a workbook that someone has typed into.
+
+        With `units="us"`, the workbook and the page have oz·in, oz, lb, in and mils.
+        """
+        save(self._report, [Path(path) for path in paths], force, units)
+
+    def text(self, units: Units = "metric") -> str:
+        """What the command prints."""
+        from rotorplan.reports.render.terminal import as_text
+        from rotorplan.reports.render.us_report import in_units
+
+        return as_text(in_units(self._report, units))
 
     def __str__(self) -> str:
-        from rotorplan.reports.render.terminal import as_text
-
-        return as_text(self._report)
+        return self.text()
 
     def __repr__(self) -> str:
         return f"<Result {self._report.title}: {self._report.headline}>"

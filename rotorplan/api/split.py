@@ -15,8 +15,8 @@ from rotorplan.weights import placement
 
 
 def split(
-    mass_g: float,
-    angle_deg: float,
+    mass_g: float | None = None,
+    angle_deg: float | None = None,
     *,
     holes: int | None = None,
     first_hole_deg: float = 0.0,
@@ -33,10 +33,18 @@ def split(
 ) -> Result:
     """Make a correction, which is a mass to add at `radius_mm`, into something that can be fitted.
 
-    `fitted` has the (mass, angle) of weights that come off and are combined with it. `to_radius_mm` is where
-    the new weights sit, or the surface that is drilled. With `drill_mm`, material is removed from the other side.
+    `fitted` has the (mass, angle) of weights that come off and are combined with it, or with no `mass_g`
+    only with each other. `to_radius_mm` is where the new weights sit, or the surface that is drilled.
+    With `drill_mm`, material is removed from the other side.
     """
-    parts = [(mass_g, angle_deg), *fitted]
+    if mass_g is not None and angle_deg is not None:
+        parts = [(mass_g, angle_deg), *fitted]
+    elif mass_g is None and angle_deg is None and fitted:
+        parts = list(fitted)
+    else:
+        raise InputError(
+            "Give the correction with both --mass and --angle, or weights to combine with --fitted."
+        )
     for mass, angle in parts:
         _checked(Weight(run="", plane="", mass_g=mass, angle_deg=angle))
     _checked(Plane(name="", radius_mm=radius_mm))
@@ -55,7 +63,7 @@ def split(
             "Another radius, or drilling, needs the radius at which the mass is meant. Give --radius."
         )
     wanted_g = sum(vector(*part) for part in parts) * (radius_mm or 1) / (plane.radius_mm or 1)
-    wanted_g = wanted_g if abs(wanted_g) > 1e-9 * mass_g else 0j
+    wanted_g = wanted_g if abs(wanted_g) > 1e-9 * max(mass for mass, _ in parts) else 0j
     is_best = True
     if drill_mm is not None:
         if stock_g or fitted:

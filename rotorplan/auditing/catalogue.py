@@ -18,7 +18,7 @@ from rotorplan.auditing.rules import (
 )
 
 SUBJECTS = {
-    module.__doc__ or "": [value for value in vars(module).values() if isinstance(value, AuditRule)]
+    module: [value for value in vars(module).values() if isinstance(value, AuditRule)]
     for module in (
         reading,
         limits,
@@ -47,7 +47,7 @@ def rules_page() -> str:
     ]
     for subject, rules in SUBJECTS.items():
         lines += [
-            f"\n## {subject}\n",
+            f"\n## {subject.__doc__}\n",
             "| Code | Severity | Fires when | Remedy | Source |",
             "|---|---|---|---|---|",
         ]

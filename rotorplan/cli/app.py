@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from rotorplan.cli import commands
+from rotorplan.cli.pipes import ignore_closed_pipes
 from rotorplan.version import __version__
 
 ORDER = "new plan sort stackup tolerance kit clock modes planes study balance split audit weigh cell records"
@@ -30,7 +31,8 @@ def _start(
 
     To try it: rotorplan new hp-rotor
 
-    Exit status: 0 done; 1 a verdict of fail (stackup, audit); 2 the input is wrong.
+    Exit status: 0 done; 1 a verdict of fail (stackup, audit), or with --strict any verdict other than pass;
+    2 the input is wrong.
     """
 
 
@@ -51,4 +53,5 @@ def main() -> None:
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # Imports and large tables make many objects and few cycles.
+    ignore_closed_pipes()
     make_app(*sys.argv[1:2])(prog_name="rotorplan")

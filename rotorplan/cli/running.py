@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 import typer
 
@@ -49,6 +49,13 @@ Settings: TypeAlias = Annotated[
 ]
 Decimal: TypeAlias = Annotated[
     DecimalMark | None, typer.Option("--decimal", help="The decimal mark in numbers such as 3,500.")
+]
+Strict: TypeAlias = Annotated[
+    bool, typer.Option("--strict", help="Exit with status 1 for any verdict other than pass.")
+]
+Units: TypeAlias = Annotated[
+    Literal["metric", "us"],
+    typer.Option("--units", help="With us, show oz-in, oz, lb, in and mils. JSON is always metric."),
 ]
 Seed: TypeAlias = Annotated[int, typer.Option(min=0, help="The same input and seed give the same result.")]
 
@@ -105,15 +112,28 @@ def read_job(files: Files, column: Columns, settings: Settings, decimal: Decimal
     )
 
 
-def deliver(result: "Result", outputs: Outputs, as_json: bool, force: bool, judges: bool = False) -> None:
-    """Show a result and write its files. If `judges`, a verdict of fail is exit status 1."""
+def deliver(
+    result: "Result",
+    outputs: Outputs,
+    as_json: bool,
+    force: bool,
+    judges: bool = False,
+    *,
+    strict: bool = False,
+    units: Units = "metric",
+) -> None:
+    """Show a result and write its files.
+
+    The exit status is 1 for a verdict of fail if the command `judges`, and for anything but pass if `strict`.
+    """
     from rotorplan.api.result import report_of
     from rotorplan.reports.render.terminal import say, show
+    from rotorplan.reports.render.us_report import in_units
 
-    report = report_of(result)
+    report = in_units(report_of(result), units)
     try:
         with reporting_errors():  # The result is shown even if a file cannot be written.
-            result.save(*outputs or (), force=force)
+            result.save(*outputs or (), force=force, units=units)
     finally:
         if as_json:
             print(json.dumps(result.to_dict(), indent=1))
@@ -124,11 +144,13 @@ def deliver(result: "Result", outputs: Outputs, as_json: bool, force: bool, judg
             say(warning, "Warning: ")
     if outputs:
         say(f"Wrote {', '.join(map(str, outputs))}.")
-    if judges and result.verdict == "fail":
+    if (judges and result.verdict == "fail") or (strict and result.verdict != "pass"):
         raise typer.Exit(1)
 
 
-def job_command(judges: bool = False) -> Callable[[Callable[..., "Result"]], Callable[..., None]]:
+def job_command(
+    judges: bool = False, has_verdict: bool = True
+) -> Callable[[Callable[..., "Result"]], Callable[..., None]]:
     """Make a command of a function whose first argument is the job, adding the shared options to its own."""
 
     def decorate(function: Callable[..., "Result"]) -> Callable[..., None]:
@@ -137,6 +159,8 @@ def job_command(judges: bool = False) -> Callable[[Callable[..., "Result"]], Cal
             *,
             output: Outputs = None,
             as_json: AsJson = False,
+            units: Units = "metric",
+            strict: Strict = False,
             force: Force = False,
             column: Columns = None,
             settings: Settings = None,
@@ -144,15 +168,19 @@ def job_command(judges: bool = False) -> Callable[[Callable[..., "Result"]], Cal
             **own: Any,
         ) -> None:
             from rotorplan.reports.render.save import check_outputs
+            from rotorplan.reports.render.units import converting
+            from rotorplan.reports.render.us_report import converter_of_job
 
             with reporting_errors(as_json):
                 job = read_job(files, column, settings, decimal)
             with reporting_errors(as_json, job.warnings):
                 check_outputs(output or (), job.files, force)
-                result = function(job, **own)
-            deliver(result, output, as_json, force, judges)
+                with converting(converter_of_job(job, units)):
+                    result = function(job, **own)
+            deliver(result, output, as_json, force, judges, strict=strict, units=units)
 
         files, *shared, _ = inspect.signature(command).parameters.values()
+        shared = [option for option in shared if has_verdict or option.name != "strict"]
         _, *own = inspect.signature(function).parameters.values()
         merged = [files, *(option.replace(kind=option.KEYWORD_ONLY) for option in own), *shared]
         command.__dict__["__signature__"] = inspect.Signature(merged)

@@ -29,6 +29,7 @@ _MASS = _spelled(
     ("g gr gram grams gramm gramme grammes", 1),
     ("mg milligram milligrams milligramm", 1e-3),
     ("kg kgs kilogram kilograms kilogramm", 1e3),
+    ("tonne tonnes tonnen", 1e6),
     ("oz ounce ounces", OZ_G),
     ("lb lbs lbm pound pounds", LB_G),
 )
@@ -41,7 +42,7 @@ _LENGTH = _spelled(
     ("mil mils thou", INCH_MM / 1000),
 )
 _UNBALANCE = {m + r: _MASS[m] * _LENGTH[r] for m in _MASS for r in ("mm", "cm", "m", "in", "inch", "inches")}
-_UNBALANCE |= {"inoz": OZ_G * INCH_MM, "mmg": 1, "cmg": 10}
+_UNBALANCE |= {"inoz": OZ_G * INCH_MM, "inlb": LB_G * INCH_MM, "mmg": 1, "cmg": 10}
 
 DIVISIONS = {
     "tenthmm": ("0.1 mm", 100.0),
@@ -59,7 +60,11 @@ _DIMENSIONS: tuple[dict[str, float], ...] = (
     _UNBALANCE,
     _spelled(("deg degree degrees grad", 1), ("rad radian radians", 180 / math.pi)),
     _spelled(
-        ("rpm 1min min1 umin upm rmin revmin cpm", 1), ("hz 1s", 60), ("khz", 6e4), ("rads", 30 / math.pi)
+        ("rpm 1min min1 umin upm rmin revmin cpm", 1),
+        ("krpm", 1e3),
+        ("hz 1s", 60),
+        ("khz", 6e4),
+        ("rads", 30 / math.pi),
     ),
     _spelled(("n newton", 1), ("kn", 1e3), ("lbf", LBF_N)),
     _spelled(
@@ -71,9 +76,22 @@ _DIMENSIONS: tuple[dict[str, float], ...] = (
     _spelled(("nsperm nsm", 1), ("nspermm nsmm knsperm knsm", 1e3), ("lbfsperin lbfsin", LBF_N / 0.0254)),
     _spelled(("kgm2", 1), ("kgcm2", 1e-4), ("kgmm2", 1e-6), ("lbin2", LB_G / 1000 * 0.0254**2)),
     _spelled(("gpa", 1), ("mpa nmm2", 1e-3), ("pa", 1e-9), ("psi", LBF_N / INCH_MM**2 / 1000)),
-    _spelled(("kgm3", 1), ("gcm3 kgdm3", 1e3), ("lbin3", LB_G / 1000 / 0.0254**3)),
+    _spelled(
+        ("kgm3", 1),
+        ("gcm3 kgdm3", 1e3),
+        ("lbin3", LB_G / 1000 / 0.0254**3),
+        ("lbft3", LB_G / 1000 / 0.3048**3),
+    ),
     _spelled(("percent pct", 1)),
 )
+
+# Spellings that count only where this very unit is expected. Elsewhere T is the tesla, and min a minimum.
+_ONLY_FOR = {
+    "kg": _spelled(("t", 1e3)),
+    "s": _spelled(
+        ("s sec second seconds", 1), ("ms", 1e-3), ("min minute minutes", 60), ("h hour hours", 3600)
+    ),
+}
 
 # Unit suffixes of column names, as they are printed. Longer ones come first.
 SYMBOLS = {
@@ -109,7 +127,30 @@ def factors(unit: str) -> dict[str, float]:
     own = squash(unit)
     sizes = next((dimension for dimension in _DIMENSIONS if own in dimension), {})
     divisions = {word: size for word, (_, size) in DIVISIONS.items() if own == "um"}
-    return {spelling: size / sizes[own] for spelling, size in sizes.items()} | divisions
+    return (
+        {spelling: size / sizes[own] for spelling, size in sizes.items()} | divisions | _ONLY_FOR.get(own, {})
+    )
+
+
+US_UNITS = {
+    "gmm": ("oz_in", "oz·in"),
+    "g": ("oz", "oz"),
+    "kg": ("lb", "lb"),
+    "mm": ("in", "in"),
+    "um": ("mils", "mils"),
+    "n": ("lbf", "lbf"),
+    "n_per_m": ("lbf_per_in", "lbf/in"),
+    "ns_per_m": ("lbf_s_per_in", "lbf·s/in"),
+    "kg_m2": ("lb_in2", "lb·in²"),
+    "kg_m3": ("lb_in3", "lb/in³"),
+    "gpa": ("psi", "psi"),
+}
+"""For each metric unit, its US customary one: as the end of a column's name, and as it is printed."""
+
+
+def us_size(unit: str) -> float:
+    """The size of the US unit that replaces a metric unit, in that metric unit."""
+    return factors(unit)[squash(US_UNITS[unit][0])]
 
 
 _AMPLITUDES = {

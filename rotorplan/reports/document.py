@@ -8,7 +8,10 @@ from typing import Any, Literal
 from rotorplan.job.model import Job
 from rotorplan.standards.verdict import Verdict
 
+MOST_PLACES = 4
+
 Value = str | int | float | None
+Units = Literal["metric", "us"]
 Tone = Literal["plain", "note", "warning", "heading"]
 
 
@@ -31,7 +34,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Heading:
-    """A column of a table.
+    """A column of a table. Its title names the unit of its numbers, by which they are converted to US units.
 
     Numbers have `decimals` places, or else about three significant digits. An `angle` is shown from 0 to
     360, a `verdict` is coloured, `strong` stands out, and a `box` is left empty to be signed or filled in.
@@ -41,11 +44,18 @@ class Heading:
     kind: Literal["text", "number", "angle", "verdict", "strong", "box"] = "text"
     decimals: int | None = None
     terminal: bool = True
+    most_places: int = MOST_PLACES
 
     def places(self, value: float) -> int:
         if self.decimals is not None:
             return self.decimals
-        return 0 if isinstance(value, int) else 1 if self.kind == "angle" else decimals_for(value)
+        return (
+            0
+            if isinstance(value, int)
+            else 1
+            if self.kind == "angle"
+            else decimals_for(value, self.most_places)
+        )
 
     def rounded(self, value: float) -> float:
         """The number to store: an angle that would show as 360 becomes 0."""
@@ -136,15 +146,17 @@ class Report:
     warnings: Sequence[str] = ()
     input_digest: str = ""
     """The hash of the inputs, where `job` is no longer the job that was read."""
+    units: Units = "metric"
+    """Every report is written in metric units. `render.us_report` converts it."""
 
     @property
     def all_warnings(self) -> tuple[str, ...]:
         return (*self.job.warnings, *self.warnings)
 
 
-def decimals_for(value: float) -> int:
-    """Places for about three significant digits, and never more than four."""
-    return min(4, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
+def decimals_for(value: float, most: int = MOST_PLACES) -> int:
+    """Places for about three significant digits, and never more than `most`."""
+    return min(most, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
 
 
 def amount(value: float) -> str:

@@ -6,6 +6,7 @@ from typing import IO
 
 from rotorplan.job.errors import InputError
 from rotorplan.reports.render.terminal import printable, say
+from rotorplan.reports.render.units import shown_text
 
 LONGEST_LINE = 400
 ALWAYS = "back takes back the last entry, help shows this, and quit leaves with all entries kept."
@@ -34,7 +35,7 @@ class Terminal:
 
     def draw(self, lines: list[str]) -> None:
         """Lines that keep their layout, after an empty one."""
-        print(printable("\n".join(["", *lines]), self.out), file=self.out, flush=True)
+        print(printable("\n".join(["", *map(shown_text, lines)]), self.out), file=self.out, flush=True)
 
     def refuse(self, error: InputError) -> None:
         """The bell is for an operator whose eyes are on the part."""
@@ -45,7 +46,7 @@ class Terminal:
 
     def _line(self, prompt: str) -> str:
         if self.shows_prompts:
-            print(printable(f"{prompt}> ", self.out), end="", file=self.out, flush=True)
+            print(printable(f"{shown_text(prompt)}> ", self.out), end="", file=self.out, flush=True)
         try:
             line = sys.stdin.readline()
         except (KeyboardInterrupt, OSError):

@@ -16,6 +16,8 @@ from rotorplan.cli.running import (
     Force,
     Outputs,
     Settings,
+    Strict,
+    Units,
     deliver,
     pairs,
     reporting_errors,
@@ -61,6 +63,8 @@ def audit(
     ] = None,
     output: Outputs = None,
     as_json: AsJson = False,
+    units: Units = "metric",
+    strict: Strict = False,
     force: Force = False,
     column: Columns = None,
     settings: Settings = None,
@@ -83,9 +87,10 @@ def audit(
             policy=policy,
             marked=marked,
             force=force,
+            units=units,
             columns={header: name for name, header in pairs(column, "--column")},
             overrides=dict(pairs(settings, "--set")),
             decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
             progress=advance,
         )
-    deliver(result, output, as_json, force, judges=True)
+    deliver(result, output, as_json, force, judges=True, strict=strict, units=units)

@@ -8,7 +8,17 @@ from typing import Annotated
 import typer
 
 from rotorplan.cli.cell.options import Baud, Database, Operator, Port, ScaleKind, check_name, open_scale
-from rotorplan.cli.running import Columns, Decimal, Force, Seed, Settings, read_job, reporting_errors
+from rotorplan.cli.running import (
+    Columns,
+    Decimal,
+    Force,
+    Seed,
+    Settings,
+    Strict,
+    Units,
+    read_job,
+    reporting_errors,
+)
 
 
 def cell(
@@ -34,6 +44,8 @@ def cell(
             "--output", "-o", metavar="FILE", help="The signed report. [default: S.html and S.xlsx]"
         ),
     ] = None,
+    units: Units = "metric",
+    strict: Strict = False,
     force: Force = False,
     seed: Seed = 0,
     column: Columns = None,
@@ -54,6 +66,8 @@ def cell(
     from rotorplan.records.rotor_history import read_rotor
     from rotorplan.records.store import Store
     from rotorplan.reports.render.save import check_outputs
+    from rotorplan.reports.render.units import converting
+    from rotorplan.reports.render.us_report import converter_of_job
     from rotorplan.workflows.cell.start import open_rotor
 
     with reporting_errors():
@@ -68,7 +82,11 @@ def cell(
         stem = re.sub(r"[^\w -]", lambda found: f"%{ord(found[0]):02X}", serial)
         outputs = output or [Path(f"{stem}.html"), Path(f"{stem}.xlsx")]
         check_outputs(outputs, (*job.files, db), force)
-        with open_scale(scale, port, baud) as balance, Store(db, operator, create=True) as store:
+        with (
+            converting(converter_of_job(job, units)),
+            open_scale(scale, port, baud) as balance,
+            Store(db, operator, create=True) as store,
+        ):
             build, notes = open_rotor(store, job, serial, lot or ())
             for line in (*(f"Warning: {warning}" for warning in job.warnings), *notes):
                 terminal.tell(line)
@@ -80,7 +98,10 @@ def cell(
             )
             lead(Session(store, terminal, bench, build, seed))
             if not read_rotor(store, serial).last("signature"):
-                return terminal.tell("Every entry is kept. The same command resumes here.")
+                terminal.tell("Every entry is kept. The same command resumes here.")
+                raise typer.Exit(1 if strict else 0)
             result = rotor_result(store, serial)
-        result.save(*outputs, force=force)
-        return terminal.tell(f"{str(result.verdict).upper()}. Signed; wrote {', '.join(map(str, outputs))}.")
+        result.save(*outputs, force=force, units=units)
+        terminal.tell(f"{str(result.verdict).upper()}. Signed; wrote {', '.join(map(str, outputs))}.")
+    if strict and result.verdict != "pass":
+        raise typer.Exit(1)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from rotorplan.cli.quantities import quantity_option
 from rotorplan.cli.running import Seed, job_command
 from rotorplan.cli.sort_options import TimeLimit, progress
 
@@ -22,7 +23,7 @@ def clock(
         ),
     ] = None,
     runout_limit: Annotated[
-        float | None, typer.Option(metavar="UM", help="The TIR in µm that no top spigot may pass.")
+        float | None, quantity_option("um", "Maximum runout (TIR) at the top spigot of each stage.")
     ] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,

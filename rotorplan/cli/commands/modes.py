@@ -1,9 +1,11 @@
 """`rotorplan modes`."""
 
+import re
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rotorplan.cli.quantities import reading_option
 from rotorplan.cli.running import job_command
 
 if TYPE_CHECKING:
@@ -23,14 +25,11 @@ def modes(
 ) -> "Result":
     """Give the shaft's critical speeds, mode shapes and unbalance response."""
     from rotorplan.api.modes import modes
-    from rotorplan.job.errors import InputError
+    from rotorplan.readers.values.numbers import CellError, values_in
 
-    words = response.split(",") if response else []
-    try:
-        speeds = [float(word) for word in words]
-    except ValueError:
-        words = [""]
-    # In 18,000 the comma groups thousands, and would otherwise ask for 18 rpm and 0 rpm.
-    if any(not word.strip() or word.strip().startswith("0") for word in words):
-        raise InputError(f"--response {response}: expected speeds in rpm between commas, such as 9000,18000.")
+    with reading_option("--response", response or "", "9000,18000"):
+        # In 18,000 the comma groups thousands, and would otherwise ask for 18 rpm and 0 rpm.
+        if response and re.search(r"(^|,)\s*(0|,|$)", response):
+            raise CellError("Enter speeds between commas, with no mark for thousands.")
+        speeds = values_in("rpm", (response or "").replace(",", ";"))
     return modes(job, response_rpm=speeds)

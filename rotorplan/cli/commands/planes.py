@@ -17,7 +17,7 @@ class Ranking(StrEnum):
     modal = "modal"
 
 
-@job_command()
+@job_command(has_verdict=False)
 def planes(
     job: "Job",
     count: Annotated[

@@ -13,6 +13,8 @@ from rotorplan.cli.running import (
     Decimal,
     Force,
     Outputs,
+    Strict,
+    Units,
     deliver,
     read_job,
     reporting_errors,
@@ -37,6 +39,8 @@ def records(
     operator: Operator = None,
     output: Outputs = None,
     as_json: AsJson = False,
+    units: Units = "metric",
+    strict: Strict = False,
     force: Force = False,
     column: Columns = None,
     decimal: Decimal = None,
@@ -76,4 +80,4 @@ def records(
         report = report_of(result)
         shown = [replace(s, terminal=s.terminal or s.title == "History") for s in report.sections]
         result = Result(replace(report, sections=shown))
-    deliver(result, output, as_json, force)
+    deliver(result, output, as_json, force, strict=strict, units=units)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rotorplan.job.model import Job
 
 
-@job_command()
+@job_command(has_verdict=False)
 def study(
     job: "Job",
     samples: Annotated[int, typer.Option(metavar="N", help="How many rotors to build at random.")] = 2000,

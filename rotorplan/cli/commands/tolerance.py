@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rotorplan.job.model import Job
 
 
-@job_command()
+@job_command(has_verdict=False)
 def tolerance(
     job: "Job",
     mass: Annotated[str | None, typer.Option(metavar="KG", help="Mass of the rotor.")] = None,

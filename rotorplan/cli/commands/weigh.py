@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from rotorplan.cli.cell.options import Baud, Database, Operator, Port, ScaleKind, check_name, open_scale
-from rotorplan.cli.running import reporting_errors
+from rotorplan.cli.running import Units, reporting_errors
 
 
 def weigh(
@@ -18,14 +18,13 @@ def weigh(
     *,
     lot: Annotated[str, typer.Option(metavar="NAME", help="The lot that the parts belong to.")],
     db: Database,
-    nominal: Annotated[
-        str | None, typer.Option(metavar="G", help="PartTolerance mass, with no spec.")
-    ] = None,
+    nominal: Annotated[str | None, typer.Option(metavar="G", help="Drawing mass, with no spec.")] = None,
     tolerance: Annotated[str | None, typer.Option(metavar="G", help="Its tolerance (+-).")] = None,
     scale: ScaleKind = None,
     port: Port = None,
     baud: Baud = None,
     operator: Operator = None,
+    units: Units = "metric",
 ) -> None:
     """Record weighings: typed, piped or from a scale.
 
@@ -40,12 +39,13 @@ def weigh(
     from rotorplan.records.part_tolerance import PartTolerance
     from rotorplan.records.store import Store
     from rotorplan.reports.render.terminal import printable
+    from rotorplan.reports.render.units import Converter, converting, shown_text
     from rotorplan.scales.protocols import typed_mass_g
 
     def acknowledge(line: str) -> None:
-        print(printable(line, sys.stdout), flush=True)
+        print(printable(shown_text(line), sys.stdout), flush=True)
 
-    with reporting_errors():
+    with reporting_errors(), converting(Converter([lot]) if units == "us" else None):
         check_name(lot, "--lot")
         check_name(operator, "--operator")
         drawing = PartTolerance.of(load(*spec)) if spec else PartTolerance()

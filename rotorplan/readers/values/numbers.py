@@ -1,12 +1,13 @@
 """Numbers in text: their digits, their decimal mark and their unit."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any
 
-from rotorplan.job.units import UNITS, squash
+from rotorplan.job.units import SYMBOLS, UNITS, factors, squash
 from rotorplan.readers.drafts import Grid
 
 _QUANTITY = re.compile(r"([+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][+-]?[0-9]{1,3})?\s*(.*)", re.DOTALL)
@@ -125,3 +126,68 @@ def number_in(cell: Any, decimal: str = ".") -> float | None:
     except CellError:
         return None
     return value if not unit or unit in UNITS else None
+
+
+def value_in(unit: str, text: str, decimal: str = "") -> float:
+    """A typed quantity in `unit`, which is also the unit of a number that has none. A point is a decimal mark.
+
+    >>> value_in("g", "1 oz"), value_in("kg", "27t"), value_in("mm", "1.250")
+    (28.349523125, 27000.0, 1.25)
+    """
+    if not decimal and doubtful_mark(text) == ",":
+        raise CellError(
+            "The comma could be a decimal mark. Write a point for that, and no mark for thousands."
+        )
+    value, own_unit = quantity(text.strip(), decimal or ".")
+    sizes = factors(unit) if unit else {}
+    if own_unit and own_unit not in sizes:
+        expected = (
+            f" in {SYMBOLS.get(unit, unit)}, or in another unit of that kind" if unit else " with no unit"
+        )
+        raise CellError(f"Enter a number{expected}.")
+    if not math.isfinite(value):
+        raise CellError("Enter a finite number.")
+    return float(f"{value * sizes[own_unit]:.15g}") if own_unit else value
+
+
+def values_in(unit: str, text: str) -> list[float]:
+    """A list of quantities. A unit also holds for the numbers before it that have none.
+
+    Commas part the numbers, unless only spaces or semicolons do and no number has a decimal point.
+
+    >>> values_in("g", "1,5 2,5"), values_in("g", "0.5,1,2"), values_in("g", "1 2 kg")
+    ([1.5, 2.5], [0.5, 1.0, 2.0], [1000.0, 2000.0])
+    """
+    has_decimal_commas = not re.search(r"\.|,(?![0-9])|,[0-9]+,", text) and re.search(r"[;\s]", text)
+    words = re.findall(r"[^;,\s]+", text.replace(",", ".") if has_decimal_commas else text)
+    values: list[float] = []
+    own_unit = ""
+    for word in reversed(words):
+        if word[0].isalpha() and (values or not own_unit) and squash(word) in factors(unit):
+            own_unit = word
+            continue
+        own_unit = quantity(word, ".")[1] or own_unit
+        values.append(value_in(unit, word if quantity(word, ".")[1] else f"{word} {own_unit}", "."))
+    if words and not values:
+        raise CellError("Enter a number.")
+    return values[::-1]
+
+
+def whole_numbers(text: str) -> list[int]:
+    """A list such as that of blocked holes, in which a comma always parts the numbers."""
+    words = re.findall(r"[^;,\s]+", text)
+    if not all(word.isdecimal() and len(word) < 10 for word in words):
+        raise CellError("Enter whole numbers.")
+    return [int(word) for word in words]
+
+
+def vector_in(unit: str, text: str, decimal: str = "") -> tuple[float, float]:
+    """A size in `unit` and an angle in degrees.
+
+    >>> vector_in("g", "2 kg @ 30°")
+    (2000.0, 30.0)
+    """
+    size, *angles = re.split("[@∠]", text)
+    if len(angles) != 1:
+        raise CellError("Enter the size and the angle, with @ between them.")
+    return value_in(unit, size, decimal), value_in("deg", angles[0], decimal)

@@ -23,12 +23,13 @@ from rotorplan.readers.files.discover import DOCUMENTS
 from rotorplan.readers.files.workbook import is_small
 from rotorplan.readers.forms.submission import FINDINGS_SHEET, read_grids
 from rotorplan.reports.audit.findings import details, findings_table, gaps_table, headline, read_table
+from rotorplan.reports.render.units import Converter, converting, shown_text
 
 COLOURS = {"error": "FFB3AB", "warning": "FFE699", "note": "CFE2F7", "waived": "DDDDDD"}
 WIDTHS = (28, 30, 80, 24)
 
 
-def marked_copy(outcome: SheetAudit, job: Job) -> bytes:
+def marked_copy(outcome: SheetAudit, job: Job, converter: Converter | None = None) -> bytes:
     """Formulas are replaced by the values that were audited. The findings are on a last sheet."""
     book, sheets = _copy(outcome.files)
     by_cell: dict[tuple[str, str, str], list[Finding]] = {}
@@ -36,11 +37,12 @@ def marked_copy(outcome: SheetAudit, job: Job) -> bytes:
         place = finding.place
         if (place.file, place.sheet) in sheets and re.fullmatch(r"[A-Z]{1,3}[0-9]+", place.cell):
             by_cell.setdefault((place.file, place.sheet, place.cell), []).append(finding)
-    for (file, name, address), findings in by_cell.items():
-        _mark(sheets[file, name], address, findings)
     if FINDINGS_SHEET in book.sheetnames:
         del book[FINDINGS_SHEET]
-    _list(book.create_sheet(FINDINGS_SHEET), outcome, job)
+    with converting(converter):
+        for (file, name, address), findings in by_cell.items():
+            _mark(sheets[file, name], address, findings)
+        _list(book.create_sheet(FINDINGS_SHEET), outcome, job)
     _stamp(book)
     content = io.BytesIO()
     book.save(content)
@@ -91,7 +93,7 @@ def _mark(sheet: Worksheet, address: str, findings: Sequence[Finding]) -> None:
     notes = [cell.comment.text] if cell.comment and cell.comment.author != "rotorplan" else []
     for f in findings:
         lines = (f"{f.severity.upper()} {f.rule.code}", f.message, *(": ".join(pair) for pair in details(f)))
-        notes.append("\n".join((*lines, f"Source: {f.rule.source}")))
+        notes.append("\n".join((*map(shown_text, lines), f"Source: {f.rule.source}")))
     text = ILLEGAL_CHARACTERS_RE.sub(" ", "\n\n".join(notes))
     cell.comment = Comment(text, "rotorplan", height=min(600, 60 + len(text) // 2), width=420)
 
@@ -119,7 +121,7 @@ def _list(sheet: Worksheet, outcome: SheetAudit, job: Job) -> None:
         )
         sheet.row_dimensions[r].height = 15 * max(lines, default=1)
         for c, value in enumerate(line, 1):
-            cell = _write(sheet, r, c, value or None)
+            cell = _write(sheet, r, c, shown_text(value) if value else None)
             cell.alignment = wrapped
             if is_heading:
                 cell.font = bold

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rotorplan.reports.figures.svg import BAD, GRID, MUTED, SERIES, Canvas, ticks
+from rotorplan.reports.render.units import shown_label
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,13 @@ def chart(
 ) -> str:
     """A chart; marks are labelled lines, such as a service speed or a limit. Half a page is 430 wide."""
     width, height = size
+    x_axis, y_axis = shown_label(x_label), shown_label(y_label)
+    x_label, y_label = x_axis.text, y_axis.text
+    series = [
+        replace(s, x=[x * x_axis.factor for x in s.x], y=[y * y_axis.factor for y in s.y]) for s in series
+    ]
+    x_marks = [(x * x_axis.factor, label) for x, label in x_marks]
+    y_marks = [(y * y_axis.factor, label) for y, label in y_marks]
     colours = [SERIES[(k if s.colour is None else s.colour) % len(SERIES)] for k, s in enumerate(series)]
     entries = [(s.label, colour) for s, colour in zip(series, colours, strict=True) if s.label]
     left, right, top, bottom = 66, width - 22, 14, height - 42

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rotorplan.mechanics.vectors import vector
 from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Canvas, on_dial, ticks
+from rotorplan.reports.render.units import shown_label
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class PolarTrace:
 
 def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None) -> str:
     """A polar plot with 0° up and angles rising clockwise. The circle of `limit` is shaded."""
+    label = shown_label(unit)
+    unit, factor = label.text, label.factor
+    traces = [PolarTrace(t.label, [p * factor for p in t.points], t.uncertainty * factor) for t in traces]
+    limit = None if limit is None else limit * factor
     centre, radius = 215 + 180j, 150
     legend_lines = math.ceil(1.3 * sum(32 + 6.8 * len(trace.label) for trace in traces) / 390)
     drawing = Canvas(430, 364 + 16 * legend_lines, f"Polar plot in {unit}")

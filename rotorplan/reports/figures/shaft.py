@@ -12,6 +12,7 @@ from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import Curves, RunUp
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
+from rotorplan.reports.render.units import shown_label
 
 WIDTH, AXIS, SWING = 860, 150, 105
 
@@ -55,9 +56,11 @@ def mode_shapes(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane
             drawing.circle(at(z_mm, -SWING * mode.shape(z_mm)), 3, fill=colour)
         keys.append((f"{mode_name(model, mode)}, {mode.speed_rpm:.0f} rpm", colour))
     drawing.line([at(0, 146), at(shaft.length_mm, 146)], MUTED)
-    for z_mm in (z for z in ticks(0, shaft.length_mm, 10) if z <= shaft.length_mm):
+    axis = shown_label("mm")
+    marks_mm = [z / axis.factor for z in ticks(0, shaft.length_mm * axis.factor, 10)]
+    for z_mm in (z for z in marks_mm if z <= shaft.length_mm):
         drawing.line([at(z_mm, 146), at(z_mm, 151)], MUTED)
-        drawing.text(at(z_mm, 160), f"{z_mm:g}" if z_mm else "0 mm", fill=MUTED)
+        drawing.text(at(z_mm, 160), f"{z_mm * axis.factor:g}" if z_mm else f"0 {axis.text}", fill=MUTED)
     drawing.legend(40 + 336j, WIDTH - 80, keys)
     return drawing.svg()
 

@@ -5,6 +5,7 @@ from itertools import accumulate
 from rotorplan.job.model import Job
 from rotorplan.mechanics import body
 from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
+from rotorplan.reports.render.units import shown_label
 
 WIDTH, AXIS = 860, 130
 
@@ -20,7 +21,8 @@ def side_view(job: Job) -> str:
     """Lengths are to scale. Heights are not, so that a slender rotor can still be read."""
     drawing = Canvas(WIDTH, 290, "Side view of the rotor")
     marks = stations(job)
-    scale = ticks(min(marks), max(marks), 10)
+    axis = shown_label("z, mm")
+    scale = [z / axis.factor for z in ticks(min(marks) * axis.factor, max(marks) * axis.factor, 10)]
     radii = [item.radius_mm or 0 for table in (job.rows, job.planes) for item in table]
     tall = 50 / max([1, *radii, *(section.outer_mm / 2 for section in job.shaft)])
 
@@ -56,7 +58,7 @@ def side_view(job: Job) -> str:
     drawing.line([at(scale[0], 108), at(scale[-1], 108)], MUTED)
     for z in scale:
         drawing.line([at(z, 108), at(z, 113)], MUTED)
-        drawing.text(at(z, 122), f"{z:g}", fill=MUTED)
+        drawing.text(at(z, 122), f"{z * axis.factor:g}", fill=MUTED)
     keys = [
         ("rows", SERIES[0], job.rows),
         ("planes", SERIES[1], job.planes),
@@ -64,6 +66,6 @@ def side_view(job: Job) -> str:
     ]
     drawing.legend(40 + 276j, 500, [(name, colour) for name, colour, present in keys if present])
     drawing.text(
-        WIDTH - 40 + 276j, "z in mm" + ("" if centre is None else "; ○ centre of mass"), "end", MUTED
+        WIDTH - 40 + 276j, axis.text + ("" if centre is None else "; ○ centre of mass"), "end", MUTED
     )
     return drawing.svg()

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from html import escape
 
+from rotorplan.reports.render.units import shown_text
+
 INK, MUTED, GRID, PALE = "#1c2530", "#4d5966", "#d3dae1", "#eef2f6"
 GOOD, BAD = "#1a7337", "#b3261e"
 SERIES = ("#1f4e79", "#d1690b", "#2a8a6e", "#8b4a9c", "#b3261e", "#6b7a18", "#0a84b5", "#7d8894")
@@ -39,7 +41,16 @@ class Canvas:
         self.add("rect", x=corner.real, y=corner.imag, width=size.real, height=size.imag, **style)
 
     def text(self, at: complex, text: str, anchor: str = "middle", fill: str = INK, **style: object) -> None:
-        self.add("text", text, x=at.real, y=at.imag, dy="0.35em", text_anchor=anchor, fill=fill, **style)
+        self.add(
+            "text",
+            shown_text(text),
+            x=at.real,
+            y=at.imag,
+            dy="0.35em",
+            text_anchor=anchor,
+            fill=fill,
+            **style,
+        )
 
     def legend(self, at: complex, width: float, entries: Iterable[tuple[str, str]]) -> None:
         """Labels with their colours, flowing to the right and down from `at`."""

@@ -3,6 +3,8 @@
 import errno
 import json
 import os
+import secrets
+import shutil
 import stat
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,8 +13,9 @@ from pathlib import Path
 
 from rotorplan.job.errors import InputError, InputProblem, Place, refuse
 from rotorplan.readers.files.workbook import is_untouched
-from rotorplan.reports.document import Report
+from rotorplan.reports.document import Report, Units
 from rotorplan.reports.render.json_result import as_data
+from rotorplan.reports.render.us_report import in_units
 
 SUFFIXES = (".xlsx", ".html", ".json")
 
@@ -42,24 +45,24 @@ def _bars(path: Path, inputs: Sequence[Path], force: bool, suffixes: Sequence[st
         yield f"it cannot be written ({error.strerror}). Choose another name or folder."
 
 
-def render(report: Report, suffix: str) -> bytes:
+def render(report: Report, suffix: str, units: Units = "metric") -> bytes:
     if suffix.lower() == ".xlsx":
         from rotorplan.reports.render.xlsx.workbook import as_workbook
 
-        return as_workbook(report)
+        return as_workbook(in_units(report, units))
     if suffix.lower() == ".html":
         from rotorplan.reports.render.html_page import as_html
 
-        return as_html(report).encode()
+        return as_html(in_units(report, units)).encode()
     return json.dumps(as_data(report), indent=1).encode()
 
 
-def save(report: Report, paths: Sequence[Path], force: bool = False) -> None:
+def save(report: Report, paths: Sequence[Path], force: bool = False, units: Units = "metric") -> None:
     check_outputs(paths, report.job.files, force)
     contents, problems = {}, []
     for path in paths:
         try:
-            contents[path] = render(report, path.suffix)
+            contents[path] = render(report, path.suffix, units)
         except OSError as error:  # A workbook is put together in the temporary folder.
             message = (
                 f"it cannot be put together ({error.strerror}). Free some space in the temporary folder."
@@ -97,6 +100,8 @@ def _replace(path: Path, content: bytes) -> None:
     scratch = path.with_name(f".{path.name[:100]}.{os.getpid()}.tmp")
     try:
         with scratch.open("wb") as file:
+            with suppress(OSError):  # There may be no older file, or a file system that has no modes.
+                shutil.copymode(path, scratch)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
@@ -107,14 +112,15 @@ def _replace(path: Path, content: bytes) -> None:
 
 
 def _rescue(path: Path, content: bytes) -> Path | None:
-    for folder in (path.parent, None):
+    """Each folder is tried once: on Windows, `mkstemp` retries almost for ever where new files are denied."""
+    for folder in (lambda: path.parent, tempfile.gettempdir):
         with suppress(OSError):
-            handle, name = tempfile.mkstemp(path.suffix, f"{path.stem}-", folder)
-            os.close(handle)
+            kept = Path(folder()) / f"{path.stem[:100]}-{secrets.token_hex(4)}{path.suffix}"
+            kept.touch(mode=0o600, exist_ok=False)
             try:
-                _replace(Path(name), content)
+                _replace(kept, content)
             except OSError:
-                Path(name).unlink()
+                kept.unlink()
                 raise
-            return Path(name)
+            return kept
     return None

@@ -10,6 +10,7 @@ from typing import IO
 
 from rotorplan.reports.document import Block, Chips, Facts, Report, Table, Text
 from rotorplan.reports.provenance import convention, subject
+from rotorplan.reports.render.units import shown_text
 
 Line = list[tuple[str, str]]
 """Pieces of text, each with its style."""
@@ -45,7 +46,7 @@ def say(message: str, label: str = "", stream: IO[str] | None = None) -> None:
     wrapper = textwrap.TextWrapper(
         WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
     )
-    for line in printable(f"{label}{message}", stream).splitlines():
+    for line in printable(f"{label}{shown_text(message)}", stream).splitlines():
         print(
             line if stream is sys.stderr and not stream.isatty() else wrapper.fill(line),
             file=stream,

@@ -1,6 +1,8 @@
 """Input tables as worksheets, with help, drop-downs and range checks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment
@@ -9,7 +11,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
 from rotorplan.job.schema import Column, Record, TableSchema
-from rotorplan.job.units import SYMBOLS
+from rotorplan.job.units import SYMBOLS, US_UNITS, us_size
+from rotorplan.reports.document import Units
 from rotorplan.reports.render.xlsx.styles import put
 
 SPARE_ROWS = 2000
@@ -41,26 +44,47 @@ def _validation(column: Column, cells: str) -> DataValidation:
     return rule
 
 
-def _stored(record: Record, column: Column) -> object:
+def _stored(record: Record, column: Column) -> Any:
     value = getattr(record, column.name)
     return ("yes" if value else None) if column.kind == "flag" else value
 
 
-def write_table(book: Workbook, table: TableSchema, records: Sequence[Record]) -> Worksheet:
+def _written(column: Column, records: Sequence[Record], units: Units) -> tuple[Column, list[Any]]:
+    """A column and its values. It is put into US units only if every value reads back to the last digit."""
+    values = [_stored(record, column) for record in records]
+    if units == "metric" or column.unit not in US_UNITS:
+        return column, values
+    size = us_size(column.unit)
+
+    def scaled(value: float | None) -> float | None:
+        return None if value is None else float(f"{value / size:.16g}")
+
+    pairs = [(value, scaled(value)) for value in values]
+    if any(us is not None and float(f"{us * size:.15g}") != metric for metric, us in pairs):
+        return column, values
+    name = f"{column.stem}_{US_UNITS[column.unit][0]}"
+    return replace(column, name=name, low=scaled(column.low), high=scaled(column.high)), [
+        us for _, us in pairs
+    ]
+
+
+def write_table(
+    book: Workbook, table: TableSchema, records: Sequence[Record], units: Units = "metric"
+) -> Worksheet:
     """One table on a sheet of its name: the columns in use, or all of them for a blank one."""
     sheet: Worksheet = book.create_sheet(table.name)
     sheet.sheet_properties.tabColor = "7D8894"
     used = {name for record in records for name in record.values()}
     columns = [c for c in table.columns.values() if not records or c.name in used or c.required or c.shown]
+    written = [_written(column, records, units) for column in columns]
     if table.single:
-        _labels_and_values(sheet, columns, records)
+        _labels_and_values(sheet, written)
         return sheet
-    for c, column in enumerate(columns, 1):
+    for c, (column, values) in enumerate(written, 1):
         letter = get_column_letter(c)
         is_number = column.kind in ("number", "integer")
         head = put(sheet, 1, c, column.name, "needed head" if column.required else "head")
         head.alignment = Alignment("right" if is_number else "left", "center", indent=1)
-        values = [_stored(record, column) for record in records]
         for r, value in enumerate(values, 2):
             is_entry = column.shown and value is None
             cell = put(sheet, r, c, value, "entry" if is_entry else "number" if is_number else "text")
@@ -78,10 +102,10 @@ def write_table(book: Workbook, table: TableSchema, records: Sequence[Record]) -
     return sheet
 
 
-def _labels_and_values(sheet: Worksheet, columns: Sequence[Column], records: Sequence[Record]) -> None:
-    for r, column in enumerate(columns, 1):
+def _labels_and_values(sheet: Worksheet, written: Sequence[tuple[Column, list[Any]]]) -> None:
+    for r, (column, values) in enumerate(written, 1):
         put(sheet, r, 1, column.name, "head")
-        cell = put(sheet, r, 2, _stored(records[0], column) if records else None, "box")
+        cell = put(sheet, r, 2, values[0] if values else None, "box")
         if column.kind == "text":
             cell.number_format = "@"
         put(sheet, r, 3, column.help, "note")

@@ -40,7 +40,7 @@ def as_workbook(report: Report) -> bytes:
         fit_to_page(layout.sheet, footer)
     for name, table in sorted(TABLES.items(), key=lambda entry: entry[0] not in RUN_SHEETS):
         if records := report.job.tables.get(name):
-            sheet = write_table(book, table, records)
+            sheet = write_table(book, table, records, report.units)
             fit_to_page(
                 sheet,
                 f"Input data, not a build order. {footer}",
