@@ -1,7 +1,7 @@
 """Options that take a quantity: a number, alone or with its unit."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import typer
@@ -13,8 +13,10 @@ def quantity_option(unit: str, help: str) -> Any:
     def parse(text: str | float) -> float:
         from rotorplan.readers.values.numbers import CellError, value_in
 
+        with suppress(ValueError):
+            return float(text)
         try:
-            return value_in(unit, text) if isinstance(text, str) else text
+            return value_in(unit, str(text))
         except CellError as error:
             raise typer.BadParameter(f"found {text!r}. {error}") from None
 

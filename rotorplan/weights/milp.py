@@ -1,16 +1,13 @@
-"""Solving a PuLP model with the HiGHS inside scipy.
-
-PuLP's bundled CBC is going away, and the highspy package can clash with OR-Tools in one process.
-"""
+"""A mixed-integer linear program, solved by the HiGHS inside scipy."""
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Literal
 
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Terms = Mapping[int, float]
+"""A linear expression: the factor of each variable, by its number."""
 
 
 @contextmanager
@@ -26,37 +23,38 @@ def _silenced() -> Iterator[None]:
         yield
 
 
-def solve_milp(model: Any, *, gap: float = 0.0, most_nodes: int | None = None) -> Status:
-    """Solve a `pulp.LpProblem` and set its variables. The stop counts nodes, so load does not change it."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import coo_array
+class LinearProgram:
+    """Minimise a linear cost over variables with bounds, under linear constraints."""
 
-    variables = model.variables()
-    column = {variable.name: k for k, variable in enumerate(variables)}
-    costs = [0.0] * len(variables)
-    for variable, factor in (model.objective or {}).items():
-        costs[column[variable.name]] = model.sense * factor
-    # PuLP 3 keeps a dictionary here, and later releases a method.
-    rules = list(model.constraints() if callable(model.constraints) else model.constraints.values())
-    entries = [(r, column[v.name], factor) for r, rule in enumerate(rules) for v, factor in rule.items()]
-    rows, columns, factors = ([entry[k] for entry in entries] for k in range(3))
-    with _silenced():
-        result = milp(
-            costs,
-            integrality=[variable.cat == "Integer" for variable in variables],
-            bounds=Bounds(
-                [-math.inf if v.lowBound is None else v.lowBound for v in variables],
-                [math.inf if v.upBound is None else v.upBound for v in variables],
-            ),
-            constraints=LinearConstraint(
-                coo_array((factors, (rows, columns)), shape=(len(rules), len(variables)), dtype=float),
-                [-math.inf if rule.sense < 0 else -rule.constant for rule in rules],
-                [math.inf if rule.sense > 0 else -rule.constant for rule in rules],
-            ),
-            options={"mip_rel_gap": gap} | ({"node_limit": most_nodes} if most_nodes else {}),
-        )
-    if result.x is None:
-        return "infeasible" if result.status == 2 else "unknown"
-    for variable, value in zip(variables, result.x, strict=True):
-        variable.varValue = round(value) if variable.cat == "Integer" else float(value)
-    return "optimal" if result.status == 0 else "feasible"
+    def __init__(self) -> None:
+        self._variables: list[tuple[float, float, bool]] = []
+        self._constraints: list[tuple[Terms, float, float]] = []
+
+    def variable(self, low: float = -math.inf, high: float = math.inf, *, is_integer: bool = False) -> int:
+        self._variables.append((low, high, is_integer))
+        return len(self._variables) - 1
+
+    def constrain(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+        self._constraints.append((terms, low, high))
+
+    def minimise(self, cost: Terms, *, gap: float = 0.0, most_nodes: int | None = None) -> list[float] | None:
+        """The best values that were found, or None. The stop counts nodes, so load does not change it."""
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import coo_array
+
+        lows, highs, integrality = zip(*self._variables, strict=True)
+        expressions, floors, ceilings = zip(*self._constraints, strict=True)
+        entries = [
+            (r, c, factor) for r, terms in enumerate(expressions) for c, factor in terms.items() if factor
+        ]
+        rows, columns, factors = zip(*entries, strict=True)
+        matrix = coo_array((factors, (rows, columns)), shape=(len(expressions), len(lows)), dtype=float)
+        with _silenced():
+            result = milp(
+                [cost.get(k, 0.0) for k in range(len(lows))],
+                integrality=integrality,
+                bounds=Bounds(lows, highs),
+                constraints=LinearConstraint(matrix, floors, ceilings),
+                options={"mip_rel_gap": gap} | ({"node_limit": most_nodes} if most_nodes else {}),
+            )
+        return None if result.x is None else list(map(float, result.x))

@@ -5,7 +5,6 @@ import json
 import os
 
 import numpy as np
-import pulp
 import pytest
 import scipy.optimize
 from pytest import approx
@@ -16,7 +15,7 @@ from rotorplan import InputError
 from rotorplan.api.balance import balance
 from rotorplan.api.split import split
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.weights.milp import solve_milp
+from rotorplan.weights.milp import LinearProgram
 from rotorplan.weights.placement import stock_of
 
 
@@ -159,14 +158,14 @@ def test_a_stock_with_no_holes_is_refused():
         balance(Linear.random(0, 2, 1).job(planes=[{"name": "P1", "stock": "1 2"}]))
 
 
-def test_the_bridge_solves_a_pulp_model():
-    model = pulp.LpProblem("knapsack", pulp.LpMaximize)
-    x = [model.add_variable(f"x{k}", 0, 1, "Integer") for k in range(3)]
-    model += 6 * x[0] + 10 * x[1] + 12 * x[2]
-    model += x[0] + 2 * x[1] + 3 * x[2] <= 5
-    assert (solve_milp(model), [v.varValue for v in x]) == ("optimal", [0, 1, 1])
-    model += x[0] + x[1] + x[2] == 3
-    assert solve_milp(model) == "infeasible"
+def test_a_knapsack_is_solved():
+    program = LinearProgram()
+    x = [program.variable(0, 1, is_integer=True) for _ in range(3)]
+    program.constrain(dict(zip(x, (1, 2, 3), strict=True)), high=5)
+    cost = dict(zip(x, (-6, -10, -12), strict=True))
+    assert program.minimise(cost) == approx([0, 1, 1])
+    program.constrain(dict.fromkeys(x, 1), 3, 3)
+    assert program.minimise(cost) is None
 
 
 def test_what_the_solver_prints_stays_off_standard_output(capfd, monkeypatch):

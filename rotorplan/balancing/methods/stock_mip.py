@@ -1,13 +1,12 @@
 """Choosing one pattern of stock weights in every plane at once, against the predicted vibration."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from rotorplan.balancing.methods.problem import CorrectionProblem
 from rotorplan.mechanics.arrays import Array
-from rotorplan.weights.milp import solve_milp
+from rotorplan.weights.milp import LinearProgram
 
 SIDES = 16
 TANGENTS = (0.03, 0.08, 0.15, 0.3, 0.5, 0.75, 1.0)
@@ -55,9 +54,9 @@ def choose(
     else:
         goal = model.sum_of_squares(rows / scale, left / scale)
     for cap in caps:
-        excess = model.variable(0)
-        model.within(cap.row / cap.most, (cap.offset + cap.row @ exact_g) / cap.most, 1 + excess, 1)
-        goal += BREACH * excess
+        excess = model.program.variable(0)
+        model.within(cap.row / cap.most, (cap.offset + cap.row @ exact_g) / cap.most, 1, excess, 1)
+        goal[excess] = BREACH
     return min(nearest, model.solve(goal) or nearest, key=rank)
 
 
@@ -65,55 +64,53 @@ class _Model:
     """A binary for each option. A circle is a polygon, and a square is the highest of its tangents."""
 
     def __init__(self, errors_g: Mapping[int, Array]) -> None:
-        import pulp
-
-        self.model, self.total, self.count = pulp.LpProblem("stock_weights"), pulp.lpSum, 0
-        self.errors_g = errors_g
-        self.picks = {p: [self.variable(0, 1, "Integer") for _ in errors] for p, errors in errors_g.items()}
-        self.parts = {p: (self.variable(), self.variable()) for p in errors_g}
+        self.program, self.errors_g = LinearProgram(), errors_g
+        variable = self.program.variable
+        self.picks = {p: [variable(0, 1, is_integer=True) for _ in errors] for p, errors in errors_g.items()}
+        self.parts = {p: (variable(), variable()) for p in errors_g}
         for p, errors in errors_g.items():
-            self.model += self.total(self.picks[p]) == 1
+            self.program.constrain(dict.fromkeys(self.picks[p], 1.0), 1, 1)
             for part, values in zip(self.parts[p], (errors.real, errors.imag), strict=True):
-                self.model += part == self.total(
-                    float(v) * x for v, x in zip(values, self.picks[p], strict=True)
-                )
+                self.program.constrain({part: 1.0} | dict(zip(self.picks[p], -values, strict=True)), 0, 0)
 
-    def variable(self, low: float | None = None, high: float | None = None, kind: str = "Continuous") -> Any:
-        self.count += 1
-        return self.model.add_variable(f"x{self.count:05}", low, high, kind)
-
-    def real(self, row: Array) -> Any:
+    def real(self, row: Array) -> dict[int, float]:
         """The real part of row · the planes' rounding errors."""
-        return self.total(float(row[p].real) * x - float(row[p].imag) * y for p, (x, y) in self.parts.items())
+        terms = {}
+        for p, (x, y) in self.parts.items():
+            terms[x], terms[y] = float(row[p].real), -float(row[p].imag)
+        return terms
 
     def reach(self, row: Array) -> float:
         return float(sum(abs(row[p]) * abs(errors).max() for p, errors in self.errors_g.items()))
 
-    def within(self, row: Array, offset: complex, bound: Any, least_bound: float) -> None:
-        """|offset + row · errors| ≤ bound, by those sides of a polygon that can be reached."""
+    def within(self, row: Array, offset: complex, radius: float, slack: int, least_bound: float) -> None:
+        """|offset + row · errors| ≤ radius + slack, by those sides of a polygon that can be reached."""
         for turn in np.exp(1j * (2 * np.pi * np.arange(SIDES) / SIDES - np.angle(offset))):
-            if (turn * offset).real + self.reach(row) > least_bound:
-                self.model += self.real(turn * row) + float((turn * offset).real) <= bound
+            along = float((turn * offset).real)
+            if along + self.reach(row) > least_bound:
+                self.program.constrain(self.real(turn * row) | {slack: -1.0}, high=radius - along)
 
-    def largest(self, rows: Array, offsets: Array) -> Any:
+    def largest(self, rows: Array, offsets: Array) -> dict[int, float]:
         floor = max(abs(offset) - self.reach(row) for row, offset in zip(rows, offsets, strict=True))
-        above = self.variable(floor - abs(offsets).max())
+        largest_offset = float(abs(offsets).max())
+        above = self.program.variable(floor - largest_offset)
         for row, offset in zip(rows, offsets, strict=True):
-            self.within(row, offset, above + float(abs(offsets).max()), floor)
-        return 1.0 * above
+            self.within(row, offset, largest_offset, above, floor)
+        return {above: 1.0}
 
-    def sum_of_squares(self, rows: Array, offsets: Array) -> Any:
+    def sum_of_squares(self, rows: Array, offsets: Array) -> dict[int, float]:
         """|offsets + rows · errors|², less its constant, in as many terms as there are planes."""
-        terms = [self.real(2 * offsets.conj() @ rows)]
+        cost = self.real(2 * offsets.conj() @ rows)
         for row in np.linalg.qr(rows)[1]:
-            for part in (self.real(row), self.real(1j * row)):
-                terms.append(square := self.variable(0))
+            for part in (row, 1j * row):
+                square = self.program.variable(0)
+                cost[square] = 1.0
                 for at in (*TANGENTS, *(-t for t in TANGENTS)):
-                    self.model += square >= 2 * at * part - at**2
-        return self.total(terms)
+                    self.program.constrain(self.real(-2 * at * part) | {square: 1.0}, low=-(at**2))
+        return cost
 
-    def solve(self, goal: Any) -> dict[int, int] | None:
-        self.model += goal
-        if solve_milp(self.model, gap=0.05, most_nodes=MOST_NODES) not in ("optimal", "feasible"):
+    def solve(self, cost: Mapping[int, float]) -> dict[int, int] | None:
+        values = self.program.minimise(cost, gap=0.05, most_nodes=MOST_NODES)
+        if values is None:
             return None
-        return {p: [pick.varValue for pick in picks].index(1) for p, picks in self.picks.items()}
+        return {p: int(np.argmax([values[pick] for pick in picks])) for p, picks in self.picks.items()}
