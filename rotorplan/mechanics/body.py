@@ -8,17 +8,21 @@ from rotorplan.mechanics.shaft.drawing import drawing_of
 
 
 def mass_kg(job: Job) -> float | None:
-    """As stated, else that of the shaft with all that it carries."""
-    return drawing_of(job).mass_kg if job.rotor.mass_kg is None and job.shaft else job.rotor.mass_kg
+    """The rotor's mass as the job states it, or else that of the shaft with all that it carries."""
+    if job.rotor.mass_kg is None and job.shaft:
+        return drawing_of(job).mass_kg
+    return job.rotor.mass_kg
 
 
 def cm_z_mm(job: Job) -> float | None:
-    """As stated, else that of the shaft with all that it carries."""
-    return drawing_of(job).cm_z_mm if job.rotor.cm_z_mm is None and job.shaft else job.rotor.cm_z_mm
+    """The rotor's centre of mass as the job states it, or else that of the shaft with all that it carries."""
+    if job.rotor.cm_z_mm is None and job.shaft:
+        return drawing_of(job).cm_z_mm
+    return job.rotor.cm_z_mm
 
 
 def bearing_pairs(job: Job) -> list[tuple[Bearing, Bearing]]:
-    """Each of the two bearings with the other one; empty for a job with no bearings."""
+    """Each of the two bearings, paired with the other one. The list is empty for a job with no bearings."""
     if not job.bearings:
         return []
     if len(job.bearings) != 2:
@@ -32,7 +36,11 @@ def bearing_pairs(job: Job) -> list[tuple[Bearing, Bearing]]:
 
 
 def journal_loads_kg(job: Job) -> dict[str, float]:
-    """Each journal's static load; negative where it is lifted. Empty if mass or centre of mass is unknown."""
+    """The static load on each journal, by the lever rule.
+
+    A load is negative where an overhung mass lifts the journal. The result is empty if the mass or the centre
+    of mass is not known.
+    """
     mass, centre = mass_kg(job), cm_z_mm(job)
     if mass is None or centre is None:
         return {}

@@ -1,35 +1,55 @@
-"""The unbalance of all that is not in a row."""
+"""The sources of unbalance that are not in a row of parts."""
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
+from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stage
-from rotorplan.mechanics.runout import eccentricities, has_surfaces, runout_sources
+from rotorplan.mechanics.rings import offset_source
+from rotorplan.mechanics.runout import Eccentricity, eccentricities, has_surfaces, runout_sources
 from rotorplan.mechanics.sources import Source, stated_source
-from rotorplan.mechanics.vectors import vector
+from rotorplan.mechanics.traces.seating import PartPoses, clocking_deg_of
+
+
+def clearance_unbalance_gmm(mass_g: float, clearance_um: float) -> float:
+    """The largest unbalance of a part on a loose fit in g·mm: U = m c / 2, where c is the diametral clearance.
+
+    Source: the part can move off the axis by half of the clearance.
+
+    >>> clearance_unbalance_gmm(5000, 20)
+    50.0
+    """
+    return mass_g * clearance_um / 2000
 
 
 def component_sources(job: Job) -> list[Source]:
-    """Components with their own unbalance, runout and fit; offsets; tilts and bow; and a bolted stack."""
+    """The sources from components, from offsets outside the rows, from tilt and bow, and from a bolted stack."""
     seats = eccentricities(job)
-    found = []
-    for c in job.components:
-        mass_g = 1000 * c.mass_kg
-        if c.unbalance_gmm:
-            heavy_deg = None if c.unbalance_deg is None else c.unbalance_deg + (c.clocking_deg or 0)
-            found.append(stated_source("component", c.name, c.z_mm, c.unbalance_gmm, heavy_deg))
-        found += runout_sources(c.name, c.z_mm, mass_g, seats.get(c.name))
-        if c.fit_clearance_um:  # A loose fit lets the part sit off by half the diametral clearance.
-            found.append(Source("fit", c.name, c.z_mm, bound_gmm=mass_g * c.fit_clearance_um / 2000))
-    for offset in job.all(Offset):
-        if offset.row is None:
-            size = vector(offset.unbalance_gmm, offset.angle_deg)
-            found.append(Source("offset", offset.name, offset.z_mm, size, offset.sigma_gmm or 0))
+    sources = []
+    for component in job.components:
+        sources += _sources_of(component, seats.get(component.name))
+    sources += [
+        offset_source(offset, offset.name, offset.z_mm) for offset in job.all(Offset) if offset.row is None
+    ]
     if has_surfaces(job):
-        from rotorplan.mechanics.traces.seating import PartPoses
-
-        found += PartPoses(job).sources()
+        sources += PartPoses(job).sources()
     if job.all(Stage):
-        from rotorplan.mechanics.stack.model import stack_sources
+        from rotorplan.mechanics.stack.model import stack_sources  # It imports numpy.
 
-        found += stack_sources(job)
-    return found
+        sources += stack_sources(job)
+    return sources
+
+
+def _sources_of(component: Component, seat: Eccentricity | None) -> list[Source]:
+    """A component's own unbalance, its runout and its fit."""
+    name, z_mm, mass_g = component.name, component.z_mm, 1000 * component.mass_kg
+    sources = []
+    if component.unbalance_gmm:
+        heavy_spot_deg = component.unbalance_deg
+        if heavy_spot_deg is not None:
+            heavy_spot_deg += clocking_deg_of(component)
+        sources.append(stated_source("component", name, z_mm, component.unbalance_gmm, heavy_spot_deg))
+    sources += runout_sources(name, z_mm, mass_g, seat)
+    if component.fit_clearance_um:
+        bound_gmm = clearance_unbalance_gmm(mass_g, component.fit_clearance_um)
+        sources.append(Source("fit", name, z_mm, bound_gmm=bound_gmm))
+    return sources

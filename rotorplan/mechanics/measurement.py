@@ -1,4 +1,4 @@
-"""Bringing a measured unbalance into the stack-up."""
+"""A measured unbalance in the stack-up. The difference from the prediction is kept as an offset."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,30 +13,36 @@ from rotorplan.mechanics.sources import predict
 from rotorplan.mechanics.stackup import Stackup, stack_up
 from rotorplan.mechanics.vectors import angle_deg, vector
 
-_MARK = "measured at "
+_MEASURED_PREFIX = "measured at "
 
 
-def _name(reading: Measured) -> str:
-    return f"{_MARK}{reading.at}: {reading.unbalance_gmm:.10g} g·mm at {reading.angle_deg:.10g}°"
+def _offset_name(reading: Measured) -> str:
+    """The name of the offset that keeps a measurement. It is stored, and shows that the measurement is counted."""
+    return f"{_MEASURED_PREFIX}{reading.at}: {reading.unbalance_gmm:.10g} g·mm at {reading.angle_deg:.10g}°"
 
 
 def unplaced_gmm(job: Job) -> float:
-    """How much was measured at bearings or planes beyond the prediction. It may lie anywhere along the shaft."""
+    """The sum of the measured unbalance that the prediction does not explain.
+
+    It was measured at bearings or planes, but it may lie anywhere along the shaft.
+    """
     by_place: dict[float, complex] = {}
     for offset in job.all(Offset):
-        if offset.name.startswith(_MARK) and offset.z_mm is not None:
-            by_place[offset.z_mm] = by_place.get(offset.z_mm, 0) + vector(
-                offset.unbalance_gmm, offset.angle_deg
-            )
+        if offset.name.startswith(_MEASURED_PREFIX) and offset.z_mm is not None:
+            unbalance_gmm = vector(offset.unbalance_gmm, offset.angle_deg)
+            by_place[offset.z_mm] = by_place.get(offset.z_mm, 0) + unbalance_gmm
     return sum(map(abs, by_place.values()))
 
 
 def with_measurement(job: Job) -> Job:
-    """The job with what was measured beyond the prediction as offsets, which stay true when parts move."""
+    """The job with each measurement replaced by an offset: the measured less the predicted unbalance.
+
+    Unlike the measurement, the offset stays true when parts are moved.
+    """
     readings = job.all(Measured)
     if not readings:
         return job
-    if {_name(reading) for reading in readings} <= {offset.name for offset in job.all(Offset)}:
+    if {_offset_name(reading) for reading in readings} <= {offset.name for offset in job.all(Offset)}:
         note = (
             "The measurement is in the offsets table already, from before parts were moved. It counts once."
         )
@@ -50,14 +56,14 @@ def with_measurement(job: Job) -> Job:
         raise InputError(readings[0].problem("at", needs), *error.problems) from None
     offsets = []
     for reading, (z_mm, predicted) in zip(readings, _predictions(job, stackup, readings), strict=True):
-        rest = vector(reading.unbalance_gmm, reading.angle_deg) - predicted
+        difference = vector(reading.unbalance_gmm, reading.angle_deg) - predicted
         offsets.append(
             Offset(
-                name=_name(reading),
+                name=_offset_name(reading),
                 z_mm=z_mm,
                 row=reading.at if z_mm is None else None,
-                unbalance_gmm=abs(rest),
-                angle_deg=angle_deg(rest),
+                unbalance_gmm=abs(difference),
+                angle_deg=angle_deg(difference),
                 sigma_gmm=reading.sigma_gmm,
             )
         )
@@ -70,7 +76,7 @@ def with_measurement(job: Job) -> Job:
 def _predictions(
     job: Job, stackup: Stackup, readings: Sequence[Measured]
 ) -> Iterator[tuple[float | None, complex]]:
-    """For each reading: its z, or None in a row, and what the stack-up expects there."""
+    """For each reading, its position (None in a row) and the unbalance that the stack-up predicts there."""
     named = [item for table in (job.rows, job.planes, job.bearings) for item in table]
     refuse(
         reading.problem(
@@ -83,9 +89,10 @@ def _predictions(
         yield from ((None, stackup.rows[reading.at].vector) for reading in readings)
         return
     places = {item.name: item.z_mm for item in named if item.z_mm is not None}
-    stations = [z for reading in readings if (z := places.get(reading.at)) is not None]
+    stations = [places[reading.at] for reading in readings if reading.at in places]
     if len(readings) == 1 and not job.bearings:
-        yield (stations or [0.0])[0], stackup.static.vector
+        # A rotor with no axial positions is one plane, which is put at z = 0.
+        yield (stations[0] if stations else 0.0), stackup.static.vector
     elif len(readings) == len(set(stations)) == 2 and all(s.z_mm is not None for s in stackup.sources):
         for own, other in (stations, stations[::-1]):
             yield own, predict(stackup.sources, partial(lever_share, own_z_mm=own, other_z_mm=other)).vector

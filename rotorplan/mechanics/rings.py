@@ -1,4 +1,4 @@
-"""One row of parts: where they sit, and the unbalance in its plane."""
+"""One row of parts: which part is in which slot, and the unbalance in the plane of the row."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +8,8 @@ from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part, Row, words
 from rotorplan.mechanics.runout import Eccentricity, runout_sources
-from rotorplan.mechanics.sources import Source, stated_source
+from rotorplan.mechanics.sources import Source, stated_or_left_out, stated_source
+from rotorplan.mechanics.uncertainty import rounding_sigma
 from rotorplan.mechanics.vectors import vector
 
 Layout = Mapping[str, Sequence[Part]]
@@ -16,41 +17,44 @@ Layout = Mapping[str, Sequence[Part]]
 
 
 def layout_as_built(job: Job, with_removed: bool = False) -> Layout:
-    """The layout that the parts table states. `with_removed` gives it as it was before parts came out."""
-    seated = {(p.row, p.slot): p for p in job.parts if not p.removed}
-    if with_removed:
-        seated |= {(p.row, p.slot): p for p in job.parts if p.removed}
-    empty = {r.name: [k for k in range(1, r.slots + 1) if (r.name, k) not in seated] for r in job.rows}
+    """The layout that the parts table states. `with_removed` gives the layout before any part was removed."""
     if job.rows and not any(part.slot for part in job.parts):
-        raise InputError(
-            (job.parts or job.rows)[0].problem(
-                "",
-                "no part has a slot, and a list of weights is not a build order. "
-                "Add row and slot columns, or let `rotorplan sort` place the parts.",
-            )
+        message = (
+            "no part has a slot, and a list of weights is not a build order. "
+            "Add row and slot columns, or let `rotorplan sort` place the parts."
         )
-    refuse(
-        row.problem("slots", f"no part is in slot {listing(empty[row.name])} of row {row.name}. Place one.")
-        for row in job.rows
-        if empty[row.name]
-    )
-    return {row.name: tuple(seated[row.name, k] for k in range(1, row.slots + 1)) for row in job.rows}
+        raise InputError((job.parts or job.rows)[0].problem("", message))
+    in_slot = {(part.row, part.slot): part for part in job.parts if not part.removed}
+    if with_removed:
+        in_slot |= {(part.row, part.slot): part for part in job.parts if part.removed}
+    problems = []
+    for row in job.rows:
+        empty = [slot for slot in range(1, row.slots + 1) if (row.name, slot) not in in_slot]
+        if empty:
+            problems.append(
+                row.problem("slots", f"no part is in slot {listing(empty)} of row {row.name}. Place one.")
+            )
+    refuse(problems)
+    return {row.name: tuple(in_slot[row.name, slot] for slot in range(1, row.slots + 1)) for row in job.rows}
 
 
 def with_layout(job: Job, layout: Layout) -> Job:
-    """The job with its parts placed as in the layout, and the others in no slot."""
-    seats = {p.id: (name, k) for name, parts in layout.items() for k, p in enumerate(parts, 1)}
-    return job.having(
-        Part,
-        (
-            replace(p, row=seats[p.id][0], slot=seats[p.id][1]) if p.id in seats else replace(p, slot=None)
-            for p in job.parts
-        ),
-    )
+    """The job with its parts placed as in the layout. The other parts have no slot."""
+    seats = {part.id: (row, slot) for row, parts in layout.items() for slot, part in enumerate(parts, 1)}
+
+    def placed(part: Part) -> Part:
+        row, slot = seats.get(part.id, (part.row, None))
+        return replace(part, row=row, slot=slot)
+
+    return job.having(Part, map(placed, job.parts))
 
 
 def slot_types(row: Row, parts: Iterable[Part]) -> list[str | None]:
-    """The type that each slot needs, in lower case. A pattern of one word is one letter a slot."""
+    """The part type that each slot needs, in lower case, or None where any part fits.
+
+    A pattern of one word, such as NS, has one letter for each slot, unless the word is itself the type of a
+    part.
+    """
     if not row.pattern:
         return [None] * row.slots
     names = words(row.pattern.casefold())
@@ -60,70 +64,107 @@ def slot_types(row: Row, parts: Iterable[Part]) -> list[str | None]:
 
 
 def has_radius(row: Row, part: Part) -> bool:
+    """Whether the part's unbalance can be given in g·mm, and not only in grams."""
     return bool(part.moment_gmm or part.radius_mm or row.radius_mm)
 
 
+def _arm_mm(row: Row, part: Part) -> float:
+    """The radius of a part's centre of mass. If no radius is known it is 1, so that results are in grams."""
+    return part.radius_mm or row.radius_mm or 1
+
+
 def radial_gmm(row: Row, part: Part) -> float:
-    """A part's moment weight. Where no radius is known it is the mass: grams at the parts' radius."""
-    return part.moment_gmm or (part.mass_g or 0) * (part.radius_mm or row.radius_mm or 1)
+    """A part's moment weight: as it was measured, or else its mass times its radius."""
+    if part.moment_gmm:
+        return part.moment_gmm
+    return stated_or_left_out(part.mass_g) * _arm_mm(row, part)
 
 
 def moment_gmm(row: Row, part: Part) -> complex:
-    """A part's unbalance in a slot at 0°."""
-    return complex(radial_gmm(row, part), part.tangential_gmm or 0)
+    """A part's unbalance in a slot at 0°. A part with no tangential moment has its centre on the slot's line."""
+    return complex(radial_gmm(row, part), stated_or_left_out(part.tangential_gmm))
 
 
 def mass_g(row: Row, part: Part) -> float:
-    """A part's mass: as weighed, else as drawn, else from its moment weight, else 0."""
+    """A part's mass: as weighed, or else as drawn, or else from its moment weight.
+
+    It is 0 if none of these is known. The stack-up and the shaft model refuse such a row where they need the mass.
+    """
+    stated_g = part.mass_g or row.nominal_mass_g
+    if stated_g:
+        return stated_g
     radius_mm = part.radius_mm or row.radius_mm
-    return part.mass_g or row.nominal_mass_g or ((part.moment_gmm or 0) / radius_mm if radius_mm else 0)
+    if part.moment_gmm and radius_mm:
+        return part.moment_gmm / radius_mm
+    return 0
+
+
+def resultant(sizes: Iterable[complex], angles_deg: Iterable[float]) -> complex:
+    """The unbalance of a ring of parts: U = Σ uₖ e^(iθₖ), in the unit of the moment weights uₖ.
+
+    A sum that is only a rounding error is returned as zero. Source: Ghasemi, equation 23.
+
+    >>> round(abs(resultant([103, 104, 100, 100], [0, 90, 180, 270])), 9)
+    5.0
+    """
+    terms = [size * vector(1, degrees) for size, degrees in zip(sizes, angles_deg, strict=True)]
+    total = complex(math.fsum(term.real for term in terms), math.fsum(term.imag for term in terms))
+    rounding_error = 1e-14 * sum(map(abs, terms))
+    return total if abs(total) > rounding_error else 0j
 
 
 def ring_sum(row: Row, sizes: Iterable[complex]) -> complex:
-    """Σ size · e^(iθ) over the slots (Ghasemi, equation 23)."""
-    terms = [size * vector(1, degrees) for size, degrees in zip(sizes, row.angles_deg, strict=True)]
-    total = complex(math.fsum(t.real for t in terms), math.fsum(t.imag for t in terms))
-    return total if abs(total) > 1e-14 * sum(map(abs, terms)) else 0j
+    """The resultant of one size in each slot of the row."""
+    return resultant(sizes, row.angles_deg)
 
 
 def axial_gmm(row: Row, parts: Sequence[Part]) -> complex:
-    """The vector sum of the axial moments. Times the radius it is a couple."""
-    return ring_sum(row, (part.axial_gmm or 0 for part in parts))
+    """The vector sum of the parts' axial moments. Multiplied by the row's radius, it is a couple."""
+    return ring_sum(row, (stated_or_left_out(part.axial_gmm) for part in parts))
 
 
 def weighing_sigma_gmm(
     job: Job, row: Row, parts: Sequence[Part], fallback: tuple[float, float] = (0, 0)
 ) -> float:
-    """The scale's error in a ring's sum, on each axis.
+    """The standard deviation on each axis that the scale adds to a row's unbalance: σ = √(Σ σₖ² / 2).
 
-    A step q gives each weighing σ = q / √12. `fallback` has steps in g and g·mm for a job that states none.
+    `fallback` has the steps of the scale in g and of the moment scale in g·mm, for a job that states none.
     """
     rotor = job.rotor
-    sigma_g = math.hypot((rotor.scale_resolution_g or fallback[0]) / math.sqrt(12), rotor.scale_sigma_g or 0)
-    sigma_gmm = (rotor.moment_resolution_gmm or fallback[1]) / math.sqrt(12)
-    each = (sigma_gmm if p.moment_gmm else sigma_g * (p.radius_mm or row.radius_mm or 1) for p in parts)
-    return math.hypot(*each) / math.sqrt(2)
+    step_g = rotor.scale_resolution_g or fallback[0]
+    step_gmm = rotor.moment_resolution_gmm or fallback[1]
+    mass_sigma_g = math.hypot(rounding_sigma(step_g), stated_or_left_out(rotor.scale_sigma_g))
+    moment_sigma_gmm = rounding_sigma(step_gmm)
+    sigmas_gmm = [
+        moment_sigma_gmm if part.moment_gmm else mass_sigma_g * _arm_mm(row, part) for part in parts
+    ]
+    return math.hypot(*sigmas_gmm) / math.sqrt(2)
+
+
+def offset_source(offset: Offset, name: str, z_mm: float | None) -> Source:
+    """A line of the offsets table as a source."""
+    unbalance_gmm = vector(offset.unbalance_gmm, offset.angle_deg)
+    return Source("offset", name, z_mm, unbalance_gmm, stated_or_left_out(offset.sigma_gmm))
 
 
 def row_sources(job: Job, row: Row, parts: Sequence[Part], seat: Eccentricity | None) -> list[Source]:
-    """All that acts in a row's plane."""
+    """Every source of unbalance in the plane of a row."""
     name, z_mm = row.name, row.z_mm
     masses_g = [mass_g(row, part) for part in parts]
-    found = [
+    carrier_g = 1000 * stated_or_left_out(row.carrier_mass_kg)
+    sources = [
         Source("parts", name, z_mm, ring_sum(row, (moment_gmm(row, part) for part in parts))),
         Source("scale", name, z_mm, sigma_gmm=weighing_sigma_gmm(job, row, parts)),
-        *runout_sources(name, z_mm, sum(masses_g) + 1000 * (row.carrier_mass_kg or 0), seat),
+        *runout_sources(name, z_mm, sum(masses_g) + carrier_g, seat),
     ]
     if row.unbalance_gmm:
-        found.append(stated_source("carrier", name, z_mm, row.unbalance_gmm, row.unbalance_deg))
+        sources.append(stated_source("carrier", name, z_mm, row.unbalance_gmm, row.unbalance_deg))
     if row.seating_sigma_um:
-        found.append(
-            Source("seating", name, z_mm, sigma_gmm=math.hypot(*masses_g) * row.seating_sigma_um / 1000)
-        )
-    if row.radius_mm and (axial := axial_gmm(row, parts)):
-        found.append(Source("axial moments", name, z_mm, axial * row.radius_mm, is_couple=True))
-    for offset in job.all(Offset):
-        if offset.row == name:
-            size = vector(offset.unbalance_gmm, offset.angle_deg)
-            found.append(Source("offset", name, z_mm, size, offset.sigma_gmm or 0))
-    return found
+        seating_sigma_gmm = math.hypot(*masses_g) * row.seating_sigma_um / 1000
+        sources.append(Source("seating", name, z_mm, sigma_gmm=seating_sigma_gmm))
+    if row.radius_mm:
+        couple_gmm2 = axial_gmm(row, parts) * row.radius_mm
+        if couple_gmm2:
+            sources.append(Source("axial moments", name, z_mm, couple_gmm2, is_couple=True))
+    sources += [offset_source(offset, name, z_mm) for offset in job.all(Offset) if offset.row == name]
+    return sources

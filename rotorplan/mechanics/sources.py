@@ -1,10 +1,13 @@
-"""Unbalance along the shaft, known and unknown, and any linear measure of it."""
+"""The sources of unbalance along the shaft, and the prediction of any quantity that is linear in them.
 
-import math
+A bearing's share, the couple and the excitation of a mode are all weighted sums of the same sources. The
+weights that give the value also give its uncertainty.
+"""
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
+from rotorplan.mechanics.uncertainty import radius_95
 from rotorplan.mechanics.vectors import vector
 
 
@@ -21,38 +24,48 @@ class Source:
     sigma_gmm: float = 0.0
     """Standard deviation on each axis."""
     bound_gmm: float = 0.0
+    """The size of an unbalance whose direction is not known."""
     is_couple: bool = False
     """The sizes are those of a couple in g·mm², whose heavy side is at the higher z."""
 
+    @property
+    def position_mm(self) -> float:
+        """The place on the shaft. A job with no axial positions is one plane, which is put at z = 0."""
+        return 0.0 if self.z_mm is None else self.z_mm
+
 
 Weighting = Callable[[float], complex]
-"""How much one g·mm at a given z adds to a measure."""
+"""A linear quantity, given as what 1 g·mm at the position z in mm adds to it."""
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """A linear measure of the sources."""
+    """The predicted value of a quantity that is linear in the sources."""
 
     vector: complex
     uncertainty: float
-    """The radius that holds 95 %."""
+    """The 95 % radius of the error."""
     shares: tuple[tuple[Source, complex], ...]
-    """Each source with its weight in this measure."""
+    """Each source with its weight in this quantity."""
 
     def uncertainty_from(self, kind: str) -> float:
+        """The 95 % radius from the sources of one kind alone."""
         return combine_sources(share for share in self.shares if share[0].kind == kind).uncertainty
 
 
 def stated_source(kind: str, name: str, z_mm: float | None, size_gmm: float, degrees: float | None) -> Source:
-    """An unbalance as a table states it. With no angle its direction is unknown, not 0°."""
+    """An unbalance as a table states it. If it has no angle, its direction is unknown and not 0°."""
     if degrees is None:
         return Source("no angle", name, z_mm, bound_gmm=size_gmm)
     return Source(kind, name, z_mm, vector(size_gmm, degrees))
 
 
 def weight_of(source: Source, weighting: Weighting) -> complex:
-    z = source.z_mm or 0.0
-    return weighting(z + 0.5) - weighting(z - 0.5) if source.is_couple else weighting(z)
+    """What one unit of the source adds to a quantity. A couple acts as two opposite unbalances 1 mm apart."""
+    z_mm = source.position_mm
+    if source.is_couple:
+        return weighting(z_mm + 0.5) - weighting(z_mm - 0.5)
+    return weighting(z_mm)
 
 
 def predict(sources: Iterable[Source], weighting: Weighting) -> Prediction:
@@ -61,15 +74,17 @@ def predict(sources: Iterable[Source], weighting: Weighting) -> Prediction:
 
 
 def combine_sources(shares: Iterable[tuple[Source, complex]]) -> Prediction:
-    """Errors add as a root sum of squares.
+    """Add weighted sources. The known vectors add as vectors, and the errors as in `radius_95`."""
+    weighted = tuple(shares)
+    total = sum((source.vector_gmm * weight for source, weight in weighted), 0j)
+    variance = sum(abs(source.sigma_gmm * weight) ** 2 for source, weight in weighted)
+    bounds = tuple(abs(source.bound_gmm * weight) for source, weight in weighted)
+    return Prediction(total, radius_95(variance, bounds), weighted)
 
-    A size b of unknown direction has σ = b / √2 on each axis. One or two such sizes would then count for
-    more than they can ever be, so their plain sum is taken where that is less.
+
+def stated_or_left_out(value: float | None) -> float:
+    """An optional error or mass as a term of a sum. If the job does not state it, the term is left out.
+
+    This is not a claim that the value is zero: `Stackup.unknown` tells the user which terms are missing.
     """
-    kept = tuple(shares)
-    variance = sum(abs(source.sigma_gmm * weight) ** 2 for source, weight in kept)
-    bounds = [abs(source.bound_gmm * weight) for source, weight in kept]
-    as_random = RADIUS_95_PER_SIGMA * math.sqrt(variance + sum(bound**2 for bound in bounds) / 2)
-    at_worst = RADIUS_95_PER_SIGMA * math.sqrt(variance) + sum(bounds)
-    total = sum((source.vector_gmm * weight for source, weight in kept), 0j)
-    return Prediction(total, min(as_random, at_worst), kept)
+    return 0.0 if value is None else value

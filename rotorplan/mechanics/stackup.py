@@ -1,10 +1,10 @@
 """The stack-up: every source of unbalance, summed to each row and to each bearing."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from rotorplan.job.errors import InputProblem, listing, refuse
+from rotorplan.job.errors import InputProblem, listing, refuse, setting
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part
 from rotorplan.job.tables.rotor import Bearing
@@ -35,6 +35,7 @@ class Stackup:
 
     @property
     def error_kinds(self) -> list[str]:
+        """The kinds of source that add to the uncertainty."""
         return list(dict.fromkeys(s.kind for s in self.sources if s.sigma_gmm or s.bound_gmm))
 
     @property
@@ -45,9 +46,11 @@ class Stackup:
 def stack_up(job: Job, layout: Layout) -> Stackup:
     """Sum the unbalance of the rotor with its parts placed as in `layout`."""
     in_grams = is_in_grams(job, layout)
-    refuse(_obstacles(job, layout, in_grams))
+    refuse(_input_problems(job, layout, in_grams))
     seats = eccentricities(job)
-    by_row = {r.name: rings.row_sources(job, r, layout[r.name], seats.get(r.name)) for r in job.rows}
+    by_row = {
+        row.name: rings.row_sources(job, row, layout[row.name], seats.get(row.name)) for row in job.rows
+    }
     sources = (*(source for found in by_row.values() for source in found), *component_sources(job))
     centre = _couple_centre(job, sources)
     return Stackup(
@@ -64,14 +67,15 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
         couple=None if centre is None else predict(sources, lambda z: z - centre),
         couple_z_mm=centre,
         in_grams=in_grams,
-        unknown=tuple(_unknown(job, layout, set(seats))),
+        unknown=tuple(_unstated_errors(job, layout, set(seats))),
     )
 
 
 def sources_so_far(job: Job) -> tuple[Source, ...]:
-    """The sources of the rotor as it is built or, until all its parts are placed, with equal parts in each row."""
+    """The sources of the rotor as it is built. Until all parts are placed, the parts of a row count as equal."""
     job = job.having(Bearing, job.bearings[:2])  # The sources are the same on any number of bearings.
-    if sum(bool(part.slot and not part.removed) for part in job.parts) == sum(row.slots for row in job.rows):
+    placed = [part for part in job.parts if part.slot and not part.removed]
+    if len(placed) == sum(row.slots for row in job.rows):
         return stack_up(job, rings.layout_as_built(job)).sources
     equal = {row.name: [Part(id="", mass_g=part_mass_g(job, row))] * row.slots for row in job.rows}
     return stack_up(job, equal).sources
@@ -83,6 +87,7 @@ def is_in_grams(job: Job, layout: Layout) -> bool:
 
 
 def _couple_centre(job: Job, sources: tuple[Source, ...]) -> float | None:
+    """The position that the couple is taken about: the centre of mass, or else the middle of the bearings."""
     if any(source.z_mm is None for source in sources):
         return None
     centre = body.cm_z_mm(job)
@@ -91,36 +96,46 @@ def _couple_centre(job: Job, sources: tuple[Source, ...]) -> float | None:
     return centre
 
 
-def _obstacles(job: Job, layout: Layout, in_grams: bool) -> Iterator[InputProblem]:
+def _needs_gmm(job: Job, layout: Layout, has_runout: bool) -> bool:
+    """Whether the job has a value in g·mm, to which a mass with no radius cannot be added."""
+    if job.bearings or job.components or has_runout or job.all(Offset):
+        return True
+    for row in job.rows:
+        if row.unbalance_gmm or row.max_unbalance_gmm or row.seating_sigma_um:
+            return True
+        if any(rings.has_radius(row, part) or part.tangential_gmm for part in layout[row.name]):
+            return True
+    return False
+
+
+def _input_problems(job: Job, layout: Layout, in_grams: bool) -> Iterator[InputProblem]:
+    """The values that the stack-up needs and that the job does not have."""
     seats = eccentricities(job)
-    in_gmm = bool(job.bearings or job.components or seats or job.all(Offset)) or any(
-        row.unbalance_gmm
-        or row.max_unbalance_gmm
-        or row.seating_sigma_um
-        or any(rings.has_radius(row, part) or part.tangential_gmm for part in layout[row.name])
-        for row in job.rows
-    )
+    has_mixed_units = in_grams and _needs_gmm(job, layout, bool(seats))
     for row in job.rows:
         parts = layout[row.name]
-        if in_grams and in_gmm and not all(rings.has_radius(row, part) for part in parts):
-            yield row.problem(
-                "radius_mm",
-                f"row {row.name} needs radius_mm to turn its masses into g·mm. "
-                "Add it, or use --set rows.radius_mm=VALUE.",
+        if has_mixed_units and not all(rings.has_radius(row, part) for part in parts):
+            problem = row.problem(
+                "radius_mm", f"row {row.name} needs radius_mm to turn its masses into g·mm. Add it."
             )
+            remedy = setting("give the radius without changing the file", "rows.radius_mm")
+            yield replace(problem, code="missing-value", subject="rows.radius_mm", remedies=(remedy,))
         if job.bearings and row.z_mm is None:
             yield row.problem("z_mm", f"row {row.name} needs z_mm to be shared between the bearings. Add it.")
-        if (row.name in seats or row.seating_sigma_um) and not all(rings.mass_g(row, p) for p in parts):
+        is_off_axis = row.name in seats or row.seating_sigma_um
+        if is_off_axis and not all(rings.mass_g(row, part) for part in parts):
             yield row.problem(
                 "nominal_mass_g",
                 f"runout and seating move the mass of row {row.name}, which is not known. "
                 "Give nominal_mass_g or radius_mm.",
             )
-    for runout in job.runouts if not job.rows and not job.components else ():
-        yield runout.problem("on", f"the job has no row or component {runout.on}. Add the rotor's spec.")
+    if not job.rows and not job.components:
+        for runout in job.runouts:
+            yield runout.problem("on", f"the job has no row or component {runout.on}. Add the rotor's spec.")
 
 
-def _unknown(job: Job, layout: Layout, measured: set[str]) -> Iterator[str]:
+def _unstated_errors(job: Job, layout: Layout, measured: set[str]) -> Iterator[str]:
+    """A phrase for each error or source that the job does not state. `measured` has the names with a runout."""
     rotor, rows, components = job.rotor, job.rows, job.components
     parts = [part for placed in layout.values() for part in placed]
     if rotor.scale_resolution_g is None and any(not part.moment_gmm for part in parts):
@@ -129,18 +144,18 @@ def _unknown(job: Job, layout: Layout, measured: set[str]) -> Iterator[str]:
         yield "the moment scale's resolution (rotor.moment_resolution_gmm)"
     if rotor.runout_sigma_um is None and (job.runouts or has_surfaces(job)):
         yield "the runout gauge's error (rotor.runout_sigma_um)"
-    gaps = {
+    names_by_phrase = {
         "the runout of {} (runouts)": [
             n for n in (*layout, *(c.name for c in components)) if n not in measured
         ],
         "the seating error in {} (rows.seating_sigma_um)": [
-            r.name for r in rows if r.seating_sigma_um is None
+            row.name for row in rows if row.seating_sigma_um is None
         ],
         "the mass that runs out under {} (rows.carrier_mass_kg)": [
-            r.name for r in rows if r.name in measured and r.carrier_mass_kg is None
+            row.name for row in rows if row.name in measured and row.carrier_mass_kg is None
         ],
         "the unbalance of the empty carrier of {} (rows.unbalance_gmm)": [
-            r.name for r in rows if r.unbalance_gmm is None
+            row.name for row in rows if row.unbalance_gmm is None
         ],
         "the own unbalance of {} (components.unbalance_gmm)": [
             c.name for c in components if c.unbalance_gmm is None
@@ -149,13 +164,13 @@ def _unknown(job: Job, layout: Layout, measured: set[str]) -> Iterator[str]:
             c.name for c in components if c.fit_clearance_um is None
         ],
         "the couple from the axial moments in {} (rows.radius_mm)": [
-            r.name
-            for r in rows
-            if job.bearings and not r.radius_mm and any(p.axial_gmm for p in layout[r.name])
+            row.name
+            for row in rows
+            if job.bearings and not row.radius_mm and any(p.axial_gmm for p in layout[row.name])
         ],
     }
-    for phrase, names in gaps.items():
-        if names:
-            yield phrase.format(
-                "every row" if len(names) > 2 and names == list(layout) else listing(names, 4)
-            )
+    for phrase, names in names_by_phrase.items():
+        if len(names) > 2 and names == list(layout):
+            yield phrase.format("every row")
+        elif names:
+            yield phrase.format(listing(names, 4))

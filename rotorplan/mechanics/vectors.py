@@ -1,4 +1,4 @@
-"""Rotating vectors as complex numbers, and the lever rule."""
+"""Rotating vectors as complex numbers, and the centrifugal force."""
 
 import cmath
 import math
@@ -8,23 +8,43 @@ GRAVITY_M_S2 = 9.80665
 
 
 def vector(size: float, degrees: float) -> complex:
+    """The rotating vector of a size and an angle: size · e^(iθ).
+
+    >>> round(vector(2, 30).imag, 9)
+    1.0
+    """
     return cmath.rect(size, math.radians(degrees))
 
 
 def angle_deg(value: complex) -> float:
-    """The angle of a vector, from 0 up to but not including 360."""
+    """The angle of a vector, from 0° up to but not including 360°.
+
+    >>> angle_deg(-1j)
+    270.0
+    """
     return round(math.degrees(cmath.phase(value)), 9) % 360
 
 
 def force_n(unbalance_gmm: float, speed_rpm: float) -> float:
-    """F = U Ω². 100 g·mm at 3000 rpm give 9.87 N."""
+    """The centrifugal force of an unbalance in N: F = U Ω², with U in kg·m and Ω in rad/s.
+
+    Source: Newton's second law for a mass on a circular path.
+
+    >>> round(force_n(100, 3000), 2)
+    9.87
+    """
     return unbalance_gmm * 1e-6 * (speed_rpm * RAD_S_PER_RPM) ** 2
 
 
 def seating_speed_rpm(mass_g: float, radius_mm: float, pull_n: float) -> float:
-    """The speed at which a loose part is thrown onto its seat: m r Ω² = m g + pull.
+    """The speed at which the centrifugal force presses a loose part onto its seat: m r Ω² = m g + F.
 
-    40 g at 50.75 mm against 58.056 N seat at 1620 rpm (Ghasemi, section 3.5). Friction is left out.
+    F is the magnetic pull in N that holds the part away from its seat. Friction is left out.
+    Source: Ghasemi, section 3.5.
+
+    >>> round(seating_speed_rpm(40, 50.75, 58.056))
+    1620
     """
-    mass_kg = mass_g / 1000
-    return math.sqrt((mass_kg * GRAVITY_M_S2 + pull_n) / (mass_kg * radius_mm / 1000)) / RAD_S_PER_RPM
+    mass_kg, radius_m = mass_g / 1000, radius_mm / 1000
+    holding_force_n = mass_kg * GRAVITY_M_S2 + pull_n
+    return math.sqrt(holding_force_n / (mass_kg * radius_m)) / RAD_S_PER_RPM

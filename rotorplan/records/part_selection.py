@@ -13,8 +13,8 @@ from rotorplan.records.parts import PartRecord, lot_parts, rotor_parts
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.store import Store
 
-CHOICE = 1.25
-"""A sort sees this many times the parts that it needs. More would be slow, and leave the odd ones for last."""
+SURPLUS_FACTOR = 1.25
+"""A sort gets this many times the parts that it needs. With more, it is slow and leaves unusual parts over."""
 
 
 def available_parts(store: Store, build: RotorHistory, spec: Job) -> dict[str, PartRecord]:
@@ -22,20 +22,22 @@ def available_parts(store: Store, build: RotorHistory, spec: Job) -> dict[str, P
     found = rotor_parts(store, build.serial)
     for lot in build.lots:
         found |= {
-            name: stocked
-            for name, stocked in lot_parts(store, lot).items()
-            if stocked.status == "free"
-            and stocked.part.rotor in (None, build.serial)
-            and _homes(spec.rows, stocked.part)
+            name: record
+            for name, record in lot_parts(store, lot).items()
+            if record.status == "free"
+            and record.part.rotor in (None, build.serial)
+            and _suitable_rows(spec.rows, record.part)
         }
     return found
 
 
-def _homes(rows: Sequence[Row], part: Part) -> list[Row]:
+def _suitable_rows(rows: Sequence[Row], part: Part) -> list[Row]:
+    """The rows that a part may go into, by its own row and by their mass tolerances."""
     return [row for row in rows if part.row in (None, row.name) and is_within_tolerance(row, part.mass_g)]
 
 
-def _needs(spec: Job, parts: Sequence[Part]) -> Counter[str | None]:
+def _slots_by_type(spec: Job, parts: Sequence[Part]) -> Counter[str | None]:
+    """The number of slots that need each part type. None counts the slots that take any type."""
     return Counter(wanted for row in spec.rows for wanted in slot_types(row, parts))
 
 
@@ -44,35 +46,45 @@ def _type(part: Part) -> str | None:
 
 
 def shortage(spec: Job, stock: Mapping[str, PartRecord]) -> str:
-    """What must still be weighed, in words; empty if there is enough."""
-    parts = [stocked.part for stocked in stock.values()]
-    needs = _needs(spec, parts)
+    """The parts that must still be weighed, in words. It is empty if there are enough."""
+    parts = [record.part for record in stock.values()]
+    needs = _slots_by_type(spec, parts)
     short = needs - Counter(map(_type, parts))
     typed = {name: count for name, count in short.items() if name}
     rest = needs.total() - len(parts) - sum(typed.values())
     wanted = [f"{count} of type {name.upper()}" for name, count in typed.items()]
-    return listing([*wanted, *([f"{rest} of any type"] if rest > 0 else [])])
+    if rest > 0:
+        wanted.append(f"{rest} of any type")
+    return listing(wanted)
 
 
 def parts_to_sort(build: RotorHistory, spec: Job, stock: Mapping[str, PartRecord], every: bool) -> list[Part]:
-    """What is fitted is locked. Unless `every` part is asked for, a large lot gives only its first ones."""
+    """The parts for a sort, with the fitted ones locked in their slots.
+
+    Unless `every` is set, a large lot gives only its oldest parts.
+    """
     seats = {name: seat for seat, name in build.fitted.items()}
-    needs, seen = _needs(spec, [s.part for s in stock.values()]), Counter[str | None]()
+    needs, seen = _slots_by_type(spec, [s.part for s in stock.values()]), Counter[str | None]()
     chosen = []
-    for name, stocked in stock.items():
-        part = replace(stocked.part, rotor=None)
+    for name, record in stock.items():
+        part = replace(record.part, rotor=None)
         kind = _type(part) if _type(part) in needs else None
         seen[kind] += 1
         if name in seats:
             chosen.append(replace(part, row=seats[name].row, slot=seats[name].slot, locked=True))
-        elif every or stocked.serial or seen[kind] <= CHOICE * needs[kind]:
-            homes = _homes(spec.rows, part)
-            chosen.append(replace(part, row=homes[0].name) if len(homes) == 1 < len(spec.rows) else part)
+        elif every or record.serial or seen[kind] <= SURPLUS_FACTOR * needs[kind]:
+            suitable = _suitable_rows(spec.rows, part)
+            if len(suitable) == 1 and len(spec.rows) > 1:
+                part = replace(part, row=suitable[0].name)
+            chosen.append(part)
     return chosen
 
 
 def check_row_tolerances(job: Job) -> None:
-    """Rows may have different parts, which the sort only knows of through each part's row."""
+    """Refuse a sort that puts a part into a row whose mass tolerance the part does not meet.
+
+    The sort itself knows only each part's row, and not the tolerances.
+    """
     rows = {row.name: row for row in job.rows}
     refuse(
         f"{part.id} would go into row {part.row}, whose tolerance it misses. Import the lot with a row column."

@@ -8,10 +8,12 @@ from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.mechanics.rings import slot_types
 
 ROUNDING_G = 1e-9
+ASSUMED_RESOLUTION_G = 0.001
+"""The step of a scale whose resolution is not stated. It serves only to recognise an empty pan."""
 
 
 def is_within_tolerance(row: Row, mass_g: float | None) -> bool:
-    """Whether a mass is within the row's tolerance, or there is nothing to hold it against."""
+    """Whether a mass is within the row's tolerance. It is true if the mass or the tolerance is not known."""
     if mass_g is None or row.nominal_mass_g is None or row.mass_tolerance_g is None:
         return True
     return abs(mass_g - row.nominal_mass_g) <= row.mass_tolerance_g + ROUNDING_G
@@ -19,7 +21,7 @@ def is_within_tolerance(row: Row, mass_g: float | None) -> bool:
 
 @dataclass(frozen=True)
 class PartTolerance:
-    """The parts of one rotor type."""
+    """The masses and the types that the parts of one rotor type may have."""
 
     rows: tuple[Row, ...] = ()
     resolution_g: float | None = None
@@ -29,6 +31,7 @@ class PartTolerance:
         return cls(job.rows, job.rotor.scale_resolution_g)
 
     def objection(self, part: Part) -> str | None:
+        """A sentence that says why the part fits no row, or None if it fits one."""
         rows = [row for row in self.rows if part.row in (None, row.name)]
         if not rows or any(is_within_tolerance(row, part.mass_g) for row in rows):
             return None
@@ -36,7 +39,7 @@ class PartTolerance:
         return f"{part.id} weighs {part.mass_g:.10g} g, outside {' and '.join(windows)}."
 
     def types(self, stated: str | None) -> list[str]:
-        """The types that a part must have one of, in lower case; none if some row takes any part."""
+        """The types that a part may have, in lower case. The list is empty if some row takes any part."""
         wanted = [name for row in self.rows for name in slot_types(row, [Part(id="", type=stated)])]
         return [] if None in wanted else list(dict.fromkeys(filter(None, wanted)))
 
@@ -50,4 +53,6 @@ class PartTolerance:
     def empty_pan_g(self) -> float:
         """A stable reading below this is dust or a zero error, and not a part."""
         nominals = [row.nominal_mass_g for row in self.rows if row.nominal_mass_g]
-        return min(nominals) / 20 if nominals else 10 * (self.resolution_g or 0.001)
+        if nominals:
+            return min(nominals) / 20
+        return 10 * (self.resolution_g or ASSUMED_RESOLUTION_G)

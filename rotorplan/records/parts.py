@@ -17,7 +17,7 @@ class PartsTakenError(InputError):
 
 @dataclass(frozen=True)
 class PartRecord:
-    """What the records know of a part now."""
+    """The present state of one part in the records."""
 
     weighing: Entry
     serial: str | None = None
@@ -31,19 +31,25 @@ class PartRecord:
 
     @property
     def status(self) -> str:
-        return "scrapped" if self.scrap else "fitted" if self.fit else "planned" if self.serial else "free"
+        """One of scrapped, fitted, planned and free."""
+        if self.scrap:
+            return "scrapped"
+        if self.fit:
+            return "fitted"
+        return "planned" if self.serial else "free"
 
     @property
     def whereabouts(self) -> str:
+        """Where the part is, as words that complete "The part is ..."."""
         if self.scrap:
-            return f"scrapped{f' from rotor {self.scrap.serial}' if self.scrap.serial else ''}"
+            return f"scrapped from rotor {self.scrap.serial}" if self.scrap.serial else "scrapped"
         if self.fit:
             return f"in rotor {self.serial}, row {self.fit.data['row']}, slot {self.fit.data['slot']}"
         return f"planned for rotor {self.serial}" if self.serial else f"free in lot {self.weighing.lot}"
 
 
-def _stock(store: Store, which: str, value: str) -> dict[str, PartRecord]:
-    """`which` is a query for ids."""
+def _part_records(store: Store, which: str, value: str) -> dict[str, PartRecord]:
+    """The records of the parts whose ids the SQL query `which` selects. `value` is its parameter."""
     latest: dict[str, dict[str, Entry]] = {}
     for entry in store.standing(f"part IN ({which}) AND {_OF_A_PART}", value):
         latest.setdefault(entry.part or "", {})[entry.kind] = entry
@@ -56,21 +62,25 @@ def _stock(store: Store, which: str, value: str) -> dict[str, PartRecord]:
 
 
 def find_part(store: Store, name: str) -> PartRecord | None:
-    return _stock(store, "?", name).get(name)
+    return _part_records(store, "?", name).get(name)
 
 
 def lot_parts(store: Store, lot: str) -> dict[str, PartRecord]:
-    """In the order of their first weighing."""
-    found = _stock(store, "SELECT part FROM entries WHERE lot = ? AND kind = 'weighing'", lot)
-    return {name: stocked for name, stocked in found.items() if stocked.weighing.lot == lot}
+    """The parts of a lot, in the order of their first weighing."""
+    found = _part_records(store, "SELECT part FROM entries WHERE lot = ? AND kind = 'weighing'", lot)
+    return {name: record for name, record in found.items() if record.weighing.lot == lot}
 
 
 def rotor_parts(store: Store, serial: str) -> dict[str, PartRecord]:
-    return _stock(store, "SELECT part FROM claims WHERE serial = ?", serial)
+    """The parts that are planned for a rotor or fitted in it."""
+    return _part_records(store, "SELECT part FROM claims WHERE serial = ?", serial)
 
 
-def _measured(part: Part) -> dict[str, Any]:
-    """What belongs to the part itself. A row with no slot is a rule; with one it is only a place."""
+def _own_values(part: Part) -> dict[str, Any]:
+    """The values that belong to the part itself, and not to its place in a rotor.
+
+    A row with no slot is kept, because it says which row the part is made for.
+    """
     values = replace(
         part, row=None if part.slot else part.row, slot=None, locked=False, removed=False
     ).values()
@@ -79,18 +89,19 @@ def _measured(part: Part) -> dict[str, Any]:
 
 
 def is_stored(known: PartRecord, lot: str, part: Part) -> bool:
-    """Whether this very weighing is there already, as when a list is fed in again after a kill."""
-    return known.weighing.lot == lot and known.weighing.data == _measured(part)
+    """Whether the same weighing is stored already, as when a list is entered again after an interruption."""
+    return known.weighing.lot == lot and known.weighing.data == _own_values(part)
 
 
 def repeat_message(known: PartRecord) -> str:
+    """A sentence that says when a part was weighed before, and where it is now."""
     entry = known.weighing
     mass = f" as {entry.data['mass_g']:.10g} g" if "mass_g" in entry.data else ""
     return f"{entry.part} was weighed{mass} by {entry.who} at {entry.at}, and is {known.whereabouts}."
 
 
 def check_free(known: PartRecord) -> None:
-    """A plan counts on the masses that it was made with."""
+    """Refuse to change a part that is not free, because a plan depends on the masses that it was made with."""
     if known.status != "free":
         raise InputError(f"{known.weighing.part} is {known.whereabouts}, so its weighing cannot be changed.")
 
@@ -98,9 +109,9 @@ def check_free(known: PartRecord) -> None:
 def add_weighing(
     store: Store, lot: str, part: Part, *, again: bool = False, serial: str | None = None
 ) -> Entry:
-    """With `again` it replaces the part's weighing, whose other values and lot it keeps."""
+    """Store a weighing. With `again` it replaces the part's weighing, and keeps its lot and its other values."""
     with store.transaction():
-        known, data = find_part(store, part.id), _measured(part)
+        known, data = find_part(store, part.id), _own_values(part)
         if known and not again:
             raise InputError(repeat_message(known))
         if known:
@@ -110,7 +121,7 @@ def add_weighing(
 
 
 def undo_entry(store: Store, entry: Entry) -> None:
-    """Undo an entry, unless it is a weighing that a rotor now counts on."""
+    """Undo an entry, unless it is a weighing that a plan now depends on."""
     with store.transaction():
         if entry.kind == "weighing" and (known := find_part(store, entry.part or "")):
             check_free(known)
@@ -120,33 +131,41 @@ def undo_entry(store: Store, entry: Entry) -> None:
 def import_lot(store: Store, lot: str, parts: Sequence[Part]) -> int:
     """Store all the parts or none. Returns how many were new."""
     with store.transaction():
-        known = {part.id: stocked for part in parts if (stocked := find_part(store, part.id))}
-        refuse(_repeats(lot, parts, known))
+        known = {part.id: record for part in parts if (record := find_part(store, part.id))}
+        refuse(_conflicting_ids(lot, parts, known))
         for part in parts:
             if part.id not in known:
-                store.add("weighing", _measured(part), part=part.id, lot=lot)
+                store.add("weighing", _own_values(part), part=part.id, lot=lot)
                 if part.removed:
                     store.add("scrap", part=part.id)
     return len(parts) - len(known)
 
 
-def _repeats(lot: str, parts: Iterable[Part], known: Mapping[str, PartRecord]) -> Iterator[InputProblem]:
+def _conflicting_ids(
+    lot: str, parts: Iterable[Part], known: Mapping[str, PartRecord]
+) -> Iterator[InputProblem]:
+    """A problem for each part whose id is stored already with other values."""
     for part in parts:
         if part.id in known and not is_stored(known[part.id], lot, part):
             yield part.problem("id", f"{repeat_message(known[part.id])} Give each part an id of its own.")
 
 
+def _can_be_claimed(known: PartRecord | None, weighing_id: int) -> bool:
+    """Whether a part is still free, and still has the weighing that the plan used."""
+    if known is None or known.serial or known.scrap:
+        return False
+    return known.weighing.id == weighing_id
+
+
 def claim(store: Store, serial: str, weighings: Mapping[str, int]) -> None:
-    """Make these parts, and no others, the rotor's. Each id comes with the weighing that was counted on."""
+    """Reserve these parts, and no others, for a rotor.
+
+    `weighings` maps each part's id to the number of the weighing that the plan used.
+    """
     with store.transaction():
         store.query("DELETE FROM claims WHERE serial = ?", (serial,))
         gone = [
-            name
-            for name, number in weighings.items()
-            if not (known := find_part(store, name))
-            or known.serial
-            or known.scrap
-            or known.weighing.id != number
+            name for name, number in weighings.items() if not _can_be_claimed(find_part(store, name), number)
         ]
         if gone:
             raise PartsTakenError(

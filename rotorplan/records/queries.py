@@ -9,7 +9,7 @@ MOST_LINES = 20
 
 @dataclass(frozen=True)
 class Overview:
-    """The lots and the open rotors are only the latest ones."""
+    """A summary of a records file. It has only the latest lots and the latest open rotors."""
 
     lots: list[tuple[str, int]]
     types: list[tuple[str, int, int]]
@@ -19,6 +19,7 @@ class Overview:
 
 
 def overview(store: Store) -> Overview:
+    """The latest lots with their numbers of parts, the rotor types, and the rotors that are not signed yet."""
     signed = (
         "SELECT serial FROM entries e WHERE rotor_type IS NOT NULL AND kind = 'signature' "
         "AND NOT EXISTS (SELECT 1 FROM entries u WHERE u.undoes = e.id)"

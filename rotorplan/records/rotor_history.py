@@ -1,4 +1,4 @@
-"""One rotor in the records. Where it stands follows from its entries alone, which is why it can be resumed."""
+"""The history of one rotor. The rotor's state follows from its entries alone, so work can always be resumed."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,6 +16,8 @@ JOINED = "joined"
 
 
 class Seat(NamedTuple):
+    """A slot of a row."""
+
     row: str
     slot: int
 
@@ -29,13 +31,14 @@ class ConcurrentChangeError(InputError):
 
 @dataclass(frozen=True)
 class RotorHistory:
-    """`history` has every entry of the serial number, with those that were taken back."""
+    """One rotor in the records. `history` has every entry of the serial number, including undone ones."""
 
     serial: str
     history: Sequence[Entry]
 
     @cached_property
     def entries(self) -> list[Entry]:
+        """The entries that are still valid."""
         return [entry for entry in self.history if entry.undoes is None and not entry.undone]
 
     def all(self, kind: EntryKind) -> list[Entry]:
@@ -50,11 +53,12 @@ class RotorHistory:
 
     @property
     def lots(self) -> list[str]:
-        """New weighings go into the last one."""
+        """The lots that the parts come from. New weighings go into the last one."""
         return list(dict.fromkeys(lot for entry in self.entries for lot in entry.data.get("lots", ())))
 
     @property
     def spec(self) -> Entry:
+        """The entry that holds the present spec."""
         return self.last("spec") or self.start
 
     @cached_property
@@ -63,14 +67,17 @@ class RotorHistory:
 
     @cached_property
     def fits(self) -> dict[str, Entry]:
+        """The entry that fitted each part that is now in the rotor."""
         return {e.part: e for e in self.all("fit") if e.part and e.part not in self.scrapped}
 
     @cached_property
     def fitted(self) -> dict[Seat, str]:
+        """The id of the part that is fitted in each slot."""
         return {Seat(entry.data["row"], entry.data["slot"]): name for name, entry in self.fits.items()}
 
     @cached_property
     def planned(self) -> dict[Seat, str]:
+        """The id of the part that the last plan puts in each slot."""
         plan = self.last("plan")
         return {Seat(row, slot): name for row, slot, name, _ in plan.data["seats"]} if plan else {}
 
@@ -82,7 +89,7 @@ class RotorHistory:
 
     @cached_property
     def since_fitting(self) -> list[Entry]:
-        """What was done to the rotor with the parts that it has now."""
+        """The entries since the last plan or fitted part. They apply to the rotor with its present parts."""
         moved = max((e.id for e in self.entries if e.kind in ("plan", "fit")), default=0)
         return [entry for entry in self.entries if entry.id > moved]
 
@@ -101,6 +108,7 @@ def find_rotor(store: Store, serial: str) -> RotorHistory | None:
 
 
 def read_rotor(store: Store, serial: str) -> RotorHistory:
+    """The history of a rotor. It raises InputError if the serial number is not in the records."""
     if build := find_rotor(store, serial):
         return build
     raise InputError(f"{store.path} has no rotor {serial!r}. Check the serial number.")
@@ -108,7 +116,10 @@ def read_rotor(store: Store, serial: str) -> RotorHistory:
 
 @contextmanager
 def rotor_transaction(store: Store, build: RotorHistory) -> Iterator[None]:
-    """A transaction on a rotor that is still as the operator saw it, which keeps its claims in step."""
+    """A transaction on one rotor, which also updates the parts that the rotor has reserved.
+
+    It raises ConcurrentChangeError if another terminal has added an entry since `build` was read.
+    """
     with store.transaction():
         seen = build.history[-1].id
         if others := store.history("serial = ? AND id > ?", build.serial, seen):
@@ -128,12 +139,13 @@ def add_rotor_entry(
     data: Mapping[str, Any] | None = None,
     part: str | None = None,
 ) -> None:
+    """Store one entry for a rotor."""
     with rotor_transaction(store, build):
         store.add(kind, data, serial=build.serial, part=part)
 
 
 def undo_last_step(store: Store, build: RotorHistory) -> list[Entry]:
-    """Take back the last entry, with those that it is joined to. Returns them, the latest first."""
+    """Undo the last entry and the entries that are joined to it. It returns them, the latest first."""
     undone = []
     with rotor_transaction(store, build):
         for entry in reversed(build.entries[1:]):

@@ -17,15 +17,15 @@ from rotorplan.records.schema import APPLICATION_ID, MIGRATIONS, EntryKind
 WAIT_S = 10.0
 
 _LOCKED = "it is locked by another program. Close that program, or wait, and try again."
-_FOREIGN = "this is not a records file of rotorplan. Check the name after --db."
-_TROUBLES = {
+_NOT_A_RECORDS_FILE = "this is not a records file of rotorplan. Check the file name."
+_MESSAGES_BY_SQLITE_CODE = {
     sqlite3.SQLITE_BUSY: _LOCKED,
     sqlite3.SQLITE_LOCKED: _LOCKED,
     sqlite3.SQLITE_FULL: "the disk is full. Free some space, and try again.",
-    sqlite3.SQLITE_IOERR: "the disk is full, failing or out of reach. Check it, and try again.",
+    sqlite3.SQLITE_IOERR: "the disk is full, failing or not reachable. Check it, and try again.",
     sqlite3.SQLITE_READONLY: "it is read-only, or was moved. Check the file's and the folder's permissions.",
     sqlite3.SQLITE_CANTOPEN: "it cannot be opened. Check that its folder exists and can be written.",
-    sqlite3.SQLITE_NOTADB: _FOREIGN,
+    sqlite3.SQLITE_NOTADB: _NOT_A_RECORDS_FILE,
     sqlite3.SQLITE_CORRUPT: "it is damaged. Keep a copy of it, and go back to the last backup.",
 }
 _UNDONE = "EXISTS (SELECT 1 FROM entries u WHERE u.undoes = e.id)"
@@ -53,6 +53,7 @@ class Entry:
 
 
 def _login() -> str:
+    """The user's login name."""
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):
@@ -60,13 +61,16 @@ def _login() -> str:
 
 
 class Store:
-    """An open records file. Only `create` makes a missing one, so that a mistyped name is not an empty answer."""
+    """An open records file.
+
+    A missing file is made only with `create`, so that a mistyped name gives an error and not an empty answer.
+    """
 
     def __init__(self, path: str | os.PathLike[str], who: str | None = None, *, create: bool = False) -> None:
         self.path, self.who = Path(path), who or _login()
         if not create and not self.path.is_file():
             raise self._error("there is no such records file. Check the name; `weigh` and `cell` make one.")
-        with self._plainly():
+        with self._translating_errors():
             self._db = sqlite3.connect(self.path.absolute(), timeout=WAIT_S, isolation_level=None)
         try:
             # The rollback journal is kept, since a write-ahead log cannot work on a network share.
@@ -86,21 +90,23 @@ class Store:
         return StoreError(InputProblem(message, Place(str(self.path))))
 
     @contextmanager
-    def _plainly(self) -> Iterator[None]:
+    def _translating_errors(self) -> Iterator[None]:
+        """Turn SQLite's errors into messages that say what to do."""
         try:
             yield
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            raise self._error(_TROUBLES.get(code, f"SQLite says: {error}.")) from None
+            raise self._error(_MESSAGES_BY_SQLITE_CODE.get(code, f"SQLite says: {error}.")) from None
         except UnicodeEncodeError:
             raise InputError("A name holds bytes that are not text. Check the terminal's encoding.") from None
 
     def _version(self) -> int:
+        """The version of the schema. It refuses a file of another program or of a newer release."""
         ((owner, version, objects),) = self.query(
             "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
         )
         if owner != APPLICATION_ID and (owner or version or objects):
-            raise self._error(_FOREIGN)
+            raise self._error(_NOT_A_RECORDS_FILE)
         if version > len(MIGRATIONS):
             raise self._error(
                 f"its version is {version}; this release reads up to {len(MIGRATIONS)}. Upgrade rotorplan."
@@ -118,12 +124,13 @@ class Store:
             self.query(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
     def query(self, sql: str, values: Sequence[Any] = ()) -> list[Any]:
-        with self._plainly():
+        """Run one SQL statement, and return its rows."""
+        with self._translating_errors():
             return self._db.execute(sql, values).fetchall()
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All or nothing, with no other writer in between. An inner one is part of the outer."""
+        """Store all changes or none, with no other writer in between. A nested transaction joins the outer one."""
         if self._db.in_transaction:
             yield
             return
@@ -157,16 +164,18 @@ class Store:
         rotor_type: str | None = None,
         undoes: int | None = None,
     ) -> Entry:
+        """Append an entry with the present time and the operator."""
         at = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         text = json.dumps(data or {}, separators=(",", ":"), allow_nan=False)
         labels = (at, self.who, kind, serial, part, lot, rotor_type)
-        with self.transaction(), self._plainly():
+        with self.transaction(), self._translating_errors():
             cursor = self._db.execute(
                 "INSERT INTO entries (at, who, kind, serial, part, lot, rotor_type, data, undoes) "
                 "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 (*labels, text, undoes),
             )
-        return Entry(cursor.lastrowid or 0, *labels, json.loads(text), undoes)
+        assert cursor.lastrowid is not None  # An INSERT always sets it.
+        return Entry(cursor.lastrowid, *labels, json.loads(text), undoes)
 
     def undo(self, entry: Entry) -> None:
         """Withdraw an entry by a new one. Both stay in the history."""
@@ -188,7 +197,7 @@ class Store:
         ]
 
     def standing(self, where: str, *values: Any, last: int = -1) -> list[Entry]:
-        """As `history`, without what was taken back."""
+        """The entries that are still valid: as `history`, without undone entries and the entries that undo them."""
         return self.history(f"({where}) AND undoes IS NULL AND NOT {_UNDONE}", *values, last=last)
 
     def back_up(self, target: Path) -> None:
@@ -202,7 +211,7 @@ class Store:
             self._db.execute("VACUUM INTO ?", (str(scratch.absolute()),))
             with closing(sqlite3.connect(scratch.absolute())) as copy:
                 if copy.execute("PRAGMA quick_check").fetchone() != ("ok",):
-                    raise self._error(_TROUBLES[sqlite3.SQLITE_CORRUPT])
+                    raise self._error(_MESSAGES_BY_SQLITE_CODE[sqlite3.SQLITE_CORRUPT])
             with scratch.open("rb+") as file:
                 os.fsync(file.fileno())
             scratch.replace(target)

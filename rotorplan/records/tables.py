@@ -13,18 +13,19 @@ from rotorplan.readers.load import load
 
 
 def as_document(job: Job, names: Iterable[str]) -> dict[str, Any]:
+    """The named tables of a job as a JSON job. Empty tables are left out."""
     tables = {name: [record.values() for record in job.tables.get(name, ())] for name in names}
     return {"format_version": FORMAT_VERSION} | {name: rows for name, rows in tables.items() if any(rows)}
 
 
 def as_job(*documents: Mapping[str, Any]) -> Job:
-    """A table of a later document replaces that of an earlier one."""
+    """The job that stored documents hold. A table of a later document replaces that of an earlier one."""
     return _loaded(json.dumps({name: rows for document in documents for name, rows in document.items()}))
 
 
 @lru_cache(maxsize=4)
 def _loaded(text: str) -> Job:
-    """Messages should not point into a file that the user never saw, so the records forget their places."""
+    """Load a stored job without the places of its values, so that no message names a file that does not exist."""
     tables = load(json.loads(text)).tables
     return Job(
         {name: tuple(replace(r, places={}) for r in tables[name]) for name in TABLES if name in tables}

@@ -1,12 +1,13 @@
-"""What scales send. A line is a weighing only if the whole of it has the form of a stable one."""
+"""The protocols of scales. A line counts as a weighing only if all of it has the form of a stable reading."""
 
 import re
 from dataclasses import dataclass
 
 from rotorplan.job.errors import InputError
-from rotorplan.job.units import LB_G, OZ_G
+from rotorplan.job.units import factors
 
-UNITS_G = {"g": 1.0, "mg": 1e-3, "kg": 1e3, "oz": OZ_G, "lb": LB_G, "ct": 0.2}
+UNITS_G = {unit: factors("g")[unit] for unit in ("g", "mg", "kg", "oz", "lb")} | {"ct": 0.2}
+"""The units that scales send, in grams. Only scales use the carat."""
 HEAVIEST_G = 1e7
 
 _NUMBER = r"(?P<number>[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
@@ -16,16 +17,19 @@ _TYPED = re.compile(rf"{_SIGNED}\s*{_UNIT}?")
 
 
 class ScaleError(InputError):
-    """There is no weighing to store."""
+    """The scale or the operator gave no valid weighing."""
 
 
 class UnsettledError(ScaleError):
-    """There may be one in a moment."""
+    """The reading is not valid yet. It may become valid if the scale is asked again."""
 
 
 @dataclass(frozen=True)
 class ScaleProtocol:
-    """A scale's language, with the maker's default settings of the port."""
+    """The protocol of a scale, with the maker's default settings of the port.
+
+    `ask` requests a reading. `stable`, `unsettled` and `out_of_range` are regular expressions for the answers.
+    """
 
     title: str
     baud: int
@@ -46,10 +50,12 @@ class ScaleProtocol:
         if found := re.fullmatch(self.stable, line):
             return _grams(found)
         raise ScaleError(
-            f"The scale sent {line[:40]!a}, which is no {self.title} weighing. Check its mode and port settings."
+            f"The scale sent {line[:40]!a}, which is not a weighing in {self.title}. "
+            "Check its mode and port settings."
         )
 
     def knows(self, line: str) -> bool:
+        """Whether the line is an answer of this protocol."""
         return any(re.fullmatch(form, line) for form in (self.stable, self.unsettled, self.out_of_range))
 
 
@@ -73,6 +79,7 @@ PROTOCOLS = {
 
 
 def _grams(found: re.Match[str]) -> float:
+    """The mass in g from a match with a sign, a number and a unit. With no unit it is in grams."""
     unit = (found["unit"] or "g").lower()
     if unit not in UNITS_G:
         raise ScaleError(f"The unit {found['unit']!r} is not one of {', '.join(UNITS_G)}. Weigh in grams.")
@@ -80,16 +87,21 @@ def _grams(found: re.Match[str]) -> float:
     return round(-size if found["sign"] == "-" else size, 9)
 
 
-def _as_sent(text: str) -> float | None:
-    # A sign and no unit is how SBI says "moving", so only a bare number may leave the unit out.
-    if (found := _TYPED.fullmatch(text)) and (found["unit"] or not found["sign"] or text[0] == "-"):
-        return _grams(found)
-    return next((protocol.mass_g(text) for protocol in PROTOCOLS.values() if protocol.knows(text)), None)
+def _parsed_mass_g(text: str) -> float | None:
+    """The mass in a typed line, or None if the line has no known form."""
+    typed = _TYPED.fullmatch(text)
+    # In SBI, a plus sign with no unit means that the reading is not stable.
+    if typed and (typed["unit"] or typed["sign"] != "+"):
+        return _grams(typed)
+    for protocol in PROTOCOLS.values():
+        if protocol.knows(text):
+            return protocol.mass_g(text)
+    return None
 
 
 def typed_mass_g(text: str) -> float:
     """A mass as a person types it, or as a keyboard-wedge scale types any of the protocols."""
-    mass_g = _as_sent(text.strip())
+    mass_g = _parsed_mass_g(text.strip())
     if mass_g is None:
         raise ScaleError(f"{text[:40]!r} is not a mass. Write it like 36.251 or 36,251 g.")
     if not 0 < mass_g < HEAVIEST_G:

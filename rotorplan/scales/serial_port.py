@@ -1,4 +1,4 @@
-"""A scale on a serial port. It is sent nothing but its own protocol's request for a reading."""
+"""A scale on a serial port. The only command that is sent to it is the request for a reading."""
 
 import time
 from contextlib import suppress
@@ -14,7 +14,7 @@ LONGEST_LINE = 200
 
 
 class Scale:
-    """The port is opened again after any failure, so that a cable can be plugged back in."""
+    """A connection to a scale. The port is opened again after a failure, so a cable can be plugged in again."""
 
     def __init__(self, protocol: ScaleProtocol, port: str, baud: int | None = None) -> None:
         self.protocol, self.port, self.baud = protocol, port, baud or protocol.baud
@@ -47,9 +47,10 @@ class Scale:
         self._line = None
 
     def _ask(self) -> str:
+        """Request one reading, and return the line that the scale answers with."""
         line = self._open()
         try:
-            line.reset_input_buffer()  # A late answer belongs to the part before.
+            line.reset_input_buffer()  # A late answer belongs to the previous part.
             line.write(self.protocol.ask)
             answer = line.read_until(b"\n", LONGEST_LINE)
         except Exception:
@@ -68,7 +69,8 @@ class Scale:
         deadline = time.monotonic() + SETTLE_S
         while True:
             try:
-                if (mass_g := self.protocol.mass_g(self._ask())) > empty_g:
+                mass_g = self.protocol.mass_g(self._ask())
+                if mass_g > empty_g:
                     return mass_g
                 raise UnsettledError("The pan is empty. Put the part on it.")
             except UnsettledError:

@@ -29,42 +29,71 @@ MACHINE_GRADES = {name: grade for grade, names in _MACHINES.items() for name in 
 
 
 def grade_of_machine(machine_type: str, speed_rpm: float | None) -> float:
-    """The guide value for a key of `MACHINE_GRADES`. A small motor is one below 80 mm of shaft height."""
+    """The balance quality grade that the standard suggests for a key of `MACHINE_GRADES`.
+
+    A small motor is one with a shaft height below 80 mm.
+
+    >>> grade_of_machine("electric motor", 3000), grade_of_machine("electric motor", 900)
+    (2.5, 6.3)
+    """
     if machine_type in ("electric motor", "generator") and speed_rpm is not None and speed_rpm <= 950:
         return 6.3
     return MACHINE_GRADES[machine_type]
 
 
 def permissible_gmm(grade: float, mass_kg: float, speed_rpm: float) -> float:
-    """U_per = 1000 G m / Ω for the whole rotor at its highest service speed.
+    """The permissible residual unbalance of the whole rotor in g·mm: U_per = 1000 G m / Ω.
 
-    G2.5, 55.22 kg and 33 000 rpm give 39.95 g·mm.
+    G is the grade in mm/s, m is the mass in kg, and Ω is the highest service speed in rad/s. Source: ISO
+    1940-1, as in Ghasemi, section 2.4.2.
+
+    >>> round(permissible_gmm(2.5, 55.22, 33_000), 2)
+    39.95
     """
     return 1000 * grade * mass_kg / (speed_rpm * RAD_S_PER_RPM)
 
 
 def bearing_share(cm_z_mm: float, own_z_mm: float, other_z_mm: float) -> tuple[float, float]:
-    """A bearing's share of U_per by the lever rule, and that share held within the standard's bounds."""
+    """A bearing's share of U_per by the lever rule, and the same share within the bounds of the standard.
+
+    The share is |z_other − z_cm| / span. It is at least 0.3, and at most 0.7 for an inboard rotor or 1.3 for
+    an overhung one. Source: ISO 1940-1, as in Ghasemi, section 2.4.2.
+
+    >>> bearing_share(100, own_z_mm=0, other_z_mm=1000)
+    (0.9, 0.7)
+    """
     share = lever_share(cm_z_mm, own_z_mm, other_z_mm)
     most = MOST_SHARE_INBOARD if 0 <= share <= 1 else MOST_SHARE_OVERHUNG
     return abs(share), min(max(abs(share), LEAST_SHARE), most)
 
 
 def plane_factor(planes_z_mm: tuple[float, float], bearings_z_mm: tuple[float, float]) -> float:
-    """What a bearing's allowance is multiplied by in the neighbouring correction plane.
+    """The factor from a bearing's permissible unbalance to that of the neighbouring correction plane.
 
-    It is 1 for planes between the bearings, and span / b for planes outside them, b apart. This rule is
-    unconfirmed. With a plane on only one side, b is the length that planes and bearings cover together.
+    It is 1 for planes between the bearings, and span / b for planes outside them that are b apart. With a
+    plane outside on only one side, b is the length that the planes and the bearings cover together. This rule
+    is not confirmed against the text of the standard.
+
+    >>> plane_factor((-100, 900), (0, 800))
+    0.8
     """
     every = (*planes_z_mm, *bearings_z_mm)
     return abs(bearings_z_mm[1] - bearings_z_mm[0]) / (max(every) - min(every))
 
 
 def finer_grade(grade: float) -> float:
-    """One grade finer, as is advised for components that are balanced on their own."""
+    """The next finer grade, which is advised for components that are balanced on their own.
+
+    >>> finer_grade(6.3)
+    2.5
+    """
     return next((g for g in reversed(GRADES) if g < grade / 1.5), grade / 2.5)
 
 
 def grade_class(grade: float) -> float | None:
-    """The finest standard grade that a value meets."""
+    """The finest standard grade that an achieved grade meets, or None if it is above G 4000.
+
+    >>> grade_class(1.7)
+    2.5
+    """
     return next((g for g in GRADES if grade <= g), None)

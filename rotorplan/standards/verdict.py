@@ -9,7 +9,11 @@ Verdict = Literal["pass", "fail", "unknown"]
 
 @dataclass(frozen=True)
 class Check:
-    """It passes when the value plus its uncertainty is within the limit, and is unknown with no limit."""
+    """A value against its limit.
+
+    The check passes if the value plus its uncertainty is within the limit. With no limit, the verdict is
+    unknown.
+    """
 
     name: str
     actual: float
@@ -18,6 +22,7 @@ class Check:
 
     @property
     def utilisation(self) -> float | None:
+        """The share of the limit that the value and its uncertainty use."""
         return (self.actual + self.uncertainty) / self.limit if self.limit else None
 
     @property
@@ -28,6 +33,8 @@ class Check:
 
 
 def overall(checks: Iterable[Check]) -> Verdict:
-    """Fail if any check fails, pass if any has a limit, else unknown."""
+    """The verdict of several checks: fail if one fails, otherwise pass if one has a limit, otherwise unknown."""
     verdicts = {check.verdict for check in checks}
-    return "fail" if "fail" in verdicts else "pass" if "pass" in verdicts else "unknown"
+    if "fail" in verdicts:
+        return "fail"
+    return "pass" if "pass" in verdicts else "unknown"

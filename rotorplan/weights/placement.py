@@ -11,10 +11,10 @@ from rotorplan.job.tables.balancing import Drill
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.weights.drilling import Bore, bore_for
-from rotorplan.weights.split import HoleWeight, hole_angle_deg
+from rotorplan.weights.split import HoleWeight, hole_angle_deg, sine_rule_split
 
 CLOSE_ENOUGH = 0.02
-"""Where no number of weights is stated, one more is not worth fitting within this share of the correction."""
+"""If the plane states no number of weights, no weight is added once the error is below this share."""
 MOST_SIZES = 40
 
 
@@ -29,12 +29,14 @@ class PlacedWeight:
 
     @property
     def vector_g(self) -> complex:
+        """The change of mass as a vector. It is opposite to a drilled hole."""
         return vector(-self.mass_g if self.bore else self.mass_g, self.angle_deg)
 
 
 def stock_of(plane: Plane) -> list[float]:
+    """The masses of the stock weights of a plane in g, in rising order."""
     text = plane.stock or ""
-    # Commas part the sizes, unless only spaces or semicolons do and no size has a decimal point.
+    # A comma is a decimal mark only if spaces or semicolons separate the sizes and no size has a point.
     is_decimal = not re.search(r"\.|,(?![0-9])", text) and re.search(r"[;\s]", text)
     listed = words(text.replace(",", ".") if is_decimal else text)
     try:
@@ -50,7 +52,9 @@ def stock_of(plane: Plane) -> list[float]:
 
 
 def free_holes(plane: Plane, taken: Collection[int] = ()) -> list[tuple[int, float]]:
-    holes, blocked = plane.holes or 0, words(plane.blocked_holes)
+    """The number and the angle of each hole that is neither blocked nor `taken`."""
+    holes = 0 if plane.holes is None else plane.holes
+    blocked = words(plane.blocked_holes)
     if not all(word.isdecimal() and 1 <= int(word) <= holes for word in blocked):
         message = f"Found {plane.blocked_holes!r} for the blocked holes. List hole numbers from 1 to {holes}."
         raise InputError(plane.problem("blocked_holes", message))
@@ -61,40 +65,40 @@ def free_holes(plane: Plane, taken: Collection[int] = ()) -> list[tuple[int, flo
 
 
 def onto_free_holes(wanted_g: complex, plane: Plane) -> list[PlacedWeight]:
-    """Exactly onto the free holes on either side; or, where one weight is the most, the best in the nearest."""
-    if not wanted_g or not plane.holes:
-        return [PlacedWeight(None, angle_deg(wanted_g), abs(wanted_g))] if wanted_g else []
-    # Each free hole by how far it lies ahead of the correction.
-    ahead = sorted(
-        ((degrees - angle_deg(wanted_g)) % 360, hole, degrees) for hole, degrees in free_holes(plane)
+    """Split a correction exactly onto the free holes on either side of it.
+
+    A plane with no holes takes the correction at its own angle. A plane that allows only one weight takes the
+    part of the correction that is in line with the nearest hole.
+    """
+    if not wanted_g:
+        return []
+    mass_g, wanted_deg = abs(wanted_g), angle_deg(wanted_g)
+    if not plane.holes:
+        return [PlacedWeight(None, wanted_deg, mass_g)]
+    # The free holes in the order in which they follow the correction.
+    holes = sorted(free_holes(plane), key=lambda hole: (hole[1] - wanted_deg) % 360)
+    if holes:
+        following, previous = holes[0], holes[-1]
+        to_following_deg = (following[1] - wanted_deg) % 360
+        to_previous_deg = 360 - (previous[1] - wanted_deg) % 360
+        to_nearest_deg, nearest = min((to_following_deg, following), (to_previous_deg, previous))
+        if to_nearest_deg < 1e-6 or (plane.max_weights == 1 and to_nearest_deg < 90):
+            return [PlacedWeight(*nearest, mass_g * math.cos(math.radians(to_nearest_deg)))]
+        if to_previous_deg + to_following_deg < 179.999:
+            previous_g, following_g = sine_rule_split(mass_g, to_previous_deg, to_following_deg)
+            return [PlacedWeight(*previous, previous_g), PlacedWeight(*following, following_g)]
+    message = (
+        f"No two free holes less than 180° apart lie on either side of {wanted_deg:.0f}°. "
+        "Free a hole, or correct in another way."
     )
-    if ahead:
-        (after, *later), (before, *earlier) = ahead[0], ahead[-1]
-        before = 360 - before
-        off, (hole, degrees) = min((after, later), (before, earlier))
-        if off < 1e-6 or (plane.max_weights == 1 and off < 90):
-            return [PlacedWeight(int(hole), degrees, abs(wanted_g) * math.cos(math.radians(off)))]
-        if after + before < 179.999:
-            scale = abs(wanted_g) / math.sin(math.radians(after + before))
-            sides = ((earlier, after), (later, before))
-            return [
-                PlacedWeight(int(hole), at, scale * math.sin(math.radians(other)))
-                for (hole, at), other in sides
-            ]
-    raise InputError(
-        plane.problem(
-            "holes",
-            f"No two free holes less than 180° apart lie on either side of {angle_deg(wanted_g):.0f}°. "
-            "Free a hole, or correct in another way.",
-        )
-    )
+    raise InputError(plane.problem("holes", message))
 
 
 def stock_options(
     wanted_g: complex, plane: Plane, taken: Collection[int], keep: int
 ) -> list[list[PlacedWeight]]:
-    """Patterns of stock weights, the preferred one first."""
-    from rotorplan.weights.stock import nearest_patterns, sum_g
+    """Patterns of stock weights for a correction. The preferred pattern is first."""
+    from rotorplan.weights.stock import nearest_patterns, sum_g  # It imports numpy.
 
     stock, holes = stock_of(plane), free_holes(plane, taken)
     if not holes:
@@ -108,7 +112,7 @@ def stock_options(
 
 
 def most_weights(wanted_g: complex, plane: Plane) -> int:
-    """As stated, or else two more than the heaviest size alone would take."""
+    """The most weights in a pattern: as stated, or else two more than the heaviest size alone would need."""
     return plane.max_weights or 2 + max(1, math.ceil(1.1 * abs(wanted_g) / max(stock_of(plane))))
 
 
@@ -117,7 +121,10 @@ def _placed(weight: HoleWeight) -> PlacedWeight:
 
 
 def as_drilled_hole(place: PlacedWeight, plane: Plane, drill: Drill, before_g: float = 0.0) -> PlacedWeight:
-    """The hole that takes out this mass at the plane's radius. `before_g` was taken from the same hole earlier."""
+    """The hole that removes this mass at the plane's radius.
+
+    `before_g` is the mass that was removed from the same hole earlier.
+    """
     if not plane.radius_mm:
         raise InputError(plane.problem("radius_mm", "Drilling needs the radius of the plane. Give it."))
     hole = bore_for(

@@ -1,7 +1,8 @@
-"""The ways of putting stock weights into one plane's holes that come nearest to a correction.
+"""The patterns of stock weights in the holes of one plane that come nearest to a correction.
 
-A linear relaxation bounds this problem by zero, so branch and bound would have to try everything. Meeting in
-the middle does that far faster: the sums of half the weights are sorted, and those of the other half looked up.
+The linear relaxation of this problem has a bound of zero, so branch and bound would have to try every
+pattern. Meet in the middle is far faster: the sums of half of the weights are sorted, and the sums of the
+other half are looked up among them.
 """
 
 import math
@@ -18,18 +19,21 @@ MOST_SUMS, MOST_PAIRS = 150_000, 2_000_000
 
 
 def sum_g(pattern: Sequence[HoleWeight]) -> complex:
+    """The vector sum of the weights in g."""
     return sum((vector(weight.mass_g, weight.angle_deg) for weight in pattern), 0j)
 
 
-def _half(holes: int, sizes: int) -> int:
-    """The most weights whose sums are all listed."""
-    return next(
-        k for k in range(1, 99) if k >= holes or math.comb(holes, k + 1) * sizes ** (k + 1) > MOST_SUMS
-    )
+def _listed_count(holes: int, sizes: int) -> int:
+    """The largest number of weights for which the sums of all patterns can be listed."""
+    count = 1
+    while count < holes and math.comb(holes, count + 1) * sizes ** (count + 1) <= MOST_SUMS:
+        count += 1
+    return count
 
 
 def is_exhaustive(holes: int, sizes: int, most: int) -> bool:
-    return min(most, holes) <= 2 * _half(holes, sizes)
+    """Whether the search covers every pattern of up to `most` weights."""
+    return min(most, holes) <= 2 * _listed_count(holes, sizes)
 
 
 def nearest_patterns(
@@ -43,24 +47,25 @@ def nearest_patterns(
     # With the correction along the real axis, a sum that is out of reach has few neighbours in that direction.
     turn = abs(wanted_g) / wanted_g if wanted_g else 1
     values = np.array([sum_g([item]) * turn for item in items])
-    place = np.repeat(np.arange(len(holes)), len(stock_g))
-    most, half = min(most, len(holes)), _half(len(holes), len(stock_g))
+    hole_of = np.repeat(np.arange(len(holes)), len(stock_g))
+    most, half = min(most, len(holes)), _listed_count(len(holes), len(stock_g))
     found: list[list[int]] = [[]]
-    first: list[int] = []
+    first: list[int] = []  # The items that are chosen greedily.
     tables: list[Array] = []
     for count in range(1, most + 1):
         if count > 2 * half:
-            misses = abs(abs(wanted_g) - values[first].sum() - values)
-            first.append(int(np.where(np.isin(place, place[first]), np.inf, misses).argmin()))
+            errors = abs(abs(wanted_g) - values[first].sum() - values)
+            first.append(int(np.where(np.isin(hole_of, hole_of[first]), np.inf, errors).argmin()))
         if not tables or first:
-            tables = _sets(np.flatnonzero(~np.isin(place, place[first])), place, min(half, (most + 1) // 2))
+            in_free_holes = np.flatnonzero(~np.isin(hole_of, hole_of[first]))
+            tables = _combinations(in_free_holes, hole_of, min(half, (most + 1) // 2))
         rest = count - len(first)
-        near = _meet(
+        near = _meet_in_the_middle(
             abs(wanted_g) - values[first].sum(),
             tables[rest // 2],
             tables[rest - rest // 2],
             values,
-            place,
+            hole_of,
             keep,
         )
         found += [[*first, *chosen] for chosen in near]
@@ -70,44 +75,49 @@ def nearest_patterns(
     )
 
 
-def _sets(items: Array, place: Array, most: int) -> list[Array]:
-    """For each count, every choice of that many items in rising holes."""
+def _combinations(items: Array, hole_of: Array, most: int) -> list[Array]:
+    """For each count up to `most`, a table [combination, item] of all choices of items in different, rising holes."""
     tables = [np.zeros((1, 0), int), items[:, None]]
     while len(tables) <= most:
-        rows, added = np.nonzero(place[tables[-1][:, -1], None] < place[items])
+        rows, added = np.nonzero(hole_of[tables[-1][:, -1], None] < hole_of[items])
         tables.append(np.column_stack([tables[-1][rows], items[added]]))
     return tables
 
 
-def _meet(
-    wanted: complex, low: Array, high: Array, values: Array, place: Array, keep: int
+def _meet_in_the_middle(
+    wanted: complex, low: Array, high: Array, values: Array, hole_of: Array, keep: int
 ) -> list[list[int]]:
-    """The nearest unions of a set in low holes and a set in higher ones, looked for in a widening circle."""
-    needs, sums = wanted - values[low].sum(axis=1), values[high].sum(axis=1)
+    """The `keep` nearest patterns that join a combination in low holes with a combination in higher holes.
+
+    Each low combination leaves a remainder. High combinations are looked for in a circle around that
+    remainder, and the circle grows until it holds enough of them.
+    """
+    remainders, sums = wanted - values[low].sum(axis=1), values[high].sum(axis=1)
     order = np.argsort(sums.real)
     high, sums = high[order], sums[order]
-    last = place[low[:, -1]] if low.shape[1] else np.full(1, -1)
-    widest = abs(needs).max() + abs(sums).max()
-    gap, width = max(0.0, needs.real.min() - sums.real.max()), widest / (len(low) * len(high)) ** 0.5 / 8
+    last = hole_of[low[:, -1]] if low.shape[1] else np.full(1, -1)
+    widest = abs(remainders).max() + abs(sums).max()
+    gap, width = max(0.0, remainders.real.min() - sums.real.max()), widest / (len(low) * len(high)) ** 0.5 / 8
     best: list[list[int]] = []
     while len(best) < keep and width < 4 * widest:
         radius, width = gap + width, 1.5 * width
-        starts, ends = (np.searchsorted(sums.real, needs.real + side) for side in (-radius, radius))
+        starts, ends = (np.searchsorted(sums.real, remainders.real + side) for side in (-radius, radius))
         if best and (ends - starts).sum() > MOST_PAIRS:
             break
         hits = []
         for rows in np.array_split(np.arange(len(low)), 1 + (ends - starts).sum() // MOST_PAIRS):
+            # Pair each low combination i with each high combination j in its strip of the real axis.
             counts = (ends - starts)[rows]
             i = np.repeat(rows, counts)
             j = np.arange(len(i)) + np.repeat(starts[rows] - np.cumsum(counts) + counts, counts)
-            near = (abs(needs[i] - sums[j]) <= radius) & (last[i] < place[high[j, 0]])
+            near = (abs(remainders[i] - sums[j]) <= radius) & (last[i] < hole_of[high[j, 0]])
             hits.append(np.column_stack([i[near], j[near]]))
         i, j = np.concatenate(hits).T
-        # Of two patterns with the same sum, the lighter serves.
-        misses = needs[i] - sums[j]
+        # Of two patterns with the same sum, the lighter one is kept.
+        errors = remainders[i] - sums[j]
         ranked = np.lexsort(
-            (abs(values[low[i]]).sum(axis=1) + abs(values[high[j]]).sum(axis=1), abs(misses).round(9))
+            (abs(values[low[i]]).sum(axis=1) + abs(values[high[j]]).sum(axis=1), abs(errors).round(9))
         )
-        distinct = ranked[np.sort(np.unique(misses[ranked].round(9), return_index=True)[1])]
+        distinct = ranked[np.sort(np.unique(errors[ranked].round(9), return_index=True)[1])]
         best = [[*map(int, low[i[k]]), *map(int, high[j[k]])] for k in distinct[:keep]]
     return best

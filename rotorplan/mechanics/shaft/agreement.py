@@ -6,11 +6,12 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stage
 from rotorplan.mechanics.shaft.model import CONVERGED, shaft_model
 
+# The differences that need no warning, as shares of the mass, the length and the critical speed.
 MASS_WITHIN, CENTRE_WITHIN, CRITICAL_WITHIN = 0.02, 0.01, 0.05
 
 
 def model_warnings(job: Job) -> Iterator[str]:
-    """A warning for each stated figure that the model misses, and for what it cannot give."""
+    """A warning for each stated figure that the model does not match, and for each result that it cannot give."""
     rotor, model = job.rotor, shaft_model(job)
     if rotor.mass_kg and abs(model.mass_kg / rotor.mass_kg - 1) > MASS_WITHIN:
         yield (

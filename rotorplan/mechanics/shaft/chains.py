@@ -1,4 +1,4 @@
-"""Symmetric matrices of a chain of nodes, in which each node touches only its neighbours.
+"""Symmetric block-tridiagonal matrices, as a chain of nodes has them: each node touches only its neighbours.
 
 A chain is an array [..., node, 2, b, b]: each node's own block, then its block with the next node.
 Time and memory are linear in the number of nodes. scipy has no solver for a stack of banded matrices, and
@@ -43,7 +43,10 @@ def projected(chain: Array, left: Array, right: Array | None = None) -> Array:
 
 
 def solve(chains: Array, loads: Array) -> Array:
-    """Solve a stack of chains for the same loads [node, b, count]. Gives [chain, node, b, count]."""
+    """Solve several chains for the same loads [node, b, count], by block Gaussian elimination.
+
+    The result is [chain, node, b, count].
+    """
     own, onward = chains[:, :, 0], chains[:, :, 1]
     result = np.empty((len(chains), *loads.shape), np.result_type(chains, loads))
     carried = np.empty_like(onward)
@@ -79,6 +82,7 @@ def lowest_modes(stiffness: Floats, inertia: Floats, count: int) -> tuple[Floats
 
 
 def _entries(chain: Floats) -> tuple[Floats, tuple[Array, Array]]:
+    """The values of the matrix, with their row and column indices."""
     b = chain.shape[-1]
     node, i, j = np.indices(chain[:, 0].shape)
     rows, columns = node * b + i, node * b + j

@@ -26,7 +26,7 @@ _WEIGHTS = np.array([0.3478548451374538, 0.6521451548625461, 0.6521451548625461,
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """The nodes and the matrices, as chains in SI units."""
+    """The nodes and the matrices of the shaft. The matrices are in SI units, and stored as in `chains`."""
 
     z_mm: Floats
     shear: Floats
@@ -46,15 +46,16 @@ class Mesh:
 
     @property
     def stiffness(self) -> Floats:
-        """Shaft and bearings, with the mean of x and y."""
+        """The stiffness of the shaft and the bearings, with the mean of x and y."""
         return self.bending + (self.springs[0] + self.springs[1]) / 2
 
     @property
     def damping(self) -> Floats:
+        """The damping of the bearings, with the mean of x and y."""
         return (self.dampers[0] + self.dampers[1]) / 2
 
     def read(self, nodal: Array, z_mm: ArrayLike) -> Array:
-        """The displacements [..., place, count] of vectors [..., node, 2, count]."""
+        """Interpolate nodal vectors [..., node, 2, count] to displacements [..., place, count]."""
         element, weights = self._locate(z_mm)
         ends = np.concatenate([nodal[..., element, :, :], nodal[..., element + 1, :, :]], axis=-2)
         found: Array = (weights[:, None, :] @ ends)[..., 0, :]
@@ -68,10 +69,11 @@ class Mesh:
         return loads
 
     def _locate(self, z_mm: ArrayLike) -> tuple[Array, Floats]:
+        """The element that holds each position, and the values of its four shape functions there."""
         z = np.asarray(z_mm, float).ravel()
         element = np.searchsorted(self.z_mm[1:-1], z)
         length_mm = self.z_mm[element + 1] - self.z_mm[element]
-        return element, _deflection(
+        return element, _shape_functions(
             (z - self.z_mm[element]) / length_mm, length_mm / 1000, self.shear[element]
         )
 
@@ -79,19 +81,20 @@ class Mesh:
 def mesh_of(
     drawing: ShaftDrawing, step_mm: float, youngs_factor: float = 1, also_mm: Iterable[float] = ()
 ) -> Mesh:
-    """Elements no longer than `step_mm`, with a node at every shoulder, disc and bearing."""
+    """A mesh with elements no longer than `step_mm`, and a node at every shoulder, disc and bearing."""
     edges = drawing.edges_mm
     places = [*edges, *(d.z_mm for d in drawing.discs), *(b.z_mm for b in drawing.bearings), *also_mm]
-    marks = [0.0]
+    fixed_nodes_mm = [0.0]
     for place in sorted(places):
-        marks += [place] if place - marks[-1] > SAME_PLACE_MM else []
-    spans = (np.linspace(a, b, int(np.ceil((b - a) / step_mm)) + 1)[1:] for a, b in pairwise(marks))
+        if place - fixed_nodes_mm[-1] > SAME_PLACE_MM:
+            fixed_nodes_mm.append(place)
+    spans = (np.linspace(a, b, int(np.ceil((b - a) / step_mm)) + 1)[1:] for a, b in pairwise(fixed_nodes_mm))
     z = np.concatenate([[0.0], *spans])
-    properties = np.array([_properties(section, youngs_factor) for section in drawing.sections])
-    shear, bending, moving, tilting = _elements(
+    properties = np.array([_section_properties(section, youngs_factor) for section in drawing.sections])
+    shear, bending, translational, rotary = _element_matrices(
         np.diff(z) / 1000, *properties[np.searchsorted(edges[1:-1], (z[:-1] + z[1:]) / 2)].T
     )
-    inertia, gyroscopic = chains.assemble(moving + tilting), chains.assemble(2 * tilting)
+    inertia, gyroscopic = chains.assemble(translational + rotary), chains.assemble(2 * rotary)
     for disc in drawing.discs:
         node = np.abs(z - disc.z_mm).argmin()
         inertia[node, 0] += np.diag([disc.mass_kg, disc.diametral_kg_m2])
@@ -103,18 +106,33 @@ def mesh_of(
     return Mesh(z, shear, chains.assemble(bending), inertia, gyroscopic, (kx, ky), (cx, cy))
 
 
-def _properties(section: ShaftSection, youngs_factor: float) -> tuple[float, float, float, float]:
-    """E I, κ G A, ρ A and ρ I."""
-    area, nu, bore = area_m2(section), section.poisson, (section.inner_mm / section.outer_mm) ** 2
-    moment = area * (section.outer_mm**2 + section.inner_mm**2) / 16e6
-    youngs = youngs_factor * section.youngs_gpa * 1e9
-    cowper = 6 * (1 + nu) / (7 + 6 * nu + (20 + 12 * nu) * bore / (1 + bore) ** 2)
+def shear_coefficient(poisson: float, diameter_ratio: float) -> float:
+    """The shear coefficient of a tube: κ = 6 (1 + ν) / (7 + 6ν + (20 + 12ν) m² / (1 + m²)²).
+
+    ν is Poisson's ratio, and m is the inner diameter over the outer. Source: Cowper, 1966.
+
+    >>> round(shear_coefficient(0.3, 0), 3)
+    0.886
+    """
+    squared = diameter_ratio**2
+    return 6 * (1 + poisson) / (7 + 6 * poisson + (20 + 12 * poisson) * squared / (1 + squared) ** 2)
+
+
+def _section_properties(section: ShaftSection, youngs_factor: float) -> tuple[float, float, float, float]:
+    """The bending stiffness E I, the shear stiffness κ G A, and the inertias ρ A and ρ I, in SI units."""
+    area = area_m2(section)
+    second_moment = area * (section.outer_mm**2 + section.inner_mm**2) / 16e6
+    youngs_pa = youngs_factor * section.youngs_gpa * 1e9
+    shear_modulus_pa = youngs_pa / (2 + 2 * section.poisson)
+    kappa = shear_coefficient(section.poisson, section.inner_mm / section.outer_mm)
     density = section.density_kg_m3
-    return youngs * moment, cowper * youngs / (2 + 2 * nu) * area, density * area, density * moment
+    return youngs_pa * second_moment, kappa * shear_modulus_pa * area, density * area, density * second_moment
 
 
-def _elements(length: Floats, ei: Floats, kga: Floats, rho_a: Floats, rho_i: Floats) -> tuple[Floats, ...]:
-    """The shear ratios, and the matrices of stiffness, of moving mass and of tilting mass."""
+def _element_matrices(
+    length: Floats, ei: Floats, kga: Floats, rho_a: Floats, rho_i: Floats
+) -> tuple[Floats, ...]:
+    """The shear ratios, and the matrices of stiffness, translational inertia and rotary inertia."""
     shear = 12 * ei / (kga * length**2)
     x, size, ratio = _POINTS, length[:, None], shear[:, None]
 
@@ -128,11 +146,11 @@ def _elements(length: Floats, ei: Floats, kga: Floats, rho_a: Floats, rho_i: Flo
     curvature = (6 * (1 - 2 * x)[:, None] * chord + np.array([0, -1, 0, 1])) / size[..., None]
     strain = np.broadcast_to(ratio[..., None] * chord, tilt.shape)
     stiffness = integral(ei, curvature) + integral(kga, strain)
-    return shear, stiffness, integral(rho_a, _deflection(x, size, ratio)), integral(rho_i, tilt)
+    return shear, stiffness, integral(rho_a, _shape_functions(x, size, ratio)), integral(rho_i, tilt)
 
 
-def _deflection(x: Floats, length: Floats, shear: Floats) -> Floats:
-    """The four shape functions at a share `x` of the length: a straight line, an arc and an S."""
+def _shape_functions(x: Floats, length: Floats, shear: Floats) -> Floats:
+    """The four shape functions at the share `x` of the length. Each is a sum of a line, an arc and an S-curve."""
     arc = length * x * (1 - x) / 2
     s = x * (1 - x) * (1 - 2 * x) / (1 + shear)
     return np.stack([1 - x + s, arc + length * s / 2, x - s, -arc + length * s / 2], axis=-1)

@@ -1,4 +1,4 @@
-"""The shaft model of a job: its modes, and what any unbalance does at any place and speed."""
+"""The shaft model of a job: its modes, and its response to an unbalance at any position and speed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Probe
+from rotorplan.mechanics.angles import reversed_if
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.shaft.drawing import ShaftDrawing, bearing_problems, drawing_of
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
@@ -18,20 +19,25 @@ from rotorplan.mechanics.shaft.modes import Mode, critical_modes
 from rotorplan.mechanics.shaft.response import whirl
 
 CONVERGED = 0.002
-"""The mesh is halved until no critical speed moves by this share. About a third of it is then left."""
+"""The mesh is halved until no critical speed moves by this share. The remaining error is about a third of it."""
 FIRST_ELEMENTS, LEAST_MODES, MOST_MODES = 24, 5, 24
 BEYOND_SERVICE = 1.5
+"""Modes are found up to this multiple of the service speed."""
 MOST_SCALING = 2.0
+"""The largest factor by which Young's modulus is changed to match stated critical speeds."""
 
 
 @dataclass(frozen=True, eq=False)
 class ShaftModel:
-    """Vibration is in µm zero-to-peak, and angles are counted as the job counts them."""
+    """The finite element model of a rotor.
+
+    Vibration is in µm zero-to-peak, and angles are counted as the job counts them.
+    """
 
     drawing: ShaftDrawing
     mesh: Mesh
     modes: tuple[Mode, ...]
-    """Rising: at least five, and all up to the first one beyond 1.5 times the service speed."""
+    """In rising order. There are at least five, and they go on to the first one beyond 1.5 times the service speed."""
     mesh_change: float
     """The largest share by which the last halving of the elements moved a critical speed."""
     youngs_factor: float
@@ -63,7 +69,7 @@ class ShaftModel:
         """
         speeds, sources, places = (np.asarray(x, float).ravel() for x in (speeds_rpm, from_z_mm, to_z_mm))
         found = whirl(self.mesh, self.drawing.modal_damping, speeds, sources, places)
-        return found.conj() if self.against_rotation else found
+        return reversed_if(found, self.against_rotation)
 
     def displacement(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, to_z_mm: ArrayLike) -> Complexes:
         """The bow that turns with the shaft, [speed, to, from], for 1 g·mm at 0°.
@@ -74,7 +80,7 @@ class ShaftModel:
         return forward
 
     def effect(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, probes: Sequence[Probe]) -> Complexes:
-        """What the probes see, [speed, probe, from], with a phase that turns the same way as the weights.
+        """The influence coefficients [speed, probe, from] of 1 g·mm, with phases counted as the weights are.
 
         Multiply it by the unbalances, whatever `rotor.phase` is; `as_read` then gives the instrument's figures.
         """
@@ -84,7 +90,7 @@ class ShaftModel:
 
     def as_read(self, vibration: Complexes) -> Complexes:
         """Vibration with its phase counted as the job's instrument counts it."""
-        return vibration.conj() if self.opposite_phase else vibration
+        return reversed_if(vibration, self.opposite_phase)
 
     def influence(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, probes: Sequence[Probe]) -> Complexes:
         """The reading of 1 g·mm at 0°, [speed, probe, from], as a `coefficients` table would hold it.
@@ -101,8 +107,10 @@ def shaft_model(job: Job) -> ShaftModel:
         raise InputError(job.missing("first_critical_rpm", "rotor.scale_to_criticals"))
     measured = rotor.criticals_rpm if rotor.scale_to_criticals else ()
     refuse(bearing_problems(drawing))
-    senses = rotor.angles == "against-rotation", rotor.phase == "opposite"
-    model = _built(drawing, rotor.speed_rpm or 0, measured, senses)
+    directions = rotor.angles == "against-rotation", rotor.phase == "opposite"
+    # With no service speed, only the least number of modes is found.
+    service_rpm = 0 if rotor.speed_rpm is None else rotor.speed_rpm
+    model = _cached_model(drawing, service_rpm, measured, directions)
     if model is None:
         raise InputError(
             rotor.problem(
@@ -115,20 +123,26 @@ def shaft_model(job: Job) -> ShaftModel:
 
 
 @lru_cache(maxsize=16)
-def _built(
-    drawing: ShaftDrawing, speed_rpm: float, measured_rpm: tuple[float, ...], senses: tuple[bool, bool]
+def _cached_model(
+    drawing: ShaftDrawing, speed_rpm: float, measured_rpm: tuple[float, ...], directions: tuple[bool, bool]
 ) -> ShaftModel | None:
-    """None if the model cannot be scaled to the measured speeds."""
-    factor: float | None = 1.0
-    step_mm, mesh, modes, change = _converged(drawing, speed_rpm)
-    if measured_rpm:
-        factor = _fitted_factor(drawing, step_mm, modes, measured_rpm)
-        mesh = mesh_of(drawing, step_mm, factor or 1)
-        modes = critical_modes(mesh, len(modes), drawing.modal_damping)
-    return ShaftModel(drawing, mesh, modes, change, factor, *senses) if factor else None
+    """The model of a drawing, or None if it cannot be scaled to the measured critical speeds."""
+    step_mm, mesh, modes, change = _refined_mesh(drawing, speed_rpm)
+    if not measured_rpm:
+        return ShaftModel(drawing, mesh, modes, change, 1.0, *directions)
+    factor = _fitted_youngs_factor(drawing, step_mm, modes, measured_rpm)
+    if factor is None:
+        return None
+    mesh = mesh_of(drawing, step_mm, factor)
+    modes = critical_modes(mesh, len(modes), drawing.modal_damping)
+    return ShaftModel(drawing, mesh, modes, change, factor, *directions)
 
 
-def _converged(drawing: ShaftDrawing, speed_rpm: float) -> tuple[float, Mesh, tuple[Mode, ...], float]:
+def _refined_mesh(drawing: ShaftDrawing, speed_rpm: float) -> tuple[float, Mesh, tuple[Mode, ...], float]:
+    """Halve the elements until the critical speeds converge.
+
+    It returns the element length in mm, the mesh, the modes, and the last relative change of a critical speed.
+    """
     step_mm = drawing.length_mm / FIRST_ELEMENTS
     mesh = mesh_of(drawing, step_mm)
     modes = critical_modes(mesh, LEAST_MODES, drawing.modal_damping)
@@ -144,18 +158,22 @@ def _converged(drawing: ShaftDrawing, speed_rpm: float) -> tuple[float, Mesh, tu
             return step_mm, mesh, modes, change
 
 
-def _fitted_factor(
+def _fitted_youngs_factor(
     drawing: ShaftDrawing, step_mm: float, modes: tuple[Mode, ...], measured_rpm: tuple[float, ...]
 ) -> float | None:
-    """Gauss-Newton on the logarithms, in which d ln ω / d ln E is half of the shaft's share of the energy."""
+    """The factor on Young's modulus that best matches measured critical speeds, or None if it is out of range.
+
+    The method is Gauss-Newton on the logarithms, where d ln ω / d ln E is half of the shaft's share of the
+    strain energy.
+    """
     matched = [k for k, mode in enumerate(modes) if mode.is_bending][: len(measured_rpm)]
     factor = 1.0
     for _ in range(20):
-        misses: Floats = np.log(
+        log_errors: Floats = np.log(
             [rpm / modes[k].speed_rpm for k, rpm in zip(matched, measured_rpm, strict=True)]
         )
         slopes = np.array([modes[k].shaft_share / 2 for k in matched])
-        step = float(np.clip(slopes @ misses / (slopes @ slopes), -0.5, 0.5))
+        step = float(np.clip(slopes @ log_errors / (slopes @ slopes), -0.5, 0.5))
         if abs(step) < 1e-6:
             break
         factor *= float(np.exp(step))

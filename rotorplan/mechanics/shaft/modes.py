@@ -23,10 +23,10 @@ SPLIT_FROM = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """An undamped forward critical speed. Near it, an unbalance U at z₀ moves the shaft at z by
+    """An undamped forward critical speed ω with its mode shape φ.
 
-    U shape(z₀) shape(z) Ω² / (modal_mass (ω² - Ω² + 2 i ζ ω Ω)), in µm for g·mm and kg, with angles counted
-    with the rotation.
+    Near it, an unbalance U at z₀ moves the shaft at z by U φ(z₀) φ(z) Ω² / (m (ω² − Ω² + 2 i ζ ω Ω)). This is
+    in µm for U in g·mm and the modal mass m in kg, with angles counted with the rotation.
     """
 
     speed_rpm: float
@@ -39,7 +39,7 @@ class Mode:
     """Further critical speeds of this mode, on bearings that differ in x and y."""
     mesh: Mesh = field(repr=False)
     nodal: Floats = field(repr=False)
-    _known: dict[float, float] = field(default_factory=dict, repr=False)
+    _shape_cache: dict[float, float] = field(default_factory=dict, repr=False)
 
     @overload
     def shape(self, z_mm: float) -> float: ...
@@ -50,18 +50,18 @@ class Mode:
         if not isinstance(z_mm, int | float | np.number):
             return self.mesh.read(self.nodal, z_mm).reshape(np.shape(z_mm))
         # A study asks for the same few places thousands of times.
-        if z_mm not in self._known:
-            self._known[z_mm] = self.mesh.read(self.nodal, z_mm).item()
-        return self._known[z_mm]
+        if z_mm not in self._shape_cache:
+            self._shape_cache[z_mm] = self.mesh.read(self.nodal, z_mm).item()
+        return self._shape_cache[z_mm]
 
     @property
     def antinode_mm(self) -> float:
-        """Where the shape is +1."""
+        """The position of the largest deflection, where the shape is +1."""
         return float(self.mesh.z_mm[np.argmax(self.nodal[:, 0, 0] > 1 - 1e-6)])
 
     @property
     def nodes_mm(self) -> tuple[float, ...]:
-        """Where the shape passes through zero."""
+        """The positions at which the shape crosses zero."""
         z, y = self.mesh.z_mm, self.nodal[:, 0, 0]
         crossings = np.flatnonzero((y[:-1] < 0) != (y[1:] < 0))
         return tuple(float(z[k] + (z[k + 1] - z[k]) * y[k] / (y[k] - y[k + 1])) for k in crossings)
@@ -76,21 +76,24 @@ def frequencies_hz(mesh: Mesh, count: int) -> Floats:
 
 
 def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, ...]:
-    """The lowest forward critical speeds."""
+    """The lowest `count` forward critical speeds, with their modes."""
     stiffness, forward = mesh.stiffness, mesh.inertia - mesh.gyroscopic
     omegas, shapes = chains.lowest_modes(stiffness, forward, count)
     bending, damping = mesh.bending, mesh.damping
-    chosen: dict[int, list[int]] = {k: [] for k in range(len(omegas))}
+    branches: dict[int, list[int]] = {k: [] for k in range(len(omegas))}
     if not np.array_equal(*mesh.springs):
+        # Bearings that differ in x and y couple the forward and the backward whirl.
         coupled = chains.paired(stiffness, (mesh.springs[0] - mesh.springs[1]) / 2, stiffness)
         inertia = chains.paired(forward, 0 * forward, mesh.inertia + mesh.gyroscopic)
         round_shapes, (omegas, shapes) = shapes, chains.lowest_modes(coupled, inertia, 4 * count)
-        chosen = _forward_ones(chains.projected(stiffness, round_shapes, shapes[:, :2]) ** 2)
+        branches = _forward_branches(chains.projected(stiffness, round_shapes, shapes[:, :2]) ** 2)
         bending = chains.paired(bending, 0 * bending, bending)
         damping = chains.paired(damping, (mesh.dampers[0] - mesh.dampers[1]) / 2, damping)
-    shares, losses = (np.diag(chains.projected(matrix, shapes)) for matrix in (bending, damping))
+    shaft_shares, modal_dampings = (
+        np.diag(chains.projected(matrix, shapes)) for matrix in (bending, damping)
+    )
     modes: list[Mode] = []
-    for k in sorted(chosen):
+    for k in sorted(branches):
         omega, nodal = float(omegas[k]), shapes[:, :2, k : k + 1]
         sizes = np.abs(nodal[:, 0, 0])
         # The first of two equal peaks, so that rounding cannot flip a symmetric rotor's shape.
@@ -98,11 +101,11 @@ def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, 
         modes.append(
             Mode(
                 speed_rpm=omega / RAD_S_PER_RPM,
-                is_bending=len(modes) >= 2 or bool(shares[k] >= BENDING_FROM),
-                damping_ratio=float(omega * losses[k] / 2) + modal_damping,
+                is_bending=len(modes) >= 2 or bool(shaft_shares[k] >= BENDING_FROM),
+                damping_ratio=float(omega * modal_dampings[k] / 2) + modal_damping,
                 modal_mass_kg=1 / (omega * peak) ** 2,
-                shaft_share=float(shares[k]),
-                split_rpm=tuple(float(omegas[j]) / RAD_S_PER_RPM for j in chosen[k]),
+                shaft_share=float(shaft_shares[k]),
+                split_rpm=tuple(float(omegas[j]) / RAD_S_PER_RPM for j in branches[k]),
                 mesh=mesh,
                 nodal=nodal / peak,
             )
@@ -110,11 +113,15 @@ def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, 
     return tuple(modes)
 
 
-def _forward_ones(likeness: Floats) -> dict[int, list[int]]:
-    """For each mode on round bearings, the coupled mode that is most like it, and others that are partly so."""
-    chosen: dict[int, list[int]] = {}
-    for row in likeness:
-        best, *others = (int(k) for k in np.argsort(-row) if k not in chosen)
+def _forward_branches(participation: Floats) -> dict[int, list[int]]:
+    """Match the modes on equal bearings with the modes on bearings that differ in x and y.
+
+    `participation` is [mode on equal bearings, coupled mode]. The result maps the most similar coupled mode
+    of each row to the other coupled modes that are partly similar.
+    """
+    branches: dict[int, list[int]] = {}
+    for row in participation:
+        best, *others = (int(k) for k in np.argsort(-row) if k not in branches)
         if row[best] >= SPLIT_FROM:
-            chosen[best] = sorted(k for k in others if row[k] >= SPLIT_FROM)
-    return {best: [k for k in others if k not in chosen] for best, others in chosen.items()}
+            branches[best] = sorted(k for k in others if row[k] >= SPLIT_FROM)
+    return {best: [k for k in others if k not in branches] for best, others in branches.items()}

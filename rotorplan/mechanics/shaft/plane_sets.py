@@ -1,4 +1,4 @@
-"""How well a set of planes holds the modes, and the search for the best set."""
+"""How well a set of correction planes can correct the modes, and the search for the best set."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,9 +15,9 @@ EVERY_SET_UP_TO = 5_000
 
 
 def mode_shape_matrix(model: ShaftModel, modes: Sequence[Mode], z_mm: ArrayLike) -> Floats:
-    """What 1 g·mm at each place does, [2 + mode, place]: static unbalance, couple, and each mode.
+    """The effect [2 + mode, place] of 1 g·mm at each place on the static unbalance, the couple and each mode.
 
-    Every row reaches 1 somewhere on the shaft, so that they weigh alike.
+    Every row reaches 1 somewhere on the shaft, so that all rows have the same weight.
     """
     z = np.asarray(z_mm, float).ravel()
     return np.array(
@@ -26,9 +26,10 @@ def mode_shape_matrix(model: ShaftModel, modes: Sequence[Mode], z_mm: ArrayLike)
 
 
 def sensitivities(matrix: Floats, sets: Array) -> tuple[Floats, Floats]:
-    """For sets of columns [set, plane]: the least singular value, and the condition number.
+    """The least singular value and the condition number of each set of columns [set, plane].
 
-    The first is the least that weights of 1 g·mm in all can do to any mix of the rows. Too few planes have 0.
+    The least singular value is the smallest effect that weights with a norm of 1 g·mm can have. It is 0 for a
+    set with fewer planes than the matrix has rows.
     """
     if sets.shape[1] < len(matrix):
         return np.zeros(len(sets)), np.full(len(sets), np.inf)
@@ -38,9 +39,9 @@ def sensitivities(matrix: Floats, sets: Array) -> tuple[Floats, Floats]:
 
 
 def ranked_sets(places: int, count: int, score: Callable[[Array], Floats]) -> tuple[Array, bool]:
-    """The sets that were tried as indices [set, plane], highest score first, and whether those are all there are.
+    """The sets of `count` places that were tried [set, plane], best first, and whether all sets were tried.
 
-    Where there are too many, evenly spread sets are improved by exchanging a plane or nudging a few together.
+    If there are too many sets, a local search starts from three evenly spread sets.
     """
     scores: dict[tuple[int, ...], float] = {}
 
@@ -52,15 +53,18 @@ def ranked_sets(places: int, count: int, score: Callable[[Array], Floats]) -> tu
     is_complete = math.comb(places, count) <= EVERY_SET_UP_TO
     if is_complete:
         best_of(list(combinations(range(places), count)))
-    for inset in () if is_complete else (0, 0.5, 1):
-        spread = (np.arange(count) + inset) / max(1, count - 1 + 2 * inset)
-        chosen = tuple(((spread * (places - count)).round().astype(int) + np.arange(count)).tolist())
-        while (better := best_of([chosen, *_neighbours(chosen, places)])) != chosen:
-            chosen = better
+    else:
+        for inset in (0, 0.5, 1):
+            spread = (np.arange(count) + inset) / max(1, count - 1 + 2 * inset)
+            indices = (spread * (places - count)).round().astype(int) + np.arange(count)
+            chosen = tuple(indices.tolist())
+            while (better := best_of([chosen, *_neighbours(chosen, places)])) != chosen:
+                chosen = better
     return np.array(sorted(scores, key=lambda each: (-scores[each], each))), is_complete
 
 
 def _neighbours(chosen: tuple[int, ...], places: int) -> list[tuple[int, ...]]:
+    """The sets that differ by one exchanged plane, or by a group of planes that moves by one place."""
     moved = [{*chosen[:k], *chosen[k + 1 :], place} for k in range(len(chosen)) for place in range(places)]
     moved += [
         {place + step * (first <= k <= last) for k, place in enumerate(chosen)}

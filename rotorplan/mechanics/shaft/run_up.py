@@ -1,4 +1,4 @@
-"""What a rotor's unbalance does on the way up to speed."""
+"""The run-up: the vibration and the bearing forces that a rotor's unbalance causes at each speed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Probe
+from rotorplan.mechanics.angles import reversed_if
 from rotorplan.mechanics.arrays import Array, Complexes, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.sources import Source
@@ -16,7 +17,7 @@ from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 @dataclass(frozen=True, eq=False)
 class UnbalanceDistribution:
-    """Sources as arrays. `shares` [place, source] puts each source at `z_mm`, and a couple at two places."""
+    """The sources of unbalance as arrays. `shares` [place, source] puts each source at its places in `z_mm`."""
 
     z_mm: Floats
     shares: Floats
@@ -26,29 +27,36 @@ class UnbalanceDistribution:
 
     @classmethod
     def of(cls, sources: Sequence[Source]) -> "UnbalanceDistribution":
-        arms = {False: ((0.0, 1),), True: ((0.5, 1), (-0.5, -1))}
-        spots = [
-            ((s.z_mm or 0) + dz, k, sign) for k, s in enumerate(sources) for dz, sign in arms[s.is_couple]
-        ]
-        z_mm = np.unique([z for z, _, _ in spots] or [0.0])
+        """The distribution of the sources. A couple becomes two opposite unbalances 1 mm apart."""
+        entries = []  # Each has a position, the index of a source, and a sign.
+        for k, source in enumerate(sources):
+            if source.is_couple:
+                entries += [(source.position_mm + 0.5, k, 1), (source.position_mm - 0.5, k, -1)]
+            else:
+                entries.append((source.position_mm, k, 1))
+        z_mm = np.unique([z for z, _, _ in entries] or [0.0])
         shares = np.zeros((len(z_mm), len(sources)))
-        for z, k, sign in spots:
+        for z, k, sign in entries:
             shares[np.searchsorted(z_mm, z), k] = sign
-        vectors = np.array([source.vector_gmm for source in sources], complex)
-        sigmas, bounds = np.array([[s.sigma_gmm for s in sources], [s.bound_gmm for s in sources]], float)
-        return cls(z_mm, shares, vectors, sigmas, bounds)
+        vectors_gmm = np.array([source.vector_gmm for source in sources], complex)
+        sigmas_gmm = np.array([source.sigma_gmm for source in sources], float)
+        bounds_gmm = np.array([source.bound_gmm for source in sources], float)
+        return cls(z_mm, shares, vectors_gmm, sigmas_gmm, bounds_gmm)
 
     def corrected(self, planes_z_mm: Sequence[float], rule: Floats) -> "UnbalanceDistribution":
-        """With a correction that is measured, and so follows the errors too: `rule` is [plane, place]."""
+        """The distribution after a measured correction, which also corrects the errors.
+
+        `rule` [plane, place] is the correction in each plane for 1 g·mm at each place.
+        """
         shares = np.concatenate([self.shares, rule @ self.shares])
         return replace(self, z_mm=np.concatenate([self.z_mm, planes_z_mm]), shares=shares)
 
     def known(self, influence: Array) -> Complexes:
-        """The effect of what is known, given that of 1 g·mm at each place as [..., place]."""
+        """The effect of the known unbalance. `influence` [..., place] is the effect of 1 g·mm at each place."""
         return np.asarray(influence @ (self.shares @ self.vectors_gmm), complex)
 
     def uncertainty(self, influence: Array) -> Floats:
-        """The radius that holds 95 % of that effect, as `sources.combine` gives it."""
+        """The 95 % radius of that effect. It is `uncertainty.radius_95` for whole arrays."""
         weights = np.abs(influence @ self.shares)
         variance = weights**2 @ self.sigmas_gmm**2
         as_random = RADIUS_95_PER_SIGMA * np.sqrt(variance + weights**2 @ self.bounds_gmm**2 / 2)
@@ -72,7 +80,7 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class RunUp:
-    """Vibration is in µm zero-to-peak, and forces in N."""
+    """The predicted run-up. Vibration is in µm zero-to-peak, and forces are in N."""
 
     speeds_rpm: Floats
     readings: Complexes
@@ -92,14 +100,17 @@ def probes_of(job: Job) -> tuple[Probe, ...]:
 def run_up(
     model: ShaftModel, unbalance: UnbalanceDistribution, probes: Sequence[Probe], speeds_rpm: Floats
 ) -> RunUp:
+    """The readings, the orbits in the bearings and the bearing forces at each speed."""
     bearings = model.drawing.bearings
-    seen = model.effect(speeds_rpm, unbalance.z_mm, probes)
+    coefficients = model.effect(speeds_rpm, unbalance.z_mm, probes)
     orbits = model.whirl(speeds_rpm, unbalance.z_mm, [bearing.z_mm for bearing in bearings])
     # Each bearing's force for 1 µm, as [direction, speed, bearing, 1].
     springs = np.array([bearing.springs_n_per_m for bearing in bearings]).T[:, None, :, None]
     dampers = np.array([bearing.dampers_ns_per_m for bearing in bearings]).T[:, None, :, None]
-    lag = 2 * model.drawing.modal_damping * springs + dampers * speeds_rpm[:, None, None] * RAD_S_PER_RPM
-    in_x, in_y = 1e-6 * (springs + (-1j if model.against_rotation else 1j) * lag)
+    damping_terms = (
+        2 * model.drawing.modal_damping * springs + dampers * speeds_rpm[:, None, None] * RAD_S_PER_RPM
+    )
+    in_x, in_y = 1e-6 * (springs + reversed_if(1j, model.against_rotation) * damping_terms)
     forces = (in_x + in_y) / 2 * orbits + (in_x - in_y) / 2 * orbits[::-1]
 
     def curves(names: Sequence[str], parts: Complexes) -> Curves:
@@ -107,6 +118,6 @@ def run_up(
         return Curves(tuple(names), sizes, unbalance.uncertainty(parts).sum(axis=0))
 
     names = [bearing.name for bearing in bearings]
-    at_probes = curves([probe.name for probe in probes], seen[None])
-    readings = model.as_read(unbalance.known(seen))
+    at_probes = curves([probe.name for probe in probes], coefficients[None])
+    readings = model.as_read(unbalance.known(coefficients))
     return RunUp(speeds_rpm, readings, at_probes, curves(names, orbits), curves(names, forces))

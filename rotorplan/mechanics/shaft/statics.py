@@ -1,4 +1,4 @@
-"""The shaft under its own weight, and the shaft held still at some planes."""
+"""The shaft under its own weight, and the shaft with pinned supports at some planes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.sources import Weighting
 
-ELEMENTS_A_SPAN, MOST_ELEMENTS = 24, 200
+ELEMENTS_PER_SPAN, MOST_ELEMENTS = 24, 200
 SETS_AT_ONCE = 500
 
 
 def journal_loads_kg(model: ShaftModel) -> dict[str, float]:
-    """What each bearing of a level shaft carries. With more than two it depends on their stiffness in y."""
+    """The load on each bearing of a level shaft. With more than two bearings it depends on their stiffness in y."""
     mesh, bearings = model.mesh, model.drawing.bearings
     shift = np.tile([[1.0], [0.0]], (len(mesh.z_mm), 1, 1))
     sag = chains.solve((mesh.bending + mesh.springs[1])[None], chains.times(mesh.inertia, shift))[0]
@@ -24,7 +24,7 @@ def journal_loads_kg(model: ShaftModel) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Pins:
+class PinnedShaft:
     """Places at which the shaft may be pinned, for Ri and Kang's choice of planes.
 
     The flexibility is exact. Only the inertia is cut down to the lowest modes, so that each set of pins costs
@@ -36,16 +36,16 @@ class Pins:
     """The nodal deflection under a unit force at each place."""
     flexibility: Floats
     shapes: Floats
-    """[place, mode], scaled to unit strain energy."""
+    """The mode shapes [place, mode], scaled to unit strain energy."""
     omegas: Floats
 
     def frequencies_hz(self, sets: Array) -> Floats:
         """The first natural frequency at rest for each set of places, given as indices [set, pin]."""
         found = []
-        for some in np.array_split(sets, 1 + len(sets) // SETS_AT_ONCE):
-            held = self.shapes[some]
+        for batch in np.array_split(sets, 1 + len(sets) // SETS_AT_ONCE):
+            held = self.shapes[batch]
             between = np.linalg.pinv(
-                self.flexibility[some[:, :, None], some[:, None, :]], 1e-13, hermitian=True
+                self.flexibility[batch[:, :, None], batch[:, None, :]], 1e-13, hermitian=True
             )
             free = (np.eye(len(self.omegas)) - held.mT @ between @ held) / np.outer(self.omegas, self.omegas)
             found.append(np.linalg.eigvalsh(free)[:, -1] ** -0.5 / (2 * np.pi))
@@ -64,11 +64,14 @@ class Pins:
         return [of_pin(k) for k in range(len(chosen))]
 
 
-def pins_at(model: ShaftModel, places_mm: Sequence[float], count: int) -> Pins:
-    """For sets of `count` pins. The bearings stay, each with the lower of its two stiffnesses."""
-    elements = min(ELEMENTS_A_SPAN * (count + 1), MOST_ELEMENTS)
+def pins_at(model: ShaftModel, places_mm: Sequence[float], count: int) -> PinnedShaft:
+    """The shaft prepared for sets of `count` pins among the places.
+
+    The bearings stay, each with the lower of its two stiffnesses.
+    """
+    elements = min(ELEMENTS_PER_SPAN * (count + 1), MOST_ELEMENTS)
     mesh = mesh_of(model.drawing, model.drawing.length_mm / elements, model.youngs_factor, places_mm)
     stiffness = mesh.bending + np.minimum(*mesh.springs)
     sag = chains.solve(stiffness[None], mesh.loads(places_mm))[0]
     omegas, shapes = chains.lowest_modes(stiffness, mesh.inertia, 16 + 4 * count)
-    return Pins(mesh, sag, mesh.read(sag, places_mm), mesh.read(shapes, places_mm), omegas)
+    return PinnedShaft(mesh, sag, mesh.read(sag, places_mm), mesh.read(shapes, places_mm), omegas)

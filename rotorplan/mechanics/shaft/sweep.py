@@ -22,7 +22,18 @@ class ResonancePeak:
     peak_rpm: float | None
     """None where the damping leaves no peak."""
     amplification: float | None
-    """N_c / (N2 - N1) at 0.707 of the peak; None where the response never falls that far."""
+    """The amplification factor, or None where the response never falls to the half-power points."""
+
+
+def amplification_factor(peak_rpm: float, bandwidth_rpm: float) -> float:
+    """The amplification factor by the half-power method: AF = N_c / (N₂ − N₁).
+
+    N₁ and N₂ are the speeds at which the response is 0.707 of its peak at N_c. Source: API 617.
+
+    >>> amplification_factor(4000, 4200 - 3800)
+    10.0
+    """
+    return peak_rpm / bandwidth_rpm
 
 
 def sweep_speeds(model: ShaftModel, top_rpm: float) -> Floats:
@@ -56,28 +67,30 @@ def _sweep(model: ShaftModel, top_rpm: float) -> tuple[Floats, Complexes]:
 
 
 def resonances(model: ShaftModel) -> tuple[ResonancePeak, ...]:
-    """One for each mode. Without damping the peak is at the critical speed, and has no end."""
+    """The peak of each mode. Without damping, the peak is at the critical speed and is infinitely high."""
     if not model.is_damped:
         return tuple(ResonancePeak(mode, mode.speed_rpm, float("inf")) for mode in model.modes)
     speeds, orbits = _sweep(model, 1.3 * model.modes[-1].speed_rpm)
-    owners = [(rpm, k) for k, mode in enumerate(model.modes) for rpm in (mode.speed_rpm, *mode.split_rpm)]
-    nearest = np.abs(np.log(speeds[:, None] / [rpm for rpm, _ in owners])).argmin(axis=1)
-    owner = np.array([k for _, k in owners])[nearest]
+    criticals = [(rpm, k) for k, mode in enumerate(model.modes) for rpm in (mode.speed_rpm, *mode.split_rpm)]
+    nearest = np.abs(np.log(speeds[:, None] / [rpm for rpm, _ in criticals])).argmin(axis=1)
+    mode_at_speed = np.array([k for _, k in criticals])[nearest]
     found = []
     for k, (mode, sizes) in enumerate(zip(model.modes, np.abs(orbits).sum(axis=1).T, strict=True)):
         peaks = 1 + np.flatnonzero(
-            (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & (owner[1:-1] == k)
+            (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & (mode_at_speed[1:-1] == k)
         )
         if not len(peaks):
-            # A lightly damped mode that hides on the flank of a stronger one is a resonance all the same.
+            # A lightly damped mode that hides on the flank of a stronger one is still a resonance.
             is_sharp = mode.damping_ratio < 0.2
             found.append(ResonancePeak(mode, None, 1 / (2 * mode.damping_ratio) if is_sharp else None))
             continue
         top = int(peaks[sizes[peaks].argmax()])
-        sides = [_half_width(speeds[top::way], sizes[top::way]) for way in (1, -1)]
-        # Where a neighbouring peak hides one side, the other side stands for both.
+        sides = [_half_width(speeds[top::direction], sizes[top::direction]) for direction in (1, -1)]
+        # If a neighbouring peak hides one side, the width of the other side is used for both.
         widths = [width for width in sides if width]
-        amplification = float(speeds[top] / (2 * np.mean(widths))) if widths and sides[0] != 0 else None
+        amplification = None
+        if widths and sides[0] != 0:
+            amplification = amplification_factor(float(speeds[top]), 2 * float(np.mean(widths)))
         # A broad peak lies between the speeds, where the slope passes through zero.
         around = slice(top - 1, top + 2)
         slopes = np.diff(sizes[around]) / np.diff(speeds[around])
@@ -87,7 +100,10 @@ def resonances(model: ShaftModel) -> tuple[ResonancePeak, ...]:
 
 
 def _half_width(speeds: Floats, sizes: Floats) -> float | None:
-    """How far from the first point the size falls to 0.707 of it; None if it rises first, 0 if it never falls."""
+    """The distance in rpm from the peak, which is the first point, to the half-power point at 0.707 of it.
+
+    It is None if the response first rises above the peak, and 0 if the response never falls that far.
+    """
     level = sizes[0] / np.sqrt(2)
     ends = np.flatnonzero((sizes < level) | (sizes > sizes[0]))
     if not len(ends):

@@ -20,24 +20,31 @@ class StagePart:
 
     stage: Stage
     offset: ReadingSum
-    """Of its top spigot, in mm."""
+    """The offset of its top spigot, in mm."""
     slope: ReadingSum
-    """Of the normal of its top face."""
+    """The slope of the normal of its top face."""
     face_diameter_mm: float
     is_bore: bool
     """Its top spigot is read inside, where the high spot is opposite the centre."""
     holes: tuple[int, ...]
     """The holes of the stage below that its mark may go to, counted from 1."""
     is_to_drawing: bool
+    """No runout of the loose part is above its limit."""
 
     def clocking_deg(self, hole: int) -> float:
-        positions = self.stage.positions or 1
-        return (self.stage.clocking_deg or 0) % 360 if positions == 1 else 360 * (hole - 1) / positions
+        """The angle from the mark of the stage below to this part's mark, when it is at that hole."""
+        positions = _positions(self.stage)
+        if positions == 1:
+            return _stated_clocking_deg(self.stage) % 360
+        return 360 * (hole - 1) / positions
 
 
 @dataclass(frozen=True)
 class StackLevel:
-    """One stage of the stack. A built one has one part with one hole, and perhaps readings from the table."""
+    """One level of the stack, with its candidate parts.
+
+    A built level has one part with one hole, and may have readings that were taken on the stack.
+    """
 
     name: str
     parts: tuple[StagePart, ...]
@@ -58,12 +65,24 @@ class StackBuild:
         return [part.clocking_deg(hole) for part, hole in zip(self.parts, self.holes, strict=True)]
 
 
+def _positions(stage: Stage) -> int:
+    """The number of angles at which a stage can be fitted. The first stage and a fixed stage need not state it."""
+    return 1 if stage.positions is None else stage.positions
+
+
+def _stated_clocking_deg(stage: Stage) -> float:
+    """With no clocking angle, the mark is on the mark of the stage below."""
+    return 0 if stage.clocking_deg is None else stage.clocking_deg
+
+
 def levels_of(job: Job) -> list[StackLevel]:
+    """The levels of the stack from the bottom. Every level under a built one is built too."""
     stages = job.all(Stage)
-    refuse(_mistakes(job, stages))
+    refuse(_input_problems(job, stages))
     found, names = survey(job), list(dict.fromkeys(stage.name for stage in stages))
     levels = [
-        StackLevel(n, tuple(_part(s, found, n == names[0]) for s in stages if s.name == n)) for n in names
+        StackLevel(n, tuple(_stage_part(s, found, n == names[0]) for s in stages if s.name == n))
+        for n in names
     ]
     levels = [_as_built(job, level, found) for level in levels]
     top = max((k for k, level in enumerate(levels) if level.is_built), default=0)
@@ -75,7 +94,8 @@ def levels_of(job: Job) -> list[StackLevel]:
     return levels
 
 
-def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[InputProblem]:
+def _input_problems(job: Job, stages: Sequence[Stage]) -> Iterator[InputProblem]:
+    """What is wrong in the stages table."""
     others = {item.name for items in (job.rows, job.components, job.bearings) for item in items}
     names = list(dict.fromkeys(stage.name for stage in stages))
     if len(names) > MOST_STAGES:
@@ -94,9 +114,11 @@ def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[InputProblem]:
             )
         if abs(stage.height_mm - alike[0].height_mm) > 0.01 * stage.height_mm:
             yield stage.problem("height_mm", f"the candidates for {stage.name} differ in height. Check them.")
-        if clash := {stage.name, stage.part} & others or {stage.part} & set(names) - {stage.name}:
+        other_stages = set(names) - {stage.name}
+        clash = ({stage.name, stage.part} & others) or ({stage.part} & other_stages)
+        if clash:
             yield stage.problem("name", f"{listing(clash)} is also the name of something else. Rename one.")
-        if stage.name == names[0] and (stage.clocking_deg or 0) % 360:
+        if stage.name == names[0] and _stated_clocking_deg(stage) % 360:
             yield stage.problem("clocking_deg", "angles count from the first stage's mark. Leave this empty.")
         if stage.name != names[0] and stage.positions is None and stage.clocking_deg is None:
             yield stage.problem("positions", f"stage {stage.label} needs positions; 1 for a keyed joint.")
@@ -104,8 +126,10 @@ def _mistakes(job: Job, stages: Sequence[Stage]) -> Iterator[InputProblem]:
             yield stage.problem("mass_kg", f"stage {stage.label} has no mass_kg, and others have. Enter it.")
 
 
-def _top(stage: Stage, found: Survey, columns: str, kinds: Sequence[str]) -> ReferredReading:
-    if (read := topmost(found.by_owner[stage.label], kinds)) is None:
+def _top_surface(stage: Stage, found: Survey, columns: str, kinds: Sequence[str]) -> ReferredReading:
+    """The reading of the surface that locates the next stage. `columns` is radial or face."""
+    read = topmost(found.by_owner[stage.label], kinds)
+    if read is None:
         message = (
             f"stage {stage.label} has no {columns} runout. Give {columns}_tir_um and {columns}_high_deg, "
             f"or a trace of kind {' or '.join(kinds)}."
@@ -114,17 +138,19 @@ def _top(stage: Stage, found: Survey, columns: str, kinds: Sequence[str]) -> Ref
     return read
 
 
-def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
-    spigot, face = _top(stage, found, "radial", SPIGOTS), _top(stage, found, "face", ["face"])
-    count = stage.positions or 1
+def _stage_part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
+    spigot, face = _top_surface(stage, found, "radial", SPIGOTS), _top_surface(stage, found, "face", ["face"])
+    count = _positions(stage)
     holes = sorted(set(map(int, words(stage.allowed_holes)))) or list(range(1, count + 1))
     if is_first or stage.clocking_deg is not None:
-        holes = [round((stage.clocking_deg or 0) * count / 360) % count + 1]
+        holes = [round(_stated_clocking_deg(stage) * count / 360) % count + 1]
+    face_diameter_mm = face.reading.surface.diameter_mm
+    assert face_diameter_mm is not None  # A face with no diameter was refused when it was referred.
     return StagePart(
         stage,
         spigot.found,
         face.found,
-        face.reading.surface.diameter_mm or 0,
+        face_diameter_mm,
         spigot.reading.surface.kind == "bore",
         tuple(holes),
         not any(one.is_over_limit for one in found.by_owner[stage.label] if not one.reading.surface.built),
@@ -132,7 +158,10 @@ def _part(stage: Stage, found: Survey, is_first: bool) -> StagePart:
 
 
 def _as_built(job: Job, level: StackLevel, found: Survey) -> StackLevel:
-    """A stage is built once its line in the built table has a hole or a part, or it was read on the stack."""
+    """The level with the part and the hole that were used, if it is built.
+
+    A stage is built if its line in the built table has a hole or a part, or if it was read on the stack.
+    """
     line = next((b for b in job.all(Built) if b.stage == level.name), Built(stage=level.name))
     offset, slope = (topmost(found.by_owner[level.name], kinds, built=True) for kinds in (SPIGOTS, ["face"]))
     if not (line.hole or line.part or offset or slope):
@@ -140,15 +169,15 @@ def _as_built(job: Job, level: StackLevel, found: Survey) -> StackLevel:
     planned = next((p for p in job.all(Planned) if p.stage == level.name), None)
     read_on = (one.reading.surface for one in found.by_owner[level.name])
     named = line.part or next((s.on for s in read_on if s.built and s.on != level.name), None)
-    part = _named(level, named or (planned.part if planned else None), line)
+    part = _named_candidate(level, named or (planned.part if planned else None), line)
     is_as_planned = planned and planned.part == part.stage.part
     hole = line.hole or (planned.hole if planned and is_as_planned else None)
     if hole is None and len(part.holes) > 1:
         raise InputError(
             line.problem("hole", f"stage {level.name} is built. Give its hole in the built table.")
         )
-    if hole is not None and hole > (part.stage.positions or 1):
-        message = f"found hole {hole}, but stage {level.name} has {part.stage.positions or 1}. Correct it."
+    if hole is not None and hole > (_positions(part.stage)):
+        message = f"found hole {hole}, but stage {level.name} has {_positions(part.stage)}. Correct it."
         raise InputError(line.problem("hole", message))
     part = replace(part, holes=(hole,) if hole else part.holes)
     return StackLevel(
@@ -156,7 +185,8 @@ def _as_built(job: Job, level: StackLevel, found: Survey) -> StackLevel:
     )
 
 
-def _named(level: StackLevel, name: str | None, line: Built | Planned) -> StagePart:
+def _named_candidate(level: StackLevel, name: str | None, line: Built | Planned) -> StagePart:
+    """The candidate that a line names. A level with one candidate needs no name."""
     parts = {part.stage.part or "": part for part in level.parts}
     if name is None and len(parts) == 1:
         return level.parts[0]
@@ -168,20 +198,25 @@ def _named(level: StackLevel, name: str | None, line: Built | Planned) -> StageP
 
 def stated_build(job: Job, levels: Sequence[StackLevel]) -> StackBuild:
     """The stack as it is built, and as it is planned above that."""
-    planned, chosen = {line.stage: line for line in job.all(Planned)}, []
-    for level in levels:
-        if len(level.parts) == len(level.parts[0].holes) == 1:
-            chosen.append((level.parts[0], level.parts[0].holes[0]))
-        elif (line := planned.get(level.name)) is None:
-            message = f"stage {level.name} has no clocking. Give it, or let `rotorplan clock` choose."
-            raise InputError(level.parts[0].stage.problem("clocking_deg", message))
-        elif line.hole in (part := _named(level, line.part, line)).holes:
-            chosen.append((part, line.hole))
-        else:
-            raise InputError(
-                line.problem("hole", f"stage {level.name} cannot go to hole {line.hole}. Plan again.")
-            )
-    return StackBuild(*map(tuple, zip(*chosen, strict=True)))
+    planned = {line.stage: line for line in job.all(Planned)}
+    choices = [_stated_choice(level, planned.get(level.name)) for level in levels]
+    return StackBuild(tuple(part for part, _ in choices), tuple(hole for _, hole in choices))
+
+
+def _stated_choice(level: StackLevel, line: Planned | None) -> tuple[StagePart, int]:
+    """The part and the hole of a level: the only possible ones, or else the planned ones."""
+    first = level.parts[0]
+    if len(level.parts) == 1 and len(first.holes) == 1:
+        return first, first.holes[0]
+    if line is None:
+        message = f"stage {level.name} has no clocking. Give it, or let `rotorplan clock` choose."
+        raise InputError(first.stage.problem("clocking_deg", message))
+    part = _named_candidate(level, line.part, line)
+    if line.hole not in part.holes:
+        raise InputError(
+            line.problem("hole", f"stage {level.name} cannot go to hole {line.hole}. Plan again.")
+        )
+    return part, line.hole
 
 
 def with_build(job: Job, levels: Sequence[StackLevel], build: StackBuild) -> Job:

@@ -1,4 +1,4 @@
-"""The centre line of a bowed shaft, and the unbalance that its own steel then has."""
+"""The centre line of a bowed shaft, and the unbalance that its own mass then has."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,12 +12,15 @@ from rotorplan.mechanics.traces.surfaces import ReadingSum
 from rotorplan.mechanics.traces.survey import Survey
 
 SLICES = 12
-"""The steel is lumped on the ends of this many slices, which keeps the static unbalance and the couple exact."""
+"""The shaft's mass is lumped on the ends of this many slices, which keeps the static unbalance and the couple exact."""
 CLOSEST_MM = 1.0
 
 
 class CentreLine:
-    """A natural cubic spline through the journals and stations: the smoothest bend, and straight beyond them."""
+    """The centre line as a natural cubic spline through the journals and the stations.
+
+    This is the smoothest curve through them, and it is straight beyond them.
+    """
 
     def __init__(self, job: Job, found: Survey) -> None:
         places = [one.z_mm for one in found.journals] or [bearing.z_mm for bearing in job.bearings]
@@ -40,11 +43,12 @@ class CentreLine:
         self._solution = np.linalg.solve(system, np.eye(count + 2, count))
 
     def _terms(self, z_mm: np.ndarray) -> np.ndarray:
+        """The basis of the spline [position, term]: |z − zₖ|³ for each knot, then 1 and z."""
         cubes = np.abs((z_mm[:, None] - self.z_mm) / self._span) ** 3
         return np.column_stack([cubes, np.ones(len(z_mm)), (z_mm - self.z_mm[0]) / self._span])
 
     def summed(self, z_mm: Sequence[float] | np.ndarray, weights: Sequence[float] | np.ndarray) -> ReadingSum:
-        """Σ weight · offset at z."""
+        """The sum Σ weight · offset(z) over several positions."""
         shares = np.asarray(weights) @ self._terms(np.asarray(z_mm, float)) @ self._solution
         return sum((one * float(share) for one, share in zip(self._sums, shares, strict=True)), ReadingSum())
 
@@ -55,8 +59,11 @@ class CentreLine:
         return self.summed([z_mm + 0.5, z_mm - 0.5], [1, -1])
 
 
-def steel(job: Job, line: CentreLine, carried_g: float) -> list[tuple[float, float, float]]:
-    """The bare shaft's lengths: from, to, and grams a mm. With no shaft table, the rest of the mass lies evenly."""
+def shaft_segments(job: Job, line: CentreLine, carried_g: float) -> list[tuple[float, float, float]]:
+    """The segments of the bare shaft, each with its start, its end and its mass in g/mm.
+
+    With no shaft table, the rotor's mass less `carried_g` is spread evenly.
+    """
     if job.shaft:
         edges = np.cumsum([0, *(section.length_mm for section in job.shaft)])
         if not edges[0] <= line.z_mm[0] <= line.z_mm[-1] <= edges[-1]:
@@ -78,10 +85,11 @@ def steel(job: Job, line: CentreLine, carried_g: float) -> list[tuple[float, flo
 def bow_unbalance(
     line: CentreLine, lengths: Sequence[tuple[float, float, float]]
 ) -> Iterator[tuple[float, ReadingSum]]:
-    """Places along the shaft, each with its share of the steel's unbalance in g·mm."""
+    """Places along the shaft, each with its share of the shaft's unbalance in g·mm."""
     starts, ends, per_mm = np.array(lengths).T
     nodes = np.linspace(starts[0], ends[-1], SLICES + 1)
     cuts = np.unique(np.concatenate([nodes, starts, line.z_mm]))
+    # Gauss quadrature between the cuts. Each node takes the mass under its triangular weighting function.
     points, weights = np.polynomial.legendre.leggauss(3)
     halves = np.diff(cuts)[:, None] / 2
     z_mm = (cuts[:-1, None] + halves * (1 + points)).ravel()

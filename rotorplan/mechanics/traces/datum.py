@@ -1,4 +1,4 @@
-"""A line that readings are referred to, and a reading about it."""
+"""A datum axis, and a reading that is referred to it."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from rotorplan.mechanics.traces.surfaces import BASES, FACES, ReadingSum, Surfac
 
 @dataclass(frozen=True)
 class Datum:
-    """A straight line, in the frame that the readings were taken in."""
+    """A straight axis with an offset at `z_mm` and a slope, in the frame in which the readings were taken."""
 
     name: str
     offset: ReadingSum
@@ -17,6 +17,7 @@ class Datum:
     z_mm: float = 0.0
 
     def refer(self, reading: SurfaceReading, z_mm: float) -> "ReferredReading":
+        """The reading less the datum's own runout at that position."""
         is_face = reading.surface.kind in FACES
         own = self.slope if is_face else self.offset + self.slope * (z_mm - self.z_mm)
         return ReferredReading(reading, z_mm, self.name, ReadingSum.of(reading) - own)
@@ -24,7 +25,10 @@ class Datum:
 
 @dataclass(frozen=True)
 class ReferredReading:
-    """A reading about its datum. `found` is the centre's offset in mm or, for a face, the slope of its normal."""
+    """A reading that is referred to its datum.
+
+    `found` is the centre's offset in mm or, for a face, the slope of its normal.
+    """
 
     reading: SurfaceReading
     z_mm: float
@@ -33,13 +37,13 @@ class ReferredReading:
 
     @property
     def first_um(self) -> complex:
-        """What a dial would show of it: half the TIR, towards the high spot."""
+        """The first harmonic that a dial would show about the datum: half the TIR, towards the high spot."""
         first = self.found.value / self.reading.scale
         return first if abs(first) > 1e-9 else 0j
 
     @property
     def is_datum(self) -> bool:
-        """It is on the axis by definition, so what was read on it is the error of the set-up."""
+        """Whether the surface defines the axis. What was read on it is then the error of the set-up."""
         return all(abs(weight) < 1e-15 for weight in self.found.terms.values())
 
     @property
@@ -48,7 +52,7 @@ class ReferredReading:
 
     @property
     def tir_um(self) -> float:
-        """With the surface's form, where a trace shows that."""
+        """The TIR about the datum. It includes the form of the surface if there is a trace."""
         if self.reading.fit is None:
             return 2 * abs(self.first_um)
         readings = self.reading.fit.referred_um(self.first_um)
@@ -56,6 +60,7 @@ class ReferredReading:
 
     @property
     def is_over_limit(self) -> bool:
+        """Whether the TIR is above the surface's limit. A surface with no limit is never above it."""
         return round(self.tir_um, 6) > (self.reading.surface.limit_um or math.inf)
 
 
@@ -63,13 +68,14 @@ AS_READ = Datum("as read", ReadingSum(), ReadingSum())
 
 
 def first_of(readings: Sequence[SurfaceReading], kinds: Sequence[str]) -> SurfaceReading | None:
+    """The first reading of the first of these kinds that has one."""
     return next((r for kind in kinds for r in readings if r.surface.kind == kind), None)
 
 
 def topmost(
     surfaces: Sequence[ReferredReading], kinds: Sequence[str], built: bool = False
 ) -> ReferredReading | None:
-    """What locates the next stage: the highest of these kinds, and of two at one height the first kind."""
+    """The surface that locates the next stage: the highest of these kinds. At equal heights the first kind wins."""
     own = (one for kind in kinds for one in surfaces if one.reading.surface.kind == kind)
     return max(
         (one for one in own if one.reading.surface.built == built), key=lambda one: one.z_mm, default=None

@@ -1,4 +1,7 @@
-"""The surfaces of the stages of a stack: each loose part from its own base, the built stack from the first."""
+"""The surfaces of the stages of a stack.
+
+A loose stage is referred to its own base, and the built stack to the base of its first stage.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -28,37 +31,42 @@ def stage_surfaces(
     stages, built = job.all(Stage), {line.stage: line for line in job.all(Built)}
     names = list(dict.fromkeys(stage.name for stage in stages))
     found: dict[str, list[ReferredReading]] = {}
-    table, z_mm = AS_READ, 0.0
+    stack_base, z_mm = AS_READ, 0.0
     for name in names:
         candidates = [stage for stage in stages if stage.name == name]
         for stage in candidates:
             own = [r for r in readings if r.surface.on in (name, stage.part) and not r.surface.built]
-            if len(candidates) > 1 and (vague := [r for r in own if r.surface.on != stage.part]):
+            ambiguous = [reading for reading in own if reading.surface.on != stage.part]
+            if len(candidates) > 1 and ambiguous:
                 message = f"stage {name} has several candidates. Name the part that was read, not the stage."
-                raise InputError(vague[0].record.problem("on", message))
+                raise InputError(ambiguous[0].record.problem("on", message))
             datum = base_of(own, 0)
-            found[stage.label] = [datum.refer(r, _height(r, stage.height_mm)) for r in own]
-            found[stage.label] += _stated(job, stage, stage, own)
+            found[stage.label] = [datum.refer(r, _height_above_base_mm(r, stage.height_mm)) for r in own]
+            found[stage.label] += _stated_readings(job, stage, stage, own)
         parts = {stage.part for stage in candidates}
         own = [r for r in readings if r.surface.built and r.surface.on in (name, *parts)]
-        table = base_of(own, 0) if name == names[0] else table
+        if name == names[0]:
+            stack_base = base_of(own, 0)
         height_mm = candidates[0].height_mm
-        on_stack = [table.refer(r, z_mm + _height(r, height_mm)) for r in own]
+        on_stack = [stack_base.refer(r, z_mm + _height_above_base_mm(r, height_mm)) for r in own]
         if line := built.get(name):
             used = line.part or next((p.part for p in job.all(Planned) if p.stage == name), None)
             stage = next((one for one in candidates if one.part == used), candidates[0])
-            # It is read on the stack where it was read loose.
+            # On the stack, a stage is read on the same surfaces as when it was loose.
             spigot, face = (topmost(found[stage.label], kinds) for kinds in (SPIGOTS, ["face"]))
-            stage = replace(stage, face_diameter_mm=face.reading.surface.diameter_mm) if face else stage
+            if face:
+                stage = replace(stage, face_diameter_mm=face.reading.surface.diameter_mm)
             is_bore = spigot is not None and spigot.reading.surface.kind == "bore"
-            on_stack += _stated(job, stage, line, own, is_bore)
+            on_stack += _stated_readings(job, stage, line, own, is_bore)
         found.setdefault(name, []).extend(on_stack)
         z_mm += height_mm
     return iter(found.items())
 
 
-def _height(reading: SurfaceReading, height_mm: float) -> float:
-    if (z_mm := reading.surface.z_mm) is None:
+def _height_above_base_mm(reading: SurfaceReading, height_mm: float) -> float:
+    """The height of a surface on its stage. With no z_mm, it is at the stage's base or top, by its kind."""
+    z_mm = reading.surface.z_mm
+    if z_mm is None:
         return 0 if reading.surface.kind in (*BASES, "bottom-face") else height_mm
     if abs(z_mm - height_mm / 2) > height_mm / 2 + SPIGOT_MM:
         message = f"{reading.name} is off its stage, which is {height_mm:g} mm high. Count z_mm from the stage's base."
@@ -66,10 +74,10 @@ def _height(reading: SurfaceReading, height_mm: float) -> float:
     return z_mm
 
 
-def _stated(
+def _stated_readings(
     job: Job, stage: Stage, line: Stage | Built, traced: Sequence[SurfaceReading], is_bore: bool = False
 ) -> Iterator[ReferredReading]:
-    """The TIRs of the stages or built table, which are from the base already."""
+    """The TIRs of the stages table or the built table. They are referred to the base already."""
     is_built = isinstance(line, Built)
     for kinds, tir_um, high_deg in (
         (SPIGOTS[::-1] if is_bore else SPIGOTS, line.radial_tir_um, line.radial_high_deg),

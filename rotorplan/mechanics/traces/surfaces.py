@@ -1,4 +1,4 @@
-"""Every surface that was read, whether as a trace or as a TIR and high spot, and sums of such readings."""
+"""The reading of each surface, from a trace or from a TIR and a high spot, and weighted sums of readings."""
 
 import math
 import re
@@ -6,17 +6,22 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeVar
 
-from rotorplan.job.errors import InputError, listing, suggestion
+from rotorplan.job.errors import InputError, listing, setting, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.schema import Record
 from rotorplan.job.tables.runout import KIND_OF, OnSurface, Stage, Surface, Trace
 from rotorplan.job.units import squash
+from rotorplan.mechanics.sources import stated_or_left_out
 from rotorplan.mechanics.vectors import vector
 
 if TYPE_CHECKING:
     from rotorplan.mechanics.traces.fit import HarmonicFit
 
-FACES, BASES, SPIGOTS = ("face", "bottom-face"), ("base-bore", "base-outer"), ("outer", "bore")
+FACES = ("face", "bottom-face")
+BASES = ("base-bore", "base-outer")
+"""The diameters that locate a loose part."""
+SPIGOTS = ("outer", "bore")
+"""The diameters that show where the centre of a part is."""
 S = TypeVar("S", bound=OnSurface)
 
 
@@ -37,7 +42,7 @@ class SurfaceReading:
 
     @property
     def scale(self) -> float:
-        """From the dial's µm to the centre's offset in mm or, for a face, to the slope of its normal.
+        """The factor from the dial's µm to the centre's offset in mm or, for a face, to the slope of its normal.
 
         A bore reads high where its wall is nearest, and a face's normal leans away from its high spot.
         """
@@ -83,11 +88,19 @@ class ReadingSum:
     def value(self) -> complex:
         return sum((weight * reading.first_um for reading, weight in self.terms.items()), 0j)
 
+    def error_from(self, reading: SurfaceReading) -> complex:
+        """The change of the sum for one standard deviation of one reading."""
+        return self.terms.get(reading, 0) * reading.sigma_um
+
     def sigma(self, apart_from: Sequence[SurfaceReading] = ()) -> float:
-        return math.hypot(*(abs(w) * r.sigma_um for r, w in self.terms.items() if r not in apart_from))
+        """The standard deviation on each axis, without the errors of the readings in `apart_from`."""
+        return math.hypot(
+            *(abs(self.error_from(reading)) for reading in self.terms if reading not in apart_from)
+        )
 
 
 def name_of(surface: OnSurface) -> str:
+    """The name of a surface in messages and reports."""
     where = "" if surface.z_mm is None else f" at {surface.z_mm:g} mm"
     kind = "" if surface.kind == "outer" else f" {surface.kind}"
     return f"{surface.on}{kind}{where}{', built' if surface.built else ''}"
@@ -100,8 +113,11 @@ def surface_owners(job: Job) -> list[str]:
     return list(dict.fromkeys([*names, *(stage.part for stage in stages if stage.part)]))
 
 
-def _split(record: S, known: Sequence[str]) -> S:
-    """A label such as "S1 top face" is a name and a kind. To miss the kind would turn a bore by 180°."""
+def _with_kind_from_label(record: S, known: Sequence[str]) -> S:
+    """Split a label such as "S1 top face" into a name and a kind.
+
+    The kind matters: a bore that is taken as an outside diameter is wrong by 180°.
+    """
     label = squash(record.on)
     if record.on in known:
         return record
@@ -120,18 +136,17 @@ def _split(record: S, known: Sequence[str]) -> S:
 
 
 def _of_this_rotor(job: Job, kind: type[S]) -> list[S]:
+    """The records of a table that have this rotor's serial number, or none."""
     records, known = job.all(kind), surface_owners(job)
     serials = list(dict.fromkeys(r.serial for r in records if r.serial))
     serial = job.rotor.serial or (serials[0] if len(serials) == 1 else None)
     if serials and serial not in serials:
-        raise InputError(
-            next(r for r in records if r.serial).problem(
-                "serial",
-                f"the {kind.table.name} are for serial {listing(serials)}, and this rotor "
-                f"{f'is {serial}' if serial else 'has no serial'}. Use --set rotor.serial=SERIAL.",
-            )
-        )
-    return [_split(record, known) for record in records if record.serial in (None, serial)]
+        this_rotor = f"is {serial}" if serial else "has no serial"
+        message = f"the {kind.table.name} are for serial {listing(serials)}, and this rotor {this_rotor}."
+        problem = next(record for record in records if record.serial).problem("serial", message)
+        remedy = setting("choose the rotor", "rotor.serial", "SERIAL")
+        raise InputError(replace(problem, code="other-serial", subject="rotor.serial", remedies=(remedy,)))
+    return [_with_kind_from_label(record, known) for record in records if record.serial in (None, serial)]
 
 
 def _key(surface: OnSurface) -> tuple[str, str, float | None, bool]:
@@ -139,7 +154,7 @@ def _key(surface: OnSurface) -> tuple[str, str, float | None, bool]:
 
 
 def describe_surface(job: Job, lines: Sequence[OnSurface], stage: Stage | None = None) -> OnSurface:
-    """A surface as its own lines describe it, then as the surfaces table and its stage do."""
+    """The full description of a surface. Its own lines come first, then the surfaces table, then its stage."""
     own = lines[0]
     stages = [stage] if stage else [s for s in job.all(Stage) if own.on in (s.name, s.part)]
     names = {own.on, *(s.name for s in stages)}
@@ -149,10 +164,10 @@ def describe_surface(job: Job, lines: Sequence[OnSurface], stage: Stage | None =
         if s.on in names and (s.kind, s.built) == (own.kind, own.built)
         if None in (own.z_mm, s.z_mm) or s.z_mm == own.z_mm
     ]
-    stated = {
-        name: next((v for line in (*lines, *drawn) if (v := getattr(line, name)) is not None), None)
-        for name in ("z_mm", "diameter_mm", "limit_um", "resolution_um")
-    }
+    stated = {}
+    for column in ("z_mm", "diameter_mm", "limit_um", "resolution_um"):
+        values = (getattr(line, column) for line in (*lines, *drawn))
+        stated[column] = next((value for value in values if value is not None), None)
     if stages and own.kind == "face":
         stated["diameter_mm"] = stated["diameter_mm"] or stages[0].face_diameter_mm
     return OnSurface(on=own.on, kind=own.kind, built=own.built, **stated)  # type: ignore[arg-type]
@@ -161,11 +176,14 @@ def describe_surface(job: Job, lines: Sequence[OnSurface], stage: Stage | None =
 def stated_reading(
     job: Job, surface: OnSurface, tir_um: float, high_deg: float | None, by: Record
 ) -> SurfaceReading:
-    return SurfaceReading(surface, vector(tir_um / 2, high_deg or 0), job.rotor.runout_sigma_um or 0, by)
+    """The reading of a TIR and a high spot. The tables allow a missing high spot only for a TIR of zero."""
+    first_um = vector(tir_um / 2, 0 if high_deg is None else high_deg)
+    return SurfaceReading(surface, first_um, stated_or_left_out(job.rotor.runout_sigma_um), by)
 
 
-def _traced(job: Job) -> Iterator[SurfaceReading]:
-    from rotorplan.mechanics.traces.fit import fit_trace
+def _trace_readings(job: Job) -> Iterator[SurfaceReading]:
+    """The fitted reading of each surface in the traces table."""
+    from rotorplan.mechanics.traces.fit import fit_trace  # It imports numpy.
 
     groups: dict[object, list[Trace]] = {}
     for record in _of_this_rotor(job, Trace):
@@ -173,17 +191,22 @@ def _traced(job: Job) -> Iterator[SurfaceReading]:
     for records in groups.values():
         lines = [record for record in records if record.serial] or records
         surface = describe_surface(job, lines)
-        if apart := [r for r in lines if replace(r.place(), cell="") != replace(lines[0].place(), cell="")]:
+        sheet = replace(lines[0].place(), cell="")
+        apart = [line for line in lines if replace(line.place(), cell="") != sheet]
+        if apart:
             message = f"{name_of(surface)} has a trace at {lines[0].place()} too. Delete one of them."
             raise InputError(apart[0].problem("", message))
         fit = fit_trace(name_of(surface), tuple(lines))
-        sigma_um = math.hypot(fit.sigma_um(surface.resolution_um), job.rotor.runout_sigma_um or 0)
+        sigma_um = math.hypot(
+            fit.sigma_um(surface.resolution_um), stated_or_left_out(job.rotor.runout_sigma_um)
+        )
         yield SurfaceReading(surface, fit.first_um, sigma_um, lines[0], fit)
 
 
 def readings_of(job: Job) -> list[SurfaceReading]:
     """The readings of the traces and surfaces tables."""
-    found, known = list(_traced(job)) if job.all(Trace) else [], surface_owners(job)
+    found = list(_trace_readings(job)) if job.all(Trace) else []
+    known = surface_owners(job)
     drawn = _of_this_rotor(job, Surface)
     for s in drawn:
         if s.tir_um is not None:
@@ -198,17 +221,20 @@ def readings_of(job: Job) -> list[SurfaceReading]:
                     f"{suggestion(surface.on, known)} A station on the shaft needs its z_mm.",
                 )
             )
-    return once_each(found)
+    return without_duplicates(found)
 
 
-def once_each(readings: Iterable[SurfaceReading]) -> list[SurfaceReading]:
+def without_duplicates(readings: Iterable[SurfaceReading]) -> list[SurfaceReading]:
+    """The readings as a list. It raises InputError if a surface has two of them."""
     seen: dict[object, SurfaceReading] = {}
     for reading in readings:
-        if (other := seen.setdefault(_key(reading.surface), reading)) is not reading:
+        other = seen.setdefault(_key(reading.surface), reading)
+        if other is not reading:
             raise duplicate_error(reading, other)
     return list(seen.values())
 
 
 def duplicate_error(reading: SurfaceReading, other: SurfaceReading) -> InputError:
+    """The error for a surface that has two readings."""
     message = f"the runout of {reading.name} is given here and at {other.record.place()}. Delete one of them."
     return InputError(reading.record.problem("", message))

@@ -1,4 +1,7 @@
-"""Readings referred to their datum: a rotor's to the axis of its journals, a loose part's to its base."""
+"""All runout readings of a job, each referred to its datum.
+
+The datum of a rotor is the axis of its journals, and the datum of a loose part is its base.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -28,7 +31,7 @@ class Survey:
     by_owner: Mapping[str, Sequence[ReferredReading]]
     journals: Sequence[ReferredReading]
     stations: Sequence[ReferredReading]
-    """Of the bare shaft."""
+    """The readings on the bare shaft, which show its bow."""
 
     @property
     def surfaces(self) -> list[ReferredReading]:
@@ -41,10 +44,12 @@ class Survey:
         return [one for one in own if one.reading.surface.kind == kind]
 
     def mean(self, owner: str, kinds: Sequence[str], built: bool = False) -> ReadingSum:
+        """The mean of the readings that `on` gives. It is empty if there are none."""
         return ReadingSum.mean([one.found for one in self.on(owner, kinds, built)])
 
 
 def survey(job: Job) -> Survey:
+    """Collect the readings of every table, and refer each to its datum."""
     readings = readings_of(job)
     places = {i.name: i.z_mm for items in (job.bearings, job.components, job.rows) for i in items}
     of_stages = {name for stage in job.all(Stage) for name in (stage.name, stage.part)}
@@ -54,18 +59,21 @@ def survey(job: Job) -> Survey:
         if z_mm is None and any(b.name == r.surface.on for b in job.bearings for r in readings):
             message = f"{reading.name} needs a z_mm to be referred to the journals. Add it."
             raise InputError(reading.record.problem("z_mm", message))
-        return z_mm or 0.0
+        return 0.0 if z_mm is None else z_mm  # With no journals read, the position has no effect.
 
     on_rotor = [r for r in readings if r.surface.on not in of_stages]
     axes = [_axis(job, [r for r in on_rotor if r.surface.built == built], z_of) for built in (False, True)]
     if AS_READ in axes:  # Journals that were read once serve both set-ups.
-        axes = [axes[axes[0] is AS_READ]] * 2
+        measured_axis = axes[1] if axes[0] is AS_READ else axes[0]
+        axes = [measured_axis, measured_axis]
+    axis_before_build, built_axis = axes
     by_owner: dict[str, list[ReferredReading]] = {}
     for reading in on_rotor:
         _check_kind(job, reading)
         loose = [r for r in on_rotor if r.surface.on == reading.surface.on and not r.surface.built]
         is_loose = reading in loose and reading.surface.kind != "seat" and first_of(loose, BASES)
-        datum = base_of(loose, z_of(reading)) if is_loose else axes[reading.surface.built]
+        rotor_axis = built_axis if reading.surface.built else axis_before_build
+        datum = base_of(loose, z_of(reading)) if is_loose else rotor_axis
         by_owner.setdefault(reading.surface.on, []).append(datum.refer(reading, z_of(reading)))
     for runout in job.runouts:
         surface = describe_surface(job, [OnSurface(on=runout.on)])
@@ -73,7 +81,10 @@ def survey(job: Job) -> Survey:
         own = by_owner.setdefault(runout.on, [])
         if same := [o for o in own if o.reading.surface.kind == "outer" and not o.reading.surface.built]:
             raise duplicate_error(reading, same[0].reading)
-        own.append(ReferredReading(reading, places.get(runout.on) or 0, "journals", ReadingSum.of(reading)))
+        z_of_owner = places.get(runout.on)
+        if z_of_owner is None:  # The runouts table is about the journals already, so no position is needed.
+            z_of_owner = 0
+        own.append(ReferredReading(reading, z_of_owner, "journals", ReadingSum.of(reading)))
     by_owner |= dict(stage_surfaces(job, readings))
     radial = [one for own in by_owner.values() for one in own if one.reading.surface.kind in SPIGOTS]
     known, bearings = surface_owners(job), {bearing.name for bearing in job.bearings}
@@ -82,28 +93,30 @@ def survey(job: Job) -> Survey:
 
 
 def _check_kind(job: Job, reading: SurfaceReading) -> None:
+    """Refuse a surface that its owner cannot have."""
     on, known = reading.surface.on, surface_owners(job)
     if on not in known and job.all(Stage):
         raise InputError(reading.record.problem("on", f"{on!r} is not in the stack. {suggestion(on, known)}"))
     if reading.surface.kind in (*BASES, "seat") and all(c.name != on for c in job.components):
         hint = "Use outer or bore." if on in known else suggestion(on, known)
-        message = f"{on} is no component or stage, so it has no {reading.surface.kind}. {hint}"
+        message = f"{on} is not a component or stage, so it has no {reading.surface.kind}. {hint}"
         raise InputError(reading.record.problem("kind", message))
 
 
 def _axis(job: Job, readings: Sequence[SurfaceReading], z_of: Callable[[SurfaceReading], float]) -> Datum:
-    """The line through the two journals' centres. If neither was read, the rotor turned on them."""
+    """The axis through the centres of the two journals. If neither was read, the rotor turned on its journals."""
     read = [
         [r for r in readings if r.surface.on == b.name and r.surface.kind in SPIGOTS] for b in job.bearings
     ]
-    if not (some := [reading for own in read for reading in own]):
+    journals = [reading for own in read for reading in own]
+    if not journals:
         return AS_READ
     places = [sum(map(z_of, own)) / len(own) for own in read if own]
     if len(read) != 2 or len(set(places)) != 2:
         raise InputError(
-            some[0].record.problem(
+            journals[0].record.problem(
                 "on",
-                f"journal {some[0].name} was read, and an axis needs the journals of two bearings at different "
+                f"journal {journals[0].name} was read, and an axis needs the journals of two bearings at different "
                 "places. Add the other, with a TIR of 0 if the rotor turned on it.",
             )
         )
