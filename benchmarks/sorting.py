@@ -17,9 +17,9 @@ import sorting_peers as peers
 from timing import ROTORPLAN, machine, measure, show
 
 import rotorplan
-from rotorplan.budget import A_SECOND, Effort
-from rotorplan.sorting.build_problem import state_rules, with_goal
-from rotorplan.sorting.infeasibility.conflict_set import first_order
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
+from rotorplan.sorting.build_problem import constrained_problem, with_objective
+from rotorplan.sorting.infeasibility.conflict_set import feasible_order
 from rotorplan.sorting.solve import solve
 from rotorplan.sorting.solvers import cp_sat
 
@@ -51,10 +51,12 @@ def ring(slots: int, seed: int, has_rules: bool) -> dict:
 def compare(slots: int, seed: int, has_rules: bool) -> list[float]:
     job, rng = rotorplan.load(ring(slots, seed, has_rules)), np.random.default_rng(seed)
     masses, tones = [part.mass_g for part in job.parts], [part.frequency_hz for part in job.parts]
-    noise, problem = STEP_G * np.sqrt(slots / 12), state_rules(job)
-    problem = with_goal(job, problem, np.arange(slots), None)
+    noise, problem = STEP_G * np.sqrt(slots / 12), constrained_problem(job)
+    problem = with_objective(job, problem, np.arange(slots), None)
     start = time.process_time()
-    order = solve(problem, problem, first_order(job, problem, rng, Effort())[1], "auto", rng, Effort()).order
+    order = solve(
+        problem, problem, feasible_order(job, problem, rng, WorkBudget())[1], "auto", rng, WorkBudget()
+    ).order
     seconds = time.process_time() - start
 
     def legal(order: list[int], *changed: int) -> bool:
@@ -69,7 +71,7 @@ def compare(slots: int, seed: int, has_rules: bool) -> list[float]:
     start = time.process_time()
     peers.anneal(masses, 20_000, 1e-12, 0, rules)
     steps = max(100, int(20_000 * seconds / (time.process_time() - start)))
-    plain = cp_sat.solve(problem, Effort(CP_SAT_S), 1e3 * A_SECOND).order if seed == 0 else None
+    plain = cp_sat.solve(problem, WorkBudget(CP_SAT_S), 1e3 * WORK_PER_SECOND).order if seed == 0 else None
     residuals = [
         peers.residual([masses[p] for p in order]),
         *(

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 Progress = Callable[[str], None]
 
 NEWS_EVERY_S = 2
-A_SECOND = 1_000_000
+WORK_PER_SECOND = 1_000_000
 """Work is counted in units of about a microsecond, so that the result does not depend on the machine's load."""
 
 
 @dataclass
-class Effort:
+class WorkBudget:
     """A count of the work done. A time limit ends any stage early, and lets the last one run until then."""
 
     time_limit_s: float | None = None
@@ -40,7 +40,7 @@ class Effort:
     def spend(self, work: float) -> None:
         self.spent += work
 
-    def tell(self, news: Callable[[], str]) -> None:
+    def report_progress(self, news: Callable[[], str]) -> None:
         """Show progress now and then."""
         elapsed = time.monotonic() - self._start
         if self.progress and elapsed > self._told + NEWS_EVERY_S:

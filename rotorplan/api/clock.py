@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.budget import Effort
-from rotorplan.clocking.objective import before_sorting
+from rotorplan.budget import WorkBudget
+from rotorplan.clocking.objective import assess_before_sorting
 from rotorplan.clocking.stack import clock_stack
 from rotorplan.job.errors import refuse
 from rotorplan.job.tables.runout import Stage
@@ -38,6 +38,6 @@ def clock(
         "The seed must be zero or more.": seed < 0,
     }
     refuse(message for message, is_wrong in wrong.items() if is_wrong)
-    clocking = clock_stack(job, objective, seed, Effort(time_limit_s, progress))
-    assessment = before_sorting(clocking.job) if job.all(Stage)[0].mass_kg else None
+    clocking = clock_stack(job, objective, seed, WorkBudget(time_limit_s, progress))
+    assessment = assess_before_sorting(clocking.job) if job.all(Stage)[0].mass_kg else None
     return Result(clock_report(clocking, assessment, seed, job.digest()))

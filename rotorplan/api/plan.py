@@ -1,12 +1,11 @@
 """The main job: sort, stack up, and plan the balancing."""
 
 import os
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal
+from typing import Unpack
 
 from rotorplan.api.result import Result
-from rotorplan.clocking import clocked
+from rotorplan.clocking import with_clocking
 from rotorplan.limits.assessment import assess
 from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.mechanics.measurement import with_measurement
@@ -21,39 +20,35 @@ from rotorplan.reports.build.as_built import stackup_report
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.reports.planning.plan import plan_report
-from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.sorting.arrange import arrange
+from rotorplan.sorting.options import SearchOptions, SortKeywords, lists_keywords
 
 
+@lists_keywords(SortKeywords)
 def plan(
     *sources: Source,
-    solver: Literal["auto", "cp-sat", "search"] = "auto",
-    target_gmm: float | None = None,
-    time_limit_s: float | None = None,
-    seed: int = 0,
     db: str | os.PathLike[str] | None = None,
-    progress: Callable[[str], None] | None = None,
+    **search: Unpack[SortKeywords],
 ) -> Result:
     """Clock the components, arrange the parts as `sort` does, and give the procedure for balancing that build.
 
     `db` is a records database. Where it has good coefficients for this rotor type, the trial runs are dropped.
     """
-    settings = Settings(
-        solver=solver, target_gmm=target_gmm, time_limit_s=time_limit_s, seed=seed, progress=progress
-    )
+    options = SearchOptions(**search)
     job = load(*sources)
     if db is not None:
         from rotorplan.series.apply import with_series
 
         job = with_series(job, db)
-    digest, job = job.digest(), clocked(job, seed)
+    digest, job = job.digest(), with_clocking(job, options.seed)
     allowances(job)  # Say what the spec lacks before any time goes into sorting.
     if job.rows:
-        arranged = arrange(job, settings)
-        assessment, build = arranged.assessment, sort_report(arranged, seed, digest)
+        arranged = arrange(job, options)
+        assessment, build = arranged.assessment, sort_report(arranged, options.seed, digest)
     else:
         job = with_measurement(job)
         assessment = assess(job, stack_up(job, {}))
-        build = replace(stackup_report(job, assessment, ()), seed=seed, input_digest=digest)
+        build = replace(stackup_report(job, assessment, ()), seed=options.seed, input_digest=digest)
     build = with_runout(build)
     procedure = plan_procedure(build.job, assessment)
     if db is not None:

@@ -1,9 +1,8 @@
 """Arranging the parts, or repairing a built rotor."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import Literal
+from typing import Unpack
 
 from rotorplan.api.result import Result
 from rotorplan.job.errors import InputError
@@ -12,21 +11,19 @@ from rotorplan.reports.build.repair import repair_report
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.reports.render.save import check_outputs, write_all
-from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.sorting.arrange import arrange
+from rotorplan.sorting.options import SearchOptions, SortKeywords, lists_keywords
 from rotorplan.sorting.repair.repair import repair
 
 
+@lists_keywords(SortKeywords)
 def sort(
     *sources: Source,
-    solver: Literal["auto", "cp-sat", "search"] = "auto",
-    target_gmm: float | None = None,
-    time_limit_s: float | None = None,
-    seed: int = 0,
     max_moves: int | None = None,
     fewest_moves: bool = False,
     in_pairs: bool = False,
     export: str | os.PathLike[str] | None = None,
-    progress: Callable[[str], None] | None = None,
+    **search: Unpack[SortKeywords],
 ) -> Result:
     """Place the parts in the slots so that the least unbalance is left.
 
@@ -40,9 +37,7 @@ def sort(
     every few seconds.
     """
     job = load(*sources)
-    settings = Settings(
-        solver=solver, target_gmm=target_gmm, time_limit_s=time_limit_s, seed=seed, progress=progress
-    )
+    options = SearchOptions(**search)
     is_repair = max_moves is not None or fewest_moves
     if (max_moves or 0) < 0 or (in_pairs and not is_repair):
         raise InputError("A repair needs --max-moves K, with K zero or more, or --fewest-moves.")
@@ -53,7 +48,9 @@ def sort(
         check_outputs([path], job.files, force=False, suffixes=(".lp", ".mps"))
         write_all({path: model_file(job, max_moves, in_pairs, path.suffix)})
     if is_repair:
-        report = repair_report(repair(job, settings, max_moves, fewest_moves, in_pairs), seed, job.digest())
+        report = repair_report(
+            repair(job, options, max_moves, fewest_moves, in_pairs), options.seed, job.digest()
+        )
     else:
-        report = sort_report(arrange(job, settings), seed, job.digest())
+        report = sort_report(arrange(job, options), options.seed, job.digest())
     return Result(with_runout(report))

@@ -11,7 +11,7 @@ from rotorplan.mechanics.stackup import stack_up
 from rotorplan.readers.load import Source, load
 from rotorplan.reports.build.as_built import stackup_report
 from rotorplan.reports.geometry.runout import with_runout
-from rotorplan.sorting.verify import breaches
+from rotorplan.sorting.verify import find_violations
 
 
 def stackup(*sources: Source) -> Result:
@@ -22,4 +22,6 @@ def stackup(*sources: Source) -> Result:
             "There is nothing to stack up. Give files with parts or components; see `rotorplan new`."
         )
     layout = layout_as_built(job)
-    return Result(with_runout(stackup_report(job, assess(job, stack_up(job, layout)), breaches(job, layout))))
+    return Result(
+        with_runout(stackup_report(job, assess(job, stack_up(job, layout)), find_violations(job, layout)))
+    )

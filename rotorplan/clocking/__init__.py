@@ -7,7 +7,7 @@ from rotorplan.job.tables.assembly import Measured
 from rotorplan.job.tables.runout import Stage
 
 
-def clocked(job: Job, seed: int) -> Job:
+def with_clocking(job: Job, seed: int) -> Job:
     """The job with its stack planned, and a clocking for each component that can be turned and has none.
 
     Both aim at the least unbalance before the parts of the rows are placed, which then cancel what is left.
@@ -19,7 +19,7 @@ def clocked(job: Job, seed: int) -> Job:
         from rotorplan.clocking.stack import clock_stack
 
         stack = clock_stack(job, "unbalance", seed, with_trade=False)
-        job = _with_status(stack.job, "the stack", stack.is_proved) if stack.builds > 1 else stack.job
+        job = _with_status(stack.job, "the stack", stack.is_proved) if stack.build_count > 1 else stack.job
     if any((c.positions or 1) > 1 and c.clocking_deg is None for c in job.components):
         from rotorplan.clocking.components import clock_components
 

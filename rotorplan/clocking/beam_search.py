@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.clocking.meet_in_the_middle import Tops
 from rotorplan.clocking.problem import OVER, Best, ClockingProblem, Complexes, Floats, Ints
 
@@ -28,7 +28,7 @@ def _promise(problem: ClockingProblem, done: int, sums: Complexes, radii: Floats
     return np.asarray(2 * crossed + (np.abs(own) ** 2).sum(axis=1)[:, None] + (np.abs(adds) ** 2).sum(axis=1))
 
 
-def beam(best: Best, width: int, tops: Tops | None, rng: np.random.Generator, effort: Effort) -> None:
+def beam(best: Best, width: int, tops: Tops | None, rng: np.random.Generator, effort: WorkBudget) -> None:
     """Keep the `width` most promising builds at each joint. Chance has a say, or they would all be alike."""
     problem = best.problem
     sums, choices = problem.start[None], np.zeros((1, 0), np.intp)
@@ -67,7 +67,7 @@ def _neighbours(
     return moved
 
 
-def polish(best: Best, rng: np.random.Generator, effort: Effort) -> None:
+def polish(best: Best, rng: np.random.Generator, effort: WorkBudget) -> None:
     """Turn every two neighbouring joints of the best build, which includes turning one stage alone."""
     problem = best.problem
     free = [k for k, joint in enumerate(problem.joints) if len(joint.spins) > 1]

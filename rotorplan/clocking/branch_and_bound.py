@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.clocking.beam_search import beam, polish
 from rotorplan.clocking.meet_in_the_middle import MOST_TOPS, Tops
 from rotorplan.clocking.problem import Best, Complexes, Ints
@@ -18,13 +18,13 @@ HOPELESS = 1e7
 """With this many builds for each unit of work, a proof is given only a tenth of it."""
 
 
-def solve(best: Best, work: float, rng: np.random.Generator, effort: Effort) -> bool:
+def solve(best: Best, work: float, rng: np.random.Generator, effort: WorkBudget) -> bool:
     """Improve `best` with about this much work. True if no build that is not in it can be better."""
     problem, until = best.problem, effort.spent + work
     builds = math.prod(len(joint.spins) for joint in problem.joints)
     root = np.zeros((1, 0), np.intp), problem.start[None]
     if builds <= FEW:
-        return _branch(best, None, *root, Effort(), effort)
+        return _branch(best, None, *root, WorkBudget(), effort)
     best.offer(problem.random(NARROWEST, rng))
     beam(best, NARROWEST, None, rng, effort)
     tops = Tops(
@@ -44,12 +44,12 @@ def solve(best: Best, work: float, rng: np.random.Generator, effort: Effort) -> 
         while not is_proved and not effort.is_over:
             beam(best, widest, tops, rng, effort)
             polish(best, rng, effort)
-            effort.tell(lambda: "searching for a better build")
+            effort.report_progress(lambda: "searching for a better build")
     return is_proved
 
 
 def _branch(
-    best: Best, tops: Tops | None, choices: Ints, sums: Complexes, limit: Effort, effort: Effort
+    best: Best, tops: Tops | None, choices: Ints, sums: Complexes, limit: WorkBudget, effort: WorkBudget
 ) -> bool:
     """Try all that can follow these partial builds, the most promising first. False if `limit` ran out."""
     problem, done = best.problem, choices.shape[1]
@@ -69,7 +69,7 @@ def _branch(
         kept = np.flatnonzero(bounds < best.to_beat)
         kept = kept[np.argsort(bounds[kept], kind="stable")]
         effort.spend(100 + len(after) * (0.06 + 0.02 * sums.shape[1]) + 0.2 * len(kept))
-        effort.tell(lambda: "proving the best build")
+        effort.report_progress(lambda: "proving the best build")
         longer = np.column_stack([choices[k + kept // count], kept % count])
         if kept.size and not _branch(best, tops, longer, after[kept], limit, effort):
             return False

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.clocking.objective import before_sorting, measures
+from rotorplan.clocking.objective import assess_before_sorting, measures
 from rotorplan.clocking.problem import ClockingProblem, Complexes, Floats, Ints, chain
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing, Rotor
@@ -29,7 +29,7 @@ class ClockingTarget:
 
 
 @dataclass(frozen=True)
-class Scored:
+class ScoredBuild:
     """A build with its worst top eccentricity, and its worst unbalance."""
 
     build: StackBuild
@@ -65,7 +65,7 @@ class Statement:
         if stack.masses_g.any():
             build = StackBuild(any_parts, tuple(part.holes[0] for part in any_parts))
             rotor = with_build(as_rotor(job, stack), levels, build)
-            sample = before_sorting(rotor)
+            sample = assess_before_sorting(rotor)
             self.measures = measures(rotor, sample)
             usual = fmean(check.limit or 0 for check in sample.bearings.values())
             self._gains = np.array(
@@ -102,11 +102,11 @@ class Statement:
         turns = [np.exp(1j * np.radians([part.clocking_deg(hole) for hole in part.holes])) for part in parts]
         return chain(np.concatenate([fixed, np.zeros(len(caps))]), np.vstack([aims, caps]), turns, len(aims))
 
-    def scored(self, build: StackBuild) -> Scored:
+    def scored(self, build: StackBuild) -> ScoredBuild:
         tops, unbalances, _ = self._sums(build.parts)
         turned = mark_directions(build.clocking_deg)
         unbalance = np.abs(self._fixed + unbalances @ turned).max(initial=0)
-        return Scored(build, float(np.abs(tops @ turned).max()), float(unbalance))
+        return ScoredBuild(build, float(np.abs(tops @ turned).max()), float(unbalance))
 
 
 def build_of(parts: Parts, choice: Ints) -> StackBuild:

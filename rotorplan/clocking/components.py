@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.clocking.branch_and_bound import solve
-from rotorplan.clocking.objective import before_sorting, measures
+from rotorplan.clocking.objective import assess_before_sorting, measures
 from rotorplan.clocking.problem import Best, ClockingProblem, Complexes, Joint
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
@@ -15,7 +15,7 @@ from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.sources import predict
 from rotorplan.mechanics.traces.seating import PartPoses
 
-WORK = 0.3 * A_SECOND
+WORK = 0.3 * WORK_PER_SECOND
 
 
 def _turned(job: Job, degrees: dict[str, float]) -> Job:
@@ -35,7 +35,7 @@ def clock_components(job: Job, seed: int) -> tuple[Job, bool]:
         for c in job.components
         if (c.positions or 1) > 1 and c.clocking_deg is None and not (seating and seating.is_fitted(c))
     ]
-    sample = before_sorting(job)
+    sample = assess_before_sorting(job)
     wanted = measures(job, sample)
     limits = np.array([one.check.limit or 1 for one in wanted])
 
@@ -53,6 +53,6 @@ def clock_components(job: Job, seed: int) -> tuple[Job, bool]:
             Joint(np.ones(count, complex), np.outer(np.exp(2j * np.pi * np.arange(count) / count), own))
         )
     best = Best(ClockingProblem(start, joints, len(wanted)), 1)
-    is_proved = solve(best, WORK, np.random.default_rng(seed), Effort())
+    is_proved = solve(best, WORK, np.random.default_rng(seed), WorkBudget())
     chosen = zip(free, best.choices[0].tolist(), strict=True)
     return _turned(job, {c.name: 360 * option / (c.positions or 1) for c, option in chosen}), is_proved

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.clocking.problem import Best, ClockingProblem, Complexes, Ints
 
 MOST_TOPS = 60_000
@@ -41,7 +41,7 @@ class Tops:
     def _points(self, sums: Complexes) -> np.ndarray:
         return np.asarray(np.ascontiguousarray(sums[:, self._axes]).view(float) / self._widths)
 
-    def meet(self, choices: Ints, sums: Complexes, best: Best, effort: Effort, most_each: float) -> bool:
+    def meet(self, choices: Ints, sums: Complexes, best: Best, effort: WorkBudget, most_each: float) -> bool:
         """Offer every build that starts with one of `choices` and beats the best.
 
         False, with nothing done, if the grid leaves more than `most_each` tops to try for each.

@@ -33,7 +33,7 @@ def _expected_parts(job: Job, row: Row) -> Sequence[Part]:
     return [Part(id="", mass_g=mass_g or None, moment_gmm=moment_gmm or None)] * row.slots
 
 
-def before_sorting(job: Job) -> Assessment:
+def assess_before_sorting(job: Job) -> Assessment:
     """The rotor with equal parts in each row, unless all of a row's are locked."""
     layout: Layout = {row.name: _expected_parts(job, row) for row in job.rows}
     return assess(job, stack_up(job, layout))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.clocking.beam_search import beam
 from rotorplan.clocking.branch_and_bound import NARROWEST, solve
 from rotorplan.clocking.build_problem import ClockingTarget, Parts, Statement, build_of, choice_of
@@ -76,7 +76,12 @@ class Chooser:
     """The best few builds for one aim, over all choices of parts."""
 
     def __init__(
-        self, statement: Statement, aim: ClockingTarget, count: int, rng: np.random.Generator, effort: Effort
+        self,
+        statement: Statement,
+        aim: ClockingTarget,
+        count: int,
+        rng: np.random.Generator,
+        effort: WorkBudget,
     ) -> None:
         self.statement, self.aim, self.count, self.rng, self.effort = statement, aim, count, rng, effort
         self._best: dict[Parts, Best] = {}

@@ -7,8 +7,15 @@ from statistics import median
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
-from rotorplan.clocking.build_problem import ClockingTarget, Objective, Parts, Scored, Statement, as_rotor
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
+from rotorplan.clocking.build_problem import (
+    ClockingTarget,
+    Objective,
+    Parts,
+    ScoredBuild,
+    Statement,
+    as_rotor,
+)
 from rotorplan.clocking.part_selection import Chooser, any_parts, changed, to_drawing
 from rotorplan.clocking.problem import OVER
 from rotorplan.job.errors import InputError
@@ -19,37 +26,41 @@ from rotorplan.mechanics.stack.parts import StackBuild, levels_of, with_build
 from rotorplan.mechanics.vectors import vector
 
 BEST_FEW = 5
-WORK, TRADE_WORK = 0.7 * A_SECOND, 0.06 * A_SECOND
+WORK, TRADE_WORK = 0.7 * WORK_PER_SECOND, 0.06 * WORK_PER_SECOND
 TRADE_STEPS = (0.1, 0.25, 0.5)
 """Caps on the runout, as shares of the way from the least runout to that of the least unbalance."""
 RANDOM_BUILDS = 2000
 
 
 @dataclass(frozen=True)
-class Clocking:
+class ClockingResult:
     """A clocked stack. Unbalances are 0 for one with no masses."""
 
     job: Job
     """With the best build as its plan."""
     objective: Objective
-    best: Sequence[Scored]
+    best: Sequence[ScoredBuild]
     is_proved: bool
     keeps_limit: bool
-    trade: Sequence[Scored]
+    pareto_front: Sequence[ScoredBuild]
     """By rising runout, the builds that no other one found beats on both counts."""
-    random: tuple[float, float]
+    random_median: tuple[float, float]
     """The median runout and unbalance of random builds."""
-    staggered: Scored
-    builds: int
+    staggered: ScoredBuild
+    build_count: int
     """How many there are, if no part is offered for two stages."""
     interrupted: bool
 
 
 def clock_stack(
-    job: Job, objective: Objective | None, seed: int, effort: Effort | None = None, with_trade: bool = True
-) -> Clocking:
+    job: Job,
+    objective: Objective | None,
+    seed: int,
+    effort: WorkBudget | None = None,
+    with_trade: bool = True,
+) -> ClockingResult:
     """With no objective, the unbalance is minimised if the stages have masses."""
-    levels, rng, effort = to_drawing(levels_of(job)), np.random.default_rng(seed), effort or Effort()
+    levels, rng, effort = to_drawing(levels_of(job)), np.random.default_rng(seed), effort or WorkBudget()
     start = any_parts(levels)
     statement = Statement(job, levels, start)
     if objective == "unbalance" and not statement.measures:
@@ -64,32 +75,34 @@ def clock_stack(
     pool = list(_trade(statement, start, rng, effort)) if with_trade and statement.measures else []
     chooser.offer([one.build for one in pool])
     is_proved = chooser.run(
-        start, WORK if effort.time_limit_s is None else max(effort.seconds_left, 0) * A_SECOND
+        start, WORK if effort.time_limit_s is None else max(effort.seconds_left, 0) * WORK_PER_SECOND
     )
     while not is_proved and effort.time_limit_s is not None and not effort.is_over:
-        is_proved = chooser.run(start, max(effort.seconds_left, 0) * A_SECOND)
+        is_proved = chooser.run(start, max(effort.seconds_left, 0) * WORK_PER_SECOND)
     ranked = chooser.ranked()
     keeps_limit = bool(ranked[0][0] < OVER)
     best = [statement.scored(build) for cost, build in ranked if (cost < OVER) == keeps_limit]
     build = best[0].build
-    return Clocking(
+    return ClockingResult(
         job=with_build(as_rotor(job, stack_of(job, levels, build.parts)), levels, build),
         objective=aim.objective,
         best=best,
         is_proved=is_proved,
         keeps_limit=keeps_limit,
-        trade=_front([best[0], *pool]) if pool else (),
-        random=_at_random(statement, start, rng),
+        pareto_front=_front([best[0], *pool]) if pool else (),
+        random_median=_at_random(statement, start, rng),
         staggered=statement.scored(staggered(build.parts)),
-        builds=math.prod(sum(len(part.holes) for part in level.parts) for level in levels),
+        build_count=math.prod(sum(len(part.holes) for part in level.parts) for level in levels),
         interrupted=effort.interrupted,
     )
 
 
-def _trade(statement: Statement, start: Parts, rng: np.random.Generator, effort: Effort) -> Iterator[Scored]:
-    found: list[Scored] = []
+def _trade(
+    statement: Statement, start: Parts, rng: np.random.Generator, effort: WorkBudget
+) -> Iterator[ScoredBuild]:
+    found: list[ScoredBuild] = []
 
-    def least(aim: ClockingTarget) -> Scored:
+    def least(aim: ClockingTarget) -> ScoredBuild:
         chooser = Chooser(statement, aim, 1, rng, effort)
         chooser.offer([one.build for one in found])
         chooser.run(start, TRADE_WORK, try_all=False)
@@ -104,8 +117,8 @@ def _trade(statement: Statement, start: Parts, rng: np.random.Generator, effort:
         )
 
 
-def _front(builds: Sequence[Scored]) -> list[Scored]:
-    front: list[Scored] = []
+def _front(builds: Sequence[ScoredBuild]) -> list[ScoredBuild]:
+    front: list[ScoredBuild] = []
     for one in sorted(builds, key=lambda one: (one.runout_um, one.unbalance_gmm)):
         if not front or one.unbalance_gmm < front[-1].unbalance_gmm:
             front.append(one)

@@ -5,19 +5,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row, Runout
 from rotorplan.job.tables.rotor import Component
+from rotorplan.mechanics.arrays import Ints
 from rotorplan.mechanics.rings import slot_types
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.simulation.population import Population
-from rotorplan.sorting.build_problem import state_rules, with_goal
-from rotorplan.sorting.infeasibility.conflict_set import first_order
-from rotorplan.sorting.problem import Ints
-from rotorplan.sorting.solve import searched
+from rotorplan.sorting.build_problem import constrained_problem, with_objective
+from rotorplan.sorting.infeasibility.conflict_set import feasible_order
+from rotorplan.sorting.solve import search_order
 
-WORK_A_ROW = 0.01 * A_SECOND
+WORK_A_ROW = 0.01 * WORK_PER_SECOND
 CLOSE_ENOUGH = 0.01
 """The sort stops at this share of the unbalance that a row has when it is built at random."""
 
@@ -66,11 +66,11 @@ def measured_job(population: Population, rotor: int, whole: bool) -> Job:
 
 def sorted_order(population: Population, rotor: int, whole: bool, rng: np.random.Generator) -> Ints:
     """The part number in each slot."""
-    job, effort = measured_job(population, rotor, whole), Effort()
+    job, budget = measured_job(population, rotor, whole), WorkBudget()
     typical_gmm = min((r.mass_tolerance_g or 0) / 3 * (r.radius_mm or 0) * r.slots**0.5 for r in job.rows)
-    problem, order = first_order(job, state_rules(job), rng, effort)
-    problem = with_goal(job, problem, order, CLOSE_ENOUGH * typical_gmm)
-    order = searched(problem, order, WORK_A_ROW * len(job.rows) ** 0.5, rng, effort)
-    if effort.interrupted:
+    problem, order = feasible_order(job, constrained_problem(job), rng, budget)
+    problem = with_objective(job, problem, order, CLOSE_ENOUGH * typical_gmm)
+    order = search_order(problem, order, WORK_A_ROW * len(job.rows) ** 0.5, rng, budget)
+    if budget.interrupted:
         raise KeyboardInterrupt
     return order

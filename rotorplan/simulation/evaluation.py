@@ -10,8 +10,8 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.permissible_unbalance import allowances_if_stated
 from rotorplan.mechanics import body
+from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.lever_rule import lever_share
-from rotorplan.sorting.problem import Complexes, Floats
 
 CHUNK = 2000
 

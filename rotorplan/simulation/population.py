@@ -9,8 +9,8 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Row
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.study import StudySettings, Tolerance
+from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.vectors import vector
-from rotorplan.sorting.problem import Complexes, Floats
 
 DESIGN_TABLES = (
     "rotor",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rotorplan.sorting.problem import Complexes
+from rotorplan.mechanics.arrays import Complexes
 
 LARGEST_FACTOR = 1000.0
 SEEN = {"random": (), "row-by-row": ("parts",), "whole-rotor": ("parts", "runout", "own unbalance")}

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rotorplan.budget import Effort, Progress
+from rotorplan.budget import Progress, WorkBudget
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.job.tables.study import StudySettings, Tolerance
+from rotorplan.mechanics.arrays import Complexes
 from rotorplan.simulation import sensitivity
 from rotorplan.simulation.assembly import sorted_order
 from rotorplan.simulation.evaluation import Judge, SimulatedUnbalance
 from rotorplan.simulation.population import Population, design_of, draw
-from rotorplan.sorting.problem import Complexes
 
 STRATEGIES = ("random", "row-by-row", "whole-rotor")
 TOLERANCE_FACTORS = (0.25, 0.5, 2.0, 4.0)
@@ -53,7 +53,7 @@ class Study:
 def study(
     job: Job, samples: int, sorted_samples: int, planes: Sequence[Plane], seed: int, progress: Progress | None
 ) -> Study:
-    design, rng, effort = design_of(job), np.random.default_rng(seed), Effort(progress=progress)
+    design, rng, budget = design_of(job), np.random.default_rng(seed), WorkBudget(progress=progress)
     most = min(
         size_limits.SAMPLES, size_limits.SIMULATED_PARTS // (1 + sum(row.slots for row in design.rows))
     )
@@ -61,7 +61,7 @@ def study(
         raise InputError(f"The samples must be from 10 to {most}, and the sorted ones from 1 to that number.")
     judge, settings = Judge(design, planes), design.one(StudySettings)
     population = draw(design, samples, rng)
-    sources = {"random": population.sources(), **_sorted(population, sorted_samples, rng, effort)}
+    sources = {"random": population.sources(), **_sorted(population, sorted_samples, rng, budget)}
     true = {strategy: np.sum(list(found.values()), axis=0) for strategy, found in sources.items()}
     errors = np.asarray(
         rng.normal(0, settings.correction_sigma_gmm, (samples, len(planes), 2)) @ [1, 1j], complex
@@ -87,7 +87,7 @@ def study(
         )  # The same rotors but for their parts.
         found = {
             "random": other.sources(),
-            **_sorted(other, int(np.ceil(RESORTED_SHARE * sorted_samples)), rng, effort),
+            **_sorted(other, int(np.ceil(RESORTED_SHARE * sorted_samples)), rng, budget),
         }
         fresh = {s: sensitivity.with_fresh_errors(s, used(found[s]), used(found["random"])) for s in sources}
         by_tolerance[factor] = {
@@ -108,7 +108,7 @@ def study(
 
 
 def _sorted(
-    population: Population, count: int, rng: np.random.Generator, effort: Effort
+    population: Population, count: int, rng: np.random.Generator, budget: WorkBudget
 ) -> dict[str, dict[str, Complexes]]:
     """The sources of the first rotors, sorted row by row and as a whole."""
     if not population.design.rows:
@@ -117,7 +117,7 @@ def _sorted(
     for rotor in range(count):
         for whole, found in orders.items():
             found.append(sorted_order(population, rotor, whole, rng))
-        effort.tell(lambda: f"sorted {len(orders[True])} of {count} simulated rotors")
+        budget.report_progress(lambda: f"sorted {len(orders[True])} of {count} simulated rotors")
     return {
         name: population.sources(np.array(orders[whole]))
         for name, whole in zip(STRATEGIES[1:], orders, strict=True)

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorplan.budget import Effort, Progress
-from rotorplan.job.errors import refuse
+from rotorplan.budget import WorkBudget
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Reading
@@ -15,37 +14,16 @@ from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import with_layout
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.sorting.build_problem import state_rules, with_goal
-from rotorplan.sorting.infeasibility.conflict_set import first_order
+from rotorplan.sorting.build_problem import constrained_problem, with_objective
+from rotorplan.sorting.infeasibility.conflict_set import feasible_order
+from rotorplan.sorting.options import SearchOptions
 from rotorplan.sorting.problem import AssignmentProblem
-from rotorplan.sorting.solve import Solution, Solver, Status, solve
-from rotorplan.sorting.verify import breaches, tolerance_warnings
+from rotorplan.sorting.solve import Solution, Status, solve
+from rotorplan.sorting.verify import find_violations, tolerance_warnings
 from rotorplan.standards import iso11342
 
 ABOUT_AS_GOOD = 1.5
 """Two runs of the search differ by less than this factor in cost."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """How to sort."""
-
-    solver: Solver = "auto"
-    target_gmm: float | None = None
-    """Stop once this is reached; by default a tenth of the scale's noise."""
-    time_limit_s: float | None = None
-    seed: int = 0
-    progress: Progress | None = None
-
-    def __post_init__(self) -> None:
-        wrong = {
-            "The solver must be auto, cp-sat or search.": self.solver not in ("auto", "cp-sat", "search"),
-            "The target must be zero or more.": not 0 <= (self.target_gmm or 0) < math.inf,
-            "The time limit must be above zero.": self.time_limit_s is not None
-            and not 0 < self.time_limit_s < 1e9,
-            "The seed must be zero or more.": self.seed < 0,
-        }
-        refuse(message for message, is_wrong in wrong.items() if is_wrong)
 
 
 @dataclass(frozen=True)
@@ -57,7 +35,7 @@ class Arrangement:
     assessment: Assessment
     status: Status
     method: str
-    is_hopeless: bool
+    is_limit_unreachable: bool
     """It is proved that no order keeps every limit."""
     score: float
     """The root of the cost that was minimised."""
@@ -68,19 +46,19 @@ class Arrangement:
     warnings: tuple[str, ...]
 
 
-def arrange(job: Job, settings: Settings, effort: Effort | None = None) -> Arrangement:
+def arrange(job: Job, settings: SearchOptions, effort: WorkBudget | None = None) -> Arrangement:
     """`effort` is for a sort that is part of a larger piece of work."""
     rng, effort = (
         np.random.default_rng(settings.seed),
-        effort or Effort(settings.time_limit_s, settings.progress),
+        effort or WorkBudget(settings.time_limit_s, settings.progress),
     )
     job = with_measurement(job)
     is_kitted = sum(bool(p.rotor and not p.removed) for p in job.parts) >= sum(r.slots for r in job.rows)
     if is_kitted:  # The spares of a kitted lot are not this rotor's: another may take them too.
         job = job.having(Part, (part for part in job.parts if part.rotor))
-    problem = state_rules(job)
-    narrowed, order = first_order(job, problem, rng, effort)
-    problem = with_goal(job, problem, order, settings.target_gmm)
+    problem = constrained_problem(job)
+    narrowed, order = feasible_order(job, problem, rng, effort)
+    problem = with_objective(job, problem, order, settings.target_gmm)
     solution = solve(problem, narrowed.aiming(problem.goal), order, settings.solver, rng, effort)
     solution = _unless_built(job, problem, solution)
     arranged = judged(job, problem, solution, effort)
@@ -118,11 +96,11 @@ def _unless_built(job: Job, problem: AssignmentProblem, solution: Solution) -> S
     return solution
 
 
-def judged(job: Job, problem: AssignmentProblem, solution: Solution, effort: Effort) -> Arrangement:
+def judged(job: Job, problem: AssignmentProblem, solution: Solution, effort: WorkBudget) -> Arrangement:
     """Check a solution against the rules and stack it up, using nothing of the solver's but the order."""
     layout = problem.layout(solution.order)
     ids = [part.id for parts in layout.values() for part in parts]
-    if (broken := breaches(job, layout)) or len(set(ids)) < len(ids):
+    if (broken := find_violations(job, layout)) or len(set(ids)) < len(ids):
         raise RuntimeError(
             f"the solver's arrangement fails the final check: {broken or 'a part is used twice'}"
         )
@@ -147,7 +125,7 @@ def judged(job: Job, problem: AssignmentProblem, solution: Solution, effort: Eff
         assessment=assessment,
         status=solution.status,
         method=solution.method,
-        is_hopeless=solution.is_hopeless and assessment.verdict == "fail",
+        is_limit_unreachable=solution.is_limit_unreachable and assessment.verdict == "fail",
         score=math.sqrt(problem.cost(solution.order)),
         bound=math.sqrt(solution.bound),
         bound_gmm=math.sqrt(solution.bound) / gains[0]

@@ -18,7 +18,7 @@ from rotorplan.sorting.objective import goal_of
 from rotorplan.sorting.problem import AssignmentProblem, Bools, Complexes, Floats, Ints, plain_goal
 
 
-def state_rules(job: Job) -> AssignmentProblem:
+def constrained_problem(job: Job) -> AssignmentProblem:
     """The problem with no goal yet. Parts go by id, so that the order of the input's lines does not matter."""
     if not job.parts:
         raise InputError(
@@ -69,7 +69,7 @@ def state_rules(job: Job) -> AssignmentProblem:
     )
 
 
-def with_goal(
+def with_objective(
     job: Job, problem: AssignmentProblem, order: Ints, target_gmm: float | None
 ) -> AssignmentProblem:
     """The problem with its goal, which is taken from the stack-up of any one order."""

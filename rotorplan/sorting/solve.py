@@ -5,22 +5,22 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.job.errors import InputError
+from rotorplan.sorting.options import Solver
 from rotorplan.sorting.problem import AssignmentProblem, Ints
 from rotorplan.sorting.solvers import meet_in_the_middle, row_decomposition
 from rotorplan.sorting.solvers.feasibility import MOST_CHOICES
 from rotorplan.sorting.solvers.local_search import Search
-from rotorplan.sorting.solvers.lower_bound import is_hopeless, lower_bound
+from rotorplan.sorting.solvers.lower_bound import is_limit_unreachable, lower_bound
 
-Solver = Literal["auto", "cp-sat", "search"]
 Status = Literal["optimal", "target", "feasible"]
 
-ROW_WORK = 0.4 * A_SECOND
-SEARCH_WORK = 1.5 * A_SECOND
-QUICK_PROOF_WORK = 0.03 * A_SECOND
-HALVES_WORK = 6 * A_SECOND
-CP_SAT_WORK = 6 * A_SECOND
+ROW_WORK = 0.4 * WORK_PER_SECOND
+SEARCH_WORK = 1.5 * WORK_PER_SECOND
+QUICK_PROOF_WORK = 0.03 * WORK_PER_SECOND
+HALVES_WORK = 6 * WORK_PER_SECOND
+CP_SAT_WORK = 6 * WORK_PER_SECOND
 PROVABLE_CHOICES = 300
 """Up to this many pairs of a part and a slot, `auto` asks CP-SAT to prove an optimum or a missed limit."""
 
@@ -33,7 +33,7 @@ class Solution:
     """What found the order or proved it."""
     bound: float = 0.0
     """No order costs less."""
-    is_hopeless: bool = False
+    is_limit_unreachable: bool = False
     """It is proved that no order keeps every limit."""
 
 
@@ -43,7 +43,7 @@ def solve(
     order: Ints,
     solver: Solver,
     rng: np.random.Generator,
-    effort: Effort,
+    effort: WorkBudget,
 ) -> Solution:
     """Improve a legal order. `narrowed` is the problem that the search may keep to."""
     goal = problem.goal
@@ -55,7 +55,7 @@ def solve(
         if by_halves or solver == "cp-sat"
         else effort.to_the_end(SEARCH_WORK)
     )
-    order = searched(narrowed, order, work, rng, effort)
+    order = search_order(narrowed, order, work, rng, effort)
     method, is_proved = "search", problem.cost(order) <= problem.rounding
 
     def is_settled() -> bool:
@@ -78,11 +78,11 @@ def solve(
     if not is_proved and bound >= cost * (1 - 1e-7):
         method, is_proved = "search, with a bound", True
     status: Status = "optimal" if is_proved else "target" if is_settled() else "feasible"
-    return Solution(order, status, method, bound, is_hopeless(problem, bound, floor))
+    return Solution(order, status, method, bound, is_limit_unreachable(problem, bound, floor))
 
 
-def searched(
-    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: Effort
+def search_order(
+    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: WorkBudget
 ) -> Ints:
     """Row by row if there are several, and then the whole for at most `work`."""
     exact = not problem.goal.targets.min()
@@ -100,7 +100,7 @@ def searched(
 
 
 def _cp_sat(
-    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: Effort
+    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: WorkBudget
 ) -> tuple[Ints, bool]:
     from rotorplan.sorting.solvers import cp_sat
 

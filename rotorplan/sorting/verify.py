@@ -14,7 +14,7 @@ SLACK = 1e-8
 
 
 @dataclass(frozen=True)
-class Breach:
+class RuleViolation:
     """A rule, by its column's name, that a row breaks."""
 
     rule: str
@@ -22,10 +22,10 @@ class Breach:
     message: str
 
 
-def breaches(job: Job, layout: Layout) -> tuple[Breach, ...]:
+def find_violations(job: Job, layout: Layout) -> tuple[RuleViolation, ...]:
     checks = (_seats, _batches, _opposites, _neighbours, _sectors, _clusters)
     return tuple(
-        Breach(rule, row.name, f"Row {row.name} breaks {rule}: {what}.")
+        RuleViolation(rule, row.name, f"Row {row.name} breaks {rule}: {what}.")
         for row in job.rows
         for check in checks
         for rule, what in check(row, layout[row.name], job.parts)

@@ -10,7 +10,7 @@ from synthetic import polar, vector_of
 from rotorplan.api.clock import clock
 from rotorplan.api.plan import plan
 from rotorplan.api.stackup import stackup
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.clocking.branch_and_bound import solve
 from rotorplan.clocking.problem import Best, ClockingProblem, Joint, chain
 from rotorplan.job.errors import InputError
@@ -126,7 +126,7 @@ def test_a_proof_agrees_with_enumeration(seed):
         problem = ClockingProblem(sizes[:, 0], joints, aims)
     sums = sizes[:, 0] + (marks if seed % 2 else marks.cumprod(axis=1)) @ sizes[:, 1:].T
     best = Best(problem, 5)
-    assert solve(best, 1e6, rng, Effort())
+    assert solve(best, 1e6, rng, WorkBudget())
     assert best.costs == pytest.approx(np.sort(problem.cost(np.abs(sums)))[:5])
 
 

@@ -9,7 +9,7 @@ from synthetic import motor, polar, vector_of
 from rotorplan.api.plan import plan
 from rotorplan.api.result import Result
 from rotorplan.api.stackup import stackup
-from rotorplan.clocking import clocked
+from rotorplan.clocking import with_clocking
 from rotorplan.job.errors import InputError
 from rotorplan.limits.assessment import assess
 from rotorplan.mechanics.runout import eccentricities
@@ -185,18 +185,18 @@ def test_components_are_clocked_as_well_as_by_brute_force(seed):
         )
 
     least = min(used(turned(steps)) for steps in itertools.product(range(4), range(6), range(5), [0]))
-    assert used(clocked(load(tables), 0)) == pytest.approx(least)
+    assert used(with_clocking(load(tables), 0)) == pytest.approx(least)
 
 
 def test_stated_and_fitted_components_are_not_turned():
     tables = blower(0)
     tables["components"][0]["clocking_deg"] = 90
     tables["surfaces"].append(tir("b", 2, built=True))
-    a, b, c, keyed = (component.clocking_deg for component in clocked(load(tables), 0).components)
+    a, b, c, keyed = (component.clocking_deg for component in with_clocking(load(tables), 0).components)
     assert (a, b, keyed) == (90, None, None)
     assert c % 72 == 0
     tables["measured"] = [{"at": name, "unbalance_gmm": 5, "angle_deg": 0} for name in "AB"]
-    assert clocked(load(tables), 0) == load(tables)
+    assert with_clocking(load(tables), 0) == load(tables)
 
 
 def test_a_turned_component_with_no_seat_is_doubted():

@@ -8,7 +8,7 @@ from brute_force import column, every_order, keeps_rules
 from synthetic import ring
 
 import rotorplan
-from rotorplan.sorting.build_problem import state_rules
+from rotorplan.sorting.build_problem import constrained_problem
 from rotorplan.sorting.infeasibility.counting_proofs import is_impossible
 from rotorplan.sorting.solvers import feasibility
 
@@ -99,6 +99,6 @@ def test_counting_never_calls_a_possible_ring_impossible(seed):
         for k, part in enumerate(job["parts"]):
             part["type"] = "NS"[k % 2]
     is_possible = keeps_rules(job, every_order(job)).any()
-    assert not (is_possible and is_impossible(state_rules(rotorplan.load(job))))
+    assert not (is_possible and is_impossible(constrained_problem(rotorplan.load(job))))
     if not is_possible:
         assert "No order can keep" in refusal(job)

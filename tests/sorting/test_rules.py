@@ -65,15 +65,15 @@ def test_optimum_under_a_rule(name, solver):
 
 @pytest.mark.parametrize("name", CASES | SHAPES)
 def test_cp_sat_finds_it_with_no_hint(name):
-    from rotorplan.budget import A_SECOND, Effort
-    from rotorplan.sorting.build_problem import state_rules, with_goal
+    from rotorplan.budget import WORK_PER_SECOND, WorkBudget
+    from rotorplan.sorting.build_problem import constrained_problem, with_objective
     from rotorplan.sorting.solvers import cp_sat
 
     tables = (CASES | SHAPES)[name]()
     job = rotorplan.load(tables)
-    problem = state_rules(job)
-    problem = with_goal(job, problem, cp_sat.any_order(problem, Effort(), A_SECOND).order, 0)
-    answer = cp_sat.solve(problem, Effort(), 20 * A_SECOND)
+    problem = constrained_problem(job)
+    problem = with_objective(job, problem, cp_sat.any_order(problem, WorkBudget(), WORK_PER_SECOND).order, 0)
+    answer = cp_sat.solve(problem, WorkBudget(), 20 * WORK_PER_SECOND)
     assert answer.outcome == "optimal"
     assert residuals(tables, answer.order[None, :6])[0] == pytest.approx(optimum(tables), abs=0.5)
 

@@ -168,9 +168,9 @@ def row_rule_broken(sheet: Sheet) -> Found:
         placed = [parts[line.id] for line in lines if line and line.id in parts]
         is_ruled = any(name.startswith(("max_", "min_", "one_")) for name in row.values())
         if len(placed) == row.slots and (is_ruled or any(part.allowed_slots for part in placed)):
-            from rotorplan.sorting.verify import breaches
+            from rotorplan.sorting.verify import find_violations
 
-            for breach in breaches(sheet.job.having(Row, [row]), {row.name: placed}):
+            for breach in find_violations(sheet.job.having(Row, [row]), {row.name: placed}):
                 if breach.rule not in ("pattern", "row", "locked"):  # Other rules report these by slot.
                     yield Fault(breach.message, lines[0], "id", right=breach.rule)
 

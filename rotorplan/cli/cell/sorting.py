@@ -11,7 +11,7 @@ from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.series.apply import described
 from rotorplan.series.bias import NAME, biases, offered
 from rotorplan.series.storage import setup_of
-from rotorplan.sorting.arrange import Settings
+from rotorplan.sorting.options import SearchOptions
 from rotorplan.workflows.cell.plan import make_plan
 
 HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
@@ -40,7 +40,7 @@ def sort(session: Session) -> None:
     word = session.confirm("Sort", HELP, "weigh", *(["offset"] if offers else []))
     if word == "weigh":
         return session.record("reweighing")
-    settings = Settings(seed=session.seed, progress=session.terminal.tell)
+    settings = SearchOptions(seed=session.seed, progress=session.terminal.tell)
     result = make_plan(session.store, build, offers if word == "offset" else [], settings, _review)
     session.terminal.tell(f"Plan stored. {result.assessment.verdict.upper()}: {headline(result.assessment)}")
     if result.assessment.verdict == "fail":

@@ -17,10 +17,10 @@ from rotorplan.reports.build.stackup import (
     source_sections,
 )
 from rotorplan.reports.document import Report, Section, Text
-from rotorplan.sorting.verify import Breach, tolerance_warnings
+from rotorplan.sorting.verify import RuleViolation, tolerance_warnings
 
 
-def stackup_report(job: Job, assessment: Assessment, broken: Sequence[Breach]) -> Report:
+def stackup_report(job: Job, assessment: Assessment, broken: Sequence[RuleViolation]) -> Report:
     assessment, warnings = (
         with_run_up(job, assessment),
         (*tolerance_warnings(job, assessment.stackup.layout), *model_warnings(job)),

@@ -7,7 +7,7 @@ from rotorplan.reports.build.build_sheet import sign_off
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import headline
 from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value, counted
-from rotorplan.sorting.repair.repair import Repaired, Rung
+from rotorplan.sorting.repair.repair import RepairLevel, RepairResult
 from rotorplan.sorting.repair.rework_list import Seat
 
 
@@ -15,7 +15,7 @@ def _seat(seat: Seat | None) -> str:
     return f"{seat[0]} / {seat[1]}" if seat else "bench"
 
 
-def _moves(repaired: Repaired) -> Section:
+def _moves(repaired: RepairResult) -> Section:
     headings = [
         Heading("Step"),
         Heading("Take part", "strong"),
@@ -32,21 +32,21 @@ def _moves(repaired: Repaired) -> Section:
     )
 
 
-def _rung(rung: Rung, in_grams: bool) -> dict[str, Any]:
-    checks = (rung.assessment.bearings or rung.assessment.rows).values()
+def _level_data(level: RepairLevel, in_grams: bool) -> dict[str, Any]:
+    checks = (level.assessment.bearings or level.assessment.rows).values()
     size = max(check.actual for check in checks)
-    used = max((check.utilisation or 0 for check in rung.assessment.checks if check.limit), default=None)
+    used = max((check.utilisation or 0 for check in level.assessment.checks if check.limit), default=None)
     sizes = {"unbalance_gmm": None, "unbalance_g": size} if in_grams else {"unbalance_gmm": size}
     return {
-        "moves": rung.moves,
+        "moves": level.moves,
         **sizes,
         "utilisation": used,
-        "verdict": rung.assessment.verdict,
-        "proved": rung.is_proved,
+        "verdict": level.assessment.verdict,
+        "proved": level.is_proved,
     }
 
 
-def _ladder(rungs: list[dict[str, Any]], unit: str) -> Section:
+def _levels_section(levels: list[dict[str, Any]], unit: str) -> Section:
     headings = [Heading("Parts moved", "number"), Heading(f"Largest unbalance {unit}", "number")]
     headings += [
         Heading("Limit used %", "number", 0),
@@ -55,26 +55,29 @@ def _ladder(rungs: list[dict[str, Any]], unit: str) -> Section:
     ]
     rows: list[list[Value]] = [
         [
-            rung["moves"],
-            rung.get("unbalance_g", rung["unbalance_gmm"]),
-            rung["utilisation"] and 100 * rung["utilisation"],
-            rung["verdict"] if rung["verdict"] != "unknown" else None,
-            "proved" if rung["proved"] else "not proved",
+            level["moves"],
+            level.get("unbalance_g", level["unbalance_gmm"]),
+            level["utilisation"] and 100 * level["utilisation"],
+            level["verdict"] if level["verdict"] != "unknown" else None,
+            "proved" if level["proved"] else "not proved",
         ]
-        for rung in rungs
+        for level in levels
     ]
     return Section("What each number of moves gives", [Table(headings, rows)])
 
 
-def repair_report(repaired: Repaired, seed: int, input_digest: str) -> Report:
+def repair_report(repaired: RepairResult, seed: int, input_digest: str) -> Report:
     arranged = repaired.arrangement
     stackup = arranged.assessment.stackup
-    rungs = [_rung(rung, stackup.in_grams) for rung in repaired.ladder]
-    report = sort_report(arranged, seed, input_digest, [_moves(repaired), _ladder(rungs, stackup.unit)])
+    levels = [_level_data(level, stackup.in_grams) for level in repaired.levels]
+    report = sort_report(
+        arranged, seed, input_digest, [_moves(repaired), _levels_section(levels, stackup.unit)]
+    )
     lead = f"Move {counted(repaired.moved, 'fitted part')}"
     if repaired.is_fewest is not None and arranged.assessment.verdict != "fail":
         lead += ", proved the fewest" if repaired.is_fewest else ", the fewest that were found"
     tail = " More moves or a correction are needed." if arranged.assessment.verdict == "fail" else ""
+    outcome = report.headline if arranged.is_limit_unreachable else headline(arranged.assessment) + tail
     moves = [
         {"step": k, "id": move.part}
         | dict(zip(("from_row", "from_slot"), move.out_of or (None, None), strict=True))
@@ -84,12 +87,12 @@ def repair_report(repaired: Repaired, seed: int, input_digest: str) -> Report:
     return replace(
         report,
         title="Repair",
-        headline=f"{lead}. {report.headline if arranged.is_hopeless else headline(arranged.assessment) + tail}",
+        headline=f"{lead}. {outcome}",
         data={
             **report.data,
             "moved": repaired.moved,
             "moves": moves,
-            "ladder": rungs,
+            "ladder": levels,
             "fewest_proved": repaired.is_fewest,
         },
     )

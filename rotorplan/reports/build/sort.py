@@ -34,7 +34,7 @@ def sort_headline(arranged: Arrangement) -> str:
         return f"{lead} The uncertainty is the larger part, and no order lessens that."
     reach = (
         "No order can reach the limit"
-        if arranged.is_hopeless
+        if arranged.is_limit_unreachable
         else "No order was found that reaches the limit"
     )
     return f"{lead} {reach}, so a correction is needed."
@@ -62,7 +62,7 @@ def sort_data(arranged: Arrangement, corrections: Sequence[PredictedCorrection])
         "score": arranged.score,
         "score_bound": arranged.bound,
         "bound_gmm": arranged.bound_gmm,
-        "limit_unreachable": arranged.is_hopeless,
+        "limit_unreachable": arranged.is_limit_unreachable,
         **stackup_data(arranged.job, arranged.assessment, corrections),
         "left_over": spare_ids(arranged),
     }

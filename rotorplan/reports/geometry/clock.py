@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from rotorplan.clocking.build_problem import Scored
-from rotorplan.clocking.stack import Clocking
+from rotorplan.clocking.build_problem import ScoredBuild
+from rotorplan.clocking.stack import ClockingResult
 from rotorplan.job.tables.runout import Stacking, Stage
 from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics.stack.model import unstated_errors
@@ -31,7 +31,9 @@ from rotorplan.reports.geometry.stack import SHEET
 _FROM_STACKUP = ("bearings", "modes", "static", "couple", "total_gmm", "grade_reached", "not_known")
 
 
-def clock_report(clocking: Clocking, assessment: Assessment | None, seed: int, input_digest: str) -> Report:
+def clock_report(
+    clocking: ClockingResult, assessment: Assessment | None, seed: int, input_digest: str
+) -> Report:
     """`assessment` is None for a stack with no masses."""
     job, has_mass = clocking.job, assessment is not None
     sections = [_search_section(clocking, has_mass)]
@@ -56,7 +58,7 @@ def clock_report(clocking: Clocking, assessment: Assessment | None, seed: int, i
     return replace(report, sections=sorted(report.sections, key=lambda section: section.sheet != SHEET))
 
 
-def _headline(clocking: Clocking, assessment: Assessment | None) -> str:
+def _headline(clocking: ClockingResult, assessment: Assessment | None) -> str:
     best, proof = clocking.best[0], "proved" if clocking.is_proved else "found, but not proved"
     if not clocking.keeps_limit:
         none = "No build keeps" if clocking.is_proved else "No build was found that keeps"
@@ -65,7 +67,7 @@ def _headline(clocking: Clocking, assessment: Assessment | None) -> str:
     return f"{lead} {headline(assessment)}" if assessment else lead
 
 
-def _warnings(clocking: Clocking) -> Iterator[str]:
+def _warnings(clocking: ClockingResult) -> Iterator[str]:
     if clocking.interrupted:
         yield "The search was stopped; this is the best build found so far."
     if any(stage.mass_kg and stage.cm_height_mm is None for stage in clocking.job.all(Stage)):
@@ -74,14 +76,14 @@ def _warnings(clocking: Clocking) -> Iterator[str]:
         yield "The parts of the rows are taken as equal. `rotorplan plan` clocks the stack and sorts them too."
 
 
-def _holes(one: Scored, parts_too: bool) -> str:
+def _holes(one: ScoredBuild, parts_too: bool) -> str:
     pairs = zip(one.build.parts, one.build.holes, strict=True)
     return " ".join(
         f"{p.stage.part}@{hole}" if parts_too and p.stage.part else str(hole) for p, hole in pairs
     )
 
 
-def _builds(caption: str, named: Sequence[tuple[str, Scored]], has_mass: bool, parts_too: bool) -> Table:
+def _builds(caption: str, named: Sequence[tuple[str, ScoredBuild]], has_mass: bool, parts_too: bool) -> Table:
     headings = [Heading("Build"), Heading("Worst top µm", "number", 2), Heading("Unbalance g·mm", "number")]
     rows = [
         [n, one.runout_um, one.unbalance_gmm if has_mass else None, _holes(one, parts_too)]
@@ -90,7 +92,7 @@ def _builds(caption: str, named: Sequence[tuple[str, Scored]], has_mass: bool, p
     return Table([*headings, Heading("Holes, from the bottom")], rows, caption)
 
 
-def _gain(clocking: Clocking, runout_um: float, unbalance_gmm: float) -> float | None:
+def _gain(clocking: ClockingResult, runout_um: float, unbalance_gmm: float) -> float | None:
     """How many times the objective of another build is that of the best."""
     best = clocking.best[0]
     other, own = (
@@ -99,17 +101,21 @@ def _gain(clocking: Clocking, runout_um: float, unbalance_gmm: float) -> float |
     return other / own if own > 1e-9 else None
 
 
-def _others(clocking: Clocking) -> dict[str, tuple[float, float]]:
+def _others(clocking: ClockingResult) -> dict[str, tuple[float, float]]:
     return {
-        "random": clocking.random,
+        "random": clocking.random_median,
         "staggered": (clocking.staggered.runout_um, clocking.staggered.unbalance_gmm),
     }
 
 
-def _search_section(clocking: Clocking, has_mass: bool) -> Section:
+def _search_section(clocking: ClockingResult, has_mass: bool) -> Section:
     job, best = clocking.job, clocking.best[0]
     parts_too = len(job.all(Stage)) > len(best.build.parts)
-    builds = f"{clocking.builds}" if clocking.builds < 1e7 else f"about 10^{len(str(clocking.builds)) - 1}"
+    builds = (
+        f"{clocking.build_count}"
+        if clocking.build_count < 1e7
+        else f"about 10^{len(str(clocking.build_count)) - 1}"
+    )
     status = f"optimal: none of {builds} builds is better"
     if not clocking.is_proved:
         status = f"feasible: the best found of {builds} builds. --time-limit searches for longer."
@@ -132,8 +138,8 @@ def _search_section(clocking: Clocking, has_mass: bool) -> Section:
             "The best few", [(str(k), one) for k, one in enumerate(clocking.best, 1)], has_mass, parts_too
         ),
     ]
-    if len(clocking.trade) > 1:
-        named = [("this one" if one == best else "", one) for one in clocking.trade]
+    if len(clocking.pareto_front) > 1:
+        named = [("this one" if one == best else "", one) for one in clocking.pareto_front]
         blocks.append(_builds("Runout against unbalance (found, not proved)", named, has_mass, parts_too))
         blocks.append(Figure("Runout against unbalance", partial(_trade_plot, clocking), wide=True))
     if not has_mass and (unknown := list(unstated_errors(job))):
@@ -141,10 +147,13 @@ def _search_section(clocking: Clocking, has_mass: bool) -> Section:
     return Section("The search", blocks, "Search")
 
 
-def _trade_plot(clocking: Clocking) -> str:
+def _trade_plot(clocking: ClockingResult) -> str:
     best, front = (
         clocking.best[0],
-        ([one.runout_um for one in clocking.trade], [one.unbalance_gmm for one in clocking.trade]),
+        (
+            [one.runout_um for one in clocking.pareto_front],
+            [one.unbalance_gmm for one in clocking.pareto_front],
+        ),
     )
     series = [
         Curve("the best trades found", *front, colour=0),
@@ -160,11 +169,11 @@ def _trade_plot(clocking: Clocking) -> str:
     return chart(series, "Worst top eccentricity, µm", "Worst unbalance, g·mm", size=(860, 260))
 
 
-def _search_data(clocking: Clocking, has_mass: bool) -> dict[str, Any]:
+def _search_data(clocking: ClockingResult, has_mass: bool) -> dict[str, Any]:
     def sizes(runout_um: float, unbalance_gmm: float) -> dict[str, float | None]:
         return {"eccentricity_um": runout_um, "unbalance_gmm": unbalance_gmm if has_mass else None}
 
-    def build(one: Scored) -> dict[str, Any]:
+    def build(one: ScoredBuild) -> dict[str, Any]:
         parts = [part.stage.part for part in one.build.parts]
         choice = {"parts": parts, "holes": one.build.holes, "clocking_deg": one.build.clocking_deg}
         return sizes(one.runout_um, one.unbalance_gmm) | choice
@@ -173,7 +182,7 @@ def _search_data(clocking: Clocking, has_mass: bool) -> dict[str, Any]:
         "status": "optimal" if clocking.is_proved else "feasible",
         "objective": clocking.objective,
         "best": list(map(build, clocking.best)),
-        "trade": list(map(build, clocking.trade)),
+        "trade": list(map(build, clocking.pareto_front)),
         **{
             name: sizes(*other) | {"gain": _gain(clocking, *other)}
             for name, other in _others(clocking).items()

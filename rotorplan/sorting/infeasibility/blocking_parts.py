@@ -5,16 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.job.errors import InputProblem, listing
 from rotorplan.sorting.problem import AssignmentProblem, Ints
 from rotorplan.sorting.solvers import initial_solution
 
-WORK = 0.4 * A_SECOND
+WORK = 0.4 * WORK_PER_SECOND
 MOST_CHOICES = 1000
 
 
-def culprits(problem: AssignmentProblem, rng: np.random.Generator, effort: Effort) -> Iterator[InputProblem]:
+def culprits(
+    problem: AssignmentProblem, rng: np.random.Generator, effort: WorkBudget
+) -> Iterator[InputProblem]:
     order = initial_solution.deal(problem, rng)
     if order is None:
         yield _crowded(problem)

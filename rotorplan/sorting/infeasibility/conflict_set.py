@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.job.errors import InputError, InputProblem, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
-from rotorplan.sorting.build_problem import state_rules
+from rotorplan.sorting.build_problem import constrained_problem
 from rotorplan.sorting.infeasibility import blocking_parts
 from rotorplan.sorting.problem import AssignmentProblem, Ints, whole_numbers
 from rotorplan.sorting.solvers.feasibility import FeasibilityResult, find
@@ -41,8 +41,8 @@ class SortingRule:
         return self.owner.name if isinstance(self.owner, Row) else self.owner.id
 
 
-def first_order(
-    job: Job, problem: AssignmentProblem, rng: np.random.Generator, effort: Effort
+def feasible_order(
+    job: Job, problem: AssignmentProblem, rng: np.random.Generator, effort: WorkBudget
 ) -> tuple[AssignmentProblem, Ints]:
     """A legal order with its narrowed problem, or an error that says why there is none."""
     finding = find(problem, rng, effort)
@@ -53,13 +53,13 @@ def first_order(
             "No order that keeps the rules was found in the time allowed. There may still be one: "
             "give a longer --time-limit, or loosen a rule."
         )
-    raise InputError(*Conflict(job, rng, Effort(progress=effort.progress)).problems())
+    raise InputError(*Conflict(job, rng, WorkBudget(progress=effort.progress)).problems())
 
 
 class Conflict:
     """Drops rules one by one for as long as the rest is still proved impossible."""
 
-    def __init__(self, job: Job, rng: np.random.Generator, effort: Effort) -> None:
+    def __init__(self, job: Job, rng: np.random.Generator, effort: WorkBudget) -> None:
         self.job, self.rng, self.effort = job, rng, effort
         stated = [
             SortingRule(c, row) for c in ON_ROWS for row in dict.fromkeys(job.rows) if c in row.values()
@@ -88,7 +88,7 @@ class Conflict:
 
         rows = [replace(row, **lifted(row, row.name, ON_ROWS)) for row in self.job.rows]  # type: ignore[arg-type]
         parts = [replace(part, **lifted(part, part.id, ON_PARTS)) for part in self.job.parts]  # type: ignore[arg-type]
-        return state_rules(self.job.having(Row, rows).having(Part, parts))
+        return constrained_problem(self.job.having(Row, rows).having(Part, parts))
 
     def problems(self) -> Iterator[InputProblem]:
         problem = self._state(self.rules)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.sorting.kitting.enumeration import Scorer
 from rotorplan.sorting.problem import Bools, Floats, Ints
 from rotorplan.sorting.solvers import neighbourhood as mv
@@ -17,7 +17,7 @@ class Exchanges:
     """`kits` has a line of parts in slot order for each rotor, and `scores` says how bad each is."""
 
     def __init__(
-        self, scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: Effort
+        self, scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: WorkBudget
     ) -> None:
         self.scorers, self.rng, self.effort = scorers, rng, effort
         self.kits, self.scores = kits.copy(), np.zeros(len(kits))
@@ -44,7 +44,7 @@ class Exchanges:
                 below[worst] = level * (1 + 1e-12)
                 for rotor in self.rng.integers(len(self.kits), size=2):
                     self._exchange(int(rotor), below, is_greedy=False)
-            self.effort.tell(
+            self.effort.report_progress(
                 lambda: f"exchanging parts; {int((self.scores > enough).sum())} rotors to improve"
             )
 

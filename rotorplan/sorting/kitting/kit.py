@@ -7,19 +7,20 @@ from statistics import median
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Measured, Part, Row
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.mechanics.rings import radial_gmm
-from rotorplan.sorting.arrange import Arrangement, Settings, judged
-from rotorplan.sorting.build_problem import state_rules, with_goal
-from rotorplan.sorting.infeasibility.conflict_set import first_order
+from rotorplan.sorting.arrange import Arrangement, judged
+from rotorplan.sorting.build_problem import constrained_problem, with_objective
+from rotorplan.sorting.infeasibility.conflict_set import feasible_order
 from rotorplan.sorting.kitting import small_rotors
 from rotorplan.sorting.kitting.enumeration import Scorer
 from rotorplan.sorting.kitting.large_rotors import Objective, sort_shares
+from rotorplan.sorting.options import SearchOptions
 from rotorplan.sorting.problem import AssignmentProblem, Ints
 from rotorplan.sorting.solve import Solution, Status
 from rotorplan.sorting.solvers import initial_solution
@@ -36,10 +37,10 @@ class Kits:
     status: Status
 
 
-def kit(job: Job, count: int | None, objective: Objective, settings: Settings) -> Kits:
+def kit(job: Job, count: int | None, objective: Objective, settings: SearchOptions) -> Kits:
     job = _loose(job)
     jobs = [job.having(Rotor, [replace(job.rotor, serial=serial)]) for serial in _serials(job, count)]
-    rng, effort = np.random.default_rng(settings.seed), Effort(settings.time_limit_s, settings.progress)
+    rng, effort = np.random.default_rng(settings.seed), WorkBudget(settings.time_limit_s, settings.progress)
     size = sum(row.slots for row in job.rows)
     if len(jobs) * size > (have := sum(not part.removed for part in job.parts)) or not job.parts:
         raise InputError(
@@ -50,7 +51,7 @@ def kit(job: Job, count: int | None, objective: Objective, settings: Settings) -
             f"A kit takes up to {size_limits.SLOTS} slots in {size_limits.KITTED_ROWS} rows. Split the lot."
         )
     together = jobs[0].having(Row, job.rows * len(jobs))
-    problem = state_rules(together)
+    problem = constrained_problem(together)
     kits = _dealt(together, problem, size <= small_rotors.MOST_SLOTS, rng, effort).reshape(len(jobs), size)
     if size <= small_rotors.MOST_SLOTS:
         rotors, is_proved = _small(jobs, kits, objective, settings, rng, effort)
@@ -96,12 +97,12 @@ def _serials(job: Job, count: int | None) -> list[str]:
 
 
 def _dealt(
-    job: Job, problem: AssignmentProblem, by_size: bool, rng: np.random.Generator, effort: Effort
+    job: Job, problem: AssignmentProblem, by_size: bool, rng: np.random.Generator, effort: WorkBudget
 ) -> Ints:
     """A legal share for each rotor. Small rotors start from parts of like size, as a shop would group them."""
     order = initial_solution.deal(problem, rng) if by_size and not problem.constraints else None
     if order is None:
-        return first_order(job, problem, rng, effort)[1][: problem.slots]
+        return feasible_order(job, problem, rng, effort)[1][: problem.slots]
     sizes = problem.turning.real.max(axis=0)
     takes = [problem.seating.takes[kind].tobytes() for kind in problem.seating.kind[: problem.slots]]
     for alike in dict.fromkeys(takes):
@@ -114,15 +115,15 @@ def _small(
     jobs: Sequence[Job],
     kits: Ints,
     objective: Objective,
-    settings: Settings,
+    settings: SearchOptions,
     rng: np.random.Generator,
-    effort: Effort,
+    effort: WorkBudget,
 ) -> tuple[list[Arrangement], bool]:
     def full(kit: Ints) -> Ints:
         return np.concatenate([kit, np.setdiff1d(np.arange(sum(not p.removed for p in jobs[0].parts)), kit)])
 
     scorers = [
-        Scorer(with_goal(job, state_rules(job), full(kit), settings.target_gmm))
+        Scorer(with_objective(job, constrained_problem(job), full(kit), settings.target_gmm))
         for job, kit in zip(jobs if jobs[0].serials else jobs[:1], kits, strict=False)
     ]
     scorers *= len(jobs) // len(scorers)

@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
-from rotorplan.sorting.arrange import Arrangement, Settings, arrange
+from rotorplan.sorting.arrange import Arrangement, arrange
+from rotorplan.sorting.options import SearchOptions
 
 Objective = Literal["worst", "passing"]
 MOST_RESORTS = 12
@@ -27,13 +28,16 @@ def sort_shares(
     jobs: Sequence[Job],
     shares: list[list[Part]],
     objective: Objective,
-    settings: Settings,
+    settings: SearchOptions,
     rng: np.random.Generator,
-    effort: Effort,
+    effort: WorkBudget,
 ) -> list[Arrangement]:
     """Sort each rotor's share. One that falls short then takes its pick of the spares and of another's share."""
     # A time limit is for the second part only, or the first rotor would use it up.
-    each, untimed = replace(settings, solver="search", time_limit_s=None), Effort(progress=effort.progress)
+    each, untimed = (
+        replace(settings, solver="search", time_limit_s=None),
+        WorkBudget(progress=effort.progress),
+    )
 
     def sort(k: int, parts: Sequence[Part]) -> tuple[Arrangement, list[Part]]:
         """The rotor with its own parts only, and the parts that it leaves."""

@@ -6,14 +6,14 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.sorting.kitting.enumeration import Scorer
 from rotorplan.sorting.problem import Ints
 
 MOST_SETS = 2_000_000
-SCORING_WORK = 3 * A_SECOND
+SCORING_WORK = 3 * WORK_PER_SECOND
 MOST_GOOD_SETS = 20_000
-WORK = 3 * A_SECOND
+WORK = 3 * WORK_PER_SECOND
 
 
 def is_small(scorers: Sequence[Scorer]) -> bool:
@@ -25,7 +25,7 @@ def is_small(scorers: Sequence[Scorer]) -> bool:
 class Packing:
     """Rotors that share a scorer are alike, and so share their sets."""
 
-    def __init__(self, scorers: Sequence[Scorer], effort: Effort) -> None:
+    def __init__(self, scorers: Sequence[Scorer], effort: WorkBudget) -> None:
         problem = scorers[0].problem
         sets = np.fromiter(
             chain.from_iterable(combinations(range(len(problem.parts)), problem.slots)), np.intp

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.sorting.kitting.enumeration import Scorer, score
 from rotorplan.sorting.kitting.exchange_search import Exchanges
 from rotorplan.sorting.kitting.set_packing import Packing, is_small
 from rotorplan.sorting.problem import Ints
 
 MOST_SLOTS = 8
-WORK_A_ROTOR = 0.15 * A_SECOND
-MOST_WORK = 8 * A_SECOND
+WORK_A_ROTOR = 0.15 * WORK_PER_SECOND
+MOST_WORK = 8 * WORK_PER_SECOND
 
 
 def least_worst(
-    scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: Effort
+    scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: WorkBudget
 ) -> tuple[Ints, bool]:
     """The kits, and whether no others have a better worst rotor."""
     goal, search = scorers[0].problem.goal, Exchanges(scorers, kits, rng, effort)
@@ -31,7 +31,7 @@ def least_worst(
 
 
 def most_passing(
-    scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: Effort
+    scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: WorkBudget
 ) -> tuple[Ints, bool]:
     """The kits, and whether no others let more rotors pass. Failing rotors are then made as good as they can be."""
     search = Exchanges(scorers, kits, rng, effort)

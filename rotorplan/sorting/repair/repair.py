@@ -5,30 +5,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment, assess
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.sorting.arrange import Arrangement, Settings, judged
-from rotorplan.sorting.build_problem import state_rules, with_goal
-from rotorplan.sorting.infeasibility.conflict_set import first_order
+from rotorplan.sorting.arrange import Arrangement, judged
+from rotorplan.sorting.build_problem import constrained_problem, with_objective
+from rotorplan.sorting.infeasibility.conflict_set import feasible_order
+from rotorplan.sorting.options import SearchOptions
 from rotorplan.sorting.problem import AssignmentProblem, Ints, Repair
 from rotorplan.sorting.repair.rework_list import Move, moves_between
 from rotorplan.sorting.repair.search import Enumeration, RepairSearch
 from rotorplan.sorting.solve import PROVABLE_CHOICES, Solution, Status
-from rotorplan.sorting.solvers.lower_bound import is_hopeless, lower_bound
+from rotorplan.sorting.solvers.lower_bound import is_limit_unreachable, lower_bound
 
-ENUMERATION_WORK = 5 * A_SECOND
-SEARCH_WORK = 0.25 * A_SECOND
-CP_SAT_WORK = 3 * A_SECOND
+ENUMERATION_WORK = 5 * WORK_PER_SECOND
+SEARCH_WORK = 0.25 * WORK_PER_SECOND
+CP_SAT_WORK = 3 * WORK_PER_SECOND
 MOST_CHOICES = 5000
 EVERY_STEP_UP_TO = 12
 
 
 @dataclass(frozen=True)
-class Rung:
+class RepairLevel:
     """The best that was found with at most so many parts moved."""
 
     moves: int
@@ -37,23 +38,25 @@ class Rung:
 
 
 @dataclass(frozen=True)
-class Repaired:
+class RepairResult:
     arrangement: Arrangement
     moved: int
     steps: tuple[Move, ...]
-    ladder: tuple[Rung, ...]
+    levels: tuple[RepairLevel, ...]
     is_fewest: bool | None
     """Whether fewer moves are proved not to reach the limit; None if that was not asked."""
 
 
-def repair(job: Job, settings: Settings, max_moves: int | None, fewest: bool, in_pairs: bool) -> Repaired:
+def repair(
+    job: Job, settings: SearchOptions, max_moves: int | None, fewest: bool, in_pairs: bool
+) -> RepairResult:
     """The best order within `max_moves`, or with `fewest` the first that keeps the limits."""
     job = with_measurement(job)
-    rng, effort = np.random.default_rng(settings.seed), Effort(settings.time_limit_s, settings.progress)
-    problem = state_rules(job)
+    rng, effort = np.random.default_rng(settings.seed), WorkBudget(settings.time_limit_s, settings.progress)
+    problem = constrained_problem(job)
     home = _home(job, problem, in_pairs)
     base = _filled(problem, home)
-    problem = with_goal(job, problem, first_order(job, problem, rng, effort)[1], settings.target_gmm)
+    problem = with_objective(job, problem, feasible_order(job, problem, rng, effort)[1], settings.target_gmm)
     if fewest:
         problem = _aiming_at_limits(problem, settings.target_gmm)
     fitted, floor = int((home >= 0).sum()), lower_bound(problem, base)
@@ -79,16 +82,16 @@ def repair(job: Job, settings: Settings, max_moves: int | None, fewest: bool, in
     status: Status = "optimal" if is_best else "target" if reached else "feasible"
     bound = cost if is_best else min(cost, floor)
     solution = Solution(
-        best, status, f"at most {rungs[-1][0]} parts moved", bound, is_hopeless(problem, 0, floor)
+        best, status, f"at most {rungs[-1][0]} parts moved", bound, is_limit_unreachable(problem, 0, floor)
     )
     arrangement = judged(job, problem, solution, effort)
     moved = Repair(home, most).moved(best)
-    return Repaired(
+    return RepairResult(
         arrangement,
         moved,
         tuple(moves_between(job, arrangement.job)),
         tuple(
-            Rung(moves, assess(job, stack_up(job, problem.layout(order))), proved)
+            RepairLevel(moves, assess(job, stack_up(job, problem.layout(order))), proved)
             for moves, order, proved in rungs
             if order is not None
             and (moves != 1 or len(base) > problem.slots or (home[: problem.slots] < 0).any())
@@ -125,7 +128,7 @@ def _aiming_at_limits(problem: AssignmentProblem, target_gmm: float | None) -> A
 def _falls_short(problem: AssignmentProblem, rungs: list[tuple[int, Ints | None, bool]], moves: int) -> bool:
     """Whether it is proved that so many moves cannot keep the limits."""
     return moves < 0 or any(
-        count == moves and is_proved and (order is None or is_hopeless(problem, problem.cost(order)))
+        count == moves and is_proved and (order is None or is_limit_unreachable(problem, problem.cost(order)))
         for count, order, is_proved in rungs
     )
 
@@ -158,9 +161,9 @@ def _best_within(
     best: Ints | None,
     is_exact: bool,
     is_last: bool,
-    settings: Settings,
+    settings: SearchOptions,
     rng: np.random.Generator,
-    effort: Effort,
+    effort: WorkBudget,
 ) -> tuple[Ints | None, bool]:
     """Improve on the best with one move fewer. The flag says whether the result is proved."""
     assert problem.repair is not None

@@ -6,7 +6,7 @@ from itertools import combinations, islice, permutations
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Complexes, Ints, Repair
 from rotorplan.sorting.solvers import neighbourhood as mv
 from rotorplan.sorting.solvers.local_search import LIST, Search
@@ -48,7 +48,7 @@ class Enumeration:
             math.comb(len(self.units), self.count) * each * len(self.problem.goal.offset) * WORK_A_CANDIDATE
         )
 
-    def better(self, cost: float, effort: Effort) -> Iterator[Ints]:
+    def better(self, cost: float, effort: WorkBudget) -> Iterator[Ints]:
         """Legal orders below a cost, each better than the last."""
         slots = self.moved + len(self.empty)
         items = slots + len(self.bench)
@@ -75,7 +75,7 @@ class Enumeration:
                     yield order
                     break
             effort.spend(len(costs) * size * WORK_A_CANDIDATE)
-            effort.tell(lambda: f"trying every way to move {self.moved} parts")
+            effort.report_progress(lambda: f"trying every way to move {self.moved} parts")
             if effort.is_over:
                 return
 
@@ -106,7 +106,7 @@ class RepairSearch(Search):
             size = max(2, min(8, left) // share // 2)
             self.meet(self._cycles(size, repair), self._cycles(max(2, min(8, left) // share - size), repair))
             self.descend()
-            self.effort.tell(
+            self.effort.report_progress(
                 lambda: f"{repair.max_moves} moves; best so far {self.problem.describe(self.best)}"
             )
         return self.best

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Eligibility
 
 
-def allot(problem: AssignmentProblem, effort: Effort, rng: np.random.Generator) -> AssignmentProblem | None:
+def allot(
+    problem: AssignmentProblem, effort: WorkBudget, rng: np.random.Generator
+) -> AssignmentProblem | None:
     """The problem with each such row held to one batch; None if the counts allow no allotment.
 
     Parts of one batch that may take the same slots are alike, so the model only counts them. It proves a
@@ -44,7 +46,7 @@ def allot(problem: AssignmentProblem, effort: Effort, rng: np.random.Generator) 
     for kind, row in row_of_kind.items():
         for batch, option in enumerate(chosen.get(row, ())):
             model.add(cp_model.LinearExpr.sum(by_batch[kind, batch]) == room[kind] * option)
-    outcome, solver = run(model, Effort(progress=effort.progress), 10 * A_SECOND)
+    outcome, solver = run(model, WorkBudget(progress=effort.progress), 10 * WORK_PER_SECOND)
     if outcome not in ("optimal", "feasible"):
         return None if outcome == "infeasible" else problem
     takes = seating.takes.copy()

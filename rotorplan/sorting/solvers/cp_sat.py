@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from ortools.sat.python import cp_model
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Constraint, Ints, Repair, whole_numbers
 
 STEPS = 100_000
@@ -24,14 +24,14 @@ _OUTCOMES: dict[Any, Outcome] = {
 
 
 def run(
-    model: cp_model.CpModel, effort: Effort, work: float, **settings: Any
+    model: cp_model.CpModel, effort: WorkBudget, work: float, **settings: Any
 ) -> tuple[Outcome, cp_model.CpSolver]:
     """Solve on one thread for a counted amount of work, so that the answer is always the same."""
     solver = cp_model.CpSolver()
     settings = {
         "num_workers": 1,
         "catch_sigint_signal": False,
-        "max_deterministic_time": work / A_SECOND,
+        "max_deterministic_time": work / WORK_PER_SECOND,
     } | settings
     settings["max_time_in_seconds"] = 0.0 if effort.interrupted else max(0.0, effort.seconds_left)
     for name, value in settings.items():
@@ -41,14 +41,14 @@ def run(
         while not running.done():
             try:
                 wait([running], timeout=0.2)
-                effort.tell(lambda: "CP-SAT is at work")
+                effort.report_progress(lambda: "CP-SAT is at work")
             except KeyboardInterrupt:
                 effort.interrupted = True
             if effort.interrupted:
                 solver.stop_search()
     if running.result() not in _OUTCOMES:
         raise RuntimeError(f"invalid CP-SAT model: {model.validate()}")
-    effort.spend(solver.deterministic_time * A_SECOND)
+    effort.spend(solver.deterministic_time * WORK_PER_SECOND)
     return _OUTCOMES[running.result()], solver
 
 
@@ -160,7 +160,7 @@ class Answer:
 
 
 def solve(
-    problem: AssignmentProblem, effort: Effort, work: float, known: Ints | None = None, seed: int = 0
+    problem: AssignmentProblem, effort: WorkBudget, work: float, known: Ints | None = None, seed: int = 0
 ) -> Answer:
     """Minimise the cost. `known` is a legal order, which bounds the search and is its hint."""
     model = Model(problem)
@@ -172,7 +172,7 @@ def solve(
     return _answer(model, outcome, solver)
 
 
-def any_order(problem: AssignmentProblem, effort: Effort, work: float) -> Answer:
+def any_order(problem: AssignmentProblem, effort: WorkBudget, work: float) -> Answer:
     """Find any order that keeps the rules, or prove that there is none."""
     model = Model(problem)
     model.add_rules()
@@ -180,7 +180,7 @@ def any_order(problem: AssignmentProblem, effort: Effort, work: float) -> Answer
     return _answer(model, outcome, solver)
 
 
-def fewest_waivers(problem: AssignmentProblem, effort: Effort, work: float) -> tuple[Answer, list[int]]:
+def fewest_waivers(problem: AssignmentProblem, effort: WorkBudget, work: float) -> tuple[Answer, list[int]]:
     """An order that keeps the rules everywhere but at the fewest slots, and those slots."""
     model = Model(problem)
     waivers = [model.cp.new_bool_var("") for _ in range(problem.slots)]

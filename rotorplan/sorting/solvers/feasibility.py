@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rotorplan.budget import A_SECOND, Effort
+from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.sorting.infeasibility.counting_proofs import is_impossible
 from rotorplan.sorting.problem import AssignmentProblem, Ints
 from rotorplan.sorting.solvers import initial_solution
 
-MEND_WORK = 1.5 * A_SECOND
-CP_SAT_WORK = 10 * A_SECOND
+MEND_WORK = 1.5 * WORK_PER_SECOND
+CP_SAT_WORK = 10 * WORK_PER_SECOND
 MOST_CHOICES = 200_000
 
 
@@ -25,7 +25,7 @@ class FeasibilityResult:
 
 
 def find(
-    problem: AssignmentProblem, rng: np.random.Generator, effort: Effort, share: float = 1.0
+    problem: AssignmentProblem, rng: np.random.Generator, effort: WorkBudget, share: float = 1.0
 ) -> FeasibilityResult:
     """`share` scales the work. A full share with a time limit goes on until then."""
     narrowed: AssignmentProblem | None = problem

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Constraint, Floats, Ints
 from rotorplan.sorting.solvers import neighbourhood as mv
 
@@ -47,7 +47,7 @@ def _badness(constraint: Constraint, sums: Floats) -> Floats:
     return np.asarray((0.3 * (excess > 0) + np.sqrt(excess / (constraint.values.std() or 1))).sum(axis=-1))
 
 
-def mend(problem: AssignmentProblem, order: Ints, rng: np.random.Generator, effort: Effort) -> Ints:
+def mend(problem: AssignmentProblem, order: Ints, rng: np.random.Generator, effort: WorkBudget) -> Ints:
     """Move parts out of broken rules until none is broken or the effort runs out, and give the best order seen."""
     movable = np.zeros(len(order), bool)
     movable[problem.free] = True

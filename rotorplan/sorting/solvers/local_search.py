@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Complexes, Ints
 from rotorplan.sorting.solvers import neighbourhood as mv
 from rotorplan.sorting.solvers.neighbourhood import Moves
@@ -26,7 +26,7 @@ class Search:
         order: Ints,
         positions: Ints,
         rng: np.random.Generator,
-        effort: Effort,
+        effort: WorkBudget,
     ) -> None:
         self.problem, self.positions, self.rng, self.effort = problem, positions, rng, effort
         self.pairs_matter = any("opposite" in constraint.rule for constraint in problem.constraints)
@@ -56,7 +56,7 @@ class Search:
             if failures >= FAILURES_BEFORE_A_KICK:
                 failures = 0
                 self._kick()
-            self.effort.tell(lambda: f"searching; best so far {self.problem.describe(self.best)}")
+            self.effort.report_progress(lambda: f"searching; best so far {self.problem.describe(self.best)}")
         return self.best
 
     def descend(self) -> None:

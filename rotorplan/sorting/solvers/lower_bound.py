@@ -35,7 +35,9 @@ def lower_bound(problem: AssignmentProblem, order: Ints) -> float:
     return bound**2
 
 
-def is_hopeless(problem: AssignmentProblem, least_cost: float = 0.0, least_squares: float = 0.0) -> bool:
+def is_limit_unreachable(
+    problem: AssignmentProblem, least_cost: float = 0.0, least_squares: float = 0.0
+) -> bool:
     """Whether a bound on the cost, or one from `lower_bound`, proves that no order keeps every limit."""
     goal = problem.goal
     if not np.isfinite(goal.limits).any():

@@ -10,7 +10,7 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Bools, Complexes, Ints
 from rotorplan.sorting.solvers import neighbourhood as mv
 from rotorplan.sorting.solvers.neighbourhood import Moves
@@ -43,7 +43,7 @@ def work_needed(problem: AssignmentProblem) -> float:
 class Halves:
     """Proves a legal order the best, or finds the best. `best` is the best order so far."""
 
-    def __init__(self, problem: AssignmentProblem, order: Ints, effort: Effort) -> None:
+    def __init__(self, problem: AssignmentProblem, order: Ints, effort: WorkBudget) -> None:
         self.problem, self.order, self.effort = problem, order, effort
         self.best, self.best_cost = order, problem.cost(order)
         self.pool = np.sort(order[problem.free])
@@ -73,7 +73,9 @@ class Halves:
                 break
             if self.effort.is_over or not self._meet(self._fillings(0, first), self._fillings(1, second)):
                 return False
-            self.effort.tell(lambda: f"trying every order; best so far {self.problem.describe(self.best)}")
+            self.effort.report_progress(
+                lambda: f"trying every order; best so far {self.problem.describe(self.best)}"
+            )
         return True
 
     def _blocks(self) -> Iterator[tuple[Ints, Ints]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.sorting.problem import AssignmentProblem, Bools, Complexes, Floats, Goal, Ints, plain_goal
 from rotorplan.sorting.solvers.local_search import Search
 
@@ -66,7 +66,7 @@ class RowTargets:
 
 
 def sort_by_rows(
-    problem: AssignmentProblem, order: Ints, rng: np.random.Generator, effort: Effort
+    problem: AssignmentProblem, order: Ints, rng: np.random.Generator, effort: WorkBudget
 ) -> tuple[Ints, Complexes]:
     """An order that is near the best that the rows can reach, and the quantities of that best.
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rotorplan.clocking import clocked
+from rotorplan.clocking import with_clocking
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part, Runout
@@ -27,7 +27,8 @@ from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document, as_job
 from rotorplan.series.bias import as_pairs, predicted_gmm
-from rotorplan.sorting.arrange import Settings, arrange
+from rotorplan.sorting.arrange import arrange
+from rotorplan.sorting.options import SearchOptions
 from rotorplan.version import __version__
 
 ATTEMPTS = 5
@@ -58,7 +59,7 @@ def _with_scale(store: Store, job: Job, stock: Mapping[str, PartRecord]) -> Job:
     return job.having(Rotor, [replace(job.rotor, scale_sigma_g=max(filter(None, sigmas), default=sigmas[0]))])
 
 
-def _sort(build: RotorHistory, job: Job, stock: Mapping[str, PartRecord], settings: Settings) -> Sorted:
+def _sort(build: RotorHistory, job: Job, stock: Mapping[str, PartRecord], settings: SearchOptions) -> Sorted:
     if not job.rows:
         return Sorted(job, assess(job, stack_up(job, {})))
     first, every = (parts_to_sort(build, job, stock, every) for every in (False, True))
@@ -138,13 +139,13 @@ def _plan(
 def _clocked(build: RotorHistory, spec: Job, seed: int) -> Job:
     """A second sort keeps the angles of the first, as those components may be on already."""
     if not (earlier := build.last("plan")):
-        return clocked(spec, seed)
+        return with_clocking(spec, seed)
     job = as_job(build.spec.data["tables"], earlier.data["tables"])
     return spec.having(Component, job.components).having(Stage, job.all(Stage))
 
 
 def make_plan(
-    store: Store, build: RotorHistory, offsets: Sequence[Offset], settings: Settings, review: Review
+    store: Store, build: RotorHistory, offsets: Sequence[Offset], settings: SearchOptions, review: Review
 ) -> Sorted:
     """The file is not locked during the sort, so it is made again if another rotor took a part meanwhile."""
     spec = measured_spec(build)
