@@ -1,11 +1,11 @@
 """`rotorplan kit`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from rotorplan.cli.running import Seed, job_command
-from rotorplan.cli.sort_options import Target, TimeLimit, progress
+from rotorplan.cli.running import job_command
+from rotorplan.cli.sort_options import takes_search_options
 
 if TYPE_CHECKING:
     from rotorplan.api.result import Result
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 @job_command()
+@takes_search_options(without="solver")
 def kit(
     job: "Job",
     rotors: Annotated[
@@ -23,19 +24,9 @@ def kit(
         Literal["worst", "passing"],
         typer.Option(help="Make the worst rotor as good as can be, or let the most pass."),
     ] = "worst",
-    target: Target = None,
-    time_limit: TimeLimit = None,
-    seed: Seed = 0,
+    **search: Any,
 ) -> "Result":
     """Share a lot of parts among several rotors."""
     from rotorplan.api.kit import kit
 
-    return kit(
-        job,
-        rotors=rotors,
-        objective=objective,
-        target_gmm=target,
-        time_limit_s=time_limit,
-        seed=seed,
-        progress=progress,
-    )
+    return kit(job, rotors=rotors, objective=objective, **search)

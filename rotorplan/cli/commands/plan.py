@@ -1,10 +1,10 @@
 """`rotorplan plan`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rotorplan.cli.cell.options import SeriesFile
-from rotorplan.cli.running import Seed, job_command
-from rotorplan.cli.sort_options import Solver, Target, TimeLimit, progress
+from rotorplan.cli.running import job_command
+from rotorplan.cli.sort_options import takes_search_options
 
 if TYPE_CHECKING:
     from rotorplan.api.result import Result
@@ -12,17 +12,13 @@ if TYPE_CHECKING:
 
 
 @job_command()
+@takes_search_options()
 def plan(
     job: "Job",
-    solver: Solver = "auto",
-    target: Target = None,
-    time_limit: TimeLimit = None,
-    seed: Seed = 0,
     db: SeriesFile = None,
+    **search: Any,
 ) -> "Result":
     """Sort, stack up, and plan the balancing: the main job."""
     from rotorplan.api.plan import plan
 
-    return plan(
-        job, solver=solver, target_gmm=target, time_limit_s=time_limit, seed=seed, db=db, progress=progress
-    )
+    return plan(job, db=db, **search)

@@ -1,12 +1,12 @@
 """`rotorplan sort`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rotorplan.cli.running import Seed, job_command
-from rotorplan.cli.sort_options import Solver, Target, TimeLimit, progress
+from rotorplan.cli.running import job_command
+from rotorplan.cli.sort_options import takes_search_options
 
 if TYPE_CHECKING:
     from rotorplan.api.result import Result
@@ -14,12 +14,9 @@ if TYPE_CHECKING:
 
 
 @job_command()
+@takes_search_options()
 def sort(
     job: "Job",
-    solver: Solver = "auto",
-    target: Target = None,
-    time_limit: TimeLimit = None,
-    seed: Seed = 0,
     max_moves: Annotated[
         int | None, typer.Option(metavar="K", help="Repair: move at most K fitted parts.")
     ] = None,
@@ -32,19 +29,9 @@ def sort(
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the linear MIP as .lp or .mps.")
     ] = None,
+    **search: Any,
 ) -> "Result":
     """Arrange the parts, or repair a built rotor with few moves."""
     from rotorplan.api.sort import sort
 
-    return sort(
-        job,
-        solver=solver,
-        target_gmm=target,
-        time_limit_s=time_limit,
-        seed=seed,
-        max_moves=max_moves,
-        fewest_moves=fewest_moves,
-        in_pairs=pairs,
-        export=export,
-        progress=progress,
-    )
+    return sort(job, max_moves=max_moves, fewest_moves=fewest_moves, in_pairs=pairs, export=export, **search)

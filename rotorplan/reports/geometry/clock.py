@@ -111,11 +111,8 @@ def _others(clocking: ClockingResult) -> dict[str, tuple[float, float]]:
 def _search_section(clocking: ClockingResult, has_mass: bool) -> Section:
     job, best = clocking.job, clocking.best[0]
     parts_too = len(job.all(Stage)) > len(best.build.parts)
-    builds = (
-        f"{clocking.build_count}"
-        if clocking.build_count < 1e7
-        else f"about 10^{len(str(clocking.build_count)) - 1}"
-    )
+    count = clocking.build_count
+    builds = f"{count}" if count < 1e7 else f"about 10^{len(str(count)) - 1}"
     status = f"optimal: none of {builds} builds is better"
     if not clocking.is_proved:
         status = f"feasible: the best found of {builds} builds. --time-limit searches for longer."
