@@ -57,3 +57,6 @@ class WorkBudget:
             self.interrupted = True
         finally:
             self._until = outer
+
+
+Effort = WorkBudget

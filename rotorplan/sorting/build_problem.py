@@ -78,3 +78,6 @@ def with_objective(
     if len(goal.caps) == 1:  # With one quantity a cap changes no ranking; it only tightens the target.
         goal = replace(goal, targets=np.minimum(goal.targets, goal.caps), caps=np.full(1, np.inf))
     return problem.aiming(goal)
+
+
+state_rules, with_goal = constrained_problem, with_objective

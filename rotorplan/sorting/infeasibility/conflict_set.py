@@ -147,3 +147,6 @@ class Conflict:
             "and at nothing tighter" if is_proved and holds - fails <= 1 else "the tightest that was found"
         )
         return f"It would hold at {sign * holds / factor:z.10g}, {tightest}. Set it to that, or change the parts."
+
+
+first_order = feasible_order

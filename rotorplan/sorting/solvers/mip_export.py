@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 import pulp
 
-from rotorplan.budget import WorkBudget
+from rotorplan.budget import Effort
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.mechanics.measurement import with_measurement
-from rotorplan.sorting.build_problem import constrained_problem, with_objective
-from rotorplan.sorting.infeasibility.conflict_set import feasible_order
+from rotorplan.sorting.build_problem import state_rules, with_goal
+from rotorplan.sorting.infeasibility.conflict_set import first_order
 from rotorplan.sorting.problem import AssignmentProblem, Constraint
 from rotorplan.sorting.repair.repair import limited_to
 from rotorplan.sorting.solvers.feasibility import MOST_CHOICES
@@ -139,13 +139,13 @@ class LinearModel:
 def model_file(job: Job, max_moves: int | None, in_pairs: bool, suffix: str) -> bytes:
     """A job's sort, or its repair with at most `max_moves`, as the content of an .lp or .mps file."""
     job = with_measurement(job)
-    problem = constrained_problem(job)
+    problem = state_rules(job)
     if problem.choices > MOST_CHOICES:
         raise InputError(
             f"Parts and slots make {problem.choices} pairs, and an exported model takes {MOST_CHOICES}."
         )
-    seated = feasible_order(job, replace(problem, constraints=()), np.random.default_rng(0), WorkBudget())[1]
-    problem = with_objective(job, problem, seated, 0)
+    seated = first_order(job, replace(problem, constraints=()), np.random.default_rng(0), Effort())[1]
+    problem = with_goal(job, problem, seated, 0)
     return LinearModel(
         problem if max_moves is None else limited_to(job, problem, max_moves, in_pairs)
     ).as_file(suffix)
