@@ -159,6 +159,10 @@ _AMPLITUDES = {
     "mils": "mil mils thou",
     "mm_s": "mms",
     "in_s": "ins ips",
+    "m_s2": "ms2",
+    "mm_s2": "mms2",
+    "in_s2": "ins2 ips2",
+    "gn": "gn gs g",
 }
 _MEASURES = {"": "", "_pk": "pk peak 0p 0pk 0peak op", "_pp": "pp pkpk ptp peaktopeak ss", "_rms": "rms eff"}
 
@@ -169,6 +173,7 @@ AMPLITUDE_UNITS = {
     for size in sizes.split()
     for suffix, measures in _MEASURES.items()
     for measure in measures.split() or [""]
+    if size + measure != "g"  # With no measure, g is the gram and not the acceleration of gravity.
 } | {"gmm": "gmm", "grmm": "gmm", "ozin": "oz_in", "ozinch": "oz_in", "ozinches": "oz_in"}
 
 UNITS = frozenset(AMPLITUDE_UNITS).union(*_DIMENSIONS, DIVISIONS)

@@ -6,7 +6,7 @@ other half are looked up among them.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -92,32 +92,42 @@ def _meet_in_the_middle(
     Each low combination leaves a remainder. High combinations are looked for in a circle around that
     remainder, and the circle grows until it holds enough of them.
     """
-    remainders, sums = wanted - values[low].sum(axis=1), values[high].sum(axis=1)
+    remainders = wanted - values[low].sum(axis=1)
+    sums = values[high].sum(axis=1)
     order = np.argsort(sums.real)
     high, sums = high[order], sums[order]
-    last = hole_of[low[:, -1]] if low.shape[1] else np.full(1, -1)
-    widest = abs(remainders).max() + abs(sums).max()
-    gap, width = max(0.0, remainders.real.min() - sums.real.max()), widest / (len(low) * len(high)) ** 0.5 / 8
+    last_low_hole = hole_of[low[:, -1]] if low.shape[1] else np.full(1, -1)
+    largest_error = abs(remainders).max() + abs(sums).max()
+    least_error = max(0.0, remainders.real.min() - sums.real.max())
+    width = largest_error / (len(low) * len(high)) ** 0.5 / 8
     best: list[list[int]] = []
-    while len(best) < keep and width < 4 * widest:
-        radius, width = gap + width, 1.5 * width
-        starts, ends = (np.searchsorted(sums.real, remainders.real + side) for side in (-radius, radius))
-        if best and (ends - starts).sum() > MOST_PAIRS:
+    while len(best) < keep and width < 4 * largest_error:
+        radius = least_error + width
+        width *= 1.5
+        starts = np.searchsorted(sums.real, remainders.real - radius)
+        counts = np.searchsorted(sums.real, remainders.real + radius) - starts
+        if best and counts.sum() > MOST_PAIRS:
             break
         hits = []
-        for rows in np.array_split(np.arange(len(low)), 1 + (ends - starts).sum() // MOST_PAIRS):
-            # Pair each low combination i with each high combination j in its strip of the real axis.
-            counts = (ends - starts)[rows]
-            i = np.repeat(rows, counts)
-            j = np.arange(len(i)) + np.repeat(starts[rows] - np.cumsum(counts) + counts, counts)
-            near = (abs(remainders[i] - sums[j]) <= radius) & (last[i] < hole_of[high[j, 0]])
-            hits.append(np.column_stack([i[near], j[near]]))
+        for i, j in _pairs(starts, counts):
+            is_near = abs(remainders[i] - sums[j]) <= radius
+            is_usable = is_near & (last_low_hole[i] < hole_of[high[j, 0]])
+            hits.append(np.column_stack([i[is_usable], j[is_usable]]))
         i, j = np.concatenate(hits).T
-        # Of two patterns with the same sum, the lighter one is kept.
         errors = remainders[i] - sums[j]
-        ranked = np.lexsort(
-            (abs(values[low[i]]).sum(axis=1) + abs(values[high[j]]).sum(axis=1), abs(errors).round(9))
-        )
-        distinct = ranked[np.sort(np.unique(errors[ranked].round(9), return_index=True)[1])]
+        total_masses = abs(values[low[i]]).sum(axis=1) + abs(values[high[j]]).sum(axis=1)
+        ranked = np.lexsort((total_masses, abs(errors).round(9)))
+        # Of two patterns with the same sum, the lighter one is kept.
+        first_of_each_sum = np.unique(errors[ranked].round(9), return_index=True)[1]
+        distinct = ranked[np.sort(first_of_each_sum)]
         best = [[*map(int, low[i[k]]), *map(int, high[j[k]])] for k in distinct[:keep]]
     return best
+
+
+def _pairs(starts: Array, counts: Array) -> Iterator[tuple[Array, Array]]:
+    """The index pairs (i, j) with j from starts[i] for counts[i] steps, in batches that limit the memory."""
+    for rows in np.array_split(np.arange(len(starts)), 1 + counts.sum() // MOST_PAIRS):
+        lengths = counts[rows]
+        i = np.repeat(rows, lengths)
+        first_pair_of_row = np.cumsum(lengths) - lengths
+        yield i, np.arange(len(i)) + np.repeat(starts[rows] - first_pair_of_row, lengths)

@@ -27,7 +27,7 @@ def modes(
     from rotorplan.api.modes import modes
     from rotorplan.readers.values.numbers import CellError, values_in
 
-    with reading_option("--response", response or "", "9000,18000"):
+    with reading_option("--response", response or "", "9000,18000 rpm"):
         # In 18,000 the comma groups thousands, and would otherwise ask for 18 rpm and 0 rpm.
         if response and re.search(r"(^|,)\s*(0|,|$)", response):
             raise CellError("Enter speeds between commas, with no mark for thousands.")

@@ -78,32 +78,46 @@ class Mesh:
         )
 
 
+def _node_positions_mm(drawing: ShaftDrawing, step_mm: float, also_mm: Iterable[float]) -> Floats:
+    """A node at every shoulder, disc and bearing, and evenly spaced nodes between them."""
+    places_mm = [*drawing.edges_mm, *also_mm]
+    places_mm += [disc.z_mm for disc in drawing.discs]
+    places_mm += [bearing.z_mm for bearing in drawing.bearings]
+    fixed_mm = [0.0]
+    for place_mm in sorted(places_mm):
+        if place_mm - fixed_mm[-1] > SAME_PLACE_MM:
+            fixed_mm.append(place_mm)
+    nodes_mm = [np.zeros(1)]
+    for start_mm, end_mm in pairwise(fixed_mm):
+        elements = int(np.ceil((end_mm - start_mm) / step_mm))
+        nodes_mm.append(np.linspace(start_mm, end_mm, elements + 1)[1:])
+    return np.concatenate(nodes_mm)
+
+
 def mesh_of(
     drawing: ShaftDrawing, step_mm: float, youngs_factor: float = 1, also_mm: Iterable[float] = ()
 ) -> Mesh:
-    """A mesh with elements no longer than `step_mm`, and a node at every shoulder, disc and bearing."""
-    edges = drawing.edges_mm
-    places = [*edges, *(d.z_mm for d in drawing.discs), *(b.z_mm for b in drawing.bearings), *also_mm]
-    fixed_nodes_mm = [0.0]
-    for place in sorted(places):
-        if place - fixed_nodes_mm[-1] > SAME_PLACE_MM:
-            fixed_nodes_mm.append(place)
-    spans = (np.linspace(a, b, int(np.ceil((b - a) / step_mm)) + 1)[1:] for a, b in pairwise(fixed_nodes_mm))
-    z = np.concatenate([[0.0], *spans])
+    """A mesh with elements no longer than `step_mm`. `also_mm` has further positions that need a node."""
+    z_mm = _node_positions_mm(drawing, step_mm, also_mm)
+    section_of_element = np.searchsorted(drawing.edges_mm[1:-1], (z_mm[:-1] + z_mm[1:]) / 2)
     properties = np.array([_section_properties(section, youngs_factor) for section in drawing.sections])
     shear, bending, translational, rotary = _element_matrices(
-        np.diff(z) / 1000, *properties[np.searchsorted(edges[1:-1], (z[:-1] + z[1:]) / 2)].T
+        np.diff(z_mm) / 1000, *properties[section_of_element].T
     )
-    inertia, gyroscopic = chains.assemble(translational + rotary), chains.assemble(2 * rotary)
+    inertia = chains.assemble(translational + rotary)
+    gyroscopic = chains.assemble(
+        2 * rotary
+    )  # The polar inertia of a round section is twice the diametral one.
     for disc in drawing.discs:
-        node = np.abs(z - disc.z_mm).argmin()
+        node = np.abs(z_mm - disc.z_mm).argmin()
         inertia[node, 0] += np.diag([disc.mass_kg, disc.diametral_kg_m2])
         gyroscopic[node, 0, 1, 1] += disc.polar_kg_m2
     supports = np.zeros((4, *inertia.shape))
-    for b in drawing.bearings:
-        supports[:, np.abs(z - b.z_mm).argmin(), 0, 0, 0] += (*b.springs_n_per_m, *b.dampers_ns_per_m)
+    for bearing in drawing.bearings:
+        node = np.abs(z_mm - bearing.z_mm).argmin()
+        supports[:, node, 0, 0, 0] += (*bearing.springs_n_per_m, *bearing.dampers_ns_per_m)
     kx, ky, cx, cy = supports
-    return Mesh(z, shear, chains.assemble(bending), inertia, gyroscopic, (kx, ky), (cx, cy))
+    return Mesh(z_mm, shear, chains.assemble(bending), inertia, gyroscopic, (kx, ky), (cx, cy))
 
 
 def shear_coefficient(poisson: float, diameter_ratio: float) -> float:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.arrays import Bools, Complexes, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 
@@ -71,32 +71,37 @@ def resonances(model: ShaftModel) -> tuple[ResonancePeak, ...]:
     if not model.is_damped:
         return tuple(ResonancePeak(mode, mode.speed_rpm, float("inf")) for mode in model.modes)
     speeds, orbits = _sweep(model, 1.3 * model.modes[-1].speed_rpm)
+    amplitudes = np.abs(orbits).sum(axis=1)
+    # Each speed belongs to the mode that has the nearest critical speed.
     criticals = [(rpm, k) for k, mode in enumerate(model.modes) for rpm in (mode.speed_rpm, *mode.split_rpm)]
     nearest = np.abs(np.log(speeds[:, None] / [rpm for rpm, _ in criticals])).argmin(axis=1)
     mode_at_speed = np.array([k for _, k in criticals])[nearest]
-    found = []
-    for k, (mode, sizes) in enumerate(zip(model.modes, np.abs(orbits).sum(axis=1).T, strict=True)):
-        peaks = 1 + np.flatnonzero(
-            (sizes[1:-1] > sizes[:-2]) & (sizes[1:-1] >= sizes[2:]) & (mode_at_speed[1:-1] == k)
-        )
-        if not len(peaks):
-            # A lightly damped mode that hides on the flank of a stronger one is still a resonance.
-            is_sharp = mode.damping_ratio < 0.2
-            found.append(ResonancePeak(mode, None, 1 / (2 * mode.damping_ratio) if is_sharp else None))
-            continue
-        top = int(peaks[sizes[peaks].argmax()])
-        sides = [_half_width(speeds[top::direction], sizes[top::direction]) for direction in (1, -1)]
-        # If a neighbouring peak hides one side, the width of the other side is used for both.
-        widths = [width for width in sides if width]
-        amplification = None
-        if widths and sides[0] != 0:
-            amplification = amplification_factor(float(speeds[top]), 2 * float(np.mean(widths)))
-        # A broad peak lies between the speeds, where the slope passes through zero.
-        around = slice(top - 1, top + 2)
-        slopes = np.diff(sizes[around]) / np.diff(speeds[around])
-        peak_rpm = np.interp(0, -slopes, (speeds[around][:-1] + speeds[around][1:]) / 2)
-        found.append(ResonancePeak(mode, float(peak_rpm), amplification))
-    return tuple(found)
+    return tuple(
+        _peak_of(mode, speeds, amplitudes[:, k], mode_at_speed == k) for k, mode in enumerate(model.modes)
+    )
+
+
+def _peak_of(mode: Mode, speeds: Floats, amplitudes: Floats, is_own_speed: Bools) -> ResonancePeak:
+    """The highest peak of the amplitudes at the speeds that belong to the mode."""
+    is_peak = (amplitudes[1:-1] > amplitudes[:-2]) & (amplitudes[1:-1] >= amplitudes[2:])
+    peaks = 1 + np.flatnonzero(is_peak & is_own_speed[1:-1])
+    if not len(peaks):
+        # A lightly damped mode that is hidden on the flank of a stronger one is still a resonance.
+        is_sharp = mode.damping_ratio < 0.2
+        return ResonancePeak(mode, None, 1 / (2 * mode.damping_ratio) if is_sharp else None)
+    top = int(peaks[amplitudes[peaks].argmax()])
+    width_above = _half_width(speeds[top:], amplitudes[top:])
+    width_below = _half_width(speeds[top::-1], amplitudes[top::-1])
+    # If a neighbouring peak hides one side, the width of the other side is used for both.
+    widths = [width for width in (width_above, width_below) if width]
+    amplification = None
+    if widths and width_above != 0:
+        amplification = amplification_factor(float(speeds[top]), 2 * float(np.mean(widths)))
+    # A broad peak lies between two speeds of the sweep, where the slope is zero.
+    around = slice(top - 1, top + 2)
+    slopes = np.diff(amplitudes[around]) / np.diff(speeds[around])
+    midpoints = (speeds[around][:-1] + speeds[around][1:]) / 2
+    return ResonancePeak(mode, float(np.interp(0, -slopes, midpoints)), amplification)
 
 
 def _half_width(speeds: Floats, sizes: Floats) -> float | None:

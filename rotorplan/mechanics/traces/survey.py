@@ -51,45 +51,63 @@ class Survey:
 def survey(job: Job) -> Survey:
     """Collect the readings of every table, and refer each to its datum."""
     readings = readings_of(job)
-    places = {i.name: i.z_mm for items in (job.bearings, job.components, job.rows) for i in items}
-    of_stages = {name for stage in job.all(Stage) for name in (stage.name, stage.part)}
-
-    def z_of(reading: SurfaceReading) -> float:
-        z_mm = places.get(reading.surface.on) if reading.surface.z_mm is None else reading.surface.z_mm
-        if z_mm is None and any(b.name == r.surface.on for b in job.bearings for r in readings):
-            message = f"{reading.name} needs a z_mm to be referred to the journals. Add it."
-            raise InputError(reading.record.problem("z_mm", message))
-        return 0.0 if z_mm is None else z_mm  # With no journals read, the position has no effect.
-
-    on_rotor = [r for r in readings if r.surface.on not in of_stages]
-    axes = [_axis(job, [r for r in on_rotor if r.surface.built == built], z_of) for built in (False, True)]
-    if AS_READ in axes:  # Journals that were read once serve both set-ups.
-        measured_axis = axes[1] if axes[0] is AS_READ else axes[0]
-        axes = [measured_axis, measured_axis]
-    axis_before_build, built_axis = axes
-    by_owner: dict[str, list[ReferredReading]] = {}
-    for reading in on_rotor:
-        _check_kind(job, reading)
-        loose = [r for r in on_rotor if r.surface.on == reading.surface.on and not r.surface.built]
-        is_loose = reading in loose and reading.surface.kind != "seat" and first_of(loose, BASES)
-        rotor_axis = built_axis if reading.surface.built else axis_before_build
-        datum = base_of(loose, z_of(reading)) if is_loose else rotor_axis
-        by_owner.setdefault(reading.surface.on, []).append(datum.refer(reading, z_of(reading)))
+    places_mm = {item.name: item.z_mm for items in (job.bearings, job.components, job.rows) for item in items}
+    by_owner = _rotor_surfaces(job, readings, places_mm)
     for runout in job.runouts:
         surface = describe_surface(job, [OnSurface(on=runout.on)])
         reading = stated_reading(job, surface, runout.tir_um, runout.high_spot_deg, runout)
         own = by_owner.setdefault(runout.on, [])
-        if same := [o for o in own if o.reading.surface.kind == "outer" and not o.reading.surface.built]:
-            raise duplicate_error(reading, same[0].reading)
-        z_of_owner = places.get(runout.on)
-        if z_of_owner is None:  # The runouts table is about the journals already, so no position is needed.
-            z_of_owner = 0
-        own.append(ReferredReading(reading, z_of_owner, "journals", ReadingSum.of(reading)))
+        for other in own:
+            if other.reading.surface.kind == "outer" and not other.reading.surface.built:
+                raise duplicate_error(reading, other.reading)
+        z_mm = places_mm.get(runout.on)
+        if z_mm is None:  # The runouts table is referred to the journals already, so it needs no position.
+            z_mm = 0
+        own.append(ReferredReading(reading, z_mm, "journals", ReadingSum.of(reading)))
     by_owner |= dict(stage_surfaces(job, readings))
     radial = [one for own in by_owner.values() for one in own if one.reading.surface.kind in SPIGOTS]
-    known, bearings = surface_owners(job), {bearing.name for bearing in job.bearings}
+    owners, bearings = surface_owners(job), {bearing.name for bearing in job.bearings}
     journals = [one for one in radial if one.reading.surface.on in bearings]
-    return Survey(by_owner, journals, [one for one in radial if one.reading.surface.on not in known])
+    stations = [one for one in radial if one.reading.surface.on not in owners]
+    return Survey(by_owner, journals, stations)
+
+
+def _rotor_surfaces(
+    job: Job, readings: Sequence[SurfaceReading], places_mm: Mapping[str, float | None]
+) -> dict[str, list[ReferredReading]]:
+    """The readings that are not on a stage, referred to their datum and grouped by what they are on."""
+    has_journals = any(reading.surface.on == bearing.name for bearing in job.bearings for reading in readings)
+
+    def z_of(reading: SurfaceReading) -> float:
+        z_mm = places_mm.get(reading.surface.on) if reading.surface.z_mm is None else reading.surface.z_mm
+        if z_mm is None and has_journals:
+            message = f"{reading.name} needs a z_mm to be referred to the journals. Add it."
+            raise InputError(reading.record.problem("z_mm", message))
+        return 0.0 if z_mm is None else z_mm  # With no journals read, the position has no effect.
+
+    stage_names = {name for stage in job.all(Stage) for name in (stage.name, stage.part)}
+    on_rotor = [reading for reading in readings if reading.surface.on not in stage_names]
+    before_build = [reading for reading in on_rotor if not reading.surface.built]
+    axis_before_build = _axis(job, before_build, z_of)
+    built_axis = _axis(job, [reading for reading in on_rotor if reading.surface.built], z_of)
+    # Journals that were read only once serve both set-ups.
+    if axis_before_build is AS_READ:
+        axis_before_build = built_axis
+    if built_axis is AS_READ:
+        built_axis = axis_before_build
+
+    by_owner: dict[str, list[ReferredReading]] = {}
+    for reading in on_rotor:
+        _check_kind(job, reading)
+        same_part = [other for other in before_build if other.surface.on == reading.surface.on]
+        if reading.surface.built:
+            datum = built_axis
+        elif reading.surface.kind != "seat" and first_of(same_part, BASES):  # The part was read loose.
+            datum = base_of(same_part, z_of(reading))
+        else:
+            datum = axis_before_build
+        by_owner.setdefault(reading.surface.on, []).append(datum.refer(reading, z_of(reading)))
+    return by_owner
 
 
 def _check_kind(job: Job, reading: SurfaceReading) -> None:
