@@ -1,5 +1,6 @@
 """The examples and the manual run as they are written, from an empty folder."""
 
+import json
 import os
 import re
 import shlex
@@ -18,7 +19,28 @@ ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")))}
 
 
-def run_all(cli, commands):
+FIGURE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+# Answers that the manual's commands must give. G6.3 at 2980 rpm allows 6.3 * 9549.3 / 2980 g·mm for each kg.
+KNOWN_ANSWERS = {
+    "rotorplan tolerance --mass 120 --speed 2980 --machine pump": "2423 g·mm",
+    "rotorplan audit certificates/fan-0412.xlsx -o fan-0412-marked.xlsx  # exits with 1": "FAIL",
+}
+
+
+def check_answer(cli, words, shown):
+    """The screen opens with the headline of the JSON, which has a figure or a verdict."""
+    if words[0] in ("new", "weigh", "cell", "records") or "--json" in words:
+        assert shown.strip()
+        return
+    outputs = {k + step for k, word in enumerate(words) if word in ("-o", "--marked") for step in (0, 1)}
+    data = json.loads(
+        cli(*(w for k, w in enumerate(words) if k not in outputs), "--json", status=(0, 1)).stdout
+    )
+    assert " ".join(shown.split()).startswith(f"{data.get('verdict', '').upper()} {data['summary']}".strip())
+    assert FIGURE.search(data["summary"]) or "verdict" in data
+
+
+def run_all(cli, commands, checks_answers=False):
     """Run the lines of a shell block, and give the files that they write."""
     written = set()
     for command in commands:
@@ -33,6 +55,9 @@ def run_all(cli, commands):
         assert (
             "--json" in words or max(map(len, done.stdout.splitlines()), default=0) <= 80 or words[1] == "new"
         )
+        assert KNOWN_ANSWERS.get(command, "") in done.stdout
+        if checks_answers:
+            check_answer(cli, words[1:], done.stdout)
         written |= {Path(output).resolve() for flag, output in pairwise(words) if flag == "-o"}
     return sorted(written)
 
@@ -59,7 +84,13 @@ def test_the_commands_of_the_manual_run(cli, tmp_path, name):
         if commands[0].startswith("rotorplan new"):
             (tmp_path / str(k)).mkdir()
             os.chdir(tmp_path / str(k))
-        assert all(path.exists() for path in run_all(cli, commands))
+        for path in run_all(cli, commands, checks_answers=True):
+            assert path.is_dir() or path.stat().st_size > 1000
+
+
+def test_the_known_answers_are_in_the_manual():
+    manual = "".join(path.read_text("utf-8") for path in PAGES.values())
+    assert [command for command in KNOWN_ANSWERS if command not in manual] == []
 
 
 def test_the_python_example_of_the_manual_runs(tmp_path, monkeypatch, capsys):

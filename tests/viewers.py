@@ -1,4 +1,4 @@
-"""Opening our outputs in Chromium and LibreOffice. Outside CI, a viewer that is not installed is passed over."""
+"""Opening our outputs in Chromium and LibreOffice. Outside CI, a test is skipped if its viewer is missing."""
 
 import html
 import json
@@ -6,6 +6,8 @@ import os
 import re
 import shutil
 import subprocess
+
+import pytest
 
 # Everything must fit the printable width of A4, and each text its own figure.
 _PROBE = """<script>
@@ -27,13 +29,12 @@ document.title = JSON.stringify(found);
 def _program(*names):
     found = next(filter(None, map(shutil.which, names)), None)
     assert found or not os.environ.get("CI"), f"CI needs {names[0]}"
-    return found
+    return found or pytest.skip(f"{names[0]} is not installed")
 
 
 def page_faults(page, scratch):
     """Console messages, anything fetched, and anything that print would clip."""
-    if not (chromium := _program("chromium", "chromium-browser", "google-chrome")):
-        return []
+    chromium = _program("chromium", "chromium-browser", "google-chrome")
     printed = page.read_text("utf-8").replace("@media print {", "@media all { body { width: 182mm; }")
     probed = scratch / "probed.html"
     probed.write_text(
@@ -66,8 +67,9 @@ def page_faults(page, scratch):
 
 def saved_by_libreoffice(workbooks, scratch):
     """Each workbook as LibreOffice saves it again."""
-    if not workbooks or not (soffice := _program("soffice")):
+    if not workbooks:
         return {}
+    soffice = _program("soffice")
     profile = f"-env:UserInstallation={(scratch / 'office').as_uri()}"
     convert = ["--headless", profile, "--convert-to", "xlsx", "--outdir", scratch / "saved"]
     subprocess.run([soffice, *convert, *workbooks], capture_output=True, timeout=300, check=True)

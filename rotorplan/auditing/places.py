@@ -179,5 +179,6 @@ class Places:
         if whole.standard == "iso":
             share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
         return PlaceAllowance(
-            share * whole.total_gmm, f"{whole.basis} ({share:.2f} of {whole.total_gmm:.4g} g·mm in all)"
+            share * whole.total_gmm,
+            f"{whole.basis} ({100 * share:.0f} % of {whole.total_gmm:.4g} g·mm in all)",
         )

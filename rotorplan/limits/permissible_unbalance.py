@@ -87,7 +87,7 @@ def allowances(job: Job) -> Allowances:
     if standard == "api":
         total, basis = api617.journal_limit_gmm(mass_kg, speed_rpm), api617.SOURCE
         if speed_rpm > api617.FLOOR_RPM:
-            notes.append("Above 25 000 rpm the API limit stays at 0.254 g·mm for each kg of journal load.")
+            notes.append("Above 25 000 rpm the API limit stays at an eccentricity of 0.254 µm.")
     elif standard == "customer":
         total, basis = rotor.limit_gmm or sum(b.limit_gmm or 0 for b in job.bearings), "the customer's limit"
     else:
@@ -224,7 +224,7 @@ def vibration_limit(job: Job) -> tuple[float, str] | None:
     if rotor.vibration_limit_um:
         return rotor.vibration_limit_um, "stated in the spec"
     if rotor.standard == "api" and rotor.speed_rpm:
-        return api617.shaft_vibration_limit_um_pp(rotor.speed_rpm) / 2, "API 617"
+        return api617.shaft_vibration_limit_um_pp(rotor.speed_rpm) / 2, "the rule of API 617 for compressors"
     if clearances := [bearing.clearance_um for bearing in job.bearings if bearing.clearance_um]:
         share = iso14839.ZONE_ENDS["A"]
         return share * min(clearances), f"{share} of the clearance, zone A of {iso14839.SOURCE}"

@@ -157,7 +157,7 @@ def _off_the_shaft(job: Job) -> Iterator[InputProblem]:
     elif len(stations) > 1:
         first, last = min(stations), max(stations)
         low, high = first - 3 * (last - first), last + 3 * (last - first)
-        where = f"far from the bearings at {first:g} and {last:g} mm"
+        where = f"far from the bearings at {first:g} mm and {last:g} mm"
     else:
         return
     placed: tuple[Any, ...] = (*job.bearings, *job.planes, *job.probes, *job.rows, *job.components)

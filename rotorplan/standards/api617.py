@@ -1,6 +1,6 @@
 """Limits on unbalance, vibration and critical speeds by API 610, 617, 684 and 687."""
 
-SOURCE = "API 617 (4W/N)"
+SOURCE = "the API rule 4W/N"
 FLOOR_RPM = 25_000
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from rotorplan.mechanics.vectors import vector
 from rotorplan.standards.verdict import Verdict
 
-SOURCE = "API 617 residual unbalance check"
+SOURCE = "API residual unbalance check"
 
 
 @dataclass(frozen=True)

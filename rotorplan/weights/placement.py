@@ -1,7 +1,6 @@
 """One plane's correction as weights in its holes, or as holes to drill."""
 
 import math
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -36,12 +35,9 @@ class PlacedWeight:
 def stock_of(plane: Plane) -> list[float]:
     """The masses of the stock weights of a plane in g, in rising order."""
     text = plane.stock or ""
-    # A comma is a decimal mark only if spaces or semicolons separate the sizes and no size has a point.
-    is_decimal = not re.search(r"\.|,(?![0-9])", text) and re.search(r"[;\s]", text)
-    listed = words(text.replace(",", ".") if is_decimal else text)
     try:
-        sizes = sorted({float(word.removesuffix("g")) for word in listed if word != "g"})
-    except ValueError:
+        sizes = sorted(set(values_in("g", text)))
+    except CellError:
         sizes = [0]
     if len(sizes) > MOST_SIZES or not all(0 < size < math.inf for size in sizes):
         message = f"Found {text!r} for the stock. List up to {MOST_SIZES} masses above zero in grams, as in 0.5 1 2."

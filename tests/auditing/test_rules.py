@@ -139,10 +139,8 @@ CASES = {
     ),
 }
 # These need files, a spec or a batch. Each has a test of its name in test_files.py.
-ELSEWHERE = (
-    "unreadable-file unusable-entry unread-figures assumed-in-reading unlike-the-spec repeated-serial "
-    "identical-readings"
-)
+FORM = [["Rotor mass (kg)", 180, "Service speed (rpm)", 2980, "Grade", 2.5], [None, "Left", "Right"]]
+LIMITS = ["Limit (gmm)", 600, 800]
 
 
 def made(sheets, base, changes):
@@ -170,10 +168,20 @@ def test_rule_stays_quiet(sheets, code):
     assert not [gap for gap in result["not_checked"] if "usable figures" in gap["missing"]]
 
 
-def test_no_rule_goes_untested():
-    assert {*CASES, *ELSEWHERE.split()} == set(RULES)
-    tests = Path(__file__).with_name("test_files.py").read_text("utf-8")
-    assert all(f"def test_{code.replace('-', '_')}" in tests for code in ELSEWHERE.split())
+def test_no_rule_goes_untested(sheets, tmp_path):
+    """The rules that no single table can break must fire on these files and batches."""
+    (tmp_path / "cut.xlsx").write_bytes(b"PK")
+    batch = [
+        tmp_path / "cut.xlsx",
+        sheets.as_workbook(tmp_path / "a.xlsx", sheets.make("rigid", {"rotor.first_critical_rpm": "9OOO"})),
+        sheets.workbook(tmp_path / "b.xlsx", Sheet1=[*FORM, LIMITS, ["Left over", 900, 40]]),
+        sheets.workbook(tmp_path / "c.xlsx", Sheet1=[*FORM, ["Limit", 600, 800]]),
+        sheets.make("rigid", {"rotor.serial": "7", "rotor.mass_kg": 397}),
+        sheets.make("rigid", {"rotor.serial": "7", "residuals.0.angle_deg": 250}),
+        sheets.make("rigid", {"rotor.serial": "8", "residuals.0.angle_deg": 260}),
+    ]
+    result = audit(*batch, spec={"rotor": {"mass_kg": 180}})
+    assert {*CASES, *(finding["rule"] for finding in result["findings"])} == set(RULES)
 
 
 def test_correct_sheets_are_checked_in_full(sheets):

@@ -181,6 +181,7 @@ def residual_unlike_readings(sheet: Sheet) -> Found:
                 *unit_slips(right),
             ]
             message = (
-                f"Run {run!r} shows {figure(right)} g·mm at {line.at}, and the sheet states {figure(stated)}."
+                f"Run {run!r} shows {figure(right)} g·mm at {line.at}, "
+                f"and the sheet states {figure(stated)} g·mm."
             )
             yield Fault(message, line, "unbalance_gmm", stated, right, "g·mm", named_slip(stated, slips))

@@ -86,9 +86,7 @@ def pass_within_error(sheet: Sheet) -> Found:
     lines = judged(sheet)
     for j in lines:
         if not j.is_above and j.verdict == "fail" and (j.line.verdict or sheet.paperwork.verdict) != "fail":
-            message = (
-                f"The residual of {j} plus the measuring error of {figure(j.error_gmm)} is above {j.limit}."
-            )
+            message = f"The residual of {j} plus the measuring error of {figure(j.error_gmm)} g·mm is above {j.limit}."
             slip = "the measuring error was not taken off the limit"
             yield Fault(message, j.line, "verdict", j.line.verdict or "no verdict", "fail", slip=slip)
     if lines and sheet.paperwork.error_gmm is None and not any(j.error_gmm for j in lines):
@@ -154,7 +152,5 @@ def below_repeatability(sheet: Sheet) -> Found:
                 f"The residual at {line.at} is exactly zero.", line, "unbalance_gmm", 0, floor, "g·mm"
             )
         elif gmm and floor and gmm < floor and sheet.places.resolve(line)[0] not in ("mode", "component"):
-            message = (
-                f"The residual of {figure(gmm)} g·mm at {line.at} is below the repeatable {figure(floor)}."
-            )
+            message = f"The residual of {figure(gmm)} g·mm at {line.at} is below the repeatable {figure(floor)} g·mm."
             yield Fault(message, line, "unbalance_gmm", gmm, floor, "g·mm")

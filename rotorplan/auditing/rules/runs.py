@@ -116,9 +116,7 @@ def trial_unsafe(sheet: Sheet) -> Found:
     clearance = _clearance_um(sheet)
     for weight, peak, is_modelled in _peaks(sheet, clearance) if clearance else ():
         if is_modelled:
-            message = (
-                f"Run {weight.run!r} would take {figure(peak)} µm, and the clearance is {figure(clearance)}."
-            )
+            message = f"Run {weight.run!r} would take {figure(peak)} µm, and the clearance is {figure(clearance)} µm."
             allowed = (vibration_limit(sheet.job) or (clearance, ""))[0]
             yield Fault(message, weight, "mass_g", weight.mass_g, weight.mass_g * allowed / peak, "g")
 
@@ -130,9 +128,7 @@ def trial_vibration(sheet: Sheet) -> Found:
     clearance, limit = _clearance_um(sheet), vibration_limit(sheet.job)
     for weight, peak, is_modelled in _peaks(sheet, clearance) if clearance and limit else ():
         if limit and not is_modelled:
-            message = (
-                f"Run {weight.run!r} may peak at {figure(peak)} µm, and the clearance is {figure(clearance)}."
-            )
+            message = f"Run {weight.run!r} may peak at {figure(peak)} µm, and the clearance is {figure(clearance)} µm."
             yield Fault(message, weight, "mass_g", weight.mass_g, weight.mass_g * limit[0] / peak, "g")
     for run in dict.fromkeys(w.run for w in sheet.job.all(Weight) if w.kind == "trial"):
         sizes = {

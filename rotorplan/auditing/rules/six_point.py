@@ -54,13 +54,13 @@ def six_point_check(sheet: Sheet) -> Found:
         if understated or (fit.verdict(limit_gmm) == "fail" and line.verdict != "fail"):
             is_usual = stated is not None and abs(stated - fit.usual_gmm) <= slack(stated) + 0.02 * stated
             message = f"The readings of {what} show {figure(right)} g·mm"
-            message += "" if stated is None else f", and the sheet states {figure(stated)}"
+            message += "" if stated is None else f", and the sheet states {figure(stated)} g·mm"
             message += f", against {limit}." if limit_gmm else "."
             slip = "this is trial · (max − min) / (max + min), which reads too low here" * is_usual
             record, column = (tried[0], "amplitude") if stated is None else (line, "unbalance_gmm")
             yield Fault(message, record, column, stated, right, "g·mm", slip)
         elif fit.residual_gmm is None:
-            larger = f"whether {what} shows {figure(right)} or {figure(abs(fit.larger_gmm))} g·mm"
+            larger = f"whether {what} shows {figure(right)} g·mm or {figure(abs(fit.larger_gmm))} g·mm"
             yield Gap(larger, "phases, or a reading without the trial")
 
 

@@ -36,7 +36,8 @@ def vibration_limit_too_high(sheet: Sheet) -> Found:
             slips = [(2 * right, PEAKS), (math.sqrt(2) * right, "peak and rms were mixed up")]
             slips += [(math.sqrt(8) * right, "peak-to-peak and rms were mixed up"), *unit_slips(right)]
             message = (
-                f"The vibration limit is {figure(stated)} {unit}, and should be {figure(right)} ({found[1]})."
+                f"The vibration limit is {figure(stated)} {unit}, "
+                f"and should be {figure(right)} {unit} ({found[1]})."
             )
             yield Fault(message, line, "limit", stated, right, unit, named_slip(stated, slips))
 

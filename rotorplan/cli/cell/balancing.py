@@ -114,15 +114,13 @@ def _trial_lines(state: StepRuns, trials: Sequence[Weight]) -> list[str]:
 def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) -> None:
     trials = state.trial_weights(planned)
     session.show(f"trial run {planned['run']}", *_trial_lines(state, trials), *_caution(state))
-    help = (
-        "If you fitted other masses, say so: x2 or x0.5 for all of them, or 1.5@90 for a single one in grams."
-    )
+    help = "If you fitted other masses, say so: x2 or x0.5 for all of them, or 1.5@90 for a single one, or 0.05 oz@90."
     line = session.ask("Trial masses on (ok)", help)
     if (times := re.fullmatch(r"x\s*([0-9]{1,2}([.,][0-9]+)?)", line)) and (
         by := float(times[1].replace(",", "."))
     ):
         trials = [replace(weight, mass_g=round(by * weight.mass_g, 9)) for weight in trials]
-    elif "@" in line and len(trials) == 1 and (given := typed_vector(line))[0]:
+    elif "@" in line and len(trials) == 1 and (given := typed_vector(line, "g"))[0]:
         trials = [replace(trials[0], mass_g=given[0], angle_deg=given[1])]
     elif line.casefold() not in YES:
         raise InputError(f"Found {line!r}. Type ok. {help}")
@@ -152,7 +150,7 @@ def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     stops = [stop for *at, stop in state.step["stops_um"] if same_point(Point(*at), point)]
     if um > (limit_um := min([*stops, state.step["vibration_um"] or math.inf])):
         session.terminal.tell(
-            f"Warning: {um:.4g} um zero-to-peak is OVER the {limit_um:.3g} allowed here. Go no faster; see help."
+            f"Warning: {um:.4g} um zero-to-peak is OVER the {limit_um:.3g} um allowed here. Go no faster; see help."
         )
     return None
 

@@ -149,7 +149,7 @@ def _fit(session: Session, state: StepRuns, advice: Entry) -> None:
     elif line.casefold() == "trials" and state.step["runs"]:
         session.record("trials")
     elif plane in state.step["planes"]:
-        after = _amended(state.job, weights, plane, *typed_vector(given))
+        after = _amended(state.job, weights, plane, *typed_vector(given, "g"))
         lead = f"Instead, {plane} holds in all: "
         held = "; ".join(worded(state.job, w) for w in after if w.plane == plane and w.mass_g) or "nothing"
         lines = [*(line for line in data["lines"] if not line.startswith(lead)), lead + held]

@@ -55,7 +55,7 @@ def take_runout(session: Session) -> None:
     line = session.ask(f"Runout of {name}{', from its OWN mark' * is_loose} (um TIR@deg, or skip)", help)
     if line.casefold() == "skip":
         return session.record("runout", {"on": name})
-    tir_um, degrees = typed_vector(line)
+    tir_um, degrees = typed_vector(line, "um")
     if tir_um > (most := Runout.table.columns["tir_um"].high or 0):
-        raise InputError(f"{tir_um:g} um is more than {most:g}. Check the figure and its unit.")
+        raise InputError(f"{tir_um:g} um is more than {most:g} um. Check the figure and its unit.")
     return session.record("runout", {"on": name, "tir_um": tir_um, "high_spot_deg": degrees})

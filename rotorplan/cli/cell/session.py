@@ -1,7 +1,7 @@
 """What every step of `cell` works with."""
 
-import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,13 +9,14 @@ from rotorplan.cli.cell.terminal import Terminal, command
 from rotorplan.cli.cell.weighing import WeighingBench
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
+from rotorplan.readers.values.numbers import CellError, quantity, value_in, vector_in
 from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
+from rotorplan.reports.render.units import is_converting
 
 YES = ("ok", "done", "yes", "y")
-_VECTOR = re.compile(r"(\d+(?:[.,]\d*)?|[.,]\d+)\s*(?:[@∠]\s*([+-]?\d+(?:[.,]\d*)?)\s*(?:°|deg)?)?", re.ASCII)
 
 
 class Handled(Exception):
@@ -66,10 +67,17 @@ class Session:
         add_rotor_entry(self.store, self.build, kind, data, part)
 
 
-def typed_vector(text: str) -> tuple[float, float]:
-    """12.3@45 as size and degrees. Only a size of zero needs no angle."""
-    if found := _VECTOR.fullmatch(text):
-        size, degrees = (float((group or "0").replace(",", ".")) for group in found.groups())
-        if (found[2] or not size) and -360 <= degrees <= 720 and size < 1e9:
+def typed_vector(text: str, unit: str = "") -> tuple[float, float]:
+    """12.3@45 as a size in `unit` and degrees. Only a size of zero needs no angle."""
+    decimal = "," if "," in text else "."
+    with suppress(CellError):
+        if "@" not in text and "∠" not in text and value_in(unit, text, decimal) == 0:
+            return 0.0, 0.0
+        size, degrees = vector_in(unit, text, decimal)
+        has_unit = bool(quantity(text.replace("∠", "@").partition("@")[0], decimal)[1])
+        if unit and size and not has_unit and is_converting():
+            example = "0.05 oz@90" if unit == "g" else "0.3 mils@90"
+            raise InputError(f"Found {text!r}. With US units on the screen, add the unit, as in {example}.")
+        if 0 <= size < 1e9 and -360 <= degrees <= 720:
             return size, degrees % 360
     raise InputError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45.")

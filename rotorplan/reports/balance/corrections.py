@@ -142,7 +142,10 @@ def _predicted(job: Job, outcome: BalanceResult, bench: WorkOrder) -> Iterator[B
         Heading("at °", "angle", 0),
     ]
     headings += [Heading("After", "number"), Heading("After at °", "angle", 0), Heading("Unit")]
-    yield Text(f"The largest goes from {amount(top)} to {amount(max(float(row[4] or 0) for row in rows))}.")
+    units = {row[-1] for row in rows}
+    common_unit = f" {rows[0][-1]}" if len(units) == 1 and None not in units else ""
+    after = max(float(row[4] or 0) for row in rows)
+    yield Text(f"The largest goes from {amount(top)} to {amount(after)}{common_unit}.")
     yield Table(headings, rows, terminal=len(rows) <= MOST_IN_TERMINAL)
 
 

@@ -126,8 +126,16 @@ def _runs(job: Job, outcome: StageOutcome, bench: WorkOrder | None) -> Iterator[
     yield _table(f"Probe, rpm{titles}, Unit", rows, "Readings, once per turn")
     if influence and not influence.is_by_sets:
         rows = [
-            [point.probe, point.speed_rpm, plane, *vector(phase_sense(job, value), influence.has_phase)]
+            [
+                point.probe,
+                point.speed_rpm,
+                plane,
+                *vector(phase_sense(job, value), influence.has_phase),
+                vibration_units.symbol(stage.units[point.probe]),
+            ]
             for point, row in zip(influence.points, influence.effect.tolist(), strict=True)
             for plane, value in zip(influence.planes, row, strict=True)
         ]
-        yield _table("Probe, rpm, Plane, Effect, Phase °", rows, "Influence coefficients, for 1 g at 0°")
+        yield _table(
+            "Probe, rpm, Plane, Effect, Phase °, Unit", rows, "Influence coefficients, for 1 g at 0°"
+        )

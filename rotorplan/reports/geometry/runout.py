@@ -72,7 +72,7 @@ def _judged(report: Report, checks: list[Check]) -> Report:
         return replace(report, verdict="pass") if is_first_limit else report
     worst, more = over[0], f", and {len(over) - 1} more over their limits" if over[1:] else ""
     spread = f" ± {worst.uncertainty:.1f}" if worst.uncertainty else ""
-    lead = f"Runout of {worst.name} is {worst.actual:.1f}{spread} µm TIR against {worst.limit:g}{more}."
+    lead = f"Runout of {worst.name} is {worst.actual:.1f}{spread} µm TIR against {worst.limit:g} µm{more}."
     rest = report.headline.replace("within every limit", "unbalance is within its limits")
     return replace(report, verdict="fail", headline=f"{lead} {rest}")
 
@@ -85,7 +85,7 @@ def tir_cells(tir_um: complex | None) -> list[Value]:
 
 
 def tir_headings(surface: str) -> list[Heading]:
-    return [Heading(f"{surface} TIR", "number", 1), Heading("High °", "angle", 0)]
+    return [Heading(f"{surface} TIR µm", "number", 1), Heading("High °", "angle", 0)]
 
 
 def _component_section(turned: list[Turned]) -> Section:
@@ -103,7 +103,7 @@ def _component_section(turned: list[Turned]) -> Section:
         for one in turned
     ]
     note = (
-        "Position 1 is at the rotor's zero mark. The runouts, in µm, are those to expect once it is fitted: what "
+        "Position 1 is at the rotor's zero mark. The runouts are those to expect once it is fitted: what "
         "was read on a component counts from its own mark and turns with it, unless it is marked as built."
     )
     if bores := [one.component.name for one in turned if one.radial_name == "bore"]:

@@ -64,7 +64,7 @@ def _instructions(stages: Sequence[StageCheck]) -> Iterator[Block]:
     )
     yield Text(
         "Read each top once it is bolted on, with the first base centred and level, angles from the first "
-        "stage's mark, and each face at the diameter where it was probed before. Each TIR is in µm and of the "
+        "stage's mark, and each face at the diameter where it was probed before. Each TIR is that of the "
         f"first harmonic, without ovality.{bores} {STOP} To go on from what was "
         "read, enter it in the built table and run the command again.",
         "note",

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from rotorplan.job.model import Job
+from rotorplan.job.units import SYMBOLS, split_name
 from rotorplan.reports.build.stackup import model_warnings
 from rotorplan.reports.document import Block, Figure, Heading, Report, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.chart import Curve, chart
@@ -139,15 +140,16 @@ def _mode_sections(study: Study, modes: list[dict[str, Any]]) -> list[Section]:
 
 
 def _allowed_line(allowed: InputTolerance) -> list[Value]:
+    unit = SYMBOLS.get(split_name(allowed.column)[1], "")
     if allowed.factor is None:
         answer = "no value is enough"
     else:
         answer = (
-            f"up to {amount(allowed.now * allowed.factor)}"
+            f"up to {amount(allowed.now * allowed.factor)} {unit}".strip()
             if allowed.factor < math.inf
             else "does not matter"
         )
-    return [allowed.strategy, allowed.column, f"{allowed.now:g}", answer]
+    return [allowed.strategy, allowed.column, f"{allowed.now:g} {unit}".strip(), answer]
 
 
 def _questions(study: Study) -> list[Section]:

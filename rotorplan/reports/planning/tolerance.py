@@ -57,7 +57,7 @@ def tolerance_report(job: Job, allowed: Allowances, planes: Sequence[PlaneLimit]
     if components:
         headings = [Heading("Component"), Heading("Mass kg", "number"), Heading("Limit g·mm", "number")]
         sections.append(Section(f"Components, each to G{grade:g}", [Table(headings, components)]))
-    shares = " and ".join(f"{amount(limit)} at {name}" for name, limit in allowed.bearings.items())
+    shares = " and ".join(f"{amount(limit)} g·mm at {name}" for name, limit in allowed.bearings.items())
     data = {
         "standard": allowed.standard,
         "grade": allowed.grade,

@@ -47,14 +47,16 @@ def _chart_blocks(rotors: pd.DataFrame, charts: Sequence[ControlChart]) -> Itera
     headings = [
         Heading("Chart"),
         *(Heading(t, "number") for t in ("Mean", "Lower", "Upper")),
+        Heading("Unit"),
         Heading("Signals"),
     ]
     rows = [
         (
-            CHARTED[c.column],
+            CHARTED[c.column].partition(", ")[0],
             c.centre,
             c.lower,
             c.upper,
+            CHARTED[c.column].partition(", ")[2],
             listing(dict.fromkeys(c.beyond + c.shifted), 4) or "none",
         )
         for c in charts

@@ -59,10 +59,12 @@ def converter_for(report: Report) -> Converter:
     records = [record.values() for table in report.job.tables.values() for record in table]
     names = [text for path in report.job.files for text in (path.name, str(path))]
     exact: dict[str, list[float]] = defaultdict(list)
-    for field, value in _fields([report.data, records]):
+    # A report on many sheets, or on the records, has no job. Users' texts are then among its results.
+    for field, value in _fields(records or report.data):
         if isinstance(value, str) and field in name_fields and not value.startswith("measured at "):
             names += [value, PurePath(value).name] if field in _FILE_FIELDS else [value]
-        elif isinstance(value, float) and math.isfinite(value):
+    for field, value in _fields([report.data, records]):
+        if isinstance(value, float) and math.isfinite(value):
             exact[SYMBOLS.get(split_name(field)[1], "")].append(value)
     symbols = {unit: symbol for symbol, unit in reversed(BY_SYMBOL.items())}
     plain = Converter(names)

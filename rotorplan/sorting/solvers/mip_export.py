@@ -57,7 +57,7 @@ class LinearModel:
         )
 
     def _sum(self, slot: int, values: Any) -> Any:
-        return pulp.LpAffineExpression([(fit, float(values[p])) for p, fit in self.fits[slot].items()])
+        return pulp.lpSum(float(values[p]) * fit for p, fit in self.fits[slot].items())
 
     def _assignment(self) -> None:
         for fits in self.fits:
