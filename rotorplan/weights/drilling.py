@@ -66,7 +66,7 @@ def bore_for(unbalance_gmm: float, drill: Drill, surface_radius_mm: float) -> Bo
     if removed_gmm(deepest_mm) < unbalance_gmm:
         message = (
             f"A hole of {drill.drill_mm:g} mm, {deepest_mm:g} mm deep, removes {removed_gmm(deepest_mm):.4g} g·mm, "
-            f"and {unbalance_gmm:.4g} are needed. Use a larger drill, or drill several holes."
+            f"and {unbalance_gmm:.4g} g·mm are needed. Use a larger drill, or drill several holes."
         )
         raise InputError(drill.problem("drill_mm", message))
     if unbalance_gmm <= removed_gmm(SHALLOWEST_MM):

@@ -9,6 +9,7 @@ from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.balancing import Drill
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg, vector
+from rotorplan.readers.values.numbers import CellError, values_in
 from rotorplan.weights.drilling import Bore, bore_for
 from rotorplan.weights.split import HoleWeight, hole_angle_deg, sine_rule_split
 

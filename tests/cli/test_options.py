@@ -70,7 +70,7 @@ def test_a_typed_mass_needs_its_unit_beside_us_figures():
 
 @pytest.mark.parametrize(("limit", "verdict"), [(1e6, "pass"), (1e-3, "fail"), (None, "unknown")])
 def test_strict(cli, limit, verdict):
-    job = ring(5, **({"limit_gmm": limit} if limit else {}))
+    job = ring(5, **({"max_unbalance_gmm": limit} if limit else {}))
     assert data(cli, "sort", job)["verdict"] == verdict
     cli("sort", job, "--strict", status=int(verdict != "pass"))
 

@@ -151,11 +151,7 @@ def sample_of(text):
         elif re.search(r"^\{(amount|figure)\(|:[+z]?[.0-9]*[fg]\}$", source):
             pieces.append("7.77")
         else:
-            pieces.append(
-                {"{unit}": "g·mm", "{spread}": "", "{change}": "", "{sigma}": "", "{more}": ""}.get(
-                    source, "X"
-                )
-            )
+            pieces.append({"{unit}": "g·mm", "{spread}": ""}.get(source, "…"))
     return "".join(pieces)
 
 
