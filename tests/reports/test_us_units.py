@@ -15,10 +15,10 @@ from rotorplan.api.new import commands_of, examples
 from rotorplan.api.result import report_of
 from rotorplan.job.errors import InputError
 from rotorplan.readers.files.workbook import read_sheets
-from rotorplan.reports.document import Heading, Table
+from rotorplan.reports.document import Heading, Report, Table
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.render.units import Converter, converting
-from rotorplan.reports.render.us_report import UNIT_COLUMN, column_labels, converted_table
+from rotorplan.reports.render.us_report import UNIT_COLUMN, column_labels, converted_table, in_units
 
 OZ_G, IN_MM = 28.349523125, 25.4
 UNIT = r"(?:g[·.]mm²?|kg|mm|[µu]m|g)(?![\w/])"
@@ -84,6 +84,12 @@ def test_ids_and_names_that_look_like_figures_are_kept(tmp_path):
     page = (tmp_path / "a.html").read_text("utf-8")
     assert all(f">{k} g<" in page for k in range(1, 7))
     assert "55 kg" in page and "90 mm" in page and "3.54 in" not in page and "0.472 in" not in page
+
+
+def test_blank_metric_readings_are_pointed_out():
+    job = rotorplan.load({"readings": [{"run": "0", "probe": "A", "unit": "um_pk"}]})
+    (warning,) = in_units(Report("", "", [], {}, job=job), "us").warnings
+    assert "um_pk" in warning
 
 
 def test_unknown_units_are_refused():

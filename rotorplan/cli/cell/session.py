@@ -75,9 +75,8 @@ def typed_vector(text: str, unit: str = "") -> tuple[float, float]:
             return 0.0, 0.0
         size, degrees = vector_in(unit, text, decimal)
         has_unit = bool(quantity(text.replace("∠", "@").partition("@")[0], decimal)[1])
-        if unit and size and not has_unit and is_converting():
-            example = "0.05 oz@90" if unit == "g" else "0.3 mils@90"
-            raise InputError(f"Found {text!r}. With US units on the screen, add the unit, as in {example}.")
+        if unit == "g" and size and not has_unit and is_converting():
+            raise InputError(f"Found {text!r}. With US units on the screen, add the unit, as in 0.05 oz@90.")
         if 0 <= size < 1e9 and -360 <= degrees <= 720:
             return size, degrees % 360
     raise InputError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45.")

@@ -12,6 +12,7 @@ from typing import Any
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES
+from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.units import SYMBOLS, split_name
 from rotorplan.reports.document import Block, Chips, Facts, Figure, Heading, Report, Table, Text, Units, Value
 from rotorplan.reports.render.units import BY_SYMBOL, FINEST_PLACES, Converter, Label, UsUnit, converting
@@ -41,9 +42,19 @@ def in_units(report: Report, units: Units) -> Report:
         units=units,
         headline=text(report.headline),
         sections=sections,
-        warnings=[text(warning) for warning in report.warnings],
+        warnings=[*map(text, report.warnings), *_about_blank_readings(job)],
         job=replace(job, notes=tuple(map(text, job.notes)), warnings=tuple(map(text, job.warnings))),
     )
+
+
+def _about_blank_readings(job: Job) -> Iterator[str]:
+    """A reading in mils that is typed into a line for µm would look 25 times too small."""
+    units = {reading.unit for reading in job.all(Reading) if reading.amplitude is None and reading.unit}
+    if metric := sorted(unit for unit in units if unit.startswith(("um", "mm", "gmm"))):
+        yield (
+            f"The blank lines of the readings sheet take metric units ({', '.join(metric)}). "
+            "If your instrument shows US units, change their unit cells first, such as to mils_pp or oz_in."
+        )
 
 
 def converter_of_job(job: Job, units: Units) -> Converter | None:
