@@ -15,6 +15,7 @@ from rotorplan.readers.files.zip_xml import Attributes, Package
 CONTENT = "content.xml"
 _CELLS = ("table-cell", "covered-table-cell")
 _ASIDES = ("annotation", "frame", "custom-shape", "shapes", "dde-links")
+_ERROR = re.compile("#.+[!?A]|Err:[0-9]+")
 _DURATION = re.compile(r"(-?)P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9.]+)S)?")
 
 
@@ -44,7 +45,9 @@ class _Tables:
         self._row_style = ""
         self._column_styles: list[str] = []
         self._cell: Attributes = {}
-        self._runs: list[Run] = []
+        self._words: list[str] = []
+        self._marked: dict[int, Run] = {}
+        """The marks of those words that have a style of their own."""
         self._fonts = [Run("")]
         self._comment: list[str] | None = None
         self._is_in_body = self._has_paragraph = False
@@ -55,7 +58,8 @@ class _Tables:
             self._styles.start(tag, attributes)
             self._is_in_body = tag == "body"
             return
-        self._gather()
+        if self.package.text:
+            self._gather()
         self._asides += tag in _ASIDES
         if self._asides:
             if tag == "annotation":
@@ -63,11 +67,11 @@ class _Tables:
             elif self._comment is not None and tag in ("p", "s", "tab", "line-break"):
                 self._comment.append(" ")
         elif tag in _CELLS:
-            self._cell, self._runs, self._has_paragraph = attributes, [], False
+            self._cell, self._words, self._marked, self._has_paragraph = attributes, [], {}, False
         elif tag == "p" and not self._has_paragraph:
             self._has_paragraph = True
         elif tag in ("p", "s", "tab", "line-break"):
-            self._runs.append(Run(" " * min(int(attributes.get("text:c", 1)), 100)))
+            self._words.append(" " * min(int(attributes.get("text:c", 1)), 100))
         elif tag == "span":
             self._fonts.append(self._styles.run(attributes.get("text:style-name", ""), self._fonts[-1]))
         elif tag in ("table-row", "table-column"):
@@ -96,7 +100,8 @@ class _Tables:
         if not self._is_in_body:
             self._styles.end(tag, self.package.take_text())
             return
-        self._gather()
+        if self.package.text:
+            self._gather()
         if self._asides:
             self._asides -= tag in _ASIDES
             if tag == "annotation" and self._comment is not None:
@@ -113,11 +118,13 @@ class _Tables:
             self._fonts.pop()
 
     def _gather(self) -> None:
-        text = self.package.take_text() if self.package.text else ""
-        if not text or ("\n" in text and not text.strip()):
+        text = self.package.take_text()
+        if "\n" in text and not text.strip():
             return
         if not self._asides:
-            self._runs.append(Run(text, self._fonts[-1].struck, self._fonts[-1].red))
+            if len(self._fonts) > 1:
+                self._marked[len(self._words)] = self._fonts[-1]._replace(text=text)
+            self._words.append(text)
         elif self._comment:  # Its author and date come before its first paragraph.
             self._comment.append(text)
 
@@ -129,7 +136,7 @@ class _Tables:
 
     def _end_cell(self, width: int) -> None:
         sheet, r, c, cell = self.sheets[-1], self._r, self._c, self._cell
-        shown = "".join([run.text for run in self._runs])
+        shown = "".join(self._words)
         content = self._content(shown)
         if content == "":
             return
@@ -138,10 +145,9 @@ class _Tables:
             if type(content) is float:
                 code = style.number_format
                 value = as_shown(content, code) if code else _as_in_text(content, shown)
-            elif type(content) is str and any(
-                run.struck is not None or run.red is not None for run in self._runs
-            ):
-                value, style = read_runs(self._runs, style)
+            elif self._marked and type(content) is str:
+                runs = [self._marked.get(k, Run(word)) for k, word in enumerate(self._words)]
+                value, style = read_runs(runs, style)
             for row in range(r, r + self._height):
                 sheet.put(row, column, value, style)
         if "table:formula" in cell:
@@ -155,7 +161,7 @@ class _Tables:
         kind = cell.get("office:value-type")
         if "table:formula" in cell and not self._has_paragraph and not any(map(_is_result, cell)):
             return Unsaved(f"={_in_excel_notation(cell['table:formula'])}")
-        if cell.get("calcext:value-type") == "error" or re.fullmatch("#.+[!?A]|Err:[0-9]+", shown):
+        if cell.get("calcext:value-type") == "error" or _ERROR.fullmatch(shown):
             return shown
         if kind == "boolean":
             return cell.get("office:boolean-value") == "true"

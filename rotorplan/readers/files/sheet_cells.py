@@ -5,7 +5,7 @@ from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.readers.drafts import Grid, Span, cell_name, is_blank
-from rotorplan.readers.files.cell_marks import Style, is_aggregate
+from rotorplan.readers.files.cell_marks import PLAIN, Style, is_aggregate
 
 MOST_STRAYS = 20
 MOST_NOTES = 50_000
@@ -37,10 +37,10 @@ class SheetCells:
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     comments: dict[tuple[int, int], str] = field(default_factory=dict)
 
-    def put(self, r: int, c: int, value: Any, style: Style | None = None) -> None:
+    def put(self, r: int, c: int, value: Any, style: Style = PLAIN) -> None:
         if is_blank(value):
             return
-        if min(r, c) < 0:
+        if r < 0 or c < 0:
             raise ValueError("a cell has no place")
         if r >= size_limits.TABLE_ROWS or c >= size_limits.COLUMNS:
             self.strays.append(cell_name(r, c))
@@ -53,13 +53,17 @@ class SheetCells:
             self._take(r + 1 - len(self.rows) >> 3)  # Empty rows are cheap, but not free.
             self.rows += [()] * (r + 1 - len(self.rows))
         row = self.rows[r] = self.rows[r] or []
-        if c >= len(row):
-            self._take(c + 1 - len(row))
-            row += [""] * (c + 1 - len(row))
-        row[c] = value
-        if style and style.struck:
+        if c == len(row) and self.room > 0:
+            self.room -= 1
+            row.append(value)
+        else:
+            if c >= len(row):
+                self._take(c + 1 - len(row))
+                row += [""] * (c + 1 - len(row))
+            row[c] = value
+        if style.struck:
             self.struck.add((r, c))
-        if style and (style.red_text or style.red_fill):
+        if style.red_text or style.red_fill:
             self.red.add((r, c))
 
     def put_formula(self, r: int, c: int, formula: str) -> None:

@@ -77,7 +77,7 @@ def _fill(sheet: SheetCells, rows: list[list[Any]], marks: _Marks, styles: Style
                 value, style = read_runs(styles.runs(str(stored), marks.font_changes[r, c]), style)
             sheet.put(r, c, value, style)
     for spot, message in marks.errors.items():
-        sheet.put(*spot, message, marks.styles.get(spot))
+        sheet.put(*spot, message, marks.styles.get(spot, PLAIN))
     for spot, tokens in marks.formulas.items():
         sheet.put_formula(*spot, formula_text(marks.shared_formulas.get(tokens, tokens), *spot))
     for spot, text in marks.comments.items():

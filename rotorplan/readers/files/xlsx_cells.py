@@ -59,8 +59,9 @@ class CellReader:
         self._cell: Attributes = {}
         self._value: str | None = None
         self._formula: str | None = None
+        self._words = ""
         self._runs: list[Run] = []
-        self._font = Run("")
+        self._font: Run | None = None
         self._is_phonetic, self._share = False, ""
         self.begin(SheetCells(""))
 
@@ -75,7 +76,7 @@ class CellReader:
         self.package.text.clear()
         if tag == "c":
             self.r, self.c = spot_of(attributes["r"]) if "r" in attributes else (self.r, self.c + 1)
-            self._cell, self._value, self._formula, self._runs = attributes, None, None, []
+            self._cell, self._value, self._formula = attributes, None, None
         elif tag in ("v", "t", "is"):
             pass
         elif tag == "row":
@@ -83,17 +84,15 @@ class CellReader:
             self._row_style = self._marks(attributes["s"]) if "s" in attributes else None
             if _is_hidden(attributes, "ht") and len(self.sheet.hidden_rows) < size_limits.TABLE_ROWS:
                 self.sheet.hidden_rows.append(range(self.r, self.r + 1))
-        elif tag == "si":
-            self._runs = []
         elif tag == "f":
             self._share = attributes.get("si", "")
         elif tag == "r":
             self._font = Run("")
         elif tag == "rPr":
             self._font = Run("", struck=False, red=False)
-        elif tag == "strike":
+        elif tag == "strike" and self._font:
             self._font = self._font._replace(struck=is_on(attributes))
-        elif tag == "color" and self._font.red is not None:
+        elif tag == "color" and self._font:
             self._font = self._font._replace(red=self.styles.is_red(attributes, is_fill=False))
         elif tag == "rPh":
             self._is_phonetic = True
@@ -123,9 +122,13 @@ class CellReader:
         elif tag == "c":
             self._end_cell()
         elif tag == "t" and not self._is_phonetic:
-            self._runs.append(Run(unescaped(self.package.take_text()), self._font.struck, self._font.red))
+            text = unescaped(self.package.take_text())
+            if self._font:
+                self._runs.append(self._font._replace(text=text))
+            else:
+                self._words += text
         elif tag == "r":
-            self._font = Run("")
+            self._font = None
         elif tag == "f":
             self._end_formula(self.package.take_text())
         elif tag == "si":
@@ -136,8 +139,12 @@ class CellReader:
             self._is_phonetic = False
 
     def _text(self) -> str | list[Run]:
-        runs = self._runs
-        return runs[0].text if len(runs) == 1 and runs[0].struck is None else runs
+        """Take the text that was gathered, which is plain or in runs."""
+        words, self._words = self._words, ""
+        if not self._runs:
+            return words
+        runs, self._runs = self._runs, []
+        return [Run(words), *runs]
 
     def _end_formula(self, formula: str) -> None:
         """Cells that were filled from one formula share its text, which only the first of them holds."""
@@ -161,8 +168,10 @@ class CellReader:
 
     def _content(self, code: str) -> Any:
         kind, value = self._cell.get("t", "n"), self._value
-        if self._runs and (kind in ("inlineStr", "str") or not value):
-            return self._text()
+        if self._words or self._runs:
+            text = self._text()
+            if kind in ("inlineStr", "str") or not value:
+                return text
         if self._formula is not None:
             # A formula may give an empty text, but then the file holds an empty value.
             if value is None or (not value and kind != "str"):

@@ -42,12 +42,12 @@ class Package:
             depth += 1
             if depth > DEEPEST:
                 raise BookError("it is nested too deeply. Open it and save it again.")
-            start(tag[tag.find(":") + 1 :], attributes)
+            start(tag.partition(":")[2] if ":" in tag else tag, attributes)
 
         def closed(tag: str) -> None:
             nonlocal depth
             depth -= 1
-            end(tag[tag.find(":") + 1 :])
+            end(tag.partition(":")[2] if ":" in tag else tag)
 
         parser = expat.ParserCreate()
         parser.buffer_text = True
