@@ -84,6 +84,7 @@ class Rotor(Record):
     scale_resolution_g: float | None = number("Smallest step of the scale.", "resolution", positive=True)
     scale_sigma_g: float | None = number("Repeatability of the scale (standard deviation).", low=0)
     moment_resolution_gmm: float | None = number("Smallest step of the moment scale.", positive=True)
+    moment_sigma_gmm: float | None = number("Repeatability of the moment scale (standard deviation).", low=0)
     runout_sigma_um: float | None = number(
         "Error of each measured eccentricity (standard deviation on each axis).", low=0
     )
