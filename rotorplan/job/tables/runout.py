@@ -80,7 +80,7 @@ class Surface(OnSurface):
 
 @table(
     "traces",
-    key="on kind z_mm built serial angle_deg",
+    key="on kind z_mm built serial first_sample angle_deg",
     also="trace, dial readings, runout traces, messreihen",
     signs="angle_deg reading_um, angles_deg readings",
 )
@@ -98,15 +98,31 @@ class Trace(OnSurface):
     angles_deg: str | None = text("Several angles, between spaces.", "angles", measured=True)
     readings: str | None = text("The readings at those angles.", unit_into="unit", measured=True)
     unit: str | None = text("Unit of the readings that state none.", "units, einheit", choices=READING_UNITS)
+    turns: float | None = number(
+        "For a list with no angles: how many turns the trace covers. It is found from the readings if empty.",
+        low=1,
+        high=1000,
+    )
+    first_sample: int | None = integer(
+        "For a trace of several lists with no angles: where this list starts.", low=1
+    )
+
+    @property
+    def has_no_angles(self) -> bool:
+        """Whether the record is a list of readings at even steps."""
+        return self.readings is not None and self.angles_deg is None
+
+    @cached_property
+    def listed_um(self) -> list[float]:
+        size = factors("um")[self.unit or "um"]
+        return [size * float(reading) for reading in (self.readings or "").split()]
 
     @cached_property
     def points(self) -> list[tuple[float, float]]:
         """Each angle with its reading in µm."""
         if self.readings is None:
             return [(self.angle_deg or 0.0, self.reading_um or 0.0)]
-        size = factors("um")[self.unit or "um"]
-        pairs = zip((self.angles_deg or "").split(), self.readings.split(), strict=True)
-        return [(float(degrees), size * float(reading)) for degrees, reading in pairs]
+        return list(zip(map(float, (self.angles_deg or "").split()), self.listed_um, strict=True))
 
     def problems(self) -> Iterator[InputProblem]:
         if self.readings is None:
@@ -124,12 +140,14 @@ class Trace(OnSurface):
         elif not self._is_readable():
             yield self.problem(
                 "readings",
-                f"{self.on} needs as many angles (-360 to 720) as readings. "
+                f"{self.on} needs as many angles (-360 to 720) as readings, or no angles at all. "
                 "Write both between spaces, with a decimal point.",
             )
 
     def _is_readable(self) -> bool:
         try:
+            if self.has_no_angles:
+                return all(abs(reading) <= LARGEST_READING_UM for reading in self.listed_um)
             return all(-360 <= a <= 720 and abs(r) <= LARGEST_READING_UM for a, r in self.points)
         except ValueError:
             return False

@@ -2,26 +2,36 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, setting
 from rotorplan.job.tables.runout import Trace
 from rotorplan.mechanics.arrays import Floats
 from rotorplan.mechanics.sources import stated_or_left_out
-from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
+from rotorplan.mechanics.traces.harmonics import (
+    LONG_TRACE_POINTS,
+    MOST_HARMONICS,
+    SAME_DEG,
+    fit_harmonics,
+    outlier_in_long_trace,
+    outlier_in_short_trace,
+)
+from rotorplan.mechanics.traces.lands import MANY_LANDS, Lands, find_lands
+from rotorplan.mechanics.traces.turns import mean_turn
 
-LEAST_POINTS, WIDEST_GAP_DEG, MOST_HARMONICS = 4, 135, 8
-LONG_TRACE_POINTS = 50
-"""In a trace with this many points or more, the errors of neighbouring points are correlated."""
-SAME_DEG = 1e-6
+LEAST_POINTS, WIDEST_GAP_DEG = 4, 135
+LEAST_POINTS_FOR_LANDS = 24
 
 
 @dataclass(frozen=True, eq=False)
 class HarmonicFit:
-    """The least-squares fit to one turn of readings: r(θ) = mean + Σ |hₖ| cos(k θ − arg hₖ)."""
+    """The least-squares fit to one turn of readings: r(θ) = mean + Σ |hₖ| cos(k θ − arg hₖ).
+
+    On an interrupted surface, the angles and readings are those of the lands alone.
+    """
 
     angles_deg: Floats
     readings_um: Floats
@@ -37,6 +47,20 @@ class HarmonicFit:
     step_um: float
     """The largest step of a gauge that could have shown these readings."""
     outlier_deg: float | None
+    explained_share: float
+    """The share of the readings' variance that eccentricity and ovality explain."""
+    lands: Lands | None = None
+    whole_trace: tuple[Floats, Floats] | None = None
+    """For an interrupted surface: all angles, and all readings less the fitted mean."""
+    turns: float | None = None
+    """For a trace that has no angles: how many turns it covers."""
+
+    @property
+    def land_heights_um(self) -> Floats:
+        """The height of each land above the fitted circle."""
+        assert self.lands is not None
+        circle_um = (self.first_um * np.exp(-1j * np.radians(self.lands.angles_deg))).real
+        return np.asarray(self.lands.readings_um - circle_um)
 
     def sigma_um(self, resolution_um: float | None) -> float:
         """The standard deviation of the first harmonic on each axis.
@@ -58,7 +82,12 @@ class HarmonicFit:
 
 @lru_cache(maxsize=256)
 def fit_trace(name: str, records: tuple[Trace, ...]) -> HarmonicFit:
-    """Fit the records of one surface. Readings beyond one turn check the drift, and are not points."""
+    """Fit the records of one surface. Readings beyond one turn check the drift, and are not points.
+
+    A trace with no angles is cut into turns, whose mean is fitted.
+    """
+    if any(record.has_no_angles for record in records):
+        return _fit_turns(name, records)
     angles, readings = np.array(sorted(point for record in records for point in record.points)).T
     repeated = angles[1:][np.diff(angles) < SAME_DEG]
     if repeated.size:
@@ -67,10 +96,45 @@ def fit_trace(name: str, records: tuple[Trace, ...]) -> HarmonicFit:
             f"{name} is read twice at {repeated[0]:g}°. Correct the angle; a closing reading is at 360°.",
         )
     in_turn = angles < angles[0] + 360 - SAME_DEG
-    drifts = readings[~in_turn] - np.interp(angles[~in_turn], angles[in_turn], readings[in_turn], period=360)
-    step_um = float(np.gcd.reduce(np.round(1000 * (readings - readings[0])).astype(np.int64))) / 1000
-    angles, readings = angles[in_turn], readings[in_turn]
-    gaps = np.diff(angles, append=angles[0] + 360)
+    first_turn = angles[in_turn], readings[in_turn]
+    fit = _fit_turn(name, records, *first_turn, _step_um(readings))
+    drifts = readings[~in_turn] - np.interp(angles[~in_turn], *first_turn, period=360)
+    if fit.lands is None:
+        return replace(fit, drift_um=float(drifts.mean()) if drifts.size else None)
+    # A reading on a flank differs by the whole drop if its angle is slightly off.
+    land_of = fit.lands.land_of
+    is_inside = (land_of >= 0) & (np.roll(land_of, 2) == land_of) & (np.roll(land_of, -2) == land_of)
+    drifts = drifts[np.interp(angles[~in_turn], first_turn[0], is_inside, period=360) == 1]
+    return replace(fit, drift_um=float(np.median(drifts)) if drifts.size else None)
+
+
+def _step_um(readings: Floats) -> float:
+    return float(np.gcd.reduce(np.round(1000 * (readings - readings[0])).astype(np.int64))) / 1000
+
+
+def _fit_turns(name: str, records: Sequence[Trace]) -> HarmonicFit:
+    if not all(record.has_no_angles for record in records):
+        raise _refusal(records, f"some readings of {name} have angles and some have none. Give all or none.")
+    ordered = sorted(records, key=lambda record: record.first_sample or 1)
+    readings = np.array([reading for record in ordered for reading in record.listed_um])
+    turn = mean_turn(readings, ordered[0].turns) if len(readings) >= LEAST_POINTS else None
+    if turn is None:
+        problem = ordered[0].problem(
+            "",
+            f"the trace of {name} has no angles, and does not repeat clearly enough to show how long a turn is. "
+            "Add an angle column, or record two or more turns.",
+        )
+        remedy = setting("state how many turns it covers", "traces.turns", "N")
+        raise InputError(replace(problem, code="missing-value", subject="traces.turns", remedies=(remedy,)))
+    start_deg = 0 if ordered[0].angle_deg is None else ordered[0].angle_deg
+    fit = _fit_turn(name, records, start_deg + turn.angles_deg, turn.readings_um, _step_um(readings))
+    return replace(fit, drift_um=turn.drift_um, turns=turn.turns)
+
+
+def _fit_turn(
+    name: str, records: Sequence[Trace], angles: Floats, readings: Floats, step_um: float
+) -> HarmonicFit:
+    gaps = _gaps_deg(angles)
     if len(angles) < LEAST_POINTS:
         raise _refusal(
             records,
@@ -83,78 +147,57 @@ def fit_trace(name: str, records: tuple[Trace, ...]) -> HarmonicFit:
             f"the trace of {name} does not go round: it has no reading for {gaps.max():.4g}° after "
             f"{angles[gaps.argmax()]:.4g}°. Read the whole turn, and check that the angles are in degrees.",
         )
-    mean, harmonics, residuals, scatter = _harmonics(np.radians(angles), readings, gaps)
+    lands = find_lands(angles, readings) if len(angles) >= LEAST_POINTS_FOR_LANDS else None
+    if lands is not None:
+        return _fit_lands(angles, readings, lands, step_um)
+    fit, _, residuals = _fit_points(angles, readings, step_um)
     if len(angles) >= LONG_TRACE_POINTS:
-        outlier_deg = _outlier_in_long_trace(angles, residuals, step_um)
-    else:
-        outlier_deg = _outlier_in_short_trace(angles, readings, step_um)
-    return HarmonicFit(
+        return replace(fit, outlier_deg=outlier_in_long_trace(angles, residuals, step_um))
+    return replace(fit, outlier_deg=outlier_in_short_trace(angles, readings, step_um))
+
+
+def _gaps_deg(angles: Floats) -> Floats:
+    return np.diff(angles, append=angles[0] + 360)
+
+
+def _fit_points(
+    angles: Floats, readings: Floats, step_um: float, most_orders: int = MOST_HARMONICS
+) -> tuple[HarmonicFit, float, Floats]:
+    """The fit, its mean and its residuals."""
+    theta = np.radians(angles)
+    mean, harmonics, residuals, scatter = fit_harmonics(theta, readings, _gaps_deg(angles), most_orders)
+    round_and_oval = sum((h * np.exp(-1j * k * theta)).real for k, h in enumerate(harmonics[:2], 1))
+    fit = HarmonicFit(
         angles_deg=angles,
         readings_um=readings - mean,
         first_um=harmonics[0],
         ovality_um=2 * abs(harmonics[1]) if len(harmonics) > 1 else float(np.ptp(residuals)),
-        drift_um=float(drifts.mean()) if drifts.size else None,
+        drift_um=None,
         scatter_um=scatter,
         step_um=step_um,
-        outlier_deg=outlier_deg,
+        outlier_deg=None,
+        explained_share=float(1 - np.var(readings - round_and_oval) / np.var(readings))
+        if np.ptp(readings)
+        else 1.0,
+    )
+    return fit, mean, residuals
+
+
+def _fit_lands(angles: Floats, readings: Floats, lands: Lands, step_um: float) -> HarmonicFit:
+    """Each land is one point, so that the scatter of their heights is the error. A few lands give all their points."""
+    is_on_land, is_usual = lands.land_of >= 0, ~lands.is_outlier
+    if len(lands.angles_deg) >= MANY_LANDS:
+        fit, mean, _ = _fit_points(lands.angles_deg[is_usual], lands.readings_um[is_usual], step_um)
+    else:
+        fit, mean, _ = _fit_points(angles[is_on_land], readings[is_on_land], step_um, most_orders=1)
+    return replace(
+        fit,
+        angles_deg=angles[is_on_land],
+        readings_um=lands.surface_um - mean,
+        lands=replace(lands, readings_um=lands.readings_um - mean),
+        whole_trace=(angles, readings - mean),
     )
 
 
 def _refusal(records: Sequence[Trace], message: str) -> InputError:
     return InputError(records[-1].problem("angle_deg", message))
-
-
-def _design_matrix(theta: Floats, orders: int) -> Floats:
-    """The columns 1, cos kθ and sin kθ for k from 1 to `orders`."""
-    waves = np.exp(1j * np.outer(theta, np.arange(1, orders + 1)))
-    return np.column_stack([np.ones(len(theta)), waves.real, waves.imag])
-
-
-def _harmonics(
-    theta: Floats, readings: Floats, gaps: Floats
-) -> tuple[float, list[complex], Floats, float | None]:
-    """The mean, the harmonics, the residuals, and the error of the first harmonic.
-
-    The higher harmonics are fitted too, because at unequal angles the form would otherwise change the first
-    harmonic.
-    """
-    count = len(theta)
-    orders = 1 if count < 5 else max(2, min(MOST_HARMONICS, count // 4, int(180 / gaps.max())))
-    design = _design_matrix(theta, orders)
-    inverse = np.linalg.pinv(design)
-    found = inverse @ readings
-    found[np.abs(found) < 1e-12 * np.abs(readings).max()] = 0
-    residuals = readings - design @ found
-    harmonics = [complex(found[k], found[orders + k]) for k in range(1, orders + 1)]
-    degrees_of_freedom = count - design.shape[1]
-    if not degrees_of_freedom or (count == 4 and np.ptp(gaps) < SAME_DEG):  # It is all ovality.
-        return found[0], harmonics, residuals, None
-    rows = inverse[[1, orders + 1]]
-    variance = residuals @ residuals / degrees_of_freedom * np.linalg.eigvalsh(rows @ rows.T).max()
-    if count >= LONG_TRACE_POINTS and residuals.any():
-        autocorrelation = np.clip(residuals @ np.roll(residuals, 1) / (residuals @ residuals), 0, 0.99)
-        variance *= (1 + autocorrelation) / (1 - autocorrelation)
-    # A scatter from few readings is itself uncertain, so the 95 % circle comes from the F distribution.
-    widening = math.sqrt(degrees_of_freedom * (0.05 ** (-2 / degrees_of_freedom) - 1)) / RADIUS_95_PER_SIGMA
-    return found[0], harmonics, residuals, math.sqrt(variance) * widening
-
-
-def _outlier_in_long_trace(angles: Floats, residuals: Floats, step_um: float) -> float | None:
-    """The angle of a reading that is far from the fit, as at a keyway or on dirt, or None."""
-    usual = max(1.5 * float(np.median(np.abs(residuals))), step_um, 0.1)
-    is_out = np.abs(residuals).max() > 8 * usual
-    return float(angles[np.abs(residuals).argmax()]) if is_out else None
-
-
-def _outlier_in_short_trace(angles: Floats, readings: Floats, step_um: float) -> float | None:
-    """The angle of a reading that is further from the fit of the others than their whole TIR, or None."""
-    if len(angles) < 8:
-        return None
-    design = _design_matrix(np.radians(angles), 2)
-    for k in range(len(angles)):
-        others, rows = np.delete(readings, k), np.delete(design, k, axis=0)
-        found = np.linalg.lstsq(rows, others, rcond=None)[0]
-        usual = max(float(np.abs(others - rows @ found).max()), step_um, 0.2)
-        if abs(readings[k] - design[k] @ found) > max(float(np.ptp(others)), 10 * usual):
-            return float(angles[k])
-    return None

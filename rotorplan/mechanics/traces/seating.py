@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Row
 from rotorplan.job.tables.rotor import Component
+from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.mechanics.sources import Source, stated_or_left_out
 from rotorplan.mechanics.traces.datum import ReferredReading
 from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, ReadingSum, SurfaceReading
@@ -98,13 +99,15 @@ class PartPoses:
         return any(one.reading.surface.built for one in self.survey.by_owner.get(component.name, ()))
 
     def sources(self) -> Iterator[Source]:
-        """The couples from tilt, the unbalance of the bow, and the errors of the readings that masses share."""
+        """Tilt, bow, badly seated parts, and the errors of the readings that masses share."""
         unbalances: list[tuple[float, ReadingSum]] = []
         couples: list[ReadingSum] = []
         for item in self.items:
             pose = self.pose(item)
             z_mm = 0 if item.z_mm is None else item.z_mm  # A rotor with no axial positions is one plane.
             unbalances.append((z_mm, pose.offset * mass_g(self.job, item)))
+            if isinstance(item, Row):
+                yield from self._seating_errors(item)
             couple = pose.slope * tilt_inertia_gmm2(self.job, item)
             if couple:
                 couples.append(couple)
@@ -122,6 +125,31 @@ class PartPoses:
             errors_gmm = [(z_mm, unbalance.error_from(reading)) for z_mm, unbalance in unbalances]
             couple_error_gmm2 = sum(couple.error_from(reading) for couple in couples)
             yield from shared_error("gauge", reading.name, errors_gmm, couple_error_gmm2)
+
+    def _seating_errors(self, row: Row) -> Iterator[Source]:
+        """A part that is proud by δ adds m δ towards its slot. In a bore, a proud part is nearer to the axis."""
+        traces = self.survey.on(row.name, SPIGOTS, built=True) or self.survey.on(row.name, SPIGOTS)
+        part_g = _ring_g(self.job, row) / row.slots
+        for reading in (one.reading for one in traces):
+            slots = slots_of_lands(self.job, reading)
+            if slots is None or reading.fit is None or reading.fit.lands is None:
+                continue
+            for k in reading.fit.lands.is_outlier.nonzero()[0].tolist():
+                moved_mm = float(reading.fit.land_heights_um[k]) * reading.scale / len(traces)
+                unbalance_gmm = vector(part_g * moved_mm, float(reading.fit.lands.angles_deg[k]))
+                yield Source("proud part", f"{row.name} slot {slots[k]}", row.z_mm, unbalance_gmm)
+
+
+def slots_of_lands(job: Job, reading: SurfaceReading) -> list[int] | None:
+    """The nearest slot of each land, for a radial trace over a row with as many slots as it has lands."""
+    row = next((row for row in job.rows if row.name == reading.surface.on), None)
+    lands = reading.fit and reading.fit.lands
+    if not row or not lands or len(lands.angles_deg) != row.slots or reading.surface.kind not in SPIGOTS:
+        return None
+    slots_deg = list(row.angles_deg)
+    first = min(range(row.slots), key=lambda k: abs(angle_difference_deg(slots_deg[k], lands.angles_deg[0])))
+    by_angle = sorted(range(row.slots), key=lambda k: (slots_deg[k] - slots_deg[first]) % 360)
+    return [k + 1 for k in by_angle]
 
 
 def mass_g(job: Job, item: Row | Component) -> float:

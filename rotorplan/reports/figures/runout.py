@@ -6,7 +6,7 @@ from rotorplan.mechanics.traces.datum import ReferredReading
 from rotorplan.mechanics.vectors import vector
 from rotorplan.reports.figures.chart import Curve, chart
 
-MOST_POINTS = 360
+MOST_POINTS, MOST_LAND_POINTS = 360, 3000
 
 
 def trace_plot(one: ReferredReading) -> str:
@@ -15,10 +15,8 @@ def trace_plot(one: ReferredReading) -> str:
     assert fit is not None
     first_um = fit.first_um if one.is_datum else one.first_um
     points = sorted(zip((fit.angles_deg % 360).tolist(), fit.referred_um(first_um).tolist(), strict=True))
-    step = 2 * len(points) // MOST_POINTS
-    if is_long := step > 1:
-        runs = (sorted(points[k : k + step], key=lambda point: point[1]) for k in range(0, len(points), step))
-        points = sorted(point for run in runs for point in (run[0], run[-1]))
+    is_long = len(points) >= MOST_POINTS and fit.lands is None
+    points = _thinned(points, MOST_POINTS)
     turn = range(0, 361, 5)
     series = [
         Curve(
@@ -30,6 +28,37 @@ def trace_plot(one: ReferredReading) -> str:
         Curve("first harmonic", turn, [(first_um * vector(1, -degrees)).real for degrees in turn]),
     ]
     return chart(series, "Angle °", "µm", size=(430, 210))
+
+
+def lands_plot(one: ReferredReading) -> str:
+    """The whole trace of an interrupted surface, with the lands that were found and the circle that fits them."""
+    fit = one.reading.fit
+    assert fit is not None and fit.lands is not None and fit.whole_trace is not None
+    angles_deg, readings_um = fit.whole_trace
+    points = _thinned(
+        sorted(zip((angles_deg % 360).tolist(), readings_um.tolist(), strict=True)), MOST_LAND_POINTS
+    )
+    turn, lands = range(0, 361, 5), fit.lands
+    series = [
+        Curve("as read", [degrees for degrees, _ in points], [reading for _, reading in points], colour=7),
+        Curve(
+            "fitted circle", turn, [(fit.first_um * vector(1, -degrees)).real for degrees in turn], colour=1
+        ),
+    ]
+    for label, chosen, colour in (("lands", ~lands.is_outlier, 0), ("proud or sunk", lands.is_outlier, 4)):
+        if chosen.any():
+            tops = lands.angles_deg[chosen].tolist(), lands.readings_um[chosen].tolist()
+            series.append(Curve(label, *tops, "points", colour))
+    return chart(series, "Angle °", "µm", size=(860, 260))
+
+
+def _thinned(points: list[tuple[float, float]], most: int) -> list[tuple[float, float]]:
+    """About `most` of the points, with the peaks kept."""
+    step = 2 * len(points) // most
+    if step <= 1:
+        return points
+    runs = (sorted(points[k : k + step], key=lambda point: point[1]) for k in range(0, len(points), step))
+    return sorted(point for run in runs for point in (run[0], run[-1]))
 
 
 def centre_line_plot(line: Sequence[tuple[float, complex]], marked: Sequence[tuple[float, complex]]) -> str:

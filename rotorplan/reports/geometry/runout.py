@@ -46,7 +46,7 @@ def with_runout(report: Report) -> Report:
 
         seating = PartPoses(job)
         sections += traces.trace_sections(seating)
-        data["surfaces"] = [traces.surface_data(one) for one in seating.survey.surfaces]
+        data["surfaces"] = [traces.surface_data(job, one) for one in seating.survey.surfaces]
         warnings += traces.trace_warnings(seating)
         for one in seating.survey.surfaces:
             if one.reading.surface.on not in spares:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from rotorplan.job.errors import InputProblem, Place
+from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stacking, Stage
 from rotorplan.mechanics.traces.datum import ReferredReading, topmost
@@ -15,10 +16,12 @@ from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text, Value
 from rotorplan.reports.figures.runout import centre_line_plot, trace_plot
+from rotorplan.reports.geometry.lands import land_blocks, land_data, land_note, land_warnings
 from rotorplan.standards.verdict import Check
 
 SHEET = "Runout report"
 CLOSURE_SHARE, LEAST_CLOSURE_UM = 0.1, 1.0
+LEAST_EXPLAINED = 0.5
 TOO_GOOD_UM = 0.1
 """A trace with less TIR than this was probably written in mm or inches."""
 _DATUMS = {
@@ -36,7 +39,7 @@ def _high_deg(one: ReferredReading) -> float | None:
     return angle_deg(one.first_um) if one.first_um else None
 
 
-def surface_data(one: ReferredReading) -> dict[str, Any]:
+def surface_data(job: Job, one: ReferredReading) -> dict[str, Any]:
     reading, surface, fit = one.reading, one.reading.surface, one.reading.fit
     is_face = surface.kind in FACES
     return {
@@ -46,6 +49,9 @@ def surface_data(one: ReferredReading) -> dict[str, Any]:
         "built": surface.built,
         "datum": one.datum,
         "points": fit and len(fit.angles_deg),
+        "turns": fit and fit.turns,
+        "explained_share": fit and fit.explained_share,
+        "lands": land_data(job, one),
         "tir_um": one.tir_um,
         "eccentricity_um": abs(one.first_um),
         "high_spot_deg": _high_deg(one),
@@ -91,6 +97,7 @@ def trace_sections(seating: PartPoses) -> list[Section]:
     notes.append("Ecc. is half the TIR of the first harmonic, and ± holds 95 % of its error.")
     if any(one.reading.surface.kind.endswith("bore") for one in surfaces):
         notes.append("A bore's centre is opposite its high spot.")
+    notes += filter(None, map(land_note, surfaces))
     blocks: list[Block] = [Table(headings, [_line(one) for one in surfaces if not one.is_datum])]
     if datums := [one for one in surfaces if one.is_datum]:
         caption = "Datums: the eccentricity is that of the set-up, and the TIR is the form without it"
@@ -120,6 +127,7 @@ def trace_sections(seating: PartPoses) -> list[Section]:
             )
         )
     blocks += [Figure(one.reading.name, partial(trace_plot, one)) for one in surfaces if one.reading.fit]
+    blocks += [block for one in surfaces for block in land_blocks(seating.job, one)]
     return [Section("Runout", blocks, SHEET)] if surfaces else []
 
 
@@ -143,6 +151,22 @@ def _doubts(reading: SurfaceReading, closure_um: float | None) -> Iterator[str]:
             f"{reading.name} jumps at {fit.outlier_deg:.1f}°. If that is a keyway, dirt or a slip of the pen, "
             "correct or delete those readings."
         )
+    unexplained_um = float(fit.readings_um.std()) * max(0, 1 - fit.explained_share) ** 0.5
+    is_poor = fit.explained_share < LEAST_EXPLAINED and unexplained_um > max(
+        LEAST_CLOSURE_UM, fit.step_um / 2
+    )
+    if is_poor and fit.outlier_deg is None:
+        yield (
+            f"eccentricity and ovality explain only {100 * max(0, fit.explained_share):.0f} % of the trace of "
+            f"{reading.name}, so its eccentricity may be wrong. Look at its plot. Over magnets or teeth, take at "
+            "least 4 readings a pitch, or read only their tops."
+        )
+    if fit.turns is not None:
+        start_deg = reading.record.values().get("angle_deg", 0)
+        yield (
+            f"the trace of {reading.name} has no angles. It is taken as {fit.turns:.2f} turns towards rising angles, "
+            f"from {start_deg:g}°. If it starts elsewhere, its high spot is wrong: state traces.angle_deg."
+        )
     if 0 < tir_um < TOO_GOOD_UM:
         yield f"{reading.name} has a TIR of only {tir_um:.2g} µm. If it is in mm or inches, state the unit."
 
@@ -151,7 +175,7 @@ def trace_warnings(seating: PartPoses) -> Iterator[str]:
     job, found = seating.job, seating.survey
     for one in found.surfaces:
         place, surface = one.reading.record.place(), one.reading.surface
-        for message in _doubts(one.reading, job.one(Stacking).closure_um):
+        for message in (*_doubts(one.reading, job.one(Stacking).closure_um), *land_warnings(job, one)):
             yield str(InputProblem(message, Place(place.file, place.sheet)))
         if surface.on not in surface_owners(job) and surface.kind not in SPIGOTS:
             yield f"{one.reading.name} is on no row, component or stage, so it is checked but moves no mass."
