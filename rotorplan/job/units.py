@@ -176,5 +176,8 @@ AMPLITUDE_UNITS = {
     if size + measure != "g"  # With no measure, g is the gram and not the acceleration of gravity.
 } | {"gmm": "gmm", "grmm": "gmm", "ozin": "oz_in", "ozinch": "oz_in", "ozinches": "oz_in"}
 
+VOLTS = _spelled(("v volt volts", 1), ("mv millivolt millivolts", 1e-3))
+"""The units of a sensor's signal."""
+
 UNITS = frozenset(AMPLITUDE_UNITS).union(*_DIMENSIONS, DIVISIONS)
 """Every squashed spelling of every unit."""

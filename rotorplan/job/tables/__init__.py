@@ -5,8 +5,19 @@ from rotorplan.job.tables import rotor
 from rotorplan.job.tables import assembly
 from rotorplan.job.tables import runout
 from rotorplan.job.tables import balancing
+from rotorplan.job.tables import recording
 from rotorplan.job.tables import series
 from rotorplan.job.tables import procedure_sheet
 from rotorplan.job.tables import study
 
-__all__ = ["TABLES", "assembly", "balancing", "procedure_sheet", "rotor", "runout", "series", "study"]
+__all__ = [
+    "TABLES",
+    "assembly",
+    "balancing",
+    "procedure_sheet",
+    "recording",
+    "rotor",
+    "runout",
+    "series",
+    "study",
+]

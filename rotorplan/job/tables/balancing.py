@@ -28,13 +28,19 @@ def _speed() -> Any:
     return number("Speed of the reading.", "rpm, drehzahl", positive=True)
 
 
-def _unit(shown: bool = False) -> Any:
+def vibration_unit(help: str, shown: bool = False) -> Any:
     units = dict.fromkeys(AMPLITUDE_UNITS.values())
     return text(
-        "Unit and measure of the amplitude, if its header does not give them (amplitude_um_pk).",
+        help,
         "einheit",
         shown=shown,
         choices={unit: tuple(s for s, same in AMPLITUDE_UNITS.items() if same == unit) for unit in units},
+    )
+
+
+def _unit(shown: bool = False) -> Any:
+    return vibration_unit(
+        "Unit and measure of the amplitude, if its header does not give them (amplitude_um_pk).", shown
     )
 
 
@@ -59,6 +65,11 @@ class Reading(Record):
     unit: str | None = _unit(shown=True)
     overall: float | None = number(
         "Unfiltered amplitude in the same unit, for the report.", low=0, measured=True
+    )
+    sigma: float | None = number(
+        "Error of this reading in the same unit (standard deviation on each axis). A recording gives it.",
+        low=0,
+        measured=True,
     )
 
 

@@ -12,6 +12,8 @@ from rotorplan.readers.files.workbook import is_ours, is_untouched
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 DELIMITED = (".csv", ".tsv", ".txt")
 DOCUMENTS = (".toml", ".json")
+WAV, UFF, TDMS, LABVIEW_TEXT = (".wav",), (".uff", ".unv", ".uff58"), (".tdms",), (".lvm",)
+RECORDINGS = WAV + UFF + TDMS + LABVIEW_TEXT
 _PROSE = ("readme", "notes", "liesmich", "notizen")
 
 
@@ -24,9 +26,11 @@ def files_in(folder: Path, log: Log) -> Iterator[Path]:
     except OSError as error:
         log.problem(Place(str(folder)), f"it cannot be listed ({error.strerror}). Check its rights.")
         return
-    found = [p for p in found if p.suffix.lower() in DOCUMENTS + WORKBOOKS + DELIMITED]
+    found = [p for p in found if p.suffix.lower() in DOCUMENTS + WORKBOOKS + DELIMITED + RECORDINGS]
     if not found:
-        log.problem(Place(str(folder)), "the folder has no workbook, CSV, TOML or JSON file.")
+        log.problem(
+            Place(str(folder)), "the folder has no workbook, CSV, TOML or JSON file, and no recording."
+        )
     for path in sorted(found, key=lambda path: (path.suffix.lower() not in DOCUMENTS, path.name)):
         place, is_book = Place(str(path)), path.suffix.lower() in WORKBOOKS and len(found) > 1
         if path.suffix.lower() == ".txt" and path.stem.lower() in _PROSE:

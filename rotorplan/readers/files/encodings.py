@@ -20,9 +20,14 @@ _REMEDY = "If names or units look wrong, save the file as UTF-8."
 SAMPLE = 200_000
 
 
+def marked_encoding(content: bytes) -> str:
+    """The Unicode encoding that the first bytes show; UTF-8 if they show none."""
+    return next((name for mark, name in _MARKS if content.startswith(mark)), _unmarked(content[:2000]))
+
+
 def decode(content: bytes, place: Place, log: Log) -> str:
     """Text in the encoding that it marks, else UTF-8, else the likeliest code page, which is said."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), _unmarked(content[:2000]))
+    encoding = marked_encoding(content)
     try:
         return content.decode(encoding)
     except UnicodeDecodeError:
