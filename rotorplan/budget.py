@@ -1,4 +1,7 @@
-"""How long a solver may work."""
+"""The work budget of a solver.
+
+Work is counted, not timed, so that a result does not depend on the load of the machine.
+"""
 
 import math
 import time
@@ -8,55 +11,66 @@ from dataclasses import dataclass, field
 
 Progress = Callable[[str], None]
 
-NEWS_EVERY_S = 2
+PROGRESS_INTERVAL_S = 2
 WORK_PER_SECOND = 1_000_000
-"""Work is counted in units of about a microsecond, so that the result does not depend on the machine's load."""
+"""One unit of work takes about a microsecond."""
 
 
 @dataclass
 class WorkBudget:
-    """A count of the work done. A time limit ends any stage early, and lets the last one run until then."""
+    """Counts the work that is done, and says when a solver must stop.
+
+    A time limit ends any stage early, and lets the last stage run until the limit.
+
+    >>> budget = WorkBudget()
+    >>> with budget.stage(100):
+    ...     budget.spend(150)
+    ...     budget.is_exhausted
+    True
+    >>> budget.is_exhausted
+    False
+    """
 
     time_limit_s: float | None = None
     progress: Progress | None = None
     spent: float = 0.0
     interrupted: bool = False
-    _until: float = math.inf
-    _start: float = field(default_factory=time.monotonic)
-    _told: float = 0.0
+    _stage_end: float = math.inf
+    _started_s: float = field(default_factory=time.monotonic)
+    _last_report_s: float = 0.0
 
     @property
     def seconds_left(self) -> float:
-        return math.inf if self.time_limit_s is None else self.time_limit_s - (time.monotonic() - self._start)
+        if self.time_limit_s is None:
+            return math.inf
+        return self.time_limit_s - (time.monotonic() - self._started_s)
 
     @property
-    def is_over(self) -> bool:
-        return self.interrupted or self.spent >= self._until or self.seconds_left <= 0
+    def is_exhausted(self) -> bool:
+        return self.interrupted or self.spent >= self._stage_end or self.seconds_left <= 0
 
-    def to_the_end(self, work: float) -> float:
-        """The work for a last stage, which with a time limit runs until then."""
+    def for_last_stage(self, work: float) -> float:
+        """The work to allow a last stage. With a time limit, only the clock ends that stage."""
         return work if self.time_limit_s is None else math.inf
 
     def spend(self, work: float) -> None:
         self.spent += work
 
-    def report_progress(self, news: Callable[[], str]) -> None:
-        """Show progress now and then."""
-        elapsed = time.monotonic() - self._start
-        if self.progress and elapsed > self._told + NEWS_EVERY_S:
-            self._told = elapsed
-            self.progress(f"{elapsed:.0f} s: {news()}")
+    def report_progress(self, message: Callable[[], str]) -> None:
+        """Show a line of progress, at most once in each interval."""
+        elapsed_s = time.monotonic() - self._started_s
+        if self.progress and elapsed_s > self._last_report_s + PROGRESS_INTERVAL_S:
+            self._last_report_s = elapsed_s
+            self.progress(f"{elapsed_s:.0f} s: {message()}")
 
     @contextmanager
     def stage(self, work: float) -> Iterator[None]:
-        """Allow this much work. Ctrl-C ends the stage and all later ones, and keeps what was found."""
-        outer, self._until = self._until, min(self._until, self.spent + work)
+        """Allow this much work. Ctrl-C ends this stage and all later ones, and keeps what was found."""
+        outer_end = self._stage_end
+        self._stage_end = min(outer_end, self.spent + work)
         try:
             yield
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
-            self._until = outer
-
-
-Effort = WorkBudget
+            self._stage_end = outer_end

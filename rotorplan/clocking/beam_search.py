@@ -1,81 +1,89 @@
-"""Finding good builds: a beam up the stack, then moves of two joints at a time."""
+"""Finding good builds: a beam search up the stack, and a local search that turns two joints at a time."""
 
 import itertools
 
 import numpy as np
 
 from rotorplan.budget import WorkBudget
-from rotorplan.clocking.meet_in_the_middle import Tops
-from rotorplan.clocking.problem import OVER, Best, ClockingProblem, Complexes, Floats, Ints
+from rotorplan.clocking.meet_in_the_middle import TopLookupTable
+from rotorplan.clocking.problem import INFEASIBLE_COST, ClockingProblem, Incumbents
+from rotorplan.mechanics.arrays import Complexes, Floats, Ints
 
-MOST_OPTIONS = 36
-"""A move of two joints tries this many options of each."""
+MAX_OPTIONS_TRIED = 36
+"""A move of two joints tries this many options of each joint."""
 
 
-def _promise(problem: ClockingProblem, done: int, sums: Complexes, radii: Floats) -> Floats:
-    """For each build and each option of the next joint: how unlikely the joints above are to cancel it.
+def _search_radii(best: Incumbents) -> Floats:
+    """How small each sum must become. Before any feasible build is known, the whole reach is allowed."""
+    problem, cost = best.problem, best.cost_to_beat
+    if cost >= INFEASIBLE_COST:
+        cost = float(problem.reach[0, : problem.minimised_count].max(initial=0))
+    return np.maximum(problem.radii(cost), 1e-5 * problem.reach[0] + 1e-12)
 
-    Turned at random, they add a normal error with the covariance of their sums. The score is minus the log of its
-    density, widened by the radii. It needs no sum of the next level to be formed.
+
+def _beam_scores(problem: ClockingProblem, level: int, sums: Complexes, radii: Floats) -> Floats:
+    """By partial build and option of the next joint: how unlikely it is that the joints above cancel the sums.
+
+    Turned at random, the joints above add a normal error. The score is the squared Mahalanobis distance in that
+    distribution, widened by the radii. The square is expanded, so that the next sums need not be formed.
     """
-    joint = problem.joints[done]
-    rest = np.array([j.adds[0] / radii for j in problem.joints[done + 1 :]]).reshape(-1, len(radii))
-    whiten = (
-        np.linalg.inv(np.linalg.cholesky(rest.T @ rest.conj() + 0.3 * np.eye(len(radii)))).T / radii[:, None]
-    )
-    own, adds = sums @ whiten, joint.adds @ whiten
-    crossed = own.view(float) @ (adds * joint.spins.conj()[:, None]).view(float).T
-    return np.asarray(2 * crossed + (np.abs(own) ** 2).sum(axis=1)[:, None] + (np.abs(adds) ** 2).sum(axis=1))
+    joint = problem.joints[level]
+    above = np.array([upper.contributions[0] / radii for upper in problem.joints[level + 1 :]])
+    above = above.reshape(-1, len(radii))
+    covariance = above.T @ above.conj() + 0.3 * np.eye(len(radii))
+    whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T / radii[:, None]
+    present, added = sums @ whitening, joint.contributions @ whitening
+    products = present.view(float) @ (added * joint.rotations.conj()[:, None]).view(float).T
+    present_squares, added_squares = (np.abs(present) ** 2).sum(axis=1), (np.abs(added) ** 2).sum(axis=1)
+    return np.asarray(2 * products + present_squares[:, None] + added_squares)
 
 
-def beam(best: Best, width: int, tops: Tops | None, rng: np.random.Generator, effort: WorkBudget) -> None:
-    """Keep the `width` most promising builds at each joint. Chance has a say, or they would all be alike."""
+def beam_search(
+    best: Incumbents, width: int, tops: TopLookupTable | None, rng: np.random.Generator, budget: WorkBudget
+) -> None:
+    """Go up the stack, and keep the `width` most promising partial builds at each joint."""
     problem = best.problem
-    sums, choices = problem.start[None], np.zeros((1, 0), np.intp)
-    for done, joint in enumerate(problem.joints):
-        if tops and done == tops.first and tops.meet(choices, sums, best, effort, most_each=100):
+    sums, builds = problem.initial_sums[None], np.zeros((1, 0), np.intp)
+    for level, joint in enumerate(problem.joints):
+        if tops and level == tops.first_joint and tops.complete(builds, sums, best, budget, max_tops_each=100):
             return
-        count = len(sums) * len(joint.spins)
-        kept = np.arange(count)
-        if count > width:
-            cost = (
-                best.to_beat
-                if best.to_beat < OVER
-                else float(problem.reach[0, : problem.aims].max(initial=0))
-            )
-            radii = np.maximum(problem.radii(cost), 1e-5 * problem.reach[0] + 1e-12)
-            scores = _promise(problem, done, sums, radii).ravel()
-            if done + 1 < len(problem.joints):
-                scores += np.log(rng.standard_exponential(count, np.float32) + 1e-30)
+        candidate_count = len(sums) * joint.option_count
+        if candidate_count <= width:
+            kept = np.arange(candidate_count)
+        else:
+            scores = _beam_scores(problem, level, sums, _search_radii(best)).ravel()
+            if level + 1 < len(problem.joints):  # Gumbel noise keeps the builds of the beam different.
+                scores += np.log(rng.standard_exponential(candidate_count, np.float32) + 1e-30)
             kept = np.argpartition(scores, width)[:width]
-        parents, options = np.divmod(kept, len(joint.spins))
-        sums = joint.after(sums[parents], options)
-        is_open = problem.least(done + 1, sums) < best.to_beat
-        sums, choices = sums[is_open], np.column_stack([choices[parents], options])[is_open]
-        effort.spend(300 + 0.03 * count + len(kept) * (0.2 + 0.04 * len(problem.start)))
+        parents, options = np.divmod(kept, joint.option_count)
+        sums = joint.apply(sums[parents], options)
+        can_improve = problem.lower_bound(level + 1, sums) < best.cost_to_beat
+        sums, builds = sums[can_improve], np.column_stack([builds[parents], options])[can_improve]
+        budget.spend(300 + 0.03 * candidate_count + len(kept) * (0.2 + 0.04 * problem.sum_count))
         if not len(sums):
             return
-    best.offer(choices, problem.cost(np.abs(sums)))
+    best.offer(builds, problem.cost(np.abs(sums)))
 
 
 def _neighbours(
-    problem: ClockingProblem, choice: Ints, pair: tuple[int, int], rng: np.random.Generator
+    problem: ClockingProblem, build: Ints, joints: tuple[int, int], rng: np.random.Generator
 ) -> Ints:
-    options = [rng.permutation(len(problem.joints[k].spins))[:MOST_OPTIONS] for k in pair]
-    moved = np.tile(choice, (len(options[0]) * len(options[1]), 1))
-    moved[:, pair] = np.stack(np.meshgrid(*options), axis=-1).reshape(-1, 2)
-    return moved
+    """The builds that differ from this one only at two joints."""
+    first, second = (rng.permutation(problem.joints[k].option_count)[:MAX_OPTIONS_TRIED] for k in joints)
+    neighbours = np.tile(build, (len(first) * len(second), 1))
+    neighbours[:, joints] = np.stack(np.meshgrid(first, second), axis=-1).reshape(-1, 2)
+    return neighbours
 
 
-def polish(best: Best, rng: np.random.Generator, effort: WorkBudget) -> None:
-    """Turn every two neighbouring joints of the best build, which includes turning one stage alone."""
+def improve_locally(best: Incumbents, rng: np.random.Generator, budget: WorkBudget) -> None:
+    """Turn each two neighbouring joints of the best build until nothing helps. That includes turning one stage."""
     problem = best.problem
-    free = [k for k, joint in enumerate(problem.joints) if len(joint.spins) > 1]
-    while len(best.costs) and not effort.is_over:
-        before = best.costs[0]
-        for pair in itertools.pairwise(free):
-            moved = _neighbours(problem, best.choices[0], pair, rng)
-            best.offer(moved)
-            effort.spend(200 + 0.01 * moved.size * (2 + len(problem.start)))
-        if best.costs[0] >= before:
+    free_joints = [k for k, joint in enumerate(problem.joints) if joint.option_count > 1]
+    while len(best.costs) and not budget.is_exhausted:
+        cost_before = best.costs[0]
+        for joints in itertools.pairwise(free_joints):
+            neighbours = _neighbours(problem, best.builds[0], joints, rng)
+            best.offer(neighbours)
+            budget.spend(200 + 0.01 * neighbours.size * (2 + problem.sum_count))
+        if best.costs[0] >= cost_before:
             return

@@ -1,76 +1,94 @@
-"""Solving a clocking problem: search, then prove by branch and bound if the work allows."""
+"""Solving a clocking problem: search first, and then prove the result by branch and bound if the work allows."""
 
 import math
 
 import numpy as np
 
 from rotorplan.budget import WorkBudget
-from rotorplan.clocking.beam_search import beam, polish
-from rotorplan.clocking.meet_in_the_middle import MOST_TOPS, Tops
-from rotorplan.clocking.problem import Best, Complexes, Ints
+from rotorplan.clocking.beam_search import beam_search, improve_locally
+from rotorplan.clocking.meet_in_the_middle import MAX_TOP_BUILDS, TopLookupTable
+from rotorplan.clocking.problem import ClockingProblem, Incumbents
+from rotorplan.mechanics.arrays import Complexes, Ints
 
-FEW = 20_000
-"""So many builds are simply all tried."""
-BATCH = 400_000
-"""The sums that are formed at once, which bounds the memory."""
-NARROWEST, WIDEST = 200, 50_000
-HOPELESS = 1e7
-"""With this many builds for each unit of work, a proof is given only a tenth of it."""
+ALWAYS_PROVED_BUILDS = 20_000
+"""A problem with no more builds than this is solved exactly, whatever the budget."""
+SUMS_AT_ONCE = 400_000
+"""This bounds the memory."""
+MIN_BEAM_WIDTH, MAX_BEAM_WIDTH = 200, 50_000
+MAX_PROVABLE_BUILDS_PER_WORK = 1e7
+"""With more builds than this for each unit of work, a proof is unlikely and gets only a tenth of the work."""
 
 
-def solve(best: Best, work: float, rng: np.random.Generator, effort: WorkBudget) -> bool:
-    """Improve `best` with about this much work. True if no build that is not in it can be better."""
-    problem, until = best.problem, effort.spent + work
-    builds = math.prod(len(joint.spins) for joint in problem.joints)
-    root = np.zeros((1, 0), np.intp), problem.start[None]
-    if builds <= FEW:
-        return _branch(best, None, *root, WorkBudget(), effort)
-    best.offer(problem.random(NARROWEST, rng))
-    beam(best, NARROWEST, None, rng, effort)
-    tops = Tops(
-        problem, int(min(MOST_TOPS, 4 * math.isqrt(builds), work / 4, 2 * BATCH / len(problem.start)))
-    )
-    a_build = sum(0.3 + 0.03 * len(j.spins) + 0.04 * len(problem.start) for j in problem.joints)
-    widest = int(max(NARROWEST, min(WIDEST, BATCH / len(problem.start), 0.25 * work / a_build)))
+def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkBudget) -> bool:
+    """Improve the incumbents with about this much work. Return whether they are proved the best."""
+    problem, end = best.problem, budget.spent + work
+    build_count = math.prod(joint.option_count for joint in problem.joints)
+    if build_count <= ALWAYS_PROVED_BUILDS:
+        return _BranchAndBound(best, None, budget, must_finish=True).run()
+    best.offer(problem.random_builds(MIN_BEAM_WIDTH, rng))
+    beam_search(best, MIN_BEAM_WIDTH, None, rng, budget)
+    table_size = min(MAX_TOP_BUILDS, 4 * math.isqrt(build_count), work / 4, 2 * SUMS_AT_ONCE / problem.sum_count)
+    tops = TopLookupTable(problem, int(table_size))
+    full_width = _beam_width(problem, work)
+    with budget.stage(0.5 * work):
+        for width in (full_width // 16, full_width // 4, full_width):
+            if MIN_BEAM_WIDTH < width < build_count / 100 and not budget.is_exhausted:
+                beam_search(best, width, tops, rng, budget)
+        improve_locally(best, rng, budget)
     is_proved = False
-    with effort.stage(0.5 * work):
-        for width in (widest // 16, widest // 4, widest):
-            if NARROWEST < width < builds / 100 and not effort.is_over:
-                beam(best, width, tops, rng, effort)
-        polish(best, rng, effort)
-    with effort.stage((until - effort.spent) * (0.1 if builds > HOPELESS * work else 1)):
-        is_proved = _branch(best, tops, *root, effort, effort)
-    with effort.stage(until - effort.spent):
-        while not is_proved and not effort.is_over:
-            beam(best, widest, tops, rng, effort)
-            polish(best, rng, effort)
-            effort.report_progress(lambda: "searching for a better build")
+    proof_share = 0.1 if build_count > MAX_PROVABLE_BUILDS_PER_WORK * work else 1
+    with budget.stage((end - budget.spent) * proof_share):
+        is_proved = _BranchAndBound(best, tops, budget).run()
+    with budget.stage(end - budget.spent):
+        while not is_proved and not budget.is_exhausted:
+            beam_search(best, full_width, tops, rng, budget)
+            improve_locally(best, rng, budget)
+            budget.report_progress(lambda: "searching for a better build")
     return is_proved
 
 
-def _branch(
-    best: Best, tops: Tops | None, choices: Ints, sums: Complexes, limit: WorkBudget, effort: WorkBudget
-) -> bool:
-    """Try all that can follow these partial builds, the most promising first. False if `limit` ran out."""
-    problem, done = best.problem, choices.shape[1]
-    if done == len(problem.joints):
-        best.offer(choices, problem.cost(np.abs(sums)))
+def _beam_width(problem: ClockingProblem, work: float) -> int:
+    """The width at which one beam search takes a quarter of the work."""
+    work_per_build = sum(0.3 + 0.03 * joint.option_count + 0.04 * problem.sum_count for joint in problem.joints)
+    affordable = min(MAX_BEAM_WIDTH, SUMS_AT_ONCE / problem.sum_count, 0.25 * work / work_per_build)
+    return int(max(MIN_BEAM_WIDTH, affordable))
+
+
+class _BranchAndBound:
+    """A depth-first search of every build that could beat the incumbents, the most promising first."""
+
+    def __init__(
+        self, best: Incumbents, tops: TopLookupTable | None, budget: WorkBudget, must_finish: bool = False
+    ) -> None:
+        self.problem, self.best, self.tops = best.problem, best, tops
+        self.budget, self.must_finish = budget, must_finish
+
+    def run(self) -> bool:
+        """Return whether the search was completed."""
+        return self._branch(np.zeros((1, 0), np.intp), self.problem.initial_sums[None])
+
+    def _branch(self, builds: Ints, sums: Complexes) -> bool:
+        problem, best, budget, tops = self.problem, self.best, self.budget, self.tops
+        level = builds.shape[1]
+        if level == len(problem.joints):
+            best.offer(builds, problem.cost(np.abs(sums)))
+            return True
+        joint = problem.joints[level]
+        is_at_table = tops is not None and level == tops.first_joint
+        if tops and is_at_table and tops.complete(builds, sums, best, budget, 2 * joint.option_count):
+            return True
+        batch_size = max(1, SUMS_AT_ONCE // (joint.option_count * problem.sum_count))
+        for first in range(0, len(sums), batch_size):
+            if budget.is_exhausted and not self.must_finish:
+                return False
+            next_sums = joint.apply_all(sums[first : first + batch_size])
+            bounds = problem.lower_bound(level + 1, next_sums)
+            kept = np.flatnonzero(bounds < best.cost_to_beat)
+            kept = kept[np.argsort(bounds[kept], kind="stable")]
+            budget.spend(100 + len(next_sums) * (0.06 + 0.02 * problem.sum_count) + 0.2 * len(kept))
+            budget.report_progress(lambda: "proving the best build")
+            parents, options = np.divmod(kept, joint.option_count)
+            next_builds = np.column_stack([builds[first + parents], options])
+            if kept.size and not self._branch(next_builds, next_sums[kept]):
+                return False
         return True
-    joint = problem.joints[done]
-    count = len(joint.spins)
-    if tops and done == tops.first and tops.meet(choices, sums, best, effort, most_each=2 * count):
-        return True
-    step = max(1, BATCH // (count * sums.shape[1]))
-    for k in range(0, len(sums), step):
-        if limit.is_over:
-            return False
-        after = (sums[k : k + step, None] * joint.spins[:, None] + joint.adds).reshape(-1, sums.shape[1])
-        bounds = problem.least(done + 1, after)
-        kept = np.flatnonzero(bounds < best.to_beat)
-        kept = kept[np.argsort(bounds[kept], kind="stable")]
-        effort.spend(100 + len(after) * (0.06 + 0.02 * sums.shape[1]) + 0.2 * len(kept))
-        effort.report_progress(lambda: "proving the best build")
-        longer = np.column_stack([choices[k + kept // count], kept % count])
-        if kept.size and not _branch(best, tops, longer, after[kept], limit, effort):
-            return False
-    return True

@@ -1,6 +1,6 @@
-"""The measures of unbalance that clocking minimises: each bearing's share, and each mode in the range of speed."""
+"""The unbalances that clocking minimises: the share of each bearing, and each mode in the speed range."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from statistics import fmean
@@ -17,33 +17,45 @@ from rotorplan.standards.verdict import Check
 
 
 @dataclass(frozen=True)
-class Measure:
+class UnbalanceTerm:
+    """A weighted sum of the unbalance along the shaft, with its limit."""
+
     weighting: Weighting
     check: Check
     is_mode: bool = False
 
 
+def _mean_of_known(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
 def _expected_parts(job: Job, row: Row) -> Sequence[Part]:
-    locked = sorted((p for p in job.parts if p.row == row.name and p.locked), key=lambda part: part.slot or 0)
+    """The row's parts if all of them are locked. Otherwise an average part in every slot."""
+    locked = {part.slot: part for part in job.parts if part.row == row.name and part.locked and part.slot}
     if len(locked) == row.slots:
-        return locked
-    own = [part for part in job.parts if part.row in (None, row.name)]
-    mass_g = row.nominal_mass_g or fmean([part.mass_g for part in own if part.mass_g] or [0])
-    moment_gmm = fmean([part.moment_gmm for part in own if part.moment_gmm] or [0])
-    return [Part(id="", mass_g=mass_g or None, moment_gmm=moment_gmm or None)] * row.slots
+        return [locked[slot] for slot in sorted(locked)]
+    candidates = [part for part in job.parts if part.row in (None, row.name)]
+    mass_g = row.nominal_mass_g
+    if mass_g is None:
+        mass_g = _mean_of_known(part.mass_g for part in candidates)
+    moment_gmm = _mean_of_known(part.moment_gmm for part in candidates)
+    return [Part(id="", mass_g=mass_g, moment_gmm=moment_gmm)] * row.slots
 
 
 def assess_before_sorting(job: Job) -> Assessment:
-    """The rotor with equal parts in each row, unless all of a row's are locked."""
+    """Assess the rotor with equal parts in each row that is still to be sorted."""
     layout: Layout = {row.name: _expected_parts(job, row) for row in job.rows}
     return assess(job, stack_up(job, layout))
 
 
-def measures(job: Job, sample: Assessment) -> list[Measure]:
-    """With no bearings, the static unbalance stands for them."""
-    found = [
-        Measure(partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm), sample.bearings[own.name])
-        for own, other in body.bearing_pairs(job)
-    ]
-    modes = [Measure(mode.weighting, mode.check, True) for mode in sample.modes if mode.in_range]
-    return [*(found or [Measure(lambda _: 1, sample.static)]), *modes]
+def unbalance_terms(job: Job, sample: Assessment) -> list[UnbalanceTerm]:
+    """The bearings and then the modes. With no bearings, the static unbalance takes their place."""
+    terms = []
+    for own, other in body.bearing_pairs(job):
+        lever = partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm)
+        terms.append(UnbalanceTerm(lever, sample.bearings[own.name]))
+    if not terms:
+        terms.append(UnbalanceTerm(lambda _: 1, sample.static))
+    modes = [UnbalanceTerm(mode.weighting, mode.check, is_mode=True) for mode in sample.modes if mode.in_range]
+    return terms + modes

@@ -1,4 +1,4 @@
-"""Choosing among the candidates for each stage. Each choice is a clocking problem of its own."""
+"""Choosing among the candidate parts of each stage. Each choice of parts is a clocking problem of its own."""
 
 import itertools
 import math
@@ -8,126 +8,142 @@ from dataclasses import replace
 import numpy as np
 
 from rotorplan.budget import WorkBudget
-from rotorplan.clocking.beam_search import beam
-from rotorplan.clocking.branch_and_bound import NARROWEST, solve
-from rotorplan.clocking.build_problem import ClockingTarget, Parts, Statement, build_of, choice_of
-from rotorplan.clocking.problem import Best
+from rotorplan.clocking.beam_search import beam_search
+from rotorplan.clocking.branch_and_bound import MIN_BEAM_WIDTH, solve
+from rotorplan.clocking.build_problem import ClockingTarget, PartChoice, StackProblems, build_of, options_of
+from rotorplan.clocking.problem import Incumbents
 from rotorplan.job.errors import InputError
 from rotorplan.mechanics.stack.parts import StackBuild, StackLevel, StagePart
 
-MOST_CHOICES = 300
-"""With more choices of parts than this, they are searched and not all tried."""
+MAX_ENUMERATED_CHOICES = 300
+"""With more choices of parts than this, the choices are searched and not all tried."""
 FINALISTS = 4
-A_STATEMENT = 150
-"""The work of stating one stage of one choice."""
+"""Without a proof, only this many of the best choices get a full search."""
+SETUP_WORK_PER_STAGE = 150
 
 
-def _is_legal(parts: Sequence[StagePart]) -> bool:
-    """One part may be offered for several stages, and can be in only one."""
+def _uses_each_part_once(parts: Sequence[StagePart]) -> bool:
+    """One part may be a candidate for several stages, but it can be fitted in only one."""
     names = [part.stage.part for part in parts if part.stage.part]
     return len(set(names)) == len(names)
 
 
-def any_parts(levels: Sequence[StackLevel]) -> Parts:
-    """A part for every stage, by augmenting paths."""
-    holder: dict[object, tuple[int, StagePart]] = {}
+def has_candidates(levels: Sequence[StackLevel]) -> bool:
+    return any(len(level.parts) > 1 for level in levels)
 
-    def place(k: int, tried: set[object]) -> bool:
-        for part in levels[k].parts:
-            if (name := part.stage.part or k) not in tried:
-                tried.add(name)
-                if name not in holder or place(holder[name][0], tried):
-                    holder[name] = k, part
-                    return True
-        return False
 
-    for k, level in enumerate(levels):
-        if not place(k, set()):
-            message = f"every candidate for stage {level.name} is needed in another stage. Add one."
+def any_choice(levels: Sequence[StackLevel]) -> PartChoice:
+    """A different part for every stage, by bipartite matching."""
+    first_candidates = tuple(level.parts[0] for level in levels)
+    if _uses_each_part_once(first_candidates):
+        return first_candidates
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    # A part with no name belongs to its stage alone, so the number of the stage identifies it.
+    candidates = [{part.stage.part or k: part for part in level.parts} for k, level in enumerate(levels)]
+    names = list(dict.fromkeys(name for by_name in candidates for name in by_name))
+    is_candidate = np.array([[name in by_name for name in names] for by_name in candidates])
+    matches = maximum_bipartite_matching(csr_array(is_candidate), perm_type="column").tolist()
+    for level, match in zip(levels, matches, strict=True):
+        if match < 0:
+            message = f"every candidate for stage {level.name} is needed in another stage. Add a candidate."
             raise InputError(level.parts[0].stage.problem("part", message))
-    return tuple(part for _, part in sorted(holder.values(), key=lambda held: held[0]))
+    return tuple(by_name[names[match]] for by_name, match in zip(candidates, matches, strict=True))
 
 
-def to_drawing(levels: Sequence[StackLevel]) -> Sequence[StackLevel]:
-    """Without the candidates that are over a drawing limit, as far as the stack can do without them."""
-    kept = [replace(one, parts=tuple(p for p in one.parts if p.is_to_drawing) or one.parts) for one in levels]
+def within_drawing_limits(levels: Sequence[StackLevel]) -> Sequence[StackLevel]:
+    """Leave out the candidates that exceed a drawing limit, if the stack can be built without them."""
+    conforming = []
+    for level in levels:
+        parts = tuple(part for part in level.parts if part.is_to_drawing)
+        conforming.append(replace(level, parts=parts) if parts else level)
     try:
-        any_parts(kept)
+        any_choice(conforming)
     except InputError:
         return levels
-    return kept
+    return conforming
 
 
-def changed(levels: Sequence[StackLevel], parts: Parts, rng: np.random.Generator) -> Parts:
-    """One stage takes another candidate. A stage that had that part takes this one's, if it can."""
-    open_ = [k for k, level in enumerate(levels) if len(level.parts) > 1]
-    if not open_:
+def neighbouring_choice(levels: Sequence[StackLevel], parts: PartChoice, rng: np.random.Generator) -> PartChoice:
+    """One random stage takes another candidate. If a second stage had that part, the two exchange their parts."""
+    open_stages = [k for k, level in enumerate(levels) if len(level.parts) > 1]
+    if not open_stages:
         return parts
-    k = open_[rng.integers(len(open_))]
-    new = levels[k].parts[rng.integers(len(levels[k].parts))]
-    moved = [*parts[:k], new, *parts[k + 1 :]]
-    for j, part in enumerate(parts):
-        if j != k and part.stage.part == new.stage.part:
-            moved[j] = next((p for p in levels[j].parts if p.stage.part == parts[k].stage.part), part)
-    return tuple(moved) if _is_legal(moved) else parts
+    stage = open_stages[rng.integers(len(open_stages))]
+    old, new = parts[stage], levels[stage].parts[rng.integers(len(levels[stage].parts))]
+    changed = list(parts)
+    changed[stage] = new
+    for other, part in enumerate(parts):
+        if other != stage and part.stage.part == new.stage.part:
+            same_as_old = (p for p in levels[other].parts if p.stage.part == old.stage.part)
+            changed[other] = next(same_as_old, part)
+    return tuple(changed) if _uses_each_part_once(changed) else parts
 
 
-class Chooser:
-    """The best few builds for one aim, over all choices of parts."""
+class PartSelection:
+    """Finds the best `count` builds for one target, over all choices of parts."""
 
     def __init__(
         self,
-        statement: Statement,
-        aim: ClockingTarget,
+        problems: StackProblems,
+        target: ClockingTarget,
         count: int,
         rng: np.random.Generator,
-        effort: WorkBudget,
+        budget: WorkBudget,
     ) -> None:
-        self.statement, self.aim, self.count, self.rng, self.effort = statement, aim, count, rng, effort
-        self._best: dict[Parts, Best] = {}
+        self.problems, self.target, self.count, self.rng, self.budget = problems, target, count, rng, budget
+        self._incumbents: dict[PartChoice, Incumbents] = {}
 
-    def _of(self, parts: Parts) -> Best:
-        if parts not in self._best:
-            best = self._best[parts] = Best(self.statement.problem(parts, self.aim), self.count)
-            best.offer(best.problem.random(20, self.rng))
-            beam(best, NARROWEST, None, self.rng, self.effort)
-            self.effort.spend(A_STATEMENT * len(parts))
-        return self._best[parts]
+    def _try(self, parts: PartChoice) -> Incumbents:
+        """The incumbents of a choice of parts. A new choice gets a quick search."""
+        if parts not in self._incumbents:
+            best = Incumbents(self.problems.problem(parts, self.target), self.count)
+            self._incumbents[parts] = best
+            best.offer(best.problem.random_builds(20, self.rng))
+            beam_search(best, MIN_BEAM_WIDTH, None, self.rng, self.budget)
+            self.budget.spend(SETUP_WORK_PER_STAGE * len(parts))
+        return self._incumbents[parts]
 
     def offer(self, builds: Sequence[StackBuild]) -> None:
         for build in builds:
-            self._of(build.parts).offer(choice_of(build))
+            self._try(build.parts).offer(options_of(build)[None])
 
     def ranked(self) -> list[tuple[float, StackBuild]]:
-        found = [(cost, parts, k) for parts, best in self._best.items() for k, cost in enumerate(best.costs)]
-        found.sort(key=lambda one: one[0])
-        return [
-            (cost, build_of(parts, self._best[parts].choices[k])) for cost, parts, k in found[: self.count]
+        """The best builds with their costs, the best one first."""
+        found = [
+            (cost, parts, options)
+            for parts, best in self._incumbents.items()
+            for cost, options in zip(best.costs, best.builds, strict=True)
         ]
+        found.sort(key=lambda entry: entry[0])
+        return [(cost, build_of(parts, options)) for cost, parts, options in found[: self.count]]
 
-    def _leaders(self) -> list[Parts]:
-        return sorted(self._best, key=lambda parts: self._best[parts].costs[0])
+    def _best_choices(self) -> list[PartChoice]:
+        return sorted(self._incumbents, key=lambda parts: self._incumbents[parts].costs[0])
 
-    def run(self, start: Parts, work: float, try_all: bool = True) -> bool:
-        """True if the builds are proved the best."""
-        levels, effort, until = self.statement.levels, self.effort, self.effort.spent + work
-        self._of(start)
-        is_whole = try_all and math.prod(len(level.parts) for level in levels) <= MOST_CHOICES
-        if is_whole:
-            for parts in filter(_is_legal, itertools.product(*(level.parts for level in levels))):
-                self._of(parts)
-        elif any(len(level.parts) > 1 for level in levels):
-            with effort.stage(0.5 * work):
-                while not effort.is_over:
-                    self._of(changed(levels, self._leaders()[0], self.rng))
-                    effort.spend(A_STATEMENT)
-        is_proved, leaders = is_whole, self._leaders()
-        until = max(until, effort.spent + work / 2)
-        for k, parts in enumerate(leaders):
-            if not is_proved and k >= FINALISTS:
+    def run(self, start: PartChoice, work: float, may_enumerate: bool = True) -> bool:
+        """Search with about this much work. Return whether the builds are proved the best."""
+        levels, budget = self.problems.levels, self.budget
+        end = budget.spent + work
+        self._try(start)
+        choice_count = math.prod(len(level.parts) for level in levels)
+        is_enumerated = may_enumerate and choice_count <= MAX_ENUMERATED_CHOICES
+        if is_enumerated:
+            for parts in filter(_uses_each_part_once, itertools.product(*(level.parts for level in levels))):
+                self._try(parts)
+        elif has_candidates(levels):
+            with budget.stage(0.5 * work):
+                while not budget.is_exhausted:
+                    self._try(neighbouring_choice(levels, self._best_choices()[0], self.rng))
+                    budget.spend(SETUP_WORK_PER_STAGE)
+        end = max(end, budget.spent + work / 2)
+        is_proved, choices = is_enumerated, self._best_choices()
+        for done, parts in enumerate(choices):
+            if not is_proved and done >= FINALISTS:
                 break
-            ranked, best = self.ranked(), self._best[parts]
-            best.ceiling = ranked[-1][0] if len(ranked) == self.count else math.inf
-            share = max(until - effort.spent, 0) / min(FINALISTS, len(leaders) - k)
-            is_proved &= solve(best, share, self.rng, effort)
+            ranked, best = self.ranked(), self._incumbents[parts]
+            best.cutoff = ranked[-1][0] if len(ranked) == self.count else math.inf
+            share = max(end - budget.spent, 0) / min(FINALISTS, len(choices) - done)
+            is_proved &= solve(best, share, self.rng, budget)
         return is_proved

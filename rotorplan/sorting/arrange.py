@@ -1,6 +1,7 @@
-"""Sorting a job: state the problem, solve it, and judge the result without the solver."""
+"""Sorting a job: build the problem, solve it, and check the result without the solver."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,18 +13,18 @@ from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.mechanics.measurement import with_measurement
-from rotorplan.mechanics.rings import with_layout
+from rotorplan.mechanics.rings import Layout, with_layout
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.build_problem import constrained_problem, with_objective
 from rotorplan.sorting.infeasibility.conflict_set import feasible_order
 from rotorplan.sorting.options import SearchOptions
-from rotorplan.sorting.problem import AssignmentProblem
+from rotorplan.sorting.problem import NO_PART, AssignmentProblem
 from rotorplan.sorting.solve import Solution, Status, solve
 from rotorplan.sorting.verify import find_violations, tolerance_warnings
 from rotorplan.standards import iso11342
 
 ABOUT_AS_GOOD = 1.5
-"""Two runs of the search differ by less than this factor in cost."""
+"""The costs from two runs of the search differ by less than this factor."""
 
 
 @dataclass(frozen=True)
@@ -31,105 +32,120 @@ class Arrangement:
     """A sorted rotor."""
 
     job: Job
-    """With its parts in their new slots."""
+    """The job with its parts in their new slots."""
     assessment: Assessment
     status: Status
     method: str
     is_limit_unreachable: bool
-    """It is proved that no order keeps every limit."""
+    """Whether it is proved that no order keeps every limit."""
     score: float
-    """The root of the cost that was minimised."""
+    """The square root of the cost that was minimised."""
     bound: float
     """No order has a lower score."""
     bound_gmm: float | None
-    """The bound as an unbalance, where only one is minimised."""
+    """The bound as an unbalance, where only one unbalance is minimised."""
     warnings: tuple[str, ...]
 
 
-def arrange(job: Job, settings: SearchOptions, effort: WorkBudget | None = None) -> Arrangement:
-    """`effort` is for a sort that is part of a larger piece of work."""
-    rng, effort = (
-        np.random.default_rng(settings.seed),
-        effort or WorkBudget(settings.time_limit_s, settings.progress),
-    )
-    job = with_measurement(job)
-    is_kitted = sum(bool(p.rotor and not p.removed) for p in job.parts) >= sum(r.slots for r in job.rows)
-    if is_kitted:  # The spares of a kitted lot are not this rotor's: another may take them too.
-        job = job.having(Part, (part for part in job.parts if part.rotor))
+def arrange(job: Job, options: SearchOptions, budget: WorkBudget | None = None) -> Arrangement:
+    """Sort the job's parts into its slots. Give `budget` if the sort is part of a larger task."""
+    rng = np.random.default_rng(options.seed)
+    if budget is None:
+        budget = options.new_budget()
+    job = _without_shared_spares(with_measurement(job))
     problem = constrained_problem(job)
-    narrowed, order = feasible_order(job, problem, rng, effort)
-    problem = with_objective(job, problem, order, settings.target_gmm)
-    solution = solve(problem, narrowed.aiming(problem.goal), order, settings.solver, rng, effort)
-    solution = _unless_built(job, problem, solution)
-    arranged = judged(job, problem, solution, effort)
-    was = {(part.id, part.row, part.slot) for part in job.parts if part.slot and not part.removed}
-    if moved := len(was - {(part.id, part.row, part.slot) for part in arranged.job.parts}):
-        warning = f"This order moves {moved} of the parts that have a slot now. To move fewer, use sort --max-moves."
+    narrowed, order = feasible_order(job, problem, rng, budget)
+    problem = with_objective(job, problem, order, options.target_gmm)
+    solution = solve(problem, narrowed.minimising(problem.objective), order, options.solver, rng, budget)
+    solution = _prefer_existing_build(job, problem, solution)
+    arranged = verified_arrangement(job, problem, solution, budget)
+    moved = len(_fitted_parts(job) - _fitted_parts(arranged.job))
+    if moved:
+        warning = (
+            f"This order moves {moved} of the parts that have a slot now. "
+            "To move fewer parts, sort with a limit on the number of moves."
+        )
         arranged = replace(arranged, warnings=(*arranged.warnings, warning))
     return arranged
 
 
-def _unless_built(job: Job, problem: AssignmentProblem, solution: Solution) -> Solution:
-    """Keep a complete build that is about as good as the new order, or that has been run on a balancing machine."""
-    home = problem.as_built()
-    if (home[: problem.slots] < 0).any():
+def _fitted_parts(job: Job) -> set[tuple[str, str | None, int]]:
+    return {(part.id, part.row, part.slot) for part in job.parts if part.slot and not part.removed}
+
+
+def _without_shared_spares(job: Job) -> Job:
+    """A rotor of a kitted lot keeps to its own parts, because another rotor may take the same spares."""
+    kitted_count = sum(1 for part in job.parts if part.rotor and not part.removed)
+    if kitted_count < sum(row.slots for row in job.rows):
+        return job
+    return job.having(Part, (part for part in job.parts if part.rotor))
+
+
+def _prefer_existing_build(job: Job, problem: AssignmentProblem, solution: Solution) -> Solution:
+    """Keep a complete build if it is about as good as the new order, or if it has balancing readings."""
+    fitted = problem.as_built()[: problem.slot_count]
+    if (fitted == NO_PART).any():
         return solution
-    home[problem.slots :] = np.setdiff1d(np.arange(len(home)), home)
-    cost, best, is_reached = (
-        problem.cost(home),
-        problem.cost(solution.order),
-        problem.goal.is_reached(problem.quantities(home)),
-    )
-    if not problem.is_legal(home):
+    built = problem.with_spares(fitted)
+    if not problem.is_feasible(built):
         return solution
-    if cost <= best * (1 + 1e-9):
-        return replace(
-            solution,
-            order=home,
-            status="target" if is_reached and solution.status == "feasible" else solution.status,
-        )
-    is_near = cost <= ABOUT_AS_GOOD * best and solution.status != "optimal" and problem.goal.targets.min() > 0
-    if is_reached or is_near or any(reading.amplitude is not None for reading in job.all(Reading)):
-        return replace(
-            solution, order=home, status="target" if is_reached else "feasible", method="kept as it is built"
-        )
+    built_cost, best_cost = problem.cost(built), problem.cost(solution.order)
+    reaches_target = problem.reaches_target(built)
+    if built_cost <= best_cost * (1 + 1e-9):
+        if reaches_target and solution.status == "feasible":
+            return replace(solution, order=built, status="target")
+        return replace(solution, order=built)
+    needs_optimum = solution.status == "optimal" or problem.objective.asks_for_optimum
+    is_about_as_good = built_cost <= ABOUT_AS_GOOD * best_cost and not needs_optimum
+    has_readings = any(reading.amplitude is not None for reading in job.all(Reading))
+    if reaches_target or is_about_as_good or has_readings:
+        status: Status = "target" if reaches_target else "feasible"
+        return replace(solution, order=built, status=status, method="kept as it is built")
     return solution
 
 
-def judged(job: Job, problem: AssignmentProblem, solution: Solution, effort: WorkBudget) -> Arrangement:
-    """Check a solution against the rules and stack it up, using nothing of the solver's but the order."""
+def verified_arrangement(
+    job: Job, problem: AssignmentProblem, solution: Solution, budget: WorkBudget
+) -> Arrangement:
+    """Check a solution against the rules and stack it up. The check takes only the order from the solver."""
     layout = problem.layout(solution.order)
-    ids = [part.id for parts in layout.values() for part in parts]
-    if (broken := find_violations(job, layout)) or len(set(ids)) < len(ids):
-        raise RuntimeError(
-            f"the solver's arrangement fails the final check: {broken or 'a part is used twice'}"
-        )
-    assessment, gains = with_run_up(job, assess(job, stack_up(job, layout))), problem.goal.gains
-    warnings = ["The search was stopped; this is the best order found so far."] if effort.interrupted else []
-    speed, critical = job.rotor.speed_rpm, job.rotor.first_critical_rpm
-    if (
-        job.bearings
-        and not job.has_model
-        and speed
-        and critical
-        and iso11342.behaviour(speed, critical) == "flexible"
-    ):
-        warnings.append(
-            "The rotor is flexible and has no shaft model. Cancelling at the bearings alone can feed a bending mode."
-        )
+    _verify(job, layout)
+    assessment = with_run_up(job, assess(job, stack_up(job, layout)))
     placed = with_layout(job, layout)
+    if placed.parts != job.parts:  # The build record describes the old order.
+        placed = placed.having(FittedPart, ())
+    bound = math.sqrt(solution.bound)
+    is_one_unbalance = problem.objective.term_count == 1 and not assessment.stackup.in_grams
     return Arrangement(
-        job=placed
-        if placed.parts == job.parts
-        else placed.having(FittedPart, ()),  # That record is of the old build.
+        job=placed,
         assessment=assessment,
         status=solution.status,
         method=solution.method,
         is_limit_unreachable=solution.is_limit_unreachable and assessment.verdict == "fail",
         score=math.sqrt(problem.cost(solution.order)),
-        bound=math.sqrt(solution.bound),
-        bound_gmm=math.sqrt(solution.bound) / gains[0]
-        if len(gains) == 1 and not assessment.stackup.in_grams
-        else None,
-        warnings=(*warnings, *tolerance_warnings(job, layout)),
+        bound=bound,
+        bound_gmm=bound / problem.objective.scales[0] if is_one_unbalance else None,
+        warnings=(*_warnings(job, budget), *tolerance_warnings(job, layout)),
     )
+
+
+def _verify(job: Job, layout: Layout) -> None:
+    """An error here is a fault in a solver, and not in the input."""
+    ids = [part.id for parts in layout.values() for part in parts]
+    if len(set(ids)) < len(ids):
+        raise RuntimeError("the solver's arrangement fails the final check: a part is used twice")
+    violations = find_violations(job, layout)
+    if violations:
+        raise RuntimeError(f"the solver's arrangement fails the final check: {violations}")
+
+
+def _warnings(job: Job, budget: WorkBudget) -> Iterator[str]:
+    if budget.interrupted:
+        yield "The search was stopped. This is the best order that was found until then."
+    speed_rpm, critical_rpm = job.rotor.speed_rpm, job.rotor.first_critical_rpm
+    is_flexible = speed_rpm and critical_rpm and iso11342.behaviour(speed_rpm, critical_rpm) == "flexible"
+    if is_flexible and job.bearings and not job.has_model:
+        yield (
+            "The rotor is flexible and has no shaft model. "
+            "An order that cancels the unbalance only at the bearings can excite a bending mode."
+        )

@@ -1,83 +1,106 @@
-"""From a job to the problem that the solvers read."""
+"""Building the assignment problem from a job."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import id_order
+from rotorplan.job.tables.assembly import Part, Row, id_order
 from rotorplan.limits.assessment import assess
 from rotorplan.mechanics import rings
-from rotorplan.mechanics.runout import Eccentricity, eccentricities
+from rotorplan.mechanics.arrays import Bools, Complexes, Floats, Ints
+from rotorplan.mechanics.runout import eccentricities
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.sorting.constraints import RULES, Ring, opposite_slots
-from rotorplan.sorting.eligibility import seating, shortages
-from rotorplan.sorting.objective import goal_of
-from rotorplan.sorting.problem import AssignmentProblem, Bools, Complexes, Floats, Ints, plain_goal
+from rotorplan.sorting.build_objective import objective_of
+from rotorplan.sorting.constraints import RowToFill, constraints_of, opposite_slots
+from rotorplan.sorting.eligibility import eligibility_of, shortages
+from rotorplan.sorting.objective import Objective
+from rotorplan.sorting.problem import AssignmentProblem, Constraint, RowSum
 
 
 def constrained_problem(job: Job) -> AssignmentProblem:
-    """The problem with no goal yet. Parts go by id, so that the order of the input's lines does not matter."""
+    """The problem with its constraints. `with_objective` adds the job's objective.
+
+    The parts are numbered by id, so that the order of the lines in the input does not matter.
+    """
     if not job.parts:
-        raise InputError(
-            "There are no parts to sort. Give a file of weighings; `rotorplan new` has templates."
-        )
-    rows, parts = job.rows, tuple(sorted((p for p in job.parts if not p.removed), key=id_order))
+        raise InputError("There are no parts to sort. Give a file of weighings. `rotorplan new` has templates.")
+    rows = job.rows
+    parts = tuple(sorted((part for part in job.parts if not part.removed), key=id_order))
     refuse(shortages(rows, parts))
-    firsts = list(accumulate((row.slots for row in rows), initial=0))
-    spares = len(parts) - firsts[-1]
-    row_of = np.repeat(np.arange(len(rows) + 1), [*(row.slots for row in rows), spares])
-    seats, allowed = eccentricities(job), seating(rows, parts)
-    turning, steady = np.zeros((2, len(rows) + 1, len(parts)), complex)
+    row_sizes = [row.slots for row in rows]
+    spare_count = len(parts) - sum(row_sizes)
+    row_of = np.repeat(np.arange(len(rows) + 1), [*row_sizes, spare_count])
+    angles_rad = np.radians([*(angle for row in rows for angle in row.angles_deg), *[0] * spare_count])
+    eligibility = eligibility_of(rows, parts)
+    eligible = np.array([eligibility.parts_for(row_of == r) for r in range(len(rows))])
+
+    sum_kinds = [_unbalance(job, parts, eligible, angles_rad)]
+    if any(part.axial_gmm for part in parts):
+        sum_kinds.append(_axial_sum(rows, parts, angles_rad))
+
     opposite = np.arange(len(parts))
-    constraints = []
-    sizes: dict[tuple[float | None, float | None], tuple[Complexes, Floats, Bools]] = {}
+    constraints: list[Constraint] = []
     for r, row in enumerate(rows):
-        eligible = allowed.takes[np.unique(allowed.kind[row_of == r])].any(axis=0)
-        if (key := (row.radius_mm, row.nominal_mass_g)) not in sizes:
-            sizes[key] = (
-                np.array([rings.moment_gmm(row, part) for part in parts]),
-                np.array([rings.mass_g(row, part) for part in parts]),
-                np.array([rings.has_radius(row, part) for part in parts]),
-            )
-        moments, masses, has_radius = sizes[key]
-        if len(set(has_radius[eligible].tolist())) > 1:
-            message = "some parts have a moment weight or radius and some only a mass. Give rows.radius_mm."
-            raise InputError(row.problem("radius_mm", message))
-        turning[r] = moments * eligible
-        steady[r] = masses * eligible * seats.get(row.name, Eccentricity()).vector_mm
-        if across := opposite_slots(row):
-            opposite[row_of == r] = firsts[r] + np.array(across)
-        ring = Ring(row, r, firsts[r], parts, eligible)
-        constraints += [constraint for rule in RULES for constraint in rule(ring)]
-    axial = np.outer(np.arange(len(rows) + 1) < len(rows), [part.axial_gmm or 0.0 for part in parts])
-    channels = len(rows) * (2 if axial.any() else 1)
+        first_position = sum(row_sizes[:r])
+        across = opposite_slots(row)
+        if across is not None:
+            opposite[row_of == r] = first_position + np.array(across)
+        constraints += constraints_of(RowToFill(row, r, first_position, parts, eligible[r]))
+
+    sum_count = len(rows) * len(sum_kinds)
     return AssignmentProblem(
         rows=rows,
         parts=parts,
         row_of=row_of,
-        turn=np.exp(1j * np.radians([*(a for row in rows for a in row.angles_deg), *[0] * spares])),
         opposite=opposite,
-        turning=turning,
-        steady=steady,
-        axial=axial if axial.any() else None,
-        seating=allowed,
-        goal=plain_goal(np.eye(channels), np.zeros(channels, complex), 0),
+        sum_kinds=tuple(sum_kinds),
+        eligibility=eligibility,
+        objective=Objective.without_limits(np.eye(sum_count), np.zeros(sum_count, complex), 0),
         constraints=tuple(constraints),
     )
+
+
+def _unbalance(job: Job, parts: Sequence[Part], eligible: Bools, angles_rad: Floats) -> RowSum:
+    """Each part adds its moment weight at the slot's angle, and its mass times the eccentricity of the seat."""
+    seats = eccentricities(job)
+    moments_gmm, from_eccentricity_gmm = np.zeros((2, len(job.rows) + 1, len(parts)), complex)
+    # Rows with the same radius and drawing mass give each part the same values, so these are computed once.
+    by_geometry: dict[tuple[float | None, float | None], tuple[Complexes, Floats, Bools]] = {}
+    for r, row in enumerate(job.rows):
+        geometry = (row.radius_mm, row.nominal_mass_g)
+        if geometry not in by_geometry:
+            by_geometry[geometry] = (
+                np.array([rings.moment_gmm(row, part) for part in parts]),
+                np.array([rings.mass_g(row, part) for part in parts]),
+                np.array([rings.has_radius(row, part) for part in parts]),
+            )
+        moments, masses_g, has_radius = by_geometry[geometry]
+        if len(set(has_radius[eligible[r]].tolist())) > 1:
+            message = "some parts have a moment weight or a radius, and some only a mass. Give rows.radius_mm."
+            raise InputError(row.problem("radius_mm", message))
+        moments_gmm[r] = moments * eligible[r]
+        if row.name in seats:
+            from_eccentricity_gmm[r] = masses_g * eligible[r] * seats[row.name].vector_mm
+    return RowSum(moments_gmm, np.exp(1j * angles_rad), from_eccentricity_gmm)
+
+
+def _axial_sum(rows: Sequence[Row], parts: Sequence[Part], angles_rad: Floats) -> RowSum:
+    """A part with no axial moment has its centre of mass in the plane of the row."""
+    moments_gmm = np.zeros((len(rows) + 1, len(parts)), complex)
+    moments_gmm[:-1] = [0.0 if part.axial_gmm is None else part.axial_gmm for part in parts]
+    return RowSum(moments_gmm, np.exp(1j * angles_rad))
 
 
 def with_objective(
     job: Job, problem: AssignmentProblem, order: Ints, target_gmm: float | None
 ) -> AssignmentProblem:
-    """The problem with its goal, which is taken from the stack-up of any one order."""
+    """The problem with the job's objective, which is taken from the stack-up of any one order."""
     sample = assess(job, stack_up(job, problem.layout(order)))
-    goal = goal_of(job, sample, problem.channels(order), target_gmm)
-    if len(goal.caps) == 1:  # With one quantity a cap changes no ranking; it only tightens the target.
-        goal = replace(goal, targets=np.minimum(goal.targets, goal.caps), caps=np.full(1, np.inf))
-    return problem.aiming(goal)
-
-
-state_rules, with_goal = constrained_problem, with_objective
+    objective = objective_of(job, sample, problem.row_sums(order), target_gmm)
+    if objective.term_count == 1:  # With one term, a cap changes no ranking. It only tightens the target.
+        targets = np.minimum(objective.targets, objective.caps)
+        objective = replace(objective, targets=targets, caps=np.full(1, np.inf))
+    return problem.minimising(objective)

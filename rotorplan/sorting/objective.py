@@ -1,139 +1,82 @@
-"""What a sort minimises: the bearings and the modes, and the rows as far as that leaves them free."""
+"""The objective of a sort: a weighted sum of squares, with a penalty on each term that exceeds its cap."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from statistics import fmean
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rotorplan.job.model import Job
-from rotorplan.limits.assessment import Assessment
-from rotorplan.mechanics import body, rings
-from rotorplan.mechanics.lever_rule import lever_share
-from rotorplan.mechanics.sources import Prediction, Source, Weighting, weight_of
-from rotorplan.sorting.problem import Floats, Goal
-from rotorplan.standards.verdict import Check
-
-NOISE_SHARE = 0.1
-"""Digits below the scale's noise are fiction, so the sort stops at this share of it."""
-PENALTY = 1000
-"""Passing a limit by a share x costs about 2 x times this many times the whole cost of a random build."""
-ROW_WEIGHT = 0.003
-"""What a row's unbalance counts for beside a bearing's: enough to keep rows from being set against each other."""
-MODE_WEIGHT = 6.0
-"""A mode in the speed range counts this much beside a bearing, each as a share of its limit."""
-NEXT_MODE_WEIGHT = 0.6
-ROW_WEIGHT_WITH_MODES = 0.03
-"""A mode is weak to reach from the rows, so that without more weight they would all go to their extremes."""
-BEARING_RESERVE = 0.7
-"""For a mode's sake a bearing gives up no more of its allowance than this, which leaves room for unstated errors."""
+from rotorplan.mechanics.arrays import Complexes, Floats
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """One quantity in g·mm: its weight on each channel, and its value in the sample build."""
+def sort_cost(terms: Complexes, caps: Floats, penalties: Floats) -> Any:
+    """The cost that a sort minimises: J = Σ |q|² + P · max(|q|² − c², 0), summed over the last axis.
+
+    Each term q is a vector, such as the unbalance at a bearing, divided by its limit, so it has no unit.
+    Its cap c is on the same scale, and its penalty P makes the cap count before any other gain.
+    Source: for one ring, q is the resultant of Ghasemi, equation 23. The penalty is our own.
+
+    >>> terms = np.array([0.3 + 0.4j, 2j])
+    >>> float(sort_cost(terms, caps=np.array([1.0, 1.0]), penalties=np.array([10.0, 10.0])))
+    34.25
+    """
+    squares = terms.real**2 + terms.imag**2
+    excess = np.maximum(squares - caps**2, 0)
+    return (squares + penalties * excess).sum(axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """The terms of the cost, as `offset + weights @ row_sums`. Every array has one entry for each term.
+
+    The targets, caps and limits are on the scale of the terms: they are already multiplied by `scales`.
+    """
 
     weights: Floats
-    value: complex
-    check: Check
-    gain: float
-    leads: bool = True
-    """It has a target. The others break ties and keep their own limits."""
-    reserve: float = 1.0
-    """The share of its limit that it may use for the sake of other quantities."""
+    offset: Complexes
+    targets: Floats
+    """The search may stop when every term is within its target. It is infinite for a term that only breaks ties."""
+    caps: Floats
+    """The penalty starts here. A cap equals the limit, or is tighter."""
+    limits: Floats
+    """A build passes when every term is within its limit."""
+    scales: Floats
+    """The size of the term for an unbalance of 1 g·mm."""
+    penalties: Floats
 
-
-def goal_of(job: Job, sample: Assessment, channels: np.ndarray, target_gmm: float | None) -> Goal:
-    """`sample` judges any build of the rotor, and `channels` are that build's."""
-    quantities = list(_quantities(job, sample, len(channels)))
-    gains = np.array([q.gain for q in quantities])
-    weights = np.array([q.weights for q in quantities])
-    room = np.array([math.inf if q.check.limit is None else q.check.limit for q in quantities])
-    limits = np.maximum(room - [q.check.uncertainty for q in quantities], 0)
-    caps = np.minimum(0.995 * limits, room * [q.reserve for q in quantities])
-    if target_gmm is None:
-        noise = np.resize(_noise_gmm(job, sample), len(channels))
-        targets = NOISE_SHARE * np.sqrt(weights**2 @ noise**2)
-    else:
-        targets = np.full(len(quantities), target_gmm)
-    worst = max(1.0, float(np.sum(np.abs(gains * [q.value for q in quantities]) ** 2)))
-    return Goal(
-        weights=gains[:, None] * weights,
-        offset=gains * (np.array([q.value for q in quantities]) - weights @ channels),
-        targets=gains * np.where([q.leads for q in quantities], targets, np.inf),
-        caps=gains * caps,
-        limits=gains * limits,
-        gains=gains,
-        penalties=PENALTY * np.maximum(1, worst / (gains * room) ** 2),
-    )
-
-
-def _step(values: Sequence[float]) -> float:
-    """The last digit that a list of readings shows."""
-    array = np.array(values)
-    return next((10.0**-k for k in range(7) if np.allclose(array, array.round(k), 0, 1e-9)), 1e-7)
-
-
-def _noise_gmm(job: Job, sample: Assessment) -> Floats:
-    """The scale's noise in each row: resolution · radius · √(n / 12)."""
-    steps = _step([p.mass_g or 0 for p in job.parts]), _step([p.moment_gmm or 0 for p in job.parts])
-    layout = sample.stackup.layout
-    return np.array(
-        [math.sqrt(2) * rings.weighing_sigma_gmm(job, r, layout[r.name], steps) for r in job.rows]
-    )
-
-
-def _along(job: Job, weighting: Weighting, channels: int) -> Floats:
-    """The weights of the channels in a measure along the shaft."""
-    radial = [weighting(row.z_mm or 0) for row in job.rows]
-    tilts = [
-        (r.radius_mm or 0) * weight_of(Source("", "", r.z_mm, is_couple=True), weighting) for r in job.rows
-    ]
-    return np.real([*radial, *tilts][:channels])
-
-
-def _quantities(job: Job, sample: Assessment, channels: int) -> Iterator[Quantity]:
-    stackup, unit = sample.stackup, np.eye(channels)
-
-    def whole(weighting: Weighting, predicted: Prediction, check: Check) -> Quantity:
-        return Quantity(_along(job, weighting, channels), predicted.vector, check, 1 / (check.limit or 1))
-
-    leading = [
-        whole(
-            partial(lever_share, own_z_mm=b.z_mm, other_z_mm=other.z_mm),
-            stackup.bearings[b.name],
-            sample.bearings[b.name],
+    @classmethod
+    def without_limits(cls, weights: Floats, offset: Complexes, target: float) -> "Objective":
+        """Terms of equal rank, with one target."""
+        count = len(offset)
+        return cls(
+            weights=weights,
+            offset=offset,
+            targets=np.full(count, float(target)),
+            caps=np.full(count, np.inf),
+            limits=np.full(count, np.inf),
+            scales=np.ones(count),
+            penalties=np.zeros(count),
         )
-        for b, other in body.bearing_pairs(job)
-    ]
-    has_more = any(source.name not in stackup.rows for source in stackup.sources)
-    if not leading and (has_more or (sample.static.limit and len(job.rows) > 1)):
-        leading.append(whole(lambda _: 1, stackup.static, sample.static))
-    usual = fmean(q.gain for q in leading) if leading else 0
-    if any(mode.in_range for mode in sample.modes):
-        leading = [replace(quantity, reserve=BEARING_RESERVE) for quantity in leading]
-    yield from leading
-    for mode in sample.modes:
-        check = mode.check if mode.in_range else replace(mode.check, limit=None)
-        gain = (MODE_WEIGHT if mode.in_range else NEXT_MODE_WEIGHT) / (mode.check.limit or 2 / usual)
-        yield Quantity(
-            _along(job, mode.weighting, channels), mode.predicted.vector, check, gain, mode.in_range
-        )
-    row_weight = ROW_WEIGHT_WITH_MODES if sample.modes else ROW_WEIGHT
-    rows_lead = not job.bearings and not has_more
-    limits = [check.limit for check in sample.rows.values() if check.limit]
-    usual = usual or 1 / fmean(limits or [1])
-    for r, row in enumerate(job.rows):
-        check = sample.rows[row.name]
-        if not leading and sample.static.limit:  # The one row is the whole rotor.
-            check = replace(check, limit=min(check.limit or math.inf, sample.static.limit))
-        own = 1 / check.limit if check.limit and not leading else usual
-        gain = own if rows_lead else row_weight * usual
-        yield Quantity(unit[r], stackup.rows[row.name].vector, check, gain, rows_lead)
-        if channels > len(job.rows):
-            axial = sample.axial.get(row.name) or Check("", 0, row.max_axial_gmm)
-            gain = 1 / axial.limit if axial.limit and check.limit and rows_lead else gain
-            value = rings.axial_gmm(row, stackup.layout[row.name])
-            yield Quantity(unit[len(job.rows) + r], value, axial, gain, rows_lead)
+
+    @property
+    def term_count(self) -> int:
+        return len(self.offset)
+
+    @property
+    def has_limits(self) -> bool:
+        return bool(np.isfinite(self.limits).any())
+
+    @property
+    def asks_for_optimum(self) -> bool:
+        """A target of zero means that only the proved optimum is good enough."""
+        return bool(self.targets.min() == 0)
+
+    def cost(self, terms: Complexes) -> Any:
+        return sort_cost(terms, self.caps, self.penalties)
+
+    def is_reached(self, terms: Complexes) -> bool:
+        return bool(np.all(np.abs(terms) <= np.minimum(self.targets, self.caps)))
+
+    def largest_terms(self, cost: float) -> Floats:
+        """The largest size that each term can have in an order of at most this cost."""
+        squares = (cost + self.penalties * np.minimum(self.caps**2, cost)) / (1 + self.penalties)
+        return np.asarray(np.sqrt(squares))

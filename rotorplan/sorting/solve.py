@@ -6,23 +6,25 @@ from typing import Literal
 import numpy as np
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, InputProblem, Remedy
+from rotorplan.mechanics.arrays import Ints
 from rotorplan.sorting.options import Solver
-from rotorplan.sorting.problem import AssignmentProblem, Ints
+from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solvers import meet_in_the_middle, row_decomposition
-from rotorplan.sorting.solvers.feasibility import MOST_CHOICES
-from rotorplan.sorting.solvers.local_search import Search
+from rotorplan.sorting.solvers.feasibility import MAX_MODEL_VARIABLES
+from rotorplan.sorting.solvers.local_search import LocalSearch
 from rotorplan.sorting.solvers.lower_bound import is_limit_unreachable, lower_bound
 
 Status = Literal["optimal", "target", "feasible"]
 
-ROW_WORK = 0.4 * WORK_PER_SECOND
-SEARCH_WORK = 1.5 * WORK_PER_SECOND
+WORK_PER_ROW = 0.4 * WORK_PER_SECOND
+LOCAL_SEARCH_WORK = 1.5 * WORK_PER_SECOND
 QUICK_PROOF_WORK = 0.03 * WORK_PER_SECOND
-HALVES_WORK = 6 * WORK_PER_SECOND
-CP_SAT_WORK = 6 * WORK_PER_SECOND
-PROVABLE_CHOICES = 300
-"""Up to this many pairs of a part and a slot, `auto` asks CP-SAT to prove an optimum or a missed limit."""
+"""A proof that takes no more work than this is made even if the target is already reached."""
+MEET_IN_THE_MIDDLE_WORK = 6 * WORK_PER_SECOND
+OPTIMALITY_PROOF_WORK = 6 * WORK_PER_SECOND
+MAX_PROVABLE_VARIABLES = 300
+"""Up to this size, the solver `auto` asks CP-SAT to prove an optimum, or that a limit cannot be reached."""
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,17 @@ class Solution:
     order: Ints
     status: Status
     method: str
-    """What found the order or proved it."""
+    """The method that found the order or proved it."""
     bound: float = 0.0
     """No order costs less."""
     is_limit_unreachable: bool = False
-    """It is proved that no order keeps every limit."""
+    """Whether it is proved that no order keeps every limit."""
+
+
+def status_of(is_optimal: bool, reaches_target: bool) -> Status:
+    if is_optimal:
+        return "optimal"
+    return "target" if reaches_target else "feasible"
 
 
 def solve(
@@ -43,72 +51,89 @@ def solve(
     order: Ints,
     solver: Solver,
     rng: np.random.Generator,
-    effort: WorkBudget,
+    budget: WorkBudget,
 ) -> Solution:
-    """Improve a legal order. `narrowed` is the problem that the search may keep to."""
-    goal = problem.goal
-    exact = not goal.targets.min()
-    by_halves = solver != "cp-sat" and meet_in_the_middle.work_needed(problem) <= HALVES_WORK
-    is_quick = by_halves and meet_in_the_middle.work_needed(problem) <= QUICK_PROOF_WORK
-    work = (
-        QUICK_PROOF_WORK * (1 if is_quick else 10)
-        if by_halves or solver == "cp-sat"
-        else effort.to_the_end(SEARCH_WORK)
-    )
-    order = search_order(narrowed, order, work, rng, effort)
-    method, is_proved = "search", problem.cost(order) <= problem.rounding
+    """Improve a feasible order by local search, and then by the exact methods that suit the problem's size.
 
-    def is_settled() -> bool:
-        return is_proved or goal.is_reached(problem.quantities(order))
+    The local search works on `narrowed`, which has one batch allotted to each row that needs it.
+    """
+    proof_work = meet_in_the_middle.work_needed(problem)
+    can_enumerate = solver != "cp-sat" and proof_work <= MEET_IN_THE_MIDDLE_WORK
+    is_proof_quick = can_enumerate and proof_work <= QUICK_PROOF_WORK
+    if is_proof_quick:
+        search_work = QUICK_PROOF_WORK
+    elif can_enumerate or solver == "cp-sat":
+        search_work = 10 * QUICK_PROOF_WORK
+    else:
+        search_work = budget.for_last_stage(LOCAL_SEARCH_WORK)
+    order = search_order(narrowed, order, search_work, rng, budget)
+    method = "search"
+    is_proved = problem.cost(order) <= problem.negligible_cost
 
-    if by_halves and not is_proved and (is_quick or not is_settled()):
-        every = meet_in_the_middle.Halves(problem, order, effort)
-        with effort.stage(effort.to_the_end(4 * HALVES_WORK)):
-            is_proved = every.run()
-        order, method = every.best, "meeting in the middle"
-    fails = bool((np.abs(problem.quantities(order)) > goal.limits).any())
-    wants_proof = solver == "auto" and (exact or fails) and problem.choices <= PROVABLE_CHOICES
-    if not is_proved and (solver == "cp-sat" or (wants_proof and not is_settled())):
-        share = 2 if solver == "cp-sat" and not is_settled() else 0.5
-        order, is_proved = _cp_sat(problem, order, effort.to_the_end(share * CP_SAT_WORK), rng, effort)
+    if can_enumerate and not is_proved and (is_proof_quick or not problem.reaches_target(order)):
+        exact = meet_in_the_middle.MeetInTheMiddle(problem, order, budget)
+        with budget.stage(budget.for_last_stage(4 * MEET_IN_THE_MIDDLE_WORK)):
+            is_proved = exact.run()
+        order, method = exact.best, "meeting in the middle"
+
+    if not is_proved and (solver == "cp-sat" or (solver == "auto" and _is_worth_a_proof(problem, order))):
+        share = 2 if solver == "cp-sat" and not problem.reaches_target(order) else 0.5
+        work = budget.for_last_stage(share * OPTIMALITY_PROOF_WORK)
+        order, is_proved = _improve_with_cp_sat(problem, order, work, rng, budget)
         method = "search, then CP-SAT"
-    cost = problem.cost(order)
-    floor = 0.0 if is_settled() else lower_bound(problem, order)
-    bound = cost if is_proved else min(cost, floor)
+
+    cost, reaches_target = problem.cost(order), problem.reaches_target(order)
+    least_squares = 0.0 if is_proved or reaches_target else lower_bound(problem, order)
+    bound = cost if is_proved else min(cost, least_squares)
     if not is_proved and bound >= cost * (1 - 1e-7):
         method, is_proved = "search, with a bound", True
-    status: Status = "optimal" if is_proved else "target" if is_settled() else "feasible"
-    return Solution(order, status, method, bound, is_limit_unreachable(problem, bound, floor))
+    status = status_of(is_proved, reaches_target)
+    return Solution(order, status, method, bound, is_limit_unreachable(problem, bound, least_squares))
+
+
+def _is_worth_a_proof(problem: AssignmentProblem, order: Ints) -> bool:
+    """Whether the problem is small, and the user asked for the optimum or the order is above a limit."""
+    if problem.variable_count > MAX_PROVABLE_VARIABLES or problem.reaches_target(order):
+        return False
+    exceeds_a_limit = bool((np.abs(problem.terms(order)) > problem.objective.limits).any())
+    return problem.objective.asks_for_optimum or exceeds_a_limit
 
 
 def search_order(
-    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: WorkBudget
+    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, budget: WorkBudget
 ) -> Ints:
-    """Row by row if there are several, and then the whole for at most `work`."""
-    exact = not problem.goal.targets.min()
-    ideal = np.zeros_like(problem.goal.offset)
+    """Sort row by row if there are several rows. Then search the whole rotor with at most this much work."""
+    objective = problem.objective
+    ideal_terms = np.zeros_like(objective.offset)
     if len(problem.rows) > 1:
-        with effort.stage(ROW_WORK * len(problem.rows)):
-            order, ideal = row_decomposition.sort_by_rows(problem, order, rng, effort)
-    search = Search(problem, order, problem.free, rng, effort)
-    search.aim = ideal
-    # Where the rows cannot take every quantity to its target, being near to what they can do is enough.
-    is_short = not exact and not problem.goal.is_reached(ideal) and (np.abs(ideal) <= problem.goal.caps).all()
-    with effort.stage(work):
-        search.run(enough=1.05 * float(problem.goal.cost(ideal)) if is_short else 0)
+        with budget.stage(WORK_PER_ROW * len(problem.rows)):
+            order, ideal_terms = row_decomposition.sort_by_rows(problem, order, rng, budget)
+    # If the rows cannot bring every term to its target, it is enough to come near to the best that they can do.
+    is_target_out_of_reach = not objective.asks_for_optimum and not objective.is_reached(ideal_terms)
+    sufficient_cost = 0.0
+    if is_target_out_of_reach and (np.abs(ideal_terms) <= objective.caps).all():
+        sufficient_cost = 1.05 * float(objective.cost(ideal_terms))
+    search = LocalSearch(problem, order, problem.free_positions, rng, budget)
+    search.ideal_terms = ideal_terms
+    with budget.stage(work):
+        search.run(sufficient_cost)
     return search.best
 
 
-def _cp_sat(
-    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, effort: WorkBudget
+def _improve_with_cp_sat(
+    problem: AssignmentProblem, order: Ints, work: float, rng: np.random.Generator, budget: WorkBudget
 ) -> tuple[Ints, bool]:
-    from rotorplan.sorting.solvers import cp_sat
+    """The best order that is known afterwards, and whether it is proved optimal."""
+    from rotorplan.sorting.solvers import cp_sat  # It loads OR-Tools.
 
-    if (pairs := problem.choices) > MOST_CHOICES:
-        raise InputError(
-            f"Parts and slots make {pairs} pairs, and the CP-SAT model takes {MOST_CHOICES}. Use --solver auto."
+    if problem.variable_count > MAX_MODEL_VARIABLES:
+        message = (
+            f"The parts and slots make {problem.variable_count} pairs, "
+            f"and the CP-SAT model takes at most {MAX_MODEL_VARIABLES}."
         )
-    answer = cp_sat.solve(problem, effort, work, order, int(rng.integers(2**31)))
-    if answer.order is not None and problem.cost(answer.order) < problem.cost(order):
-        order = answer.order
-    return order, answer.outcome == "optimal"
+        remedy = Remedy("sort by local search", "solver", "auto")
+        raise InputError(InputProblem(message, code="model-too-large", remedies=(remedy,)))
+    result = cp_sat.solve(problem, budget, work, order, int(rng.integers(2**31)))
+    if result.order is not None and problem.cost(result.order) < problem.cost(order):
+        order = result.order
+    return order, result.status == "optimal"

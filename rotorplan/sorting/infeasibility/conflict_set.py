@@ -1,152 +1,163 @@
-"""Saying why no order keeps the rules: which rules, which parts, and at what value a rule would hold."""
+"""Explaining why no order keeps the rules: which rules conflict, and at what value each rule would hold."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from rotorplan.budget import WorkBudget
-from rotorplan.job.errors import InputError, InputProblem, listing
+from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
+from rotorplan.mechanics.arrays import Ints
 from rotorplan.sorting.build_problem import constrained_problem
-from rotorplan.sorting.infeasibility import blocking_parts
-from rotorplan.sorting.problem import AssignmentProblem, Ints, whole_numbers
-from rotorplan.sorting.solvers.feasibility import FeasibilityResult, find
+from rotorplan.sorting.constraints import RULES
+from rotorplan.sorting.infeasibility.blocking_parts import describe_blocking_parts
+from rotorplan.sorting.problem import AssignmentProblem, as_integers
+from rotorplan.sorting.solvers.feasibility import FeasibilityResult, find_feasible
 
-LIMITS = {
-    "max_opposite_diff_g": "the mass difference between opposite parts",
-    "max_opposite_diff_gmm": "the moment difference between opposite parts",
-    "min_neighbour_diff_hz": "the frequency difference between neighbours",
-    "max_sector_diff_g": "the mass difference between sectors",
-    "max_sector_diff_gmm": "the moment difference between sectors",
-    "max_heavy_run": "the number of heavy parts side by side",
-}
-ON_ROWS = ("pattern", "one_batch", *LIMITS)
-ON_PARTS = ("locked", "allowed_slots")
-TRIAL_SHARE = 0.1
-MOST_TO_TRY_SINGLY = 24
+RULES_BY_COLUMN = {rule.column: rule for rule in RULES}
+ROW_COLUMNS = ("pattern", *RULES_BY_COLUMN)
+PART_COLUMNS = ("locked", "allowed_slots")
+TRIAL_WORK_SHARE = 0.1
+"""Each trial of the diagnosis gets this share of the work of a full search for a feasible order."""
+MAX_RULES_TRIED_SINGLY = 24
+MAX_BISECTIONS = 20
 
 
 @dataclass(frozen=True)
-class SortingRule:
-    """One column of one row or part."""
+class StatedRule:
+    """One column of one row or part, which restricts the order."""
 
     column: str
-    owner: Row | Part
+    record: Row | Part
 
     @property
-    def name(self) -> str:
-        return self.owner.name if isinstance(self.owner, Row) else self.owner.id
+    def record_name(self) -> str:
+        return self.record.name if isinstance(self.record, Row) else self.record.id
 
 
 def feasible_order(
-    job: Job, problem: AssignmentProblem, rng: np.random.Generator, effort: WorkBudget
+    job: Job, problem: AssignmentProblem, rng: np.random.Generator, budget: WorkBudget
 ) -> tuple[AssignmentProblem, Ints]:
-    """A legal order with its narrowed problem, or an error that says why there is none."""
-    finding = find(problem, rng, effort)
-    if finding.order is not None:
-        return finding.narrowed or problem, finding.order
-    if not finding.is_impossible:
-        raise InputError(
-            "No order that keeps the rules was found in the time allowed. There may still be one: "
-            "give a longer --time-limit, or loosen a rule."
-        )
-    raise InputError(*Conflict(job, rng, WorkBudget(progress=effort.progress)).problems())
+    """The narrowed problem and an order that keeps the rules. If there is no such order, the error says why."""
+    result = find_feasible(problem, rng, budget)
+    if result.order is not None:
+        return problem if result.narrowed is None else result.narrowed, result.order
+    if result.is_infeasible:
+        raise InputError(*ConflictSet(job, rng, WorkBudget(progress=budget.progress)).problems())
+    message = (
+        "No order that keeps the rules was found in the time allowed. There may still be one. "
+        "Search for longer, or loosen a rule."
+    )
+    remedy = Remedy("search for longer", "time_limit_s", "SECONDS")
+    raise InputError(InputProblem(message, code="no-order-found", remedies=(remedy,)))
 
 
-class Conflict:
-    """Drops rules one by one for as long as the rest is still proved impossible."""
+class ConflictSet:
+    """A minimal set of conflicting rules, found by a deletion filter.
 
-    def __init__(self, job: Job, rng: np.random.Generator, effort: WorkBudget) -> None:
-        self.job, self.rng, self.effort = job, rng, effort
-        stated = [
-            SortingRule(c, row) for c in ON_ROWS for row in dict.fromkeys(job.rows) if c in row.values()
+    A rule is dropped whenever the remaining rules are still proved infeasible.
+    """
+
+    def __init__(self, job: Job, rng: np.random.Generator, budget: WorkBudget) -> None:
+        self.job, self.rng, self.budget = job, rng, budget
+        rows = dict.fromkeys(job.rows)  # A kit repeats each row for every rotor.
+        self.rules = [
+            *(StatedRule(column, row) for column in ROW_COLUMNS for row in rows if column in row.values()),
+            *(StatedRule(column, p) for column in PART_COLUMNS for p in job.parts if column in p.values()),
         ]
-        self.rules = stated + [
-            SortingRule(c, part) for c in ON_PARTS for part in job.parts if c in part.values()
-        ]
-        for column in dict.fromkeys(rule.column for rule in self.rules):
-            self._drop([rule for rule in self.rules if rule.column == column])
-        for rule in list(self.rules) if 1 < len(self.rules) <= MOST_TO_TRY_SINGLY else ():
-            self._drop([rule])
+        for same_column in self._rules_by_column().values():
+            self._drop_if_still_infeasible(same_column)
+        if 1 < len(self.rules) <= MAX_RULES_TRIED_SINGLY:
+            for rule in list(self.rules):
+                self._drop_if_still_infeasible([rule])
 
-    def _drop(self, rules: Sequence[SortingRule]) -> None:
-        rest = [rule for rule in self.rules if rule not in rules]
-        if self._find(self._state(rest)).is_impossible:
-            self.rules = rest
+    def _rules_by_column(self) -> dict[str, list[StatedRule]]:
+        by_column: dict[str, list[StatedRule]] = {}
+        for rule in self.rules:
+            by_column.setdefault(rule.column, []).append(rule)
+        return by_column
 
-    def _find(self, problem: AssignmentProblem) -> FeasibilityResult:
-        return find(problem, self.rng, self.effort, TRIAL_SHARE)
+    def _drop_if_still_infeasible(self, dropped: Sequence[StatedRule]) -> None:
+        remaining = [rule for rule in self.rules if rule not in dropped]
+        if self._try(self._problem_with(remaining)).is_infeasible:
+            self.rules = remaining
 
-    def _state(self, rules: Sequence[SortingRule]) -> AssignmentProblem:
-        kept = {(rule.column, rule.name) for rule in rules}
+    def _try(self, problem: AssignmentProblem) -> FeasibilityResult:
+        return find_feasible(problem, self.rng, self.budget, TRIAL_WORK_SHARE)
 
-        def lifted(record: Row | Part, name: str, columns: Sequence[str]) -> dict[str, object]:
-            return {c: record.table.columns[c].default for c in columns if (c, name) not in kept}
+    def _problem_with(self, rules: Sequence[StatedRule]) -> AssignmentProblem:
+        """The problem in which every other rule is cleared."""
+        kept = {(rule.column, rule.record_name) for rule in rules}
 
-        rows = [replace(row, **lifted(row, row.name, ON_ROWS)) for row in self.job.rows]  # type: ignore[arg-type]
-        parts = [replace(part, **lifted(part, part.id, ON_PARTS)) for part in self.job.parts]  # type: ignore[arg-type]
+        def cleared(record: Row | Part, name: str, columns: Sequence[str]) -> dict[str, Any]:
+            dropped = (column for column in columns if (column, name) not in kept)
+            return {column: record.table.columns[column].default for column in dropped}
+
+        rows = [replace(row, **cleared(row, row.name, ROW_COLUMNS)) for row in self.job.rows]
+        parts = [replace(part, **cleared(part, part.id, PART_COLUMNS)) for part in self.job.parts]
         return constrained_problem(self.job.having(Row, rows).having(Part, parts))
 
     def problems(self) -> Iterator[InputProblem]:
-        problem = self._state(self.rules)
-        by_column: dict[str, list[SortingRule]] = {}
-        for rule in self.rules:
-            by_column.setdefault(rule.column, []).append(rule)
-        named = [f"{column} of {listing(rule.name for rule in rules)}" for column, rules in by_column.items()]
+        """The conflict, the parts that cause it, and what to change in each rule."""
+        problem, by_column = self._problem_with(self.rules), self._rules_by_column()
+        named = [f"{column} of {listing(r.record_name for r in rules)}" for column, rules in by_column.items()]
+        conflict = " and ".join(named) if named else "the parts in their rows"
         together = " together" if len(self.rules) > 1 else ""
-        yield InputProblem(f"No order can keep {' and '.join(named) or 'the parts in their rows'}{together}.")
-        yield from blocking_parts.culprits(problem, self.rng, self.effort)
+        yield InputProblem(f"No order can keep {conflict}{together}.", code="rules-conflict")
+        yield from describe_blocking_parts(problem, self.rng, self.budget)
         for column, rules in by_column.items():
-            owner = rules[0].owner
-            if column in LIMITS:
-                yield owner.problem(
-                    column, f"{column} limits {LIMITS[column]}. {self._loosened(problem, column)}"
-                )
-            elif column == "one_batch":
-                yield owner.problem(column, f"one_batch needs whole rows of one batch. {self._batches()}")
-            else:
-                yield owner.problem(column, f"{column} is part of the conflict. Change it, or clear it.")
+            yield rules[0].record.problem(column, self._advice(problem, column))
 
-    def _batches(self) -> str:
-        counts = Counter((part.batch or "", part.type or "") for part in self.job.parts if not part.removed)
-        have = listing(
-            (f"{n} {kind} of {batch}".replace("  ", " ") for (batch, kind), n in sorted(counts.items())), 24
+    def _advice(self, problem: AssignmentProblem, column: str) -> str:
+        rule = RULES_BY_COLUMN.get(column)
+        if rule is None:
+            return f"{column} is part of the conflict. Change it, or clear it."
+        advice = self._batch_advice() if rule.kind == "batch" else self._limit_advice(problem, column)
+        return f"{column} limits {rule.subject}. {advice}"
+
+    def _batch_advice(self) -> str:
+        groups = Counter(
+            f"{part.type} of {part.batch}" if part.type else f"of {part.batch}"
+            for part in self.job.parts
+            if part.batch is not None and not part.removed
         )
-        sizes = Counter(row.slots for row in self.job.rows if row.one_batch)
-        need = listing(f"{n} of {slots} slots" for slots, n in sizes.items())
-        return f"The rows are {need}, and the parts are {have}. Add parts, or let a row mix batches."
+        available = listing((f"{count} {group}" for group, count in sorted(groups.items())), 24)
+        row_sizes = Counter(row.slots for row in self.job.rows if row.one_batch)
+        needed = listing(f"{count} of {slots} slots" for slots, count in row_sizes.items())
+        return f"The rows are {needed}, and the parts are {available}. Add parts, or let a row mix batches."
 
-    def _loosened(self, problem: AssignmentProblem, column: str) -> str:
-        """Bisect between the stated limit and one that any order keeps, in steps of the values' last digit."""
-        own = [c for c in problem.constraints if c.rule == column]
-        others = tuple(c for c in problem.constraints if c.rule != column)
-        order = self._find(replace(problem, constraints=others)).order
+    def _limit_advice(self, problem: AssignmentProblem, column: str) -> str:
+        """Find the tightest limit that can be kept, by bisection in steps of the last digit of the values."""
+        own = [constraint for constraint in problem.constraints if constraint.column == column]
+        others = tuple(constraint for constraint in problem.constraints if constraint.column != column)
+        order = self._try(replace(problem, constraints=others)).order
         if order is None:
-            return "Loosening it alone is not enough."
-        sign = -1 if own[0].apart else 1
-        factor = whole_numbers(own[0].values, own[0].limit)[2]
+            return "It is not enough to loosen only this rule."
+        # A level is a limit in whole steps. Its sign is chosen so that a higher level is always looser.
+        sign = -1 if own[0].is_minimum else 1
+        _, _, steps_per_unit = as_integers(own[0].values, own[0].limit)
 
-        def needed(order: Ints) -> int:
-            return round(max(float((sign * np.abs(c.sums(order))).max()) for c in own) * factor)
+        def level_kept_by(order: Ints) -> int:
+            return round(max(float((sign * np.abs(c.sums(order))).max()) for c in own) * steps_per_unit)
 
-        fails, holds, is_proved = round(min(sign * c.limit for c in own) * factor), needed(order), True
-        for _ in range(20):
-            if holds - fails <= 1:
+        failing = round(min(sign * c.limit for c in own) * steps_per_unit)
+        holding = level_kept_by(order)
+        is_proved = True
+        for _ in range(MAX_BISECTIONS):
+            if holding - failing <= 1:
                 break
-            middle = (fails + holds) // 2
-            loose = tuple(replace(c, limit=sign * max(sign * c.limit, middle / factor)) for c in own)
-            finding = self._find(replace(problem, constraints=others + loose))
-            if finding.order is None:
-                fails, is_proved = middle, is_proved and finding.is_impossible
+            middle = (failing + holding) // 2
+            loosened = tuple(replace(c, limit=sign * max(sign * c.limit, middle / steps_per_unit)) for c in own)
+            result = self._try(replace(problem, constraints=others + loosened))
+            if result.order is None:
+                failing, is_proved = middle, is_proved and result.is_infeasible
             else:
-                holds = min(middle, needed(finding.order))
-        tightest = (
-            "and at nothing tighter" if is_proved and holds - fails <= 1 else "the tightest that was found"
-        )
-        return f"It would hold at {sign * holds / factor:z.10g}, {tightest}. Set it to that, or change the parts."
-
-
-first_order = feasible_order
+                holding = min(middle, level_kept_by(result.order))
+        is_tightest = is_proved and holding - failing <= 1
+        claim = "and at nothing tighter" if is_tightest else "the tightest value that was found"
+        limit = sign * holding / steps_per_unit
+        return f"It would hold at {limit:z.10g}, {claim}. Set it to that value, or change the parts."

@@ -4,66 +4,82 @@ from collections import Counter
 
 import numpy as np
 
-from rotorplan.sorting.problem import SLACK, AssignmentProblem, Bools, Constraint, Floats
+from rotorplan.mechanics.arrays import Bools, Floats
+from rotorplan.sorting.problem import RULE_TOLERANCE, AssignmentProblem, Constraint
 
 
-def is_impossible(problem: AssignmentProblem) -> bool:
-    """True only if no order keeps the rules; False says nothing."""
-    rules = problem.constraints
+def is_infeasible_by_counting(problem: AssignmentProblem) -> bool:
+    """True proves that no order keeps the rules. False proves nothing."""
     return (
-        _too_few_pairs(problem, [c for c in rules if "opposite" in c.rule])
-        or any(_too_many_alike(problem, c) for c in rules if c.apart)
-        or any(_too_many_heavy(problem, c) for c in rules if c.rule == "max_heavy_run")
+        _has_too_few_pairs(problem)
+        or any(_has_too_many_alike(problem, rule) for rule in problem.constraints_of("neighbour"))
+        or any(_has_too_many_heavy(problem, rule) for rule in problem.constraints_of("cluster"))
     )
 
 
-def _eligible(problem: AssignmentProblem, constraint: Constraint) -> Bools:
-    return np.asarray(problem.seating.takes[np.unique(problem.seating.kind[constraint.slots])].any(axis=0))
-
-
-def _most_pairs(values: Floats, first: Bools, second: Bools, limit: float) -> int:
-    """At least as many as there can be pairs, one part from each set, within a limit. Greed is exact on a line."""
-    limit += SLACK * max(1, limit)
-    is_one_set = bool((first & second).any())
-    ours, theirs = (
-        (np.sort(values[first | second]),) * 2
-        if is_one_set
-        else map(np.sort, (values[first], values[second]))
-    )
-    pairs, a, b = 0, 0, int(is_one_set)
-    while a < len(ours) and b < len(theirs):
-        if abs(ours[a] - theirs[b]) <= limit:
-            pairs, a, b = pairs + 1, a + 1 + is_one_set, b + 1 + is_one_set
+def _pairs_within(values: Floats, limit: float) -> int:
+    """The largest number of pairs that differ by at most the limit. On a line, the greedy choice is exact."""
+    ranked = np.sort(values)
+    pairs = k = 0
+    while k + 1 < len(ranked):
+        if ranked[k + 1] - ranked[k] <= limit:
+            pairs += 1
+            k += 2
         else:
-            a, b = a + (is_one_set or ours[a] < theirs[b]), b + (is_one_set or ours[a] > theirs[b])
+            k += 1
     return pairs
 
 
-def _too_few_pairs(problem: AssignmentProblem, rules: list[Constraint]) -> bool:
-    takes, kind = problem.seating.takes, problem.seating.kind
-    needs: Counter[tuple[bytes, bytes, bytes, float]] = Counter()
-    for rule in rules:
-        values, anywhere = rule.values.tobytes(), _eligible(problem, rule).tobytes()
-        for slots in rule.slots:
-            first, second = sorted(takes[kind[slot]].tobytes() for slot in slots)
-            needs.update({(values, first, second, rule.limit), (values, anywhere, anywhere, rule.limit)})
-    return any(
-        _most_pairs(np.frombuffer(values), np.frombuffer(first, bool), np.frombuffer(second, bool), limit)
-        < count
-        for (values, first, second, limit), count in needs.items()
-    )
+def _pairs_between(first: Floats, second: Floats, limit: float) -> int:
+    """The same, for pairs that have one value from each list."""
+    first, second = np.sort(first), np.sort(second)
+    pairs = a = b = 0
+    while a < len(first) and b < len(second):
+        if abs(first[a] - second[b]) <= limit:
+            pairs, a, b = pairs + 1, a + 1, b + 1
+        elif first[a] < second[b]:
+            a += 1
+        else:
+            b += 1
+    return pairs
 
 
-def _too_many_alike(problem: AssignmentProblem, rule: Constraint) -> bool:
-    """Parts that are all closer than the limit can take at most every other slot."""
-    values, slots = np.sort(rule.values[_eligible(problem, rule)]), problem.rows[rule.row].slots
-    alike = np.searchsorted(values, values + rule.limit - 2 * SLACK * max(1, rule.limit)) - np.arange(
-        len(values)
-    )
-    return bool(len(values) - alike.max() + slots // 2 < slots)
+def _most_pairs(values: Floats, first: Bools, second: Bools, limit: float) -> int:
+    """An upper bound on the number of pairs within the limit that have one part from each set."""
+    limit += RULE_TOLERANCE * max(1, limit)
+    if (first & second).any():
+        return _pairs_within(values[first | second], limit)
+    return _pairs_between(values[first], values[second], limit)
 
 
-def _too_many_heavy(problem: AssignmentProblem, rule: Constraint) -> bool:
-    """Each run of heavy parts needs a light one after it."""
-    light = int((rule.values[_eligible(problem, rule)] == 0).sum())
-    return light * (rule.limit + 1) < problem.rows[rule.row].slots
+def _has_too_few_pairs(problem: AssignmentProblem) -> bool:
+    """Pairs of opposite slots that draw on the same parts need as many pairs of similar parts."""
+    eligibility = problem.eligibility
+    # The arrays are keys, as bytes, so that the rows which share their parts are counted together.
+    needed: Counter[tuple[bytes, bytes, bytes, float]] = Counter()
+    for rule in problem.constraints_of("opposite"):
+        values, whole_row = rule.values.tobytes(), eligibility.parts_for(rule.slots).tobytes()
+        for groups, count in Counter(map(tuple, eligibility.group_of[rule.slots].tolist())).items():
+            first, second = sorted(eligibility.accepts[group].tobytes() for group in groups)
+            for key in {(values, first, second, rule.limit), (values, whole_row, whole_row, rule.limit)}:
+                needed[key] += count
+    for (values, first, second, limit), count in needed.items():
+        sets = np.frombuffer(first, bool), np.frombuffer(second, bool)
+        if _most_pairs(np.frombuffer(values), *sets, limit) < count:
+            return True
+    return False
+
+
+def _has_too_many_alike(problem: AssignmentProblem, rule: Constraint) -> bool:
+    """Parts that are all closer to each other than the limit can take at most every second slot."""
+    values = np.sort(rule.values[problem.eligibility.parts_for(rule.slots)])
+    too_close = rule.limit - 2 * RULE_TOLERANCE * max(1, rule.limit)
+    largest_cluster = (np.searchsorted(values, values + too_close) - np.arange(len(values))).max()
+    slots = problem.rows[rule.row].slots
+    return bool(len(values) - largest_cluster + slots // 2 < slots)
+
+
+def _has_too_many_heavy(problem: AssignmentProblem, rule: Constraint) -> bool:
+    """Each run of heavy parts needs a light part after it."""
+    light_count = int((rule.values[problem.eligibility.parts_for(rule.slots)] == 0).sum())
+    return light_count * (rule.limit + 1) < problem.rows[rule.row].slots

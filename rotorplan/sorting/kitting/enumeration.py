@@ -1,52 +1,52 @@
-"""The best order of each of many sets of parts on one small rotor, by trying every order."""
+"""The best order of each of many kits on one small rotor, found by trying every order."""
 
 import numpy as np
 
-from rotorplan.sorting.problem import AssignmentProblem, Complexes, Floats, Goal, Ints
-from rotorplan.sorting.solvers import neighbourhood as mv
+from rotorplan.mechanics.arrays import Complexes, Floats, Ints
+from rotorplan.sorting.objective import Objective
+from rotorplan.sorting.problem import AssignmentProblem
+from rotorplan.sorting.solvers import neighbourhood
 
-CHUNK = 500_000
-
-
-def score(goal: Goal, quantities: Complexes) -> Floats:
-    """How bad a rotor is: the largest share of a limit that it uses, or with no limits the root of its cost."""
-    if np.isfinite(goal.limits).any():
-        return np.asarray((np.abs(quantities) / np.maximum(goal.limits, 1e-12)).max(axis=-1))
-    return np.asarray(np.sqrt(goal.cost(quantities)))
+TERMS_AT_ONCE = 500_000
+PASSING_SCORE = 1.0
 
 
-class Scorer:
-    """`problem` is one rotor with the whole lot as its parts."""
+def rotor_score(objective: Objective, terms: Complexes) -> Floats:
+    """The largest share of a limit that a rotor uses. With no limits, it is the square root of the cost."""
+    if objective.has_limits:
+        return np.asarray((np.abs(terms) / np.maximum(objective.limits, 1e-12)).max(axis=-1))
+    return np.asarray(np.sqrt(objective.cost(terms)))
+
+
+class KitScorer:
+    """Scores kits for one rotor. `problem` is that rotor, with the whole lot as its parts."""
 
     def __init__(self, problem: AssignmentProblem) -> None:
-        self.problem, slots = problem, np.arange(problem.slots)
-        self.orders = mv.permutations(problem.slots)
-        every = np.arange(len(problem.parts))
-        self.effects = problem.effect(slots[:, None], every)
-        self.barred = ~problem.seating.allows(slots[:, None], every)
-        self.picks = np.zeros((problem.slots**2, len(self.orders)))
-        self.picks[slots * problem.slots + self.orders, np.arange(len(self.orders))[:, None]] = 1
-        self.work = len(self.orders) * (0.02 * len(problem.goal.offset) + 0.5 * mv.rule_work(problem)) + 1
-        """For one set."""
+        self.problem = problem
+        slots, parts = np.arange(problem.slot_count)[:, None], np.arange(len(problem.parts))
+        self.shuffles = neighbourhood.permutations(problem.slot_count)
+        self.selection = neighbourhood.selection_matrix(self.shuffles, problem.slot_count)
+        self.effects = problem.effect(slots, parts)
+        self.is_excluded = ~problem.eligibility.allows(slots, parts)
+        work_per_order = 0.02 * problem.objective.term_count + 0.5 * neighbourhood.rule_check_work(problem)
+        self.work_per_kit = len(self.shuffles) * work_per_order + 1
 
-    def best(self, sets: Ints) -> tuple[Floats, Ints]:
-        """Each set's least score, which is infinite if no order keeps the rules, and the set in that order."""
-        size = max(1, CHUNK // (len(self.orders) * len(self.problem.goal.offset)))
-        found = [self._best(chunk) for chunk in np.split(sets, range(size, len(sets), size))]
-        return np.concatenate([scores for scores, _ in found]), np.vstack([ordered for _, ordered in found])
+    def best_orders(self, kits: Ints) -> tuple[Floats, Ints]:
+        """The least score of each kit, and the kit in that order. The score is infinite if no order is feasible."""
+        size = max(1, TERMS_AT_ONCE // (len(self.shuffles) * self.problem.objective.term_count))
+        chunks = [self._best_orders(chunk) for chunk in np.split(kits, range(size, len(kits), size))]
+        return np.concatenate([scores for scores, _ in chunks]), np.vstack([ordered for _, ordered in chunks])
 
-    def _best(self, sets: Ints) -> tuple[Floats, Ints]:
-        goal, slots = self.problem.goal, np.arange(self.problem.slots)[:, None]
-        effects = np.moveaxis(self.effects[slots, sets[:, None, :]], -1, 0)
-        flat = effects.reshape(len(goal.offset), len(sets), len(self.picks))
-        sums = np.moveaxis(flat.real @ self.picks + 1j * (flat.imag @ self.picks), 0, -1)
-        scores = score(goal, sums + goal.offset)
-        if self.barred.any():
-            barred = self.barred[slots, sets[:, None, :]].reshape(len(sets), len(self.picks))
-            scores[barred @ self.picks > 0] = np.inf
-        for rule in self.problem.constraints:
-            scores[
-                rule.excess(rule.values[sets][:, self.orders[:, rule.slots]] @ rule.signs).any(axis=-1)
-            ] = np.inf
+    def _best_orders(self, kits: Ints) -> tuple[Floats, Ints]:
+        objective = self.problem.objective
+        slots, parts = np.arange(self.problem.slot_count)[:, None], kits[:, None, :]
+        terms = neighbourhood.selected_sums(self.effects[slots, parts], self.selection) + objective.offset
+        scores = rotor_score(objective, terms)
+        if self.is_excluded.any():
+            is_excluded = self.is_excluded[slots, parts].reshape(len(kits), len(self.selection))
+            scores[is_excluded @ self.selection > 0] = np.inf
+        for constraint in self.problem.constraints:
+            sums = constraint.values[kits][:, self.shuffles[:, constraint.slots]] @ constraint.signs
+            scores[constraint.violation(sums).any(axis=-1)] = np.inf
         best = scores.argmin(axis=1)
-        return scores[np.arange(len(sets)), best], np.take_along_axis(sets, self.orders[best], axis=1)
+        return scores[np.arange(len(kits)), best], np.take_along_axis(kits, self.shuffles[best], axis=1)

@@ -1,87 +1,88 @@
-"""The best kits of a small lot, proved: score every set of parts, and let CP-SAT pack the good ones."""
+"""The proved best kits of a small lot: score every possible kit, and let CP-SAT choose kits that share no part."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain, combinations
 
 import numpy as np
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
-from rotorplan.sorting.kitting.enumeration import Scorer
-from rotorplan.sorting.problem import Ints
+from rotorplan.mechanics.arrays import Ints
+from rotorplan.sorting.kitting.enumeration import PASSING_SCORE, KitScorer
 
-MOST_SETS = 2_000_000
+MAX_SCORED_KITS = 2_000_000
+MAX_PACKED_KITS = 20_000
 SCORING_WORK = 3 * WORK_PER_SECOND
-MOST_GOOD_SETS = 20_000
-WORK = 3 * WORK_PER_SECOND
+PACKING_WORK = 3 * WORK_PER_SECOND
 
 
-def is_small(scorers: Sequence[Scorer]) -> bool:
+def can_score_every_kit(scorers: Sequence[KitScorer]) -> bool:
     problem = scorers[0].problem
-    sets = math.comb(len(problem.parts), problem.slots)
-    return sets <= MOST_SETS and sets * sum(scorer.work for scorer in set(scorers)) <= SCORING_WORK
+    kit_count = math.comb(len(problem.parts), problem.slot_count)
+    work_per_kit = sum(scorer.work_per_kit for scorer in set(scorers))
+    return kit_count <= MAX_SCORED_KITS and kit_count * work_per_kit <= SCORING_WORK
 
 
-class Packing:
-    """Rotors that share a scorer are alike, and so share their sets."""
+class SetPacking:
+    """`scorers` has one entry for each rotor. Rotors with the same scorer are alike, and share their variables."""
 
-    def __init__(self, scorers: Sequence[Scorer], effort: WorkBudget) -> None:
+    def __init__(self, scorers: Sequence[KitScorer], budget: WorkBudget) -> None:
         problem = scorers[0].problem
-        sets = np.fromiter(
-            chain.from_iterable(combinations(range(len(problem.parts)), problem.slots)), np.intp
-        ).reshape(-1, problem.slots)
-        self.scorers, self.effort = scorers, effort
-        self.scored = {scorer: scorer.best(sets) for scorer in dict.fromkeys(scorers)}
+        every_kit = combinations(range(len(problem.parts)), problem.slot_count)
+        kits = np.fromiter(chain.from_iterable(every_kit), np.intp).reshape(-1, problem.slot_count)
+        self.scorers, self.budget = scorers, budget
+        self.scored = {scorer: scorer.best_orders(kits) for scorer in dict.fromkeys(scorers)}
 
-    def _pack(self, level: float, most_passing: bool) -> tuple[dict[int, Ints], bool]:
-        """Kits that score at most `level` for all rotors or for the most, and whether that answer is proved."""
+    def _pack(self, max_score: float, needs_all_rotors: bool) -> tuple[dict[int, Ints], bool]:
+        """Kits within `max_score` for all rotors, or for as many as possible, and whether the answer is proved."""
         from ortools.sat.python import cp_model
 
-        from rotorplan.sorting.solvers.cp_sat import run
+        from rotorplan.sorting.solvers.cp_sat import run_model
 
-        good = {scorer: ordered[scores <= level] for scorer, (scores, ordered) in self.scored.items()}
-        if sum(map(len, good.values())) > MOST_GOOD_SETS:
+        candidates = {scorer: kits[scores <= max_score] for scorer, (scores, kits) in self.scored.items()}
+        if sum(map(len, candidates.values())) > MAX_PACKED_KITS:
             return {}, False
-        model, users = cp_model.CpModel(), dict[int, list[cp_model.IntVar]]()
-        chosen = {scorer: [model.new_bool_var("") for _ in sets] for scorer, sets in good.items()}
-        for scorer, sets in good.items():
-            rotors = self.scorers.count(scorer)
-            model.add_linear_constraint(
-                cp_model.LinearExpr.sum(chosen[scorer]), 0 if most_passing else rotors, rotors
-            )
-            for parts, choice in zip(sets.tolist(), chosen[scorer], strict=True):
+        model = cp_model.CpModel()
+        is_chosen = {scorer: [model.new_bool_var("") for _ in kits] for scorer, kits in candidates.items()}
+        uses_of_part: dict[int, list[cp_model.IntVar]] = defaultdict(list)
+        for scorer, kits in candidates.items():
+            rotor_count = self.scorers.count(scorer)
+            least = rotor_count if needs_all_rotors else 0
+            model.add_linear_constraint(cp_model.LinearExpr.sum(is_chosen[scorer]), least, rotor_count)
+            for parts, variable in zip(kits.tolist(), is_chosen[scorer], strict=True):
                 for part in parts:
-                    users.setdefault(part, []).append(choice)
-        for choices in users.values():
-            model.add_at_most_one(choices)
-        if most_passing:
-            model.maximize(
-                cp_model.LinearExpr.sum([choice for choices in chosen.values() for choice in choices])
-            )
-        outcome, solver = run(model, self.effort, WORK / (1 if most_passing else 3), linearization_level=2)
-        kits: dict[int, Ints] = {}
-        for scorer, sets in good.items() if outcome in ("optimal", "feasible") else ():
-            picked = [
-                parts for parts, choice in zip(sets, chosen[scorer], strict=True) if solver.value(choice)
-            ]
-            kits |= dict(
-                zip((k for k, own in enumerate(self.scorers) if own is scorer), picked, strict=False)
-            )
-        return kits, outcome in ("optimal", "infeasible")
+                    uses_of_part[part].append(variable)
+        for uses in uses_of_part.values():
+            model.add_at_most_one(uses)
+        if not needs_all_rotors:
+            model.maximize(cp_model.LinearExpr.sum(list(chain.from_iterable(is_chosen.values()))))
+        work = PACKING_WORK / 3 if needs_all_rotors else PACKING_WORK
+        status, solver = run_model(model, self.budget, work, linearization_level=2)
+        if status not in ("optimal", "feasible"):
+            return {}, status == "infeasible"
+        kit_of: dict[int, Ints] = {}
+        for scorer, kits in candidates.items():
+            chosen = [kit for kit, variable in zip(kits, is_chosen[scorer], strict=True) if solver.value(variable)]
+            rotors = [rotor for rotor, own in enumerate(self.scorers) if own is scorer]
+            kit_of.update(zip(rotors, chosen, strict=False))
+        return kit_of, status == "optimal"
 
-    def least_worst(self, kits: Ints, worst: float) -> tuple[Ints, bool]:
-        """Bisect over the scores below the worst so far."""
-        levels = np.unique(np.concatenate([s[s < worst * (1 - 1e-9)] for s, _ in self.scored.values()]))
+    def minimise_worst(self, kits: Ints, worst_score: float) -> tuple[Ints, bool]:
+        """Improve on the given kits by bisection over the scores. Also return whether the result is proved."""
+        all_scores = np.concatenate([scores for scores, _ in self.scored.values()])
+        levels = np.unique(all_scores[all_scores < worst_score * (1 - 1e-9)])
         low, high, is_proved = 0, len(levels), True
         while low < high:
+            # The given kits are often the best already, so the level just below them is tried first.
             middle = high - 1 if high == len(levels) else (low + high) // 2
-            found, is_sure = self._pack(levels[middle], most_passing=False)
-            if found:
-                kits, high = np.array([found[k] for k in range(len(kits))]), middle
+            kit_of, is_certain = self._pack(levels[middle], needs_all_rotors=True)
+            if kit_of:
+                kits, high = np.array([kit_of[rotor] for rotor in range(len(kits))]), middle
             else:
-                low, is_proved = middle + 1, is_sure
+                low, is_proved = middle + 1, is_certain
         return kits, is_proved
 
-    def most_passing(self) -> tuple[dict[int, Ints], bool]:
-        """The kits of the rotors that pass. The others are left to be filled from the rest."""
-        return self._pack(1.0, most_passing=True)
+    def maximise_passing(self) -> tuple[dict[int, Ints], bool]:
+        """The kits of the rotors that pass, and whether their number is proved the largest."""
+        return self._pack(PASSING_SCORE, needs_all_rotors=False)

@@ -1,4 +1,4 @@
-"""Kitting rotors of up to eight parts, where the choice of parts matters more than their order."""
+"""Kitting rotors of up to eight parts, where the choice of the parts matters more than their order."""
 
 import math
 from collections.abc import Sequence
@@ -6,53 +6,69 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
-from rotorplan.sorting.kitting.enumeration import Scorer, score
-from rotorplan.sorting.kitting.exchange_search import Exchanges
-from rotorplan.sorting.kitting.set_packing import Packing, is_small
-from rotorplan.sorting.problem import Ints
+from rotorplan.mechanics.arrays import Ints
+from rotorplan.sorting.kitting.enumeration import PASSING_SCORE, KitScorer, rotor_score
+from rotorplan.sorting.kitting.exchange_search import ExchangeSearch
+from rotorplan.sorting.kitting.set_packing import SetPacking, can_score_every_kit
 
-MOST_SLOTS = 8
-WORK_A_ROTOR = 0.15 * WORK_PER_SECOND
-MOST_WORK = 8 * WORK_PER_SECOND
+MAX_SMALL_ROTOR_SLOTS = 8
+WORK_PER_ROTOR = 0.15 * WORK_PER_SECOND
+MAX_KITTING_WORK = 8 * WORK_PER_SECOND
 
 
-def least_worst(
-    scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: WorkBudget
+def _work_for(kits: Ints) -> float:
+    return min(MAX_KITTING_WORK, WORK_PER_ROTOR * len(kits))
+
+
+def minimise_worst(
+    scorers: Sequence[KitScorer], kits: Ints, rng: np.random.Generator, budget: WorkBudget
 ) -> tuple[Ints, bool]:
-    """The kits, and whether no others have a better worst rotor."""
-    goal, search = scorers[0].problem.goal, Exchanges(scorers, kits, rng, effort)
-    enough = float(score(goal, np.where(np.isfinite(goal.targets), goal.targets, 0).astype(complex)))
-    work = min(MOST_WORK, WORK_A_ROTOR * len(kits))
-    with effort.stage(work / 3 if is_small(scorers) else effort.to_the_end(work)):
-        search.lower_worst(np.ones(len(kits), bool), enough, np.zeros(len(kits)))
-    if is_small(scorers) and search.scores.max() > enough and not effort.is_over:
-        return Packing(scorers, effort).least_worst(search.kits, search.scores.max())
+    """The kits with the best worst rotor, and whether that is proved."""
+    objective = scorers[0].problem.objective
+    terms_at_target = np.where(np.isfinite(objective.targets), objective.targets, 0).astype(complex)
+    sufficient_score = float(rotor_score(objective, terms_at_target))
+    search = ExchangeSearch(scorers, kits, rng, budget)
+    can_prove = can_score_every_kit(scorers)
+    with budget.stage(_work_for(kits) / 3 if can_prove else budget.for_last_stage(_work_for(kits))):
+        search.improve_worst(np.ones(len(kits), bool), sufficient_score)
+    if can_prove and search.scores.max() > sufficient_score and not budget.is_exhausted:
+        return SetPacking(scorers, budget).minimise_worst(search.kits, search.scores.max())
     return search.kits, False
 
 
-def most_passing(
-    scorers: Sequence[Scorer], kits: Ints, rng: np.random.Generator, effort: WorkBudget
+def maximise_passing(
+    scorers: Sequence[KitScorer], kits: Ints, rng: np.random.Generator, budget: WorkBudget
 ) -> tuple[Ints, bool]:
-    """The kits, and whether no others let more rotors pass. Failing rotors are then made as good as they can be."""
-    search = Exchanges(scorers, kits, rng, effort)
-    work = min(MOST_WORK, WORK_A_ROTOR * len(kits))
-    with effort.stage(work / 3):
-        search.lower_worst(np.ones(len(kits), bool), 1, np.zeros(len(kits)))
-    for _ in range(2):  # Failing rotors give up any part that lets the nearest of them pass.
+    """The kits with which the most rotors pass, and whether that is proved."""
+    search, work = ExchangeSearch(scorers, kits, rng, budget), _work_for(kits)
+    with budget.stage(work / 3):
+        search.improve_worst(np.ones(len(kits), bool), PASSING_SCORE)
+    # Each rotor in turn, the best first, may take any part from the rotors that fail.
+    for _ in range(2):
         for rotor in np.argsort(search.scores, kind="stable"):
-            with effort.stage(work / 3 / len(kits)):
-                search.lower_worst(
-                    np.arange(len(kits)) == rotor, 1, np.where(search.scores <= 1, 1, math.inf)
-                )
-    passing = int((search.scores <= 1).sum())
-    is_proved = passing == len(kits)
-    if not is_proved and is_small(scorers) and not effort.is_over:
-        found, is_proved = Packing(scorers, effort).most_passing()
-        if len(found) > passing:
-            rest = iter(np.setdiff1d(np.arange(len(search.owner)), np.concatenate(list(found.values()))))
-            packed = [found[k] if k in found else [next(rest) for _ in kit] for k, kit in enumerate(kits)]
-            other = Exchanges(scorers, np.array(packed), rng, effort)
-            search, is_proved = (other, is_proved) if np.isfinite(other.scores).all() else (search, False)
-    with effort.stage(work / 4):
-        search.lower_worst(search.scores > 1, 1, np.ones(len(kits)))
+            ceilings = np.where(search.scores <= PASSING_SCORE, PASSING_SCORE, math.inf)
+            with budget.stage(work / 3 / len(kits)):
+                search.improve_worst(np.arange(len(kits)) == rotor, PASSING_SCORE, ceilings)
+    passing_count = int((search.scores <= PASSING_SCORE).sum())
+    is_proved = passing_count == len(kits)
+    if not is_proved and can_score_every_kit(scorers) and not budget.is_exhausted:
+        kit_of, is_proved = SetPacking(scorers, budget).maximise_passing()
+        if len(kit_of) > passing_count:
+            packed = ExchangeSearch(scorers, _completed(kit_of, kits, len(search.owner_of)), rng, budget)
+            if np.isfinite(packed.scores).all():
+                search = packed
+            else:  # The remaining parts cannot keep the rules in the other rotors.
+                is_proved = False
+    # The rotors that still fail are made as good as possible.
+    with budget.stage(work / 4):
+        search.improve_worst(search.scores > PASSING_SCORE, PASSING_SCORE, ceilings=PASSING_SCORE)
     return search.kits, is_proved
+
+
+def _completed(kit_of: dict[int, Ints], like: Ints, part_count: int) -> Ints:
+    """Kits for all rotors. A rotor that has no kit gets any of the remaining parts."""
+    remaining = iter(np.setdiff1d(np.arange(part_count), np.concatenate(list(kit_of.values()))))
+    kits = np.empty_like(like)
+    for rotor, kit in enumerate(kits):
+        kit[:] = kit_of[rotor] if rotor in kit_of else [next(remaining) for _ in kit]
+    return kits

@@ -1,36 +1,39 @@
-"""Repairing a built rotor with few moves."""
+"""Repairing a built rotor with few moves. A move is a fitted part that leaves its slot."""
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, InputProblem, Remedy
 from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment, assess
+from rotorplan.mechanics.arrays import Ints
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.stackup import stack_up
-from rotorplan.sorting.arrange import Arrangement, judged
+from rotorplan.sorting.arrange import Arrangement, verified_arrangement
 from rotorplan.sorting.build_problem import constrained_problem, with_objective
 from rotorplan.sorting.infeasibility.conflict_set import feasible_order
 from rotorplan.sorting.options import SearchOptions
-from rotorplan.sorting.problem import AssignmentProblem, Ints, Repair
-from rotorplan.sorting.repair.rework_list import Move, moves_between
-from rotorplan.sorting.repair.search import Enumeration, RepairSearch
-from rotorplan.sorting.solve import PROVABLE_CHOICES, Solution, Status
+from rotorplan.sorting.problem import NO_PART, AssignmentProblem, MoveLimit
+from rotorplan.sorting.repair.rework_list import ReworkStep, rework_steps
+from rotorplan.sorting.repair.search import RepairEnumeration, RepairSearch
+from rotorplan.sorting.solve import MAX_PROVABLE_VARIABLES, Solution, status_of
 from rotorplan.sorting.solvers.lower_bound import is_limit_unreachable, lower_bound
 
 ENUMERATION_WORK = 5 * WORK_PER_SECOND
-SEARCH_WORK = 0.25 * WORK_PER_SECOND
-CP_SAT_WORK = 3 * WORK_PER_SECOND
-MOST_CHOICES = 5000
-EVERY_STEP_UP_TO = 12
+WORK_PER_LEVEL = 0.25 * WORK_PER_SECOND
+REPAIR_PROOF_WORK = 3 * WORK_PER_SECOND
+MAX_REPAIR_VARIABLES = 5000
+"""CP-SAT is not used for a repair with more pairs of a part and a slot than this."""
+EVERY_LEVEL_UP_TO = 12
 
 
 @dataclass(frozen=True)
 class RepairLevel:
-    """The best that was found with at most so many parts moved."""
+    """The best result that was found with at most this many moves."""
 
     moves: int
     assessment: Assessment
@@ -41,155 +44,196 @@ class RepairLevel:
 class RepairResult:
     arrangement: Arrangement
     moved: int
-    steps: tuple[Move, ...]
+    steps: tuple[ReworkStep, ...]
     levels: tuple[RepairLevel, ...]
     is_fewest: bool | None
-    """Whether fewer moves are proved not to reach the limit; None if that was not asked."""
+    """Whether it is proved that fewer moves cannot reach the limit. It is None if that was not asked."""
+
+
+class _LevelOrder(NamedTuple):
+    """The best order with at most this many moves. A proved None means that no such order keeps the rules."""
+
+    moves: int
+    order: Ints | None
+    is_proved: bool
 
 
 def repair(
-    job: Job, settings: SearchOptions, max_moves: int | None, fewest: bool, in_pairs: bool
+    job: Job, options: SearchOptions, max_moves: int | None, fewest: bool, in_pairs: bool
 ) -> RepairResult:
-    """The best order within `max_moves`, or with `fewest` the first that keeps the limits."""
+    """The best order within `max_moves`. With `fewest`, stop at the first number of moves that keeps the limits."""
     job = with_measurement(job)
-    rng, effort = np.random.default_rng(settings.seed), WorkBudget(settings.time_limit_s, settings.progress)
+    rng, budget = np.random.default_rng(options.seed), options.new_budget()
     problem = constrained_problem(job)
-    home = _home(job, problem, in_pairs)
-    base = _filled(problem, home)
-    problem = with_objective(job, problem, feasible_order(job, problem, rng, effort)[1], settings.target_gmm)
+    built = _as_built(job, problem, in_pairs)
+    start = _with_empty_slots_filled(problem, built)
+    _, any_order = feasible_order(job, problem, rng, budget)
+    problem = with_objective(job, problem, any_order, options.target_gmm)
     if fewest:
-        problem = _aiming_at_limits(problem, settings.target_gmm)
-    fitted, floor = int((home >= 0).sum()), lower_bound(problem, base)
-    most = fitted if max_moves is None else min(max_moves, fitted)
-    rungs: list[tuple[int, Ints | None, bool]] = []
-    best, is_exact = None, True
-    for moves in _counts(most, fewest):
-        limited = replace(problem, repair=Repair(home, moves, in_pairs))
-        is_next = not rungs or rungs[-1][0] == moves - 1
-        best, is_exact = _best_within(
-            limited, base, best, is_exact and is_next, moves == most, settings, rng, effort
-        )
-        rungs.append((moves, best, is_exact))
-        if effort.is_over or (best is not None and problem.goal.is_reached(problem.quantities(best))):
-            break
-    if best is None:
-        found = "No order" if is_exact and rungs[-1][0] == most else "No order was found that"
+        problem = _with_limits_as_targets(problem, options.target_gmm)
+    fitted_count = int((built != NO_PART).sum())
+    limit = MoveLimit(built, fitted_count if max_moves is None else min(max_moves, fitted_count), in_pairs)
+
+    solver = _LevelSolver(problem, limit, start, options, rng, budget)
+    levels = solver.solve(_move_counts(limit.max_moves, fewest))
+    last = levels[-1]
+    is_complete = last.is_proved and last.moves == limit.max_moves
+    if last.order is None:
+        subject = "No order" if is_complete else "No order was found that"
         raise InputError(
-            f"{found} keeps the rules with at most {most} parts moved. Allow more moves, or add spares."
+            f"{subject} keeps the rules with at most {limit.max_moves} parts moved. Allow more moves, or add spares."
         )
-    reached, cost = problem.goal.is_reached(problem.quantities(best)), problem.cost(best)
-    is_best = (is_exact and rungs[-1][0] == most) or cost <= problem.rounding
-    status: Status = "optimal" if is_best else "target" if reached else "feasible"
-    bound = cost if is_best else min(cost, floor)
+
+    cost, reaches_target = problem.cost(last.order), problem.reaches_target(last.order)
+    is_optimal = is_complete or cost <= problem.negligible_cost
+    least_squares = lower_bound(problem, start)
     solution = Solution(
-        best, status, f"at most {rungs[-1][0]} parts moved", bound, is_limit_unreachable(problem, 0, floor)
+        order=last.order,
+        status=status_of(is_optimal, reaches_target),
+        method=f"at most {last.moves} parts moved",
+        bound=cost if is_optimal else min(cost, least_squares),
+        is_limit_unreachable=is_limit_unreachable(problem, least_squares=least_squares),
     )
-    arrangement = judged(job, problem, solution, effort)
-    moved = Repair(home, most).moved(best)
+    arrangement = verified_arrangement(job, problem, solution, budget)
+    moved = limit.moved(last.order)
+    is_fewest = reaches_target and _is_proved_too_few(problem, levels, moved - 1)
     return RepairResult(
-        arrangement,
-        moved,
-        tuple(moves_between(job, arrangement.job)),
-        tuple(
-            RepairLevel(moves, assess(job, stack_up(job, problem.layout(order))), proved)
-            for moves, order, proved in rungs
-            if order is not None
-            and (moves != 1 or len(base) > problem.slots or (home[: problem.slots] < 0).any())
-        ),
-        reached and _falls_short(problem, rungs, moved - 1) if fewest else None,
+        arrangement=arrangement,
+        moved=moved,
+        steps=tuple(rework_steps(job, arrangement.job)),
+        levels=_assessed_levels(job, problem, levels, has_loose_parts=len(problem.parts) > fitted_count),
+        is_fewest=is_fewest if fewest else None,
     )
 
 
-def limited_to(job: Job, problem: AssignmentProblem, max_moves: int, in_pairs: bool) -> AssignmentProblem:
-    """The problem with a limit on the moves from the job as it is built."""
-    return replace(problem, repair=Repair(_home(job, problem, in_pairs), max_moves, in_pairs))
+def with_move_limit(
+    job: Job, problem: AssignmentProblem, max_moves: int, in_pairs: bool
+) -> AssignmentProblem:
+    """The problem with a limit on the moves from the rotor as it is built."""
+    return replace(problem, move_limit=MoveLimit(_as_built(job, problem, in_pairs), max_moves, in_pairs))
 
 
-def _counts(most: int, fewest: bool) -> list[int]:
-    """Every number of moves at first, then growing steps."""
-    counts = list(range(min(most, 2 * EVERY_STEP_UP_TO if fewest else EVERY_STEP_UP_TO) + 1))
-    while counts[-1] < most:
-        counts.append(min(most, math.ceil(1.3 * counts[-1])))
+def _assessed_levels(
+    job: Job, problem: AssignmentProblem, levels: list[_LevelOrder], has_loose_parts: bool
+) -> tuple[RepairLevel, ...]:
+    """The levels to report. Without a loose part, a single move is not possible."""
+    return tuple(
+        RepairLevel(moves, assess(job, stack_up(job, problem.layout(order))), is_proved)
+        for moves, order, is_proved in levels
+        if order is not None and (moves != 1 or has_loose_parts)
+    )
+
+
+def _move_counts(max_moves: int, fewest: bool) -> list[int]:
+    """The numbers of moves to try: every number at first, and then in growing steps."""
+    every_up_to = 2 * EVERY_LEVEL_UP_TO if fewest else EVERY_LEVEL_UP_TO
+    counts = list(range(min(max_moves, every_up_to) + 1))
+    while counts[-1] < max_moves:
+        counts.append(min(max_moves, math.ceil(1.3 * counts[-1])))
     return counts
 
 
-def _aiming_at_limits(problem: AssignmentProblem, target_gmm: float | None) -> AssignmentProblem:
-    goal = problem.goal
-    limits = goal.limits if target_gmm is None else np.minimum(goal.limits, goal.targets)
+def _with_limits_as_targets(problem: AssignmentProblem, target_gmm: float | None) -> AssignmentProblem:
+    objective = problem.objective
+    limits = objective.limits if target_gmm is None else np.minimum(objective.limits, objective.targets)
     if not np.isfinite(limits).any():
-        raise InputError(
-            "The fewest moves need a limit to reach. State one in the spec, or give --target GMM."
-        )
-    return problem.aiming(
-        replace(goal, targets=limits, limits=limits, caps=limits if len(limits) > 1 else goal.caps)
-    )
+        message = "The fewest moves need a limit to reach. State a limit in the spec, or give a target."
+        remedy = Remedy("give a target", "target_gmm", "GMM")
+        raise InputError(InputProblem(message, code="no-limit", remedies=(remedy,)))
+    caps = limits if objective.term_count > 1 else objective.caps
+    return problem.minimising(replace(objective, targets=limits, limits=limits, caps=caps))
 
 
-def _falls_short(problem: AssignmentProblem, rungs: list[tuple[int, Ints | None, bool]], moves: int) -> bool:
-    """Whether it is proved that so many moves cannot keep the limits."""
-    return moves < 0 or any(
-        count == moves and is_proved and (order is None or is_limit_unreachable(problem, problem.cost(order)))
-        for count, order, is_proved in rungs
-    )
+def _is_proved_too_few(problem: AssignmentProblem, levels: list[_LevelOrder], moves: int) -> bool:
+    """Whether it is proved that this many moves cannot keep the limits."""
+    if moves < 0:
+        return True
+    level = next((level for level in levels if level.moves == moves), None)
+    if level is None or not level.is_proved:
+        return False
+    return level.order is None or is_limit_unreachable(problem, problem.cost(level.order))
 
 
-def _home(job: Job, problem: AssignmentProblem, in_pairs: bool) -> Ints:
+def _as_built(job: Job, problem: AssignmentProblem, in_pairs: bool) -> Ints:
     if not any(part.slot for part in job.parts):
-        raise InputError(
-            job.parts[0].problem("", "a repair needs the slot of each fitted part. Add a slot column.")
-        )
-    for r, row in enumerate(problem.rows if in_pairs else ()):
-        if (problem.opposite == np.arange(len(problem.parts)))[problem.row_of == r].any():
-            raise InputError(
-                row.problem("slots", f"row {row.name} has no opposite pairs. Leave out --pairs.")
-            )
+        message = "a repair needs the slot of each fitted part. Add a slot column."
+        raise InputError(job.parts[0].problem("", message))
+    is_unpaired = problem.opposite == np.arange(len(problem.parts))
+    for r, row in enumerate(problem.rows):
+        if in_pairs and is_unpaired[problem.row_of == r].any():
+            message = f"row {row.name} has no opposite pairs of slots. Repair it without pairs."
+            raise InputError(row.problem("slots", message))
     return problem.as_built()
 
 
-def _filled(problem: AssignmentProblem, home: Ints) -> Ints:
-    """The order as built, with each empty slot given a spare that suits it if there is one."""
-    order, spares = home.copy(), np.setdiff1d(np.arange(len(home)), home).tolist()
-    for position in np.flatnonzero(home < 0):
-        order[position] = next((p for p in spares if problem.seating.allows(position, p)), spares[0])
+def _with_empty_slots_filled(problem: AssignmentProblem, built: Ints) -> Ints:
+    """The order as built, with a spare in each empty slot. An eligible spare is taken if there is one."""
+    order = built.copy()
+    spares = np.setdiff1d(np.arange(len(built)), built).tolist()
+    for position in np.flatnonzero(built == NO_PART):
+        eligible = (part for part in spares if problem.eligibility.allows(position, part))
+        order[position] = next(eligible, spares[0])
         spares.remove(order[position])
     return order
 
 
-def _best_within(
-    problem: AssignmentProblem,
-    base: Ints,
-    best: Ints | None,
-    is_exact: bool,
-    is_last: bool,
-    settings: SearchOptions,
-    rng: np.random.Generator,
-    effort: WorkBudget,
-) -> tuple[Ints | None, bool]:
-    """Improve on the best with one move fewer. The flag says whether the result is proved."""
-    assert problem.repair is not None
-    every = Enumeration(problem, problem.repair, base)
-    if is_exact and every.work <= ENUMERATION_WORK:
-        with effort.stage(math.inf):
-            for order in every.better(math.inf if best is None else problem.cost(best), effort):
-                best = order
-        is_exact = not effort.is_over
-    else:
-        is_exact = False
-        if best is not None:
-            search = RepairSearch(problem, best, problem.free, rng, effort)
-            with effort.stage(SEARCH_WORK * (4 if is_last else 1)):
-                search.run_from(base if problem.is_legal(base) else best, problem.repair)
-            best = search.best
-    wants_proof = is_last and not is_exact and settings.solver == "auto" and settings.target_gmm == 0
-    wants_proof = wants_proof and problem.choices <= PROVABLE_CHOICES
-    wants_start = best is None and not is_exact
-    if (
-        wants_proof or wants_start or (is_last and settings.solver == "cp-sat")
-    ) and problem.choices <= MOST_CHOICES:
-        from rotorplan.sorting.solvers import cp_sat
+@dataclass(frozen=True)
+class _LevelSolver:
+    """Allows more and more moves. Each level starts from the best order of the level before."""
 
-        answer = cp_sat.solve(problem, effort, CP_SAT_WORK if is_last else SEARCH_WORK, best)
-        if answer.order is not None and (best is None or problem.cost(answer.order) < problem.cost(best)):
-            best = answer.order
-        is_exact = is_exact or answer.outcome in ("optimal", "infeasible")
-    return best, is_exact
+    problem: AssignmentProblem
+    final_limit: MoveLimit
+    start: Ints
+    options: SearchOptions
+    rng: np.random.Generator
+    budget: WorkBudget
+
+    def solve(self, move_counts: list[int]) -> list[_LevelOrder]:
+        levels = []
+        level = _LevelOrder(moves=-1, order=None, is_proved=True)
+        for moves in move_counts:
+            level = self._next_level(level, moves)
+            levels.append(level)
+            if self.budget.is_exhausted or (level.order is not None and self.problem.reaches_target(level.order)):
+                break
+        return levels
+
+    def _next_level(self, previous: _LevelOrder, moves: int) -> _LevelOrder:
+        limit, budget = replace(self.final_limit, max_moves=moves), self.budget
+        problem = replace(self.problem, move_limit=limit)
+        is_last = moves == self.final_limit.max_moves
+        best, is_proved = previous.order, False
+        enumeration = RepairEnumeration(problem, limit, self.start)
+        # The enumeration covers exactly this many moves, so a proof needs the proof of one move fewer.
+        if previous.is_proved and previous.moves == moves - 1 and enumeration.work <= ENUMERATION_WORK:
+            with budget.stage(math.inf):
+                for order in enumeration.improvements(math.inf if best is None else problem.cost(best), budget):
+                    best = order
+            is_proved = not budget.is_exhausted
+        elif best is not None:
+            search = RepairSearch(problem, best, problem.free_positions, self.rng, budget)
+            with budget.stage(WORK_PER_LEVEL * (4 if is_last else 1)):
+                search.run_from(self.start if problem.is_feasible(self.start) else best, limit)
+            best = search.best
+        level = _LevelOrder(moves, best, is_proved)
+        return self._with_cp_sat(problem, level, is_last) if self._needs_cp_sat(level, is_last) else level
+
+    def _needs_cp_sat(self, level: _LevelOrder, is_last: bool) -> bool:
+        size, solver = self.problem.variable_count, self.options.solver
+        if size > MAX_REPAIR_VARIABLES:
+            return False
+        if is_last and solver == "cp-sat":
+            return True
+        if level.is_proved:
+            return False
+        asks_for_optimum = is_last and solver == "auto" and self.options.target_gmm == 0
+        return level.order is None or (asks_for_optimum and size <= MAX_PROVABLE_VARIABLES)
+
+    def _with_cp_sat(self, problem: AssignmentProblem, level: _LevelOrder, is_last: bool) -> _LevelOrder:
+        from rotorplan.sorting.solvers import cp_sat  # It loads OR-Tools.
+
+        best = level.order
+        result = cp_sat.solve(problem, self.budget, REPAIR_PROOF_WORK if is_last else WORK_PER_LEVEL, best)
+        if result.order is not None and (best is None or problem.cost(result.order) < problem.cost(best)):
+            best = result.order
+        return _LevelOrder(level.moves, best, level.is_proved or result.status in ("optimal", "infeasible"))

@@ -1,4 +1,7 @@
-"""The exact model for CP-SAT: one Boolean for each part in each slot, the rules, and the sum of squares."""
+"""The exact model for CP-SAT: one Boolean for each part in each slot, the rules, and the cost.
+
+This module loads OR-Tools, so other modules import it only where they use it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,12 +13,14 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
-from rotorplan.sorting.problem import AssignmentProblem, Constraint, Ints, Repair, whole_numbers
+from rotorplan.mechanics.arrays import Floats, Ints
+from rotorplan.sorting.problem import AssignmentProblem, Constraint, MoveLimit, as_integers
 
-STEPS = 100_000
-"""Each quantity is counted in whole steps, this many to its largest value that is of interest."""
-Outcome = Literal["optimal", "feasible", "infeasible", "unknown"]
-_OUTCOMES: dict[Any, Outcome] = {
+STEPS_PER_TERM = 100_000
+"""CP-SAT needs integers. The largest value of a term that is of interest is divided into this many steps."""
+
+CpSatStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
+_STATUSES: dict[Any, CpSatStatus] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.FEASIBLE: "feasible",
     cp_model.INFEASIBLE: "infeasible",
@@ -23,176 +28,191 @@ _OUTCOMES: dict[Any, Outcome] = {
 }
 
 
-def run(
-    model: cp_model.CpModel, effort: WorkBudget, work: float, **settings: Any
-) -> tuple[Outcome, cp_model.CpSolver]:
-    """Solve on one thread for a counted amount of work, so that the answer is always the same."""
+def run_model(
+    model: cp_model.CpModel, budget: WorkBudget, work: float, **parameters: Any
+) -> tuple[CpSatStatus, cp_model.CpSolver]:
+    """Solve on one thread with a counted amount of work, so that the result is always the same."""
     solver = cp_model.CpSolver()
-    settings = {
-        "num_workers": 1,
-        "catch_sigint_signal": False,
-        "max_deterministic_time": work / WORK_PER_SECOND,
-    } | settings
-    settings["max_time_in_seconds"] = 0.0 if effort.interrupted else max(0.0, effort.seconds_left)
-    for name, value in settings.items():
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.max_deterministic_time = work / WORK_PER_SECOND
+    solver.parameters.max_time_in_seconds = 0.0 if budget.interrupted else max(0.0, budget.seconds_left)
+    for name, value in parameters.items():
         setattr(solver.parameters, name, value)
-    with ThreadPoolExecutor(1) as pool:  # This thread stays free for progress and Ctrl-C.
+    with ThreadPoolExecutor(1) as pool:  # The main thread stays free for progress and Ctrl-C.
         running = pool.submit(solver.solve, model)
         while not running.done():
             try:
                 wait([running], timeout=0.2)
-                effort.report_progress(lambda: "CP-SAT is at work")
+                budget.report_progress(lambda: "CP-SAT is running")
             except KeyboardInterrupt:
-                effort.interrupted = True
-            if effort.interrupted:
+                budget.interrupted = True
+            if budget.interrupted:
                 solver.stop_search()
-    if running.result() not in _OUTCOMES:
+    if running.result() not in _STATUSES:
         raise RuntimeError(f"invalid CP-SAT model: {model.validate()}")
-    effort.spend(solver.deterministic_time * WORK_PER_SECOND)
-    return _OUTCOMES[running.result()], solver
-
-
-class Model:
-    """The variables of a problem. Rules and the objective are added by name."""
-
-    def __init__(self, problem: AssignmentProblem) -> None:
-        self.problem, self.cp = problem, cp_model.CpModel()
-        takes, kind = problem.seating.takes, problem.seating.kind
-        self.options: list[list[int]] = [
-            np.flatnonzero(takes[kind[s]]).tolist() for s in range(problem.slots)
-        ]
-        self.fits = [[self.cp.new_bool_var("") for _ in parts] for parts in self.options]
-        uses: list[list[cp_model.IntVar]] = [[] for _ in problem.parts]
-        for parts, fits in zip(self.options, self.fits, strict=True):
-            self.cp.add_exactly_one(fits)
-            for p, fit in zip(parts, fits, strict=True):
-                uses[p].append(fit)
-        for p, used in enumerate(uses):
-            may_rest = len(problem.parts) > problem.slots and takes[-1, p]
-            (self.cp.add_at_most_one if may_rest else self.cp.add_exactly_one)(used)
-
-    def value_at(self, slot: int, values: Sequence[int]) -> cp_model.IntVar:
-        """The value of the part that a slot gets."""
-        own = [values[p] for p in self.options[slot]]
-        value = self.cp.new_int_var_from_domain(cp_model.Domain.from_values(sorted(set(own)) or [0]), "")
-        self.cp.add(value == cp_model.LinearExpr.weighted_sum(self.fits[slot], own))
-        return value
-
-    def add_rule(self, constraint: Constraint, waivers: Sequence[cp_model.IntVar] = ()) -> None:
-        """With `waivers`, a sum need not hold if one of its slots is waived."""
-        values, limit, _ = whole_numbers(constraint.values, constraint.limit)
-        at = {int(slot): self.value_at(slot, values) for slot in np.unique(constraint.slots)}
-        for slots in constraint.slots.tolist():
-            total = cp_model.LinearExpr.weighted_sum(
-                [at[s] for s in slots], constraint.signs.astype(int).tolist()
-            )
-            holds = [~waivers[slot] for slot in slots] if waivers else []
-            if constraint.apart:
-                side = self.cp.new_bool_var("")
-                self.cp.add(total >= limit).only_enforce_if([side, *holds])
-                self.cp.add(total <= -limit).only_enforce_if([~side, *holds])
-            else:
-                self.cp.add_linear_constraint(total, -limit, limit).only_enforce_if(holds)
-
-    def add_rules(self) -> None:
-        for constraint in self.problem.constraints:
-            self.add_rule(constraint)
-        if self.problem.repair:
-            self.add_move_limit(self.problem.repair)
-
-    def add_move_limit(self, repair: Repair) -> None:
-        stays = [
-            sum(fit for p, fit in zip(parts, fits, strict=True) if p == home)
-            for parts, fits, home in zip(self.options, self.fits, repair.home, strict=False)
-        ]
-        self.cp.add(sum(stays) >= int((repair.home >= 0).sum()) - repair.max_moves)
-        for slot, across in enumerate(self.problem.opposite[: len(stays)] if repair.in_pairs else ()):
-            self.cp.add(stays[slot] == stays[across])
-
-    def minimise_cost(self, at_most: float) -> None:
-        """The goal's cost, among the orders that cost no more than `at_most`."""
-        goal, cp = self.problem.goal, self.cp
-        effects = [self.problem.effect(slot, parts) for slot, parts in enumerate(self.options)]
-        means = [effect.mean(axis=0) for effect in effects]  # Taken out, they leave small numbers.
-        spread = np.vstack([effect - mean for effect, mean in zip(effects, means, strict=True)])
-        start = goal.offset + np.sum(means, axis=0)
-        largest = np.abs(start) + self.problem.slots * np.abs(spread).max(axis=0)
-        largest = np.minimum(largest, goal.largest(at_most)) if at_most < math.inf else largest
-        steps = np.maximum(largest / STEPS, np.abs(spread).max(axis=0) / 1e11)
-        fits = [fit for fits in self.fits for fit in fits]
-        terms: list[Any] = []
-        for q in np.flatnonzero(steps).tolist():
-            step, squares = steps[q], []
-            most, weight = math.ceil(largest[q] / step) + self.problem.slots, float(step / steps.max()) ** 2
-            for part in (np.real, np.imag):
-                counts = np.rint(part(spread[:, q]) / step).astype(int).tolist()
-                value, square = cp.new_int_var(-most, most, ""), cp.new_int_var(0, most**2, "")
-                cp.add(
-                    value
-                    == round(float(part(start[q])) / step) + cp_model.LinearExpr.weighted_sum(fits, counts)
-                )
-                cp.add_multiplication_equality(square, [value, value])
-                squares.append(square)
-            terms.append(weight * sum(squares))
-            if (cap := goal.caps[q] / step) < math.sqrt(2) * most:
-                over = cp.new_int_var(0, max(0, most**2 - round(cap**2)), "")
-                cp.add(over >= sum(squares) - round(cap**2))
-                terms.append(weight * float(goal.penalties[q]) * over)
-        cp.minimize(cp_model.LinearExpr.sum(terms))
-
-    def hint(self, order: Ints) -> None:
-        for parts, fits, chosen in zip(self.options, self.fits, order, strict=False):
-            for p, fit in zip(parts, fits, strict=True):
-                self.cp.add_hint(fit, bool(p == chosen))
-
-    def order(self, solver: cp_model.CpSolver) -> Ints:
-        fitted = [
-            next(p for p, fit in zip(parts, fits, strict=True) if solver.boolean_value(fit))
-            for parts, fits in zip(self.options, self.fits, strict=True)
-        ]
-        return np.concatenate([fitted, np.setdiff1d(np.arange(len(self.problem.parts)), fitted)])
+    budget.spend(solver.deterministic_time * WORK_PER_SECOND)
+    return _STATUSES[running.result()], solver
 
 
 @dataclass(frozen=True)
-class Answer:
-    outcome: Outcome
+class CpSatResult:
+    status: CpSatStatus
     order: Ints | None
 
 
+class AssignmentModel:
+    """The assignment variables of a problem. The methods add the rules and the objective."""
+
+    def __init__(self, problem: AssignmentProblem) -> None:
+        self.problem, self.model = problem, cp_model.CpModel()
+        eligibility = problem.eligibility
+        self.assigned: list[dict[int, cp_model.IntVar]] = []
+        """By slot and eligible part: whether the part goes into the slot."""
+        uses: list[list[cp_model.IntVar]] = [[] for _ in problem.parts]
+        for slot in range(problem.slot_count):
+            parts = np.flatnonzero(eligibility.accepts[eligibility.group_of[slot]]).tolist()
+            variables = {part: self.model.new_bool_var("") for part in parts}
+            self.assigned.append(variables)
+            self.model.add_exactly_one(variables.values())
+            for part, variable in variables.items():
+                uses[part].append(variable)
+        has_spares = len(problem.parts) > problem.slot_count
+        for part, variables_of_part in enumerate(uses):
+            if has_spares and eligibility.may_be_spare[part]:
+                self.model.add_at_most_one(variables_of_part)
+            else:
+                self.model.add_exactly_one(variables_of_part)
+
+    def _value_in(self, slot: int, values: Sequence[int]) -> cp_model.IntVar:
+        """A variable for the value of the part that goes into the slot."""
+        variables = self.assigned[slot]
+        possible = [values[part] for part in variables]
+        # A slot that no part can take is already infeasible, but a domain must not be empty.
+        domain = cp_model.Domain.from_values(sorted(set(possible)) if possible else [0])
+        value = self.model.new_int_var_from_domain(domain, "")
+        self.model.add(value == cp_model.LinearExpr.weighted_sum(list(variables.values()), possible))
+        return value
+
+    def add_constraint(self, constraint: Constraint, is_exempt: Sequence[cp_model.IntVar] = ()) -> None:
+        """If `is_exempt` is given, by slot, a sum that has an exempt slot does not have to keep the limit."""
+        values, limit, _ = as_integers(constraint.values, constraint.limit)
+        value_in = {int(slot): self._value_in(slot, values) for slot in np.unique(constraint.slots)}
+        signs = constraint.signs.astype(int).tolist()
+        for slots in constraint.slots.tolist():
+            total = cp_model.LinearExpr.weighted_sum([value_in[slot] for slot in slots], signs)
+            applies = [~is_exempt[slot] for slot in slots] if is_exempt else []
+            if constraint.is_minimum:
+                is_positive = self.model.new_bool_var("")
+                self.model.add(total >= limit).only_enforce_if([is_positive, *applies])
+                self.model.add(total <= -limit).only_enforce_if([~is_positive, *applies])
+            else:
+                self.model.add_linear_constraint(total, -limit, limit).only_enforce_if(applies)
+
+    def add_rules(self) -> None:
+        for constraint in self.problem.constraints:
+            self.add_constraint(constraint)
+        if self.problem.move_limit:
+            self._add_move_limit(self.problem.move_limit)
+
+    def _add_move_limit(self, limit: MoveLimit) -> None:
+        # A slot cannot stay as it is if it is empty, or if its part is not eligible for it.
+        stays = [variables.get(int(limit.built[slot]), 0) for slot, variables in enumerate(self.assigned)]
+        self.model.add(sum(stays) >= limit.fitted_count - limit.max_moves)
+        if limit.in_pairs:
+            for slot, stay in enumerate(stays):
+                self.model.add(stay == stays[self.problem.opposite[slot]])
+
+    def minimise_cost(self, max_cost: float) -> None:
+        """Minimise the cost, among the orders that cost at most `max_cost`."""
+        objective, slot_count = self.problem.objective, self.problem.slot_count
+        effects = [self.problem.effect(slot, list(parts)) for slot, parts in enumerate(self.assigned)]
+        # Each slot's mean effect goes into the constant, which leaves small coefficients.
+        means = [effect.mean(axis=0) for effect in effects]
+        coefficients = np.vstack([effect - mean for effect, mean in zip(effects, means, strict=True)])
+        constants = objective.offset + np.sum(means, axis=0)
+        largest_coefficients = np.abs(coefficients).max(axis=0)
+        largest = np.abs(constants) + slot_count * largest_coefficients
+        if max_cost < math.inf:
+            largest = np.minimum(largest, objective.largest_terms(max_cost))
+        steps = np.maximum(largest / STEPS_PER_TERM, largest_coefficients / 1e11)
+        costs: list[Any] = []
+        for term in np.flatnonzero(steps).tolist():
+            step = steps[term]
+            bound = math.ceil(largest[term] / step) + slot_count  # Each slot adds a rounding error.
+            square = sum(
+                self._square(axis(coefficients[:, term]) / step, float(axis(constants[term])) / step, bound)
+                for axis in (np.real, np.imag)
+            )
+            weight = float(step / steps.max()) ** 2
+            costs.append(weight * square)
+            cap = objective.caps[term] / step
+            if cap < math.sqrt(2) * bound:
+                excess = self.model.new_int_var(0, max(0, bound**2 - round(cap**2)), "")
+                self.model.add(excess >= square - round(cap**2))
+                costs.append(weight * float(objective.penalties[term]) * excess)
+        self.model.minimize(cp_model.LinearExpr.sum(costs))
+
+    def _square(self, coefficients: Floats, constant: float, bound: int) -> cp_model.IntVar:
+        """A variable for the square of a linear function of the assignment, rounded to integers."""
+        variables = [variable for by_part in self.assigned for variable in by_part.values()]
+        linear = cp_model.LinearExpr.weighted_sum(variables, np.rint(coefficients).astype(int).tolist())
+        value = self.model.new_int_var(-bound, bound, "")
+        square = self.model.new_int_var(0, bound**2, "")
+        self.model.add(value == round(constant) + linear)
+        self.model.add_multiplication_equality(square, [value, value])
+        return square
+
+    def add_hint(self, order: Ints) -> None:
+        for slot, variables in enumerate(self.assigned):
+            for part, variable in variables.items():
+                self.model.add_hint(variable, bool(part == order[slot]))
+
+    def result(self, status: CpSatStatus, solver: cp_model.CpSolver) -> CpSatResult:
+        if status not in ("optimal", "feasible"):
+            return CpSatResult(status, None)
+        fitted = [
+            next(part for part, variable in variables.items() if solver.boolean_value(variable))
+            for variables in self.assigned
+        ]
+        return CpSatResult(status, self.problem.with_spares(np.array(fitted)))
+
+
 def solve(
-    problem: AssignmentProblem, effort: WorkBudget, work: float, known: Ints | None = None, seed: int = 0
-) -> Answer:
-    """Minimise the cost. `known` is a legal order, which bounds the search and is its hint."""
-    model = Model(problem)
-    model.add_rules()
-    model.minimise_cost(math.inf if known is None else problem.cost(known))
-    if known is not None:
-        model.hint(known)
-    outcome, solver = run(model.cp, effort, work, random_seed=seed % 2**31, linearization_level=0)
-    return _answer(model, outcome, solver)
+    problem: AssignmentProblem, budget: WorkBudget, work: float, known: Ints | None = None, seed: int = 0
+) -> CpSatResult:
+    """Minimise the cost. `known` is a feasible order, which bounds the search and is its hint."""
+    assignment = AssignmentModel(problem)
+    assignment.add_rules()
+    if known is None:
+        assignment.minimise_cost(math.inf)
+    else:
+        assignment.minimise_cost(problem.cost(known))
+        assignment.add_hint(known)
+    status, solver = run_model(assignment.model, budget, work, random_seed=seed % 2**31, linearization_level=0)
+    return assignment.result(status, solver)
 
 
-def any_order(problem: AssignmentProblem, effort: WorkBudget, work: float) -> Answer:
+def any_order(problem: AssignmentProblem, budget: WorkBudget, work: float) -> CpSatResult:
     """Find any order that keeps the rules, or prove that there is none."""
-    model = Model(problem)
-    model.add_rules()
-    outcome, solver = run(model.cp, effort, work)
-    return _answer(model, outcome, solver)
+    assignment = AssignmentModel(problem)
+    assignment.add_rules()
+    return assignment.result(*run_model(assignment.model, budget, work))
 
 
-def fewest_waivers(problem: AssignmentProblem, effort: WorkBudget, work: float) -> tuple[Answer, list[int]]:
-    """An order that keeps the rules everywhere but at the fewest slots, and those slots."""
-    model = Model(problem)
-    waivers = [model.cp.new_bool_var("") for _ in range(problem.slots)]
+def fewest_exemptions(
+    problem: AssignmentProblem, budget: WorkBudget, work: float
+) -> tuple[CpSatResult, list[int]]:
+    """For an infeasible problem: an order that keeps the rules except at the fewest slots, and those slots."""
+    assignment = AssignmentModel(problem)
+    model = assignment.model
+    is_exempt = [model.new_bool_var("") for _ in range(problem.slot_count)]
     for constraint in problem.constraints:
-        model.add_rule(constraint, waivers)
-    model.cp.add(sum(waivers) >= 1)
-    model.cp.minimize(sum(waivers))
-    answer = _answer(model, *(solved := run(model.cp, effort, work)))
-    return answer, [
-        s for s, waived in enumerate(waivers) if answer.order is not None and solved[1].value(waived)
-    ]
-
-
-def _answer(model: Model, outcome: Outcome, solver: cp_model.CpSolver) -> Answer:
-    return Answer(outcome, model.order(solver) if outcome in ("optimal", "feasible") else None)
+        assignment.add_constraint(constraint, is_exempt)
+    model.add(sum(is_exempt) >= 1)
+    model.minimize(sum(is_exempt))
+    status, solver = run_model(model, budget, work)
+    result = assignment.result(status, solver)
+    if result.order is None:
+        return result, []
+    return result, [slot for slot, variable in enumerate(is_exempt) if solver.value(variable)]

@@ -5,47 +5,54 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
-from rotorplan.sorting.infeasibility.counting_proofs import is_impossible
-from rotorplan.sorting.problem import AssignmentProblem, Ints
+from rotorplan.mechanics.arrays import Ints
+from rotorplan.sorting.infeasibility.counting_proofs import is_infeasible_by_counting
+from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solvers import initial_solution
 
-MEND_WORK = 1.5 * WORK_PER_SECOND
-CP_SAT_WORK = 10 * WORK_PER_SECOND
-MOST_CHOICES = 200_000
+MIN_CONFLICTS_WORK = 1.5 * WORK_PER_SECOND
+MIN_CONFLICTS_WORK_PER_SLOT = 1000
+FEASIBILITY_PROOF_WORK = 10 * WORK_PER_SECOND
+MAX_MODEL_VARIABLES = 200_000
+"""No CP-SAT model or exported model is built with more pairs of a part and a slot than this."""
 
 
 @dataclass(frozen=True)
 class FeasibilityResult:
-    """With no order and no proof, the effort ran out."""
+    """A result with no order and no proof means that the budget ran out."""
 
     order: Ints | None = None
     narrowed: AssignmentProblem | None = None
-    """The problem held to the order's allotment of batches, which is quicker to search."""
-    is_impossible: bool = False
+    """The problem with the order's allotment of batches fixed, which is quicker to search."""
+    is_infeasible: bool = False
 
 
-def find(
-    problem: AssignmentProblem, rng: np.random.Generator, effort: WorkBudget, share: float = 1.0
+def find_feasible(
+    problem: AssignmentProblem, rng: np.random.Generator, budget: WorkBudget, work_share: float = 1.0
 ) -> FeasibilityResult:
-    """`share` scales the work. A full share with a time limit goes on until then."""
+    """Try counting proofs, then a heuristic, and then CP-SAT. With a full share, a time limit is used up."""
+    if is_infeasible_by_counting(problem):
+        return FeasibilityResult(is_infeasible=True)
     narrowed: AssignmentProblem | None = problem
-    if is_impossible(problem):
-        return FeasibilityResult(is_impossible=True)
-    if any(constraint.rule == "one_batch" for constraint in problem.constraints):
-        from rotorplan.sorting.solvers.batch_allotment import allot
+    if problem.constraints_of("batch"):
+        from rotorplan.sorting.solvers.batch_allotment import allot_batches  # It loads OR-Tools.
 
-        narrowed = allot(problem, effort, rng)
-    if narrowed is None or (dealt := initial_solution.deal(narrowed, rng)) is None:
-        return FeasibilityResult(is_impossible=True)
-    with effort.stage(share * (MEND_WORK + 1000 * problem.slots)):
-        dealt = initial_solution.mend(narrowed, dealt, rng, effort)
-    if narrowed.is_legal(dealt):
-        return FeasibilityResult(dealt, narrowed)
-    if problem.choices > MOST_CHOICES:
+        narrowed = allot_batches(problem, budget, rng)
+    if narrowed is None:
+        return FeasibilityResult(is_infeasible=True)
+    order = initial_solution.construct(narrowed, rng)
+    if order is None:
+        return FeasibilityResult(is_infeasible=True)
+    with budget.stage(work_share * (MIN_CONFLICTS_WORK + MIN_CONFLICTS_WORK_PER_SLOT * problem.slot_count)):
+        order = initial_solution.reduce_violations(narrowed, order, rng, budget)
+    if narrowed.is_feasible(order):
+        return FeasibilityResult(order, narrowed)
+    if problem.variable_count > MAX_MODEL_VARIABLES:
         return FeasibilityResult()
-    from rotorplan.sorting.solvers import cp_sat
+    from rotorplan.sorting.solvers import cp_sat  # It loads OR-Tools.
 
-    answer = cp_sat.any_order(
-        problem, effort, effort.to_the_end(CP_SAT_WORK) if share == 1 else share * CP_SAT_WORK
-    )
-    return FeasibilityResult(answer.order, problem, answer.outcome == "infeasible")
+    work = work_share * FEASIBILITY_PROOF_WORK
+    if work_share == 1:
+        work = budget.for_last_stage(work)
+    result = cp_sat.any_order(problem, budget, work)
+    return FeasibilityResult(result.order, problem, result.status == "infeasible")

@@ -1,24 +1,28 @@
-"""Local search: the best of many swaps at once, then pairs of moves that meet in the middle."""
+"""Iterated local search: descend by swaps, then look for two moves that together cancel what is left."""
 
 import math
 
 import numpy as np
 
 from rotorplan.budget import WorkBudget
-from rotorplan.sorting.problem import AssignmentProblem, Complexes, Ints
-from rotorplan.sorting.solvers import neighbourhood as mv
-from rotorplan.sorting.solvers.neighbourhood import Moves
+from rotorplan.mechanics.arrays import Ints
+from rotorplan.sorting.problem import AssignmentProblem
+from rotorplan.sorting.solvers import neighbourhood
+from rotorplan.sorting.solvers.neighbourhood import EvaluatedMoves, Moves
 
-FEW_SWAPS, SWAPS = 250, 1500
-GROUP = 8
-LIST = 3000
-SHORTLIST = 100
-FIRST_CHECKED = 30
-FAILURES_BEFORE_A_KICK = 2
+SMALL_SAMPLE, FULL_SAMPLE = 250, 1500
+"""The numbers of swaps that are evaluated at once."""
+MIN_POSITIONS_FOR_SMALL_SAMPLE = 40
+SHUFFLED_POSITIONS = 8
+MOVE_LIST_LENGTH = 3000
+"""The length of each of the two lists of moves that are matched with each other."""
+MATCHES_EVALUATED = 100
+MOVES_CHECKED_FIRST = 30
+FAILURES_BEFORE_PERTURBATION = 2
 
 
-class Search:
-    """Improves a legal order by legal moves among `positions`. `best` is the best order so far."""
+class LocalSearch:
+    """Improves a feasible order by feasible moves among `positions`. `best` is the best order so far."""
 
     def __init__(
         self,
@@ -26,137 +30,162 @@ class Search:
         order: Ints,
         positions: Ints,
         rng: np.random.Generator,
-        effort: WorkBudget,
+        budget: WorkBudget,
     ) -> None:
-        self.problem, self.positions, self.rng, self.effort = problem, positions, rng, effort
-        self.pairs_matter = any("opposite" in constraint.rule for constraint in problem.constraints)
-        self.has_rules = any(constraint.rule != "one_batch" for constraint in problem.constraints)
-        self.move_work, self.rule_work = 0.06 * (2 + len(problem.goal.offset)), mv.rule_work(problem)
-        self.aim = np.zeros_like(problem.goal.offset)
-        """The quantities of the best arrangement that could be, which meeting moves head for."""
+        self.problem, self.positions, self.rng, self.budget = problem, positions, rng, budget
+        self.has_pairs = bool(problem.constraints_of("opposite"))
+        self.has_order_rules = any(constraint.kind != "batch" for constraint in problem.constraints)
+        self.move_work = 0.06 * (2 + problem.objective.term_count)
+        self.rule_check_work = neighbourhood.rule_check_work(problem)
+        self.ideal_terms = np.zeros_like(problem.objective.offset)
+        """The best values that the terms are expected to reach. Matched moves head for them."""
         self.best, self.best_cost, self.is_done = order, math.inf, False
-        self.go(order)
+        self.move_to(order)
 
-    def go(self, order: Ints) -> None:
-        self.order, self.quantities = order, self.problem.quantities(order)
-        self.cost = float(self.problem.goal.cost(self.quantities))
-        reached = self.cost <= self.problem.rounding or self.problem.goal.is_reached(self.quantities)
-        if self.cost < self.best_cost or reached:
-            self.best, self.best_cost, self.is_done = order, self.cost, reached
+    def move_to(self, order: Ints) -> None:
+        """Make this the current order."""
+        objective = self.problem.objective
+        self.order, self.terms = order, self.problem.terms(order)
+        self.cost = float(objective.cost(self.terms))
+        is_reached = self.cost <= self.problem.negligible_cost or objective.is_reached(self.terms)
+        if self.cost < self.best_cost or is_reached:
+            self.best, self.best_cost, self.is_done = order, self.cost, is_reached
 
-    def run(self, enough: float = 0.0, rounds: float = math.inf) -> Ints:
-        """Search until the goal is reached, the cost is down to `enough`, or the effort is spent."""
+    def run(self, sufficient_cost: float = 0.0, rounds: float = math.inf) -> Ints:
+        """Search until the target or `sufficient_cost` is reached, or until the budget or the rounds run out."""
+        can_change_a_slot = len(self.positions) > 1 and self.positions[0] < self.problem.slot_count
         failures = 0
-        while len(self.positions) > 1 and self.positions[0] < self.problem.slots and rounds > 0:
+        while can_change_a_slot and rounds > 0:
             self.descend()
-            if self.is_done or self.best_cost <= enough or self.effort.is_over:
+            if self.is_done or self.best_cost <= sufficient_cost or self.budget.is_exhausted:
                 break
             rounds -= 1
-            failures = 0 if self._meet_any() else failures + 1
-            if failures >= FAILURES_BEFORE_A_KICK:
+            failures = 0 if self._match_random_lists() else failures + 1
+            if failures >= FAILURES_BEFORE_PERTURBATION:
                 failures = 0
-                self._kick()
-            self.effort.report_progress(lambda: f"searching; best so far {self.problem.describe(self.best)}")
+                self._perturb()
+            self.budget.report_progress(lambda: f"searching; best so far {self.problem.describe(self.best)}")
         return self.best
 
     def descend(self) -> None:
-        """Take the best swap until none helps."""
-        while not self.is_done and not self.effort.is_over:
-            ways = [(FEW_SWAPS, False), (SWAPS, False), *[(SWAPS, True)] * self.pairs_matter]
-            if not any(self._take(self._swaps(*way)) for way in ways[len(self.positions) < 40 :]):
+        """Make the best swap of a sample until no swap helps. The cheapest kind of sample is tried first."""
+        samples = [(FULL_SAMPLE, False)]
+        if len(self.positions) >= MIN_POSITIONS_FOR_SMALL_SAMPLE:
+            samples.insert(0, (SMALL_SAMPLE, False))
+        if self.has_pairs:
+            samples.append((FULL_SAMPLE, True))
+        while not self.is_done and not self.budget.is_exhausted:
+            if not any(self._make_best(self._swaps(size, in_pairs)) for size, in_pairs in samples):
                 return
 
-    def _swaps(self, most: int, mirror: bool) -> Moves:
-        moves = mv.some_swaps(self.order, self.positions, self.problem.slots, most, self.rng)
-        self.effort.spend(200 + len(moves) * self.move_work)
-        return mv.seated(
-            self.problem, mv.mirrored(self.problem, self.order, moves, self.rng) if mirror else moves
-        )
+    def _swaps(self, sample_size: int, in_pairs: bool) -> Moves:
+        problem = self.problem
+        moves = neighbourhood.sample_swaps(self.order, self.positions, problem.slot_count, sample_size, self.rng)
+        self.budget.spend(200 + len(moves) * self.move_work)
+        if in_pairs:
+            moves = neighbourhood.with_opposite_slots(problem, self.order, moves, self.rng)
+        return neighbourhood.eligible_moves(problem, moves)
 
-    def _legal(self, moves: Moves) -> Moves:
-        self.effort.spend(len(moves) * self.rule_work)
-        return mv.legal(self.problem, self.order, moves)
+    def _feasible(self, moves: Moves) -> Moves:
+        self.budget.spend(len(moves) * self.rule_check_work)
+        return neighbourhood.feasible_moves(self.problem, self.order, moves)
 
-    def _legal_swaps(self) -> Moves:
-        return self._legal(self._swaps(SWAPS, self.pairs_matter and self.rng.random() < 0.5))
+    def _feasible_swaps(self) -> Moves:
+        in_pairs = self.has_pairs and self.rng.random() < 0.5
+        return self._feasible(self._swaps(FULL_SAMPLE, in_pairs))
 
-    def _take(self, moves: Moves) -> bool:
-        """Make the best legal move, if it helps. The rules are the dear part, so the best moves are checked first."""
-        costs = self.problem.goal.cost(self.quantities + mv.changes(self.problem, self.order, moves))
-        helping = np.flatnonzero(costs < self.cost * (1 - 1e-9) - self.problem.rounding)
-        helping = helping[np.argsort(costs[helping], kind="stable")]
-        for some in (helping[:FIRST_CHECKED], helping[FIRST_CHECKED:]):
-            if len(some) and len(legal := self._legal(moves[some])):
-                self.go(legal.applied(0, self.order))
+    def _evaluated(self, moves: Moves) -> EvaluatedMoves:
+        return EvaluatedMoves(moves, neighbourhood.term_changes(self.problem, self.order, moves))
+
+    def _make_best(self, moves: Moves) -> bool:
+        """Make the best feasible move, if it lowers the cost.
+
+        The rules take most of the time, so the few best moves are checked before the others.
+        """
+        costs = self.problem.objective.cost(self.terms + self._evaluated(moves).effects)
+        improving = np.flatnonzero(costs < self.cost * (1 - 1e-9) - self.problem.negligible_cost)
+        improving = improving[np.argsort(costs[improving], kind="stable")]
+        for lines in (improving[:MOVES_CHECKED_FIRST], improving[MOVES_CHECKED_FIRST:]):
+            if not len(lines):
+                continue
+            feasible = self._feasible(moves[lines])
+            if len(feasible):
+                self.move_to(feasible.apply(0, self.order))
                 return True
         return False
 
-    def _kick(self) -> None:
+    def _perturb(self) -> None:
+        """Leave a local minimum by a few random swaps, and sometimes start them from the best order."""
         if self.rng.random() < 0.2:
-            self.go(self.best)
+            self.move_to(self.best)
         for _ in range(self.rng.integers(2, 5)):
-            moves = self._legal_swaps()
+            moves = self._feasible_swaps()
             if len(moves) and not self.is_done:
-                self.go(moves.applied(int(self.rng.integers(len(moves))), self.order))
+                self.move_to(moves.apply(int(self.rng.integers(len(moves))), self.order))
 
-    def _meet_any(self) -> bool:
-        by_shuffles = not self.has_rules and (len(self.aim) <= 2 or self.rng.random() < 0.5)
-        return self.meet(*(self._shuffles() if by_shuffles else (self._doubles(), self._doubles())))
+    def _match_random_lists(self) -> bool:
+        """Shuffles give finer steps than swaps, but few of them keep the rules."""
+        has_few_terms = self.problem.objective.term_count <= 2
+        if not self.has_order_rules and (has_few_terms or self.rng.random() < 0.5):
+            first = self._similar_positions(self.positions, max(2, len(self.positions) // 2))
+            first_shuffles = self._shuffles(first)
+            others = np.setdiff1d(self.positions, first, assume_unique=True)
+            second = self._similar_positions(others, SHUFFLED_POSITIONS)
+            return self.match(first_shuffles, self._shuffles(second))
+        return self.match(self._double_swaps(), self._double_swaps())
 
-    def meet(self, one: tuple[Moves, Complexes], other: tuple[Moves, Complexes]) -> bool:
-        """Look up, for each move of one list, the move of the other that best completes it, and make the best pair."""
+    def match(self, first: EvaluatedMoves, second: EvaluatedMoves) -> bool:
+        """Meet in the middle: find the best partner of each move in a k-d tree, and make the best pair of moves."""
         from scipy.spatial import cKDTree
 
-        (first, ours), (second, theirs) = one, other
-        if not len(first) or not len(second):
+        if not len(first.moves) or not len(second.moves):
             return False
-        self.effort.spend(500 + (len(first) + len(second)) * (0.6 + 0.3 * len(self.aim)))
-        off = self.quantities - self.aim
-        tree = cKDTree(mv.as_points(ours), balanced_tree=False, compact_nodes=False)
-        gaps, nearest = tree.query(
-            mv.as_points(-off - theirs), eps=0.3, distance_upper_bound=np.linalg.norm(off)
-        )
-        close = np.argsort(gaps, kind="stable")[: min(SHORTLIST, np.isfinite(gaps).sum())]
-        both = first[nearest[close]].joined(second[close])
-        return self._take(both[mv.all_differ(both.at)])
+        move_count = len(first.moves) + len(second.moves)
+        self.budget.spend(500 + move_count * (0.6 + 0.3 * self.problem.objective.term_count))
+        residual = self.terms - self.ideal_terms
+        tree = cKDTree(neighbourhood.as_points(first.effects), balanced_tree=False, compact_nodes=False)
+        wanted = neighbourhood.as_points(-residual - second.effects)
+        distances, partners = tree.query(wanted, eps=0.3, distance_upper_bound=np.linalg.norm(residual))
+        match_count = min(MATCHES_EVALUATED, np.isfinite(distances).sum())
+        closest = np.argsort(distances, kind="stable")[:match_count]
+        pairs = first.moves[partners[closest]].combined_with(second.moves[closest])
+        return self._make_best(pairs.without_overlaps())
 
-    def _doubles(self) -> tuple[Moves, Complexes]:
-        """Legal swaps, or pairs of them, with their changes."""
-        moves = self._legal_swaps()
-        changes = mv.changes(self.problem, self.order, moves)
-        if len(moves) < 2 or self.rng.random() < 0.25:
-            return moves, changes
-        a, b = self.rng.integers(len(moves), size=(2, min(LIST, len(moves) ** 2)))
-        pairs = moves[a].joined(moves[b])
-        apart = mv.all_differ(pairs.at)
-        return pairs[apart], changes[a[apart]] + changes[b[apart]]
+    def _double_swaps(self) -> EvaluatedMoves:
+        """Random pairs of feasible swaps, or sometimes the single swaps."""
+        singles = self._evaluated(self._feasible_swaps())
+        count = len(singles.moves)
+        if count < 2 or self.rng.random() < 0.25:
+            return singles
+        a, b = self.rng.integers(count, size=(2, min(MOVE_LIST_LENGTH, count**2)))
+        pairs = singles.moves[a].combined_with(singles.moves[b])
+        is_disjoint = neighbourhood.all_different(pairs.positions)
+        effects = singles.effects[a[is_disjoint]] + singles.effects[b[is_disjoint]]
+        return EvaluatedMoves(pairs[is_disjoint], effects)
 
-    def _shuffles(self) -> list[tuple[Moves, Complexes]]:
-        """Many orders of each of two small groups of positions."""
-        first = self._group(self.positions, max(2, len(self.positions) // 2))
-        rest = np.setdiff1d(self.positions, first, assume_unique=True)
-        return [self._orders(first), self._orders(self._group(rest, GROUP))]
-
-    def _group(self, positions: Ints, most: int) -> Ints:
-        """Positions whose parts can change places. Parts of like size give finer steps."""
-        slots = positions[positions < self.problem.slots]
+    def _similar_positions(self, positions: Ints, max_count: int) -> Ints:
+        """A few positions whose parts can change places. Parts of similar size give finer steps."""
+        slots = positions[positions < self.problem.slot_count]
         if not len(slots):
             return slots
-        pivot, allows = self.rng.choice(slots), self.problem.seating.allows
-        mates = positions[allows(positions, self.order[pivot]) & allows(pivot, self.order[positions])]
-        sizes = self.problem.turning[self.problem.row_of[pivot]].real
-        mates = mates[np.argsort(np.abs(sizes[self.order[mates]] - sizes[self.order[pivot]]), kind="stable")]
-        if len(mates) > 2 * GROUP:
-            mates = mates[: round(GROUP * (len(mates) / GROUP) ** self.rng.random())]
-        return self.rng.permutation(mates)[: min(GROUP, most)]
+        pivot, allows, order = self.rng.choice(slots), self.problem.eligibility.allows, self.order
+        partners = positions[allows(positions, order[pivot]) & allows(pivot, order[positions])]
+        moments = self.problem.moments_gmm[self.problem.row_of[pivot]].real
+        partners = partners[np.argsort(np.abs(moments[order[partners]] - moments[order[pivot]]), kind="stable")]
+        if len(partners) > 2 * SHUFFLED_POSITIONS:  # The size of the pool is random on a logarithmic scale.
+            pool_size = SHUFFLED_POSITIONS * (len(partners) / SHUFFLED_POSITIONS) ** self.rng.random()
+            partners = partners[: round(pool_size)]
+        return self.rng.permutation(partners)[: min(SHUFFLED_POSITIONS, max_count)]
 
-    def _orders(self, group: Ints) -> tuple[Moves, Complexes]:
-        orders = mv.permutations(len(group))
-        if len(orders) > LIST:
-            orders = orders[self.rng.integers(len(orders), size=LIST)]
-        parts, places = self.order[group], np.arange(len(group))
-        allowed = self.problem.seating.allows(group[:, None], parts)
-        orders = orders if allowed.all() else orders[allowed[places, orders].all(axis=1)]
-        effects = self.problem.effect(group[:, None], parts)
-        changes = effects[places, orders].sum(axis=1) - effects[places, places].sum(axis=0)
-        return Moves(np.broadcast_to(group, orders.shape), parts[orders]), changes
+    def _shuffles(self, positions: Ints) -> EvaluatedMoves:
+        """Many orders of the parts at a few positions."""
+        shuffles = neighbourhood.permutations(len(positions))
+        if len(shuffles) > MOVE_LIST_LENGTH:
+            shuffles = shuffles[self.rng.integers(len(shuffles), size=MOVE_LIST_LENGTH)]
+        parts, unchanged = self.order[positions], np.arange(len(positions))
+        allowed = self.problem.eligibility.allows(positions[:, None], parts)
+        if not allowed.all():
+            shuffles = shuffles[allowed[unchanged, shuffles].all(axis=1)]
+        effects = self.problem.effect(positions[:, None], parts)
+        changes = effects[unchanged, shuffles].sum(axis=1) - effects[unchanged, unchanged].sum(axis=0)
+        return EvaluatedMoves(Moves(np.broadcast_to(positions, shuffles.shape), parts[shuffles]), changes)

@@ -1,152 +1,195 @@
-"""Batches of changes to an order, their effect and whether the rules allow them."""
+"""Moves that change an order, many at once: their effect on the terms, and whether the rules allow them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from rotorplan.sorting.problem import AssignmentProblem, Bools, Complexes, Constraint, Floats, Ints, Repair
+from rotorplan.mechanics.arrays import Bools, Complexes, Floats, Ints
+from rotorplan.sorting.problem import NO_PART, AssignmentProblem, Constraint, MoveLimit
 
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """Each line is one move: the positions that it changes, and the parts that they get."""
+    """Each line is one move: the positions that it changes, and the parts that those positions get."""
 
-    at: Ints
-    get: Ints
+    positions: Ints
+    parts: Ints
 
     def __len__(self) -> int:
-        return len(self.at)
+        return len(self.positions)
 
     def __getitem__(self, chosen: Ints | Bools) -> "Moves":
-        return Moves(self.at[chosen], self.get[chosen])
+        return Moves(self.positions[chosen], self.parts[chosen])
 
-    def joined(self, other: "Moves") -> "Moves":
-        """Each move together with the one on the same line of `other`."""
-        return Moves(np.hstack([self.at, other.at]), np.hstack([self.get, other.get]))
+    def combined_with(self, other: "Moves") -> "Moves":
+        """Each move together with the move on the same line of `other`."""
+        return Moves(np.hstack([self.positions, other.positions]), np.hstack([self.parts, other.parts]))
 
-    def applied(self, line: int, order: Ints) -> Ints:
+    def without_overlaps(self) -> "Moves":
+        """The moves that name no position twice."""
+        return self[all_different(self.positions)]
+
+    def apply(self, line: int, order: Ints) -> Ints:
         changed = order.copy()
-        changed[self.at[line]] = self.get[line]
+        changed[self.positions[line]] = self.parts[line]
         return changed
+
+
+class EvaluatedMoves(NamedTuple):
+    moves: Moves
+    effects: Complexes
+    """By move and term: what the move adds."""
 
 
 @cache
 def permutations(count: int) -> Ints:
-    """Every order of `count` things, one to a line."""
+    """Every order of `count` items, one order to a line."""
     if count <= 1:
         return np.zeros((1, count), np.intp)
     shorter = permutations(count - 1)
     return np.vstack([np.insert(shorter, k, count - 1, axis=1) for k in range(count)])
 
 
-def all_differ(lines: Ints) -> Bools:
-    ordered = np.sort(lines, axis=1)
-    return np.asarray((ordered[:, 1:] != ordered[:, :-1]).all(axis=1))
+def all_different(lines: Ints) -> Bools:
+    """For each line: whether no number occurs twice in it."""
+    ranked = np.sort(lines, axis=1)
+    return np.asarray((ranked[:, 1:] != ranked[:, :-1]).all(axis=1))
 
 
-def cycles(order: Ints, at: Ints) -> Moves:
-    """Each position of a line gets the part of the one before it."""
-    return Moves(at, order[np.roll(at, 1, axis=1)])
+def cycles(order: Ints, positions: Ints) -> Moves:
+    """Moves in which each position of a line gets the part from the position before it."""
+    return Moves(positions, order[np.roll(positions, 1, axis=1)])
 
 
 def swaps(order: Ints, first: Ints, second: Ints) -> Moves:
     return cycles(order, np.column_stack([first, second]))
 
 
-def some_swaps(order: Ints, positions: Ints, slots: int, most: int, rng: np.random.Generator) -> Moves:
-    """All swaps among rising `positions` that touch a slot, or a sample if they are more than `most`."""
-    fitted = int(np.searchsorted(positions, slots))
-    if fitted * len(positions) <= 2 * most:
-        first, second = np.triu_indices(fitted, 1, len(positions))
+def sample_swaps(
+    order: Ints, positions: Ints, slot_count: int, sample_size: int, rng: np.random.Generator
+) -> Moves:
+    """All swaps among the positions that change a slot, or a sample of them. The positions must be sorted."""
+    slots = int(np.searchsorted(positions, slot_count))
+    if slots * len(positions) <= 2 * sample_size:
+        first, second = np.triu_indices(slots, 1, len(positions))
     else:
-        first, second = rng.integers(fitted, size=most), rng.integers(len(positions), size=most)
+        first = rng.integers(slots, size=sample_size)
+        second = rng.integers(len(positions), size=sample_size)
     return swaps(order, positions[first], positions[second])[first != second]
 
 
-def mirrored(problem: AssignmentProblem, order: Ints, moves: Moves, rng: np.random.Generator) -> Moves:
-    """Each cycle with that of the opposite slots, which keeps opposite pairs together."""
-    across = problem.opposite[moves.at]
-    if (on_bench := moves.at >= problem.slots).any():
-        across[on_bench] = rng.integers(problem.slots, len(order), size=on_bench.sum())
-    both = moves.joined(cycles(order, across))
-    return both[all_differ(both.at)]
+def with_opposite_slots(
+    problem: AssignmentProblem, order: Ints, moves: Moves, rng: np.random.Generator
+) -> Moves:
+    """Each cycle together with the same cycle of the opposite slots, so that opposite parts stay together."""
+    across = problem.opposite[moves.positions]
+    on_bench = moves.positions >= problem.slot_count
+    if on_bench.any():
+        across[on_bench] = rng.integers(problem.slot_count, len(order), size=on_bench.sum())
+    return moves.combined_with(cycles(order, across)).without_overlaps()
 
 
-def changes(problem: AssignmentProblem, order: Ints, moves: Moves) -> Complexes:
-    """By move and quantity."""
-    return np.asarray(
-        (problem.effect(moves.at, moves.get) - problem.effect(moves.at, order[moves.at])).sum(axis=1)
-    )
+def term_changes(problem: AssignmentProblem, order: Ints, moves: Moves) -> Complexes:
+    """By move and term: what the move adds."""
+    after = problem.effect(moves.positions, moves.parts)
+    before = problem.effect(moves.positions, order[moves.positions])
+    return np.asarray((after - before).sum(axis=1))
 
 
 def sums_after(constraint: Constraint, order: Ints, moves: Moves) -> tuple[Ints, Floats]:
-    """The moves that touch a constraint's row, and its sums after each of them."""
-    lines = constraint.lines(moves.at)
+    """The lines of the moves that touch the constraint's row, and the constraint's sums after each of them."""
+    lines = constraint.matrix_lines(moves.positions)
     touching = np.flatnonzero((lines < len(constraint.matrix) - 1).any(axis=1))
-    steps = constraint.values[moves.get[touching]] - constraint.values[order[moves.at[touching]]]
+    steps = constraint.values[moves.parts[touching]] - constraint.values[order[moves.positions[touching]]]
     sums = np.tile(constraint.sums(order), (len(touching), 1))
-    for term in range(steps.shape[1]):
-        sums += steps[:, term, None] * constraint.matrix[lines[touching, term]]
+    for k in range(steps.shape[1]):
+        sums += steps[:, k, None] * constraint.matrix[lines[touching, k]]
     return touching, sums
 
 
-def seated(problem: AssignmentProblem, moves: Moves) -> Moves:
+def eligible_moves(problem: AssignmentProblem, moves: Moves) -> Moves:
     """The moves that put each part where it may go."""
-    return moves[np.asarray(problem.seating.allows(moves.at, moves.get).all(axis=1))]
+    return moves[np.asarray(problem.eligibility.allows(moves.positions, moves.parts).all(axis=1))]
 
 
-def keep_rules(constraints: Sequence[Constraint], order: Ints, moves: Moves) -> Bools:
-    """Which moves leave the constraints that they touch unbroken."""
-    kept = np.ones(len(moves), bool)
+def keep_constraints(constraints: Sequence[Constraint], order: Ints, moves: Moves) -> Bools:
+    """For each move: whether all constraints that it touches hold afterwards."""
+    is_kept = np.ones(len(moves), bool)
     for constraint in constraints:
-        alive = np.flatnonzero(kept)
-        touching, sums = sums_after(constraint, order, moves[alive])
-        kept[alive[touching]] = ~constraint.excess(sums).any(axis=1)
-    return kept
+        remaining = np.flatnonzero(is_kept)
+        touching, sums = sums_after(constraint, order, moves[remaining])
+        is_kept[remaining[touching]] = ~constraint.violation(sums).any(axis=1)
+    return is_kept
 
 
-def within_repair(problem: AssignmentProblem, repair: Repair, order: Ints, moves: Moves) -> Bools:
-    home = repair.home[moves.at]
-    changed, was_changed = moves.get != home, order[moves.at] != home
-    more = (changed & (home >= 0)).sum(axis=1) - (was_changed & (home >= 0)).sum(axis=1)
-    kept = repair.moved(order) + more <= repair.max_moves
-    if repair.in_pairs:
-        across = problem.opposite[moves.at]
-        same = across[:, :, None] == moves.at[:, None, :]
-        other = np.where(
-            same.any(axis=2), (same & changed[:, None, :]).any(axis=2), (order != repair.home)[across]
+def keep_move_limit(problem: AssignmentProblem, limit: MoveLimit, order: Ints, moves: Moves) -> Bools:
+    """For each move: whether a repair is still within its limit afterwards."""
+    built = limit.built[moves.positions]
+    was_fitted = built != NO_PART
+    differs_after, differs_before = moves.parts != built, order[moves.positions] != built
+    added_moves = (differs_after & was_fitted).sum(axis=1) - (differs_before & was_fitted).sum(axis=1)
+    is_kept = limit.moved(order) + added_moves <= limit.max_moves
+    if limit.in_pairs:
+        across = problem.opposite[moves.positions]
+        is_in_move = across[:, :, None] == moves.positions[:, None, :]
+        opposite_differs = np.where(
+            is_in_move.any(axis=2),
+            (is_in_move & differs_after[:, None, :]).any(axis=2),
+            (order != limit.built)[across],
         )
-        kept &= (changed == other).all(axis=1)
-    return np.asarray(kept)
+        is_kept &= (differs_after == opposite_differs).all(axis=1)
+    return np.asarray(is_kept)
 
 
-def legal(problem: AssignmentProblem, order: Ints, moves: Moves) -> Moves:
-    """The moves that keep a legal order legal."""
-    moves = seated(problem, moves)
-    if problem.repair:
-        moves = moves[within_repair(problem, problem.repair, order, moves)]
-    return moves[keep_rules(problem.constraints, order, moves)] if problem.constraints else moves
+def feasible_moves(problem: AssignmentProblem, order: Ints, moves: Moves) -> Moves:
+    """The moves after which a feasible order is still feasible."""
+    moves = eligible_moves(problem, moves)
+    if problem.move_limit:
+        moves = moves[keep_move_limit(problem, problem.move_limit, order, moves)]
+    if problem.constraints:
+        moves = moves[keep_constraints(problem.constraints, order, moves)]
+    return moves
 
 
-def first_legal(problem: AssignmentProblem, order: Ints, moves: Moves) -> Ints | None:
-    """The first legal order that comes of refilling slots. The parts that lose their slot go to the bench."""
-    for line in np.flatnonzero(keep_rules(problem.constraints, order, moves)).tolist():
-        changed = moves.applied(line, order)
-        changed[problem.slots :] = np.setdiff1d(np.arange(len(order)), changed[: problem.slots])
-        if problem.is_legal(changed):
+def first_feasible_order(problem: AssignmentProblem, order: Ints, moves: Moves) -> Ints | None:
+    """Apply the first move that gives a feasible order. A part that loses its slot goes to the bench."""
+    for line in np.flatnonzero(keep_constraints(problem.constraints, order, moves)).tolist():
+        changed = moves.apply(line, order)
+        changed = problem.with_spares(changed[: problem.slot_count])
+        if problem.is_feasible(changed):
             return changed
     return None
 
 
-def rule_work(problem: AssignmentProblem) -> float:
+def rule_check_work(problem: AssignmentProblem) -> float:
     """The work of checking one move against the rules."""
-    return sum(
-        0.1 + 0.012 * len(c.slots) / len({c.row for c in problem.constraints}) for c in problem.constraints
-    )
+    rows_with_rules = len({constraint.row for constraint in problem.constraints})
+    return sum(0.1 + 0.012 * len(constraint.slots) / rows_with_rules for constraint in problem.constraints)
 
 
-def as_points(values: Complexes) -> Floats:
-    """Complex quantities as coordinates."""
-    return np.ascontiguousarray(values).view(np.float64)
+def as_points(vectors: Complexes) -> Floats:
+    """Each line of n complex numbers as a point with 2n coordinates, for a k-d tree."""
+    return np.ascontiguousarray(vectors).view(np.float64)
+
+
+def selection_matrix(fillings: Ints, part_count: int) -> Floats:
+    """A matrix with one column for each filling, which has a 1 for each of its pairs of a slot and a part.
+
+    `fillings` gives the part in each slot, one filling to a line.
+    """
+    filling_count, slot_count = fillings.shape
+    selection = np.zeros((slot_count * part_count, filling_count))
+    selection[np.arange(slot_count) * part_count + fillings, np.arange(filling_count)[:, None]] = 1
+    return selection
+
+
+def selected_sums(effects: Complexes, selection: Floats) -> Complexes:
+    """Add up the effects of every filling by one matrix product.
+
+    `effects` is by set of parts, slot, part and term. The result is by set of parts, filling and term.
+    """
+    by_term = np.moveaxis(effects, -1, 0).reshape(effects.shape[-1], len(effects), len(selection))
+    return np.moveaxis(by_term.real @ selection + 1j * (by_term.imag @ selection), 0, -1)
