@@ -18,7 +18,7 @@ def _search_radii(best: Incumbents) -> Floats:
     problem, cost = best.problem, best.cost_to_beat
     if cost >= INFEASIBLE_COST:
         cost = float(problem.reach[0, : problem.minimised_count].max(initial=0))
-    return np.maximum(problem.radii(cost), 1e-5 * problem.reach[0] + 1e-12)
+    return np.asarray(np.maximum(problem.radii(cost), 1e-5 * problem.reach[0] + 1e-12))
 
 
 def _beam_scores(problem: ClockingProblem, level: int, sums: Complexes, radii: Floats) -> Floats:
@@ -45,7 +45,11 @@ def beam_search(
     problem = best.problem
     sums, builds = problem.initial_sums[None], np.zeros((1, 0), np.intp)
     for level, joint in enumerate(problem.joints):
-        if tops and level == tops.first_joint and tops.complete(builds, sums, best, budget, max_tops_each=100):
+        if (
+            tops
+            and level == tops.first_joint
+            and tops.complete(builds, sums, best, budget, max_tops_each=100)
+        ):
             return
         candidate_count = len(sums) * joint.option_count
         if candidate_count <= width:

@@ -27,7 +27,9 @@ def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkB
         return _BranchAndBound(best, None, budget, must_finish=True).run()
     best.offer(problem.random_builds(MIN_BEAM_WIDTH, rng))
     beam_search(best, MIN_BEAM_WIDTH, None, rng, budget)
-    table_size = min(MAX_TOP_BUILDS, 4 * math.isqrt(build_count), work / 4, 2 * SUMS_AT_ONCE / problem.sum_count)
+    table_size = min(
+        MAX_TOP_BUILDS, 4 * math.isqrt(build_count), work / 4, 2 * SUMS_AT_ONCE / problem.sum_count
+    )
     tops = TopLookupTable(problem, int(table_size))
     full_width = _beam_width(problem, work)
     with budget.stage(0.5 * work):
@@ -49,7 +51,9 @@ def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkB
 
 def _beam_width(problem: ClockingProblem, work: float) -> int:
     """The width at which one beam search takes a quarter of the work."""
-    work_per_build = sum(0.3 + 0.03 * joint.option_count + 0.04 * problem.sum_count for joint in problem.joints)
+    work_per_build = sum(
+        0.3 + 0.03 * joint.option_count + 0.04 * problem.sum_count for joint in problem.joints
+    )
     affordable = min(MAX_BEAM_WIDTH, SUMS_AT_ONCE / problem.sum_count, 0.25 * work / work_per_build)
     return int(max(MIN_BEAM_WIDTH, affordable))
 

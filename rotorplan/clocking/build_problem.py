@@ -96,7 +96,9 @@ class StackProblems:
                 self._scales[k] = fmean(bearing_limits_gmm) / term.check.limit
         stage_names = {level.name for level in levels}
         other_sources = [source for source in sample.stackup.sources if source.name not in stage_names]
-        self._fixed_gmm = self._scales * [predict(other_sources, term.weighting).vector for term in self.terms]
+        self._fixed_gmm = self._scales * [
+            predict(other_sources, term.weighting).vector for term in self.terms
+        ]
 
     def _effects_of(self, parts: PartChoice) -> _StageEffects:
         if parts not in self._effects:

@@ -57,5 +57,7 @@ def unbalance_terms(job: Job, sample: Assessment) -> list[UnbalanceTerm]:
         terms.append(UnbalanceTerm(lever, sample.bearings[own.name]))
     if not terms:
         terms.append(UnbalanceTerm(lambda _: 1, sample.static))
-    modes = [UnbalanceTerm(mode.weighting, mode.check, is_mode=True) for mode in sample.modes if mode.in_range]
+    modes = [
+        UnbalanceTerm(mode.weighting, mode.check, is_mode=True) for mode in sample.modes if mode.in_range
+    ]
     return terms + modes

@@ -65,7 +65,9 @@ def within_drawing_limits(levels: Sequence[StackLevel]) -> Sequence[StackLevel]:
     return conforming
 
 
-def neighbouring_choice(levels: Sequence[StackLevel], parts: PartChoice, rng: np.random.Generator) -> PartChoice:
+def neighbouring_choice(
+    levels: Sequence[StackLevel], parts: PartChoice, rng: np.random.Generator
+) -> PartChoice:
     """One random stage takes another candidate. If a second stage had that part, the two exchange their parts."""
     open_stages = [k for k, level in enumerate(levels) if len(level.parts) > 1]
     if not open_stages:

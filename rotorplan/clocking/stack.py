@@ -74,7 +74,9 @@ def clock_stack(
     if objective is None:
         objective = "unbalance" if has_masses else "runout"
     if objective == "unbalance" and not has_masses:
-        problem = job.all(Stage)[0].problem("mass_kg", "the unbalance of a stack needs each stage's mass_kg. Add it.")
+        problem = job.all(Stage)[0].problem(
+            "mass_kg", "the unbalance of a stack needs each stage's mass_kg. Add it."
+        )
         remedy = Remedy("clock a stack with no masses", "objective", "runout")
         raise InputError(replace(problem, code="no-stage-masses", remedies=(remedy,)))
 
@@ -145,7 +147,9 @@ def _pareto_front(builds: Sequence[ScoredBuild]) -> list[ScoredBuild]:
     return front
 
 
-def _random_median(problems: StackProblems, parts: PartChoice, rng: np.random.Generator) -> tuple[float, float]:
+def _random_median(
+    problems: StackProblems, parts: PartChoice, rng: np.random.Generator
+) -> tuple[float, float]:
     choice_count = RANDOM_CHOICES_OF_PARTS if part_selection.has_candidates(problems.levels) else 1
     costs: dict[ClockingObjective, list[float]] = {"runout": [], "unbalance": []}
     for _ in range(choice_count):
@@ -162,7 +166,9 @@ def staggered_build(parts: PartChoice) -> StackBuild:
     holes = [parts[0].holes[0]]
     for below, part in pairwise(parts):
         relative = part.offset.value * below.offset.value.conjugate()
-        alignments = [(round((relative * vector(1, part.clocking_deg(hole))).real, 15), hole) for hole in part.holes]
+        alignments = [
+            (round((relative * vector(1, part.clocking_deg(hole))).real, 15), hole) for hole in part.holes
+        ]
         _, most_opposite = min(alignments)
         holes.append(most_opposite)
     return StackBuild(parts, tuple(holes))

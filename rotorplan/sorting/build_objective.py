@@ -94,7 +94,7 @@ def _scale_noise_gmm(job: Job, sample: Assessment) -> Floats:
     step_gmm = last_digit([part.moment_gmm for part in job.parts if part.moment_gmm is not None])
     layout = sample.stackup.layout
     per_axis = [rings.weighing_sigma_gmm(job, row, layout[row.name], (step_g, step_gmm)) for row in job.rows]
-    return math.sqrt(2) * np.array(per_axis)
+    return np.array([math.sqrt(2) * sigma for sigma in per_axis])
 
 
 def _weights_along_shaft(job: Job, weighting: Weighting, sum_count: int) -> Floats:

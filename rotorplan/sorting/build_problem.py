@@ -26,7 +26,9 @@ def constrained_problem(job: Job) -> AssignmentProblem:
     The parts are numbered by id, so that the order of the lines in the input does not matter.
     """
     if not job.parts:
-        raise InputError("There are no parts to sort. Give a file of weighings. `rotorplan new` has templates.")
+        raise InputError(
+            "There are no parts to sort. Give a file of weighings. `rotorplan new` has templates."
+        )
     rows = job.rows
     parts = tuple(sorted((part for part in job.parts if not part.removed), key=id_order))
     refuse(shortages(rows, parts))
@@ -79,7 +81,9 @@ def _unbalance(job: Job, parts: Sequence[Part], eligible: Bools, angles_rad: Flo
             )
         moments, masses_g, has_radius = by_geometry[geometry]
         if len(set(has_radius[eligible[r]].tolist())) > 1:
-            message = "some parts have a moment weight or a radius, and some only a mass. Give rows.radius_mm."
+            message = (
+                "some parts have a moment weight or a radius, and some only a mass. Give rows.radius_mm."
+            )
             raise InputError(row.problem("radius_mm", message))
         moments_gmm[r] = moments * eligible[r]
         if row.name in seats:

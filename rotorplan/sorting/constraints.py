@@ -174,7 +174,10 @@ RULES = (
     SortingRule("max_opposite_diff_g", "opposite", f"{_MASS} opposite parts", opposite_difference),
     SortingRule("max_opposite_diff_gmm", "opposite", f"{_MOMENT} opposite parts", opposite_difference),
     SortingRule(
-        "min_neighbour_diff_hz", "neighbour", "the frequency difference between neighbours", neighbour_difference
+        "min_neighbour_diff_hz",
+        "neighbour",
+        "the frequency difference between neighbours",
+        neighbour_difference,
     ),
     SortingRule("max_sector_diff_g", "sector", f"{_MASS} sectors", sector_difference),
     SortingRule("max_sector_diff_gmm", "sector", f"{_MOMENT} sectors", sector_difference),

@@ -101,7 +101,9 @@ def shortages(rows: Sequence[Row], parts: Sequence[Part]) -> Iterator[InputProbl
     needed = Counter(name for row in rows for name in needed_types[row.name] if name)
     for name, count in needed.items():
         if available[name] < count:
-            found = listing(f"{n} of type {t.upper()}" if t else f"{n} with no type" for t, n in available.items())
+            found = listing(
+                f"{n} of type {t.upper()}" if t else f"{n} with no type" for t, n in available.items()
+            )
             row = next(row for row in rows if name in needed_types[row.name])
             yield row.problem(
                 "pattern",

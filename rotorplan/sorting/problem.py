@@ -192,7 +192,7 @@ class AssignmentProblem:
         return self.free_positions[self.free_positions < self.slot_count]
 
     def free_slots_of(self, row: int) -> Ints:
-        return self.free_positions[self.row_of[self.free_positions] == row]
+        return np.asarray(self.free_positions[self.row_of[self.free_positions] == row])
 
     @property
     def variable_count(self) -> int:
@@ -216,7 +216,7 @@ class AssignmentProblem:
             kind.summands(rows, positions, parts)[..., None] * weights[rows]
             for kind, weights in zip(self.sum_kinds, self._weights_by_row, strict=True)
         )
-        total = next(effects)
+        total: Complexes = next(effects)
         for effect in effects:
             total += effect
         return total

@@ -379,7 +379,7 @@ def test_components_keep_their_clocking_through_a_second_sort(folder, monkeypatc
         component["positions"] = 6
     name = until(folder, spec, "Scan").rpartition("\nScan ")[2].split()[0]
     before = [c.clocking_deg for c in rotorplan.look_up("c.db", serial="A").job.components]
-    monkeypatch.setattr(cell_plan, "clocked", None)
+    monkeypatch.setattr(cell_plan, "with_clocking", None)
     assert "Plan stored" in until(folder, spec, "Scan", f"broken {name}", "ok")
     assert [c.clocking_deg for c in rotorplan.look_up("c.db", serial="A").job.components] == before
     assert None not in before[2:]

@@ -12,7 +12,7 @@ from rotorplan.api.plan import plan
 from rotorplan.api.stackup import stackup
 from rotorplan.budget import WorkBudget
 from rotorplan.clocking.branch_and_bound import solve
-from rotorplan.clocking.problem import Best, ClockingProblem, Joint, chain
+from rotorplan.clocking.problem import ClockingProblem, Incumbents, Joint
 from rotorplan.job.errors import InputError
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 
@@ -113,19 +113,21 @@ def test_the_best_few_are_those_of_brute_force(seed):
 def test_a_proof_agrees_with_enumeration(seed):
     """These are large enough for the grid and the bounds to do the work."""
     rng, counts = np.random.default_rng(seed), (9, 7, 12, 5, 8, 6)
-    aims, caps = 1 + seed % 4, seed % 3
-    sizes = rng.normal(size=(aims + caps, 7, 2)) @ [1, 1j] * np.r_[[1] * aims, [0.7] * caps][:, None]
+    minimised, caps = 1 + seed % 4, seed % 3
+    sizes = (
+        rng.normal(size=(minimised + caps, 7, 2)) @ [1, 1j] * np.r_[[1] * minimised, [0.7] * caps][:, None]
+    )
     options = [np.exp(2j * np.pi * np.arange(count) / count) for count in counts]
-    problem = chain(sizes[:, 0], sizes[:, 1:], options, aims)
+    problem = ClockingProblem.of_stack(sizes[:, 0], sizes[:, 1:], options, minimised)
     grid = np.indices(counts).reshape(len(counts), -1).T
     marks = np.column_stack([turn[k] for turn, k in zip(options, grid.T, strict=True)])
     if seed % 2:
         joints = [
             Joint(np.ones(len(t), complex), np.outer(t, c)) for t, c in zip(options, sizes.T[1:], strict=True)
         ]
-        problem = ClockingProblem(sizes[:, 0], joints, aims)
+        problem = ClockingProblem(sizes[:, 0], joints, minimised)
     sums = sizes[:, 0] + (marks if seed % 2 else marks.cumprod(axis=1)) @ sizes[:, 1:].T
-    best = Best(problem, 5)
+    best = Incumbents(problem, 5)
     assert solve(best, 1e6, rng, WorkBudget())
     assert best.costs == pytest.approx(np.sort(problem.cost(np.abs(sums)))[:5])
 

@@ -9,7 +9,7 @@ from synthetic import ring
 
 import rotorplan
 from rotorplan.sorting.build_problem import constrained_problem
-from rotorplan.sorting.infeasibility.counting_proofs import is_impossible
+from rotorplan.sorting.infeasibility.counting_proofs import is_infeasible_by_counting
 from rotorplan.sorting.solvers import feasibility
 
 
@@ -23,16 +23,16 @@ def holds_at(message):
     return float(re.search(r"would hold at ([\d.]+), and at nothing tighter", message)[1])
 
 
-def with_tones(job, seed=0):
-    for part, tone in zip(
+def with_frequencies(job, seed=0):
+    for part, frequency in zip(
         job["parts"], np.random.default_rng(seed).uniform(600, 640, 999).round(1), strict=False
     ):
-        part["frequency_hz"] = float(tone)
+        part["frequency_hz"] = float(frequency)
     return job
 
 
 def test_an_odd_part_is_named_with_the_value_that_would_hold():
-    job = with_tones(ring(40, max_opposite_diff_g=6, min_neighbour_diff_hz=2))
+    job = with_frequencies(ring(40, max_opposite_diff_g=6, min_neighbour_diff_hz=2))
     job["parts"][6]["mass_g"] = 330.0
     message = refusal(job)
     assert "B7 (330)" in message
@@ -41,13 +41,13 @@ def test_an_odd_part_is_named_with_the_value_that_would_hold():
 
 
 def test_the_loosest_frequency_gap_equals_the_brute_force():
-    job = with_tones(ring(7, min_neighbour_diff_hz=30))
-    tones = column(job["parts"], "frequency_hz")[every_order(job)]
-    assert holds_at(refusal(job)) == pytest.approx(abs(tones - np.roll(tones, 1, 1)).min(1).max())
+    job = with_frequencies(ring(7, min_neighbour_diff_hz=30))
+    frequencies = column(job["parts"], "frequency_hz")[every_order(job)]
+    assert holds_at(refusal(job)) == pytest.approx(abs(frequencies - np.roll(frequencies, 1, 1)).min(1).max())
 
 
 def test_only_the_locks_that_conflict_are_named():
-    job = with_tones(ring(10, min_neighbour_diff_hz=3))
+    job = with_frequencies(ring(10, min_neighbour_diff_hz=3))
     for k, slot in ((0, 1), (1, 2), (2, 6)):
         job["parts"][k].update(slot=slot, locked=True, frequency_hz=620.0 + k)
     lead = refusal(job).splitlines()[0]
@@ -79,9 +79,9 @@ def test_too_few_of_a_batch_or_type_or_slots():
 
 
 def test_running_out_of_time_is_not_called_impossible(monkeypatch):
-    monkeypatch.setattr(feasibility, "MEND_WORK", -1e9)
-    monkeypatch.setattr(feasibility, "CP_SAT_WORK", 1)
-    message = refusal(with_tones(ring(40, min_neighbour_diff_hz=12)))
+    monkeypatch.setattr(feasibility, "MIN_CONFLICTS_WORK", -1e9)
+    monkeypatch.setattr(feasibility, "FEASIBILITY_PROOF_WORK", 1)
+    message = refusal(with_frequencies(ring(40, min_neighbour_diff_hz=12)))
     assert "There may still be one" in message
 
 
@@ -93,12 +93,12 @@ def test_counting_never_calls_a_possible_ring_impossible(seed):
         ("min_neighbour_diff_hz", rng.uniform(3, 20)),
         ("max_heavy_run", 1),
     ]
-    job = with_tones(ring(6, seed, seed % 2, heavy_above_g=299.5, **dict([rule[seed % 3]])), seed)
+    job = with_frequencies(ring(6, seed, seed % 2, heavy_above_g=299.5, **dict([rule[seed % 3]])), seed)
     if seed % 4 == 0:
         job["rows"][0]["pattern"] = "NS"
         for k, part in enumerate(job["parts"]):
             part["type"] = "NS"[k % 2]
     is_possible = keeps_rules(job, every_order(job)).any()
-    assert not (is_possible and is_impossible(constrained_problem(rotorplan.load(job))))
+    assert not (is_possible and is_infeasible_by_counting(constrained_problem(rotorplan.load(job))))
     if not is_possible:
         assert "No order can keep" in refusal(job)

@@ -55,8 +55,8 @@ def test_each_number_of_moves_equals_the_brute_force(name, pairs):
     job = JOBS[name]() if name != "plain" or not pairs else built(8)
     result, wanted = rotorplan.sort(job, max_moves=4, in_pairs=pairs, target_gmm=0), best_by_moves(job, pairs)
     assert result["ladder"][-1]["moves"] == 4
-    for rung in result["ladder"]:
-        assert (rung["unbalance_gmm"], rung["proved"]) == (pytest.approx(wanted[rung["moves"]]), True)
+    for level in result["ladder"]:
+        assert (level["unbalance_gmm"], level["proved"]) == (pytest.approx(wanted[level["moves"]]), True)
     assert result["status"] == "optimal"
     assert carry_out(job, result) == {(e["row"], e["slot"]): e["id"] for e in result["arrangement"]}
 

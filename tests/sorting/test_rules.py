@@ -74,7 +74,7 @@ def test_cp_sat_finds_it_with_no_hint(name):
     problem = constrained_problem(job)
     problem = with_objective(job, problem, cp_sat.any_order(problem, WorkBudget(), WORK_PER_SECOND).order, 0)
     answer = cp_sat.solve(problem, WorkBudget(), 20 * WORK_PER_SECOND)
-    assert answer.outcome == "optimal"
+    assert answer.status == "optimal"
     assert residuals(tables, answer.order[None, :6])[0] == pytest.approx(optimum(tables), abs=0.5)
 
 

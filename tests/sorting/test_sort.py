@@ -1,6 +1,7 @@
 """Free rings and whole rotors."""
 
 import copy
+import inspect
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from brute_force import optimum, order_of, residuals
 from synthetic import in_order, motor, polar, ring, vector_of
 
 import rotorplan
-from rotorplan.sorting.solvers.local_search import Search
+from rotorplan.sorting.solvers.local_search import LocalSearch
 
 
 @pytest.mark.parametrize("slots", [16, 21, 64, 300])
@@ -112,7 +113,7 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Search, "meet", interrupt)
+    monkeypatch.setattr(LocalSearch, "match", interrupt)
     job = ring(30)
     result = rotorplan.sort(job, target_gmm=0)
     assert result["status"] == "feasible"
@@ -123,7 +124,7 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
 def test_a_long_run_tells_its_progress(monkeypatch):
     from rotorplan import budget
 
-    monkeypatch.setattr(budget, "NEWS_EVERY_S", 0)
+    monkeypatch.setattr(budget, "PROGRESS_INTERVAL_S", 0)
     news = []
     rotorplan.sort(ring(16), target_gmm=0.01, progress=news.append)
     assert "best so far" in news[0]
@@ -158,4 +159,22 @@ def test_a_good_build_is_kept_and_a_bad_one_is_sorted_with_a_warning():
     first = rotorplan.sort(motor(slots=16))
     again = rotorplan.sort(first.job, seed=5)
     assert (again["arrangement"], again["status"]) == (first["arrangement"], "target")
-    assert any("--max-moves" in warning for warning in rotorplan.sort(in_order(ring(16)))["warnings"])
+    assert any(
+        "limit on the number of moves" in warning
+        for warning in rotorplan.sort(in_order(ring(16)))["warnings"]
+    )
+
+
+def test_the_search_options_are_keywords_of_each_command():
+    for function in (rotorplan.sort, rotorplan.plan, rotorplan.kit):
+        assert inspect.signature(function).parameters["seed"].default == 0
+    with pytest.raises(TypeError, match="solver"):
+        rotorplan.kit(ring(4), rotors=1, solver="search")
+    with pytest.raises(rotorplan.InputError, match="time limit must be above zero"):
+        rotorplan.sort(ring(4), time_limit_s=0)
+
+
+def test_a_remedy_is_spelled_for_each_interface(cli):
+    with pytest.raises(rotorplan.InputError, match="use rotors=K"):
+        rotorplan.kit(ring(4))
+    assert "--rotors K" in " ".join(cli("kit", ring(4), status=2).stderr.split())

@@ -104,7 +104,9 @@ class ConflictSet:
     def problems(self) -> Iterator[InputProblem]:
         """The conflict, the parts that cause it, and what to change in each rule."""
         problem, by_column = self._problem_with(self.rules), self._rules_by_column()
-        named = [f"{column} of {listing(r.record_name for r in rules)}" for column, rules in by_column.items()]
+        named = [
+            f"{column} of {listing(r.record_name for r in rules)}" for column, rules in by_column.items()
+        ]
         conflict = " and ".join(named) if named else "the parts in their rows"
         together = " together" if len(self.rules) > 1 else ""
         yield InputProblem(f"No order can keep {conflict}{together}.", code="rules-conflict")
@@ -151,7 +153,9 @@ class ConflictSet:
             if holding - failing <= 1:
                 break
             middle = (failing + holding) // 2
-            loosened = tuple(replace(c, limit=sign * max(sign * c.limit, middle / steps_per_unit)) for c in own)
+            loosened = tuple(
+                replace(c, limit=sign * max(sign * c.limit, middle / steps_per_unit)) for c in own
+            )
             result = self._try(replace(problem, constraints=others + loosened))
             if result.order is None:
                 failing, is_proved = middle, is_proved and result.is_infeasible

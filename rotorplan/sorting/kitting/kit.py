@@ -64,7 +64,9 @@ def kit(job: Job, count: int | None, objective: KitObjective, options: SearchOpt
         is_reached = all(rotor.assessment.verdict == "pass" for rotor in rotors)
     else:
         is_reached = all(rotor.status == "target" for rotor in rotors)
-    used = {part.id: replace(part, rotor=rotor.job.rotor.serial) for rotor in rotors for part in rotor.job.parts}
+    used = {
+        part.id: replace(part, rotor=rotor.job.rotor.serial) for rotor in rotors for part in rotor.job.parts
+    }
     lot = job.having(Part, (used.get(part.id, part) for part in job.parts))
     return Kits(lot, tuple(rotors), _left_over(job, set(used)), objective, status_of(is_proved, is_reached))
 
@@ -73,7 +75,9 @@ def _as_loose_parts(job: Job) -> Job:
     """The lot with any earlier kitting undone. The parts keep their rows, which the user may have given them."""
     parts = [replace(p, rotor=None, slot=None) if p.rotor and not p.locked else p for p in job.all(Part)]
     refuse(
-        part.problem("slot", f"part {part.id} has a slot, but the parts of a lot must be loose. Clear the slot.")
+        part.problem(
+            "slot", f"part {part.id} has a slot, but the parts of a lot must be loose. Clear the slot."
+        )
         for part in parts
         if part.slot
     )

@@ -63,7 +63,9 @@ class SetPacking:
             return {}, status == "infeasible"
         kit_of: dict[int, Ints] = {}
         for scorer, kits in candidates.items():
-            chosen = [kit for kit, variable in zip(kits, is_chosen[scorer], strict=True) if solver.value(variable)]
+            chosen = [
+                kit for kit, variable in zip(kits, is_chosen[scorer], strict=True) if solver.value(variable)
+            ]
             rotors = [rotor for rotor, own in enumerate(self.scorers) if own is scorer]
             kit_of.update(zip(rotors, chosen, strict=False))
         return kit_of, status == "optimal"

@@ -194,7 +194,9 @@ class _LevelSolver:
         for moves in move_counts:
             level = self._next_level(level, moves)
             levels.append(level)
-            if self.budget.is_exhausted or (level.order is not None and self.problem.reaches_target(level.order)):
+            if self.budget.is_exhausted or (
+                level.order is not None and self.problem.reaches_target(level.order)
+            ):
                 break
         return levels
 
@@ -207,7 +209,9 @@ class _LevelSolver:
         # The enumeration covers exactly this many moves, so a proof needs the proof of one move fewer.
         if previous.is_proved and previous.moves == moves - 1 and enumeration.work <= ENUMERATION_WORK:
             with budget.stage(math.inf):
-                for order in enumeration.improvements(math.inf if best is None else problem.cost(best), budget):
+                for order in enumeration.improvements(
+                    math.inf if best is None else problem.cost(best), budget
+                ):
                     best = order
             is_proved = not budget.is_exhausted
         elif best is not None:

@@ -189,7 +189,9 @@ def solve(
     else:
         assignment.minimise_cost(problem.cost(known))
         assignment.add_hint(known)
-    status, solver = run_model(assignment.model, budget, work, random_seed=seed % 2**31, linearization_level=0)
+    status, solver = run_model(
+        assignment.model, budget, work, random_seed=seed % 2**31, linearization_level=0
+    )
     return assignment.result(status, solver)
 
 

@@ -80,7 +80,9 @@ class LocalSearch:
 
     def _swaps(self, sample_size: int, in_pairs: bool) -> Moves:
         problem = self.problem
-        moves = neighbourhood.sample_swaps(self.order, self.positions, problem.slot_count, sample_size, self.rng)
+        moves = neighbourhood.sample_swaps(
+            self.order, self.positions, problem.slot_count, sample_size, self.rng
+        )
         self.budget.spend(200 + len(moves) * self.move_work)
         if in_pairs:
             moves = neighbourhood.with_opposite_slots(problem, self.order, moves, self.rng)
@@ -171,7 +173,9 @@ class LocalSearch:
         pivot, allows, order = self.rng.choice(slots), self.problem.eligibility.allows, self.order
         partners = positions[allows(positions, order[pivot]) & allows(pivot, order[positions])]
         moments = self.problem.moments_gmm[self.problem.row_of[pivot]].real
-        partners = partners[np.argsort(np.abs(moments[order[partners]] - moments[order[pivot]]), kind="stable")]
+        partners = partners[
+            np.argsort(np.abs(moments[order[partners]] - moments[order[pivot]]), kind="stable")
+        ]
         if len(partners) > 2 * SHUFFLED_POSITIONS:  # The size of the pool is random on a logarithmic scale.
             pool_size = SHUFFLED_POSITIONS * (len(partners) / SHUFFLED_POSITIONS) ** self.rng.random()
             partners = partners[: round(pool_size)]

@@ -62,7 +62,9 @@ class MeetInTheMiddle:
         by_pairs = slots[np.argsort(np.minimum(slots, self.problem.opposite[slots]), kind="stable")]
 
         def local_share(halves: list[Ints]) -> float:
-            return sum(float(self._is_local(c, half).mean()) for c in self.problem.constraints for half in halves)
+            return sum(
+                float(self._is_local(c, half).mean()) for c in self.problem.constraints for half in halves
+            )
 
         divisions = [np.split(sequence, [len(slots) // 2]) for sequence in (slots, by_pairs)]
         return max(divisions, key=local_share)

@@ -1,7 +1,7 @@
-"""The arrangement as a linear MIP in PuLP, for plants with their own solver.
+"""The assignment problem as a linear MIP in PuLP, for plants that have their own solver.
 
-A size is not linear, so each circle is replaced by a polygon. The objective is the root of the sum of squares
-of the quantities, which is in g·mm where there is only one.
+The length of a vector is not linear, so each circle is replaced by a polygon. The objective is the square root
+of the sum of the squared terms. Where there is only one term, the objective is in g·mm.
 """
 
 import re
@@ -14,138 +14,152 @@ from typing import Any
 import numpy as np
 import pulp
 
-from rotorplan.budget import Effort
+from rotorplan.budget import WorkBudget
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
+from rotorplan.mechanics.arrays import Floats
 from rotorplan.mechanics.measurement import with_measurement
-from rotorplan.sorting.build_problem import state_rules, with_goal
-from rotorplan.sorting.infeasibility.conflict_set import first_order
-from rotorplan.sorting.problem import AssignmentProblem, Constraint
-from rotorplan.sorting.repair.repair import limited_to
-from rotorplan.sorting.solvers.feasibility import MOST_CHOICES
+from rotorplan.sorting.build_problem import constrained_problem, with_objective
+from rotorplan.sorting.infeasibility.conflict_set import feasible_order
+from rotorplan.sorting.problem import AssignmentProblem, Constraint, MoveLimit
+from rotorplan.sorting.repair.repair import with_move_limit
+from rotorplan.sorting.solvers.feasibility import MAX_MODEL_VARIABLES
 
-SIDES = 128
-"""A polygon of this many sides is within 0.03 % of its circle."""
+POLYGON_SIDES = 128
+"""A polygon with this many sides is within 0.03 % of its circle."""
 
 
 class LinearModel:
-    """Variable `fit_R_S_P_ID` is 1 where row number R, slot S, gets the part with that id."""
+    """The variable `fit_R_S_P_ID` is 1 if slot S of row number R gets part number P, which has that id."""
 
     def __init__(self, problem: AssignmentProblem) -> None:
-        self.problem, self.lp, self.count = problem, pulp.LpProblem("rotorplan", pulp.LpMinimize), 0
-        firsts = np.searchsorted(problem.row_of, problem.row_of)
-        self.fits: list[dict[int, Any]] = []
-        for slot in range(problem.slots):
-            where = f"fit_{problem.row_of[slot] + 1}_{slot - firsts[slot] + 1}"
-            parts = np.flatnonzero(problem.seating.takes[problem.seating.kind[slot]]).tolist()
-            names = {
-                p: f"{where}_{p + 1}_{re.sub('[^A-Za-z0-9]', '_', problem.parts[p].id)[:40]}" for p in parts
-            }
-            self.fits.append({p: self._variable(name, 0, 1, pulp.LpInteger) for p, name in names.items()})
-        self._assignment()
+        self.problem = problem
+        self.model = pulp.LpProblem("rotorplan", pulp.LpMinimize)
+        self._helper_count = 0
+        self.assigned = [self._variables_of(slot) for slot in range(problem.slot_count)]
+        """By slot and eligible part: whether the part goes into the slot."""
+        self._add_assignment()
         for constraint in problem.constraints:
-            self._rule(constraint)
-        self._move_limit()
-        self._objective()
+            self._add_constraint(constraint)
+        if problem.move_limit:
+            self._add_move_limit(problem.move_limit)
+        self._add_objective()
 
-    def _variable(
+    def _variables_of(self, slot: int) -> dict[int, Any]:
+        problem = self.problem
+        prefix = f"fit_{problem.row_of[slot] + 1}_{problem.slot_number(slot)}"
+        variables = {}
+        for part in np.flatnonzero(problem.eligibility.parts_for(slot)).tolist():
+            plain_id = re.sub("[^A-Za-z0-9]", "_", problem.parts[part].id)[:40]
+            variables[part] = self.model.add_variable(f"{prefix}_{part + 1}_{plain_id}", 0, 1, pulp.LpInteger)
+        return variables
+
+    def _helper(
         self, name: str, low: float | None, high: float | None = None, kind: str = "Continuous"
     ) -> Any:
-        self.count += 1
-        return self.lp.add_variable(
-            name if name.startswith("fit") else f"{name}_{self.count}", low, high, kind
-        )
+        """A new variable that is not part of the assignment."""
+        self._helper_count += 1
+        return self.model.add_variable(f"{name}_{self._helper_count}", low, high, kind)
 
-    def _sum(self, slot: int, values: Any) -> Any:
-        return pulp.lpSum(float(values[p]) * fit for p, fit in self.fits[slot].items())
+    def _value_in(self, slot: int, values: Floats) -> Any:
+        """The value of the part that goes into the slot."""
+        return pulp.lpSum(float(values[part]) * variable for part, variable in self.assigned[slot].items())
 
-    def _assignment(self) -> None:
-        for fits in self.fits:
-            self.lp += pulp.lpSum(fits.values()) == 1
-        for p in range(len(self.problem.parts)):
-            if uses := [fits[p] for fits in self.fits if p in fits]:
-                self.lp += (
-                    pulp.lpSum(uses) <= 1 if self.problem.seating.takes[-1, p] else pulp.lpSum(uses) == 1
-                )
+    def _add_assignment(self) -> None:
+        for variables in self.assigned:
+            self.model += pulp.lpSum(variables.values()) == 1
+        for part, may_be_spare in enumerate(self.problem.eligibility.may_be_spare):
+            uses = [variables[part] for variables in self.assigned if part in variables]
+            if uses and may_be_spare:
+                self.model += pulp.lpSum(uses) <= 1
+            elif uses:
+                self.model += pulp.lpSum(uses) == 1
 
-    def _rule(self, rule: Constraint) -> None:
-        values = rule.values - np.median(rule.values) * (rule.signs.sum() == 0)
-        for slots in rule.slots:
-            total = pulp.lpSum(
-                sign * self._sum(slot, values) for slot, sign in zip(slots, rule.signs.tolist(), strict=True)
-            )
-            if rule.apart:
-                side, big = self._variable("side", 0, 1, pulp.LpInteger), float(np.ptp(values)) + rule.limit
-                self.lp += total >= rule.limit - big * side
-                self.lp += total <= -rule.limit + big * (1 - side)
+    def _add_constraint(self, constraint: Constraint) -> None:
+        values, limit, signs = constraint.values, constraint.limit, constraint.signs.tolist()
+        if sum(signs) == 0:  # Only differences count, so smaller coefficients give the same sums.
+            values = values - np.median(values)
+        for slots in constraint.slots:
+            total = pulp.lpSum(sign * self._value_in(s, values) for s, sign in zip(slots, signs, strict=True))
+            if constraint.is_minimum:
+                is_negative = self._helper("side", 0, 1, pulp.LpInteger)
+                big_m = float(np.ptp(values)) + limit
+                self.model += total >= limit - big_m * is_negative
+                self.model += total <= -limit + big_m * (1 - is_negative)
             else:
-                self.lp += total <= rule.limit
-                self.lp += total >= -rule.limit
+                self.model += total <= limit
+                self.model += total >= -limit
 
-    def _move_limit(self) -> None:
-        if repair := self.problem.repair:
-            stays = [
-                pulp.lpSum([fits.get(home, 0)])
-                for fits, home in zip(self.fits, repair.home.tolist(), strict=False)
-            ]
-            self.lp += pulp.lpSum(stays) >= int((repair.home >= 0).sum()) - repair.max_moves
-            for slot, across in enumerate(self.problem.opposite[: len(stays)] if repair.in_pairs else ()):
-                if slot < across and (len(stays[slot]) or len(stays[across])):
-                    self.lp += stays[slot] == stays[across]
+    def _add_move_limit(self, limit: MoveLimit) -> None:
+        # A slot cannot stay as it is if it is empty, or if its part is not eligible for it.
+        built = limit.built.tolist()
+        can_stay = [built[slot] in variables for slot, variables in enumerate(self.assigned)]
+        stays = [pulp.lpSum([variables.get(built[slot], 0)]) for slot, variables in enumerate(self.assigned)]
+        self.model += pulp.lpSum(stays) >= limit.fitted_count - limit.max_moves
+        if limit.in_pairs:
+            for slot, across in enumerate(self.problem.opposite[: len(stays)]):
+                if slot < across and (can_stay[slot] or can_stay[across]):
+                    self.model += stays[slot] == stays[across]
 
-    def _size(self, x: Any, y: Any, sides: int = SIDES) -> Any:
-        """A variable that is at least the length of (x, y). A quarter of the sides serves where both are positive."""
-        size = self._variable("size", 0)
-        for way in np.exp(2j * np.pi * np.arange(sides) / SIDES).round(12).tolist():
-            self.lp += size >= way.real * x + way.imag * y
-        return size
+    def _length(self, x: Any, y: Any, sides: int = POLYGON_SIDES) -> Any:
+        """A variable that is at least the length of (x, y), from the first `sides` sides of the polygon."""
+        length = self._helper("size", 0)
+        for normal in np.exp(2j * np.pi * np.arange(sides) / POLYGON_SIDES).round(12).tolist():
+            self.model += length >= normal.real * x + normal.imag * y
+        return length
 
-    def _length(self, sizes: Sequence[Any]) -> Any:
-        half = len(sizes) // 2
-        return (
-            self._size(self._length(sizes[:half]), self._length(sizes[half:]), SIDES // 4 + 1)
-            if half
-            else sizes[0]
-        )
+    def _norm(self, lengths: Sequence[Any]) -> Any:
+        """The Euclidean norm, two values at a time. No length is negative, so one quadrant is enough."""
+        if len(lengths) == 1:
+            return lengths[0]
+        half = len(lengths) // 2
+        return self._length(self._norm(lengths[:half]), self._norm(lengths[half:]), POLYGON_SIDES // 4 + 1)
 
-    def _objective(self) -> None:
-        goal, every = self.problem.goal, np.arange(len(self.problem.parts))
-        unit = goal.gains.max()
-        effects = [self.problem.effect(slot, every) / unit for slot in range(self.problem.slots)]
-        means = [effect[list(fits)].mean(axis=0) for effect, fits in zip(effects, self.fits, strict=True)]
-        start, sizes, excesses = goal.offset / unit + np.sum(means, axis=0), [], []
-        for q, cap in enumerate(goal.caps / unit):
-            x, y = self._variable("x", None), self._variable("y", None)
-            for variable, part in ((x, np.real), (y, np.imag)):
-                terms = (
-                    self._sum(s, part(e[:, q] - means[s][q])) for s, e in enumerate(effects) if e[:, q].any()
-                )
-                self.lp += variable == float(part(start[q])) + pulp.lpSum(terms)
-            sizes.append(self._size(x, y))
+    def _add_objective(self) -> None:
+        problem, objective = self.problem, self.problem.objective
+        unit, every_part = objective.scales.max(), np.arange(len(problem.parts))
+        effects = [problem.effect(slot, every_part) / unit for slot in range(problem.slot_count)]
+        # Each slot's mean effect goes into the constant, which leaves small coefficients.
+        means = [
+            effect[list(parts)].mean(axis=0) for effect, parts in zip(effects, self.assigned, strict=True)
+        ]
+        constants = objective.offset / unit + np.sum(means, axis=0)
+        lengths, penalties = [], []
+        for term, cap in enumerate(objective.caps / unit):
+            x, y = self._helper("x", None), self._helper("y", None)
+            slots = [slot for slot, effect in enumerate(effects) if effect[:, term].any()]
+            for variable, axis in ((x, np.real), (y, np.imag)):
+                summands = (self._value_in(s, axis(effects[s][:, term] - means[s][term])) for s in slots)
+                self.model += variable == float(axis(constants[term])) + pulp.lpSum(summands)
+            length = self._length(x, y)
+            lengths.append(length)
             if np.isfinite(cap):
-                excess = self._variable("excess", 0)
-                self.lp += excess >= sizes[-1] - float(cap)
-                excesses.append(30 * float(np.sqrt(goal.penalties[q])) * excess)
-        self.lp.setObjective(self._length(sizes) + pulp.lpSum(excesses))
+                excess = self._helper("excess", 0)
+                self.model += excess >= length - float(cap)
+                penalties.append(30 * float(np.sqrt(objective.penalties[term])) * excess)
+        self.model.setObjective(self._norm(lengths) + pulp.lpSum(penalties))
 
     def as_file(self, suffix: str) -> bytes:
         """The content of an .lp or .mps file. PuLP can only write to a path."""
+        write = self.model.writeMPS if suffix.lower() == ".mps" else self.model.writeLP
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "model"
-            (self.lp.writeMPS if suffix.lower() == ".mps" else self.lp.writeLP)(str(path))
+            write(str(path))
             return path.read_bytes()
 
 
 def model_file(job: Job, max_moves: int | None, in_pairs: bool, suffix: str) -> bytes:
     """A job's sort, or its repair with at most `max_moves`, as the content of an .lp or .mps file."""
     job = with_measurement(job)
-    problem = state_rules(job)
-    if problem.choices > MOST_CHOICES:
+    problem = constrained_problem(job)
+    if problem.variable_count > MAX_MODEL_VARIABLES:
         raise InputError(
-            f"Parts and slots make {problem.choices} pairs, and an exported model takes {MOST_CHOICES}."
+            f"The parts and slots make {problem.variable_count} pairs, "
+            f"and an exported model takes at most {MAX_MODEL_VARIABLES}."
         )
-    seated = first_order(job, replace(problem, constraints=()), np.random.default_rng(0), Effort())[1]
-    problem = with_goal(job, problem, seated, 0)
-    return LinearModel(
-        problem if max_moves is None else limited_to(job, problem, max_moves, in_pairs)
-    ).as_file(suffix)
+    without_rules = replace(problem, constraints=())
+    _, any_order = feasible_order(job, without_rules, np.random.default_rng(0), WorkBudget())
+    problem = with_objective(job, problem, any_order, 0)
+    if max_moves is not None:
+        problem = with_move_limit(job, problem, max_moves, in_pairs)
+    return LinearModel(problem).as_file(suffix)

@@ -31,7 +31,9 @@ def reachable_discs(problem: AssignmentProblem, order: Ints) -> tuple[Complexes,
             deviations = amplitudes - amplitudes.mean()
             centres[index] -= deviations @ phasors
             ranked = np.sort(deviations.real)
-            radii[index] += min(ranked @ np.sort((phasors * direction).real) for direction in (1, 1j, -1, -1j))
+            radii[index] += min(
+                ranked @ np.sort((phasors * direction).real) for direction in (1, 1j, -1, -1j)
+            )
     return centres, USABLE_REACH * radii
 
 
@@ -73,7 +75,9 @@ class RowTargets:
         shifts = np.zeros(len(open_radii), complex)
         for _ in range(MAX_REWEIGHTINGS):
             previous, weighted = shifts, weights.T * cap_weights
-            shifts = -np.linalg.solve(weighted @ weights + np.diag(radius_weights), weighted @ terms_at_centres)
+            shifts = -np.linalg.solve(
+                weighted @ weights + np.diag(radius_weights), weighted @ terms_at_centres
+            )
             cap_use = np.abs(terms_at_centres + weights @ shifts) / caps
             radius_use = np.abs(shifts) / open_radii
             caps_hold = ((cap_use <= 1.01) | (cap_weights >= max_cap_weights)).all()
@@ -83,7 +87,9 @@ class RowTargets:
             cap_weights = _limited(cap_weights * _limited(cap_use, 0.5, 4), 1, max_cap_weights)
             # A weight far below the others has no effect, so a weight that is needed starts near them.
             lowest = least_weights * np.where(radius_use > 1, 1e3, 1)
-            radius_weights = _limited(radius_weights * np.minimum(radius_use, 2) ** 2, lowest, 1e20 * least_weights)
+            radius_weights = _limited(
+                radius_weights * np.minimum(radius_use, 2) ** 2, lowest, 1e20 * least_weights
+            )
         self.cap_weights, self.radius_weights[is_open] = cap_weights, radius_weights
         targets[is_open] += shifts / np.maximum(1, np.abs(shifts) / open_radii)
         return targets
@@ -127,7 +133,9 @@ def sort_by_rows(
         is_own = np.arange(len(centres)) % row_count == r
         sensitivities = np.maximum(np.abs(weights[:, is_own]).sum(axis=1), 1e-300)
         tolerance = 0.7 * float((objective.targets[has_target] / sensitivities).min())
-        if shared_term_count and done < row_count - shared_term_count:  # Enough rows follow to correct a miss.
+        if (
+            shared_term_count and done < row_count - shared_term_count
+        ):  # Enough rows follow to correct a miss.
             tolerance = max(tolerance, 2e-3 * radii[r])
         one_row = replace(
             problem,
