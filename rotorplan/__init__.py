@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from rotorplan.api.new import new
     from rotorplan.api.plan import plan
     from rotorplan.api.planes import planes
+    from rotorplan.api.read import read
     from rotorplan.api.result import Result
     from rotorplan.api.sort import sort
     from rotorplan.api.split import split
@@ -43,6 +44,7 @@ __all__ = [
     "new",
     "plan",
     "planes",
+    "read",
     "sort",
     "split",
     "stackup",

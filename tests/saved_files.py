@@ -8,6 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from rotorplan.cli.remedies import as_option
 from rotorplan.job.errors import InputError
 from rotorplan.readers.load import load
 
@@ -65,4 +66,4 @@ def warned(job):
 def refusal(*sources, **options):
     with pytest.raises(InputError) as caught:
         load(*sources, **options)
-    return str(caught.value)
+    return "\n".join(problem.described(as_option) for problem in caught.value.problems)

@@ -12,7 +12,7 @@ from rotorplan.reports.templates import TEMPLATES, reference_page, template
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "docs" / "reference"
-SHARED = ("output", "as_json", "force", "column", "settings", "decimal")
+SHARED = ("output", "as_json", "force", "column", "settings", "decimal", "answer")
 
 
 def _table(options: list[tuple[str, str]]) -> Iterator[str]:

@@ -13,7 +13,9 @@ from rotorplan.cli import commands
 from rotorplan.cli.pipes import ignore_closed_pipes
 from rotorplan.version import __version__
 
-ORDER = "new plan sort stackup tolerance kit clock modes planes study balance split audit weigh cell records"
+ORDER = (
+    "new read plan sort stackup tolerance kit clock modes planes study balance split audit weigh cell records"
+)
 
 
 def _version(asked: bool) -> None:

@@ -5,7 +5,6 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
@@ -16,11 +15,6 @@ if TYPE_CHECKING:
     from rotorplan.job.model import Job
 
 MOST_PROBLEMS = 200
-
-
-class DecimalMark(StrEnum):
-    point = "point"
-    comma = "comma"
 
 
 Files: TypeAlias = Annotated[
@@ -48,7 +42,14 @@ Settings: TypeAlias = Annotated[
     ),
 ]
 Decimal: TypeAlias = Annotated[
-    DecimalMark | None, typer.Option("--decimal", help="The decimal mark in numbers such as 3,500.")
+    Literal["point", "comma"] | None,
+    typer.Option("--decimal", help="The decimal mark in numbers such as 3,500."),
+]
+Answers: TypeAlias = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--answer", metavar="QUESTION=ANSWER", help="Answer a question about a sheet: red=leave-out."
+    ),
 ]
 Strict: TypeAlias = Annotated[
     bool, typer.Option("--strict", help="Exit with status 1 for any verdict other than pass.")
@@ -101,15 +102,27 @@ def pairs(options: Sequence[str] | None, flag: str) -> list[tuple[str, str]]:
     return [(name.strip(), value) for name, _, value in (option.partition("=") for option in options or ())]
 
 
-def read_job(files: Files, column: Columns, settings: Settings, decimal: Decimal) -> "Job":
+def reading_options(
+    column: Columns, settings: Settings, decimal: Decimal, answer: Answers = None
+) -> dict[str, Any]:
+    """The options for reading, as the keywords of the Python API."""
+    from rotorplan.job.errors import refuse
+
+    refuse(f"--answer {option}: expected QUESTION=ANSWER." for option in answer or () if "=" not in option)
+    return {
+        "columns": {header: name for name, header in pairs(column, "--column")},
+        "overrides": dict(pairs(settings, "--set")),
+        "decimal": decimal,
+        "answers": {name: value for name, _, value in (option.rpartition("=") for option in answer or ())},
+    }
+
+
+def read_job(
+    files: Files, column: Columns, settings: Settings, decimal: Decimal, answer: Answers = None
+) -> "Job":
     from rotorplan.readers.load import load
 
-    return load(
-        *files or (),
-        columns={header: name for name, header in pairs(column, "--column")},
-        overrides=dict(pairs(settings, "--set")),
-        decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
-    )
+    return load(*files or (), **reading_options(column, settings, decimal, answer))
 
 
 def deliver(
@@ -165,6 +178,7 @@ def job_command(
             column: Columns = None,
             settings: Settings = None,
             decimal: Decimal = None,
+            answer: Answers = None,
             **own: Any,
         ) -> None:
             from rotorplan.reports.render.save import check_outputs
@@ -172,7 +186,7 @@ def job_command(
             from rotorplan.reports.render.us_report import converter_of_job
 
             with reporting_errors(as_json):
-                job = read_job(files, column, settings, decimal)
+                job = read_job(files, column, settings, decimal, answer)
             with reporting_errors(as_json, job.warnings):
                 check_outputs(output or (), job.files, force)
                 with converting(converter_of_job(job, units)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import cast
 
-from rotorplan.job.errors import InputError, InputProblem, listing
+from rotorplan.job.errors import InputError, InputProblem, listing, setting
 from rotorplan.job.schema import TABLES, R, Record
 from rotorplan.job.tables.assembly import Part, Row, Runout
 from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Rotor, ShaftSection
@@ -22,7 +22,9 @@ class Job:
     notes: tuple[str, ...] = ()
     """What was skipped, assumed or overridden in reading."""
     warnings: tuple[str, ...] = ()
-    """Values that were accepted but look wrong."""
+    """The guesses, and values that were accepted but look wrong."""
+    guesses: tuple[str, ...] = ()
+    """What the reader assumed about the files, where another reading would change the result."""
 
     def all(self, kind: type[R]) -> tuple[R, ...]:
         """The records of one table."""
@@ -99,20 +101,18 @@ class Job:
             return records
         serial = self.rotor.serial or (serials[0] if len(serials) == 1 else None)
         if serial not in serials:
-            raise InputError(
-                next(record for record in records if getattr(record, column)).problem(
-                    column,
-                    f"the {records[0].table.name} are for serial {listing(serials)}, and this rotor "
-                    f"{f'is {serial}' if serial else 'has no serial'}. Use --set rotor.serial=SERIAL.",
-                )
-            )
+            place = next(record for record in records if getattr(record, column)).place(column)
+            own = f"is {serial}" if serial else "has no serial"
+            message = f"the {records[0].table.name} are for serial {listing(serials)}, and this rotor {own}."
+            remedy = setting("say which rotor this is", "rotor.serial", "SERIAL")
+            raise InputError(InputProblem(message, place, "other-serial", "serial", (remedy,)))
         return tuple(record for record in records if getattr(record, column) in (None, serial))
 
     def missing(self, column: str, purpose: str) -> InputProblem:
         """The problem that a value of the rotor table is needed and not given."""
-        return self.rotor.problem(
-            column, f"{purpose} needs rotor.{column}. Add it to the spec, or use --set rotor.{column}=VALUE."
-        )
+        message = f"{purpose} needs rotor.{column}. Add it to the spec."
+        remedy = setting("give it for this run only", f"rotor.{column}")
+        return InputProblem(message, self.rotor.place(column), "missing-value", column, (remedy,))
 
     def digest(self) -> str:
         """A hash of the values, which is the same whichever file format or row order they came in."""

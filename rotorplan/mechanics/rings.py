@@ -134,7 +134,7 @@ def weighing_sigma_gmm(
     step_g = rotor.scale_resolution_g or fallback[0]
     step_gmm = rotor.moment_resolution_gmm or fallback[1]
     mass_sigma_g = math.hypot(rounding_sigma(step_g), stated_or_left_out(rotor.scale_sigma_g))
-    moment_sigma_gmm = rounding_sigma(step_gmm)
+    moment_sigma_gmm = math.hypot(rounding_sigma(step_gmm), stated_or_left_out(rotor.moment_sigma_gmm))
     sigmas_gmm = [
         moment_sigma_gmm if part.moment_gmm else mass_sigma_g * _arm_mm(row, part) for part in parts
     ]

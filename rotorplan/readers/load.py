@@ -1,18 +1,20 @@
 """Loading a job from its sources."""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, Union
 
 from rotorplan.job import size_limits
-from rotorplan.job.errors import InputError, InputProblem, Place, refuse, suggestion
+from rotorplan.job.errors import InputError, InputProblem, Place, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES
 from rotorplan.job.units import squash
 from rotorplan.readers import merge
+from rotorplan.readers.answers import MARKS, SECTION, ReadingOptions, is_saved_options, saved_options
+from rotorplan.readers.completion import complete
 from rotorplan.readers.consistency import inconsistencies, with_only_row
 from rotorplan.readers.documents import parse_document, read_document
 from rotorplan.readers.drafts import Draft, Grid, Log
@@ -22,13 +24,23 @@ from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.headers.match import IGNORE, match, table_named
 from rotorplan.readers.plausibility import doubts
 from rotorplan.readers.sheet_selection import read_tables
+from rotorplan.readers.weighings.lots import check_lots
+from rotorplan.readers.weighings.rings import assign_rings
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = Union[str, os.PathLike[str], "pd.DataFrame", Mapping[str, Any], Job]
 
-MARKS = {"point": ".", "comma": ",", None: ""}
+
+@dataclass(frozen=True)
+class ReadingResult:
+    """A job as far as it could be read, with the log of how it was read."""
+
+    job: Job
+    log: Log
+    options: ReadingOptions
+    problems: tuple[InputProblem, ...]
 
 
 def load(
@@ -36,56 +48,146 @@ def load(
     columns: Mapping[str, str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    answers: Mapping[str, str] | None = None,
 ) -> Job:
     """Read and merge the tables of a job.
 
     A source is a file, a folder, a DataFrame, a mapping from table names to DataFrames or records, or a job.
     `columns` maps a header to its column, like {"Wt. after coating": "mass_g"}. `overrides` sets values,
     like {"rows.radius_mm": 88}. `decimal` says which mark is the decimal one in numbers such as 3,500.
-    Raises `InputError` with every problem found.
+    `answers` answers the reader's questions, like {"red": "leave-out"}.
+    Raises `InputError` with every problem found and every open question.
     """
     if len(sources) == 1 and isinstance(sources[0], Job) and not overrides:
         return sources[0]
-    log = Log(named_columns(columns or {}), MARKS[decimal])
-    merged: merge.Merged = {}
-    files: list[Path] = []
-    for source in _expanded(sources, log):
-        files += [source] if isinstance(source, Path) else source.files if isinstance(source, Job) else []
-        try:
-            for drafts in _read(source, log):
-                merge.merge(merged, drafts, log)
-        except InputError as error:
-            log.problems += error.problems
-    for header, name in (columns or {}).items():
-        if squash(header) not in log.used_columns and name != IGNORE:
-            log.problem(Place(f"--column {name}"), f"no file has the header {header!r}. Check its spelling.")
-    merge.imply_rows(merged, log)
-    merge.override(merged, overrides or {}, log)
-    job = with_only_row(Job(merge.build(merged, log), tuple(files)))
+    result = read_sources(sources, ReadingOptions(columns or {}, answers or {}, decimal), overrides or {})
+    if result.problems:
+        error = InputError(*result.problems)
+        error.warnings = result.job.guesses
+        raise error
+    return result.job
+
+
+def read_sources(
+    sources: Sequence[Source], given: ReadingOptions, overrides: Mapping[str, Any]
+) -> ReadingResult:
+    """Like `load`, but the problems are returned together with all that could be read."""
+    log = Log()
+    opened = [_opened(source, log) for source in _expanded(sources, log)]
+    options = _with_saved_options(given, opened, log)
+    log.columns, log.decimal = named_columns(options.columns), MARKS[options.decimal]
+    log.answers = {squash(name): str(answer) for name, answer in options.answers.items()}
+    sheets = _read_all(opened, overrides, log)
+    for header in given.columns:
+        if squash(header) not in log.used_columns and given.columns[header] != IGNORE:
+            place = Place(f"the column {given.columns[header]}")
+            log.problem(place, f"no file has the header {header!r}. Check its spelling.")
+    files = (path for source in opened for path in source.files)
+    job = with_only_row(Job(merge.build(_merged(sheets, overrides, log), log), tuple(files)))
     if len(log.problems) >= size_limits.PROBLEMS:
         log.problems.append(InputProblem("There may be more problems. Correct these first."))
+    problems = tuple(dict.fromkeys(log.problems or islice(inconsistencies(job), size_limits.PROBLEMS)))
+    earlier = [source.content for source in opened if isinstance(source.content, Job)]
+    guesses = (*(guess for one in earlier for guess in one.guesses), *log.warnings)
+    warnings = (*(warning for one in earlier for warning in one.warnings), *log.warnings)
+    if not problems:
+        warnings += tuple(map(str, doubts(job)))
+    notes, warnings, guesses = (tuple(dict.fromkeys(texts)) for texts in (log.notes, warnings, guesses))
+    return ReadingResult(
+        replace(job, notes=notes, warnings=warnings, guesses=guesses), log, options, problems
+    )
+
+
+class _Opened(NamedTuple):
+    """A source. A TOML or JSON file is already parsed."""
+
+    content: Any
+    files: tuple[Path, ...] = ()
+
+    @property
+    def is_sheet(self) -> bool:
+        return isinstance(self.content, Path) or _is_frame(self.content)
+
+
+def _opened(source: Any, log: Log) -> _Opened:
+    if not isinstance(source, Path):
+        return _Opened(source, source.files if isinstance(source, Job) else ())
+    if source.suffix.lower() not in DOCUMENTS:
+        return _Opened(source, (source,))
     try:
-        refuse(log.problems)
-        refuse(islice(inconsistencies(job), size_limits.PROBLEMS))
+        return _Opened(dict(parse_document(source, log)), (source,))
     except InputError as error:
-        error.warnings = tuple(dict.fromkeys(log.warnings))
-        raise
-    warnings = (*log.warnings, *map(str, doubts(job)))
-    return replace(job, notes=tuple(dict.fromkeys(log.notes)), warnings=tuple(dict.fromkeys(warnings)))
+        log.problems += error.problems
+        return _Opened({}, (source,))
+
+
+def _with_saved_options(given: ReadingOptions, opened: Sequence[_Opened], log: Log) -> ReadingOptions:
+    """What is given now counts before what a file has saved."""
+    saved = ReadingOptions()
+    for content, files in opened:
+        if files and isinstance(content, dict) and is_saved_options(content.get(SECTION)):
+            saved = saved_options(content.pop(SECTION), str(files[0])).over(saved)
+            log.note(Place(str(files[0])), "its saved answers were used.")
+    return given.over(saved)
+
+
+def _read_all(opened: Sequence[_Opened], overrides: Mapping[str, Any], log: Log) -> list[list[Draft]]:
+    """The drafts of each sheet, in the order of the sources. Specs are read first, since they settle questions."""
+    read: dict[int, list[list[Draft]]] = {}
+    for k in sorted(range(len(opened)), key=lambda k: opened[k].is_sheet):
+        log.stated_rows = _stated_rows([sheet for sheets in read.values() for sheet in sheets], overrides)
+        read[k] = []
+        try:
+            read[k] += _read(opened[k], log)
+        except InputError as error:
+            log.problems += error.problems
+    sheets = [sheet for k in sorted(read) for sheet in read[k]]
+    log.stated_rows = _stated_rows(sheets, overrides)
+    return sheets
+
+
+def _stated_rows(sheets: Sequence[Sequence[Draft]], overrides: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """The rows so far. A setting for every row stands for one row with no name, if there are no others."""
+    rows: dict[Any, Draft] = {}
+    for draft in (draft for sheet in sheets for draft in sheet if draft.table.name == "rows"):
+        rows.setdefault(
+            draft.values.get("name"), Draft(draft.table, places=dict(draft.places))
+        ).values.update(draft.values)
+    settings = {path: value for path, value in overrides.items() if path.startswith("rows.")}
+    if not rows and not settings.keys().isdisjoint(("rows.slots", "rows.nominal_mass_g", "rows.pattern")):
+        rows[None] = Draft(TABLES["rows"], places={"": Place()})
+    merge.override({"rows": {(name,): draft for name, draft in rows.items()}}, settings, Log())
+    return [draft.values for draft in rows.values()]
+
+
+def _merged(sheets: list[list[Draft]], overrides: Mapping[str, Any], log: Log) -> merge.Merged:
+    merged: merge.Merged = {}
+    drafts = [draft for sheet in sheets for draft in sheet]
+    unwanted = set(map(id, assign_rings(drafts, log)))
+    for sheet in sheets:
+        merge.merge(
+            merged, [draft for draft in sheet if id(draft) not in unwanted] if unwanted else sheet, log
+        )
+    merge.add_estimates(merged, drafts)
+    check_lots(list(merged.get("parts", {}).values()), log)
+    merge.imply_rows(merged, log)
+    merge.override(merged, overrides, log)
+    complete(merged, log)
+    return merged
 
 
 def named_columns(columns: Mapping[str, str]) -> dict[str, str]:
-    """What `--column` says, by squashed header. A name that is no column is refused."""
+    """The column that the user gives each squashed header. A name that is no column is refused."""
     for name in columns.values():
         table_name, _, column = name.rpartition(".")
         tables = [table for table in TABLES.values() if table_name in ("", table.name)]
         if name != IGNORE and not any(match(table, column) for table in tables):
             hint = suggestion(column, {known for table in tables for known in table.columns})
-            raise InputError(InputProblem(f"there is no such column. {hint}", Place(f"--column {name}")))
+            raise InputError(InputProblem(f"there is no such column. {hint}", Place(f"the column {name}")))
     return {squash(header): name for header, name in columns.items()}
 
 
-def _expanded(sources: tuple[Source, ...], log: Log) -> Iterator[Any]:
+def _expanded(sources: Sequence[Source], log: Log) -> Iterator[Any]:
     for source in sources:
         if not isinstance(source, str | os.PathLike):
             yield source
@@ -95,12 +197,14 @@ def _expanded(sources: tuple[Source, ...], log: Log) -> Iterator[Any]:
             yield Path(source)
 
 
-def _read(source: Any, log: Log) -> Iterator[list[Draft]]:
+def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
     """The drafts of a source, one list for each sheet."""
+    source = opened.content
     if isinstance(source, Job):
         log.notes += source.notes
-        log.warnings += source.warnings
         yield merge.drafts_of(source)
+    elif opened.files and isinstance(source, dict):
+        yield read_document(source, str(opened.files[0]), log)
     elif isinstance(source, Mapping):
         frames = {name: body for name, body in source.items() if _is_frame(body)}
         yield read_document({n: body for n, body in source.items() if n not in frames}, "mapping", log)
@@ -112,9 +216,7 @@ def _read(source: Any, log: Log) -> Iterator[list[Draft]]:
         yield from read_tables([_frame_grid(source, "")], log)
     elif not isinstance(source, Path):
         raise TypeError(f"expected a path, a DataFrame, a mapping or a job, not {type(source).__name__}")
-    elif (suffix := source.suffix.lower()) in DOCUMENTS:
-        yield read_document(parse_document(source, log), str(source), log)
-    elif suffix in WORKBOOKS:
+    elif (suffix := source.suffix.lower()) in WORKBOOKS:
         yield from read_tables(read_workbook(source, log), log)
     elif suffix in DELIMITED or not os.path.exists(source):  # noqa: PTH110
         yield from read_tables([read_delimited(source, log)], log)

@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rotorplan.job.errors import InputProblem, Place, suggestion
+from rotorplan.job.errors import Place, Remedy, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES, Record, TableSchema
 from rotorplan.readers.drafts import Draft, Log, is_blank
@@ -26,7 +26,7 @@ def merge(merged: Merged, drafts: list[Draft], log: Log) -> None:
     """Add the drafts of one sheet or file to those that came before."""
     seen: dict[str, dict[tuple[Any, ...], Draft]] = {}
     is_numbered = all(_is_unnamed(draft) for draft in drafts if draft.table.name == "parts")
-    for draft in drafts:
+    for draft in (draft for draft in drafts if not draft.is_estimate):
         table = draft.table
         unify_spellings(draft, log)
         own = seen.setdefault(table.name, {})
@@ -57,6 +57,17 @@ def merge(merged: Merged, drafts: list[Draft], log: Log) -> None:
                 earlier[key] = draft
 
 
+def add_estimates(merged: Merged, drafts: Iterable[Draft]) -> None:
+    """An error that was estimated from the data counts, unless the job states a larger one."""
+    for draft in (draft for draft in drafts if draft.is_estimate):
+        single = merged.setdefault(draft.table.name, {}).setdefault(
+            (), Draft(draft.table, places={"": draft.places[""]})
+        )
+        for name, value in draft.values.items():
+            if value > single.values.get(name, 0.0):
+                single.values[name], single.places[name] = value, draft.places[name]
+
+
 def _is_unnamed(draft: Draft) -> bool:
     return draft.table.name == "parts" and "id" not in draft.places and "id" not in draft.values
 
@@ -74,8 +85,8 @@ def _lots_fit(earlier: dict[tuple[Any, ...], Draft], later: dict[tuple[Any, ...]
     elif not all(any(a.get(w) and a[w] == b.get(w) for w in ("mass_g", "moment_gmm")) for a, b in shared):
         log.problem(
             place,
-            "these parts have no ids, so they cannot be told from the other parts of this job. "
-            'Give each its own id, or name their column with --column id="HEADER".',
+            "these parts have no ids, so they cannot be told from the other parts of this job. Give each its own id.",
+            Remedy("name the column of the ids", "columns", "id", "HEADER"),
         )
         return False
     return True
@@ -145,7 +156,7 @@ def imply_rows(merged: Merged, log: Log) -> None:
 def override(merged: Merged, settings: Mapping[str, Any], log: Log) -> None:
     """Apply `--set TABLE.COLUMN=VALUE` to every record, or `TABLE.NAME.COLUMN=VALUE` to one."""
     for path, raw in settings.items():
-        place = Place(f"--set {path}")
+        place = Place(f"the setting {path}")
         table_name, _, rest = path.partition(".") if "." in path else ("rotor", "", path)
         name, _, column = rest.rpartition(".")
         table = table_named(table_name)
@@ -200,9 +211,12 @@ def _record(draft: Draft, log: Log) -> Record | None:
         elif " " in start.cell or "[" in start.cell:
             log.problem(start, f"{_label(draft)} has no {name}. Add it.")
         else:
-            message = f'{draft.table.name} needs the column {name}. Add it, or use --column {name}="HEADER".'
-            if InputProblem(message, Place(start.file, start.sheet)) not in log.problems[-20:]:
-                log.problem(Place(start.file, start.sheet), message)
+            message, place = (
+                f"{draft.table.name} needs the column {name}. Add it.",
+                Place(start.file, start.sheet),
+            )
+            if not any((other.message, other.place) == (message, place) for other in log.problems[-20:]):
+                log.problem(place, message, Remedy("name it by its header", "columns", name, "HEADER"))
     if missing:
         return None
     record = draft.table.record(**draft.values, places=draft.places)

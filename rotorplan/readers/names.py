@@ -2,14 +2,15 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from rotorplan.job.errors import Place
 from rotorplan.readers.drafts import Draft, Log
+from rotorplan.readers.vocabulary import words
 
 _REFERRING = ("run", "probe", "plane", "on", "at", "row", "stage", "type", "batch")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _DEFINING = ("bearings", "planes", "probes", "components", "rows", "stages")
 
 
@@ -32,14 +33,33 @@ def unify_spellings(draft: Draft, log: Log) -> None:
                 log.warn(Place(start.file, start.sheet), f"{column} {own!r} was taken as {first!r}.")
 
 
+def row_named(label: str, rows: Sequence[str]) -> str | None:
+    """The row that a label stands for. `2`, `Row 2` and `Stage II` are the row R2, if only one row has that number.
+
+    >>> row_named("Stage II", ["R1", "R2"]), row_named("Ring B", ["A", "B"]), row_named("Stage 3", ["R1", "R2"])
+    ('R2', 'B', None)
+    """
+    bare = words.without(label, words.RING, words.PART_NOUN, "r, s, no, nr, st, nd, rd, th")
+    number = str(_ROMAN.index(bare) + 1) if bare in _ROMAN else bare.lstrip("0")
+    for matching in (
+        [row for row in rows if words.folded(row) == words.folded(label)],
+        [row for row in rows if bare and words.folded(row) == bare],
+        [row for row in rows if number and re.sub(r"^\D*0*", "", row) == number],
+    ):
+        if len(matching) == 1:
+            return matching[0]
+    return None
+
+
 def match_row_names(rows: Iterable[Draft], parts: Iterable[Draft], log: Log) -> None:
-    """A sheet's 2 or Row 2 is the spec's R2, where only one row has that number."""
+    """Give each part its row's name as the spec spells it."""
     names = [str(draft.values.get("name")) for draft in rows]
-    numbered = Counter(re.sub(r"^\D*0*", "", name) for name in names)
-    by_number = {n: name for name in names if numbered[n := re.sub(r"^\D*0*", "", name)] == 1 and n}
-    for part in parts:
-        if (own := part.values.get("row")) and own not in names:
-            word = re.sub(r"(?i)^(row|ring|reihe|r)?\W*0*", "", own)
-            if name := word if word in names else by_number.get(word):
-                part.values["row"], start = name, part.places[""]
-                log.note(Place(start.file, start.sheet), f"row {own!r} was taken as {name}.")
+    matched: dict[str, str | None] = {}
+    for part in parts if names else ():
+        own = part.values.get("row")
+        if own and own not in names and own not in matched:
+            matched[own], start = row_named(own, names), part.places[""]
+            if matched[own]:
+                log.note(Place(start.file, start.sheet), f"row {own!r} was taken as {matched[own]}.")
+        if own and matched.get(own):
+            part.values["row"] = matched[own]

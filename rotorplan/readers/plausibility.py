@@ -56,7 +56,7 @@ def _odd_weighings(job: Job) -> Iterator[InputProblem]:
     for column in ("mass_g", "moment_gmm"):
         groups: dict[tuple[str | None, str | None], list[tuple[Part, float]]] = {}
         for part in job.all(Part):
-            if value := getattr(part, column):
+            if (value := getattr(part, column)) and not part.removed:
                 groups.setdefault((part.row, part.type), []).append((part, value))
         for group in (group for group in groups.values() if len(group) > 2):
             usual = median(value for _, value in group)

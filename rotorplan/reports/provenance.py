@@ -39,6 +39,14 @@ def subject(report: Report) -> str:
     return f"{report.title}: {which}" if which else report.title
 
 
+def guess_notice(job: Job) -> str:
+    """The sentence that stands beside a result which rests on guesses about the input; else empty."""
+    if not job.guesses:
+        return ""
+    count = "1 guess" if len(job.guesses) == 1 else f"{len(job.guesses)} guesses"
+    return f"This result rests on {count} about the input files. Check the warnings before you use it."
+
+
 def closing_section(report: Report) -> Section:
     notes = [Text(note, "note") for note in report.job.notes]
     return Section("About this report", [Facts(provenance(report)), *notes])

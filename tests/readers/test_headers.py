@@ -71,11 +71,20 @@ def test_a_header_that_matters_is_refused(header, meant):
     assert masses(load(name, columns={header: "ignore"})) == {"a": 3}
 
 
-@pytest.mark.parametrize("header", ["Mass (dwt)", "Wieght (g)", "Wt. after coating", "Mass ± (g)"])
-def test_the_option_to_type_is_shown(header):
-    name = book({"rotor": [["mass_kg", 5]], "Sheet1": [["Blade", header], ["a", 3], ["b", 3]]})
-    assert f'--column mass_g="{header}"' in refusal(name)
-    assert masses(load(name, columns={header: "mass_g"})) == {"a": 3, "b": 3}
+def test_the_option_to_type_is_shown():
+    name = book({"rotor": [["mass_kg", 5]], "Sheet1": [["Blade", "Mass (dwt)"], ["a", 3], ["b", 3]]})
+    assert '--column mass_g="Mass (dwt)"' in refusal(name)
+    assert masses(load(name, columns={"Mass (dwt)": "mass_g"})) == {"a": 3, "b": 3}
+
+
+@pytest.mark.parametrize("header", ["Wieght (g)", "Wt. after coating"])
+def test_the_only_weighing_is_read_as_a_guess(header):
+    job = load(book([["Blade", header], ["a", 3], ["b", 3]]))
+    assert masses(job) == {"a": 3, "b": 3} and job.guesses
+
+
+def test_a_tolerance_is_no_weighing():
+    assert "--column" not in refusal(book([["Blade", "Mass ± (g)"], ["a", 3], ["b", 3]]))
 
 
 def test_an_eccentricity_is_no_tir():
@@ -86,7 +95,7 @@ def test_an_eccentricity_is_no_tir():
 
 
 def test_unknown_figures_are_a_warning():
-    assert "'Flux' was not read" in warned(load(book([["id", "mass_g", "Flux"], ["a", 3, 1.2]])))
+    assert "'Kb' was not read" in warned(load(book([["id", "mass_g", "Kb"], ["a", 3, 1.2]])))
     assert "has no unit" in warned(load(book([["id", "mass"], ["a", 3]])))
 
 
@@ -104,7 +113,7 @@ def test_named_columns():
 
 
 def test_two_headers_for_one_column():
-    assert "both stand for mass_g" in refusal(book([["id", "Mass (g)", "Weight (oz)"], ["a", 3, 1]]))
+    assert "could be the mass" in refusal(book([["id", "Mass (g)", "Weight (oz)"], ["a", 3, 1]]))
 
 
 def test_misspelt_keys():

@@ -60,11 +60,11 @@ def test_layouts_read_alike(layout):
     assert (masses(job), job.warnings) == (MASSES, ())
 
 
-def test_a_part_may_be_called_max():
-    assert masses(load(book([HEAD, ["Max", 36.4], *LINES])))["Max"] == 36.4
-    job = load(book([HEAD, *LINES, ["Max", 36.3]]))
-    assert masses(job)["Max"] == 36.3
-    assert "'Max' was read as a name" in warned(job)
+@pytest.mark.parametrize("rows", [[HEAD, ["Max", 36.3], *LINES], [HEAD, *LINES, ["Max", 36.3]]])
+def test_a_max_that_is_not_the_maximum_is_a_question(rows):
+    assert '--answer "line Max"=part' in refusal(book(rows))
+    assert masses(load("w.xlsx", answers={"line Max": "part"})) == MASSES | {"Max": 36.3}
+    assert masses(load("w.xlsx", answers={"line Max": "ignore"})) == MASSES
 
 
 def test_a_plane_may_be_called_mittel():
@@ -73,18 +73,19 @@ def test_a_plane_may_be_called_mittel():
 
 
 def test_a_word_above_a_header_may_change_its_meaning():
-    assert "mass_g" in refusal(book([["Blade", "Deviation"], [None, "mass (g)"], ["a", 0.3]]))
+    assert "holds deviations" in refusal(book([["Blade", "Deviation"], [None, "mass (g)"], ["a", 0.3]]))
     rows = [[None, "Before coating", "After coating"], [*HEAD, HEAD[1]], ["a", 36, 37]]
-    assert '--column mass_g="Mass (g) After coating"' in refusal(book(rows))
-    assert masses(load("w.xlsx", columns={"Mass (g) After coating": "mass_g"})) == {"a": 37}
+    assert '--column mass_g="After coating Mass (g)"' in refusal(book(rows))
+    assert masses(load("w.xlsx", columns={"After coating Mass (g)": "mass_g"})) == {"a": 37}
 
 
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([HEAD, *LINES, [], ["Master", 36.2]], "'Master' was read as a name"),
-        ([[*HEAD, "Remarks"], ["a", 36, "chipped, scrap"]], "column named removed"),
-        ([["Radius (mm)", 55], [], HEAD, *LINES], "above the table were not read"),
+        ([HEAD, *LINES, [], ["Master", 36.2]], "'Master' has the mean of the parts"),
+        ([[*HEAD, "Remarks"], ["a", 36, "see traveller"]], "not taken as a reason to leave it out"),
+        ([["Radius (mm)", 55], [], HEAD, *LINES], "55 mm was read as the radius"),
+        ([["Speed (rpm)", 3000], [], HEAD, *LINES], "above the table was not read"),
         ({"parts": [HEAD, *LINES], "calc": [[1.5], [2.5]]}, "sheet calc: no table"),
         ([[36.2], [36.3]], "read as the parts' masses"),
     ],
@@ -101,7 +102,7 @@ def test_a_run_may_be_called_max():
 def test_a_total_with_no_label():
     job = load(book([["Mass (g)"], *([mass] for mass in MASSES.values()), [SUM]]))
     assert list(masses(job).values()) == list(MASSES.values())
-    assert "sum of the lines above" in warned(job)
+    assert "It is the total" in " ".join(job.notes)
 
 
 @pytest.mark.parametrize("line", [["B5"], ["B5", "about 36 g"], [None, 36.0], ["B5", "n/a"]])
@@ -144,7 +145,9 @@ def test_merged_cells():
 
 def test_a_value_that_is_only_on_the_first_line_of_its_group_is_said():
     lines = [[f"R{k // 4}" if k % 4 == 0 else None, f"B{k}", 36] for k in range(8)]
-    assert "does not carry" in warned(load(book([["Row", *HEAD], *lines])))
+    job = load(book([["Row", *HEAD], *lines]))
+    assert [part.row for part in job.parts] == ["R0"] * 4 + ["R1"] * 4
+    assert "hold for the lines below" in warned(job)
 
 
 def test_a_whole_job_on_one_sheet():
@@ -171,7 +174,7 @@ def test_block_titles_name_the_row_or_are_said():
     job = load(spec, book([["Row 1"], HEAD, *LINES[:2], [], ["Row 2"], HEAD, *LINES[2:]]))
     assert [part.row for part in job.parts] == ["R1", "R1", "R2", "R2"]
     job = load(spec, book([["North"], HEAD, *LINES[:2], [], ["South"], HEAD, *LINES[2:]]))
-    assert "'South' was not read" in warned(job)
+    assert "'North', 'South' all hold parts" in warned(job)
 
 
 @pytest.mark.parametrize(
@@ -240,7 +243,8 @@ def test_other_sheets():
     assert masses(job) == MASSES
     assert "sheet Notes" in " ".join(job.notes)
     assert "sheet Air" in warned(job)
-    assert "both hold parts" in warned(load(book({"New": [HEAD, *LINES], "Old": [HEAD, ["B9", 36]]})))
+    assert "all hold parts" in refusal(book({"New": [HEAD, *LINES], "Old": [HEAD, ["B9", 36]]}))
+    assert masses(load("w.xlsx", answers={"sheet Old": "ignore"})) == MASSES
 
 
 @pytest.mark.parametrize("name", ["bearngs", "Bearing data", "Lager HP"])

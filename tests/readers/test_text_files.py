@@ -91,7 +91,7 @@ def test_mixed_marks_are_asked_about():
 
 def test_points_between_semicolons_are_said():
     job = load(text("a.csv", "id;moment_gmm\na;97.639\nb;97.404"))
-    assert "--decimal comma" in warned(job)
+    assert "the decimal mark is the comma" in warned(job)
     assert load("a.csv", decimal="comma").parts[0].moment_gmm == 97639
 
 

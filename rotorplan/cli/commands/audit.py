@@ -12,7 +12,6 @@ from rotorplan.cli.running import (
     AsJson,
     Columns,
     Decimal,
-    DecimalMark,
     Force,
     Outputs,
     Settings,
@@ -90,7 +89,7 @@ def audit(
             units=units,
             columns={header: name for name, header in pairs(column, "--column")},
             overrides=dict(pairs(settings, "--set")),
-            decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
+            decimal=decimal,
             progress=advance,
         )
     deliver(result, output, as_json, force, judges=True, strict=strict, units=units)

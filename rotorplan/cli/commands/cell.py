@@ -9,6 +9,7 @@ import typer
 
 from rotorplan.cli.cell.options import Baud, Database, Operator, Port, ScaleKind, check_name, open_scale
 from rotorplan.cli.running import (
+    Answers,
     Columns,
     Decimal,
     Force,
@@ -51,6 +52,7 @@ def cell(
     column: Columns = None,
     settings: Settings = None,
     decimal: Decimal = None,
+    answer: Answers = None,
 ) -> None:
     """Lead an operator through one rotor.
 
@@ -77,7 +79,7 @@ def cell(
             *(("--lot", one) for one in lot or ()),
         ]:
             check_name(name, flag)
-        job, terminal = read_job(spec, column, settings, decimal), Terminal(sys.stdout)
+        job, terminal = read_job(spec, column, settings, decimal, answer), Terminal(sys.stdout)
         # Escaped like an address, so that two serial numbers never share a file.
         stem = re.sub(r"[^\w -]", lambda found: f"%{ord(found[0]):02X}", serial)
         outputs = output or [Path(f"{stem}.html"), Path(f"{stem}.xlsx")]

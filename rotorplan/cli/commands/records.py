@@ -8,6 +8,7 @@ import typer
 
 from rotorplan.cli.cell.options import Database, Operator, check_name
 from rotorplan.cli.running import (
+    Answers,
     AsJson,
     Columns,
     Decimal,
@@ -44,6 +45,7 @@ def records(
     force: Force = False,
     column: Columns = None,
     decimal: Decimal = None,
+    answer: Answers = None,
 ) -> None:
     """Look up, import, export and back up the records."""
     from rotorplan.api.look_up import look_up
@@ -63,7 +65,7 @@ def records(
                 raise InputError(
                     "--import needs either --lot, for weighings, or --serial, for balancing runs."
                 )
-            job = read_job(files, column, None, decimal)
+            job = read_job(files, column, None, decimal, answer)
             with Store(db, operator, create=True) as store:
                 news = import_weighings(store, job, lot) if lot else import_runs(store, job, serial or "")
             notes = [

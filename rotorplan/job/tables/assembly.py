@@ -146,6 +146,7 @@ class Part(Record):
     removed: bool = flag(
         "It is scrapped or must come out, and is not fitted again.", "scrap, scrapped, rejected, ausschuss"
     )
+    removal_reason: str | None = text("Why it is removed. The build sheet shows this.")
 
     @property
     def slots_allowed(self) -> set[int] | None:
@@ -156,11 +157,11 @@ class Part(Record):
         return {k for span in spans for k in range(span[0], min(span[-1], size_limits.SLOTS_A_ROW) + 1)}
 
     def problems(self) -> Iterator[InputProblem]:
-        if self.mass_g is None and self.moment_gmm is None:
+        if self.mass_g is None and self.moment_gmm is None and (self.slot or not self.removed):
             column = "moment_gmm" if "moment_gmm" in self.places else "mass_g"
             remedy = "Enter it, or delete the line."
             if column not in self.places:
-                remedy = 'Head its column mass_g or moment_gmm, or name it with --column mass_g="HEADER".'
+                remedy = "Give its column the header mass_g or moment_gmm."
             yield self.problem(column, f"part {self.id} has no mass or moment weight. {remedy}")
         if self.locked and self.slot is None:
             yield self.problem("slot", f"part {self.id} is locked but has no slot. Give its slot.")
@@ -221,16 +222,20 @@ class Measured(Record):
     sigma_gmm: float | None = number("Measuring error (standard deviation on each axis).", low=0)
 
 
-@table("offsets", key="name")
+@table("offsets", key="name", signs="mass_g radius_mm angle_deg")
 class Offset(Record):
-    """Other known unbalance: what a measurement showed beyond the stack-up, or a fixture's own."""
+    """Other known unbalance: what a measurement showed beyond the stack-up, or a fixture's own, or a known mass."""
 
     name: str = text("What it is.", required=True)
     z_mm: float | None = number("Where it acts. Give this or the row.", Z_SPELLINGS)
     row: str | None = text("The row in whose plane it acts.", refers=("rows",))
-    unbalance_gmm: float = number("Amount.", required=True, low=0, measured=True)
+    unbalance_gmm: float = number(
+        "Amount. Give this, or the mass and its radius.", required=True, low=0, measured=True
+    )
     angle_deg: float = angle("Heavy side.", required=True, measured=True)
     sigma_gmm: float | None = number("Its error (standard deviation on each axis).", low=0)
+    mass_g: float | None = number("A known mass.", low=0, measured=True)
+    radius_mm: float | None = number("The radius of that mass.", low=0, measured=True)
 
     def problems(self) -> Iterator[InputProblem]:
         if (self.z_mm is None) == (self.row is None):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +86,8 @@ def read_workbook(path: Path, log: Log | None = None) -> list[Grid]:
             workbook_stamp.SHEET,
             *str(about.get(workbook_stamp.REPORT_SHEETS, "")).split(workbook_stamp.BETWEEN_NAMES),
         ]
-    return [grid for grid in grids if grid.name not in reports]
+    is_result = "Summary" in reports  # A blank template has only a sheet of help.
+    return [replace(grid, is_result=is_result) for grid in grids if grid.name not in reports]
 
 
 def _is_text(start: bytes) -> bool:

@@ -9,7 +9,8 @@ from typing import Any
 from rotorplan.job.schema import TableSchema
 from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Grid, Log, is_blank
-from rotorplan.readers.headers.match import Header, recognise, unit_in, units_of
+from rotorplan.readers.headers.match import Header, recognise, units_of
+from rotorplan.readers.headers.stated_unit import unit_in
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.values.unit_factors import with_division_named
 
@@ -33,6 +34,8 @@ class HeaderRow:
     bottom: int
     texts: Mapping[int, str]
     headers: Mapping[int, Header]
+    is_guessed: bool = False
+    """For a list of parts: no header is a known label of a weighing."""
 
     @cached_property
     def names(self) -> set[str]:
@@ -44,7 +47,14 @@ class HeaderRow:
 
 
 def has_figures(cells: Mapping[int, Any]) -> bool:
-    return any(number_in(cell) is not None and not unit_in(cell) for cell in cells.values())
+    return any(_is_figure(cell) for cell in cells.values())
+
+
+def _is_figure(cell: Any) -> bool:
+    """A number, or a vector such as 0.36 @ 18°."""
+    if isinstance(cell, str) and ("@" in cell or "∠" in cell):
+        cell = re.split("[@∠]", cell)[0].strip()
+    return number_in(cell) is not None and not unit_in(cell)
 
 
 def _texts(grid: Grid, r: int, columns: range) -> dict[int, str]:

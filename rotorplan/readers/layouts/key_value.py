@@ -15,10 +15,10 @@ from rotorplan.readers.headers.match import (
     recognise,
     table_hinted,
     table_named,
-    unit_in,
 )
-from rotorplan.readers.headers.unknown import pass_over
-from rotorplan.readers.layouts.rows import with_unit
+from rotorplan.readers.headers.stated_unit import unit_in
+from rotorplan.readers.headers.unknown import report_unknown
+from rotorplan.readers.layouts.block_units import with_unit
 from rotorplan.readers.layouts.table_regions import cells_of, sign_of
 from rotorplan.readers.values.cells import as_text, fill
 from rotorplan.readers.values.numbers import decimal_marks, decimal_of, number_in
@@ -78,10 +78,16 @@ def read_pairs(grid: Grid, draft: Draft, pairs: Sequence[Pair], log: Log) -> Non
         elif header and header.column.name not in draft.values:
             stated = _beside(grid, header, pair, c, log)
             fill(draft, stated, raw, grid.place(pair.r, c), log, decimal_of(grid, [raw], everywhere))
+            log.account(
+                grid, [pair.r], [pair.c, *(k for k, cell in pair.rest.items() if k == c or unit_in(cell))]
+            )
     for pair, header in known:
         values = [cell for c, cell in pair.rest.items() if c == pair.c + step or _is_figure(cell)]
         if header is None and values and squash(as_text(values[0])) not in _CAPTIONS:
-            pass_over(table, pair.label, values, set(draft.values), grid.place(pair.r, pair.c), log)
+            reason = report_unknown(
+                table, pair.label, values, set(draft.values), grid.place(pair.r, pair.c), log
+            )
+            log.account(grid, [pair.r], [pair.c, *pair.rest], reason)
         elif header and not pair.rest and _is_figure(left := grid.at(pair.r, pair.c - 1)):
             message = f"{as_text(left)!r} was not read. Put a value on the right of its label."
             log.warn(grid.place(pair.r, pair.c - 1), message)

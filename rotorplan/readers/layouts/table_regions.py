@@ -1,18 +1,33 @@
 """Where the tables of a sheet are: side by side or one below the other, each under its header."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, InputProblem
-from rotorplan.job.schema import TABLES, TableSchema
+from rotorplan.job.schema import TableSchema
+from rotorplan.job.tables import TABLES
 from rotorplan.readers.drafts import Grid, Log, is_blank
 from rotorplan.readers.headers.layout import HeaderRow, has_figures, header_at
-from rotorplan.readers.headers.match import is_ignored, may_be_header, recognise, table_hinted, table_named
+from rotorplan.readers.headers.match import (
+    Header,
+    is_ignored,
+    may_be_header,
+    recognise,
+    table_hinted,
+    table_named,
+)
+from rotorplan.readers.headers.stated_unit import stated_unit, unit_of_cell
 from rotorplan.readers.headers.unknown import meant_column
+from rotorplan.readers.headers.weighing import names_a_weighing
+from rotorplan.readers.values.numbers import number_in
+from rotorplan.readers.vocabulary import words
 
+PARTS = TABLES["parts"]
+_IMPLIED = {"readings": {"probe"}, "weights": {"plane"}, "coefficients": {"probe", "plane"}}
+"""Required columns that a job with only one probe or plane may leave out."""
 MOST_STRIPS = 40
 MOST_TRIES = 500
 """Lines of text that may be tried as a header in vain. Beyond them, only the last header is known again."""
@@ -24,8 +39,16 @@ class Block:
 
     head: HeaderRow
     columns: range
-    lines: range
+    lines: Sequence[int]
     above: range
+    others: frozenset[int] = frozenset()
+    """Where one header serves several tables: the columns of the other tables."""
+    read_elsewhere: frozenset[str] = frozenset()
+    """Where one header serves several tables: the names of the columns that the header supplies."""
+
+    def cells(self, grid: Grid, r: int) -> dict[int, Any]:
+        cells = cells_of(grid, r, self.columns)
+        return {c: cell for c, cell in cells.items() if c not in self.others} if self.others else cells
 
 
 def cells_of(grid: Grid, r: int, columns: range) -> dict[int, Any]:
@@ -42,7 +65,8 @@ def sign_of(table: TableSchema, names: set[str]) -> int:
 def _has_needed(table: TableSchema, names: set[str]) -> bool:
     if table.name == "parts":
         return not names.isdisjoint(("mass_g", "moment_gmm"))
-    return all(name in names for name, column in table.columns.items() if column.required)
+    needed = {name for name, column in table.columns.items() if column.required}
+    return needed - _IMPLIED.get(table.name, set()) <= names
 
 
 def strips(grid: Grid) -> list[range]:
@@ -55,14 +79,25 @@ def strips(grid: Grid) -> list[range]:
     return [range(start, stop) for start, stop in pairwise([*starts, max(used, default=0) + 1])]
 
 
+def check_header_count(grid: Grid, count: int) -> None:
+    if count > size_limits.BLOCKS:
+        message = f"it has more than {size_limits.BLOCKS} headers. Put the lines of a table under one."
+        raise InputError(InputProblem(message, grid.place()))
+
+
+def _is_above_figures(grid: Grid, head: HeaderRow) -> bool:
+    """Whether a column that was recognised has a figure in one of the first lines below its header."""
+    below = (r for r in range(head.bottom + 1, min(head.bottom + 6, len(grid.rows))) if grid.rows[r])
+    lines = list(islice(below, 2 if len(head.texts) > 1 else 1))
+    return any(number_in(grid.at(r, c)) is not None for r in lines for c in head.headers)
+
+
 def find_blocks(grid: Grid, columns: range, log: Log) -> list[Block]:
     """The blocks within some columns, from the top."""
     heads = list(islice(_heads(grid, columns, log), size_limits.BLOCKS + 1))
-    if len(heads) > size_limits.BLOCKS:
-        message = f"it has more than {size_limits.BLOCKS} headers. Put the lines of a table under one."
-        raise InputError(InputProblem(message, grid.place()))
-    if any(len(head.headers) > 1 for head in heads):  # One known word above a real header is a title.
-        heads = [head for head in heads if len(head.headers) > 1]
+    check_header_count(grid, len(heads))
+    if any(len(head.texts) > 1 for head in heads):  # One known word above a real header is a title.
+        heads = [head for head in heads if len(head.headers) > 1 or _is_above_figures(grid, head)]
     blocks, start = [], 0
     for head, following in zip(heads, [*heads[1:], None], strict=False):
         stop = _title_row(grid, following.top, head.bottom, columns) if following else len(grid.rows)
@@ -97,10 +132,19 @@ def _heads(grid: Grid, columns: range, log: Log) -> Iterator[HeaderRow]:
             continue
         is_tried = tries < MOST_TRIES and (len(cells) > 1 or current is None or len(current.headers) < 2)
         is_repeat = current is not None and cells == cells_of(grid, current.top, columns)
-        if is_repeat or (is_tried and any(may_be_header(cell, log) for cell in cells.values())):
+        may_be = (may_be_header(cell, log) or _is_weighing(grid, r, c, cell) for c, cell in cells.items())
+        if is_repeat or (is_tried and any(may_be)):
             head = _best(grid, r, columns, title, current, log)
+            if head is None or head.table is PARTS:
+                head = _weighing_head(grid, r, columns, head, current, log)
+            elif _is_a_ring(grid, head) or (head.table.name == "weights" and head.names <= {"mass_g"}):
+                head = _weighing_head(grid, r, columns, None, current, log) or head
             is_pair = head and not head.table.single and not title and _is_pair(grid, r, cells, log)
-            if head and not is_pair and (current is None or _is_mostly_known(head, cells, current)):
+            if (
+                head
+                and not is_pair
+                and (current is None or is_repeat or _is_new_header(grid, head, cells, current))
+            ):
                 yield head
                 title, last, current = "", head.bottom, head
                 continue
@@ -116,8 +160,10 @@ def _is_pair(grid: Grid, r: int, cells: dict[int, Any], log: Log) -> bool:
     return recognise(table, str(cells[c]), log) is not None
 
 
-def _is_mostly_known(head: HeaderRow, cells: dict[int, Any], current: HeaderRow) -> bool:
+def _is_new_header(grid: Grid, head: HeaderRow, cells: dict[int, Any], current: HeaderRow) -> bool:
     """Below a header, a line such as "P2, plane" is a record that is yet to be filled in."""
+    if head.table is PARTS and len(cells) > 1 and any(map(names_a_weighing, cells.values())):
+        return _is_above_figures(grid, head) or len(head.headers) > 1
     known = len(cells.keys() & head.headers.keys())
     return known * 2 >= min(len(cells), 6) and known >= min(2, len(current.headers))
 
@@ -152,6 +198,69 @@ def _best(
     return best or _misspelt(grid, list(heads.values()), columns, log)
 
 
+def _weighing_head(
+    grid: Grid, r: int, columns: range, known: HeaderRow | None, before: HeaderRow | None, log: Log
+) -> HeaderRow | None:
+    """The header of a list of parts, found by the dimension or the words of a weighing if no label is known."""
+    if known and known.table is PARTS and not known.names.isdisjoint(("mass_g", "moment_gmm")):
+        return known
+    named = table_named(grid.name)
+    if named not in (None, PARTS, TABLES["weights"]) and before is None:
+        return known
+    head = header_at(grid, r, columns, PARTS, log, before.bottom if before else -1)
+    weighings = [
+        c
+        for c, text in head.texts.items()
+        if _is_weighing(grid, head.bottom, c, text) and not is_ignored(text, log)
+    ]
+    is_summary = any(
+        words.says(text, words.COUNT, words.RUN) and c not in weighings for c, text in head.texts.items()
+    )
+    if weighings and (not is_summary or "id" in head.names):
+        found = head
+    elif "id" in head.names and len(head.texts) > 1 and _is_titled_as_weighings(grid, r, columns):
+        found, weighings = (
+            head,
+            [c for c in head.texts if c not in head.headers and _may_hold_weighings(head.texts[c])],
+        )
+    else:
+        return known
+    guessed = replace(found, headers={c: Header(PARTS.columns["mass_g"]) for c in weighings})
+    if not _is_above_figures(grid, guessed) and not (known and weighings):
+        return known
+    return replace(found, headers={**found.headers, **guessed.headers}, is_guessed=True)
+
+
+def _is_weighing(grid: Grid, r: int, c: int, header: Any) -> bool:
+    """Whether a header names a weighing, or stands above figures that each have the unit of one."""
+    if names_a_weighing(header):
+        return True
+    units = [unit_of_cell(grid.at(r + k, c)) for k in (1, 2)]
+    return isinstance(header, str) and all(units) and names_a_weighing(f"{header} ({units[0]})")
+
+
+def _may_hold_weighings(header: str) -> bool:
+    is_other = words.says(header, words.OTHER_QUANTITY, words.PAPERWORK, words.DESCRIPTION, words.ANGLE)
+    return not is_other and not stated_unit(header).text
+
+
+def _is_titled_as_weighings(grid: Grid, r: int, columns: range) -> bool:
+    above = (cells_of(grid, k, columns) for k in range(max(0, r - 6), r))
+    titles = [str(*cells.values()) for cells in above if len(cells) == 1]
+    return any(words.says(title, words.MASS) for title in (*titles, grid.name))
+
+
+def _is_a_ring(grid: Grid, head: HeaderRow) -> bool:
+    """Masses at a radius and an angle are the parts of a ring if their angles are equally spaced."""
+    angles = [c for c, header in head.headers.items() if header.column.name == "angle_deg"]
+    if head.table.name != "offsets" or "unbalance_gmm" in head.names or not angles or table_named(grid.name):
+        return False
+    below = (number_in(grid.at(r, angles[0])) for r in range(head.bottom + 1, len(grid.rows)))
+    degrees = sorted(angle % 360 for angle in below if angle is not None)
+    steps = [after - before for before, after in pairwise(degrees)]
+    return len(degrees) > 4 and all(abs(step - 360 / len(degrees)) < 0.6 for step in steps)
+
+
 def _has_one_line(grid: Grid, head: HeaderRow) -> bool:
     """Whether labels stand side by side above their values, and not above one another."""
     below = [grid.at(head.bottom + 1, c) for c in head.headers]
@@ -180,10 +289,19 @@ def _misspelt(grid: Grid, heads: Sequence[HeaderRow], columns: range, log: Log) 
 def side_by_side(block: Block) -> list[Block]:
     """A list that goes on beside itself, under the same headers again, as one block for each repeat."""
     head = block.head
-    order = [head.texts[c].casefold() for c in sorted(head.headers)]
-    size = len(set(order))
-    if size in (1, len(order)) or size != len(head.names) or order != order[:size] * (len(order) // size):
-        return [block]
-    starts = [block.columns.start, *sorted(head.headers)[size::size], block.columns.stop]
-    parts = [range(start, stop) for start, stop in pairwise(starts)]
-    return [replace(block, head=head.within(part), columns=part) for part in parts]
+    for titled in (sorted(head.texts), sorted(head.headers)):
+        order = [head.texts[c].casefold() for c in titled]
+        size = len(set(order))
+        if size not in (0, 1, len(order)) and order == (order[:size] * len(order))[: len(order)]:
+            starts = [block.columns.start, *titled[size::size], block.columns.stop]
+            parts = [range(start, stop) for start, stop in pairwise(starts)]
+            return [replace(block, head=head.within(part), columns=part) for part in parts]
+    return [block]
+
+
+def without_region(grid: Grid, rows: Iterable[int], columns: range) -> Grid:
+    """The sheet with one region emptied, after another reader has taken it."""
+    left = list(grid.rows)
+    for r in rows:
+        left[r] = [None if c in columns else cell for c, cell in enumerate(left[r])]
+    return replace(grid, rows=left)

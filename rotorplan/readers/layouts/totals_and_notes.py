@@ -3,32 +3,35 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from statistics import fmean, median
 from typing import Any
 
-from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Grid, Log
 from rotorplan.readers.headers.match import Header
 from rotorplan.readers.values.numbers import number_in
+from rotorplan.readers.vocabulary import words
 
 Line = tuple[int, dict[int, Any]]
 """A row's number with its filled cells."""
 
-_TOTAL = re.compile(
-    r"(grand |sub-? ?|zwischen)?(totals?|sum|summe|gesamt\w*|insgesamt|(?:teil)?ergebnis|σ|∑)([\s:.(\[].*)?",
-    re.DOTALL,
+_STATISTICS = (
+    ("spread", words.SPREAD),
+    ("total", words.TOTAL),
+    ("mean", words.MEAN),
+    ("median", words.MEDIAN),
+    ("minimum", words.MINIMUM),
+    ("maximum", words.MAXIMUM),
+    ("count", words.COUNT),
+    ("reference", f"{words.LIMIT}, nominal*, target, soll*, nenn*, tare, tara, check weight, prüfgewicht"),
 )
-_STATISTICS: dict[str, Callable[[Sequence[float]], float] | None] = {
-    **dict.fromkeys(("mean", "average", "avg", "mittel", "mittelwert", "durchschnitt", "dia"), fmean),
-    **dict.fromkeys(("min", "minimum"), min),
-    **dict.fromkeys(("max", "maximum"), max),
+_FUNCTIONS: dict[str, Callable[[Sequence[float]], float]] = {
+    "mean": fmean,
     "median": median,
-    **dict.fromkeys(("stdev", "stddev", "std", "standarddeviation", "sigma", "standardabweichung", "stabw")),
-    **dict.fromkeys(("count", "anzahl", "range", "spread", "spannweite", "streuung")),
-    **dict.fromkeys(
-        ("nominal", "target", "tolerance", "check", "tare", "soll", "sollwert", "toleranz", "tara")
-    ),
+    "minimum": min,
+    "maximum": max,
 }
+_BESIDE_A_STATISTIC = "grand, sub, overall, all, of, value, values, wert, general, geral, generale, n"
 _NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}|(notes?|remarks?|hinweis|bemerkung|anmerkung)\b", re.I)
 _SIGN_OFF = re.compile(
     r"(date|datum|signature|signed|unterschrift|operator|inspector|prüfer|bediener|bearbeiter|geprüft|checked"
@@ -44,11 +47,40 @@ def is_sign_off(cells: dict[int, Any]) -> bool:
     return isinstance(first, str) and bool(_SIGN_OFF.fullmatch(first.strip()[:100]))
 
 
+@lru_cache(maxsize=4096)
+def statistic_named(label: str) -> str:
+    """The statistic that a label names, such as `total`; `reference` for a nominal value or a limit; else empty.
+
+    >>> [statistic_named(label) for label in ("Masse totale", "Ø", "Std. dev.", "Mean (n=24)", "MAX-7", "Blade 3")]
+    ['total', 'mean', 'spread', 'mean', '', '']
+    """
+    bare = re.sub(r"[(\[].*", "", label[:100]).strip()
+    if len(bare.split()) > 5 or re.fullmatch(r"[^\W\d]+[-_./]?\d+", bare):
+        return ""
+    return next((name for name, concept in _STATISTICS if words.says(bare, concept)), "")
+
+
+def statistic_in(cells: dict[int, Any]) -> str:
+    """The statistic that a line is labelled with, if its label says nothing else. A run may be called `Max speed`."""
+    for cell in cells.values():
+        if isinstance(cell, str) and (len(cells) < 3 or cell is next(iter(cells.values()))):
+            concepts = (concept for _, concept in _STATISTICS)
+            rest = words.without(
+                re.sub(r"[(\[].*", "", cell), *concepts, words.MASS, words.MOMENT, _BESIDE_A_STATISTIC
+            )
+            if (name := statistic_named(cell.strip())) and (not rest or name == "total"):
+                return name
+            if number_in(cell) is None:
+                break
+    return ""
+
+
 def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Header], log: Log) -> list[Line]:
-    """The lines that are records. Each of the others is said."""
+    """The lines that are records. Each of the others is accounted for."""
     numeric = [c for c, header in headers.items() if header.column.kind == "number"]
-    texts = [c for c, header in headers.items() if header.column.kind == "text"]
+    texts = {c for c, header in headers.items() if header.column.kind == "text"}
     is_measured = any(headers[c].column.measured for c in numeric)
+    has_runs = any(header.column.name == "run" for header in headers.values())
     end = len(lines)
     while end and (
         statistic_in(last := lines[end - 1][1]) or is_sign_off(last) or not _has_number(last, numeric)
@@ -61,84 +93,46 @@ def records_among(grid: Grid, lines: Sequence[Line], headers: Mapping[int, Heade
         c, first = next(iter(cells.items()))
         label = first.strip() if isinstance(first, str) else ""
         is_apart = bool(kept) and k >= end and (is_footer or r > kept[-1][0] + 1)
-        said = f"the line {label[:40]!r} was skipped."
-        has_number = _has_number(cells, numeric)
+        has_number, word = _has_number(cells, numeric), statistic_in(cells) if label else ""
+        may_be_statistic = is_measured and k >= end and cells.keys().isdisjoint(texts - {c})
+        reason, is_guess = "", False
         if is_measured and is_sign_off(cells) and (is_apart or not has_number) and _is_own(c, cells, headers):
-            (log.warn if has_number else log.note)(grid.place(r, c), f"{said[:-1]} as a remark.")
-            is_footer = k >= end
-            continue
-        word = statistic_in(cells)
-        if word == "total" and _weighs_like_a_part(cells, lines, headers):
-            log.warn(grid.place(r, c), _as_name(label))
-            word = ""
-        if (
-            label
-            and word
-            and (word == "total" or (is_measured and cells.keys().isdisjoint(set(texts) - {c})))
-        ):
-            if word == "total" or is_apart or (k >= end and _agrees(word, cells, kept, numeric, is_several)):
-                log.note(grid.place(r, c), said)
-                is_footer = k >= end
-                continue
-            if k >= end:
+            reason, is_guess = "It is a signature or a remark.", has_number
+        elif word == "total":
+            reason = "It is a total."
+        elif word and may_be_statistic:
+            is_certain = not has_runs and (is_apart or is_several or word not in _FUNCTIONS)
+            if is_certain or _agrees(word, cells, kept, numeric):
+                reason = f"It is the {word} of the lines above."
+            elif not has_runs:
                 log.warn(
                     grid.place(r, c),
-                    _as_name(label),
+                    f"{label[:40]!r} was read as a name. If it is no record, delete its line.",
                 )
         elif label and not has_number and _is_note(label, cells, kept, is_apart, c in numeric or not end):
-            is_sure = is_apart or _NOTE.match(label)
-            (log.note if is_sure else log.warn)(grid.place(r, c), f"{said[:-1]} as a remark.")
-            continue
-        elif k == end - 1 and cells.keys().isdisjoint(texts) and _is_sum(cells, kept, numeric, headers):
-            log.warn(grid.place(r, c), "this is the sum of the lines above, so it was skipped.")
-            continue
-        if cells.keys().isdisjoint(headers):
-            has_figure = any(number_in(cell) is not None for cell in cells.values())
-            message = "this line has nothing in the table's columns, so it was skipped."
-            (log.warn if has_figure else log.note)(grid.place(r, c), message)
-        else:
+            reason, is_guess = "It is a remark.", not (is_apart or _NOTE.match(label))
+        elif cells.keys().isdisjoint(headers):
+            reason = "It has nothing in the table's columns."
+            is_guess = any(number_in(cell) is not None for cell in cells.values())
+        if not reason:
             kept.append((r, cells))
-    _check_last_name(grid, kept, headers, log)
+            continue
+        is_footer = k >= end
+        (log.warn if is_guess else log.note)(
+            grid.place(r, c), f"the line {label[:40]!r} was skipped. {reason}"
+        )
+        log.account(grid, [r], list(cells), reason)
     return kept
 
 
 def _is_own(c: int, cells: dict[int, Any], headers: Mapping[int, Header]) -> bool:
     """In a column such as Status, a word like Checked starts a record, which has its name further on."""
-    names = [k for k, header in headers.items() if header.column.name in ("id", "on", "run", "name")]
+    names = [k for k, header in headers.items() if header.column.name in ("on", "run", "name")]
     return c in names or str(cells[c]).strip().endswith(":") or cells.keys().isdisjoint(names)
-
-
-def _check_last_name(grid: Grid, kept: Sequence[Line], headers: Mapping[int, Header], log: Log) -> None:
-    """Below ids that all have digits, a word with a figure is more likely a label than a part."""
-    for c in (c for c, header in headers.items() if header.column.name == "id" and len(kept) > 3):
-        ids = [str(cells.get(c, "0")) for _, cells in kept[-50:]]
-        if not re.search(r"\d", ids[-1]) and all(re.search(r"\d", name) for name in ids[: len(ids) // 2]):
-            log.warn(grid.place(kept[-1][0], c), _as_name(ids[-1]))
-
-
-def _as_name(label: str) -> str:
-    return f"{label[:40]!r} was read as a name. If its line is no record, delete it."
 
 
 def _has_number(cells: dict[int, Any], numeric: Sequence[int]) -> bool:
     return any(number_in(cells.get(c)) is not None for c in numeric)
-
-
-def statistic_in(cells: dict[int, Any]) -> str:
-    """The word that a line of totals or statistics is labelled with."""
-    for cell in cells.values():
-        if isinstance(cell, str) and (len(cells) < 3 or cell is next(iter(cells.values()))):
-            label = cell.strip().casefold()[:60]
-            if _TOTAL.fullmatch(label):
-                return "total"
-            if label[-1:].isdigit():
-                break
-            word = squash(re.sub(r"\W+(mass|weight|masse|gewicht|moment)\b|[(\[].*", "", label))
-            if word in _STATISTICS:
-                return word
-            if number_in(cell) is None:
-                break
-    return ""
 
 
 def _numbers(lines: Sequence[Line], c: int) -> list[float]:
@@ -146,39 +140,18 @@ def _numbers(lines: Sequence[Line], c: int) -> list[float]:
     return [n for _, cells in lines if (n := number_in(cells.get(c), mark)) is not None]
 
 
-def _agrees(
-    word: str, cells: dict[int, Any], above: Sequence[Line], numeric: Sequence[int], is_several: bool
-) -> bool:
-    """Whether a line holds what its word says of the lines above. A part may well be called Max."""
-    function = _STATISTICS[word]
-    if function is None or is_several or not _has_number(cells, numeric):
+def _agrees(word: str, cells: dict[int, Any], above: Sequence[Line], numeric: Sequence[int]) -> bool:
+    """Whether a line holds the statistic of the lines above that its word names."""
+    if not _has_number(cells, numeric):
         return True
+    function = _FUNCTIONS.get(word)
     for c in numeric:
-        if number_in(cells.get(c)) is not None:
+        if function and number_in(cells.get(c)) is not None:
             *values, own = _numbers([*above, (0, cells)], c)
-            if values and math.isclose(own, function(values), rel_tol=2e-3 if function is fmean else 1e-6):
+            if len(values) > 1 and math.isclose(
+                own, function(values), rel_tol=2e-3 if function is fmean else 1e-6
+            ):
                 return True
-    return False
-
-
-def _weighs_like_a_part(cells: dict[int, Any], lines: Sequence[Line], headers: Mapping[int, Header]) -> bool:
-    """No total of several parts weighs as much as one of them."""
-    names = {header.column.name: c for c, header in headers.items()}
-    c = names.get("mass_g", names.get("moment_gmm", -1))
-    if names.get("id") != next(iter(cells)) or number_in(cells.get(c)) is None:
-        return False
-    *others, own = _numbers([*(line for line in lines[:50] if not statistic_in(line[1])), (0, cells)], c)
-    return len(others) > 1 and 0 < own < 1.5 * median(others)
-
-
-def _is_sum(
-    cells: dict[int, Any], above: Sequence[Line], numeric: Sequence[int], headers: Mapping[int, Header]
-) -> bool:
-    """A total with no label. Only a weighing is so unlike the others that this cannot be chance."""
-    for c in numeric:
-        if headers[c].column.name in ("mass_g", "moment_gmm") and number_in(cells.get(c)) is not None:
-            *values, own = _numbers([*above, (0, cells)], c)
-            return len(values) > 2 and math.isclose(own, sum(values), rel_tol=1e-3)
     return False
 
 
@@ -191,6 +164,6 @@ def _is_note(
     if is_doubtful and not is_apart:
         return False
     c = next(iter(cells))
-    words = max((len(str(own.get(c, "")).split()) for _, own in above[-20:]), default=2)
-    is_longer = len(label.split()) > words + (not is_apart)
+    most_words = max((len(str(own.get(c, "")).split()) for _, own in above[-20:]), default=2)
+    is_longer = len(label.split()) > most_words + (not is_apart)
     return (is_apart and ":" in label) or (is_longer and (len(cells) == 1 or is_apart))

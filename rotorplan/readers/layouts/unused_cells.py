@@ -6,36 +6,37 @@ from typing import Any
 
 from rotorplan.readers.drafts import Grid, Log, cell_name
 from rotorplan.readers.headers.match import Header
-from rotorplan.readers.headers.unknown import pass_over
+from rotorplan.readers.headers.unknown import report_unknown
 from rotorplan.readers.layouts.table_regions import Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line
 from rotorplan.readers.values.numbers import number_in
 
 
-def check_unread(
-    grid: Grid, block: Block, headers: Mapping[int, Header], units: set[int], lines: Sequence[Line], log: Log
+def account_for_columns(
+    grid: Grid,
+    block: Block,
+    headers: Mapping[int, Header],
+    also_used: set[int],
+    lines: Sequence[Line],
+    log: Log,
 ) -> None:
     head, read = block.head, {header.column.name for header in headers.values()}
-    others: dict[int, list[Any]] = {c: [] for c in head.texts}
+    rows = [*range(head.top, head.bottom + 1), *(r for r, _ in lines)]
+    log.account(grid, rows, [*headers, *also_used])
+    others: dict[int, list[Any]] = {c: [] for c in head.texts if c not in headers and c not in also_used}
     for _, cells in lines:
-        for c, cell in cells.items():
-            others.setdefault(c, []).append(cell)
-    for c, cells_below in others.items():
-        place = grid.place(head.top, c)
-        if c in headers and headers[c].column.name in ("row", "batch", "type") and head.table.name == "parts":
-            if lines and c in lines[0][1] and 1 < len(set(cells_below)) == len(cells_below) <= len(lines) / 4:
-                log.warn(
-                    place, f"{head.texts[c]!r} is empty on most lines. A value does not carry downwards."
-                )
-        elif c in head.headers or c in units:
-            continue
-        elif _is_index(head.texts.get(c, ""), cells_below) and c < min(head.headers):
-            log.note(place, f"column {cell_name(0, c)[:-1]} only counts the lines, so it was not read.")
-        elif c in head.texts:
-            pass_over(head.table, head.texts[c], cells_below, read, place, log)
+        for c in cells.keys() - headers.keys() - also_used:
+            others.setdefault(c, []).append(cells[c])
+    for c, below in others.items():
+        text, place = head.texts.get(c, ""), grid.place(head.top, c)
+        if c in head.headers:
+            reason = f"Another column is read as {head.headers[c].column.name}."
+        elif _is_index(text, below) and c < min(head.headers):
+            reason = "It only counts the lines."
         else:
-            say = log.warn if any(number_in(cell) is not None for cell in cells_below[:20]) else log.note
-            say(place, f"column {cell_name(0, c)[:-1]} has no header, so it was not read.")
+            label = "" if text else f"column {cell_name(0, c)[:-1]}"
+            reason = report_unknown(head.table, text, below, read | block.read_elsewhere, place, log, label)
+        log.account(grid, rows, [c], reason)
 
 
 def _is_index(header: str, cells: Sequence[Any]) -> bool:
@@ -50,7 +51,7 @@ def check_split_numbers(
     """Between commas, a decimal or thousands comma makes two cells of one number and shifts the rest."""
     if grid.separator != ",":
         return
-    width, titled = len(grid.rows[block.head.top]), max(block.head.texts)
+    width, titled = len(grid.rows[block.head.top]), max([*block.head.texts, *headers])
     titled = max([titled, *cells_of(grid, block.head.top, block.columns)])
     usual = min((len(grid.rows[r]) for r, _ in lines), default=0)
     numeric = [c for c, header in headers.items() if header.column.kind == "number"]

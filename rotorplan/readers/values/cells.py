@@ -10,17 +10,26 @@ from rotorplan.job.errors import Place, suggestion
 from rotorplan.job.schema import Column
 from rotorplan.job.units import AMPLITUDE_UNITS, DIVISIONS, SYMBOLS, factors, squash
 from rotorplan.readers.drafts import Draft, Formatted, Log, Unsaved, is_blank
-from rotorplan.readers.headers.match import Header, unit_in, units_of
+from rotorplan.readers.headers.match import Header, units_of
+from rotorplan.readers.headers.stated_unit import unit_in
+from rotorplan.readers.values.angles import clock_deg, hours_deg, split_direction
 from rotorplan.readers.values.numbers import CellError, doubtful_mark, quantity
 from rotorplan.readers.values.unit_factors import printed
 
-_YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "✓", "✔", "☑", "☒"}
-_NO = {"no", "n", "false", "0", "nein", "falsch", "-", "–", "☐"}
+_YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "si", "sí", "sì", "sim", "✓", "✔", "☑", "☒"}
+_NO = {"no", "n", "false", "0", "nein", "falsch", "non", "não", "-", "–", "☐"}
 _ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|[A-ZÜ_]{3,12}!|#{2,})|Err:[0-9]{3}|Fehler:[0-9]{3}")
 _INVISIBLE = dict.fromkeys(
     map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff")
 )
 LARGEST = 1e15
+_VECTOR = re.compile(r"(.{1,40}?)\s*(?:[@∠]|\s/\s|/(?=\s*[\d.,]+\s*°)|\s(?:at|bei)\s)\s*([-+\d].{0,40})")
+_ANGLES_OF = {
+    "amplitude": ("phase_deg",),
+    "mass_g": ("angle_deg",),
+    "unbalance_gmm": ("angle_deg", "unbalance_deg"),
+    "tir_um": ("high_spot_deg",),
+}
 
 
 def as_text(raw: Any) -> str:
@@ -42,6 +51,8 @@ def as_text(raw: Any) -> str:
 
 def _number(raw: Any, header: Header, decimal: str) -> tuple[float, str]:
     column, own_unit = header.column, ""
+    if column.unit == "deg" and (degrees := clock_deg(raw)) is not None:
+        return degrees, "deg"
     if isinstance(raw, str):
         bare = re.sub(column.prefix, "", raw.strip(), flags=re.IGNORECASE) if column.prefix else raw
         value, own_unit = quantity(bare, decimal)
@@ -54,6 +65,8 @@ def _number(raw: Any, header: Header, decimal: str) -> tuple[float, str]:
         raise CellError("Enter a number; if a spreadsheet made a date of it, format the cell as a number.")
     if own_unit and own_unit not in units_of(column):
         raise CellError(f"Enter a number{f' in {SYMBOLS[column.unit]}' if column.unit else ''}.")
+    if header.is_clock and not own_unit:
+        return hours_deg(value), "deg"
     unit = own_unit or header.unit
     if column.unit_into and AMPLITUDE_UNITS.get(header.unit, "").startswith(f"{AMPLITUDE_UNITS.get(unit)}_p"):
         unit = header.unit  # The cell repeats the unit, and only the header has the measure.
@@ -63,6 +76,9 @@ def _number(raw: Any, header: Header, decimal: str) -> tuple[float, str]:
         )
     if unit and column.unit:
         value = float(f"{value * factors(column.unit)[unit]:.15g}")
+    if header.is_inverse and not value:
+        raise CellError("It must be above zero. Correct it.")
+    value = (1 / value if header.is_inverse else value) / header.per_mass_g
     if not abs(value) < LARGEST:
         raise CellError("Enter a finite number.")
     check_range(value, column)
@@ -130,11 +146,34 @@ def _state_unit(draft: Draft, name: str, unit: str) -> None:
     draft.values[name] = full
 
 
+def _angle_of(draft: Draft, size: Column) -> Column | None:
+    """The column that holds the angle of a vector whose size is in `size`."""
+    names = _ANGLES_OF.get(size.name, ())
+    return next((draft.table.columns[name] for name in names if name in draft.table.columns), None)
+
+
+def _without_direction(draft: Draft, header: Header, raw: Any) -> Any:
+    """An angle without its CW or CCW, which the draft keeps. A clock position runs clockwise."""
+    direction = ""
+    if isinstance(raw, str) and raw[-1:].isalpha():
+        raw, direction = split_direction(raw)
+    if not (direction := direction or header.direction) and (header.is_clock or clock_deg(raw) is not None):
+        direction = "clock"
+    if direction:
+        draft.directions = {**(draft.directions or {}), header.column.name: direction}
+    return raw
+
+
 def fill(draft: Draft, header: Header, raw: Any, place: Place, log: Log, decimal: str = ".") -> None:
     """Read one cell into a draft, or log why it cannot be read."""
     column = header.column
     draft.places.setdefault("", place)
     draft.places[column.name] = place
+    if header.conflict:
+        draft.spoilt = True
+        if all(problem.message != header.conflict for problem in log.problems[-20:]):
+            log.problem(place, header.conflict)
+        return
     try:
         if column.unit_into and header.unit and (is_blank(raw) or column.kind == "text"):
             _state_unit(draft, column.unit_into, AMPLITUDE_UNITS[header.unit])
@@ -148,7 +187,15 @@ def fill(draft: Draft, header: Header, raw: Any, place: Place, log: Log, decimal
                 draft.values[column.name] = text
         elif column.kind == "flag":
             draft.values[column.name] = _flag(raw)
+        elif (
+            isinstance(raw, str)
+            and (vector := _VECTOR.fullmatch(raw))
+            and (angle := _angle_of(draft, column))
+        ):
+            fill(draft, header, vector[1], place, log, decimal)
+            fill(draft, Header(angle), vector[2], place, log, decimal)
         else:
+            raw = _without_direction(draft, header, raw) if column.unit == "deg" else raw
             value, unit = _number(raw, header, _mark(raw, header, place, log, decimal))
             draft.values[column.name] = int(value) if column.kind == "integer" else value
             if column.unit_into and unit:
@@ -160,4 +207,4 @@ def fill(draft: Draft, header: Header, raw: Any, place: Place, log: Log, decimal
                 log.warn(where, f"{column.stem} has no unit, and was read in {SYMBOLS[column.unit]}.")
     except CellError as error:
         draft.spoilt = True
-        log.problem(place, f"found {as_text(raw)[:60]!r} for {column.name}. {error}")
+        log.problem(place, f"found {as_text(raw)[:60]!r} for {column.name}. {error}", *error.remedies)

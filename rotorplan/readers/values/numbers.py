@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any
 
+from rotorplan.job.errors import Remedy
 from rotorplan.job.units import SYMBOLS, UNITS, factors, squash
 from rotorplan.readers.drafts import Grid
 
@@ -21,6 +22,10 @@ _OTHER = {".": ",", ",": "."}
 
 class CellError(ValueError):
     """A cell that cannot be read, with what to do about it."""
+
+    def __init__(self, message: str, *remedies: Remedy) -> None:
+        super().__init__(message)
+        self.remedies = remedies
 
 
 def _digits(text: str) -> tuple[str, str, str] | None:
@@ -104,8 +109,9 @@ def quantity(text: str, decimal: str = "") -> tuple[float, str]:
     if _AMBIGUOUS.fullmatch(digits) and not exponent:
         if not decimal:
             raise CellError(
-                f"It could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}. "
-                "Say which mark is the decimal one with --decimal comma or --decimal point."
+                f"It could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}.",
+                Remedy("make the comma the decimal mark", "decimal", "comma"),
+                Remedy("make the point the decimal mark", "decimal", "point"),
             )
         point = point if point == decimal else ""
     whole, fraction = digits.rsplit(point, 1) if point else (digits, "")

@@ -46,7 +46,7 @@ LABELS = {
     "traces.on": "seat, portée, emplacement, superficie, asiento, ubicación, sede, superfície, assento, local",
     "traces.angle_deg": "clock, clock position, uhrzeit position, uhrlage, position horaire, posición horaria, "
     "posizione oraria, posição horária",
-    "traces.reading_um": "runout, dial gauge, messuhr, anzeige, ablesung, lecture, mesure, comparateur, lectura, "
+    "traces.reading_um": "dial gauge, messuhr, anzeige, ablesung, lecture, mesure, comparateur, lectura, "
     "comparador, lettura, comparatore, leitura",
     "readings.amplitude": "velocity, displacement, acceleration, magnitude, level, vib, 1x, 1x amplitude, "
     "schwinggeschwindigkeit, schwingweg, beschleunigung, amplitud, ampiezza, vibración, vibrazione, vibração",
@@ -58,7 +58,7 @@ LABELS = {
     "coefficients.phase_deg": "angle, clock, clock angle, winkel, fase",
     "weights.mass_g": "test weight, test mass, poids, masse d'essai, masa, peso, masa de prueba, peso de prueba, "
     "massa, massa di prova, massa de teste",
-    "weights.angle_deg": "clock, clock angle, location, position",
+    "weights.angle_deg": "clock, clock angle",
     "offsets.name": "item, component, description, bezeichnung",
     "offsets.mass_g": "weight, masse, gewicht, poids, masa, peso, massa",
     "offsets.radius_mm": "r",

@@ -120,7 +120,7 @@ TRAY = (
 )
 LOT = (
     "lot, batch, page, continued, cont, day, shift, delivery, los, charge, seite, fortsetzung, lieferung, suite, "
-    "lote, página, lotto, pagina, north, south, nord, süd, sur, sul, n pole, s pole"
+    "lote, página, lotto, pagina"
 )
 SEAT = (
     "seat*, magnet*, blade*, disc, disk, rim, hub, core, stack, root, *sitz, paket*, scheibe, nabe, portée, disque, "
@@ -175,6 +175,12 @@ REJECTED = (
     "sucata*, defeituos*, fora de tol*"
 )
 DOUBTFUL = (
+    "worn, wear, eroded, erosion, pitted, pitting, burn*, overheat*, deform*, twisted, warped, loose, peel*, flak*, "
+    "porous, porosity, indication*, undersize*, oversize*, overweight, underweight, too heavy, too light, too long, "
+    "too short, too low, too high, low flux, weak, remove, withdrawn, pulled, set aside, put aside, binned, throw*, "
+    "swap*, mixed up, illegible, unreadable, estimated, guess*, approx*, error, problem, issue, fault*, destroyed, "
+    "destructive, test piece, stays, must stay, locked, zu schwer, zu leicht, verschlissen, zurück*, retour*, "
+    "fehler*, unklar, usé, usée, tordu*, défaut*, desgast*, doblad*, defecto*, usurat*, difett*, defeito*, "
     "crack*, chip, chips, chipped, chipping, broke*, break*, damage*, defect, defects, bent, dent*, nick*, corro*, "
     "rust*, fod, dropped, lost, missing, wrong, suspect*, doubt*, hold, quarantin*, mrb, ncr, pending, "
     "await*, tbd, tbc, "

@@ -36,15 +36,30 @@ def _row_table(row: Row, parts: Sequence[Part]) -> Table:
     return Table([*headings, *ticks], rows, f"Build order of row {row.name}", terminal=False)
 
 
+def _left_out(job: Job) -> list[Table]:
+    """The rejected parts, so that the fitter takes them off the bench."""
+    removed = sorted((part for part in job.parts if part.removed), key=id_order)
+    rows: list[list[Value]] = [[part.id, part.removal_reason or "removed"] for part in removed]
+    headings = [
+        Heading("Do not fit", "strong"),
+        Heading("Reason"),
+        Heading("Set aside", "box", terminal=False),
+    ]
+    return [Table(headings, rows, "Parts that were left out")] if rows else []
+
+
 def build_section(
     job: Job, layout: Layout, sheet: str = "Build sheet", title: str = "Build sheet"
 ) -> Section:
     blocks: list[Block] = [Text(f"Fit each part into the slot on its line. {convention(job)}", "note", False)]
+    blocks += [Text(f"Check this guess before you build. {guess}", "warning", False) for guess in job.guesses]
     for row in job.rows:
         width = len(str(row.slots))
         chips = [f"{k:>{width}}: {part.id}" for k, part in enumerate(layout[row.name], 1)]
         blocks += [Chips(f"Row {row.name} (slot: part)", chips), _row_table(row, layout[row.name])]
-    return Section(title, [*blocks, sign_off("Fitted by", "Checked by")], sheet, new_page=True)
+    return Section(
+        title, [*blocks, *_left_out(job), sign_off("Fitted by", "Checked by")], sheet, new_page=True
+    )
 
 
 def map_section(job: Job, layout: Layout, title: str = "Ring maps") -> Section:

@@ -22,6 +22,7 @@ def as_data(report: Report) -> dict[str, Any]:
         "convention": convention(report.job),
         "input_hash": digest(report),
         "warnings": report.all_warnings,
+        "guesses": report.job.guesses,
         "notes": report.job.notes,
     }
     plain: dict[str, Any] = _plain({**head, "summary": report.headline, **report.data, **tail})

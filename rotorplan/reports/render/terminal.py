@@ -9,7 +9,7 @@ from itertools import zip_longest
 from typing import IO
 
 from rotorplan.reports.document import Block, Chips, Facts, Report, Table, Text
-from rotorplan.reports.provenance import convention, subject
+from rotorplan.reports.provenance import convention, guess_notice, subject
 from rotorplan.reports.render.units import shown_text
 
 Line = list[tuple[str, str]]
@@ -105,7 +105,10 @@ class _Page:
         verdict = f"{report.verdict.upper()}  " if report.verdict else ""
         first, *rest = self._text(verdict + report.headline, "bold")
         first = [(verdict, _COLOURS.get(report.verdict or "", "")), (first[0][0][len(verdict) :], "bold")]
-        yield from (first, *rest, *self._text(subject(report)))
+        yield from (first, *rest)
+        if notice := guess_notice(report.job):
+            yield from self._text(notice, _TONES["warning"])
+        yield from self._text(subject(report))
         for section in (section for section in report.sections if section.terminal):
             lines = [line for block in section.blocks if block.terminal for line in self._block(block)]
             if lines:

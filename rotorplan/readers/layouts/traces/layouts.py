@@ -10,12 +10,13 @@ from rotorplan.job.tables.runout import KIND_OF
 from rotorplan.job.units import DIVISIONS, factors, squash
 from rotorplan.readers.drafts import Draft, Grid, Log, is_blank
 from rotorplan.readers.headers.match import Header, is_ignored, recognise, units_stated
-from rotorplan.readers.headers.unknown import pass_over
+from rotorplan.readers.headers.unknown import report_twins, report_unknown
 from rotorplan.readers.layouts.traces.points import ANGLE, READING, TRACES, Cell, Points
 from rotorplan.readers.layouts.traces.regions import trace_blocks, with_units_in_header, without_asides
 from rotorplan.readers.values.cells import as_text, fill
 from rotorplan.readers.values.numbers import CellError, quantity
 from rotorplan.readers.values.unit_factors import scale_stated, titles_in, with_division_named
+from rotorplan.readers.vocabulary import words
 
 HEADER_ROWS = 40
 _IDENTITY = TRACES.key[:-1]
@@ -30,9 +31,9 @@ _NO_SURFACE = re.compile(
 Layout = Callable[[Points, dict[int, Header]], Iterator[Draft]]
 
 
-def read_traces(grid: Grid, log: Log) -> list[Draft] | None:
-    """The traces of a grid, or None if it has none in these forms."""
-    top = next((r for r, row in enumerate(grid.rows[:HEADER_ROWS]) if _layout(grid, row, log)), None)
+def read_traces(grid: Grid, log: Log, start: int = 0) -> list[Draft] | None:
+    """The traces of a grid whose header is near the row `start`, or None if it has none in these forms."""
+    top = next((r for r, row in enumerate(grid.rows[: start + HEADER_ROWS]) if _layout(grid, row, log)), None)
     if top is None or _has_lists(grid, top, headers := _headers(grid.rows[top], log)):
         return None
     c = _column(headers, "on" if _layout(grid, grid.rows[top], log) is _wide else ANGLE.name) or 0
@@ -57,7 +58,9 @@ def _layout(grid: Grid, row: Sequence[Any], log: Log) -> Layout | None:
         return _long
     if "on" in names:
         return _wide if sum(map(_is_angle, row)) > 2 else None
-    is_named = any(word in squash(grid.name) for word in ("trace", "runout", "rundlauf", "dial"))
+    is_named = words.says(grid.name, words.RUNOUT) or any(
+        word in squash(grid.name) for word in ("trace", "runout")
+    )
     return _side_by_side if ANGLE.name in names and is_named and _names_surfaces(row, headers, log) else None
 
 
@@ -71,7 +74,12 @@ def _read_block(points: Points, read: Layout, names: set[str]) -> list[Draft]:
     if read is not _side_by_side:
         across = [c for c, cell in enumerate(grid.rows[top]) if read is _wide and _is_angle(cell)]
         _check_headers(grid, top, headers, across, log)
-    return list(read(points, headers))
+    drafts = list(read(points, headers))
+    lines = [r for r in range(top, len(grid.rows)) if grid.rows[r]]
+    log.account(grid, lines, list(headers))
+    log.account(grid, [top], range(len(grid.rows[top])))
+    log.account(grid, lines, range(len(grid.rows[top])), "It is no part of a trace.")
+    return drafts
 
 
 def _headers(row: Sequence[Any], log: Log) -> dict[int, Header]:
@@ -137,20 +145,16 @@ def _check_headers(grid: Grid, top: int, headers: dict[int, Header], across: Seq
     for c, cell in enumerate(grid.rows[top]):
         name, place = as_text(cell), grid.place(top, c)
         if c in headers and (first := seen.setdefault(headers[c].column.name, c)) != c:
-            log.problem(
-                place,
-                f"{grid.rows[top][first]!r} and {name!r} both stand for {headers[c].column.name}. "
-                f'Rename one, or pass it over with --column ignore="{name}".',
-            )
+            report_twins(place, as_text(grid.rows[top][first]), name, headers[c].column.name, log)
         elif c in headers or c in angles or is_blank(cell) or is_ignored(name, log):
             continue
         elif angles and (name[0].isdigit() or min(angles) < c < max(angles)):
             log.problem(place, f"found {name!r} among the angles. Write an angle, like 45 or 45°.")
         else:
             below = [value for r in range(top + 1, top + 50) if not is_blank(value := grid.at(r, c))]
-            pass_over(
-                TRACES, name, below, {*read, "angles_deg", "readings", ANGLE.name, READING.name}, place, log
-            )
+            found = {*read, "angles_deg", "readings", ANGLE.name, READING.name}
+            reason = report_unknown(TRACES, name, below, found, place, log)
+            log.account(grid, range(top, len(grid.rows)), [c], reason)
 
 
 def _surface(points: Points, lines: Sequence[int], headers: dict[int, Header]) -> Draft:

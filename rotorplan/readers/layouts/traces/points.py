@@ -54,6 +54,8 @@ class Points:
         cells = [pair for pair in cells if not is_blank(self.grid.at(*pair[1]))]
         if not cells or surface.spoilt:
             return
+        for side in zip(*cells, strict=True):
+            self.log.account(self.grid, sorted({r for r, _ in side}), sorted({c for _, c in side}))
         if "on" not in surface.values:
             self.log.problem(surface.places[""], "these readings name no surface. Enter its name.")
             return

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from rotorplan.job import size_limits
-from rotorplan.job.errors import InputError, InputProblem
 from rotorplan.readers.drafts import Grid, Log, is_blank
 from rotorplan.readers.headers.layout import has_figures, units_row
 from rotorplan.readers.headers.match import units_stated
-from rotorplan.readers.layouts.table_regions import cells_of
+from rotorplan.readers.layouts.table_regions import cells_of, check_header_count
 from rotorplan.readers.layouts.totals_and_notes import is_sign_off, statistic_in
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.values.unit_factors import scale_stated
@@ -25,12 +23,7 @@ def trace_blocks(grid: Grid, top: int, c: int, log: Log) -> Iterator[tuple[Grid,
     """
     word = str(grid.at(top, c)).casefold()
     tops = [r for r in range(top + 1, len(grid.rows)) if str(grid.at(r, c)).casefold() == word]
-    if len(tops) > size_limits.BLOCKS:
-        raise InputError(
-            InputProblem(
-                f"it has more than {size_limits.BLOCKS} headers. Put the lines under one.", grid.place()
-            )
-        )
+    check_header_count(grid, len(tops) + 1)
     rows, start = list(grid.rows), 0
     known = {re.sub(r"\d", "", str(cell)) for row in rows[:top] for cell in row}
     for r in tops:
