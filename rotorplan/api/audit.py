@@ -10,12 +10,11 @@ from rotorplan.auditing.auditor import Auditor, SheetAudit
 from rotorplan.auditing.policy import Policy, read_policy
 from rotorplan.job.errors import InputError, InputProblem, Place, listing
 from rotorplan.job.model import Job
-from rotorplan.readers.answers import MARKS
 from rotorplan.readers.files.discover import DOCUMENTS
 from rotorplan.readers.forms.batch import gather
 from rotorplan.readers.forms.mapping import read_map
 from rotorplan.readers.forms.submission import Options, submit
-from rotorplan.readers.load import Source, load, named_columns
+from rotorplan.readers.load import MARKS, Source, load, named_columns
 from rotorplan.reports.audit.findings import batch_report, sheet_report
 from rotorplan.reports.document import Report, Units
 from rotorplan.reports.render.save import check_outputs, render, write_all

@@ -10,7 +10,6 @@ from typing import Any
 from rotorplan.job.errors import InputError, InputProblem, Place
 
 SECTION = "reading"
-MARKS: dict[str | None, str] = {"point": ".", "comma": ",", None: ""}
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES
 from rotorplan.job.units import squash
 from rotorplan.readers import merge
-from rotorplan.readers.answers import MARKS, SECTION, ReadingOptions, is_saved_options, saved_options
+from rotorplan.readers.answers import SECTION, ReadingOptions, is_saved_options, saved_options
 from rotorplan.readers.completion import complete
 from rotorplan.readers.consistency import inconsistencies, with_only_row
 from rotorplan.readers.documents import parse_document, read_document
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = Union[str, os.PathLike[str], "pd.DataFrame", Mapping[str, Any], Job]
+
+MARKS: dict[str | None, str] = {"point": ".", "comma": ",", None: ""}
 
 
 @dataclass(frozen=True)

@@ -401,3 +401,12 @@ def test_any_mix_of_columns_gives_the_true_parts(tmp_path_factory, rng):
         tmp_path_factory.getbasetemp() / "mix.csv", "\n".join("\t".join(map(str, line)) for line in lines)
     )
     assert usable(load(path)) == {name: mass for name, mass in true.items() if name not in rejected}
+
+
+def test_flux_is_read_only_where_a_row_is_sorted_by_it():
+    book([[*HEAD, "Length (mm)", "Flux (mWb)"], *([a, b, 40, 0.5] for a, b in LINES)])
+    assert load("w.xlsx").parts[0].strength is None
+    assert (
+        load("w.xlsx", {"rows": [{"name": "R", "slots": 12, "strength_orders": "1"}]}).parts[0].strength
+        == 0.5
+    )

@@ -12,6 +12,7 @@ from rotorplan.cli.running import (
     AsJson,
     Columns,
     Decimal,
+    DecimalMark,
     Force,
     Outputs,
     Settings,
@@ -89,7 +90,7 @@ def audit(
             units=units,
             columns={header: name for name, header in pairs(column, "--column")},
             overrides=dict(pairs(settings, "--set")),
-            decimal=decimal,
+            decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
             progress=advance,
         )
     deliver(result, output, as_json, force, judges=True, strict=strict, units=units)

@@ -64,6 +64,10 @@ class Row(Record):
     heavy_above_g: float | None = number("A part above this is heavy; the lot's median by default.", low=0)
     heavy_above_gmm: float | None = number("The same, for moment weights.", low=0)
     max_unbalance_gmm: float | None = number("Limit for all that acts in the row's plane.", positive=True)
+    strength_orders: str | None = text("Orders of the strength harmonics to make small, such as 1 3.")
+    max_strength_percent: float | None = number(
+        "Limit for each of those harmonics, as a share of the total strength of the row.", positive=True
+    )
     max_axial_gmm: float | None = number("Limit for the vector sum of the axial moments.", positive=True)
 
     @property
@@ -138,6 +142,7 @@ class Part(Record):
     frequency_hz: float | None = number(
         "Natural frequency.", "freq, natural frequency, frequenz, eigenfrequenz", positive=True, measured=True
     )
+    strength: float | None = number("Flux, remanence or magnetic moment, in any one unit.", measured=True)
     row: str | None = text("The row that it must stay in.", "ring, reihe", refers=("rows",))
     slot: int | None = integer("The slot where it sits now.", "pos, position, nut, platz", low=1)
     rotor: str | None = text("The serial number of the rotor that `kit` gave it to.", "kit")

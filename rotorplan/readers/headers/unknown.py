@@ -107,6 +107,8 @@ def report_unknown(
         return "It is not clear what this column is."
     if says(header, words.PAPERWORK) and not stated_unit(header).word:
         return "It is paperwork, such as a date or a name."
+    if table.name == "parts" and says(header, words.OTHER_QUANTITY):
+        return "It is a quantity that is not needed."
     close, (kin, leads) = near_miss(table, header), _kin(table, header, absent)
     meant = [close] if close in absent else [kin] if kin and cells and leads and kin.kind != "text" else []
     has_figures = any(number_in(re.split("[@∠]", str(cell))[0]) is not None for cell in cells[:20])

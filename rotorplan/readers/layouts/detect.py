@@ -74,9 +74,9 @@ def read_grid(grid: Grid, log: Log, is_alone: bool = False) -> list[Draft] | Non
 
 def _with_traces(grid: Grid, tables: list[TableSchema], log: Log) -> list[Draft] | None:
     """The records of a sheet that holds traces. Other tables may stand above or below them."""
-    if table_named(grid.name) and table_named(grid.name) not in (
+    if table_named(grid.name) and table_named(grid.name) not in [
         TABLES[name] for name in ("parts", "weights", *_RUNOUT)
-    ):
+    ]:
         return None
     is_only_runout = (
         all(table.name in _RUNOUT for table in tables) or table_hinted(grid.name) is TABLES["traces"]

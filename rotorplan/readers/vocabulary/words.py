@@ -33,6 +33,9 @@ ACCELERATION = "accel*, acc, beschleunigung, aceler*"
 ANGLE = "angle, ang, deg, degrees, *winkel*, ángulo, angolo"
 PHASE = "phase*, fase, lag, ph"
 RADIUS = "radius, *radius, rayon, radio, raggio, raio"
+STRENGTH = (
+    "strength, flux*, br, reman*, gauss, field, magnetic moment, fluss*, flujo, flusso, fluxo, induction"
+)
 OTHER_QUANTITY = (
     "length, width, height, thick*, thk, chord, dia, diam*, depth, size, gap, temp*, humid*, flux*, br, hc*, gauss, "
     "field, magnetic, reman*, strength, force, pull, load, torque, hardness, hrc, hours, cycles, tsn, csn, price, "

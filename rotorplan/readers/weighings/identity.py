@@ -1,9 +1,9 @@
-"""Which columns of a list name the parts, their slots and their ring."""
+"""Which columns of a list name the parts, their slots, their ring and their strength."""
 
 import re
 from collections.abc import Sequence
 
-from rotorplan.job.errors import Place
+from rotorplan.job.errors import Place, Remedy
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.headers.match import Header
 from rotorplan.readers.headers.stated_unit import stated_unit
@@ -146,3 +146,18 @@ def ring_column(columns: Sequence[ListColumn]) -> ListColumn | None:
         if is_free and is_ring and column.filled and 2 * len(set(column.filled)) <= len(column.cells):
             return column
     return None
+
+
+def choose_strength_column(columns: Sequence[ListColumn], place: Place, log: Log) -> None:
+    """Flux or remanence, in any unit, is the magnets' strength. It is read only if a row is sorted by it."""
+    is_needed = any("strength_orders" in row or "max_strength_percent" in row for row in log.stated_rows)
+    if not is_needed or any(_is(column, "strength") for column in columns):
+        return
+    free = (c for c in columns if not c.known and not c.weighing and c.reason is None and c.is_numeric)
+    rivals = [column for column in free if says(column.header, words.STRENGTH)]
+    if len(rivals) == 1:
+        rivals[0].known = Header(PARTS.columns["strength"])
+        log.note(place, f"{rivals[0].label} was read as the magnets' strength.")
+    elif rivals:
+        remedies = (Remedy(f"read {column.label}", "columns", "strength", column.header) for column in rivals)
+        log.question(place, "several columns could be the magnets' strength.", *remedies)

@@ -218,7 +218,9 @@ def _drafts(
                 header = with_unit(header, cells[column.unit_column], grid, (r, column.unit_column), log)  # noqa: PLW2901
             fill(draft, header, raw, grid.place(r, column.c), log, column.decimal)
         if r in rejected:
-            draft.values |= {"removed": True, "removal_reason": rejected[r]}
+            draft.values["removed"] = True
+        if rejected.get(r):
+            draft.values.setdefault("removal_reason", rejected[r])
         drafts.append(draft)
     errors = [WeighingReader(grid, recipe, log).fill_all(drafts, lines) for recipe in recipes]
     return [*_without_superseded(drafts, log), *filter(None, errors)]

@@ -21,6 +21,7 @@ from rotorplan.readers.weighings.columns import PARTS, ListColumn, header_texts,
 from rotorplan.readers.weighings.identity import (
     choose_id_column,
     choose_slot_column,
+    choose_strength_column,
     counts_lines,
     ring_column,
 )
@@ -54,9 +55,9 @@ class PartList:
         if self.rings:
             self.rings.reason = ""
         self.ids = choose_id_column(self.columns, self.place, log)
-        self.lines = LineSorter(grid, self.columns, self.ids).sort(lines)
+        choose_strength_column(self.columns, self.place, log)
         shared = {c.c: c.known for c in self.columns if c.known and c is not self.ids}
-        self.lines.parts = unmerged(grid, self.lines.parts, shared)
+        self.lines = LineSorter(grid, self.columns, self.ids).sort(unmerged(grid, lines, shared))
         for column in self.columns:
             column.cells = [cells.get(column.c) for _, cells in sample_of(self.lines.parts)]
         self._settle_units(earlier)

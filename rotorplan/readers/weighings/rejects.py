@@ -125,7 +125,10 @@ class RejectFinder:
             if reading == "unclear" and self.log.stated_rows and mark_of(text) == "spare":
                 continue  # The spec says how many slots there are, so a spare is one more part to choose from.
             if reading == "rejected":
-                self.rejected.setdefault(r, f"{column.header or 'Remark'}: {text}"[:100])
+                # The parts table's own column `removed` needs no reason.
+                self.rejected.setdefault(
+                    r, "" if column.known else f"{column.header or 'Remark'}: {text}"[:100]
+                )
             elif reading == "accepted":
                 self.accepted.add(r)
             elif reading == "unclear":
