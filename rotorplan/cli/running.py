@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
     from rotorplan.job.model import Job
 
 MOST_PROBLEMS = 200
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
 
 
 Files: TypeAlias = Annotated[
@@ -42,7 +48,7 @@ Settings: TypeAlias = Annotated[
     ),
 ]
 Decimal: TypeAlias = Annotated[
-    Literal["point", "comma"] | None,
+    DecimalMark | None,
     typer.Option("--decimal", help="The decimal mark in numbers such as 3,500."),
 ]
 Answers: TypeAlias = Annotated[
@@ -112,7 +118,7 @@ def reading_options(
     return {
         "columns": {header: name for name, header in pairs(column, "--column")},
         "overrides": dict(pairs(settings, "--set")),
-        "decimal": decimal,
+        "decimal": None if decimal is None else decimal.value,
         "answers": {name: value for name, _, value in (option.rpartition("=") for option in answer or ())},
     }
 
