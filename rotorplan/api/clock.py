@@ -9,8 +9,13 @@ from rotorplan.clocking.objective import assess_before_sorting
 from rotorplan.clocking.stack import clock_stack
 from rotorplan.job.errors import refuse
 from rotorplan.job.tables.runout import Stage
+from rotorplan.limits.runout import runout_evidence
+from rotorplan.limits.verdict import judge
 from rotorplan.readers.load import Source, load
 from rotorplan.reports.geometry.clock import clock_report
+from rotorplan.workflows.build_plan import (
+    judge_build,
+)
 
 
 def clock(
@@ -39,5 +44,8 @@ def clock(
     }
     refuse(message for message, is_wrong in wrong.items() if is_wrong)
     clocking = clock_stack(job, objective, seed, WorkBudget(time_limit_s, progress))
-    assessment = assess_before_sorting(clocking.job) if job.all(Stage)[0].mass_kg else None
-    return Result(clock_report(clocking, assessment, seed, job.digest()))
+    assessment, acceptance = None, judge((), runout_evidence(clocking.job))
+    if job.all(Stage)[0].mass_kg:
+        assessment = judge_build(clocking.job, assess_before_sorting(clocking.job)).assessment
+        acceptance = assessment.acceptance
+    return Result(clock_report(clocking, assessment, acceptance, seed, job.digest()))

@@ -8,6 +8,9 @@ from rotorplan.readers.load import Source, load
 from rotorplan.reports.build.kit import kit_report
 from rotorplan.sorting.kitting import kit as kitting
 from rotorplan.sorting.options import SearchKeywords, SearchOptions, lists_keywords
+from rotorplan.workflows.build_plan import (
+    judge_build,
+)
 
 
 @lists_keywords(SearchKeywords)
@@ -25,4 +28,6 @@ def kit(
         raise InputError("The objective must be worst or passing.")
     job = load(*sources)
     options = SearchOptions(**search)
-    return Result(kit_report(kitting.kit(job, rotors, objective, options), options.seed, job.digest()))
+    kits = kitting.kit(job, rotors, objective, options)
+    builds = [judge_build(rotor.job, rotor.assessment) for rotor in kits.rotors]
+    return Result(kit_report(kits, builds, options.seed, job.digest()))

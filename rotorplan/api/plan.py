@@ -6,22 +6,20 @@ from typing import Unpack
 
 from rotorplan.api.result import Result
 from rotorplan.clocking import with_clocking
-from rotorplan.limits.assessment import assess
 from rotorplan.limits.permissible_unbalance import allowances
-from rotorplan.mechanics.measurement import with_measurement
-from rotorplan.mechanics.stackup import stack_up
-from rotorplan.planning.procedure import plan_procedure
 from rotorplan.planning.procedure_sheet import with_statements
 from rotorplan.planning.run_sheets import with_run_sheets
-from rotorplan.planning.series_trials import with_series_trials
 from rotorplan.planning.stored_coefficients import without_trial_runs
 from rotorplan.readers.load import Source, load
 from rotorplan.reports.build.as_built import stackup_report
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.reports.planning.plan import plan_report
-from rotorplan.sorting.arrange import arrange
 from rotorplan.sorting.options import SearchOptions, SortKeywords, lists_keywords
+from rotorplan.workflows.build_plan import (
+    procedure_for,
+    sort_and_judge,
+)
 
 
 @lists_keywords(SortKeywords)
@@ -42,17 +40,11 @@ def plan(
         job = with_series(job, db)
     digest, job = job.digest(), with_clocking(job, options.seed)
     allowances(job)  # Say what the spec lacks before any time goes into sorting.
-    if job.rows:
-        arranged = arrange(job, options)
-        assessment, build = arranged.assessment, sort_report(arranged, options.seed, digest)
+    build, arranged = sort_and_judge(job, options)
+    procedure = without_trial_runs(build.job, procedure_for(build, for_series=db is not None))
+    if arranged:
+        report = sort_report(arranged, build, options.seed, digest)
     else:
-        job = with_measurement(job)
-        assessment = assess(job, stack_up(job, {}))
-        build = replace(stackup_report(job, assessment, ()), seed=options.seed, input_digest=digest)
-    build = with_runout(build)
-    procedure = plan_procedure(build.job, assessment)
-    if db is not None:
-        procedure = with_series_trials(build.job, assessment, procedure)
-    procedure = without_trial_runs(build.job, procedure)
+        report = replace(stackup_report(build), seed=options.seed, input_digest=digest)
     sheets = with_run_sheets(with_statements(build.job, procedure), procedure)
-    return Result(plan_report(replace(build, job=sheets), procedure))
+    return Result(plan_report(replace(with_runout(report), job=sheets), procedure))

@@ -14,6 +14,9 @@ from rotorplan.reports.render.save import check_outputs, write_all
 from rotorplan.sorting.arrange import arrange
 from rotorplan.sorting.options import SearchOptions, SortKeywords, lists_keywords
 from rotorplan.sorting.repair.repair import repair
+from rotorplan.workflows.build_plan import (
+    judge_build,
+)
 
 
 @lists_keywords(SortKeywords)
@@ -48,9 +51,12 @@ def sort(
         check_outputs([path], job.files, force=False, suffixes=(".lp", ".mps"))
         write_all({path: model_file(job, max_moves, in_pairs, path.suffix)})
     if is_repair:
-        report = repair_report(
-            repair(job, options, max_moves, fewest_moves, in_pairs), options.seed, job.digest()
-        )
+        repaired = repair(job, options, max_moves, fewest_moves, in_pairs)
+        build = judge_build(repaired.arrangement.job, repaired.arrangement.assessment)
+        report = repair_report(repaired, build, options.seed, job.digest())
     else:
-        report = sort_report(arrange(job, options), options.seed, job.digest())
+        arranged = arrange(job, options)
+        report = sort_report(
+            arranged, judge_build(arranged.job, arranged.assessment), options.seed, job.digest()
+        )
     return Result(with_runout(report))

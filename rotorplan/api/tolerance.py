@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from rotorplan.api.result import Result
 from rotorplan.limits.permissible_unbalance import allowances, correction_planes, named_planes, plane_limits
+from rotorplan.limits.requirements import rotor_requirements
+from rotorplan.limits.verdict import judge
 from rotorplan.readers.load import Source, load
 from rotorplan.reports.planning.tolerance import tolerance_report
 
@@ -28,4 +30,5 @@ def tolerance(
     job = load(*sources, overrides={f"rotor.{k}": value for k, value in given.items() if value is not None})
     allowed = allowances(job)
     chosen = named_planes(job, planes) if planes else correction_planes(job)
-    return Result(tolerance_report(job, allowed, plane_limits(job, allowed, chosen) if chosen else ()))
+    limits = plane_limits(job, allowed, chosen) if chosen else ()
+    return Result(tolerance_report(job, allowed, limits, judge(rotor_requirements(job, allowed))))

@@ -1,16 +1,19 @@
 """Running the rules over one sheet, and over a batch."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.evidence import sheet_acceptance
 from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES, AuditRule, Fault, Gap, Severity
 from rotorplan.auditing.rules.batch import identical_readings, marks
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.units import squash
+from rotorplan.limits.verdict import Acceptance
 from rotorplan.readers.forms.submission import Submission
 from rotorplan.standards.verdict import Verdict
 
@@ -44,6 +47,8 @@ class SheetAudit:
     digest: str
     raised: list[Finding] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
+    acceptance: Acceptance = field(default_factory=Acceptance)
+    """The requirements on the rotor. The verdict below is on the sheet."""
 
     @property
     def findings(self) -> list[Finding]:
@@ -88,6 +93,8 @@ class Auditor:
             Gap(f"the rules {listing(codes)}", f"usable figures: {why}", vital=True)
             for why, codes in stopped.items()
         )
+        with suppress(ValueError, ArithmeticError):  # A rule has reported it.
+            outcome.acceptance = sheet_acceptance(sheet)
         for rule, key, fault in marks(sheet):
             finding = self._finding(rule, fault, sheet, outcome)
             self._marked.setdefault((rule.code, key), []).append((outcome, finding))
@@ -127,7 +134,3 @@ class Auditor:
             ruling.reason if ruling else "",
             is_waived=ruling is not None and ruling.severity is None,
         )
-
-
-def overall(verdicts: Mapping[Verdict, int]) -> Verdict:
-    return "fail" if verdicts.get("fail") else "unknown" if verdicts.get("unknown") else "pass"

@@ -1,5 +1,6 @@
 """What a limit or a residual refers to, and the allowance that is right there."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,7 +11,9 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
 from rotorplan.job.units import squash
+from rotorplan.limits import modal
 from rotorplan.limits import permissible_unbalance as rules
+from rotorplan.limits.critical_speeds import bending_modes, modes_that_count
 from rotorplan.mechanics import body
 from rotorplan.standards import api617
 from rotorplan.standards import iso21940_11 as iso
@@ -69,6 +72,11 @@ class Places:
             return "component", line.at
         return ("rotor", "the whole rotor") if line.kind == "rotor" or word in _WHOLE else ("loose", word)
 
+    def plane_name(self, line: Line) -> str:
+        """The name of the line's plane as the planes table spells it, or else as the sheet does."""
+        plane = self._planes.get(squash(self.resolve(line)[1]))
+        return plane.name if plane else line.at
+
     def radius_mm(self, line: Line | StatedCorrection) -> float | None:
         plane = self._planes.get(squash(line.plane if isinstance(line, StatedCorrection) else line.at))
         return line.radius_mm or (plane.radius_mm if plane else None)
@@ -111,9 +119,7 @@ class Places:
         try:
             rules.allowances(self.job)
         except InputError as error:
-            named = [
-                p.message.partition(" needs ")[2].partition(". ")[0] or p.message for p in error.problems
-            ]
+            named = [problem.subject or problem.message for problem in error.problems]
             return listing(named)
         return ""
 
@@ -146,13 +152,24 @@ class Places:
                 return Gap(what, "its mass in the components table, and the service speed")
             return PlaceAllowance(limit_gmm, f"G{rules.component_grade(job, whole):g} for components")
         if kind == "mode":
-            criticals, speed = self._sheet.criticals_rpm, line.speed_rpm
-            near = min(criticals, key=lambda c: abs(c - speed)) if criticals and speed else 0
-            limit_gmm = rules.modal_limit_gmm(job, whole, near)
+            limit_gmm = self._modal_limit_gmm(line, job, whole)
             return PlaceAllowance(
                 limit_gmm, f"{100 * limit_gmm / whole.total_gmm:.0f} % of the rigid allowance"
             )
         return self._loose(line, job, whole)
+
+    def _modal_limit_gmm(self, line: Line, job: Job, whole: rules.Allowances) -> float:
+        """By the line's speed or its mode number. Where neither shows the mode, the highest limit that may be right."""
+        counted = modes_that_count(job)
+        if not counted:
+            return max(
+                modal.limit_at_speed_gmm(job, whole, 0),
+                0 if job.rotor.modal_limit_percent else whole.total_gmm,
+            )
+        if line.speed_rpm:
+            return modal.limit_at_speed_gmm(job, whole, line.speed_rpm)
+        named = [mode for mode in bending_modes(job) if str(mode.number) in re.findall(r"\d+", line.at)]
+        return max(modal.mode_limit_gmm(job, whole, mode) for mode in named or counted)
 
     def _loose(self, line: Line, job: Job, whole: rules.Allowances) -> PlaceAllowance | Gap:
         """With no positions, the sheet's own split is taken, within the standard's bounds."""

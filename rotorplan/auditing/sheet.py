@@ -1,11 +1,12 @@
 """A procedure sheet under audit, with what several rules need to know about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rotorplan.auditing.places import Line, Places
 from rotorplan.auditing.step_kinds import kind_of
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.schema import Record
 from rotorplan.job.tables.assembly import Part, Row
@@ -19,11 +20,14 @@ from rotorplan.job.tables.procedure_sheet import (
     StatedStep,
     StatedVibration,
 )
+from rotorplan.limits import critical_speeds
+from rotorplan.limits.verdict import Evidence
 from rotorplan.readers.forms.submission import Submission
+from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.standards import iso11342
 
 if TYPE_CHECKING:
-    from rotorplan.balancing.balance import StageOutcome
+    from rotorplan.balancing.balance import BalanceResult, StageOutcome
     from rotorplan.balancing.runs.model import SpeedGroup
 
 
@@ -46,6 +50,7 @@ class SheetStep:
 
 class Sheet:
     def __init__(self, read: Submission) -> None:
+        read = replace(read, job=with_reading_units(read.job))
         self.read = read
         self.job: Job = read.job
         self.rotor = read.job.rotor
@@ -70,26 +75,14 @@ class Sheet:
 
     @cached_property
     def criticals_rpm(self) -> tuple[float, ...]:
-        """The bending critical speeds: as stated, else from the shaft."""
-        if (
-            self.rotor.criticals_rpm
-            or not self.job.shaft
-            or not all(b.stiffness_n_per_m for b in self.job.bearings)
-        ):
-            return self.rotor.criticals_rpm
-        from rotorplan.mechanics.shaft.model import shaft_model
-
-        return tuple(mode.speed_rpm for mode in shaft_model(self.job).bending_modes)
+        return critical_speeds.bending_criticals(self.job)
 
     @cached_property
     def behaviour(self) -> iso11342.Behaviour | None:
-        if not self.rotor.speed_rpm or not self.criticals_rpm:
-            return None
-        return iso11342.behaviour(self.rotor.speed_rpm, self.criticals_rpm[0])
+        return critical_speeds.classify(self.job).behaviour
 
     def bends_at(self, speed_rpm: float | None) -> bool:
-        first = self.criticals_rpm[:1]
-        return bool(speed_rpm and first and speed_rpm >= iso11342.RIGID_BELOW * first[0])
+        return critical_speeds.bends_at(self.job, speed_rpm)
 
     @cached_property
     def steps(self) -> tuple[SheetStep, ...]:
@@ -141,12 +134,38 @@ class Sheet:
 
     @cached_property
     def outcomes(self) -> tuple["StageOutcome", ...]:
-        """What `balance` makes of each stage. Readings with no weight and no coefficient tell nothing."""
-        if not self.readings or not any(map(self.job.tables.get, ("weights", "coefficients"))):
-            return ()
+        return self._balanced.stages if self._balanced else ()
+
+    @cached_property
+    def _balanced(self) -> "BalanceResult | None":
+        """What `balance` makes of the runs. Bare readings that it cannot judge tell nothing."""
+        if not self.readings:
+            return None
         from rotorplan.balancing.balance import balance_job
 
-        return balance_job(self.job.having(CheckPoint, ())).stages
+        try:
+            return balance_job(self.job.having(CheckPoint, ()))
+        except InputError:
+            if any(map(self.job.tables.get, ("weights", "coefficients"))):
+                raise
+            return None
+
+    @property
+    def run_evidence(self) -> list[Evidence]:
+        """What the runs show of the finished rotor; nothing if it may have been corrected after them."""
+        if self._balanced is None or not self.outcomes:
+            return []
+        evidence = self._balanced.acceptance.evidence
+        if any(outcome is self.outcomes[-1] for outcome in self.final_runs):
+            return evidence
+        if self.corrections:
+            return []
+        return [each for each in evidence if each.verdict == "pass" or not self.residuals]
+
+    @property
+    def open_steps(self) -> list[str]:
+        """What `balance` still asks for, as sentences."""
+        return self._balanced.acceptance.of_kind("procedure").missing if self._balanced else []
 
     @property
     def final_runs(self) -> list["StageOutcome"]:

@@ -15,6 +15,7 @@ _PATTERNS = {
     "low-speed": "lowspeed|rigid|niedertourig|starr|(single|one|two)plane|^(static|dynamic)|^(final)?balanc"
     "|^(aus)?wucht",
     "overspeed": "overspeed|spintest|schleuder|ueberdrehzahl",
+    "run-up": "runup|rundown|coastdown|hochlauf",
     "assembly": "assembl|montage|^fit|clock",
     "preparation": "prepar|inspect|runout|vorbereit|rundlauf|clean|^mark",
 }

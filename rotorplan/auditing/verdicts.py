@@ -7,10 +7,11 @@ from rotorplan.auditing.places import Line
 from rotorplan.auditing.rounding import agrees, exceeds, half_step, with_unit
 from rotorplan.auditing.rule import Gap, figure
 from rotorplan.auditing.sheet import Sheet
-from rotorplan.job.tables.balancing import Balancing, MeasuringError
+from rotorplan.job.tables.balancing import Balancing
 from rotorplan.job.tables.procedure_sheet import StatedLimit, StatedResidual
+from rotorplan.limits.measuring_error import measuring_error_gmm
 from rotorplan.standards import iso21940_14
-from rotorplan.standards.verdict import Verdict
+from rotorplan.standards.verdict import Check, Verdict
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,10 @@ class JudgedResidual:
             return "fail" if self.is_above else "pass"
         limit_gmm = self.limit.gmm * (1 + 1e-9)
         return iso21940_14.acceptance("", self.gmm, limit_gmm, self.error_gmm, self.judged_by).verdict
+
+    @property
+    def check(self) -> Check:
+        return iso21940_14.acceptance(self.line.at, self.gmm, self.limit.gmm, self.error_gmm, self.judged_by)
 
     def __str__(self) -> str:
         speed = f" and {figure(self.line.speed_rpm)} rpm" if self.line.speed_rpm else ""
@@ -98,10 +103,7 @@ def error_gmm(sheet: Sheet, line: StatedResidual) -> float:
     """The measuring error of the assembled rotor at low speed."""
     if sheet.places.resolve(line)[0] in ("mode", "component"):
         return 0
-    if sheet.paperwork.error_gmm is not None:
-        return sheet.paperwork.error_gmm
-    errors = (e.error_gmm for e in sheet.job.all(MeasuringError) if e.at in (None, line.at))
-    return iso21940_14.combined_error_gmm(errors, sheet.rotor.error_sum)
+    return measuring_error_gmm(sheet.job, line.at)
 
 
 @lru_cache(maxsize=1)  # Several rules ask in turn.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from rotorplan.balancing import next_step
-from rotorplan.balancing.acceptance.assumptions import remarks
+from rotorplan.balancing.acceptance.assumptions import angle_assumptions, remarks
 from rotorplan.balancing.acceptance.checks import Judgement, judge, vibration
 from rotorplan.balancing.acceptance.residual_unbalance import Residual, carried
 from rotorplan.balancing.acceptance.rotor_verdict import conclude
@@ -17,6 +17,7 @@ from rotorplan.balancing.methods.correction import Correction, Method, correct
 from rotorplan.balancing.methods.four_run import fit_circles
 from rotorplan.balancing.methods.modal_sets import ModalSet, modal_sets, mode_shapes, modes_in_range
 from rotorplan.balancing.methods.plane_transfer import in_two_planes, shared_correction
+from rotorplan.balancing.methods.two_position import Candidates, two_position_candidates
 from rotorplan.balancing.next_step import Next
 from rotorplan.balancing.plausibility import Doubt, doubts, refuse_unlike_repeats
 from rotorplan.balancing.runs.compensation import compensated
@@ -24,7 +25,14 @@ from rotorplan.balancing.runs.model import Point, Run, SpeedGroup, as_stage, rea
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import CheckPoint, Reading, StatedMode, Target
-from rotorplan.limits.permissible_unbalance import Allowances, allowances, allowances_if_stated, lacking
+from rotorplan.limits.permissible_unbalance import (
+    Allowances,
+    allowances_if_complete,
+    lacking,
+    names_allowance,
+)
+from rotorplan.limits.verdict import Acceptance
+from rotorplan.mechanics import vibration_units
 from rotorplan.standards.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -41,6 +49,7 @@ class StageOutcome:
     doubts: tuple[Doubt, ...] = ()
     waiting: Next | None = None
     """The run that must be made or completed before there can be a correction."""
+    candidates: Candidates | None = None
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class BalanceResult:
     """Those that were begun; the last is the one in hand."""
     correction: Correction | None
     """For the stage in hand. A rotor that passes has one too, but does not need it."""
-    verdict: Verdict = "unknown"
+    acceptance: Acceptance = field(default_factory=Acceptance)
     next: Next = field(default_factory=lambda: Next("done", ""))
     rigid_now: tuple[Residual, ...] = ()
     """The low-speed residuals of an earlier stage, with what has been fitted since."""
@@ -62,6 +71,12 @@ class BalanceResult:
     curves: tuple[SpeedGroup, ...] = ()
     """Whole run-ups and run-downs, one run each."""
     warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    """The defaults on which the angle of the correction rests."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.acceptance.verdict
 
     @property
     def last_run(self) -> Run | None:
@@ -76,8 +91,8 @@ def balance_job(
         raise InputError(
             "There are no readings. Add a readings table; `rotorplan new run-sheets` writes one."
         )
-    warnings = [f"The unbalance is not judged: {gap.message}" for gap in lacking(job) if job.rotor.grade]
-    allowed = None if warnings else allowances(job) if job.rotor.grade else allowances_if_stated(job)
+    warnings = [f"The unbalance is not judged: {gap.message}" for gap in lacking(job) if names_allowance(job)]
+    allowed = allowances_if_complete(job)
     planned, aside = read_runs(job)
     _refuse_stray_targets(job, planned)
     curves = [as_stage(job, [run]) for run in aside if run.kind == "curve" and run.is_started]
@@ -104,12 +119,13 @@ def balance_job(
         outcome = _with_correction(job, outcome, planes)
     warnings += [doubt.message for stage in stages for doubt in stage.doubts]
     warnings += [warning for check in outcome.residual_checks for warning in check.warnings]
-    verdict, step = conclude(job, outcome, planned, aside)
+    acceptance, step = conclude(job, outcome, planned, aside)
     if outcome.correction and (step.action in ("fit", "investigate") or not allowed):
         warnings += outcome.correction.warnings
-    outcome = replace(outcome, verdict=verdict, next=step)
+    outcome = replace(outcome, acceptance=acceptance, next=step)
     warnings += remarks(job, outcome, planned)
-    return replace(outcome, warnings=tuple(dict.fromkeys(warnings)))
+    assumptions = tuple(angle_assumptions(job, outcome))
+    return replace(outcome, warnings=tuple(dict.fromkeys([*assumptions, *warnings])), assumptions=assumptions)
 
 
 def _refuse_stray_targets(job: Job, stages: Sequence[SpeedGroup]) -> None:
@@ -138,13 +154,18 @@ def _stage_outcome(
 ) -> StageOutcome:
     is_slowest, is_in_hand = stage is min(begun, key=lambda one: one.slowest_rpm), stage is begun[-1]
     if waiting := next_step.unfinished_run(job, stage):
-        return StageOutcome(stage, waiting=waiting)
+        return _by_last_amplitudes(job, stage, aside, allowed, is_slowest, waiting)
     stage, taken_off = compensated(job, stage, aside)
     refuse_unlike_repeats(job, stage, allowed)
     is_modal = method in ("modal", "modal-n+2")
     wants_known = method != "no-trial" and (from_model or not is_modal or not job.shaft)
     known = known_coefficients(job, stage, from_model and is_in_hand) if wants_known else Known()
     waiting = None if method == "no-trial" else next_step.trial_to_make(job, stage, known)
+    candidates = (
+        None if waiting or known.values or method == "no-trial" else two_position_candidates(job, stage)
+    )
+    if candidates:
+        waiting = Next("run", candidates.instruction)
     influence, fitted_to = None, stage
     if not waiting and (method != "no-trial" or not is_in_hand):
         if stage.has_phase or (known.values and not any(run.has_trial for run in stage.made)):
@@ -166,7 +187,45 @@ def _stage_outcome(
                 judgement, vibration=(*judgement.vibration, *vibration(job, curve, curve.runs[0].readings))
             )
     found = doubts(job, fitted_to, known, influence) if influence else ()
-    return StageOutcome(stage, taken_off, influence, judgement, tuple(found), waiting)
+    return StageOutcome(stage, taken_off, influence, judgement, tuple(found), waiting, candidates)
+
+
+def _by_last_amplitudes(
+    job: Job,
+    stage: SpeedGroup,
+    aside: Sequence[Run],
+    allowed: Allowances | None,
+    is_slowest: bool,
+    waiting: Next,
+) -> StageOutcome:
+    """A stage with blank cells. If only the phases of its last run are blank, that run can still give a verdict."""
+    unjudged, last = StageOutcome(stage, waiting=waiting), stage.made[-1]
+    earlier = replace(stage, runs=stage.made[:-1])
+    amplitudes = {
+        point: complex(row.amplitude * (vibration_units.conversion(row.unit, stage.units[point.probe]) or 1))
+        for point, row in last.rows.items()
+        if row.amplitude is not None
+    }
+    is_complete = (
+        len(amplitudes) == len(last.rows) and earlier.made and not next_step.unfinished_run(job, earlier)
+    )
+    # Runout and the tooling's error are vectors, and cannot be taken off an amplitude.
+    if last.has_trial or not is_complete or not stage.has_phase or compensated(job, earlier, aside)[1]:
+        return unjudged
+    known = known_coefficients(job, earlier)
+    if next_step.trial_to_make(
+        job, replace(stage, runs=tuple(r for r in stage.runs if r is not last)), known
+    ):
+        return unjudged
+    influence = fit_influence(job, in_two_planes(job, earlier, known), known)
+    final = SpeedGroup((replace(last, readings=amplitudes),), stage.units, has_phase=False)
+    judgement = judge(job, final, influence, known, allowed, is_slowest)
+    if judgement.verdict == "unknown":
+        return unjudged
+    found = doubts(job, earlier, known, influence) if influence else ()
+    return StageOutcome(
+        stage, {}, influence, judgement, tuple(found), waiting if judgement.verdict == "fail" else None
+    )
 
 
 def _rigid_now(job: Job, stages: Sequence[StageOutcome]) -> tuple[Residual, ...]:
@@ -181,6 +240,8 @@ def _rigid_now(job: Job, stages: Sequence[StageOutcome]) -> tuple[Residual, ...]
 def _with_correction(job: Job, outcome: BalanceResult, planes: Sequence[str]) -> BalanceResult:
     current = outcome.stages[-1]
     stage, influence = current.stage, current.influence
+    if stage.has_phase and not current.judgement.has_phase:
+        return outcome
     if influence and influence.has_phase and (stage.has_phase or influence.origin == "amplitudes"):
         fitted = stage.made[-1].fitted_g
         shared = None if planes else shared_correction(job, stage, influence, outcome.method)

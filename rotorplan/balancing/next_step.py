@@ -65,7 +65,8 @@ def unfinished_run(job: Job, stage: SpeedGroup) -> Next | None:
             return Next("run", text, run.name)
     trials = [run for run in stage.runs if run.kind == "trial"]
     is_calibrated = all(vibration_units.quantity(unit) == "unbalance" for unit in stage.units.values())
-    if not stage.has_phase and not is_calibrated and 0 < len(trials) < 3:
+    is_two_position = len(trials) == 2 and len({w.plane for run in trials for w in run.weights}) == 1
+    if not stage.has_phase and not is_calibrated and 0 < len(trials) < 3 and not is_two_position:
         return Next("run", f"Complete run {stage.made[0].name!r}: its phases are blank.", stage.made[0].name)
     return None
 
@@ -90,7 +91,7 @@ def blank_after(stage: SpeedGroup) -> list[Run]:
     return [run for run in stage.runs[names.index(stage.made[-1].name) + 1 :] if not run.has_trial]
 
 
-def in_stage(job: Job, outcome: "BalanceResult") -> Next | None:
+def in_stage(job: Job, outcome: "BalanceResult", has_failed: bool) -> Next | None:
     current = outcome.stages[-1]
     if current.waiting:
         return current.waiting
@@ -108,7 +109,7 @@ def in_stage(job: Job, outcome: "BalanceResult") -> Next | None:
         )
     if not any(plane.add_g for plane in outcome.correction.planes):
         return Next("investigate", "No weight in these planes, within their rules, makes the rotor better.")
-    if current.judgement.verdict == "fail" and _is_futile(outcome.correction):
+    if has_failed and _is_futile(outcome.correction):
         return Next(
             "investigate",
             "Another trim would change no reading by 3 % of the largest. Ease any limit on the planes' masses, "

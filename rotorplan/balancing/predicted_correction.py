@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Row
 from rotorplan.job.tables.balancing import Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
+from rotorplan.limits.build_requirements import has_unbalance_data, in_planes
 from rotorplan.limits.permissible_unbalance import correction_planes
-from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.sources import Prediction, predict
 from rotorplan.mechanics.stackup import Stackup, stack_up
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.standards.verdict import overall
 from rotorplan.weights.split import HoleWeight, onto_two_holes
 
 
@@ -49,17 +47,8 @@ def _against(plane: Plane, unbalance: Prediction) -> PredictedCorrection:
 
 def rigid_corrections(stackup: Stackup, planes: Sequence[Plane]) -> tuple[PredictedCorrection, ...]:
     """One plane cancels the static unbalance; two cancel the couple as well, by the lever rule."""
-    if len(planes) < 2:
-        return tuple(_against(plane, stackup.static) for plane in planes)
-    return tuple(
-        _against(
-            own,
-            predict(
-                stackup.sources, partial(lever_share, own_z_mm=own.z_mm or 0, other_z_mm=other.z_mm or 0)
-            ),
-        )
-        for own, other in (planes, planes[::-1])
-    )
+    shares = in_planes(planes)
+    return tuple(_against(plane, predict(stackup.sources, shares[plane.name])) for plane in planes)
 
 
 def left_after(job: Job, stackup: Stackup, corrections: Sequence[PredictedCorrection]) -> Assessment:
@@ -109,12 +98,15 @@ def _for_the_whole(job: Job, assessment: Assessment) -> tuple[PredictedCorrectio
     """With a shaft model in N + 2 planes; else in two of the job's planes, or those of the bearings or rows."""
     stackup = assessment.stackup
     bending = (*(mode.check for mode in assessment.modes if mode.in_range), *assessment.vibration.values())
-    if bending and (assessment.needs_rigid_correction or overall(bending) == "fail"):
+    if bending and (assessment.needs_rigid_correction or any(check.verdict == "fail" for check in bending)):
         from rotorplan.balancing.predicted_modal_correction import in_modal_planes
 
         if equivalents := in_modal_planes(job, assessment):
             return tuple(_against(plane, unbalance) for plane, unbalance in equivalents)
-    if not assessment.needs_rigid_correction:
+    # With no limit, the planes of the job show that a correction is wanted.
+    has_no_limit = all(check.limit is None for check in assessment.checks)
+    is_wanted = has_no_limit and job.usable_planes and has_unbalance_data(job) and not stackup.in_grams
+    if not assessment.needs_rigid_correction and not is_wanted:
         return ()
     planes = correction_planes(job) if all(source.z_mm is not None for source in stackup.sources) else ()
     if job.bearings and len(planes) < 2:

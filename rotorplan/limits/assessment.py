@@ -1,24 +1,40 @@
 """A stack-up judged against the job's limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.limits.permissible_unbalance import (
-    Allowances,
-    allowances_if_stated,
-    modal_limit_gmm,
-    vibration_limit,
+from rotorplan.limits import requirements
+from rotorplan.limits.build_requirements import (
+    NO_DATA,
+    build_requirements,
+    has_unbalance_data,
+    in_planes,
+    judged_planes,
 )
+from rotorplan.limits.critical_speeds import bending_modes
+from rotorplan.limits.modal import mode_limit_gmm
+from rotorplan.limits.permissible_unbalance import Allowances, allowances_if_stated
+from rotorplan.limits.verdict import (
+    Acceptance,
+    Evidence,
+    Requirement,
+    RequirementKind,
+    checked,
+    judge,
+    overall,
+    worst_check,
+)
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.measurement import unplaced_gmm
 from rotorplan.mechanics.sources import Prediction, Source, Weighting, predict
 from rotorplan.mechanics.stackup import Stackup
-from rotorplan.standards import iso11342
 from rotorplan.standards import iso21940_11 as iso
-from rotorplan.standards.verdict import Check, Verdict, overall
+from rotorplan.standards.verdict import Check, Verdict
 
 if TYPE_CHECKING:
     from rotorplan.mechanics.shaft.modes import Mode
@@ -48,6 +64,7 @@ class ModalUnbalance:
 class Assessment:
     """Every limit that applies to a build."""
 
+    job: Job
     stackup: Stackup
     allowances: Allowances | None
     bearings: Mapping[str, Check]
@@ -56,6 +73,8 @@ class Assessment:
     """For the rows whose parts have axial moments."""
     static: Check
     """It has a limit only where there are no bearings to share the total."""
+    planes: Mapping[str, Check]
+    """The correction planes that have a limit: a stated one, or with no bearings half of the total."""
     grade_reached: float | None
     """The finest G that the build meets, with its uncertainty."""
     modes: tuple[ModalUnbalance, ...] = ()
@@ -63,23 +82,35 @@ class Assessment:
     run_up: "RunUp | None" = None
     vibration: Mapping[str, Check] = field(default_factory=dict)
     """The peak in µm at each probe and then in each bearing. `with_run_up` adds it."""
+    strength: tuple[Check, ...] = ()
+    """The harmonics of magnet strength, in percent."""
+    other_evidence: tuple[Evidence, ...] = ()
+    """On the runouts and on the rules of the rows."""
 
     @property
     def checks(self) -> tuple[Check, ...]:
         modes = (mode.check for mode in self.modes if mode.in_range)
-        rigid = (*self.bearings.values(), *self.rows.values(), *self.axial.values(), self.static)
-        return (*rigid, *modes, *self.vibration.values())
+        rigid = (
+            *self.bearings.values(),
+            *self.planes.values(),
+            *self.rows.values(),
+            *self.axial.values(),
+            self.static,
+        )
+        return (*rigid, *modes, *self.vibration.values(), *self.strength)
 
     @property
     def needs_rigid_correction(self) -> bool:
-        return any(check.verdict == "fail" for check in (*self.bearings.values(), self.static))
+        return any(
+            check.verdict == "fail" for check in (*self.bearings.values(), *self.planes.values(), self.static)
+        )
 
     @property
     def has_unjudged_couple(self) -> bool:
-        """With no bearings only the static unbalance has a limit. A couple that could pass it is worth a word."""
+        """With no bearings only the static unbalance has a limit. A couple that could exceed it is worth a word."""
         sources = [source for source in self.stackup.sources if source.z_mm is not None]
         places = [source.z_mm or 0 for source in sources]
-        if not self.static.limit or len(set(places)) < 2:
+        if not self.static.limit or len(self.planes) == 2 or len(set(places)) < 2:
             return False
         middle, length = (max(places) + min(places)) / 2, max(places) - min(places)
         return (
@@ -87,10 +118,59 @@ class Assessment:
             > iso.LEAST_SHARE * self.static.limit
         )
 
+    @cached_property
+    def acceptance(self) -> Acceptance:
+        """Each requirement on the build, with what the prediction shows of it."""
+        listed = list(build_requirements(self.job, self.allowances, judged_planes(self.job, self.stackup)))
+        if self.has_unjudged_couple:
+            needs = "There is also a couple, which cannot be judged without bearings or two planes."
+            listed.append(Requirement("couple", requirements.WHOLE_ROTOR, needs=needs))
+        evidence = list(_evidence(self, listed))
+        if not has_unbalance_data(
+            self.job
+        ):  # The errors alone, such as a loose fit, can still fail the rotor.
+            listed = [replace(each, needs=NO_DATA) for each in listed]
+            evidence = [each for each in evidence if each.verdict == "fail" or each.kind == "rigidity"]
+        return judge(listed, [*evidence, *self.other_evidence])
+
     @property
     def verdict(self) -> Verdict:
-        verdict = overall(self.checks)
-        return "unknown" if verdict == "pass" and self.has_unjudged_couple else verdict
+        return self.acceptance.verdict
+
+
+def _evidence(built: Assessment, listed: Sequence[Requirement]) -> Iterator[Evidence]:
+    source, modes = "the stack-up", {str(mode.number): mode.check for mode in built.modes if mode.in_range}
+    by_kind: dict[RequirementKind, Mapping[str, Check]] = {
+        "bearing": built.bearings,
+        "plane": built.planes,
+        "static": {requirements.WHOLE_ROTOR: built.static},
+        "row": built.rows,
+        "axial": built.axial,
+        "mode": modes,
+        "strength": {check.name: check for check in built.strength},
+    }
+    for kind, checks in by_kind.items():
+        for name, check in checks.items():
+            yield from checked(kind, name, source, check)
+    yield from requirements.spec_evidence(built.job, listed)
+    peak = worst_check(built.vibration.values())
+    if peak:
+        yield from checked("shaft vibration", requirements.EVERY_PROBE, "the predicted run-up", peak)
+    for wanted in listed:
+        if wanted.kind == "peak vibration" and peak:
+            yield from checked(wanted.kind, wanted.at, "the predicted run-up", peak)
+        elif wanted.kind == "service speed" and modes:
+            verdict = overall(check.verdict for check in modes.values())
+            yield Evidence(wanted.kind, wanted.at, "the modes of the stack-up", verdict)
+
+
+def _plane_checks(job: Job, stackup: Stackup, allowed: Allowances | None) -> dict[str, Check]:
+    planes = () if stackup.in_grams else judged_planes(job, stackup)
+    return {
+        each.at: _check(f"plane {each.at}", predict(stackup.sources, in_planes(planes)[each.at]), each.limit)
+        for each in requirements.rigid_requirements(job, allowed, planes)
+        if each.kind == "plane"
+    }
 
 
 def _check(name: str, predicted: Prediction, limit: float | None) -> Check:
@@ -108,6 +188,7 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
     shares = allowed.bearings if allowed else {}
     total = allowed.total_gmm if allowed and not job.bearings else None
     return Assessment(
+        job=job,
         stackup=stackup,
         allowances=allowed,
         bearings={n: _check(f"bearing {n}", p, shares.get(n)) for n, p in stackup.bearings.items()},
@@ -118,7 +199,8 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
             if any(part.axial_gmm for part in layout[r.name])
         },
         static=_check("static unbalance", stackup.static, total),
-        grade_reached=_grade_reached(job, stackup),
+        planes=_plane_checks(job, stackup, allowed),
+        grade_reached=_grade_reached(job, stackup) if has_unbalance_data(job) else None,
         modes=tuple(_modes(job, stackup, allowed)) if job.has_model else (),
     )
 
@@ -146,25 +228,24 @@ def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     return replace(assessment, run_up=found, vibration=checks)
 
 
-def met_at_rpm(job: Job, number: int, mode: "Mode") -> tuple[float, ...]:
-    """Every speed at which a bending mode may be met: in the model, and as the spec states it."""
-    return mode.speed_rpm, *mode.split_rpm, *job.rotor.criticals_rpm[number - 1 : number]
-
-
-def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
+def mode_weightings(job: Job) -> Iterator[tuple[int, "Mode", str | None, Weighting]]:
+    """Each bending mode with its number, its most sensitive plane, and what an unbalance equals in that plane."""
     from rotorplan.mechanics.shaft.model import shaft_model
 
-    service_rpm = job.rotor.speed_rpm or 0
     for number, mode in enumerate(shaft_model(job).bending_modes, 1):
         holds = {plane.name: mode.shape(plane.z_mm) for plane in job.planes if plane.z_mm is not None}
         holds = {name: hold for name, hold in holds.items() if abs(hold) >= AT_A_NODE}
         plane = max(holds, key=lambda name: (round(abs(holds[name]), 9), name), default=None)
-        weighting = _in_proportion(mode.shape, holds[plane] if plane else 1)
+        yield number, mode, plane, _in_proportion(mode.shape, holds[plane] if plane else 1)
+
+
+def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
+    service_rpm, known = job.rotor.speed_rpm or 0, bending_modes(job)
+    for number, mode, plane, weighting in mode_weightings(job):
         predicted = predict((*stackup.sources, *_unplaced(job, mode)), weighting)
-        speeds = met_at_rpm(job, number, mode)
-        limit = min(modal_limit_gmm(job, allowed, rpm) for rpm in speeds) if allowed else None
+        limit = mode_limit_gmm(job, allowed, known[number - 1]) if allowed else None
         check = _check(f"mode {number}", predicted, limit)
-        in_range = iso11342.has_modal_limit(number, min(speeds), service_rpm)
+        in_range = known[number - 1].counts_at(service_rpm)
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:
             return

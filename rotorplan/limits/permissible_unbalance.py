@@ -1,7 +1,7 @@
 """The allowances of a job, by whichever rule it names."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rotorplan.job.errors import InputError, InputProblem, refuse, suggestion
 from rotorplan.job.model import Job
@@ -9,7 +9,7 @@ from rotorplan.job.tables.rotor import Bearing, Plane
 from rotorplan.job.units import squash
 from rotorplan.mechanics import body
 from rotorplan.mechanics.lever_rule import lever_share
-from rotorplan.standards import api617, iso11342, iso14839
+from rotorplan.standards import api617
 from rotorplan.standards import iso21940_11 as iso
 
 
@@ -68,14 +68,26 @@ def lacking(job: Job) -> Iterator[InputProblem]:
         needs["grade"] = grade_of(job)
     if job.bearings and not each_stated:
         needs["cm_z_mm"] = body.cm_z_mm(job)
-    return (job.missing(name, "the allowance") for name, value in needs.items() if value is None)
+    for name, value in needs.items():
+        if value is None:
+            yield replace(job.missing(name, "the allowance"), subject=f"rotor.{name}")
+
+
+def names_allowance(job: Job) -> bool:
+    """Whether the job names a rule or a figure for the permissible unbalance of the rotor."""
+    rotor = job.rotor
+    named = rotor.grade or rotor.machine_type or rotor.standard or rotor.limit_gmm
+    return bool(named) or any(bearing.limit_gmm for bearing in job.bearings)
 
 
 def allowances_if_stated(job: Job) -> Allowances | None:
     """None for a job that names no limit. One that names a limit must state all that it depends on."""
-    rotor = job.rotor
-    named = rotor.grade or rotor.machine_type or rotor.standard or rotor.limit_gmm
-    return allowances(job) if named or any(bearing.limit_gmm for bearing in job.bearings) else None
+    return allowances(job) if names_allowance(job) else None
+
+
+def allowances_if_complete(job: Job) -> Allowances | None:
+    """None unless the job names a limit and states all that it depends on."""
+    return allowances(job) if names_allowance(job) and not any(lacking(job)) else None
 
 
 def allowances(job: Job) -> Allowances:
@@ -207,25 +219,3 @@ def component_limits(job: Job, allowed: Allowances) -> dict[str, float]:
     if not grade or not speed_rpm:
         return {}
     return {c.name: iso.permissible_gmm(grade, c.mass_kg, speed_rpm) for c in job.components}
-
-
-def modal_limit_gmm(job: Job, allowed: Allowances, critical_rpm: float) -> float:
-    """The limit of one mode's equivalent unbalance in its most sensitive plane."""
-    stated = job.rotor.modal_limit_percent
-    share = (
-        stated / 100 if stated else iso11342.modal_share(critical_rpm, job.rotor.speed_rpm or critical_rpm)
-    )
-    return share * allowed.total_gmm
-
-
-def vibration_limit(job: Job) -> tuple[float, str] | None:
-    """The limit of shaft vibration in µm zero-to-peak, with its source."""
-    rotor = job.rotor
-    if rotor.vibration_limit_um:
-        return rotor.vibration_limit_um, "stated in the spec"
-    if rotor.standard == "api" and rotor.speed_rpm:
-        return api617.shaft_vibration_limit_um_pp(rotor.speed_rpm) / 2, "the rule of API 617 for compressors"
-    if clearances := [bearing.clearance_um for bearing in job.bearings if bearing.clearance_um]:
-        share = iso14839.ZONE_ENDS["A"]
-        return share * min(clearances), f"{share} of the clearance, zone A of {iso14839.SOURCE}"
-    return None

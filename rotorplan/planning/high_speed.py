@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.limits.permissible_unbalance import Allowances, modal_limit_gmm, vibration_limit
+from rotorplan.limits.modal import judged_speeds, limit_at_speed_gmm, modes_read_at
+from rotorplan.limits.peak_vibration import run_up_speeds
+from rotorplan.limits.permissible_unbalance import Allowances
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.planning.steps import Step, StepLimit, TrialMass
 from rotorplan.standards import iso11342
 
@@ -42,9 +45,19 @@ def flexibility_test(job: Job, service_rpm: float) -> Step:
     )
 
 
-def high_speed_steps(
-    job: Job, allowed: Allowances, choice: HighSpeed, criticals_rpm: Sequence[float]
-) -> Iterator[Step]:
+def run_up_step(job: Job) -> Step:
+    return Step(
+        "run-up",
+        "Record a run-up curve",
+        "With the final weights on, run up slowly and read the vibration at each of these speeds. Stop if it "
+        "nears its limit. The step may be left out if `balance` passes the rotor without it.",
+        ("The balancing runs alone may not show the highest vibration up to the service speed.",),
+        tuple(run_up_speeds(job)),
+        limits=vibration_limits(job),
+    )
+
+
+def high_speed_steps(job: Job, allowed: Allowances, choice: HighSpeed) -> Iterator[Step]:
     speeds, planes = tuple(choice.speeds_rpm), tuple(plane.name for plane in choice.planes)
     watched, source = vibration_limits(job), vibration_limit(job)
     yield Step(
@@ -73,12 +86,12 @@ def high_speed_steps(
         choice.trial_masses,
         watched,
     )
-    modal = list(_modal_limits(job, allowed, speeds, criticals_rpm))
+    modal = list(_modal_limits(job, allowed, speeds))
     yield Step(
         "high-speed",
         "Check run",
         "Run through the whole range. At each speed, divide the reading by the influence coefficient of the "
-        "most sensitive plane: that is the equivalent modal unbalance. If a limit is passed, trim from this "
+        "most sensitive plane: that is the equivalent modal unbalance. If it is above its limit, trim from this "
         "run and repeat it. Make no low-speed correction after this step, as that would undo it.",
         tuple(
             f"Limit at {limit.speed_rpm:g} rpm: {100 * limit.value / allowed.total_gmm:.0f} % of the rigid "
@@ -91,20 +104,10 @@ def high_speed_steps(
     )
 
 
-def _modal_limits(
-    job: Job, allowed: Allowances, speeds: Sequence[float], criticals_rpm: Sequence[float]
-) -> Iterator[tuple[StepLimit, str]]:
-    """A limit at the speed nearest to each critical speed in the range, and at the service speed.
-
-    Where the spec's critical speeds differ from a model's, the lower limit holds.
-    """
-    service, criticals = speeds[-1], (*criticals_rpm, *job.rotor.criticals_rpm)
-    pairs = [(min(speeds, key=lambda s: abs(s - c)), c) for c in criticals if c <= service]
-    pairs += [(service, critical) for critical in criticals]
-    # Later pairs win: the lowest limit at each speed, and then the nearest critical speed.
-    modes = dict(sorted(pairs, key=lambda p: (-iso11342.modal_share(p[1], service), -abs(p[0] - p[1]))))
-    for speed, critical in sorted(modes.items()):
-        near = "near" if iso11342.modal_share(critical, service) < 1 else "far from"
-        why = f"as the mode at {critical:.0f} rpm is {near} the service speed ({iso11342.SOURCE})"
-        limit = StepLimit(MOST_SENSITIVE, "modal unbalance", modal_limit_gmm(job, allowed, critical), speed)
-        yield limit, "as the spec states" if job.rotor.modal_limit_percent else why
+def _modal_limits(job: Job, allowed: Allowances, speeds: Sequence[float]) -> Iterator[tuple[StepLimit, str]]:
+    """Each modal limit with its reason."""
+    for speed in judged_speeds(job, speeds):
+        numbers = " and ".join(str(mode.number) for mode in modes_read_at(job, speed))
+        why = f"for bending mode {numbers}" if numbers else "away from the known critical speeds"
+        limit = StepLimit(MOST_SENSITIVE, "modal unbalance", limit_at_speed_gmm(job, allowed, speed), speed)
+        yield limit, "as the spec states" if job.rotor.modal_limit_percent else f"{why} ({iso11342.SOURCE})"

@@ -7,6 +7,7 @@ from rotorplan.balancing.predicted_correction import PredictedCorrection, rigid_
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.build_requirements import has_unbalance_data
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits
 from rotorplan.mechanics import body
 from rotorplan.mechanics.lever_rule import lever_share
@@ -30,6 +31,8 @@ def low_speed_step(
         if assessment.needs_rigid_correction
         else "The stack-up predicts that the rotor passes this step without a correction."
     )
+    if not has_unbalance_data(job):
+        outlook = "The job gives no unbalance, so nothing is predicted."
     trials = tuple(
         low_speed_trial(job, f"low {k}", limit, correction, speed.speed_rpm)
         for k, (limit, correction) in enumerate(zip(in_planes, predicted, strict=True), 1)
@@ -117,7 +120,8 @@ def overspeed_steps(
     yield Step(
         "recheck",
         "Recheck at low speed",
-        "Measure again as in the low-speed step, and record the change. Correct only if a limit is passed.",
+        "Measure again as in the low-speed step, and record the change. "
+        "Correct the rotor only if the unbalance is above its limit.",
         ("Parts that have settled have moved the unbalance.",),
         low.speeds_rpm,
         low.planes,

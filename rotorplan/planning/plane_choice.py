@@ -15,7 +15,8 @@ from rotorplan.balancing.predicted_modal_correction import LEAST_SENSITIVITY
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.limits.assessment import AT_A_NODE, met_at_rpm
+from rotorplan.limits.assessment import AT_A_NODE
+from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel, shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
@@ -23,7 +24,6 @@ from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix, ranked_sets,
 from rotorplan.mechanics.shaft.statics import pins_at
 from rotorplan.mechanics.sources import Prediction, predict
 from rotorplan.mechanics.stackup import sources_so_far
-from rotorplan.standards import iso11342
 
 Ranking = Literal["pinned", "modal"]
 MOST_PLANES, SETS_SHOWN, PROPOSED_STEPS = 12, 8, 40
@@ -61,11 +61,7 @@ class PlaneChoice:
 def modes_to_balance(job: Job, speed_rpm: float) -> tuple[Mode, ...]:
     """The bending modes that have to meet a limit, and at least the first."""
     bending = shaft_model(job).bending_modes
-    judged = (
-        m
-        for k, m in enumerate(bending, 1)
-        if iso11342.has_modal_limit(k, min(met_at_rpm(job, k, m)), speed_rpm)
-    )
+    judged = (bending[mode.number - 1] for mode in modes_that_count(job, speed_rpm))
     return tuple(judged) or bending[:1]
 
 

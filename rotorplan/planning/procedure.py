@@ -1,19 +1,26 @@
 """The procedure of Ghasemi's thesis (section 2.4.3), fitted to one rotor."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import zip_longest
 
 from rotorplan.balancing.predicted_correction import left_after
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.rotor import Plane
+from rotorplan.job.tables.rotor import Plane, probe_angle_warning
 from rotorplan.limits.assessment import Assessment
-from rotorplan.limits.permissible_unbalance import Allowances, allowances, correction_planes, vibration_limit
+from rotorplan.limits.critical_speeds import bending_criticals, classify, modes_that_count
+from rotorplan.limits.peak_vibration import needs_run_up
+from rotorplan.limits.permissible_unbalance import Allowances, allowances, correction_planes
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.planning import rule_based, speeds
 from rotorplan.planning.assembly import assembly_steps
-from rotorplan.planning.high_speed import HighSpeed, flexibility_test, high_speed_steps, vibration_limits
+from rotorplan.planning.high_speed import (
+    HighSpeed,
+    flexibility_test,
+    high_speed_steps,
+    run_up_step,
+    vibration_limits,
+)
 from rotorplan.planning.low_speed import low_speed_step, overspeed_steps, shared_out
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.standards import iso11342
@@ -31,10 +38,13 @@ _REPORT = Step(
 
 def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     """Every step from the loose parts to the report."""
-    allowed, service, criticals = allowances(job), job.rotor.speed_rpm, _criticals_rpm(job)
+    allowed, service, criticals = allowances(job), job.rotor.speed_rpm, bending_criticals(job)
     if service is None:
         raise InputError(job.missing("speed_rpm", "the procedure"))
-    behaviour, why = _behaviour(service, criticals)
+    classified = classify(job)
+    behaviour, why = classified.behaviour or "borderline", classified.reason
+    if classified.behaviour is None:
+        why += " The rotor counts as borderline until it is tested."
     percent = job.rotor.overspeed_percent
     if percent is None:
         percent = OVERSPEED_PERCENT if behaviour == "flexible" else 0
@@ -59,9 +69,9 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     if modelled:
         steps += modelled.steps
     elif behaviour == "flexible":
-        steps += high_speed_steps(
-            job, allowed, _high_speed(job, allowed, planes, service, criticals), criticals
-        )
+        steps += high_speed_steps(job, allowed, _high_speed(job, allowed, planes, service, criticals))
+    if needs_run_up(job):
+        steps.append(run_up_step(job))
     letters = job.rotor.procedure or _letters(steps, len(planes))
     named = [f"{x}, {iso11342.PROCEDURES[x]}" for x in letters.split() if x in iso11342.PROCEDURES]
     reasons = (why, f"ISO 11342 procedure: {'; '.join(named) or letters}.", _basis(job, modelled is not None))
@@ -73,20 +83,13 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     return replace(
         procedure,
         basis="model",
-        warnings=(*warnings, *modelled.warnings),
+        warnings=(
+            *warnings,
+            *modelled.warnings,
+            *filter(None, [job.rotor.angles and probe_angle_warning(job.probes)]),
+        ),
         verifications=modelled.verifications,
     )
-
-
-def _criticals_rpm(job: Job) -> tuple[float, ...]:
-    """The bending critical speeds. Where both the spec and the model give one, the lower is the safer."""
-    stated = job.rotor.criticals_rpm
-    if not job.has_model:
-        return stated
-    from rotorplan.mechanics.shaft.model import shaft_model
-
-    modelled = [min((mode.speed_rpm, *mode.split_rpm)) for mode in shaft_model(job).bending_modes]
-    return tuple(sorted(map(min, zip_longest(stated, modelled, fillvalue=math.inf))))
 
 
 def _basis(job: Job, is_modelled: bool) -> str:
@@ -95,19 +98,6 @@ def _basis(job: Job, is_modelled: bool) -> str:
     if job.has_model:
         return "The critical speeds are from the shaft model, and the trial masses by rule."
     return "Planes and trial masses are chosen by rule, as no shaft model is used."
-
-
-def _behaviour(service_rpm: float, criticals_rpm: Sequence[float]) -> tuple[iso11342.Behaviour, str]:
-    if not criticals_rpm:
-        return (
-            "borderline",
-            "No critical speed is stated, so the rotor counts as borderline until it is tested.",
-        )
-    behaviour = iso11342.behaviour(service_rpm, criticals_rpm[0])
-    return behaviour, (
-        f"The rotor is {behaviour}: its service speed is {100 * service_rpm / criticals_rpm[0]:.0f} % of the first "
-        f"bending critical speed, {criticals_rpm[0]:.0f} rpm (rigid below 60 %, flexible from 70 %)."
-    )
 
 
 def _low_speed_planes(job: Job, assessment: Assessment) -> tuple[tuple[Plane, ...], str]:
@@ -129,7 +119,7 @@ def _high_speed(
     service_rpm: float,
     criticals_rpm: Sequence[float],
 ) -> HighSpeed:
-    modes = iso11342.significant_mode_count(service_rpm, criticals_rpm)
+    modes = len(modes_that_count(job))
     planes = rule_based.high_speed_planes(job, low_planes, modes)
     return HighSpeed(
         speeds.high_speeds(service_rpm, criticals_rpm),
@@ -138,7 +128,7 @@ def _high_speed(
             rule_based.high_speed_trial(job, f"high {k}", plane, allowed) for k, plane in enumerate(planes, 1)
         ),
         (
-            f"The service speed reaches 70 % of N = {modes} critical speeds. N + 2 planes can balance those "
+            f"N = {modes} bending modes count at this service speed. N + 2 planes can balance those "
             "modes and keep the rigid balance.",
             f"{listing(p.name for p in planes) or 'No planes'}: the low-speed planes, and those furthest from "
             "them and from the bearings. Without mode shapes, one of them may sit at a node.",
@@ -173,8 +163,8 @@ def _warnings(
 ) -> Iterator[str]:
     service = job.rotor.speed_rpm or top_rpm
     used = {name for step in steps for name in step.planes}
-    needed = iso11342.significant_mode_count(service, criticals_rpm) + 2
-    if not criticals_rpm:
+    needed = len(modes_that_count(job)) + 2
+    if not criticals_rpm and behaviour != "rigid":
         yield "No critical speed is stated. Give rotor.first_critical_rpm, or the rotor must be tested for bending."
     if not used:
         yield "The job has no correction plane with a z_mm, so there are no trial masses. Add a planes table."

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from rotorplan.balancing.predicted_correction import PredictedCorrection
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.limits.permissible_unbalance import Allowances, PlaneLimit, vibration_limit
+from rotorplan.limits.permissible_unbalance import Allowances, PlaneLimit
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import GRAVITY_M_S2, angle_deg, force_n, vector
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
-from rotorplan.weights.split import hole_angle_deg
+from rotorplan.weights.placement import free_holes
 
 LOW_SPEED_TIMES_LIMIT = 5
 HIGH_SPEED_SHARE = 1 / 3
@@ -41,15 +41,10 @@ def trial_radius_mm(plane: Plane) -> float:
     return plane.radius_mm
 
 
-def free_holes(plane: Plane) -> dict[int, float]:
-    """The angle of each hole that is not blocked; empty for a plane with no holes."""
-    holes, blocked = plane.holes or 0, words(plane.blocked_holes)
-    free = {
-        k: hole_angle_deg(k, holes, plane.first_hole_deg)
-        for k in range(1, holes + 1)
-        if str(k) not in blocked
-    }
-    if holes and not free:
+def trial_holes(plane: Plane) -> dict[int, float]:
+    """The angle of each hole that can take a trial mass; empty for a plane with no holes."""
+    free = dict(free_holes(plane))
+    if plane.holes and not free:
         raise InputError(plane.problem("blocked_holes", f"every hole of {plane.name} is blocked. Free one."))
     return free
 
@@ -60,7 +55,7 @@ def trial_mass(run: str, plane: Plane, size_gmm: float, towards_deg: float, reas
     if plane.max_mass_g and mass_g > plane.max_mass_g:
         mass_g, reason = plane.max_mass_g, f"{reason} It is cut to what the plane can take."
     mass_g, hole, degrees = round_figure(mass_g, math.floor), None, round(towards_deg) % 360.0
-    if holes := free_holes(plane):
+    if holes := trial_holes(plane):
         hole, degrees = min(holes.items(), key=lambda free: abs(vector(1, free[1] - towards_deg) - 1))
     return TrialMass(run, plane.name, mass_g, degrees, hole, mass_g * trial_radius_mm(plane), reason)
 

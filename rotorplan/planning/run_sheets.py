@@ -93,6 +93,7 @@ def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
         ("recheck", ""),
         ("flexibility-test", ""),
         ("high-speed", "high"),
+        ("run-up", ""),
     ):
         steps = [step for step in procedure.steps if step.kind == kind and step.speeds_rpm]
         if not steps:
@@ -100,6 +101,8 @@ def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
         if kind == "recheck":
             yield _Planned("recheck", "recheck", steps[0], "It follows the overspeed test.")
             yield _Planned("recheck trim", "check", steps[0], _CHECK)
+        elif kind == "run-up":
+            yield _Planned("run-up", "curve", steps[0], "Make it last, with the final weights on.")
         elif kind == "flexibility-test":
             yield from _flexibility_runs(job, steps[0])
         else:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Rotor
-from rotorplan.limits.assessment import Assessment, met_at_rpm
+from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.critical_speeds import bending_modes
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
 from rotorplan.mechanics.vectors import vector
@@ -41,7 +42,7 @@ def _steadier_speeds(job: Job, speeds_rpm: Sequence[float]) -> dict[float, float
         )
         for number, mode in enumerate(shaft_model(job).bending_modes, 1)
         for speed in speeds_rpm[:-1]
-        if 0.93 < speed / min(met_at_rpm(job, number, mode)) < 1
+        if 0.93 < speed / bending_modes(job)[number - 1].speed_rpm < 1
     }
     moved = {old: new for old, new in moved.items() if new < old}
     return {old: new for old, new in moved.items() if all(not 0.96 * new < s < old for s in speeds_rpm)}

@@ -1,12 +1,13 @@
 """What the balancing runs showed, entered in the empty lines of the procedure sheet."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from rotorplan.balancing.balance import BalanceResult
 from rotorplan.job.model import Job
 from rotorplan.job.tables.procedure_sheet import StatedResidual, StatedVibration
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.verdict import worst_check
+from rotorplan.limits.vibration import is_on_housing
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.standards.verdict import Check
 
@@ -15,25 +16,22 @@ SAME_SPEED = 0.011
 
 def with_measured(job: Job, outcome: BalanceResult) -> Job:
     """The job with its residuals and vibration filled in. A figure that someone has typed stays."""
+    if not outcome.stages:
+        return job
     residuals = (
         _residual(job, x, outcome) if x.unbalance_gmm is None else x for x in job.all(StatedResidual)
     )
     job = job.having(StatedResidual, residuals)
-    if top := _worst(v.check for v in outcome.stages[-1].judgement.vibration):
+    shaft = outcome.acceptance.of_kind("shaft vibration", "peak vibration")
+    if shaft.verdict != "unknown" and (top := shaft.worst):
         lines = (
             replace(v, amplitude=round(top.actual, 2), unit="um_pk", verdict=top.verdict)
-            if v.amplitude is None
+            if v.amplitude is None and not is_on_housing(job, v.at, v.limit_unit)
             else v
             for v in job.all(StatedVibration)
         )
         job = job.having(StatedVibration, lines)
     return job
-
-
-def _worst(checks: Iterable[Check]) -> Check | None:
-    return max(
-        (check for check in checks if check.limit), key=lambda check: check.utilisation or 0, default=None
-    )
 
 
 def _filled(line: StatedResidual, check: Check | None, degrees: float | None = None) -> StatedResidual:
@@ -50,11 +48,15 @@ def _residual(job: Job, line: StatedResidual, outcome: BalanceResult) -> StatedR
             for m in judgement.modal
             if abs((m.point.speed_rpm or 0) / (line.speed_rpm or 1) - 1) <= SAME_SPEED
         )
-        return _filled(line, _worst(mode.check for mode in own))
+        return _filled(line, worst_check(mode.check for mode in own))
     for residual in outcome.rigid_now or judgement.rigid:
         if (line.at, line.kind) == (
             residual.at.name,
             "plane" if isinstance(residual.at, Plane) else "bearing",
         ):
-            return _filled(line, residual.check(job), round(angle_deg(residual.vector_gmm), 1) % 360)
+            return _filled(
+                line,
+                residual.check(job),
+                round(angle_deg(residual.vector_gmm), 1) % 360 if residual.has_angle else None,
+            )
     return line

@@ -6,6 +6,7 @@ from typing import Literal
 SOURCE = "ISO 11342:1998"
 Behaviour = Literal["rigid", "borderline", "flexible"]
 RIGID_BELOW, FLEXIBLE_FROM = 0.6, 0.7
+MODAL_SHARE = 0.6
 NEAR_SERVICE = 0.2
 """A critical speed within this share of the service speed is near it. The figure is ours."""
 
@@ -37,17 +38,6 @@ def behaviour(speed_rpm: float, first_critical_rpm: float) -> Behaviour:
     return "borderline" if ratio < FLEXIBLE_FROM else "flexible"
 
 
-def significant_mode_count(speed_rpm: float, criticals_rpm: Sequence[float]) -> int:
-    """The number of bending modes that affect the rotor.
-
-    A mode counts if the service speed is at least 70 % of its critical speed.
-
-    >>> significant_mode_count(15_000, [8000, 20_000, 40_000])
-    2
-    """
-    return sum(speed_rpm >= FLEXIBLE_FROM * critical for critical in criticals_rpm)
-
-
 def has_modal_limit(number: int, critical_rpm: float, speed_rpm: float) -> bool:
     """Whether a bending mode must meet its limit. Modes are numbered from 1.
 
@@ -60,14 +50,17 @@ def has_modal_limit(number: int, critical_rpm: float, speed_rpm: float) -> bool:
     return speed_rpm >= from_ratio * critical_rpm
 
 
-def modal_share(critical_rpm: float, speed_rpm: float) -> float:
-    """The limit on the equivalent modal unbalance of a mode, as a share of the rigid rotor's U_per.
+def modal_shares(criticals_rpm: Sequence[float], speed_rpm: float) -> list[float]:
+    """The limit of each mode that counts, as a share of the rigid rotor's U_per.
 
-    It is 60 % for a mode near the service speed and 100 % for a mode far from it. Source: both of Ghasemi's
-    worked cases (table 8 and section 3.4).
+    It is 60 %. Of exactly two modes, the less significant has 100 %: the one further from the service speed,
+    unless it is near the service speed too. Source: Ghasemi, section 2.4.3 and table 8.
 
-    >>> modal_share(30_000, 33_000), modal_share(12_000, 33_000)
-    (0.6, 1.0)
+    >>> modal_shares([18_200], 33_000), modal_shares([3500, 9100], 10_125)
+    ([0.6], [1.0, 0.6])
     """
-    is_near = abs(critical_rpm - speed_rpm) <= NEAR_SERVICE * max(speed_rpm, critical_rpm)
-    return 0.6 if is_near else 1.0
+    shares = [MODAL_SHARE] * len(criticals_rpm)
+    distances = [abs(rpm - speed_rpm) / max(rpm, speed_rpm) for rpm in criticals_rpm]
+    if len(distances) == 2 and max(distances) > NEAR_SERVICE:
+        shares[distances.index(max(distances))] = 1.0
+    return shares

@@ -1,6 +1,5 @@
 """A value against its limit."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -30,11 +29,3 @@ class Check:
         if self.limit is None:
             return "unknown"
         return "pass" if self.actual + self.uncertainty <= self.limit else "fail"
-
-
-def overall(checks: Iterable[Check]) -> Verdict:
-    """The verdict of several checks: fail if one fails, otherwise pass if one has a limit, otherwise unknown."""
-    verdicts = {check.verdict for check in checks}
-    if "fail" in verdicts:
-        return "fail"
-    return "pass" if "pass" in verdicts else "unknown"

@@ -5,17 +5,15 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from rotorplan.job.errors import InputError
-from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.balancing import Drill
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg, vector
-from rotorplan.readers.values.numbers import CellError, values_in
+from rotorplan.readers.list_cells import blocked_holes, stock_masses_g
 from rotorplan.weights.drilling import Bore, bore_for
 from rotorplan.weights.split import HoleWeight, hole_angle_deg, sine_rule_split
 
 CLOSE_ENOUGH = 0.02
 """If the plane states no number of weights, no weight is added once the error is below this share."""
-MOST_SIZES = 40
 
 
 @dataclass(frozen=True)
@@ -35,27 +33,16 @@ class PlacedWeight:
 
 def stock_of(plane: Plane) -> list[float]:
     """The masses of the stock weights of a plane in g, in rising order."""
-    text = plane.stock or ""
-    try:
-        sizes = sorted(set(values_in("g", text)))
-    except CellError:
-        sizes = [0]
-    if len(sizes) > MOST_SIZES or not all(0 < size < math.inf for size in sizes):
-        message = f"Found {text!r} for the stock. List up to {MOST_SIZES} masses above zero in grams, as in 0.5 1 2."
-        raise InputError(plane.problem("stock", message))
+    sizes = stock_masses_g(plane)
     if sizes and not plane.holes:
         raise InputError(plane.problem("stock", "Stock weights need the number of holes. Give it."))
-    return sizes
+    return list(sizes)
 
 
 def free_holes(plane: Plane, taken: Collection[int] = ()) -> list[tuple[int, float]]:
     """The number and the angle of each hole that is neither blocked nor `taken`."""
     holes = 0 if plane.holes is None else plane.holes
-    blocked = words(plane.blocked_holes)
-    if not all(word.isdecimal() and 1 <= int(word) <= holes for word in blocked):
-        message = f"Found {plane.blocked_holes!r} for the blocked holes. List hole numbers from 1 to {holes}."
-        raise InputError(plane.problem("blocked_holes", message))
-    closed = {*map(int, blocked), *taken}
+    closed = {*blocked_holes(plane), *taken}
     return [
         (k, hole_angle_deg(k, holes, plane.first_hole_deg)) for k in range(1, holes + 1) if k not in closed
     ]

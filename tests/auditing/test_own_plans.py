@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -9,6 +10,7 @@ import synthetic
 
 import rotorplan
 from rotorplan.api.audit import audit
+from rotorplan.job.tables.procedure_sheet import StatedLimit
 
 SEEDS = range(int(os.environ.get("ROTORPLAN_AUDIT_SEEDS", "24")))
 
@@ -56,6 +58,25 @@ def test_a_plan_passes_its_own_audit(seed, tmp_path):
     result = audit(tmp_path / "plan.xlsx" if is_saved else plan.job)
     assert [finding["message"] for finding in result["findings"] if finding["severity"] != "note"] == []
     assert result.verdict == "pass", result["not_checked"]
+
+
+@pytest.mark.parametrize(
+    ("criticals", "shares"),
+    [((17000, 60000), [0.6, 1]), ((26000, 41000), [1, 0.6]), ((30000, 36000), [0.6, 0.6])],
+)
+def test_the_audit_accepts_no_more_than_the_plan_sets(criticals, shares):
+    """The shares near the first critical speed and at the service speed follow Ghasemi, section 2.4.3."""
+    spec = {
+        name: table for name, table in synthetic.motor().items() if name in ("rotor", "bearings", "planes")
+    }
+    spec["rotor"] |= {"speed_rpm": 33000, "limit_gmm": 1000, "grade": None}
+    spec["rotor"] |= dict(zip(("first_critical_rpm", "second_critical_rpm"), criticals, strict=True))
+    job = rotorplan.plan(spec).job
+    lines = job.all(StatedLimit)
+    assert [line.limit_gmm / 1000 for line in lines if line.kind == "mode"] == shares
+    for line in (line for line in lines if line.kind != "component"):
+        raised = [replace(x, limit_gmm=1.1 * x.limit_gmm, limit_g=None) if x is line else x for x in lines]
+        assert audit(job.having(StatedLimit, raised)).verdict == "fail", line
 
 
 def test_a_plan_is_filled_in_and_audited_as_a_record(tmp_path):

@@ -85,7 +85,7 @@ CASES = {
     "speed-out-of-range": one_of(R, "rotor.machine_min_rpm", 1000, 900),
     "overspeed-wrong": one_of(F, "rotor.overspeed_percent", 20, 15),
     "too-few-speeds": one_of(F, "steps.4.other_speeds", "9000", "15000"),
-    "too-few-planes": one_of(F, "steps.4.planes", "P1", "P1; P2", {"rotor.second_critical_rpm": 40000}),
+    "too-few-planes": one_of(F, "steps.4.planes", "P1", "P1; P2", {"rotor.second_critical_rpm": 36000}),
     "fewer-than-n-plus-2": one_of(F, "steps.4.planes", "P1; P2", "P1; P2; P3"),
     "couple-unchecked": (R, ONE_PLANE, {"steps.1.planes": "P1"}),
     "weak-trial": (R, {"runs": (0.5, 8)}, {"runs": (5, 8)}),

@@ -93,6 +93,7 @@ CORRECT = {
     "a total": [*HEAD, *block((720, 720, 1442), planes=("Left", "Right", "Total"))],
     "4W/N in a label": [
         *US,
+        ["First critical speed (rpm)", 20000],
         [N, "Drive End", "Thrust End"],
         ["Journal static load W (lb)", 700, 500],
         ["Umax = 4W/N (oz-in)", 0.35, 0.25],

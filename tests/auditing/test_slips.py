@@ -190,7 +190,7 @@ def test_a_pass_that_the_check_run_contradicts(sheets):
     assert not sheets.findings(sheet, "overall-verdict")
     check = (sheets.polar(5.4, 75), sheets.polar(9.1, 250))  # 7 g short at 100 mm.
     sheets.with_runs(sheet, {"0": (0, 0), "1": (8, 0), "2": (0, 8), "check": check})
-    assert "for plane P1, against a limit of 522.7" in sheets.findings(sheet, "overall-verdict")[0]["message"]
+    assert "134 % of the limit for plane P1" in sheets.findings(sheet, "overall-verdict")[0]["message"]
 
 
 def test_peak_taken_for_peak_to_peak(sheets):

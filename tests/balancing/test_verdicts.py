@@ -13,7 +13,13 @@ from rotorplan.standards.api_residual import fit_residual
 def rigid(*unbalances_gmm, **tables):
     """A calibrated machine's run of a rotor that may keep 1000 g·mm, 500 in each plane."""
     return {
-        "rotor": {"limit_gmm": 1000, "cm_z_mm": 400, "speed_rpm": 3000, **tables.pop("rotor", {})},
+        "rotor": {
+            "limit_gmm": 1000,
+            "cm_z_mm": 400,
+            "speed_rpm": 3000,
+            "behaviour": "rigid",
+            **tables.pop("rotor", {}),
+        },
         "bearings": [{"name": "A", "z_mm": 0}, {"name": "B", "z_mm": 800}],
         "planes": [
             {"name": "P1", "z_mm": 100, "radius_mm": 50},
@@ -120,14 +126,20 @@ def test_a_curve_can_fail_a_rotor_between_its_balancing_speeds():
     job = rigid(10, 10, rotor={"vibration_limit_um": 20}, runs=[{"run": "down", "kind": "run-down"}])
     for peak, verdict in ((15, "pass"), (25, "fail")):
         curve = [
-            reading("down", "A", speed, size) | {"unit": "um_pk"} for speed, size in ((900, 1), (1500, peak))
+            reading("down", "A", speed, size) | {"unit": "um_pk"}
+            for speed, size in ((900, 1), (1500, peak), (3000, 2))
         ]
         assert balance(job | {"readings": job["readings"] + curve}).verdict == verdict
 
 
 @pytest.mark.parametrize(("ends", "verdict"), [(8.5, "pass"), (7.5, "unknown")])
 def test_the_flexibility_test(ends, verdict):
-    job = rigid(10, 10, runs=[{"run": f"flex {k}", "kind": f"flexibility-{k}"} for k in "0ab"])
+    job = rigid(
+        10,
+        10,
+        rotor={"behaviour": None},
+        runs=[{"run": f"flex {k}", "kind": f"flexibility-{k}"} for k in "0ab"],
+    )
     job["readings"] += [
         reading(f"flex {k}", "A", 3000, 4j + change) for k, change in zip("0ab", (0, 10, ends), strict=True)
     ]
@@ -162,6 +174,6 @@ def test_the_residual_check_as_a_table(residual, verdict):
         {"plane": "P1", "trial_gmm": 1000, "angle_deg": a, "amplitude_gmm": abs(v)}
         for a, v in zip(angles, seen, strict=True)
     ]
-    result = balance(rigid(residual_check=lines))
+    result = balance(rigid(0, 0, residual_check=lines))
     assert (result["residual_checks"][0]["unbalance_gmm"], result.verdict) == (approx(residual), verdict)
     assert not result["warnings"]

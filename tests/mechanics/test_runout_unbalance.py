@@ -18,6 +18,7 @@ from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.readers.load import load
 from rotorplan.reports.build.as_built import stackup_report
 from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.workflows.build_plan import judge_build
 
 BEARINGS = [{"name": "A", "z_mm": 0}, {"name": "B", "z_mm": 600}]
 DISC = {"name": "disc", "z_mm": 150, "mass_kg": 4, "polar_kg_m2": 0.02, "diametral_kg_m2": 0.01}
@@ -48,7 +49,7 @@ def summed(**tables):
 
 def reported(**tables):
     job = load({"bearings": BEARINGS, "components": [DISC], **tables})
-    return Result(with_runout(stackup_report(job, assess(job, stack_up(job, {})), ())))
+    return Result(with_runout(stackup_report(judge_build(job, assess(job, stack_up(job, {}))))))
 
 
 def test_the_set_up_drops_out():

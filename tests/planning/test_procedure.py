@@ -36,6 +36,7 @@ def test_a_flexible_rotor_gets_the_whole_procedure_in_order():
         "overspeed",
         "recheck",
         "high-speed",
+        "run-up",
         "report",
     ]
     assert (result["behaviour"], result["procedure"], result["chosen_by"]) == ("flexible", "B C E G", "rule")

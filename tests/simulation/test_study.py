@@ -71,9 +71,14 @@ def test_a_simulated_rotor_equals_its_stack_up():
         {"id": part.id, "row": row, "slot": slot} for part, (row, slot) in zip(job.parts, seats, strict=True)
     ]
     sources = population.sources()
-    seen = Judge(design, ()).used(sources["parts"] + sources["runout"] + sources["own unbalance"])[1]
-    for bearing, share in zip(rotorplan.stackup(job, {"parts": placed})["bearings"], seen, strict=True):
+    judge, true = Judge(design, ()), sources["parts"] + sources["runout"] + sources["own unbalance"]
+    built, outcome = rotorplan.stackup(job, {"parts": placed}), judge.outcome(true)
+    for bearing, share in zip(built["bearings"], judge.used(true)[1], strict=True):
         assert vector_of(bearing) == pytest.approx(share * bearing["allowance_gmm"], abs=1e-3)
+    modal = [mode["unbalance_gmm"] / mode["allowance_gmm"] for mode in built["modes"] if mode["in_range"]]
+    assert abs(judge.modal_shares @ true[1]) == pytest.approx(modal, abs=1e-3)
+    shaft = [line["amplitude_um"] / line["limit_um"] for line in built["vibration"]]
+    assert outcome.bending_used[1] == pytest.approx(max(modal + shaft), rel=0.02)
 
 
 def test_the_findings_of_the_thesis_and_the_gain_from_sorting(monkeypatch):

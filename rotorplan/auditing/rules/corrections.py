@@ -130,8 +130,13 @@ def correction_too_heavy(sheet: Sheet) -> Found:
     """A correction is more than its plane can take."""
     for plane in sheet.job.planes:
         lines = _by_plane(sheet).get(plane.name, [])
-        grams = abs(sum(vector(line.mass_g or 0, line.angle_deg) for line in lines))
-        if plane.max_mass_g is not None and exceeds(grams, plane.max_mass_g):
+        if plane.max_mass_g is None or not lines:
+            continue
+        from rotorplan.auditing.corrections import stated_g
+
+        if (total := stated_g(sheet, lines)) is None:
+            yield Gap(f"the mass of the correction in {plane.name}", "planes.radius_mm")
+        elif exceeds(grams := abs(total[0]), plane.max_mass_g):
             message = f"{figure(grams)} g in {plane.name} is more than the {figure(plane.max_mass_g)} g that it takes."
             yield Fault(message, lines[0], "mass_g", grams, plane.max_mass_g, "g")
 

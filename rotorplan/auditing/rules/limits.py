@@ -10,7 +10,14 @@ from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedLimit
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
-from rotorplan.limits.permissible_unbalance import allowances, grade_of, plane_limits, planes_by_bearings
+from rotorplan.limits.modal import limit_at_speed_gmm
+from rotorplan.limits.permissible_unbalance import (
+    allowances,
+    allowances_if_complete,
+    grade_of,
+    plane_limits,
+    planes_by_bearings,
+)
 from rotorplan.mechanics import body
 from rotorplan.standards import api617, iso11342
 from rotorplan.standards import iso21940_11 as iso
@@ -127,14 +134,28 @@ def own_limit_above_grade(sheet: Sheet) -> Found:
             yield Fault(message, record, "limit_gmm", stated, right, "g·mm")
 
 
+def _may_be_too_high(sheet: Sheet, lines: list[StatedLimit]) -> bool:
+    """With no critical speed, any speed may be near a mode."""
+    allowed = allowances_if_complete(sheet.places.job)
+    if allowed is None or sheet.criticals_rpm:
+        return False
+    return any(
+        _is_above(sheet, line, limit_at_speed_gmm(sheet.job, allowed, line.speed_rpm or 0)) for line in lines
+    )
+
+
 @rule("modal-limit-too-high", "error", f"{iso11342.SOURCE}; {THESIS}, 2.4.3", RESTATE)
 def modal_limit_too_high(sheet: Sheet) -> Found:
-    """The limit of an equivalent modal unbalance is above 100 % of the rigid allowance, or above 60 % for a
-    mode within 20 % of the service speed."""
+    """The limit of an equivalent modal unbalance is above 60 % of the rigid allowance near a critical speed.
+    The less significant of two modes, and a service speed away from the modes, may have 100 %."""
     yield from _too_high(sheet, "mode")
     modal = [line for line in sheet.limits if sheet.places.resolve(line)[0] == "mode"]
     if modal and not (sheet.criticals_rpm and all(line.speed_rpm for line in modal)):
-        yield Gap("whether a mode is held to 60 %", "the critical speeds, and each modal limit's speed")
+        yield Gap(
+            "whether a mode is held to 60 %",
+            "the critical speeds, and each modal limit's speed",
+            vital=_may_be_too_high(sheet, modal),
+        )
 
 
 def _rotor_grade_limit(sheet: Sheet, line: StatedLimit) -> float:

@@ -2,6 +2,7 @@
 
 import re
 
+from rotorplan.auditing.evidence import is_ordinary_certificate, sheet_acceptance
 from rotorplan.auditing.places import PlaceAllowance
 from rotorplan.auditing.rounding import exceeds
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
@@ -58,11 +59,31 @@ def _unjudged(sheet: Sheet) -> Found:
         yield Gap("each plane's share of the allowance", "its limit, or the positions", vital=True)
 
 
+def _unmet(sheet: Sheet) -> Found:
+    """The requirements that a record of a finished rotor does not show to be met."""
+    is_rejected = "fail" in (sheet.paperwork.verdict, *(line.verdict for line in sheet.residuals))
+    if is_rejected or not (sheet.residuals or sheet.readings or sheet.paperwork.verdict):
+        return
+    for line in sheet_acceptance(sheet).lines:
+        wanted, evidence = line.requirement, line.deciding
+        what = f"the requirement {wanted.kind} ({wanted.at})"
+        if line.missing and wanted.kind != "allowance":
+            is_vital = wanted.kind != "rigidity" or not is_ordinary_certificate(sheet)
+            yield Gap(what, f"evidence: {line.missing}", vital=is_vital)
+        elif line.missing and not sheet.residuals:
+            yield Gap(what, f"a limit: {line.missing}", vital=True)
+        elif evidence and line.verdict == "fail" and evidence in sheet.run_evidence:
+            yield Gap(what, f"a run that passes: it is above its limit by {evidence.source}", vital=True)
+    if not sheet.residuals:
+        yield from (Gap("the last run", f"a further step: {step}", vital=True) for step in sheet.open_steps)
+
+
 @rule("pass-above-limit", "error", OWN_FIGURES, AGAIN)
 def pass_above_limit(sheet: Sheet) -> Found:
     """A residual is above its limit, and is not marked as a fail. Where the stated limit is too high, the
     right one is used."""
     yield from _unjudged(sheet)
+    yield from _unmet(sheet)
     for j in judged(sheet):
         if j.is_above and j.verdict == "fail" and (j.line.verdict or sheet.paperwork.verdict) != "fail":
             said = "is passed" if j.line.verdict else "is not marked as a fail"
@@ -117,8 +138,8 @@ def overall_verdict(sheet: Sheet) -> Found:
             over = [c for c in outcome.judgement.checks if c.limit and exceeds(c.actual, 1.05 * c.limit)]
             for check in over[:1]:
                 message = (
-                    f"The rotor is passed, but run {outcome.stage.made[-1].name!r} shows {figure(check.actual)} "
-                    f"for {check.name}, against a limit of {figure(check.limit or 0)}."
+                    f"The rotor is passed, but run {outcome.stage.made[-1].name!r} shows "
+                    f"{100 * check.actual / (check.limit or 1):.0f} % of the limit for {check.name}."
                 )
                 yield Fault(message, sheet.paperwork, "verdict", "pass", "fail")
 

@@ -7,7 +7,7 @@ from rotorplan.auditing.rule import OWN_FIGURES, SHOP, THESIS, Fault, Found, Gap
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Reading, Weight
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.limits.vibration import least_clearance_um, vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import GRAVITY_M_S2, force_n, vector
 from rotorplan.mechanics.vibration_units import conversion
@@ -106,14 +106,10 @@ def _peaks(sheet: Sheet, above_um: float) -> Iterator[tuple[Weight, float, bool]
             yield weight, guess, False
 
 
-def _clearance_um(sheet: Sheet) -> float:
-    return min((bearing.clearance_um for bearing in sheet.job.bearings if bearing.clearance_um), default=0)
-
-
 @rule("trial-unsafe", "error", f"the shaft model; {THESIS}, table 16", LIGHTER)
 def trial_unsafe(sheet: Sheet) -> Found:
     """By the shaft model, a planned trial mass would drive a journal into its clearance."""
-    clearance = _clearance_um(sheet)
+    clearance = least_clearance_um(sheet.job) or 0
     for weight, peak, is_modelled in _peaks(sheet, clearance) if clearance else ():
         if is_modelled:
             message = f"Run {weight.run!r} would take {figure(peak)} µm, and the clearance is {figure(clearance)} µm."
@@ -125,7 +121,7 @@ def trial_unsafe(sheet: Sheet) -> Found:
 def trial_vibration(sheet: Sheet) -> Found:
     """A trial run went above the vibration limit; or, with no shaft model, a planned one may reach the clearance
     at a sharp resonance (amplification 25, and a fifth of the rotor's mass in the mode)."""
-    clearance, limit = _clearance_um(sheet), vibration_limit(sheet.job)
+    clearance, limit = least_clearance_um(sheet.job) or 0, vibration_limit(sheet.job)
     for weight, peak, is_modelled in _peaks(sheet, clearance) if clearance and limit else ():
         if limit and not is_modelled:
             message = f"Run {weight.run!r} may peak at {figure(peak)} µm, and the clearance is {figure(clearance)} µm."

@@ -4,6 +4,7 @@ from rotorplan.auditing.rounding import slack
 from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
+from rotorplan.balancing.acceptance.special_tests import check_plane, is_trial_usual
 from rotorplan.job.tables.balancing import CheckPoint
 from rotorplan.job.tables.procedure_sheet import StatedResidual
 from rotorplan.standards import api_residual
@@ -36,22 +37,15 @@ def six_point_check(sheet: Sheet) -> Found:
         if len({p.trial_gmm for p in tried}) != 1 or len({(p.angle_deg or 0) % 360 for p in tried}) < 3:
             yield Gap(what, "one trial unbalance at three or more positions", vital=True)
             continue
-        phases = [p.phase_deg for p in tried if p.phase_deg is not None]
-        fit = api_residual.fit_residual(
-            tried[0].trial_gmm,
-            [p.angle_deg or 0 for p in tried],
-            [p.amplitude for p in tried],
-            phases_deg=phases if len(phases) == len(tried) else None,
-            bare_amplitude=next((p.amplitude for p in points if not p.trial_gmm), None),
-            in_gmm=all(p.unit == "gmm" for p in tried),
-        )
         limit, stated = limit_at(sheet, line), sheet.places.gmm(line)
         limit_gmm = None if isinstance(limit, Gap) else limit.gmm
+        checked = check_plane(sheet.job, [p for p in points if p in tried or not p.trial_gmm], limit_gmm)
+        fit = checked.fit
         right = abs(fit.smaller_gmm if fit.residual_gmm is None else fit.residual_gmm)
         understated = stated is not None and right - stated > slack(stated) + CHECK_MARGIN * (
             limit_gmm or right
         )
-        if understated or (fit.verdict(limit_gmm) == "fail" and line.verdict != "fail"):
+        if understated or (checked.verdict == "fail" and line.verdict != "fail"):
             is_usual = stated is not None and abs(stated - fit.usual_gmm) <= slack(stated) + 0.02 * stated
             message = f"The readings of {what} show {figure(right)} g·mm"
             message += "" if stated is None else f", and the sheet states {figure(stated)} g·mm"
@@ -61,7 +55,7 @@ def six_point_check(sheet: Sheet) -> Found:
             yield Fault(message, record, column, stated, right, "g·mm", slip)
         elif fit.residual_gmm is None:
             larger = f"whether {what} shows {figure(right)} g·mm or {figure(abs(fit.larger_gmm))} g·mm"
-            yield Gap(larger, "phases, or a reading without the trial")
+            yield Gap(larger, "phases, or a reading without the trial", vital=checked.verdict == "unknown")
 
 
 @rule("six-point-method", "warning", api_residual.SOURCE, "Repeat the check as the standard lays it down.")
@@ -76,10 +70,7 @@ def six_point_method(sheet: Sheet) -> Found:
             yield Fault(message, points[0], "angle_deg", len(set(angles)), 6)
         elif angles[0] != angles[-1]:
             yield Fault(f"The check in {plane} does not repeat its first position.", tried[-1], "angle_deg")
-        if (
-            tried
-            and not isinstance(limit, Gap)
-            and not 0.95 <= (times := tried[0].trial_gmm / limit.gmm) <= 2.1
-        ):
+        if tried and not isinstance(limit, Gap) and not is_trial_usual(tried[0].trial_gmm, limit.gmm):
+            times = tried[0].trial_gmm / limit.gmm
             message = f"The trial unbalance in {plane} is {times:.2g} times {limit}."
             yield Fault(message, tried[0], "trial_gmm", tried[0].trial_gmm, 1.5 * limit.gmm, "g·mm")

@@ -7,6 +7,7 @@ from rotorplan.auditing.step_kinds import LOW_SPEED
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Weight
+from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.planning.speeds import RIGID_UP_TO, seating_rpm
 from rotorplan.standards import iso11342
 
@@ -126,14 +127,13 @@ def _planes_and_modes(sheet: Sheet) -> tuple[SheetStep, int, int] | None:
     used = {name for step in steps for name in step.planes} or {line.plane for line in sheet.corrections} | {
         weight.plane for weight in sheet.job.all(Weight)
     }
-    modes = iso11342.significant_mode_count(sheet.rotor.speed_rpm or 0, sheet.criticals_rpm)
+    modes = len(modes_that_count(sheet.job))
     return steps[-1], len(used or sheet.job.planes), modes
 
 
 @rule("too-few-planes", "error", f"{THESIS}, 2.4.3", "Add correction planes.")
 def too_few_planes(sheet: Sheet) -> Found:
-    """The high-speed balance has fewer planes than there are modes of whose critical speed the rotor reaches
-    70 %."""
+    """The high-speed balance has fewer planes than there are bending modes that count."""
     if found := _planes_and_modes(sheet):
         step, planes, modes = found
         if not planes:

@@ -51,7 +51,7 @@ def flexible_as_rigid(sheet: Sheet) -> Found:
     if sheet.behaviour is None and (sheet.steps or sheet.limits or sheet.residuals):
         lacks = "rotor.first_critical_rpm" if sheet.rotor.speed_rpm else "rotor.speed_rpm"
         yield Gap("whether the rotor is rigid, and the speeds against its critical speed", lacks)
-    if not is_flexible or (_at_speed(sheet) if sheet.behaviour else sheet.steps_of("high-speed")):
+    if not is_flexible or (_at_speed(sheet) if sheet.criticals_rpm else sheet.steps_of("high-speed")):
         return
     if not sheet.steps:
         modal = any(sheet.places.resolve(line)[0] == "mode" for line in sheet.lines)
@@ -59,9 +59,9 @@ def flexible_as_rigid(sheet: Sheet) -> Found:
         yield Gap(
             "the procedure of this flexible rotor", "its steps, or its balancing speed", vital=not at_speed
         )
-    elif sheet.behaviour in ("flexible", None):
+    elif sheet.behaviour == "flexible" or not sheet.criticals_rpm:
         step = (sheet.steps_of("high-speed") or sheet.steps_of("low-speed") or sheet.steps)[-1]
-        why = f": {_speed_ratio(sheet)}" if sheet.behaviour else " by the sheet's own word"
+        why = f": {_speed_ratio(sheet)}" if sheet.behaviour == "flexible" else " by the sheet's own word"
         column = "kind" if isinstance(step.record, StatedStep) else step.column
         message = f"No step balances the rotor at high speed, but it is flexible{why}."
         yield Fault(message, step.record, column, "low-speed", "high-speed", slip="rigid rules were applied")

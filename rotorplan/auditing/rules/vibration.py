@@ -6,7 +6,7 @@ from rotorplan.auditing.rounding import exceeds, named_slip, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedVibration
-from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.limits.vibration import limit_in_unit
 from rotorplan.mechanics.vibration_units import conversion, symbol, um_peak
 from rotorplan.standards import iso14839
 
@@ -15,8 +15,7 @@ PEAKS = "peak and peak-to-peak were mixed up"
 
 def _right_limit(sheet: Sheet, line: StatedVibration, unit: str | None) -> tuple[float, str] | None:
     """In that unit, with its source."""
-    right, size = vibration_limit(sheet.job), um_peak(unit, line.speed_rpm)
-    return (right[0] / size, right[1]) if right and size else None
+    return limit_in_unit(sheet.job, line.at, unit, line.speed_rpm)
 
 
 @rule(
@@ -26,8 +25,8 @@ def _right_limit(sheet: Sheet, line: StatedVibration, unit: str | None) -> tuple
     "State the right limit with its measure.",
 )
 def vibration_limit_too_high(sheet: Sheet) -> Found:
-    """A limit of shaft vibration is above the spec's, API's or 0.3 of the clearance. Named slips: peak for
-    peak-to-peak or rms, and factors of units."""
+    """A vibration limit is above the spec's, or for the shaft above API's or 0.3 of the clearance. Named slips: peak
+    for peak-to-peak or rms, and factors of units."""
     for line in (line for line in sheet.job.all(StatedVibration) if line.limit):
         stated, unit = line.limit or 0, symbol(line.limit_unit)
         if (found := _right_limit(sheet, line, line.limit_unit)) is None:

@@ -3,15 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from rotorplan.balancing.acceptance.checks import bending_criticals
-from rotorplan.balancing.acceptance.special_tests import FLEXIBILITY_RUNS
 from rotorplan.balancing.runs.model import SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import RunEntry
-from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.job.tables.rotor import probe_angle_warning
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import vibration_units
-from rotorplan.standards import iso11342
 
 if TYPE_CHECKING:
     from rotorplan.balancing.balance import BalanceResult
@@ -41,15 +38,12 @@ def remarks(job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup]) -
         and not is_unbalance
         and not current.judgement.rigid
     ):
-        yield "The vibration limit is not judged: that needs displacement with its unit and measure, such as um_pk."
+        yield "The shaft vibration is not judged. That needs a displacement with its unit and measure (um_pk)."
     if any(row.speed_rpm != point.speed_rpm for run in stage.made for point, row in run.rows.items()):
         yield "The runs differ in speed by up to 1 %, which is ignored. Near a critical speed that matters."
     yield from _steps_passed_over(outcome, planned)
     if current.waiting and any(residual.check(job).verdict == "fail" for residual in outcome.rigid_now):
         yield "The low-speed balance fails. Correct it before the rotor is run up any further."
-    for check in current.judgement.checks:
-        if check.limit and check.uncertainty >= check.limit:
-            yield f"The measuring error alone uses up the limit of {check.name}. Repeat the run."
     modal = [mode.check for mode in current.judgement.modal]
     if (
         outcome.verdict == "pass"
@@ -57,14 +51,12 @@ def remarks(job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup]) -
         and any((c.utilisation or 0) > NARROW for c in modal)
     ):
         yield "A modal limit is only just kept, and the readings' noise is not counted. State rotor.noise_um."
-    criticals, service = bending_criticals(job), job.rotor.speed_rpm
-    is_borderline = criticals and service and iso11342.behaviour(service, criticals[0]) == "borderline"
-    if (
-        is_borderline
-        and not outcome.flexibility
-        and not any(e.kind in FLEXIBILITY_RUNS for e in job.all(RunEntry))
+    if job.rotor.housing_group and any(
+        each.is_housing and stage.made[-1].rows[each.point].overall is None
+        for each in current.judgement.vibration
+        if each.point in stage.made[-1].rows
     ):
-        yield "The rotor runs at 60 to 70 % of its first critical speed, and has had no flexibility test."
+        yield "The zones are for unfiltered vibration, and only the once-per-turn part was read. Add readings.overall."
 
 
 def _steps_passed_over(outcome: "BalanceResult", planned: Sequence[SpeedGroup]) -> Iterator[str]:
@@ -77,3 +69,12 @@ def _steps_passed_over(outcome: "BalanceResult", planned: Sequence[SpeedGroup]) 
     for earlier in outcome.stages[:-1]:
         if outcome.allowances and earlier.judgement.verdict == "unknown":
             yield f"The step that begins with run {earlier.stage.made[0].name!r} is not complete enough to be judged."
+
+
+def angle_assumptions(job: Job, outcome: "BalanceResult") -> Iterator[str]:
+    """The defaults that turn the angle of the correction if they are wrong."""
+    influence = outcome.stages[-1].influence if outcome.stages else None
+    if outcome.correction is None or outcome.verdict == "pass":
+        return
+    if outcome.method == "no-trial" or (influence and influence.origin == "model"):
+        yield from filter(None, [probe_angle_warning(job.probes)])

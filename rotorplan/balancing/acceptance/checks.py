@@ -1,28 +1,34 @@
 """The rotor as it stands in one stage, against every limit that the job has."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from rotorplan.balancing.acceptance.couple import CoupleBound, bound_couple
 from rotorplan.balancing.acceptance.residual_unbalance import Residual, Seen, rigid_residuals
 from rotorplan.balancing.coefficients.influence import (
     InfluenceCoefficients,
     repeats_of_standing,
     stated_noise,
+    target_of,
 )
 from rotorplan.balancing.coefficients.known import SCATTER, Known
 from rotorplan.balancing.coefficients.model_check import unseen_by_sets
 from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
+from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
-from rotorplan.limits.permissible_unbalance import Allowances, modal_limit_gmm, vibration_limit
+from rotorplan.job.tables.balancing import Coefficient
+from rotorplan.limits.critical_speeds import bends_at, classify, modes_that_count
+from rotorplan.limits.modal import judged_speeds, limit_at_speed_gmm
+from rotorplan.limits.permissible_unbalance import Allowances
+from rotorplan.limits.verdict import overall
+from rotorplan.limits.vibration import is_on_housing, vibration_check
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
-from rotorplan.standards import iso11342, iso14839
-from rotorplan.standards.verdict import Check, Verdict, overall
+from rotorplan.standards.verdict import Check, Verdict
 
-NEAR_CRITICAL = 0.15
 AT_A_NODE = 0.15
 """A probe that feels less than this share of the best probe's coefficient would only magnify noise."""
 
@@ -34,15 +40,18 @@ class ModalResidual:
     point: Point
     plane: str
     check: Check
+    noise_gmm: float = 0.0
+    """The part of the uncertainty that stays when the unbalance is corrected."""
 
 
 @dataclass(frozen=True)
 class Vibration:
-    """In µm zero-to-peak."""
+    """Of the shaft in µm zero-to-peak, or of the housing in mm/s rms."""
 
     point: Point
     check: Check
     zone: str | None
+    is_housing: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +65,9 @@ class Judgement:
     vibration: tuple[Vibration, ...] = ()
     gaps: tuple[str, ...] = ()
     """Why a limit of unbalance could not be judged."""
+    couple: CoupleBound = field(default_factory=CoupleBound)
+    has_phase: bool = True
+    """False if the readings are amplitudes alone."""
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -63,17 +75,10 @@ class Judgement:
 
     @property
     def verdict(self) -> Verdict:
-        verdict = overall(self.checks)
-        return "unknown" if verdict == "pass" and self.gaps else verdict
-
-
-def bending_criticals(job: Job) -> tuple[float, ...]:
-    """As stated, or else from the shaft model."""
-    if job.rotor.criticals_rpm or not job.shaft or not all(b.stiffness_n_per_m for b in job.bearings):
-        return job.rotor.criticals_rpm
-    from rotorplan.mechanics.shaft.model import shaft_model
-
-    return tuple(mode.speed_rpm for mode in shaft_model(job).bending_modes)
+        """The verdict on this stage alone. That on the rotor needs evidence for every requirement."""
+        verdicts = [check.verdict for check in self.checks if check.limit]
+        verdicts += [each.verdict for each in self.couple.evidence]
+        return overall([*verdicts, "unknown"] if self.gaps else verdicts)
 
 
 def standing_readings(job: Job, stage: SpeedGroup) -> dict[Point, tuple[complex, float]]:
@@ -99,16 +104,28 @@ def judge(
     seen = standing_readings(job, stage)
     if not seen:
         return Judgement(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
-    criticals, speeds = bending_criticals(job), sorted({point.speed_rpm or 0 for point in seen})
-    service = job.rotor.speed_rpm or speeds[-1]
-    is_rigid = not iso11342.significant_mode_count(service, criticals) or (
-        is_slowest and iso11342.behaviour(speeds[0], criticals[0]) == "rigid"
-    )
+    speeds = sorted({point.speed_rpm or 0 for point in seen})
+    is_flexible = bool(modes_that_count(job, speeds[-1]))
+    # Several speeds after a low-speed stage are a high-speed balance, even if no critical speed is stated.
+    may_bend = is_flexible or (classify(job).behaviour is None and not is_slowest and len(speeds) > 1)
+    is_rigid = not may_bend or (is_slowest and not bends_at(job, speeds[0]))
     doubt = _coefficient_doubt(influence) if influence and known.is_scatter_stated else 0.0
     slowest = {point: value for point, value in seen.items() if (point.speed_rpm or 0) == speeds[0]}
     rigid = rigid_residuals(job, stage, influence, slowest, allowed, doubt) if is_rigid else []
-    gaps, modal = [], []
-    if is_rigid and (allowed or any(p.limit_gmm for p in job.planes)) and not any(r.limit_gmm for r in rigid):
+    gaps, modal, couple = [], [], CoupleBound()
+    if len(rigid) == 1 and allowed and allowed.bearings:
+        couple = bound_couple(job, stage, influence, slowest, rigid[0], allowed)
+    if any(residual.is_open(job) for residual in rigid):
+        rigid = [residual for residual in rigid if not residual.is_open(job)]
+        gaps.append(
+            "The amplitudes alone do not show whether the residual unbalance is within its limits. Add the phases."
+        )
+    elif (
+        is_rigid
+        and is_slowest
+        and (allowed or any(p.limit_gmm for p in job.planes))
+        and not any(r.limit_gmm for r in rigid)
+    ):
         gaps.append(
             "The residual unbalance is not judged: that needs each plane's radius_mm, z_mm and coefficients, and "
             "a probe for each."
@@ -117,10 +134,10 @@ def judge(
         gaps.append(
             "The rotor cannot pass on the model's coefficients before a run with weights has tested them."
         )
-    judged_at = _modal_speeds(job, speeds[is_rigid:], criticals) if allowed else {}
+    judged_at = judged_speeds(job, speeds[is_rigid:]) if allowed else []
     unseen = unseen_by_sets(job, stage, influence) if influence and judged_at else None
-    for speed, critical in judged_at.items():
-        limit = modal_limit_gmm(job, allowed, critical) if allowed else None
+    for speed in judged_at:
+        limit = limit_at_speed_gmm(job, allowed, speed) if allowed else None
         found = list(_modal(job, influence, unseen, seen, speed, limit, doubt)) if influence else []
         modal += found
         if not found:
@@ -128,6 +145,9 @@ def judge(
                 f"The modal unbalance at {speed:g} rpm is not judged: that needs coefficients and radius_mm."
             )
     readings = {point: value for point, (value, _) in seen.items()}
+    checked_at = {*judged_at, *([speeds[0]] if rigid else [])}
+    if unread := _unread(job, stage, seen, checked_at):
+        gaps.append(f"The rotor as it stands has no reading of {listing(unread, 4)}.")
     return Judgement(
         readings,
         (speeds[0] or None) if rigid else None,
@@ -136,6 +156,8 @@ def judge(
         tuple(modal),
         tuple(vibration(job, stage, readings)),
         tuple(gaps),
+        couple,
+        stage.has_phase,
     )
 
 
@@ -144,35 +166,6 @@ def _coefficient_doubt(influence: InfluenceCoefficients) -> float:
         return 0.0
     variance = np.trace(influence.covariance[:, 1:, 1:].sum(axis=0)).real
     return float(RADIUS_95_PER_RMS * np.sqrt(variance) / (np.linalg.norm(influence.effect) or 1))
-
-
-def _modal_speeds(job: Job, speeds: Sequence[float], criticals: Sequence[float]) -> dict[float, float]:
-    """The speeds to judge, each with the critical speed that sets its limit."""
-    if not speeds:
-        return {}
-    service = job.rotor.speed_rpm or speeds[-1]
-    if not criticals:  # Any of them may be near a mode, so each gets the stricter limit.
-        return dict.fromkeys(speeds, service)
-    felt = criticals[: iso11342.significant_mode_count(service, criticals)]
-    wanted = [
-        (service, min(criticals, key=lambda c: abs(c - service))),
-        *((min(c, service), c) for c in felt),
-    ]
-    nearest = [(min(speeds, key=lambda speed: abs(speed - at)), at, c) for at, c in wanted if felt]
-    return dict(
-        sorted({speed: c for speed, at, c in nearest if abs(speed - at) <= NEAR_CRITICAL * at}.items())
-    )
-
-
-def unread_modes(job: Job, speeds: Sequence[float]) -> list[float]:
-    """The speeds near which a flexible rotor must still be read: its criticals, or the service speed below one."""
-    criticals, service = bending_criticals(job), job.rotor.speed_rpm
-    wanted = (
-        [min(c, service) for c in criticals[: iso11342.significant_mode_count(service, criticals)]]
-        if service
-        else []
-    )
-    return [at for at in wanted if not any(abs(speed - at) <= NEAR_CRITICAL * at for speed in speeds)]
 
 
 def _modal(
@@ -204,16 +197,23 @@ def _modal(
             )
             error = np.linalg.norm([error, spread / abs(effect[k, best]) * size, modelled * size])
             check = Check(f"modal unbalance, {point}", float(size), limit, float(error))
-            yield ModalResidual(point, influence.planes[best], check)
+            yield ModalResidual(point, influence.planes[best], check, float(seen[point][1] / coefficient))
+
+
+def _unread(job: Job, stage: SpeedGroup, seen: Seen, speeds: set[float]) -> list[Point]:
+    """At the judged speeds, the probes that other runs, other speeds or the coefficients have, and this run lacks."""
+    wanted = {Point(probe, speed or None) for probe in stage.units for speed in speeds}
+    wanted |= {Point(c.probe, c.speed_rpm) for c in job.all(Coefficient) if c.speed_rpm in speeds}
+    absent = sorted(wanted - set(seen), key=str)
+    return [point for point, target in zip(absent, target_of(job, absent), strict=True) if target.importance]
 
 
 def vibration(job: Job, stage: SpeedGroup, readings: Mapping[Point, complex]) -> Iterator[Vibration]:
-    limit = vibration_limit(job)
-    clearance = min((bearing.clearance_um for bearing in job.bearings if bearing.clearance_um), default=None)
+    """Each reading that has a limit. A housing limit is on the unfiltered vibration, where the run gives that."""
+    rows = stage.standing.rows if stage.standing else {}
     for point, value in readings.items():
-        unit = stage.units[point.probe]
-        # The limits are for the shaft's movement, which a velocity pickup on the housing does not see.
-        if limit and (factor := vibration_units.conversion(unit, "um_pk")):
-            size = abs(value) * factor
-            zone = iso14839.zone(size, clearance) if clearance else None
-            yield Vibration(point, Check(f"vibration, {point}", size, limit[0]), zone)
+        size, unit, row = abs(value), stage.units[point.probe], rows.get(point)
+        if row and row.overall is not None and is_on_housing(job, point.probe, unit):
+            size = max(size, row.overall * (vibration_units.conversion(row.unit, unit) or 1))
+        if found := vibration_check(job, str(point), point.probe, point.speed_rpm, size, unit):
+            yield Vibration(point, found.check, found.zone, found.is_housing)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,13 @@ from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.coefficients.known import calibrated_places
 from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing, MeasuringError
 from rotorplan.job.tables.rotor import Bearing, Plane
+from rotorplan.limits.measuring_error import acceptance_check
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits, planes_by_bearings
+from rotorplan.limits.requirements import tolerance_planes
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.lever_rule import lever_share
-from rotorplan.standards import iso21940_14
 from rotorplan.standards.verdict import Check
 
 
@@ -31,6 +32,10 @@ class Residual:
     """Of the reading and the coefficients; the job's errors table comes on top."""
     limit_gmm: float | None = None
     has_angle: bool = True
+    noise_gmm: float = 0.0
+    """The part of `error_gmm` that stays when the unbalance is corrected."""
+    least_gmm: float | None = None
+    """Readings with no phase give only bounds. This is the lower one, and the vector is the upper one."""
 
     def per_gram(self, plane: Plane) -> float | None:
         """What 1 g in a plane adds here; None if the geometry is not known."""
@@ -45,16 +50,29 @@ class Residual:
         return plane.radius_mm * lever_share(plane.z_mm or 0, self.at.z_mm or 0, self.partner.z_mm or 0)
 
     def check(self, job: Job) -> Check:
-        stated = [error.error_gmm for error in job.all(MeasuringError) if error.at in (None, self.at.name)]
-        error = iso21940_14.combined_error_gmm([self.error_gmm, *stated], job.rotor.error_sum)
         name = f"{'plane' if isinstance(self.at, Plane) else 'bearing'} {self.at.name}"
-        return iso21940_14.acceptance(
-            name, abs(self.vector_gmm), self.limit_gmm, error, job.one(Balancing).judged_by
-        )
+        return acceptance_check(job, name, self.at.name, abs(self.vector_gmm), self.limit_gmm, self.error_gmm)
+
+    def is_open(self, job: Job) -> bool:
+        """Whether its bounds lie on both sides of its limit."""
+        if self.least_gmm is None or self.check(job).verdict != "fail":
+            return False
+        return replace(self, vector_gmm=self.least_gmm).check(job).verdict == "pass"
+
+    def error_floor(self, job: Job) -> Check:
+        """The check of a perfect rotor, which has only the measuring error."""
+        return replace(self, vector_gmm=0j, error_gmm=self.noise_gmm).check(job)
 
 
 Seen = Mapping[Point, tuple[complex, float]]
 """Readings, each with the radius that holds 95 % of its error."""
+
+
+class _Found(NamedTuple):
+    vector_gmm: complex
+    error_gmm: float
+    noise_gmm: float
+    least_gmm: float | None = None
 
 
 def rigid_residuals(
@@ -72,7 +90,8 @@ def rigid_residuals(
         read = {
             p.probe: (factor[p.probe] * value, factor[p.probe] * error) for p, (value, error) in seen.items()
         }
-        found, has_angle = [read[place.name] for place in places], stage.has_phase
+        found = [_Found(*read[place.name], read[place.name][1]) for place in places]
+        has_angle = stage.has_phase
     elif influence and (places := _tried_planes(job, influence)):
         has_angle = stage.has_phase and influence.has_phase
         found = _in_planes(places, influence, seen, has_angle, doubt)
@@ -81,8 +100,18 @@ def rigid_residuals(
     if not found:
         return []
     pairs = zip(places, places[::-1] if len(places) == 2 else [None], found, strict=True)
-    residuals = [Residual(own, other, value, error, None, has_angle) for own, other, (value, error) in pairs]
-    return _with_limits(job, [*residuals, *_at_bearings(job, residuals)], allowed)
+    residuals = [
+        Residual(own, other, one.vector_gmm, one.error_gmm, None, has_angle, one.noise_gmm, one.least_gmm)
+        for own, other, one in pairs
+    ]
+    judged = _with_limits(job, [*residuals, *_transferred(residuals, job.bearings)], allowed)
+    planes = tolerance_planes(job)
+    if any(plane.limit_gmm and plane not in places for plane in planes):
+        stated = (
+            (plane, each) for each in _transferred(residuals, planes) for plane in planes if each.at == plane
+        )
+        judged += [replace(each, limit_gmm=plane.limit_gmm) for plane, each in stated if plane not in places]
+    return judged
 
 
 def _tried_planes(job: Job, influence: InfluenceCoefficients) -> tuple[Plane, ...]:
@@ -93,7 +122,7 @@ def _tried_planes(job: Job, influence: InfluenceCoefficients) -> tuple[Plane, ..
 
 def _in_planes(
     planes: Sequence[Plane], influence: InfluenceCoefficients, seen: Seen, has_angle: bool, doubt: float
-) -> list[tuple[complex, float]]:
+) -> list[_Found]:
     points = [point for point in influence.points if point in seen]
     rows, columns = (
         [influence.points.index(p) for p in points],
@@ -102,7 +131,10 @@ def _in_planes(
     per_gmm: Array = influence.effect[np.ix_(rows, columns)] / [plane.radius_mm or 0 for plane in planes]
     if len(points) < len(planes) or not abs(per_gmm).max(axis=0).all():
         return []
-    if not has_angle:  # Each plane by the probe that feels it most, as in Ghasemi's table 8.
+    has_crosstalk = influence.has_phase and influence.origin != "amplitudes"
+    if (
+        not has_angle and not has_crosstalk
+    ):  # Each plane by the probe that feels it most, as in Ghasemi's table 8.
         best = abs(per_gmm).argmax(axis=0)
         inverse = np.eye(len(points))[best] / abs(per_gmm).max(axis=0)[:, None]
     elif np.linalg.cond(per_gmm) < 1e3:
@@ -110,20 +142,38 @@ def _in_planes(
     else:
         return []
     values, errors = (np.array([seen[point][k] for point in points]) for k in (0, 1))
-    found = inverse @ values
-    spread = np.hypot(np.linalg.norm(abs(inverse) * errors, axis=1), doubt * abs(found))
-    return [(complex(value), float(error)) for value, error in zip(found, spread, strict=True)]
+    found, least = inverse @ values, [None] * len(planes)
+    if (
+        not has_angle and has_crosstalk
+    ):  # The triangle inequality, over every phase that the readings may have.
+        parts = abs(inverse) * abs(values)
+        found = parts.sum(axis=1)
+        least = np.maximum(2 * parts.max(axis=1) - found, 0).tolist()
+    noise = np.linalg.norm(abs(inverse) * errors, axis=1)
+    spread = np.hypot(noise, doubt * abs(found))
+    return [
+        _Found(complex(found[k]), float(spread[k]), float(noise[k]), least[k]) for k in range(len(planes))
+    ]
 
 
-def _at_bearings(job: Job, residuals: Sequence[Residual]) -> list[Residual]:
-    is_known = all(isinstance(r.at, Plane) and r.at.z_mm is not None and r.has_angle for r in residuals)
-    if len(residuals) != 2 or len(job.bearings) != 2 or not is_known:
+def _transferred(residuals: Sequence[Residual], places: Sequence[Plane | Bearing]) -> list[Residual]:
+    """Two residuals by the lever rule at two other places, or as their sum at one."""
+    measured = [residual.at for residual in residuals]
+    is_placed = all(place.z_mm is not None for place in (*measured, *places))
+    if len(residuals) != 2 or len(places) > 2 or not is_placed or not residuals[0].has_angle:
+        return []
+    if set(places) == set(measured) or measured[0].z_mm == measured[1].z_mm:
         return []
     found = []
-    for own, other in (job.bearings, job.bearings[::-1]):
-        shares = [(lever_share(r.at.z_mm or 0, own.z_mm, other.z_mm), r) for r in residuals]
-        error = float(np.linalg.norm([share * r.error_gmm for share, r in shares]))
-        found.append(Residual(own, other, sum((share * r.vector_gmm for share, r in shares), 0j), error))
+    for own in places:
+        other = next((place for place in places if place is not own), None)
+        shares = np.array(
+            [lever_share(at.z_mm or 0, own.z_mm or 0, other.z_mm or 0) if other else 1 for at in measured]
+        )
+        error = float(np.linalg.norm(shares * [residual.error_gmm for residual in residuals]))
+        noise = float(np.linalg.norm(shares * [residual.noise_gmm for residual in residuals]))
+        value = complex(shares @ np.array([residual.vector_gmm for residual in residuals]))
+        found.append(Residual(own, other, value, error, noise_gmm=noise))
     return found
 
 

@@ -1,60 +1,110 @@
 """The verdict on the whole rotor, which waits for every step of its plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from rotorplan.balancing.acceptance.checks import unread_modes
+from rotorplan.balancing.acceptance.couple import SECOND_PLANE
+from rotorplan.balancing.acceptance.evidence import run_evidence
 from rotorplan.balancing.acceptance.special_tests import FLEXIBILITY_RUNS
 from rotorplan.balancing.coefficients.influence import alike
 from rotorplan.balancing.next_step import Next, blank_after, in_stage, to_make
 from rotorplan.balancing.runs.model import Run, SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
-from rotorplan.limits.permissible_unbalance import vibration_limit
-from rotorplan.standards.verdict import Verdict
+from rotorplan.limits.requirements import WHOLE_ROTOR, rotor_requirements
+from rotorplan.limits.verdict import Acceptance, Evidence, judge
+from rotorplan.standards.verdict import Check
 
 if TYPE_CHECKING:
-    from rotorplan.balancing.balance import BalanceResult, StageOutcome
+    from rotorplan.balancing.balance import BalanceResult
+
+
+VIBRATION_KINDS = ("shaft vibration", "peak vibration", "housing vibration")
 
 
 def conclude(
     job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup], aside: Sequence[Run]
-) -> tuple[Verdict, Next]:
-    """The verdict and the next thing to do. Nothing passes while a step of the plan is still open."""
+) -> tuple[Acceptance, Next]:
+    """The verdict and the next thing to do. An open step of the work is a requirement that is not yet met."""
+    requirements = rotor_requirements(job, outcome.allowances)
+    evidence = run_evidence(job, outcome, requirements)
+    so_far = judge(requirements, evidence)
+    step = _open_step(job, outcome, so_far, planned, aside)
+    gaps = [*(outcome.stages[-1].judgement.gaps if outcome.stages else ()), *([step.text] if step else [])]
+    if so_far.lines and so_far.verdict != "fail":
+        evidence += [Evidence("procedure", WHOLE_ROTOR, "", "unknown", needs=gap) for gap in gaps]
+    acceptance = judge(requirements, evidence)
+    return acceptance, step or _last_step(outcome, acceptance, aside)
+
+
+def _open_step(
+    job: Job,
+    outcome: "BalanceResult",
+    so_far: Acceptance,
+    planned: Sequence[SpeedGroup],
+    aside: Sequence[Run],
+) -> Next | None:
     current = outcome.stages[-1] if outcome.stages else None
-    of_runs = [current.judgement.verdict] if current else []
-    of_runs += [check.verdict for residual in outcome.rigid_now if (check := residual.check(job)).limit]
-    others = [check.verdict for check in outcome.residual_checks]
-    # An earlier stage that failed still does, unless its residual could be carried through the weights since.
-    others += [
-        "fail" for one in outcome.stages[:-1] if one.judgement.verdict == "fail" and not one.judgement.rigid
-    ]
-    so_far: Verdict = "fail" if "fail" in (*of_runs, *others) else "unknown"
     if current and (grave := [doubt for doubt in current.doubts if doubt.is_grave]):
-        return so_far, Next("investigate", f"Fit nothing yet. {grave[0].message}")
-    if current and set(of_runs) != {"pass"} and (step := in_stage(job, outcome)):
-        return so_far, step
-    if outcome.correction and not current:
-        return so_far, Next("fit", "Fit the weights, and make a check run.")
-    if step := _outdated(outcome):
-        return so_far, step
-    if so_far == "fail":
-        return so_far, Next(
-            "investigate", "A correction needs trial runs with phases at the speed that fails."
+        return Next("investigate", f"Fit nothing yet. {grave[0].message}")
+    if hopeless := [check for check in _error_floors(job, outcome) if check.verdict == "fail"]:
+        return Next(
+            "investigate",
+            f"The measuring error alone is above the limit of {hopeless[0].name}, so no weight can make the rotor "
+            "pass. Reduce the error: check the tooling, average repeated runs, or measure at a higher speed.",
         )
-    if step := _still_open(job, outcome, planned, aside) or _passed_over(job, outcome, planned):
-        return so_far, step
-    if {*of_runs, *others} == {"pass"}:
-        if vibration_limit(job) and any(_lacks_unit(one) for one in outcome.stages):
-            text = (
-                "The vibration cannot be judged without its unit. Give it, as in --set balancing.unit=um_pk."
-            )
-            return so_far, Next("investigate", text)
-        return "pass", Next("done", "Nothing more is to be fitted.")
-    if open_in := [c.plane for c in outcome.residual_checks if c.limit_gmm and c.verdict == "unknown"]:
-        text = f"Read {listing(open_in)} once more without the trial, and list it in residual_check with trial_gmm 0."
-        return so_far, Next("run", text)
-    return so_far, Next("done", "There is no limit, or too little to judge it by.")
+    if current:
+        judgement = current.judgement
+        if judgement.couple.is_in_the_way and all(check.verdict != "fail" for check in judgement.checks):
+            if so_far.verdict == "fail":
+                return Next(
+                    "investigate", "One plane cannot correct the couple. Make a trial run in a second plane."
+                )
+            return current.waiting or Next("run", SECOND_PLANE)
+        is_over = so_far.of_kind("peak vibration").verdict == "fail"
+        is_over |= any(residual.check(job).verdict == "fail" for residual in outcome.rigid_now)
+        if (is_over or judgement.verdict != "pass") and (
+            step := in_stage(job, outcome, so_far.verdict == "fail")
+        ):
+            return step
+    elif outcome.correction:
+        return Next("fit", "Fit the weights, and make a check run.")
+    if step := _outdated(outcome):
+        return step
+    if so_far.verdict == "fail":
+        return Next("investigate", "A correction needs trial runs with phases at the speed that fails.")
+    return _still_open(job, outcome, planned, aside) or _passed_over(job, outcome, planned)
+
+
+def _error_floors(job: Job, outcome: "BalanceResult") -> list[Check]:
+    """The checks as they would be for a rotor with no unbalance."""
+    if not outcome.stages:
+        return []
+    judgement = outcome.stages[-1].judgement
+    floors = [residual.error_floor(job) for residual in (*outcome.rigid_now, *judgement.rigid)]
+    return floors + [replace(each.check, actual=0, uncertainty=each.noise_gmm) for each in judgement.modal]
+
+
+def _last_step(outcome: "BalanceResult", acceptance: Acceptance, aside: Sequence[Run]) -> Next:
+    """With no step open: done, or the evidence that is still missing."""
+    if acceptance.verdict == "pass":
+        return Next("done", "Nothing more is to be fitted.")
+    if not acceptance.lines:
+        return Next("done", "There is no limit to judge by.")
+    text = " ".join(acceptance.missing[:2])
+    kinds = {line.requirement.kind for line in acceptance.lines if line.missing}
+    if kinds <= set(VIBRATION_KINDS) and outcome.last_run:
+        now = outcome.last_run.fitted_g
+        blank = [
+            run for run in aside if run.kind == "curve" and not run.is_started and alike(run.fitted_g, now)
+        ]
+        if blank:
+            return Next("run", f"{text} Use run {blank[0].name!r}.", blank[0].name)
+    lacks_unit = kinds & set(VIBRATION_KINDS) and any(
+        None in each.stage.units.values() for each in outcome.stages
+    )
+    return Next("investigate" if lacks_unit or kinds & {"allowance", "procedure"} else "run", text)
 
 
 def _outdated(outcome: "BalanceResult") -> Next | None:
@@ -87,7 +137,6 @@ def _still_open(
     if not outcome.flexibility and (tests := [run for run in aside if run.kind in FLEXIBILITY_RUNS]):
         blank = [run for run in tests if any(None in (r.amplitude, r.phase_deg) for r in run.rows.values())]
         return to_make(job, (blank or tests)[0])
-    speeds = [point.speed_rpm or 0 for one in outcome.stages for point in one.judgement.readings]
     if (
         outcome.flexibility
         and not outcome.flexibility.is_rigid
@@ -95,10 +144,6 @@ def _still_open(
     ):
         text = "The test shows that the rotor bends. Set rotor.first_critical_rpm, and plan a high-speed balance."
         return Next("investigate", text)
-    if speeds and (unread_rpm := unread_modes(job, speeds)):
-        return Next(
-            "run", f"The rotor is flexible: read it near {listing(round(s) for s in unread_rpm)} rpm too."
-        )
     return None
 
 
@@ -126,10 +171,3 @@ def _passed_over(job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGrou
             )
             return one.waiting or Next("investigate", text.rstrip())
     return None
-
-
-def _lacks_unit(outcome: "StageOutcome") -> bool:
-    """At low speed the limit of unbalance is by far the stricter, and needs no unit."""
-    return None in outcome.stage.units.values() and bool(
-        outcome.judgement.modal or not outcome.judgement.rigid
-    )

@@ -7,7 +7,9 @@ from rotorplan.balancing.runs.model import Run, as_stage, plane_named
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing, CheckPoint
+from rotorplan.limits.measuring_error import acceptance_check
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits
+from rotorplan.limits.verdict import Evidence, bounded, overall
 from rotorplan.mechanics import vibration_units
 from rotorplan.standards.api_residual import ResidualFit, fit_residual
 from rotorplan.standards.verdict import Verdict
@@ -59,10 +61,12 @@ class PlaneCheck:
     positions: int
     fit: ResidualFit
     warnings: tuple[str, ...]
+    evidence: tuple[Evidence, ...]
+    """Empty if the plane has no limit."""
 
     @property
     def verdict(self) -> Verdict:
-        return self.fit.verdict(self.limit_gmm)
+        return overall(each.verdict for each in self.evidence)
 
 
 def residual_checks(job: Job, allowed: Allowances | None) -> Iterator[PlaneCheck]:
@@ -71,7 +75,9 @@ def residual_checks(job: Job, allowed: Allowances | None) -> Iterator[PlaneCheck
     if allowed and planes:
         limits |= _limits(job, allowed, [plane.name for plane in planes])
     for plane in planes:
-        yield _check(job, [row for row in job.all(CheckPoint) if row.plane == plane.name], limits[plane.name])
+        yield check_plane(
+            job, [row for row in job.all(CheckPoint) if row.plane == plane.name], limits[plane.name]
+        )
 
 
 def _limits(job: Job, allowed: Allowances, names: Sequence[str]) -> dict[str, float]:
@@ -92,7 +98,24 @@ def _limits(job: Job, allowed: Allowances, names: Sequence[str]) -> dict[str, fl
     return found
 
 
-def _check(job: Job, rows: Sequence[CheckPoint], limit_gmm: float | None) -> PlaneCheck:
+def is_trial_usual(trial_gmm: float, limit_gmm: float) -> bool:
+    """Whether the trial unbalance is 1 to 2 times the limit, with room for rounding."""
+    return 0.95 <= trial_gmm / limit_gmm <= 2.1
+
+
+def _evidence(job: Job, name: str, fit: ResidualFit, limit_gmm: float | None) -> tuple[Evidence, ...]:
+    if limit_gmm is None:
+        return ()
+    most_gmm = abs(fit.larger_gmm if fit.residual_gmm is None else fit.residual_gmm)
+    check = acceptance_check(job, f"plane {name}", name, most_gmm, limit_gmm)
+    if fit.residual_gmm is not None:
+        return (Evidence("plane", name, "the residual check", check.verdict, check),)
+    needs = f"Read {name} once more without the trial, and list it in residual_check with trial_gmm 0."
+    return (bounded("plane", name, "the residual check", check, abs(fit.smaller_gmm), needs),)
+
+
+def check_plane(job: Job, rows: Sequence[CheckPoint], limit_gmm: float | None) -> PlaneCheck:
+    """The residual check of one plane, for `balance` and for `audit`."""
     tried, bare = [row for row in rows if row.trial_gmm], [row.amplitude for row in rows if not row.trial_gmm]
     name, units = rows[0].plane, {row.unit or job.one(Balancing).unit for row in rows}
     if (
@@ -127,10 +150,12 @@ def _check(job: Job, rows: Sequence[CheckPoint], limit_gmm: float | None) -> Pla
             abs(v - read[0]) > 0.2 * read[0] for v in repeated
         ),
         "has a trial unbalance outside 1 to 2 times the limit": limit_gmm
-        and not 0.95 <= trial / limit_gmm <= 2.05,
+        and not is_trial_usual(trial, limit_gmm),
         f"misses the fitted curve by {100 * fit.misfit:.0f} %": fit.misfit > 0.1,
         f"fits both {abs(fit.smaller_gmm):.4g} and {abs(fit.larger_gmm):.4g} g·mm; add a reading without the trial "
         "(trial_gmm 0), or the phases": fit.residual_gmm is None,
     }
     warnings = tuple(f"The residual check of {name} {fault}." for fault, is_so in faults.items() if is_so)
-    return PlaneCheck(name, trial, limit_gmm, len(set(angles)), fit, warnings)
+    return PlaneCheck(
+        name, trial, limit_gmm, len(set(angles)), fit, warnings, _evidence(job, name, fit, limit_gmm)
+    )

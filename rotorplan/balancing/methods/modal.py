@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.balancing.acceptance.checks import bending_criticals
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.modal_sets import (
     ModalSet,
@@ -19,7 +18,7 @@ from rotorplan.balancing.methods.problem import CorrectionProblem
 from rotorplan.balancing.runs.model import plane_named
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.standards import iso11342
+from rotorplan.limits.critical_speeds import modes_that_count
 
 
 def by_modes(
@@ -32,10 +31,8 @@ def by_modes(
     """Each mode's set cancels the readings at the speed nearest to its critical speed."""
     speeds = sorted({point.speed_rpm for point in influence.points}, key=lambda speed: speed or 0)
     top = speeds[-1] or 0
-    shapes, criticals = modes_in_range(job, top), bending_criticals(job)
-    wanted = [s.speed_rpm for s in shapes] or criticals[
-        : iso11342.significant_mode_count(job.rotor.speed_rpm or top, criticals)
-    ]
+    shapes = modes_in_range(job, top)
+    wanted = [s.speed_rpm for s in shapes] or [mode.speed_rpm for mode in modes_that_count(job, top)]
     nearest = [min(speeds, key=lambda speed: abs((speed or 0) - critical)) for critical in wanted] or speeds
     own = [
         k

@@ -12,8 +12,8 @@ from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import ShapeFactor, StatedMode
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.mechanics.arrays import Array
-from rotorplan.standards import iso11342
 
 MOST_CHOICES = 5000
 
@@ -66,11 +66,9 @@ def mode_shapes(job: Job) -> list[Shape]:
 
 
 def modes_in_range(job: Job, top_rpm: float) -> list[Shape]:
-    """The bending modes that the rotor feels in service, as far as their shapes are known."""
-    service = job.rotor.speed_rpm or top_rpm
-    return [
-        s for s in mode_shapes(job) if s.number and iso11342.significant_mode_count(service, [s.speed_rpm])
-    ]
+    """The bending modes that count, as far as their shapes are known."""
+    numbers = {mode.number for mode in modes_that_count(job, top_rpm)}
+    return [shape for shape in mode_shapes(job) if shape.number in numbers]
 
 
 def measured_shapes(

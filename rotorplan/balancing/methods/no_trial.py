@@ -105,8 +105,8 @@ def _mode_of(resonance: FittedResonance, shapes: Sequence[Shape], probes: Sequen
     def distance(shape: Shape) -> float:
         factors = np.array([shape.probes.get(probe.name, 0) for probe in probes])
         match = 0.0
-        for angle in {probe.angle_deg for probe in probes}:
-            line = [k for k, probe in enumerate(probes) if probe.angle_deg == angle]
+        for angle in {probe.direction_deg for probe in probes}:
+            line = [k for k, probe in enumerate(probes) if probe.direction_deg == angle]
             match += abs(factors[line] @ resonance.residues[line]) ** 2 / (factors[line] @ factors[line] or 1)
         unlike = 1 - match / np.linalg.norm(resonance.residues) ** 2
         return float(abs(np.log(resonance.speed_rpm / shape.speed_rpm)) + NEAR_MODE * unlike)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.balancing.acceptance.checks import bending_criticals
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.coefficients.known import Known
 from rotorplan.balancing.methods.correction import Correction, Method, correct
@@ -15,9 +14,9 @@ from rotorplan.balancing.runs.model import SpeedGroup, plane_named
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Share
+from rotorplan.limits.critical_speeds import bending_criticals, bends_at
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.lever_rule import lever_share
-from rotorplan.standards import iso11342
 
 
 def _transfer(job: Job, stage: SpeedGroup, pair: Sequence[str], names: Sequence[str]) -> Array | None:
@@ -28,7 +27,7 @@ def _transfer(job: Job, stage: SpeedGroup, pair: Sequence[str], names: Sequence[
     if any(plane.z_mm is None or not plane.radius_mm for plane in (*ends, *planes)):
         return None
     criticals, top = bending_criticals(job), max(point.speed_rpm or np.inf for point in stage.points)
-    if not criticals or iso11342.behaviour(top, criticals[0]) != "rigid":
+    if not criticals or bends_at(job, top):
         return None
     return np.array(
         [

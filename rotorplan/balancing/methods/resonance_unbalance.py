@@ -72,7 +72,7 @@ def from_stated(job: Job, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
             raise InputError(mode.problem("amplitude", message))
         shape = next(shape for shape in shapes if shape.number == mode.mode)
         reading = factor * phase_sense(job, vector(mode.amplitude or 0, mode.phase_deg))
-        heavy = reading * vector(1, probe.angle_deg) * with_rotation(job, 2j * mode.damping_ratio)
+        heavy = reading * vector(1, probe.direction_deg) * with_rotation(job, 2j * mode.damping_ratio)
         unbalance = heavy * _modal_mass_kg(shape, [probe.name]) / shape.probes[probe.name]
         peak = Peak(mode.speed_rpm, mode.damping_ratio, probe.name, None, reading)
         found.append(ResonanceUnbalance(shape, unbalance, (peak,), {}))
@@ -96,7 +96,7 @@ def modal_unbalance(
 ) -> ResonanceUnbalance:
     mass_kg = _modal_mass_kg(shape, [probe.name for probe in probes])
     sense = -1 if job.rotor.angles == "against-rotation" else 1
-    angles = sense * np.array([probe.angle_deg for probe in probes])
+    angles = sense * np.array([probe.direction_deg for probe in probes])
     factors, heavy, peaks = [], [], {}
     for station in _stations(probes):
         factor = next(filter(None, (shape.probes.get(probes[k].name) for k in station)), 0.0)

@@ -53,8 +53,11 @@ def keeping_rigid(
     after = carried(job, rigid, dict(zip(influence.planes, map(complex, add_g), strict=True)))
     if all(residual.check(job).verdict != "fail" for residual in after):
         return problem, add_g, {}
+    in_planes = [r for r in after if isinstance(r.at, Plane)][:2]
     restoring = {
-        r.at.name: -r.vector_gmm / r.at.radius_mm for r in after if isinstance(r.at, Plane) and r.at.radius_mm
+        r.at.name: -r.vector_gmm / r.at.radius_mm
+        for r in in_planes
+        if isinstance(r.at, Plane) and r.at.radius_mm
     }
     if influence.is_by_sets and restoring:
         start = np.array([restoring.get(name, 0j) for name in influence.planes])

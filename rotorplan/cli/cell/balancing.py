@@ -32,7 +32,7 @@ def balance(session: Session, step: Mapping[str, Any]) -> None:
     """One prompt of a step that has runs."""
     state = StepRuns(session.build, step)
     if state.own and state.own[-1].unread:
-        _reading(session, state, state.own[-1])
+        take_reading(session, state, state.own[-1])
     elif step["kind"] == "flexibility-test":
         _test_run(session, state)
     elif not state.own:
@@ -43,7 +43,7 @@ def balance(session: Session, step: Mapping[str, Any]) -> None:
         correcting.after_readings(session, state)
 
 
-def _unit(session: Session, state: StepRuns) -> str:
+def ask_unit(session: Session, state: StepRuns) -> str:
     """It is never assumed, since peak taken for peak-to-peak would halve or double every verdict."""
     stated, is_low = state.job.one(Balancing).unit, state.step["kind"] == "low-speed"
     help = f"Type the unit that the instrument shows, such as {_UNITS}."
@@ -58,7 +58,7 @@ def _unit(session: Session, state: StepRuns) -> str:
     raise InputError(f"Found {line!r}. Type a unit with its measure, such as {_UNITS}.")
 
 
-def _caution(state: StepRuns) -> list[str]:
+def caution(state: StepRuns) -> list[str]:
     limit_um = state.step["vibration_um"]
     lower = [
         f"{stop:.2g} at {at}, {rpm:g} rpm"
@@ -73,11 +73,11 @@ def _first_run(session: Session, state: StepRuns) -> None:
     step, on = state.step, fitted_weights(state.runs)
     speeds = ", ".join(f"{speed:g}" for speed in step["speeds_rpm"])
     lines = [f"Measure at {speeds} rpm, {'with the fitted weights left on' if on else 'with no weights on'}."]
-    session.show(step["title"], *lines, sense_line(state.job.rotor.phase), *_caution(state))
+    session.show(step["title"], *lines, sense_line(state.job.rotor.phase), *caution(state))
     if state.alike:
         session.confirm("Ready", step["instruction"])
         return session.record("run", state.run_data(state.word, "recheck", on))
-    unit = _unit(session, state)
+    unit = ask_unit(session, state)
     setting, series = state.covering(unit, good_enough(state.job, series_of(session.store, state.job)))
     data = state.run_data(f"{state.word} 0", "reference", on, unit=unit, probes=state.probes(unit), **setting)
     session.record("run", data)
@@ -99,7 +99,7 @@ def _test_run(session: Session, state: StepRuns) -> None:
     if state.own:
         session.confirm("Trial masses on", state.step["instruction"])
     else:
-        unit = _unit(session, state)
+        unit = ask_unit(session, state)
         setting = {"unit": unit, "probes": state.probes(unit), "speeds_rpm": state.step["speeds_rpm"]}
     return session.record("run", state.run_data(planned["run"], planned["kind"], [*on, *trials], **setting))
 
@@ -113,7 +113,7 @@ def _trial_lines(state: StepRuns, trials: Sequence[Weight]) -> list[str]:
 
 def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) -> None:
     trials = state.trial_weights(planned)
-    session.show(f"trial run {planned['run']}", *_trial_lines(state, trials), *_caution(state))
+    session.show(f"trial run {planned['run']}", *_trial_lines(state, trials), *caution(state))
     help = "If you fitted other masses, say so: x2 or x0.5 for all of them, or 1.5@90 for a single one, or 0.05 oz@90."
     line = session.ask("Trial masses on (ok)", help)
     if (times := re.fullmatch(r"x\s*([0-9]{1,2}([.,][0-9]+)?)", line)) and (
@@ -132,7 +132,7 @@ def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) ->
     )
 
 
-def _reading(session: Session, state: StepRuns, run: MadeRun) -> None:
+def take_reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     point = run.unread[0]
     trials = [f"With trial mass {correcting.worded(state.job, w)}" for w in run.weights if w.kind == "trial"]
     where = f"Read the {vibration_units.quantity(run.entry.data['unit'])} in {' and '.join(run.entry.data['probes'])}."

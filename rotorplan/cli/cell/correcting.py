@@ -18,7 +18,7 @@ from rotorplan.reports.balance.split import in_words
 from rotorplan.weights.split import hole_angle_deg, nearest_hole
 from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.runs import fitted_weights
-from rotorplan.workflows.cell.sign_off import checks_of, series_warnings, worst
+from rotorplan.workflows.cell.sign_off import series_warnings
 
 MOST_WARNINGS = 2
 SAME_PLACE_DEG = 1.0
@@ -70,7 +70,7 @@ def after_readings(session: Session, state: StepRuns) -> None:
         outcome = balance_job(job)
     except InputError as error:
         return _investigate(session, state, [str(error), *series_warnings(session.store, job, None)])
-    current, check = outcome.stages[-1], worst(checks_of(job, outcome))
+    current, check = outcome.stages[-1], outcome.acceptance.worst
     warnings = [*series_warnings(session.store, job, outcome), *map(_for_the_cell, outcome.warnings)]
     news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
     is_trusted, is_cut = not any(doubt.is_grave for doubt in current.doubts), state.standing.cut is not None

@@ -6,6 +6,7 @@ from typing import Any
 
 from rotorplan.cli.cell import balancing, edit_reading, fitting, preparing, sorting
 from rotorplan.cli.cell.correcting import worded
+from rotorplan.cli.cell.run_up import run_up
 from rotorplan.cli.cell.session import YES, Handled, Session
 from rotorplan.cli.cell.terminal import Back, Quit
 from rotorplan.job.errors import InputError
@@ -13,7 +14,7 @@ from rotorplan.records.rotor_history import ConcurrentChangeError, read_rotor, u
 from rotorplan.records.store import Entry, StoreError
 from rotorplan.reports.records.queries import describe
 from rotorplan.workflows.cell.runs import MadeRun, made_runs
-from rotorplan.workflows.cell.sign_off import checks_of, judged, sign, steps_done, worst
+from rotorplan.workflows.cell.sign_off import judged, needs_curve, sign, steps_done
 
 WORDS_HELP = """broken ID     the part is scrapped, and the open slots are sorted again
 wrong ID R1/5 the part is stuck in that slot (by default the next one)
@@ -52,7 +53,7 @@ def _end_fitting(session: Session) -> None:
 
 def _sign(session: Session) -> None:
     result = judged(session.build)
-    check = worst(checks_of(result.job, result.outcome)) if result.outcome else None
+    check = result.outcome.acceptance.worst if result.outcome else None
     lines = (
         [f"The closest is {check.name}, at {100 * (check.utilisation or 0):.0f} % of its limit."]
         if check
@@ -65,9 +66,9 @@ def _sign(session: Session) -> None:
     if stop := session.build.last("stop"):
         lines = [f"The rotor was given up: {stop.data['reason']}"]
     elif not result.outcome:
-        lines = [result.trouble or "The verdict is the stack-up's prediction: nothing was measured."]
+        lines = [result.trouble or "The verdict is the stack-up's prediction: no balancing run was made."]
     else:
-        last = made_runs(session.build)[-1].readings.values()
+        last = [run for run in made_runs(session.build) if run.kind != "curve"][-1].readings.values()
         lines += ["Check the last readings before you sign:", *map(edit_reading.reading_line, last)]
     session.show(f"verdict {result.verdict.upper()}", *lines)
     name = session.ask("Sign with your name", "Type or scan your name. The report is then written.")
@@ -110,7 +111,7 @@ def next_step(session: Session) -> Step:
         return fitting.fit if fitting.open_seats(build) else _end_fitting
     if late := [step for step in steps[at:] if step["key"] not in (*done, "assembly")]:
         return partial(balancing.balance if late[0]["is_measured"] else _confirm, step=late[0])
-    return _sign
+    return run_up if needs_curve(build) else _sign
 
 
 def _stuck(session: Session) -> None:

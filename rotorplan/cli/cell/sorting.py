@@ -1,13 +1,9 @@
 """The sort, and the sort of what is left after a mishap."""
 
-from collections.abc import Sequence
-
 from rotorplan.cli.cell.session import Session
-from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
 from rotorplan.reports.build.stackup import headline
-from rotorplan.reports.document import Report
-from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.reports.geometry.runout import runout_parts
 from rotorplan.series.apply import described
 from rotorplan.series.bias import NAME, biases, offered
 from rotorplan.series.storage import setup_of
@@ -15,11 +11,6 @@ from rotorplan.sorting.options import SearchOptions
 from rotorplan.workflows.cell.plan import make_plan
 
 HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
-
-
-def _review(job: Job) -> tuple[str, Sequence[str]]:
-    report = with_runout(Report("", "", [], {}, job=job))
-    return report.headline.strip() if report.verdict == "fail" else "", report.warnings
 
 
 def sort(session: Session) -> None:
@@ -41,12 +32,14 @@ def sort(session: Session) -> None:
     if word == "weigh":
         return session.record("reweighing")
     settings = SearchOptions(seed=session.seed, progress=session.terminal.tell)
-    result = make_plan(session.store, build, offers if word == "offset" else [], settings, _review)
-    session.terminal.tell(f"Plan stored. {result.assessment.verdict.upper()}: {headline(result.assessment)}")
-    if result.assessment.verdict == "fail":
+    result = make_plan(session.store, build, offers if word == "offset" else [], settings)
+    session.terminal.tell(
+        f"Plan stored. {result.build.assessment.verdict.upper()}: {headline(result.build.assessment)}"
+    )
+    if result.build.assessment.verdict == "fail":
         session.terminal.tell(
             "That is before any balancing. For a better sort, type back and weigh more parts."
         )
-    for warning in result.warnings:
+    for warning in (*result.warnings, *runout_parts(result.build.job).warnings):
         session.terminal.tell(f"Warning: {warning}")
     return None

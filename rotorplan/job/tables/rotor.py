@@ -1,9 +1,9 @@
 """The tables that describe a rotor type."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rotorplan.job import size_limits
-from rotorplan.job.errors import InputProblem
+from rotorplan.job.errors import InputProblem, listing
 from rotorplan.job.schema import Record, angle, flag, integer, number, table, text
 
 Z_SPELLINGS = "axial position, position, station, location, axialposition, lage"
@@ -74,6 +74,10 @@ class Rotor(Record):
     third_critical_rpm: float | None = number(
         "Third forward bending critical speed.", "third critical speed, 3rd critical speed", positive=True
     )
+    behaviour: str | None = text(
+        "State rigid to vouch that the rotor does not bend in service, where no critical speed shows it.",
+        choices={"rigid": ()},
+    )
     scale_to_criticals: bool = flag("Scale the shaft model's stiffness to the stated critical speeds.")
     modal_damping_percent: float = number(
         "Damping ratio that every mode of the shaft model has besides the bearings' damping.",
@@ -121,6 +125,19 @@ class Rotor(Record):
     )
     vibration_limit_um: float | None = number(
         "Limit of shaft vibration, zero-to-peak; from the bearings' clearance by default.", positive=True
+    )
+    housing_limit_mm_s_rms: float | None = number(
+        "Limit of housing vibration in service in mm/s rms, for every velocity or acceleration pickup.",
+        positive=True,
+    )
+    housing_group: str | None = text(
+        "Machine group and support by ISO 20816-3, which give the housing limit where none is stated.",
+        choices=dict.fromkeys(("group-1-rigid", "group-1-flexible", "group-2-rigid", "group-2-flexible"), ()),
+    )
+    housing_zone: str = text(
+        "The zone of ISO 20816-3 that the machine must stay in.",
+        default="A",
+        choices=dict.fromkeys("ABC", ()),
     )
     modal_limit_percent: float | None = number(
         "Limit of each mode's equivalent unbalance as a share of the total allowance; by ISO 11342 if empty.",
@@ -204,7 +221,9 @@ class Plane(Record):
     stock: str | None = text(
         "Stock weights in grams, between spaces or semicolons.", "stock g, stock weights"
     )
-    blocked_holes: str | None = text("Numbers of the holes that cannot be used, between spaces.", "blocked")
+    blocked_holes: str | None = text(
+        "Numbers of the holes that cannot be used, between spaces; 1-3 is a range.", "blocked"
+    )
     max_weights: int | None = integer("Most weights to fit in this plane.", low=1, high=size_limits.HOLES)
 
 
@@ -214,9 +233,25 @@ class Probe(Record):
 
     name: str = text("Name of the probe.", "probe, sensor, messstelle, aufnehmer", required=True)
     z_mm: float = number(Z_HELP, Z_SPELLINGS, required=True)
-    angle_deg: float = angle(
-        "Angle from the tachometer pickup, counted like the rotor's angles.", "winkel", default=0.0
+    angle_deg: float | None = angle(
+        "Angle from the tachometer pickup, counted like the rotor's angles. If empty, 0 is assumed.", "winkel"
     )
+    limit_mm_s_rms: float | None = number(
+        "Limit of housing vibration at this probe in mm/s rms.", positive=True
+    )
+
+    @property
+    def direction_deg(self) -> float:
+        """The stated angle, or else 0°."""
+        return 0.0 if self.angle_deg is None else self.angle_deg
+
+
+def probe_angle_warning(probes: Sequence[Probe]) -> str | None:
+    """For a result whose angles rest on those of the probes: a warning if one of them is assumed."""
+    unstated = listing(probe.name for probe in probes if probe.angle_deg is None)
+    if not unstated:
+        return None
+    return f"0° is assumed for {unstated}, and a wrong value turns the angles by as much. State probes.angle_deg."
 
 
 @table("shaft", also="sections, welle", signs="length_mm outer_mm")

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from rotorplan.job.model import Job
+from rotorplan.limits.vibration import safe_limit_um
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.model_based.low_speed_correction import places_of
-from rotorplan.planning.model_based.trial_masses import safe_limit_um, watched
+from rotorplan.planning.model_based.trial_masses import watched
 from rotorplan.planning.steps import Expected, StepLimit, TrialMass
 
 APPROACH = 0.9

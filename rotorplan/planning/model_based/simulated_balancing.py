@@ -9,7 +9,8 @@ import numpy as np
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
-from rotorplan.limits.permissible_unbalance import allowances, vibration_limit
+from rotorplan.limits.permissible_unbalance import allowances
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.lever_rule import lever_share

@@ -9,7 +9,8 @@ import numpy as np
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.limits.assessment import Assessment, met_at_rpm
+from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.critical_speeds import bending_modes
 from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
@@ -77,9 +78,7 @@ def plan_by_model(
     reasons = (*_reasons(job, scheme), *plane_findings(model, modes, scheme.planes))
     trials = tuple(mass for run in runs for mass in run.masses)
     choice = HighSpeed({s: why_speeds[s] for s in speeds}, scheme.planes, trials, reasons)
-    reference, trial, check = high_speed_steps(
-        job, allowances(job), choice, [m.speed_rpm for m in model.bending_modes]
-    )
+    reference, trial, check = high_speed_steps(job, allowances(job), choice)
     stops = expected_readings.stop_readings(job, speeds, service_rpm)
     passes = expected_readings.passing_readings(job, check.limits, stops)
     at_first = list(expected_readings.expected_readings(job, unbalance, "high 0", speeds))
@@ -121,7 +120,7 @@ def _speeds(job: Job, modes: Sequence[Mode], service_rpm: float) -> tuple[dict[f
     for number, mode in enumerate(modes, 1):
         # Two and a half damping ratios away, the phase has turned by only 22° and the reading is 0.37 of the peak.
         gap = min(max(2.5 * mode.damping_ratio, 0.02), 0.05)
-        critical = min(*met_at_rpm(job, number, mode), peaks[mode] or np.inf)
+        critical = min(bending_modes(job)[number - 1].speed_rpm, peaks[mode] or np.inf)
         if (speed := round_figure((1 - gap) * critical, digits=3)) < 0.98 * service_rpm:
             why = "where that mode dominates and the phase is still steady"
             needed[speed] = f"{100 * gap:.0f} % below bending critical speed {number}, {why}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.limits.vibration import safe_limit_um
 from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.shaft.model import shaft_model
@@ -17,10 +17,9 @@ from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.model_based.low_speed_correction import places_of
 from rotorplan.planning.model_based.simulated_balancing import noise_um
-from rotorplan.planning.rule_based import free_holes, trial_radius_mm
+from rotorplan.planning.rule_based import trial_holes, trial_radius_mm
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
-from rotorplan.standards import iso14839
 from rotorplan.weights.split import sine_rule_split
 
 CLEAR_TIMES_NOISE, READABLE_TIMES_NOISE = 5, 2
@@ -29,12 +28,6 @@ CHANGE = 0.5
 SHARE_OF_ROOM = 2 / 3
 """The rest is kept for a rotor whose damping is less than the model's."""
 NEGLIGIBLE = 0.01
-
-
-def safe_limit_um(job: Job) -> float:
-    """The job's vibration limit, and never more than 0.3 of the clearance. Infinite if neither is stated."""
-    zones = [iso14839.ZONE_ENDS["A"] * b.clearance_um for b in job.bearings if b.clearance_um]
-    return min([*zones, (vibration_limit(job) or (math.inf,))[0]])
 
 
 def watched(job: Job, speeds_rpm: Floats, z_mm: Sequence[float] | Floats) -> Complexes:
@@ -72,7 +65,7 @@ class TrialSizer:
         lead = int(np.abs(pattern).argmax())
         pattern = pattern * np.sign(pattern[lead])
         options: list[tuple[bool, float, int, list[tuple[int, float, float, int | None]], Complexes]] = []
-        for degrees in list(free_holes(planes[lead]).values()) or range(0, 360, 5):
+        for degrees in list(trial_holes(planes[lead]).values()) or range(0, 360, 5):
             masses = [
                 (k, *mass)
                 for k, plane in enumerate(planes)
@@ -145,7 +138,7 @@ class TrialSizer:
 
 def _in_holes(plane: Plane, unbalance_gmm: complex) -> list[tuple[float, float, int | None]]:
     """Mass, angle and hole of one weight, or of two on either side where no free hole is at the angle."""
-    wanted_g, holes = unbalance_gmm / trial_radius_mm(plane), free_holes(plane)
+    wanted_g, holes = unbalance_gmm / trial_radius_mm(plane), trial_holes(plane)
     degrees = angle_deg(wanted_g)
     if not holes:
         return [(_rounded(abs(wanted_g)), round(degrees, 1) % 360, None)]

@@ -6,13 +6,14 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.limits.vibration import safe_limit_um
 from rotorplan.mechanics.shaft.model import ShaftModel, shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import probes_of
 from rotorplan.mechanics.shaft.statics import journal_loads_kg
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.planning.model_based.simulated_balancing import noise_um
-from rotorplan.planning.model_based.trial_masses import READABLE_TIMES_NOISE, safe_limit_um, watched
+from rotorplan.planning.model_based.trial_masses import READABLE_TIMES_NOISE, watched
 from rotorplan.planning.steps import Verification
 from rotorplan.standards import api617
 

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from rotorplan.auditing.auditor import Finding, SheetAudit, overall
+from rotorplan.auditing.auditor import Finding, SheetAudit
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES, Gap, figure
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.model import Job
 from rotorplan.job.units import SYMBOLS
+from rotorplan.limits.verdict import overall
 from rotorplan.readers.forms.submission import FINDINGS_SHEET
 from rotorplan.reports.audit.data import audit_data, what_was_read
 from rotorplan.reports.document import Block, Chips, Facts, Heading, Report, Section, Table, Text, counted

@@ -7,6 +7,7 @@ from rotorplan.reports.balance import corrections, limit_checks, record
 from rotorplan.reports.balance.data import balance_data
 from rotorplan.reports.balance.split import in_words
 from rotorplan.reports.document import Report, amount, counted
+from rotorplan.reports.requirements import requirements_sections
 
 
 def balance_report(job: Job, outcome: BalanceResult) -> Report:
@@ -16,21 +17,19 @@ def balance_report(job: Job, outcome: BalanceResult) -> Report:
     sections = [
         *corrections.sections(job, outcome, bench),
         *limit_checks.sections(job, outcome),
+        *requirements_sections(outcome.acceptance),
         *record.sections(job, outcome, bench),
     ]
-    checks = [check for check in limit_checks.deciding_checks(job, outcome) if check.limit]
-    worst = max(checks, key=lambda check: check.utilisation or 0, default=None)
+    worst = outcome.acceptance.worst
     state = ""
-    if worst and (outcome.verdict != "unknown" or outcome.stages[-1].judgement.verdict == "pass"):
+    if worst and (outcome.verdict != "unknown" or step.action != "fit"):
         share = f"{amount(100 * (worst.utilisation or 0))} % of its limit"
         state = {
             "pass": f"The rotor passes; the closest is {worst.name}, at {share}. ",
             "fail": f"The worst is {worst.name}, at {share}. " if worst.verdict == "fail" else "",
             "unknown": "The rotor is within its limits so far. ",
         }[outcome.verdict]
-    elif outcome.residual_checks and outcome.verdict == "pass":
-        state = "The rotor passes the residual check. "
-    elif bench and not checks and not outcome.allowances:
+    elif bench and not outcome.acceptance.lines:
         state = "There is no limit to judge by. "
     if any(check.verdict == "fail" for check in outcome.residual_checks):
         state += "The rotor fails the residual check. "
@@ -50,7 +49,7 @@ def balance_report(job: Job, outcome: BalanceResult) -> Report:
         todo = f"Take the trial masses off. {todo}" if last and last.has_trial else todo
     return Report(
         "Balancing report",
-        state + todo,
+        " ".join([state + todo, *outcome.assumptions]),
         sections,
         balance_data(job, outcome, bench),
         outcome.verdict,

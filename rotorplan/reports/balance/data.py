@@ -13,6 +13,7 @@ from rotorplan.job.model import Job
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.balance.limit_checks import check_lines
 from rotorplan.reports.balance.split import place_data
+from rotorplan.reports.requirements import requirements_data
 
 
 def _weight(one: PlaneCorrection, value_g: complex) -> dict[str, Any]:
@@ -69,6 +70,13 @@ def balance_data(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> d
         "weights": [{"plane": work.plane.name, **place_data(place)} for work in works for place in work.fit],
         "next_run_weights": [weight.values() for work in works for weight in work.after],
         "predicted_as_fitted": readings(bench.predicted if bench else {}),
+        "requirements": requirements_data(outcome.acceptance),
+        "candidates": [
+            {"plane": stage.candidates.plane, "mass_g": abs(value), "angle_deg": angle_deg(value)}
+            for stage in outcome.stages[-1:]
+            if stage.candidates
+            for value in stage.candidates.corrections_g
+        ],
         "checks": [line.data() for line in check_lines(job, outcome)],
         "coefficients": [line for stage in outcome.stages for line in coefficient_data(job, stage)],
         "doubts": [

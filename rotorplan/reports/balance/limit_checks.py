@@ -9,7 +9,7 @@ from rotorplan.balancing.acceptance.special_tests import RIGID_BELOW
 from rotorplan.balancing.balance import BalanceResult
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing
-from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Heading, Section, Table, Text, Value
 from rotorplan.standards import api_residual, iso11342, iso14839, iso21940_14
@@ -19,7 +19,7 @@ from rotorplan.standards.verdict import Check
 @dataclass(frozen=True)
 class CheckLine:
     kind: str
-    """rigid, carried (rigid, with the weights fitted since), modal or vibration."""
+    """rigid, carried (rigid, with the weights fitted since), modal, vibration (of the shaft) or housing."""
     at: str
     speed_rpm: float | None
     check: Check
@@ -39,7 +39,7 @@ class CheckLine:
             "angle_deg": self.angle_deg,
             "error": check.uncertainty,
             "limit": check.limit,
-            "unit": "um_pk" if self.kind == "vibration" else "gmm",
+            "unit": {"vibration": "um_pk", "housing": "mm_s_rms"}.get(self.kind, "gmm"),
             "zone": self.zone,
             "verdict": check.verdict,
         }
@@ -62,12 +62,13 @@ def check_lines(job: Job, outcome: BalanceResult) -> Iterator[CheckLine]:
             )
         for v in judged.vibration:
             yield CheckLine(
-                "vibration", v.point.probe, v.point.speed_rpm, v.check, zone=v.zone, decides=decides
+                "housing" if v.is_housing else "vibration",
+                v.point.probe,
+                v.point.speed_rpm,
+                v.check,
+                zone=v.zone,
+                decides=decides,
             )
-
-
-def deciding_checks(job: Job, outcome: BalanceResult) -> list[Check]:
-    return [line.check for line in check_lines(job, outcome) if line.decides]
 
 
 def _table(lines: list[CheckLine], caption: str, unit: str, terminal: bool = True) -> Table:
@@ -105,6 +106,16 @@ def sections(job: Job, outcome: BalanceResult) -> Iterator[Section]:
         zones = f", with the zones of {iso14839.SOURCE}" if own[0].zone else ""
         blocks.append(_table(worst, f"Highest shaft vibration{zones}", "µm pk"))
         blocks.append(Text(f"Vibration limit: {limit[1]}.", "note", False))
+    if own := [line for line in lines if line.kind == "housing"]:
+        blocks.append(_table(own, "Housing vibration", "mm/s rms"))
+    if peaks := [each for each in outcome.acceptance.of_kind("peak vibration").evidence if each.check]:
+        headings = [Heading("At"), *(Heading(title, "number") for title in ("µm pk", "Error", "Limit"))]
+        found_peaks: list[list[Value]] = [
+            [e.at, e.check.actual, e.check.uncertainty, e.check.limit, e.verdict] for e in peaks if e.check
+        ]
+        blocks.append(
+            Table([*headings, Heading("Verdict", "verdict")], found_peaks, "Peak between the read speeds")
+        )
     if any(s.influence and s.influence.is_by_sets and s.judgement.modal for s in outcome.stages):
         note = (
             "The modal unbalance is approximate: the trial runs were sets, which show only part of a plane's "

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Literal
 
-from rotorplan.balancing.acceptance.checks import bending_criticals
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.job.model import Job
+from rotorplan.limits.critical_speeds import bending_criticals
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Figure

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from rotorplan.balancing.acceptance.checks import bending_criticals
 from rotorplan.balancing.balance import BalanceResult, StageOutcome
 from rotorplan.balancing.runs.model import phase_sense
 from rotorplan.balancing.work_order import WorkOrder
 from rotorplan.job.model import Job
+from rotorplan.limits.critical_speeds import bending_criticals, classify
 from rotorplan.mechanics import body, vibration_units
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.balance.plots import figures, overall_of
 from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Value
 from rotorplan.reports.planning.tolerance import allowance_section
-from rotorplan.standards import iso11342
 
 
 def sections(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
@@ -66,7 +65,7 @@ def _rotor(job: Job) -> Iterator[Block]:
         "Service speed": service and f"{service:g} rpm",
         "Bending critical speeds": criticals and f"{', '.join(f'{speed:.0f}' for speed in criticals)} rpm",
         "Of those below it": criticals and service and str(sum(speed < service for speed in criticals)),
-        "Behaviour": criticals and service and iso11342.behaviour(service, criticals[0]),
+        "Behaviour": classify(job).behaviour,
         "Keys": rotor.key_convention,
     }
     if pairs := [(label, value) for label, value in facts.items() if isinstance(value, str)]:

@@ -1,12 +1,9 @@
 """The report of a rotor as it is built."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 
-from rotorplan.balancing.predicted_correction import is_corrected, remedy
+from rotorplan.balancing.predicted_correction import is_corrected
 from rotorplan.job.errors import listing
-from rotorplan.job.model import Job
-from rotorplan.limits.assessment import Assessment, with_run_up
 from rotorplan.reports.build.build_sheet import map_section
 from rotorplan.reports.build.data import stackup_data
 from rotorplan.reports.build.stackup import (
@@ -17,19 +14,17 @@ from rotorplan.reports.build.stackup import (
     source_sections,
 )
 from rotorplan.reports.document import Report, Section, Text
-from rotorplan.sorting.verify import RuleViolation, tolerance_warnings
+from rotorplan.sorting.verify import tolerance_warnings
+from rotorplan.workflows.build_plan import JudgedBuild
 
 
-def stackup_report(job: Job, assessment: Assessment, broken: Sequence[RuleViolation]) -> Report:
-    assessment, warnings = (
-        with_run_up(job, assessment),
-        (*tolerance_warnings(job, assessment.stackup.layout), *model_warnings(job)),
-    )
+def stackup_report(build: JudgedBuild) -> Report:
+    job, assessment, broken, corrections = build.job, build.assessment, build.violations, build.corrections
+    warnings = (*tolerance_warnings(job, assessment.stackup.layout), *model_warnings(job))
     if is_corrected(job):
         warnings += (
             "This is the build without its fitted weights, so no correction is given. `balance` judges it.",
         )
-    corrections = remedy(job, assessment)
     sections = [
         result_section(job, assessment),
         *remedy_sections(corrections),
@@ -44,5 +39,4 @@ def stackup_report(job: Job, assessment: Assessment, broken: Sequence[RuleViolat
             0, Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
         )
         lead = f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {lead}"
-    verdict = "fail" if broken else assessment.verdict
-    return Report("Unbalance stack-up", lead, sections, data, verdict, job, warnings=warnings)
+    return Report("Unbalance stack-up", lead, sections, data, assessment.verdict, job, warnings=warnings)

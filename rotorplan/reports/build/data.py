@@ -5,11 +5,12 @@ from typing import Any
 
 from rotorplan.balancing.predicted_correction import PredictedCorrection
 from rotorplan.job.model import Job
-from rotorplan.limits.assessment import Assessment, with_run_up
+from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.stackup import Stackup
 from rotorplan.mechanics.vectors import angle_deg, force_n
 from rotorplan.reports.build.corrections import correction_data
+from rotorplan.reports.requirements import requirements_data
 from rotorplan.standards.verdict import Check
 
 
@@ -18,7 +19,7 @@ def _bending_data(job: Job, assessment: Assessment) -> dict[str, Any]:
         return {"modes": [], "vibration": [], "reactions": []}
     from rotorplan.reports.build.modal_unbalance import bending_data
 
-    return bending_data(job, with_run_up(job, assessment))
+    return bending_data(job, assessment)
 
 
 def _predicted_data(predicted: Prediction, stackup: Stackup) -> dict[str, Any]:
@@ -80,6 +81,7 @@ def stackup_data(
             for kind in stackup.error_kinds
             if not stackup.in_grams
         ],
+        "requirements": requirements_data(assessment.acceptance),
         "not_known": stackup.unknown,
         "corrections": [correction_data(correction) for correction in corrections],
     }

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rotorplan.balancing.predicted_correction import remedy
 from rotorplan.job.tables.assembly import Part
+from rotorplan.limits.verdict import overall
 from rotorplan.reports.build.build_sheet import build_section, map_section, pick_section
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import remedy_sections
@@ -24,7 +24,10 @@ from rotorplan.reports.document import (
 from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.sorting.arrange import Arrangement
 from rotorplan.sorting.kitting.kit import Kits
-from rotorplan.standards.verdict import Check, Verdict
+from rotorplan.standards.verdict import Check
+from rotorplan.workflows.build_plan import (
+    JudgedBuild,
+)
 
 MOST_IN_TERMINAL = 400
 _AIMS = {
@@ -77,7 +80,7 @@ def _overview(kits: Kits, singly: Sequence[Report]) -> Section:
     return Section("Rotors", [Table(headings, rows), facts, *notes])
 
 
-def _rotor_sections(number: int, rotor: Arrangement, headline: str) -> list[Section]:
+def _rotor_sections(number: int, rotor: JudgedBuild, headline: str) -> list[Section]:
     job, layout, serial = rotor.job, rotor.assessment.stackup.layout, rotor.job.rotor.serial
     sheet = f"Build {number} " + re.sub(r"[^\w.-]", "_", str(serial))[:20]
     build = build_section(job, layout, sheet, f"Build sheet of rotor {serial}")
@@ -85,7 +88,7 @@ def _rotor_sections(number: int, rotor: Arrangement, headline: str) -> list[Sect
         replace(build, blocks=[Text(headline), *build.blocks]),
         *(
             replace(s, title=f"Correction of rotor {serial}", sheet=sheet)
-            for s in remedy_sections(remedy(job, rotor.assessment))
+            for s in remedy_sections(rotor.corrections)
         ),
         replace(map_section(job, layout, f"Ring maps of rotor {serial}"), new_page=False),
     ]
@@ -116,20 +119,24 @@ def _warnings(singly: Sequence[Report]) -> list[str]:
     ]
 
 
-def kit_report(kits: Kits, seed: int, input_digest: str) -> Report:
-    singly = [with_runout(sort_report(rotor, seed, input_digest)) for rotor in kits.rotors]
-    verdicts = [report.verdict for report in singly]
-    verdict: Verdict = "fail" if "fail" in verdicts else "pass" if "pass" in verdicts else "unknown"
+def kit_report(kits: Kits, builds: Sequence[JudgedBuild], seed: int, input_digest: str) -> Report:
+    singly = [
+        with_runout(sort_report(r, b, seed, input_digest)) for r, b in zip(kits.rotors, builds, strict=True)
+    ]
+    verdicts = [build.assessment.verdict for build in builds]
+    verdict = overall(verdicts)
     worst = max(map(_deciding, kits.rotors), key=lambda check: check.utilisation or check.actual)
     rotors, unit = counted(len(singly), "rotor"), kits.rotors[0].assessment.stackup.unit
     lead = f"{rotors} kitted" if verdict == "unknown" else f"{verdicts.count('pass')} of {rotors} pass"
+    if verdict == "fail" and "unknown" in verdicts:
+        lead = f"{verdicts.count('fail')} of {rotors} fail"
     sections = [_overview(kits, singly), _in_brief(kits)]
     if kits.left_over:
         sections.append(
             Section("Left over", [Table([Heading("Part"), Heading("Why")], list(kits.left_over.items()))])
         )
-    for k, (rotor, report) in enumerate(zip(kits.rotors, singly, strict=True), 1):
-        sections += _rotor_sections(k, rotor, report.headline)
+    for k, (build, report) in enumerate(zip(builds, singly, strict=True), 1):
+        sections += _rotor_sections(k, build, report.headline)
     data = {
         "status": kits.status,
         "objective": kits.objective,

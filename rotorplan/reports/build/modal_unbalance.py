@@ -6,7 +6,7 @@ from typing import Any
 
 from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment
-from rotorplan.limits.permissible_unbalance import vibration_limit
+from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import Curves, RunUp
 from rotorplan.mechanics.vectors import angle_deg

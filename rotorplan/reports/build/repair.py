@@ -3,12 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+from rotorplan.limits.verdict import worst_check
 from rotorplan.reports.build.build_sheet import sign_off
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import headline
 from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value, counted
 from rotorplan.sorting.repair.repair import RepairLevel, RepairResult
 from rotorplan.sorting.repair.rework_list import Seat
+from rotorplan.workflows.build_plan import (
+    JudgedBuild,
+)
 
 
 def _seat(seat: Seat | None) -> str:
@@ -35,7 +39,8 @@ def _moves(repaired: RepairResult) -> Section:
 def _level_data(level: RepairLevel, in_grams: bool) -> dict[str, Any]:
     checks = (level.assessment.bearings or level.assessment.rows).values()
     size = max(check.actual for check in checks)
-    used = max((check.utilisation or 0 for check in level.assessment.checks if check.limit), default=None)
+    worst = worst_check(level.assessment.checks)
+    used = worst.utilisation if worst else None
     sizes = {"unbalance_gmm": None, "unbalance_g": size} if in_grams else {"unbalance_gmm": size}
     return {
         "moves": level.moves,
@@ -66,18 +71,18 @@ def _levels_section(levels: list[dict[str, Any]], unit: str) -> Section:
     return Section("What each number of moves gives", [Table(headings, rows)])
 
 
-def repair_report(repaired: RepairResult, seed: int, input_digest: str) -> Report:
+def repair_report(repaired: RepairResult, build: JudgedBuild, seed: int, input_digest: str) -> Report:
     arranged = repaired.arrangement
     stackup = arranged.assessment.stackup
     levels = [_level_data(level, stackup.in_grams) for level in repaired.levels]
     report = sort_report(
-        arranged, seed, input_digest, [_moves(repaired), _levels_section(levels, stackup.unit)]
+        arranged, build, seed, input_digest, [_moves(repaired), _levels_section(levels, stackup.unit)]
     )
     lead = f"Move {counted(repaired.moved, 'fitted part')}"
     if repaired.is_fewest is not None and arranged.assessment.verdict != "fail":
         lead += ", proved the fewest" if repaired.is_fewest else ", the fewest that were found"
     tail = " More moves or a correction are needed." if arranged.assessment.verdict == "fail" else ""
-    outcome = report.headline if arranged.is_limit_unreachable else headline(arranged.assessment) + tail
+    outcome = report.headline if arranged.is_limit_unreachable else headline(build.assessment) + tail
     moves = [
         {"step": k, "id": move.part}
         | dict(zip(("from_row", "from_slot"), move.out_of or (None, None), strict=True))

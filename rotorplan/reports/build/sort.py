@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rotorplan.balancing.predicted_correction import PredictedCorrection, remedy
 from rotorplan.job.errors import listing
+from rotorplan.limits.assessment import Assessment
 from rotorplan.reports.build.build_sheet import build_section, map_section, pick_section
 from rotorplan.reports.build.data import stackup_data
 from rotorplan.reports.build.stackup import (
@@ -16,6 +16,9 @@ from rotorplan.reports.build.stackup import (
 )
 from rotorplan.reports.document import Facts, Report, Section, amount
 from rotorplan.sorting.arrange import Arrangement
+from rotorplan.workflows.build_plan import (
+    JudgedBuild,
+)
 
 _CLAIMS = {
     "optimal": "optimal: no order is better",
@@ -24,8 +27,8 @@ _CLAIMS = {
 }
 
 
-def sort_headline(arranged: Arrangement) -> str:
-    lead = headline(arranged.assessment)
+def sort_headline(arranged: Arrangement, assessment: Assessment) -> str:
+    lead = headline(assessment)
     if arranged.assessment.verdict != "fail":
         return lead
     if all(
@@ -55,7 +58,7 @@ def solver_section(arranged: Arrangement) -> Section:
     return Section("The sort", [Facts(facts)])
 
 
-def sort_data(arranged: Arrangement, corrections: Sequence[PredictedCorrection]) -> dict[str, Any]:
+def sort_data(arranged: Arrangement, build: JudgedBuild) -> dict[str, Any]:
     return {
         "status": arranged.status,
         "method": arranged.method,
@@ -63,15 +66,17 @@ def sort_data(arranged: Arrangement, corrections: Sequence[PredictedCorrection])
         "score_bound": arranged.bound,
         "bound_gmm": arranged.bound_gmm,
         "limit_unreachable": arranged.is_limit_unreachable,
-        **stackup_data(arranged.job, arranged.assessment, corrections),
+        **stackup_data(build.job, build.assessment, build.corrections),
         "left_over": spare_ids(arranged),
     }
 
 
-def sort_report(arranged: Arrangement, seed: int, input_digest: str, more: Sequence[Section] = ()) -> Report:
+def sort_report(
+    arranged: Arrangement, build: JudgedBuild, seed: int, input_digest: str, more: Sequence[Section] = ()
+) -> Report:
     """`more` comes after the result and before the build sheet."""
-    job, assessment = arranged.job, arranged.assessment
-    layout, corrections = assessment.stackup.layout, remedy(job, assessment)
+    job, assessment = build.job, build.assessment
+    layout, corrections = assessment.stackup.layout, build.corrections
     sections = [
         result_section(job, assessment),
         *remedy_sections(corrections),
@@ -84,9 +89,9 @@ def sort_report(arranged: Arrangement, seed: int, input_digest: str, more: Seque
     ]
     return Report(
         "Arrangement",
-        sort_headline(arranged),
+        sort_headline(arranged, assessment),
         sections,
-        sort_data(arranged, corrections),
+        sort_data(arranged, build),
         assessment.verdict,
         job,
         seed,

@@ -1,11 +1,15 @@
 """The report of a stack-up. Sort, kit and plan reports are built on its parts."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from rotorplan.balancing.predicted_correction import PredictedCorrection
 from rotorplan.job.model import Job
-from rotorplan.limits.assessment import Assessment, with_run_up
+from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.build_requirements import NO_DATA, has_unbalance_data
+from rotorplan.limits.runout import runout_fault
+from rotorplan.limits.verdict import worst_check
 from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.vectors import angle_deg, force_n
 from rotorplan.reports.build.corrections import correction_table
@@ -13,6 +17,7 @@ from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, T
 from rotorplan.reports.figures.polar import PolarTrace, polar
 from rotorplan.reports.figures.side_view import side_view, stations
 from rotorplan.reports.planning.tolerance import allowance_section
+from rotorplan.reports.requirements import requirements_sections
 from rotorplan.standards.iso21940_11 import grade_class
 from rotorplan.standards.verdict import Check
 
@@ -20,19 +25,26 @@ SHEET = "Stack-up"
 
 
 def headline(assessment: Assessment) -> str:
-    """The limit that is nearest to being passed, or the size of the unbalance where there is none."""
-    unit = assessment.stackup.unit
-    judged = [check for check in assessment.checks if check.limit]
-    if not judged:
+    """A runout that fails, and the check that uses most of its limit or else the size of the unbalance."""
+    return f"{runout_fault(assessment.acceptance)} {_unbalance_headline(assessment)}".lstrip()
+
+
+def _unbalance_headline(assessment: Assessment) -> str:
+    unit, worst = assessment.stackup.unit, worst_check(assessment.checks)
+    if not has_unbalance_data(assessment.job) and (worst is None or worst.verdict != "fail"):
+        return NO_DATA
+    if worst is None:
         worst = max((assessment.bearings or assessment.rows).values(), key=lambda c: c.actual, default=None)
         worst = worst or assessment.static
         at_radius = " at the parts' radius" if assessment.stackup.in_grams else ""
         return f"{_size(worst, unit)}{at_radius}. The job states no limit."
-    worst = max(judged, key=lambda check: check.utilisation or 0)
     unit = "µm" if worst in assessment.vibration.values() else unit
+    unit = "%" if worst in assessment.strength else unit
     against = f"{_size(worst, unit)} against {amount(worst.limit or 0)}"
-    if worst.verdict == "pass" and assessment.has_unjudged_couple:
-        return f"{against}. There is also a couple, which cannot be judged without bearings."
+    if worst.verdict == "pass" and assessment.verdict == "unknown":
+        return f"{against}. {assessment.acceptance.missing[0]}"
+    if worst.verdict == "pass" and assessment.verdict == "fail":
+        return f"Predicted unbalance is within its limits. {against}, the closest."
     if worst.verdict == "pass":
         return f"Predicted within every limit. {against}, the closest."
     if worst.actual <= (worst.limit or 0):
@@ -87,12 +99,18 @@ def result_section(job: Job, assessment: Assessment) -> Section:
     """The bearings against their allowances, or the rows where there are no bearings."""
     stackup, speed = assessment.stackup, job.rotor.speed_rpm
     blocks: list[Block] = []
-    if stackup.bearings:
+    if stackup.bearings and has_unbalance_data(job):
         rows = [
             [*_line(name, p, assessment.bearings[name]), speed and force_n(abs(p.vector), speed)]
             for name, p in stackup.bearings.items()
         ]
         blocks.append(Table([*_judged("g·mm", "Bearing"), Heading("Rigid force N", "number")], rows))
+    if assessment.planes:
+        rows = [
+            [n, c.actual, c.uncertainty or None, c.limit, c.verdict] for n, c in assessment.planes.items()
+        ]
+        sizes = [Heading(f"{title} g·mm", "number") for title in ("Unbalance", "±", "Limit")]
+        blocks.append(Table([Heading("Plane"), *sizes, Heading("Verdict", "verdict")], rows))
     bending = _bending_blocks(job, assessment)
     blocks += [block for block in bending if not isinstance(block, Figure)]
     if stackup.rows:
@@ -124,11 +142,11 @@ def result_section(job: Job, assessment: Assessment) -> Section:
 
 
 def _bending_blocks(job: Job, assessment: Assessment) -> list[Block]:
-    if not assessment.modes:
+    if not assessment.modes or not has_unbalance_data(job):
         return []
     from rotorplan.reports.build.modal_unbalance import bending_blocks
 
-    return list(bending_blocks(job, with_run_up(job, assessment)))
+    return list(bending_blocks(job, assessment))
 
 
 def model_warnings(job: Job) -> tuple[str, ...]:
@@ -194,7 +212,7 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
     sections = [Section("Where it comes from", blocks, SHEET, terminal)]
     if assessment.allowances:
         sections.append(allowance_section(job, assessment.allowances, SHEET, terminal=False))
-    return sections
+    return [*sections, *(replace(each, sheet=SHEET) for each in requirements_sections(assessment.acceptance))]
 
 
 def remedy_sections(corrections: Sequence[PredictedCorrection]) -> list[Section]:

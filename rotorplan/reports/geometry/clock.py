@@ -9,6 +9,8 @@ from rotorplan.clocking.build_problem import ScoredBuild
 from rotorplan.clocking.stack import ClockingResult
 from rotorplan.job.tables.runout import Stacking, Stage
 from rotorplan.limits.assessment import Assessment
+from rotorplan.limits.runout import runout_fault
+from rotorplan.limits.verdict import Acceptance
 from rotorplan.mechanics.stack.model import unstated_errors
 from rotorplan.reports.build.data import stackup_data
 from rotorplan.reports.build.stackup import headline, result_section, source_sections
@@ -27,18 +29,23 @@ from rotorplan.reports.document import (
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.reports.geometry.stack import SHEET
+from rotorplan.reports.requirements import requirements_data
 
 _FROM_STACKUP = ("bearings", "modes", "static", "couple", "total_gmm", "grade_reached", "not_known")
 
 
 def clock_report(
-    clocking: ClockingResult, assessment: Assessment | None, seed: int, input_digest: str
+    clocking: ClockingResult,
+    assessment: Assessment | None,
+    acceptance: Acceptance,
+    seed: int,
+    input_digest: str,
 ) -> Report:
     """`assessment` is None for a stack with no masses."""
     job, has_mass = clocking.job, assessment is not None
     sections = [_search_section(clocking, has_mass)]
     data: dict[str, Any] = {"bearings": [], "not_known": list(unstated_errors(job))}
-    verdict = None
+    verdict = acceptance.verdict if acceptance.lines else None
     if assessment:
         unknown = tuple(dict.fromkeys((*data["not_known"], *assessment.stackup.unknown)))
         assessment = replace(assessment, stackup=replace(assessment.stackup, unknown=unknown))
@@ -48,9 +55,10 @@ def clock_report(
         # The side view would show a bare shaft, and the stack has a plot of its own.
         result = replace(result, blocks=[b for b in result.blocks if not (isinstance(b, Figure) and b.wide)])
         sections = [result, *sections, *source_sections(job, assessment, terminal=False)]
-        verdict = None if assessment.verdict == "unknown" else assessment.verdict
     lead = _headline(clocking, assessment)
-    data = {**_search_data(clocking, has_mass), **data}
+    if runout_fault(acceptance) not in lead:
+        lead = f"{runout_fault(acceptance)} {lead}"
+    data = {**_search_data(clocking, has_mass), **data, "requirements": requirements_data(acceptance)}
     report = Report(
         "Clocking", lead, sections, data, verdict, job, seed, list(_warnings(clocking)), input_digest
     )

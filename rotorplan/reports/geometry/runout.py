@@ -1,24 +1,32 @@
 """What a report says of traces, stacks and turned components, whichever command it comes from."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rotorplan.job.errors import listing
+from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stage
 from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.clocking import Turned, turned_components
 from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value
-from rotorplan.standards.verdict import Check, overall
 
 
-def with_runout(report: Report) -> Report:
-    """Add what the report's job has of these. A runout over its limit fails the verdict."""
-    job = report.job
+@dataclass(frozen=True)
+class RunoutParts:
+    """What a job's traces, stages and turned components add to a report."""
+
+    lead: str
+    sections: list[Section]
+    data: dict[str, Any]
+    warnings: list[str]
+
+
+def runout_parts(job: Job) -> RunoutParts:
+    lead = ""
     sections: list[Section] = []
     data: dict[str, Any] = {}
     warnings: list[str] = []
-    checks: list[Check] = []
     spares: set[str | None] = set()
     if job.all(Stage):
         from rotorplan.mechanics.stack.checks import stage_checks
@@ -30,8 +38,7 @@ def with_runout(report: Report) -> Report:
         data["stages"] = [stack.stage_data(job, one) for one in stages]
         warnings += stack.seating_warnings(stages)
         if off := [one.part.stage.name for one in stages if one.spigot.is_off or one.face.is_off]:
-            report = replace(report, headline=f"Check the seating of {listing(off)}. {report.headline}")
-        checks += (stack.top_check(job, one) for one in stages[:-1])
+            lead = f"Check the seating of {listing(off)}. "
     if turned := list(turned_components(job)):
         sections.append(_component_section(turned))
         data["clocking"] = [_component_data(one) for one in turned]
@@ -49,32 +56,24 @@ def with_runout(report: Report) -> Report:
         data["surfaces"] = [traces.surface_data(job, one) for one in seating.survey.surfaces]
         warnings += traces.trace_warnings(seating)
         for one in seating.survey.surfaces:
-            if one.reading.surface.on not in spares:
-                checks.append(traces.drawing_check(one))
-            elif one.is_over_limit:
+            if one.reading.surface.on in spares and one.is_over_limit:
                 warnings.append(f"{one.reading.name} is over its drawing limit. That part is not used.")
+    return RunoutParts(lead, sections, data, warnings)
+
+
+def with_runout(report: Report) -> Report:
+    """The report with the runout parts of its job."""
+    parts = runout_parts(report.job)
     at = next(
         (k for k, s in enumerate(report.sections) if s.sheet != "Summary" or s.new_page), len(report.sections)
     )
-    report = replace(
+    return replace(
         report,
-        sections=[*report.sections[:at], *sections, *report.sections[at:]],
-        data={**report.data, **data},
-        warnings=(*report.warnings, *warnings),
+        headline=parts.lead + report.headline,
+        sections=[*report.sections[:at], *parts.sections, *report.sections[at:]],
+        data={**report.data, **parts.data},
+        warnings=(*report.warnings, *parts.warnings),
     )
-    return _judged(report, checks)
-
-
-def _judged(report: Report, checks: list[Check]) -> Report:
-    over = sorted((check for check in checks if check.verdict == "fail"), key=lambda c: -(c.utilisation or 0))
-    if not over:
-        is_first_limit = report.verdict is None and overall(checks) == "pass"
-        return replace(report, verdict="pass") if is_first_limit else report
-    worst, more = over[0], f", and {len(over) - 1} more over their limits" if over[1:] else ""
-    spread = f" ± {worst.uncertainty:.1f}" if worst.uncertainty else ""
-    lead = f"Runout of {worst.name} is {worst.actual:.1f}{spread} µm TIR against {worst.limit:g} µm{more}."
-    rest = report.headline.replace("within every limit", "unbalance is within its limits")
-    return replace(report, verdict="fail", headline=f"{lead} {rest}")
 
 
 def tir_cells(tir_um: complex | None) -> list[Value]:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.runout import Stacking
+from rotorplan.limits.runout import top_check
 from rotorplan.mechanics.stack.checks import DialCheck, StageCheck
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.clocking import STOP
@@ -14,14 +14,8 @@ from rotorplan.reports.build.build_sheet import sign_off
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text, Value
 from rotorplan.reports.figures.runout import centre_line_plot
 from rotorplan.reports.geometry.runout import tir_cells, tir_headings
-from rotorplan.standards.verdict import Check
 
 SHEET = "Stacking sheet"
-
-
-def top_check(job: Job, one: StageCheck) -> Check:
-    name, limit = f"the top of {one.part.stage.name}", job.one(Stacking).runout_limit_um
-    return Check(name, 2 * abs(one.eccentricity_um), limit, 2 * one.uncertainty_um)
 
 
 def _hole(one: StageCheck, is_first: bool) -> str:

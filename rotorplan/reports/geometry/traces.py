@@ -9,6 +9,7 @@ from rotorplan.job.errors import InputProblem, Place
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stacking, Stage
+from rotorplan.limits.runout import drawing_check
 from rotorplan.mechanics.traces.datum import ReferredReading, topmost
 from rotorplan.mechanics.traces.seating import PartPoses, tilt_inertia_gmm2
 from rotorplan.mechanics.traces.surfaces import BASES, FACES, SPIGOTS, SurfaceReading, surface_owners
@@ -17,7 +18,6 @@ from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text, Value
 from rotorplan.reports.figures.runout import centre_line_plot, trace_plot
 from rotorplan.reports.geometry.lands import land_blocks, land_data, land_note, land_warnings
-from rotorplan.standards.verdict import Check
 
 SHEET = "Runout report"
 CLOSURE_SHARE, LEAST_CLOSURE_UM = 0.1, 1.0
@@ -29,10 +29,6 @@ _DATUMS = {
     "base": "A part's readings are referred to its own base.",
     "as read": "Readings with no journal or base to refer to are taken as read on the true axis.",
 }
-
-
-def drawing_check(one: ReferredReading) -> Check:
-    return Check(one.reading.name, round(one.tir_um, 6), one.reading.surface.limit_um)
 
 
 def _high_deg(one: ReferredReading) -> float | None:

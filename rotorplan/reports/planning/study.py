@@ -35,6 +35,7 @@ def _outcomes(study: Study) -> Iterator[dict[str, Any]]:
                 "corrected": corrected,
                 "rotors": count,
                 "within": share,
+                "within_all_limits": None if study.judge.unsimulated else outcome.within_all,
                 "within_at_least": _wilson_floor(share, count),
                 "within_each": dict(zip(study.judge.shares, (outcome.used <= 1).mean(axis=0), strict=True)),
                 "utilisation": _spread(outcome.used.max(axis=1)),
@@ -68,6 +69,7 @@ def _cumulative(
 def _results(study: Study, outcomes: list[dict[str, Any]]) -> Section:
     headings = [Heading("Assembly"), Heading("Corrected"), Heading("Rotors", "number")]
     headings += [Heading("Within grade %", "number", 1), Heading("At least %", "number", 0, terminal=False)]
+    headings.append(Heading("Within all limits %", "number", 1))
     headings += [
         Heading("Limit used %, median", "number", 0),
         Heading("Peak µm, median", "number"),
@@ -80,6 +82,7 @@ def _results(study: Study, outcomes: list[dict[str, Any]]) -> Section:
             o["rotors"],
             100 * o["within"],
             100 * o["within_at_least"],
+            None if o["within_all_limits"] is None else 100 * o["within_all_limits"],
             100 * o["utilisation"]["p50"],
             *((o["peak_um"]["p50"], o["peak_um"]["p95"]) if o["peak_um"] else ()),
         ]
@@ -189,6 +192,11 @@ def study_report(job: Job, study: Study, seed: int) -> Report:
         f"{100 * study.as_built[s].within:.3g} % {way}" for s, way in ways.items() if s in study.as_built
     ]
     headline = f"Within grade as built: {', '.join(shares)}."
+    if study.judge.unsimulated:
+        headline += f" That is not yet a pass. {study.judge.unsimulated[0].needs}"
+    elif any(outcome.within_all < outcome.within for outcome in study.as_built.values()):
+        every = [f"{100 * study.as_built[s].within_all:.3g} %" for s in ways if s in study.as_built]
+        headline += f" Within the modal and vibration limits too: {', '.join(every)}."
     if study.peak_ratio is not None:
         headline += f" Sorted as a whole, the peak vibration is {study.peak_ratio:.2f} of that row by row."
     data = {
@@ -211,6 +219,11 @@ def study_report(job: Job, study: Study, seed: int) -> Report:
             {"factor": factor, "strategy": s, "within": v}
             for factor, found in study.by_tolerance.items()
             for s, v in found.items()
+        ],
+        "requirements": [
+            {"kind": each.kind, "at": each.at, "limit": each.limit, "unit": each.unit}
+            | {"missing": each.needs if each in study.judge.unsimulated else None}
+            for each in study.judge.requirements
         ],
         "left_out": study.left_out,
     }

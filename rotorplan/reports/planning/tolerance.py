@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from rotorplan.job.model import Job
 from rotorplan.limits.permissible_unbalance import Allowances, PlaneLimit, component_grade, component_limits
+from rotorplan.limits.verdict import Acceptance
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import force_n
 from rotorplan.reports.document import Block, Facts, Heading, Report, Section, Table, Text, amount
+from rotorplan.reports.requirements import requirements_data
 
 
 def allowance_section(
@@ -39,7 +41,9 @@ def allowance_section(
     return Section("Allowance", [*blocks, *(Text(note, "note") for note in allowed.notes)], sheet, terminal)
 
 
-def tolerance_report(job: Job, allowed: Allowances, planes: Sequence[PlaneLimit]) -> Report:
+def tolerance_report(
+    job: Job, allowed: Allowances, planes: Sequence[PlaneLimit], listed: Acceptance
+) -> Report:
     sections = [allowance_section(job, allowed)]
     if planes:
         headings = [
@@ -69,6 +73,7 @@ def tolerance_report(job: Job, allowed: Allowances, planes: Sequence[PlaneLimit]
         "components": [
             {"name": name, "grade": grade, "allowance_gmm": limit} for name, limit in limits.items()
         ],
+        "requirements": requirements_data(listed),
         "remarks": allowed.notes,
     }
     headline = f"The rotor may keep {amount(allowed.total_gmm)} g·mm{f': {shares}' if shares else ' in all'}."

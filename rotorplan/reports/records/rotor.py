@@ -12,6 +12,7 @@ from rotorplan.reports.balance import balance_report
 from rotorplan.reports.build.build_sheet import map_section
 from rotorplan.reports.document import Block, Chips, Facts, Heading, Report, Section, Table, Value, counted
 from rotorplan.reports.records.queries import history_data, history_section, part_data, parts_section
+from rotorplan.reports.requirements import requirements_data
 from rotorplan.workflows.cell.procedure_sheet import with_results
 from rotorplan.workflows.cell.runs import made_runs, with_parts
 from rotorplan.workflows.cell.sign_off import JudgedRotor, steps_done, summary
@@ -94,7 +95,8 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
         data["checks"], lead = balanced.data["checks"], lead + balanced.headline
         warnings += balanced.warnings
     elif signature and not result.outcome and not stop:
-        lead += "The verdict is the stack-up's prediction: nothing was measured."
+        lead += "The verdict is the stack-up's prediction: no balancing run was made."
+    data["requirements"] = requirements_data(result.outcome.acceptance) if result.outcome else []
     in_order = sorted(stock.values(), key=lambda known: id_order(known.part))
     planned = {name: seat._asdict() for seat, name in build.planned.items() if build.plan}
     lines = [part_data(known) | planned.get(known.part.id, {}) for known in in_order]

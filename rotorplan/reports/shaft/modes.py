@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from rotorplan.job.model import Job
+from rotorplan.limits.critical_speeds import classify
 from rotorplan.limits.separation_margins import Separation, separations
 from rotorplan.mechanics.shaft.agreement import model_warnings
 from rotorplan.mechanics.shaft.model import ShaftModel
@@ -26,7 +27,6 @@ from rotorplan.reports.document import (
 )
 from rotorplan.reports.figures.shaft import campbell, mode_name, mode_shapes
 from rotorplan.reports.shaft.response import response_parts
-from rotorplan.standards import iso11342
 from rotorplan.standards.verdict import Verdict
 
 FREQUENCIES = 6
@@ -51,7 +51,7 @@ def modes_report(
     ]
     sections = [Section("Forward critical speeds", blocks), _shaft_section(job, model, loads, at_rest)]
     response, response_data = response_parts(job, model, unbalance, speeds_rpm, top_rpm)
-    behaviour = iso11342.behaviour(service, bending[0].speed_rpm) if service else None
+    behaviour = classify(job).behaviour if service else None
     data = {
         "mass_kg": model.mass_kg,
         "cm_z_mm": model.cm_z_mm,

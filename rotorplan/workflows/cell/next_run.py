@@ -10,7 +10,7 @@ from typing import Any
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient, Weight
 from rotorplan.mechanics import vibration_units
-from rotorplan.planning.rule_based import free_holes
+from rotorplan.planning.rule_based import trial_holes
 from rotorplan.planning.steps import Step
 from rotorplan.planning.stored_coefficients import known_speeds
 from rotorplan.records.rotor_history import RotorHistory
@@ -108,7 +108,8 @@ class StepRuns:
         at_probes = [probe.name for probe in self.job.probes]
         at_bearings, planes = [bearing.name for bearing in self.job.bearings], list(self.step["planes"])
         if vibration_units.quantity(unit) == "unbalance":
-            return planes or at_bearings or ["1"]
+            # One plane would not show the couple.
+            return at_bearings if len(planes) < len(at_bearings) else planes or ["1"]
         return at_probes or at_bearings or planes or ["1"]
 
     def covering(self, unit: str, sets: Sequence[Series]) -> tuple[dict[str, Any], Series | None]:
@@ -136,7 +137,7 @@ class StepRuns:
         planes = {plane.name: plane for plane in self.job.planes}
         taken = {(w.plane, round(w.angle_deg % 360, 3)) for w in fitted_weights(self.runs)}
         for plane in (planes[weight.plane] for weight in trials):
-            holes, free = plane.holes or 0, free_holes(plane)
+            holes, free = plane.holes or 0, trial_holes(plane)
             blocked = (
                 hole_angle_deg(k, holes, plane.first_hole_deg) for k in range(1, holes + 1) if k not in free
             )

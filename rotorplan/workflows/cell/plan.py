@@ -1,6 +1,6 @@
 """Sorting a rotor from the stock, and storing the whole plan, so that nothing later depends on sorting alike."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,13 +12,10 @@ from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.job.tables.rotor import Component, Rotor
 from rotorplan.job.tables.runout import Stage
-from rotorplan.limits.assessment import Assessment, assess
 from rotorplan.limits.permissible_unbalance import allowances_if_stated
-from rotorplan.mechanics.stackup import stack_up
-from rotorplan.planning.procedure import plan_procedure
+from rotorplan.limits.runout import runout_fault
 from rotorplan.planning.procedure_sheet import with_statements
 from rotorplan.planning.run_sheets import with_run_sheets
-from rotorplan.planning.series_trials import with_series_trials
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.records.check_weight import check_readings, repeatability_g
 from rotorplan.records.part_selection import available_parts, check_row_tolerances, parts_to_sort
@@ -27,20 +24,17 @@ from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document, as_job
 from rotorplan.series.bias import as_pairs, predicted_gmm
-from rotorplan.sorting.arrange import arrange
 from rotorplan.sorting.options import SearchOptions
 from rotorplan.version import __version__
+from rotorplan.workflows.build_plan import JudgedBuild, procedure_for, sort_and_judge
 
 ATTEMPTS = 5
 _RUNS = {"low-speed": "trial", "recheck": "trial", "high-speed": "trial", "flexibility-test": "flexibility"}
-Review = Callable[[Job], tuple[str, Sequence[str]]]
-"""Says which runout is over its drawing limit, if any, and gives the warnings on the traces."""
 
 
 @dataclass(frozen=True)
 class Sorted:
-    job: Job
-    assessment: Assessment
+    build: JudgedBuild
     warnings: tuple[str, ...] = ()
 
 
@@ -61,24 +55,27 @@ def _with_scale(store: Store, job: Job, stock: Mapping[str, PartRecord]) -> Job:
 
 def _sort(build: RotorHistory, job: Job, stock: Mapping[str, PartRecord], settings: SearchOptions) -> Sorted:
     if not job.rows:
-        return Sorted(job, assess(job, stack_up(job, {})))
+        return Sorted(sort_and_judge(job, settings)[0])
     first, every = (parts_to_sort(build, job, stock, every) for every in (False, True))
     try:
-        arranged = arrange(job.having(Part, first), settings)
+        judged, arranged = sort_and_judge(job.having(Part, first), settings)
     except InputError:  # The rules may need a part from further on in the lot.
         if len(first) == len(every):
             raise
-        arranged = arrange(job.having(Part, every), settings)
-    check_row_tolerances(arranged.job)
-    return Sorted(arranged.job, arranged.assessment, arranged.warnings)
+        judged, arranged = sort_and_judge(job.having(Part, every), settings)
+    check_row_tolerances(judged.job)
+    return Sorted(judged, arranged.warnings if arranged else ())
 
 
 def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
-    """The steps with their planned trial or test runs. The high-speed ones become one."""
+    """The steps with their planned trial or test runs. The high-speed ones become one.
+
+    The run-up is left out, because the cell asks for it whenever the verdict needs it.
+    """
     sheets = with_run_sheets(job, procedure)
     speeds = {reading.run: reading.speed_rpm for reading in sheets.all(Reading)}
     by_key: dict[str, list[Step]] = {}
-    for step in (step for step in procedure.steps if step.kind != "report"):
+    for step in (step for step in procedure.steps if step.kind not in ("report", "run-up")):
         by_key.setdefault(step.title if step.kind == "clocking" else step.kind, []).append(step)
     for key, own in by_key.items():
         kind = own[0].kind
@@ -111,13 +108,13 @@ def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
 def _plan(
     spec: Job, result: Sorted, stock: Mapping[str, PartRecord], seed: int
 ) -> tuple[dict[str, Any], list[str]]:
-    job, steps, warnings = result.job, [], list(result.warnings)
+    job, steps, warnings = result.build.job, [], list(result.warnings)
     if job.rotor.speed_rpm and allowances_if_stated(job):
-        procedure = with_series_trials(job, result.assessment, plan_procedure(job, result.assessment))
+        procedure = procedure_for(result.build, for_series=True)
         job, steps = with_statements(job, procedure), list(_steps(job, procedure))
         warnings += procedure.warnings
     changed = [name for name in job.tables if job.tables[name] != spec.tables.get(name)]
-    layout = result.assessment.stackup.layout
+    layout = result.build.assessment.stackup.layout
     seats = [
         [row, slot, part.id, stock[part.id].weighing.id]
         for row, placed in layout.items()
@@ -131,8 +128,8 @@ def _plan(
             job, (name for name in changed if name not in (Part.table.name, FittedPart.table.name))
         ),
         "steps": steps,
-        "verdict": result.assessment.verdict,
-        "predicted": as_pairs(predicted_gmm(result.assessment.stackup)),
+        "verdict": result.build.assessment.verdict,
+        "predicted": as_pairs(predicted_gmm(result.build.assessment.stackup)),
     }, warnings
 
 
@@ -145,21 +142,21 @@ def _clocked(build: RotorHistory, spec: Job, seed: int) -> Job:
 
 
 def make_plan(
-    store: Store, build: RotorHistory, offsets: Sequence[Offset], settings: SearchOptions, review: Review
+    store: Store, build: RotorHistory, offsets: Sequence[Offset], settings: SearchOptions
 ) -> Sorted:
     """The file is not locked during the sort, so it is made again if another rotor took a part meanwhile."""
     spec = measured_spec(build)
     turned = _clocked(build, spec, settings.seed)
-    fault, remarks = review(turned)
     attempts_left = ATTEMPTS
     while True:
         stock = available_parts(store, build, spec)
         job = _with_scale(store, turned, stock).having(Offset, [*spec.all(Offset), *offsets])
         result = _sort(build, job, stock, settings)
         data, warnings = _plan(spec, result, stock, settings.seed)
+        fault = runout_fault(result.build.assessment.acceptance)
         try:
             add_rotor_entry(store, build, "plan", {**data, "fault": fault})
-            return replace(result, warnings=(*filter(None, [fault]), *remarks, *warnings))
+            return replace(result, warnings=(*filter(None, [fault]), *warnings))
         except PartsTakenError:
             if not (attempts_left := attempts_left - 1):
                 raise

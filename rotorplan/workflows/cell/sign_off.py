@@ -1,9 +1,10 @@
 """A rotor judged from its entries, and the signature that closes it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rotorplan.balancing.acceptance.rotor_verdict import VIBRATION_KINDS
 from rotorplan.balancing.balance import BalanceResult, balance_job
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
@@ -13,7 +14,7 @@ from rotorplan.records.store import Store
 from rotorplan.series.apply import good_enough, own_coefficients, series_of, unlike, within_noise
 from rotorplan.series.bias import as_pairs
 from rotorplan.series.storage import add_coefficients, setup_of
-from rotorplan.standards.verdict import Check, Verdict
+from rotorplan.standards.verdict import Verdict
 from rotorplan.workflows.cell.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
 
 
@@ -24,15 +25,6 @@ class JudgedRotor:
     verdict: Verdict
     trouble: str = ""
     """Why the runs give no outcome."""
-
-
-def checks_of(job: Job, outcome: BalanceResult) -> list[Check]:
-    """Those of the rotor as it stands."""
-    return [*outcome.stages[-1].judgement.checks, *(residual.check(job) for residual in outcome.rigid_now)]
-
-
-def worst(checks: Iterable[Check]) -> Check | None:
-    return max((check for check in checks if check.limit), key=lambda c: c.utilisation or 0, default=None)
 
 
 def steps_done(build: RotorHistory) -> set[str]:
@@ -64,6 +56,18 @@ def judged(build: RotorHistory) -> JudgedRotor:
     return JudgedRotor(job, outcome, "fail" if has_failed else verdict, trouble)
 
 
+def needs_curve(build: RotorHistory) -> bool:
+    """Whether only the vibration is missing for a verdict, and no run-up has been recorded or declined."""
+    if "run-up" in steps_done(build):
+        return False
+    if any(run.kind == "curve" for run in made_runs(build)):
+        return True
+    outcome = judged(build).outcome
+    if outcome is None or outcome.verdict != "unknown":
+        return False
+    return all(line.requirement.kind in VIBRATION_KINDS for line in outcome.acceptance.lines if line.missing)
+
+
 def _first_run_gmm(build: RotorHistory, job: Job) -> dict[str, complex]:
     """The unbalance before any correction, at the bearings, or else in the only row."""
     runs = made_runs(build)
@@ -87,7 +91,7 @@ def corrected_steps(runs: Sequence[MadeRun]) -> list[str]:
 def summary(build: RotorHistory, result: JudgedRotor) -> dict[str, Any]:
     runs, plan = made_runs(build), build.last("plan")
     corrected = corrected_steps(runs)
-    closest = worst(checks_of(result.job, result.outcome)) if result.outcome else None
+    closest = result.outcome.acceptance.worst if result.outcome else None
     return {
         "verdict": result.verdict,
         "runs": len(runs),
