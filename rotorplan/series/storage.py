@@ -26,7 +26,7 @@ def setup_of(job: Job) -> str:
     facts = [
         [job.rotor.phase, job.rotor.angles],
         sorted([p.name, p.z_mm, p.radius_mm] for p in job.planes),
-        sorted([p.name, p.z_mm, p.angle_deg % 360] for p in job.probes),
+        sorted([p.name, p.z_mm, p.direction_deg % 360] for p in job.probes),
         sorted([b.name, b.z_mm] for b in job.bearings),
     ]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]

@@ -85,7 +85,7 @@ class ShaftModel:
         Multiply it by the unbalances, whatever `rotor.phase` is; `as_read` then gives the instrument's figures.
         """
         forward, backward = self.whirl(speeds_rpm, from_z_mm, [probe.z_mm for probe in probes])
-        turn: Complexes = np.exp(1j * np.radians([probe.angle_deg for probe in probes]))[:, None]
+        turn: Complexes = np.exp(1j * np.radians([probe.direction_deg for probe in probes]))[:, None]
         return np.asarray(forward / turn + backward * turn, complex)
 
     def as_read(self, vibration: Complexes) -> Complexes:
