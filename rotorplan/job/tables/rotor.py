@@ -108,6 +108,19 @@ class Rotor(Record):
         "angle convention, angle direction, winkelrichtung",
         choices={"with-rotation": ("in drehrichtung",), "against-rotation": ("gegen drehrichtung",)},
     )
+    view_from: str | None = text(
+        "The end from which drawings show the rotor: the drive end or the non-drive end.",
+        "viewed from, seen from, look from, blickrichtung",
+        choices={"DE": ("drive end", "antriebsseite"), "NDE": ("non-drive end", "nichtantriebsseite")},
+    )
+    rotation_direction: str | None = text(
+        "Which way the rotor turns, seen from the end that view_from names.",
+        "direction of rotation, drehrichtung",
+        choices={
+            "clockwise": ("cw", "rechtslauf", "im uhrzeigersinn"),
+            "anticlockwise": ("ccw", "counterclockwise", "linkslauf", "gegen den uhrzeigersinn"),
+        },
+    )
     key_convention: str | None = text(
         "How keyways are filled for balancing.",
         "key, passfeder",
