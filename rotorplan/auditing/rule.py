@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
+from rotorplan.job.docstrings import help_text
 from rotorplan.job.errors import NOWHERE, Place
 from rotorplan.job.schema import Record
 
@@ -60,9 +61,7 @@ class AuditRule:
 
 def rule(code: str, severity: Severity, source: str, remedy: str) -> Callable[[Test], AuditRule]:
     """Make a rule of a function, whose docstring goes into the catalogue."""
-    return lambda test: AuditRule(
-        code, severity, source, " ".join((test.__doc__ or "").split()), remedy, test
-    )
+    return lambda test: AuditRule(code, severity, source, " ".join(help_text(test).split()), remedy, test)
 
 
 def figure(value: float) -> str:

@@ -11,6 +11,7 @@ import typer
 
 from rotorplan.cli import commands
 from rotorplan.cli.pipes import ignore_closed_pipes
+from rotorplan.job.docstrings import help_text
 from rotorplan.version import __version__
 
 ORDER = (
@@ -41,12 +42,13 @@ def _start(
 def make_app(wanted: str = "") -> typer.Typer:
     """Each module in `commands` holds a function of its own name. If one is `wanted`, the others are not loaded."""
     app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-    app.callback()(_start)
+    app.callback(help=help_text(_start))(_start)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in (
         [wanted] if wanted in names else sorted(names, key=lambda name: [*ORDER.split(), name].index(name))
     ):
-        app.command(name)(getattr(import_module(f"{commands.__name__}.{name}"), name))
+        command = getattr(import_module(f"{commands.__name__}.{name}"), name)
+        app.command(name, help=command.__doc__ or help_text(command))(command)
     return app
 
 

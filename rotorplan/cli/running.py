@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 import typer
 
+from rotorplan.job.docstrings import help_text
+
 if TYPE_CHECKING:
     from rotorplan.api.result import Result
     from rotorplan.job.model import Job
@@ -205,7 +207,7 @@ def job_command(
         merged = [files, *(option.replace(kind=option.KEYWORD_ONLY) for option in own), *shared]
         command.__dict__["__signature__"] = inspect.Signature(merged)
         command.__annotations__ = {option.name: option.annotation for option in merged}
-        command.__doc__ = function.__doc__
+        command.__doc__ = help_text(function)
         return command
 
     return decorate

@@ -9,6 +9,7 @@ from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
+from rotorplan.job.docstrings import help_text
 from rotorplan.job.errors import NOWHERE, InputProblem, Place
 from rotorplan.job.units import split_name
 
@@ -149,7 +150,7 @@ def table(
         columns = {f.name: replace(f.metadata["column"], name=f.name) for f in fields(record) if f.metadata}
         record.table = TABLES[name] = TableSchema(
             name=name,
-            help=" ".join((cls.__doc__ or "").split()),
+            help=" ".join(help_text(cls).split()),
             record=record,
             columns=columns,
             key=tuple(key.split()),

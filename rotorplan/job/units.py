@@ -39,8 +39,13 @@ _LENGTH = _spelled(
     ("cm", 10),
     ("m metre metres meter meters", 1e3),
     ("in inch inches zoll", INCH_MM),
-    ("mil mils thou", INCH_MM / 1000),
+    ("mil mils thou thousandths", INCH_MM / 1000),
 )
+INDICATOR_UNITS = {
+    unit: tuple(word for word, size in _LENGTH.items() if size == _LENGTH[unit] and word != unit)
+    for unit in ("um", "mm", "mils", "in")
+}
+"""The units in which a dial indicator is read, each with its other spellings."""
 _UNBALANCE = {m + r: _MASS[m] * _LENGTH[r] for m in _MASS for r in ("mm", "cm", "m", "in", "inch", "inches")}
 _UNBALANCE |= {"inoz": OZ_G * INCH_MM, "inlb": LB_G * INCH_MM, "mmg": 1, "cmg": 10}
 

@@ -11,7 +11,7 @@ from rotorplan.job.tables.runout import Stage
 from rotorplan.limits import requirements
 from rotorplan.limits.permissible_unbalance import Allowances
 from rotorplan.limits.verdict import Requirement
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import lever_share, positions_mm
 from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.sources import Weighting
 from rotorplan.mechanics.stackup import Stackup
@@ -61,7 +61,7 @@ def in_planes(planes: Sequence[Plane]) -> dict[str, Weighting]:
     """For one plane or two: the share of an unbalance that falls to each."""
     if len(planes) != 2:
         return {plane.name: lambda _: 1 for plane in planes}
-    first, second = (plane.z_mm or 0 for plane in planes)
+    first, second = positions_mm(planes)
     return {
         planes[0].name: partial(lever_share, own_z_mm=first, other_z_mm=second),
         planes[1].name: partial(lever_share, own_z_mm=second, other_z_mm=first),

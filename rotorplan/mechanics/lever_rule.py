@@ -1,12 +1,19 @@
 """The lever rule: how an unbalance on a rigid rotor is shared between two planes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from rotorplan.mechanics.arrays import Floats
+
+
+class Placed(Protocol):
+    """A plane, a bearing or anything else along the shaft."""
+
+    @property
+    def z_mm(self) -> float | None: ...
 
 
 def lever_share(z_mm: float, own_z_mm: float, other_z_mm: float) -> float:
@@ -37,3 +44,20 @@ def two_plane_transfer(from_z_mm: "ArrayLike", planes_z_mm: Sequence[float]) -> 
     places_mm = np.asarray(from_z_mm, float)
     arms_mm = np.array([second_mm - places_mm, places_mm - first_mm])
     return np.asarray(arms_mm / (second_mm - first_mm), float)
+
+
+def transfer_between(places: Sequence[Placed], onto: Sequence[Placed]) -> "Floats":
+    """The transfer matrix [onto, place] into two planes, or into one plane, which takes the sum."""
+    import numpy as np
+
+    if len(onto) == 1:
+        return np.ones((1, len(places)))
+    return two_plane_transfer(positions_mm(places), positions_mm(onto))
+
+
+def positions_mm(places: Sequence[Placed]) -> list[float]:
+    """The position of each place. The caller must have made sure that each has one."""
+    found = [place.z_mm for place in places if place.z_mm is not None]
+    if len(found) < len(places):
+        raise ValueError("The lever rule needs the position z_mm of every plane.")
+    return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
 from rotorplan.limits.permissible_unbalance import allowances
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.planning.rule_based import high_speed_trial
 from rotorplan.planning.steps import Procedure, Step, TrialMass
 
@@ -125,8 +125,8 @@ def _flexibility_runs(job: Job, step: Step) -> Iterator[_Planned]:
     middle = min(inner, key=lambda plane: abs((plane.z_mm or 0) - sum(span) / len(span)))
     single = high_speed_trial(job, "flex A", middle, allowances(job))
     pair = []
-    for own, other in (ends, ends[::-1]):
-        share_gmm = single.unbalance_gmm * lever_share(middle.z_mm or 0, own.z_mm or 0, other.z_mm or 0)
+    for own, (share,) in zip(ends, transfer_between([middle], ends).tolist(), strict=True):
+        share_gmm = single.unbalance_gmm * share
         mass_g = float(f"{share_gmm / (own.radius_mm or 1):.3g}")
         pair.append(
             replace(single, run="flex B", plane=own.name, mass_g=mass_g, hole=None, unbalance_gmm=share_gmm)

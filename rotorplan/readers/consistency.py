@@ -8,6 +8,7 @@ from rotorplan.job.errors import InputProblem, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES
 from rotorplan.job.tables.assembly import Part
+from rotorplan.readers.list_cells import list_cell_problems
 
 
 def with_only_row(job: Job) -> Job:
@@ -22,6 +23,7 @@ def inconsistencies(job: Job) -> Iterator[InputProblem]:
     yield from _references(job)
     yield from _seats(job)
     yield from _bearings(job)
+    yield from list_cell_problems(job.planes)
     rows = {row.name for row in job.rows}
     for component in job.components:
         if component.name in rows:

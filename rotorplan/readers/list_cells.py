@@ -2,12 +2,23 @@
 
 import math
 import re
+from collections.abc import Iterable, Iterator
 
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, InputProblem
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.readers.values.numbers import CellError, values_in, whole_numbers
 
 MOST_SIZES = 40
+
+
+def list_cell_problems(planes: Iterable[Plane]) -> Iterator[InputProblem]:
+    """The lists that cannot be read. A job with one is refused when it is loaded, whatever the command."""
+    for plane in planes:
+        for read in (stock_masses_g, blocked_holes):
+            try:
+                read(plane)
+            except InputError as error:
+                yield from error.problems
 
 
 def stock_masses_g(plane: Plane) -> tuple[float, ...]:

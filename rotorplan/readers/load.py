@@ -23,6 +23,7 @@ from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS, fi
 from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.headers.match import IGNORE, match, table_named
 from rotorplan.readers.plausibility import doubts
+from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.readers.sheet_selection import read_tables
 from rotorplan.readers.weighings.lots import check_lots
 from rotorplan.readers.weighings.rings import assign_rings
@@ -85,7 +86,8 @@ def read_sources(
             place = Place(f"the column {given.columns[header]}")
             log.problem(place, f"no file has the header {header!r}. Check its spelling.")
     files = (path for source in opened for path in source.files)
-    job = with_only_row(Job(merge.build(_merged(sheets, overrides, log), log), tuple(files)))
+    job = Job(merge.build(_merged(sheets, overrides, log), log), tuple(files))
+    job = with_reading_units(with_only_row(job))
     if len(log.problems) >= size_limits.PROBLEMS:
         log.problems.append(InputProblem("There may be more problems. Correct these first."))
     problems = tuple(dict.fromkeys(log.problems or islice(inconsistencies(job), size_limits.PROBLEMS)))

@@ -16,7 +16,7 @@ from rotorplan.limits.verdict import Requirement
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import lever_share, positions_mm, two_plane_transfer
 
 CHUNK = 2000
 
@@ -142,13 +142,9 @@ class Judge:
 
     def corrected(self, unbalance: Complexes, errors_gmm: Complexes) -> Complexes:
         """With the rigid correction that a low-speed machine would find, and its errors."""
-        z_mm, at = self.z_mm[: unbalance.shape[1]], [plane.z_mm or 0 for plane in self.planes]
-        rule = (
-            [[lever_share(z, *pair) for pair in (at, at[::-1])] for z in z_mm]
-            if len(at) == 2
-            else np.ones((len(z_mm), 1))
-        )
-        return np.hstack([unbalance, errors_gmm[: len(unbalance)] - unbalance @ np.array(rule)])
+        z_mm, is_pair = self.z_mm[: unbalance.shape[1]], len(self.planes) == 2
+        rule = two_plane_transfer(z_mm, positions_mm(self.planes)).T if is_pair else np.ones((len(z_mm), 1))
+        return np.hstack([unbalance, errors_gmm[: len(unbalance)] - unbalance @ rule])
 
     def outcome(self, unbalance: Complexes) -> SimulatedUnbalance:
         used, rows, places = (

@@ -16,7 +16,7 @@ from rotorplan.limits.permissible_unbalance import Allowances, plane_limits, pla
 from rotorplan.limits.requirements import tolerance_planes
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.standards.verdict import Check
 
 
@@ -47,7 +47,7 @@ class Residual:
             or None in (plane.z_mm, self.at.z_mm, self.partner.z_mm)
         ):
             return None
-        return plane.radius_mm * lever_share(plane.z_mm or 0, self.at.z_mm or 0, self.partner.z_mm or 0)
+        return plane.radius_mm * float(transfer_between([plane], (self.at, self.partner))[0, 0])
 
     def check(self, job: Job) -> Check:
         name = f"{'plane' if isinstance(self.at, Plane) else 'bearing'} {self.at.name}"
@@ -160,16 +160,13 @@ def _transferred(residuals: Sequence[Residual], places: Sequence[Plane | Bearing
     """Two residuals by the lever rule at two other places, or as their sum at one."""
     measured = [residual.at for residual in residuals]
     is_placed = all(place.z_mm is not None for place in (*measured, *places))
-    if len(residuals) != 2 or len(places) > 2 or not is_placed or not residuals[0].has_angle:
+    if len(residuals) != 2 or len(places) not in (1, 2) or not is_placed or not residuals[0].has_angle:
         return []
     if set(places) == set(measured) or measured[0].z_mm == measured[1].z_mm:
         return []
     found = []
-    for own in places:
+    for own, shares in zip(places, transfer_between(measured, places), strict=True):
         other = next((place for place in places if place is not own), None)
-        shares = np.array(
-            [lever_share(at.z_mm or 0, own.z_mm or 0, other.z_mm or 0) if other else 1 for at in measured]
-        )
         error = float(np.linalg.norm(shares * [residual.error_gmm for residual in residuals]))
         noise = float(np.linalg.norm(shares * [residual.noise_gmm for residual in residuals]))
         value = complex(shares @ np.array([residual.vector_gmm for residual in residuals]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rotorplan.balancing.runs.model import Run, as_stage, plane_named
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing, CheckPoint
+from rotorplan.job.tables.balancing import CheckPoint
 from rotorplan.limits.measuring_error import acceptance_check
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits
 from rotorplan.limits.verdict import Evidence, bounded, overall
@@ -117,7 +117,7 @@ def _evidence(job: Job, name: str, fit: ResidualFit, limit_gmm: float | None) ->
 def check_plane(job: Job, rows: Sequence[CheckPoint], limit_gmm: float | None) -> PlaneCheck:
     """The residual check of one plane, for `balance` and for `audit`."""
     tried, bare = [row for row in rows if row.trial_gmm], [row.amplitude for row in rows if not row.trial_gmm]
-    name, units = rows[0].plane, {row.unit or job.one(Balancing).unit for row in rows}
+    name, units = rows[0].plane, {row.unit for row in rows}
     if (
         len({row.trial_gmm for row in tried}) != 1
         or len(units) > 1

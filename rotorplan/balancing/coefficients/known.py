@@ -5,14 +5,16 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Literal
 
+import numpy as np
+
 from rotorplan.balancing.runs.model import SAME_SPEED, Point, SpeedGroup, plane_named
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing, Coefficient
+from rotorplan.job.tables.balancing import Coefficient
 from rotorplan.job.tables.rotor import Bearing, Plane, Probe
 from rotorplan.limits.permissible_unbalance import planes_by_bearings
 from rotorplan.mechanics import vibration_units
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.mechanics.vectors import vector
 
 Origin = Literal["runs", "table", "machine", "model", "amplitudes", "run-down"]
@@ -54,12 +56,12 @@ def _from_table(job: Job, stage: SpeedGroup) -> Known:
         stated.setdefault((row.probe, row.plane), {})[row.speed_rpm] = row
     planes = dict.fromkeys(plane for _, plane in stated)
     one_speed = len({point.speed_rpm for point in stage.points}) == 1
-    default, is_opposite = job.one(Balancing).unit, job.rotor.phase == "opposite"
+    is_opposite = job.rotor.phase == "opposite"
     conversion, values, used, warnings = cache(vibration_units.conversion), {}, [], []
     for point in stage.points:
         for plane in planes:
             if match := _at_speed(stated.get((point.probe, plane), {}), point.speed_rpm, one_speed):
-                unit, into = match.unit or default, stage.units[point.probe]
+                unit, into = match.unit, stage.units[point.probe]
                 factor = conversion(unit, into)
                 if factor is None and unit and into:
                     found, wanted = vibration_units.symbol(unit), vibration_units.symbol(into)
@@ -118,15 +120,10 @@ def _from_machine(job: Job, stage: SpeedGroup) -> Known:
     planes = in_planes or (planes_by_bearings(job) if places else ())
     if not planes or not all(plane.radius_mm for plane in planes):
         return Known()
-    values = {}
+    values, names = {}, [place.name for place in places]
+    transfer = np.eye(len(planes)) if in_planes else transfer_between(planes, places)
     for point in stage.points:
-        own, *other = sorted(places, key=lambda place: place.name != point.probe)
-        for plane in planes:
-            share = (
-                float(plane is own)
-                if in_planes
-                else lever_share(plane.z_mm or 0, own.z_mm or 0, other[0].z_mm or 0)
-            )
+        for plane, share in zip(planes, transfer[names.index(point.probe)], strict=True):
             size = (plane.radius_mm or 0) * (vibration_units.conversion("gmm", stage.units[point.probe]) or 1)
             values[point, plane.name] = complex(share * size), SCATTER["machine"] * size
     return Known("machine", values)

@@ -16,7 +16,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Share
 from rotorplan.limits.critical_speeds import bending_criticals, bends_at
 from rotorplan.mechanics.arrays import Array
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import transfer_between
 
 
 def _transfer(job: Job, stage: SpeedGroup, pair: Sequence[str], names: Sequence[str]) -> Array | None:
@@ -29,17 +29,8 @@ def _transfer(job: Job, stage: SpeedGroup, pair: Sequence[str], names: Sequence[
     criticals, top = bending_criticals(job), max(point.speed_rpm or np.inf for point in stage.points)
     if not criticals or bends_at(job, top):
         return None
-    return np.array(
-        [
-            [
-                lever_share(p.z_mm or 0, own.z_mm or 0, other.z_mm or 0)
-                * (p.radius_mm or 0)
-                / (own.radius_mm or 1)
-                for p in planes
-            ]
-            for own, other in (ends, ends[::-1])
-        ]
-    )
+    from_mm, onto_mm = (np.array([plane.radius_mm for plane in group], float) for group in (planes, ends))
+    return np.asarray(transfer_between(planes, ends) * from_mm / onto_mm[:, None])
 
 
 def in_two_planes(job: Job, stage: SpeedGroup, known: Known) -> SpeedGroup:

@@ -14,7 +14,7 @@ from rotorplan.balancing.methods.resonance_fit import FittedResonance, principal
 from rotorplan.balancing.runs.model import Point, phase_sense
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing, StatedMode
+from rotorplan.job.tables.balancing import StatedMode
 from rotorplan.job.tables.rotor import Probe
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.angles import reversed_if
@@ -61,9 +61,7 @@ def from_stated(job: Job, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
     found = []
     for mode in (mode for mode in job.all(StatedMode) if mode.amplitude is not None):
         probe = next((probe for probe in job.probes if probe.name == mode.probe), None)
-        factor = vibration_units.displacement_factor(
-            mode.unit or job.one(Balancing).unit, mode.speed_rpm, job.rotor.angles
-        )
+        factor = vibration_units.displacement_factor(mode.unit, mode.speed_rpm, job.rotor.angles)
         if not (probe and factor and mode.damping_ratio and job.rotor.angles) or mode.phase_deg is None:
             message = (
                 "a resonance vector needs its phase_deg, damping_ratio, unit and measure, a probe from probes, and "

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from rotorplan.balancing.runs.sequence import ASIDE, in_order, sharing_speeds, weights_on, within_stages
 from rotorplan.job.errors import InputError, InputProblem, refuse, suggestion
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing, Reading, RunEntry, Weight
+from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
 from rotorplan.job.tables.rotor import Plane, Rotor
 from rotorplan.job.units import squash
 from rotorplan.mechanics import vibration_units
@@ -180,7 +180,6 @@ def _with_common_speeds(rows: Mapping[str, Sequence[Reading]]) -> dict[str, dict
 
 def as_stage(job: Job, runs: Sequence[Run]) -> SpeedGroup:
     """Runs with their readings as vectors, in the first unit that is used for each quantity."""
-    default = job.one(Balancing).unit
     filled = [row for run in runs for row in run.rows.values() if row.amplitude is not None]
     has_phase = any(row.phase_deg is not None for row in filled)
     first: dict[str | None, str | None] = {}
@@ -188,7 +187,7 @@ def as_stage(job: Job, runs: Sequence[Run]) -> SpeedGroup:
     factors: dict[tuple[str, str | None], float] = {}
     for row in filled:
         if (row.probe, row.unit) not in factors:
-            unit = row.unit or default
+            unit = row.unit
             into = units.setdefault(row.probe, first.setdefault(vibration_units.quantity(unit), unit))
             factor = vibration_units.conversion(unit, into)
             if factor is None or (None in first and len(first) > 1):

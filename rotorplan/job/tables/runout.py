@@ -9,7 +9,7 @@ from rotorplan.job import size_limits
 from rotorplan.job.errors import InputProblem
 from rotorplan.job.schema import Record, angle, flag, integer, number, table, text
 from rotorplan.job.tables.assembly import words
-from rotorplan.job.units import factors, squash
+from rotorplan.job.units import INDICATOR_UNITS, factors, squash
 
 KINDS = {
     "outer": ("radial", "od", "outside", "spigot", "top spigot", "journal", "außen", "rundlauf"),
@@ -19,12 +19,6 @@ KINDS = {
     "base-outer": ("base spigot", "bottom spigot", "base radial"),
     "base-bore": ("bottom bore",),
     "seat": ("shaft seat", "sitz"),
-}
-READING_UNITS = {
-    "um": ("micron", "microns"),
-    "mm": (),
-    "mils": ("mil", "thou", "thousandths"),
-    "in": ("inch", "inches"),
 }
 KIND_OF = {squash(word): kind for kind, others in KINDS.items() for word in (kind, *others)}
 LARGEST_READING_UM = 1e6
@@ -97,7 +91,9 @@ class Trace(OnSurface):
     )
     angles_deg: str | None = text("Several angles, between spaces.", "angles", measured=True)
     readings: str | None = text("The readings at those angles.", unit_into="unit", measured=True)
-    unit: str | None = text("Unit of the readings that state none.", "units, einheit", choices=READING_UNITS)
+    unit: str | None = text(
+        "Unit of the readings that state none.", "units, einheit", choices=INDICATOR_UNITS
+    )
     turns: float | None = number(
         "For a list with no angles: how many turns the trace covers. It is found from the readings if empty.",
         low=1,
@@ -133,7 +129,7 @@ class Trace(OnSurface):
                 )
             elif self.unit not in (None, "um"):
                 yield self.problem("unit", f"name the unit with the reading here, as in reading_{self.unit}.")
-        elif self.unit not in READING_UNITS or self.reading_um is not None:
+        elif self.unit not in INDICATOR_UNITS or self.reading_um is not None:
             yield self.problem(
                 "readings", f"give the list of {self.on} alone, as readings_um, readings_mm or readings_mils."
             )
