@@ -1,5 +1,6 @@
 """What every command returns."""
 
+import io
 import os
 from collections.abc import Iterator
 from functools import cached_property
@@ -74,12 +75,16 @@ class Result:
         """
         save(self._report, [Path(path) for path in paths], force, units)
 
-    def text(self, units: Units = "metric") -> str:
-        """What the command prints."""
-        from rotorplan.reports.render.terminal import as_text
+    def text(self, units: Units = "metric", *, full: bool = True) -> str:
+        """What the command prints with `--full`, or else its short form."""
+        from rotorplan.reports.render.short_form import short_form
+        from rotorplan.reports.render.terminal import TerminalPage, write
         from rotorplan.reports.render.us_report import in_units
 
-        return as_text(in_units(self._report, units))
+        stream, report = io.StringIO(), in_units(self._report, units)
+        page = TerminalPage(stream)
+        write(page.full_form(report) if full else short_form(report, page), stream)
+        return stream.getvalue()
 
     def __str__(self) -> str:
         return self.text()

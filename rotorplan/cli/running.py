@@ -16,6 +16,7 @@ from rotorplan.job.docstrings import help_text
 if TYPE_CHECKING:
     from rotorplan.api.result import Result
     from rotorplan.job.model import Job
+    from rotorplan.reports.document import Report
 
 MOST_PROBLEMS = 200
 
@@ -36,6 +37,7 @@ Outputs: TypeAlias = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Write an .xlsx, .html or .json file; repeatable."),
 ]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Full: TypeAlias = Annotated[bool, typer.Option("--full", help="Print every table, not only the answer.")]
 Force: TypeAlias = Annotated[
     bool, typer.Option("--force", help="Replace a workbook that someone typed into.")
 ]
@@ -142,24 +144,27 @@ def deliver(
     *,
     strict: bool = False,
     units: Units = "metric",
+    full: bool = False,
 ) -> None:
     """Show a result and write its files.
 
     The exit status is 1 for a verdict of fail if the command `judges`, and for anything but pass if `strict`.
     """
     from rotorplan.api.result import report_of
-    from rotorplan.reports.render.terminal import say, show
+    from rotorplan.reports.render.terminal import say
     from rotorplan.reports.render.us_report import in_units
 
     report = in_units(report_of(result), units)
+    is_saved = False
     try:
         with reporting_errors():  # The result is shown even if a file cannot be written.
             result.save(*outputs or (), force=force, units=units)
+        is_saved = bool(outputs)
     finally:
         if as_json:
             print(json.dumps(result.to_dict(), indent=1))
         else:
-            show(report, sys.stdout)
+            _show(report, full, is_saved)
         sys.stdout.flush()
         for warning in report.all_warnings:
             say(warning, "Warning: ")
@@ -167,6 +172,17 @@ def deliver(
         say(f"Wrote {', '.join(map(str, outputs))}.")
     if (judges and result.verdict == "fail") or (strict and result.verdict != "pass"):
         raise typer.Exit(1)
+
+
+def _show(report: "Report", full: bool, is_saved: bool) -> None:
+    from rotorplan.reports.render.short_form import short_form
+    from rotorplan.reports.render.terminal import TerminalPage, write
+
+    page, advice = TerminalPage(sys.stdout), []
+    if not is_saved and any(section.new_page and section.sheet != "Summary" for section in report.sections):
+        advice = ["For the sheets to print, add -o NAME.xlsx or -o NAME.html."]
+    hint = "Add --full to see the whole report."
+    write(page.full_form(report) if full else short_form(report, page, is_saved, advice, hint), sys.stdout)
 
 
 def job_command(
@@ -180,6 +196,7 @@ def job_command(
             *,
             output: Outputs = None,
             as_json: AsJson = False,
+            full: Full = False,
             units: Units = "metric",
             strict: Strict = False,
             force: Force = False,
@@ -199,7 +216,7 @@ def job_command(
                 check_outputs(output or (), job.files, force)
                 with converting(converter_of_job(job, units)):
                     result = function(job, **own)
-            deliver(result, output, as_json, force, judges, strict=strict, units=units)
+            deliver(result, output, as_json, force, judges, strict=strict, units=units, full=full)
 
         files, *shared, _ = inspect.signature(command).parameters.values()
         shared = [option for option in shared if has_verdict or option.name != "strict"]

@@ -13,6 +13,7 @@ MOST_PLACES = 4
 Value = str | int | float | None
 Units = Literal["metric", "us"]
 Tone = Literal["plain", "note", "warning", "heading"]
+Priority = Literal["always", "unless-saved", "high", "normal", "full-only"]
 
 
 @dataclass(frozen=True)
@@ -120,13 +121,18 @@ Block = Text | Facts | Table | Chips | Figure
 
 @dataclass(frozen=True)
 class Section:
-    """Sections with the same `sheet` share a worksheet; its name must not be that of an input table."""
+    """Sections with the same `sheet` share a worksheet; its name must not be that of an input table.
+
+    `priority` is its claim on the short terminal form; see `render.short_form`. By default the first section
+    is the answer, and is always shown. The others are shown while there is room.
+    """
 
     title: str
     blocks: Sequence[Block]
     sheet: str = "Summary"
     terminal: bool = True
     new_page: bool = False
+    priority: Priority | None = None
 
 
 @dataclass(frozen=True)
@@ -148,6 +154,8 @@ class Report:
     """The hash of the inputs, where `job` is no longer the job that was read."""
     units: Units = "metric"
     """Every report is written in metric units. `render.us_report` converts it."""
+    next_steps: Sequence[str] = ()
+    """What to do next, where the headline does not say it. They name no option of the command line."""
 
     @property
     def all_warnings(self) -> tuple[str, ...]:

@@ -19,6 +19,12 @@ def convention(job: Job) -> str:
     )
 
 
+def short_convention(job: Job) -> str:
+    """The convention in one line."""
+    way = {"with-rotation": ", with the rotation", "against-rotation": ", against the rotation", None: ""}
+    return f"Angles count from the zero mark{way[job.rotor.angles]}. Unbalance is the heavy side."
+
+
 def digest(report: Report) -> str:
     return report.input_digest or report.job.digest()
 

@@ -120,7 +120,7 @@ def _table_section(name: str, records: Sequence[Record]) -> Section:
         )
     if removed := [record.id for record in records if isinstance(record, Part) and record.removed]:
         blocks.append(Text(f"These parts are left out: {listing(removed, 40)}."))
-    return Section(f"Table {name}", blocks, "As understood")
+    return Section(f"Table {name}", blocks, "As understood", priority="always")
 
 
 def _unused_areas(grid: Grid, uses: Sequence[CellUse]) -> Iterator[dict[str, Any]]:
@@ -157,4 +157,4 @@ def _unused_section(areas: Sequence[dict[str, Any]]) -> Section:
         )
         for where, own in groupby(areas, lambda area: (area["file"], area["sheet"]))
     ]
-    return Section("Cells that were not used", blocks, "Not used")
+    return Section("Cells that were not used", blocks, "Not used", priority="always")

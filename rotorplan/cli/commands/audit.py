@@ -14,6 +14,7 @@ from rotorplan.cli.running import (
     Decimal,
     DecimalMark,
     Force,
+    Full,
     Outputs,
     Settings,
     Strict,
@@ -63,6 +64,7 @@ def audit(
     ] = None,
     output: Outputs = None,
     as_json: AsJson = False,
+    full: Full = False,
     units: Units = "metric",
     strict: Strict = False,
     force: Force = False,
@@ -93,4 +95,4 @@ def audit(
             decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
             progress=advance,
         )
-    deliver(result, output, as_json, force, judges=True, strict=strict, units=units)
+    deliver(result, output, as_json, force, judges=True, strict=strict, units=units, full=full)

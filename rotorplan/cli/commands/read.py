@@ -15,6 +15,7 @@ from rotorplan.cli.running import (
     Decimal,
     Files,
     Force,
+    Full,
     Outputs,
     Settings,
     Units,
@@ -38,6 +39,7 @@ def read(
     ] = None,
     output: Outputs = None,
     as_json: AsJson = False,
+    full: Full = False,
     units: Units = "metric",
     force: Force = False,
     column: Columns = None,
@@ -57,7 +59,7 @@ def read(
         options = _asked(sources, ReadingOptions(**given), overrides) if ask else ReadingOptions(**given)
         result = read_with(sources, options, overrides, save_answers, as_option)
         check_outputs(output or (), result.job.files, force)
-    deliver(result, output, as_json, force, units=units)
+    deliver(result, output, as_json, force, units=units, full=full)
     if result["problems"]:
         raise typer.Exit(2)
 

@@ -13,6 +13,7 @@ from rotorplan.cli.running import (
     Columns,
     Decimal,
     Force,
+    Full,
     Outputs,
     Strict,
     Units,
@@ -40,6 +41,7 @@ def records(
     operator: Operator = None,
     output: Outputs = None,
     as_json: AsJson = False,
+    full: Full = False,
     units: Units = "metric",
     strict: Strict = False,
     force: Force = False,
@@ -82,4 +84,4 @@ def records(
         report = report_of(result)
         shown = [replace(s, terminal=s.terminal or s.title == "History") for s in report.sections]
         result = Result(replace(report, sections=shown))
-    deliver(result, output, as_json, force, strict=strict, units=units)
+    deliver(result, output, as_json, force, strict=strict, units=units, full=full)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from rotorplan.cli.quantities import quantity_option, reading_option
-from rotorplan.cli.running import AsJson, Force, Outputs, Units, deliver, reporting_errors
+from rotorplan.cli.running import AsJson, Force, Full, Outputs, Units, deliver, reporting_errors
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -35,6 +35,7 @@ def split(
     max_depth: Annotated[float | None, quantity_option("mm", "Greatest depth to drill.")] = None,
     output: Outputs = None,
     as_json: AsJson = False,
+    full: Full = False,
     units: Units = "metric",
     force: Force = False,
 ) -> None:
@@ -67,4 +68,4 @@ def split(
             point_deg=point,
             max_depth_mm=max_depth,
         )
-    deliver(result, output, as_json, force, units=units)
+    deliver(result, output, as_json, force, units=units, full=full)

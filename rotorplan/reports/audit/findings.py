@@ -131,14 +131,16 @@ def headline(outcome: SheetAudit) -> str:
 def _policy_sections(policy: Policy) -> list[Section]:
     rows = [(code, RULES[code].severity, r.severity or "waived", r.reason) for code, r in policy.items()]
     table = Table([Heading(title) for title in ("Rule", "By default", "Here", "Reason")], rows)
-    return [Section("The plant's changes to the rules", [table])] * bool(rows)
+    return [Section("The plant's changes to the rules", [table], priority="always")] * bool(rows)
 
 
 def sheet_report(outcome: SheetAudit, job: Job, policy: Policy) -> Report:
     findings = list(_finding_blocks(outcome, [*outcome.findings, *outcome.waived]))
     sections = [Section("Findings", findings or [Text("None.")], FINDINGS_SHEET)]
     if outcome.gaps:
-        sections.append(Section("What could not be checked", [gaps_table([outcome])], FINDINGS_SHEET))
+        sections.append(
+            Section("What could not be checked", [gaps_table([outcome])], FINDINGS_SHEET, priority="always")
+        )
     sections += _policy_sections(policy)
     if (read := read_table(job, outcome)).rows:
         sections.append(Section("What was read", [read], FINDINGS_SHEET, terminal=False))

@@ -17,6 +17,12 @@ from rotorplan.reports.document import Report, Section, Text
 from rotorplan.sorting.verify import tolerance_warnings
 from rotorplan.workflows.build_plan import JudgedBuild
 
+_NEXT_STEPS = {
+    "pass": "This is a prediction. Confirm it on the balancing machine.",
+    "unknown": "Only a measurement can accept this rotor.",
+    "fail": "Sort the parts again, or measure the rotor and correct it.",
+}
+
 
 def stackup_report(build: JudgedBuild) -> Report:
     job, assessment, broken, corrections = build.job, build.assessment, build.violations, build.corrections
@@ -39,4 +45,14 @@ def stackup_report(build: JudgedBuild) -> Report:
             0, Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
         )
         lead = f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {lead}"
-    return Report("Unbalance stack-up", lead, sections, data, assessment.verdict, job, warnings=warnings)
+    steps = ["Correct the build, and run the stack-up again." if broken else _NEXT_STEPS[assessment.verdict]]
+    return Report(
+        "Unbalance stack-up",
+        lead,
+        sections,
+        data,
+        assessment.verdict,
+        job,
+        warnings=warnings,
+        next_steps=steps,
+    )

@@ -58,7 +58,11 @@ def build_section(
         chips = [f"{k:>{width}}: {part.id}" for k, part in enumerate(layout[row.name], 1)]
         blocks += [Chips(f"Row {row.name} (slot: part)", chips), _row_table(row, layout[row.name])]
     return Section(
-        title, [*blocks, *_left_out(job), sign_off("Fitted by", "Checked by")], sheet, new_page=True
+        title,
+        [*blocks, *_left_out(job), sign_off("Fitted by", "Checked by")],
+        sheet,
+        new_page=True,
+        priority="unless-saved",
     )
 
 

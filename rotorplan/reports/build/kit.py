@@ -106,7 +106,7 @@ def _in_brief(kits: Kits) -> Section:
         for rotor in kits.rotors
         for name, parts in rotor.assessment.stackup.layout.items()
     ]
-    return Section("Kits", chips)
+    return Section("Kits", chips, priority="unless-saved")
 
 
 def _warnings(singly: Sequence[Report]) -> list[str]:
@@ -148,5 +148,17 @@ def kit_report(kits: Kits, builds: Sequence[JudgedBuild], seed: int, input_diges
         "left_over_reasons": [{"id": name, "reason": why} for name, why in kits.left_over.items()],
     }
     headline = f"{lead}; the worst has {amount(worst.actual)} {unit}. {counted(len(kits.left_over), 'part')} left over."
+    steps = ["Pick the parts of each rotor by the pick list, and fit them as its build sheet shows."]
     sections.append(pick_section(kits.job.all(Part)))
-    return Report("Kits", headline, sections, data, verdict, kits.job, seed, _warnings(singly), input_digest)
+    return Report(
+        "Kits",
+        headline,
+        sections,
+        data,
+        verdict,
+        kits.job,
+        seed,
+        _warnings(singly),
+        input_digest,
+        next_steps=steps,
+    )

@@ -33,6 +33,8 @@ def _moves(repaired: RepairResult) -> Section:
         "Moves, in this order",
         [Table([*headings, Heading("Done", "box")], rows), sign_off("Moved by")],
         "Moves",
+        new_page=True,
+        priority="always",
     )
 
 
@@ -92,6 +94,10 @@ def repair_report(repaired: RepairResult, build: JudgedBuild, seed: int, input_d
     return replace(
         report,
         title="Repair",
+        next_steps=["Make the moves in the order of the list."] if moves else [],
+        sections=[
+            replace(s, priority="normal") if s.priority == "unless-saved" else s for s in report.sections
+        ],
         headline=f"{lead}. {outcome}",
         data={
             **report.data,

@@ -25,6 +25,11 @@ _CLAIMS = {
     "target": "target reached: a better order may exist",
     "feasible": "feasible: the best order found, and not proved the best",
 }
+_NEXT_STEPS = {
+    "pass": "Fit the parts as the build sheet shows.",
+    "unknown": "Fit the parts as the build sheet shows. Only a measurement can accept this rotor.",
+    "fail": "Before you fit the parts, decide how to meet the limit: with other parts, or with a correction.",
+}
 
 
 def sort_headline(arranged: Arrangement, assessment: Assessment) -> str:
@@ -55,7 +60,7 @@ def solver_section(arranged: Arrangement) -> Section:
         facts.append(("Bound", f"no order is below {least or share}"))
     if spares := spare_ids(arranged):
         facts.append(("Left over", listing(spares, 40)))
-    return Section("The sort", [Facts(facts)])
+    return Section("The sort", [Facts(facts)], priority="full-only")
 
 
 def sort_data(arranged: Arrangement, build: JudgedBuild) -> dict[str, Any]:
@@ -97,4 +102,5 @@ def sort_report(
         seed,
         (*arranged.warnings, *model_warnings(job)),
         input_digest,
+        next_steps=[_NEXT_STEPS[assessment.verdict]],
     )

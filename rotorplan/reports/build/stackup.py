@@ -137,7 +137,9 @@ def result_section(job: Job, assessment: Assessment) -> Section:
             Figure("The rotor from the side; heights are not to scale", partial(side_view, job), True)
         )
     return Section(
-        "Predicted unbalance", [*blocks, *(block for block in bending if isinstance(block, Figure))]
+        "Predicted unbalance",
+        [*blocks, *(block for block in bending if isinstance(block, Figure))],
+        priority="normal",
     )
 
 
@@ -222,8 +224,8 @@ def remedy_sections(corrections: Sequence[PredictedCorrection]) -> list[Section]
         advice = (
             "No correction can be predicted through the uncertainty. Measure the rotor, or lessen the errors."
         )
-        return [Section("Correction", [Text(advice)])]
+        return [Section("Correction", [Text(advice)], priority="high")]
     advice = (
         "Add this, or remove as much on the opposite side. It is predicted: measure before you cut metal."
     )
-    return [Section("Correction", [correction_table(corrections), Text(advice, "note")])]
+    return [Section("Correction", [correction_table(corrections), Text(advice, "note")], priority="high")]

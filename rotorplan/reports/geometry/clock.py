@@ -60,7 +60,16 @@ def clock_report(
         lead = f"{runout_fault(acceptance)} {lead}"
     data = {**_search_data(clocking, has_mass), **data, "requirements": requirements_data(acceptance)}
     report = Report(
-        "Clocking", lead, sections, data, verdict, job, seed, list(_warnings(clocking)), input_digest
+        "Clocking",
+        lead,
+        sections,
+        data,
+        verdict,
+        job,
+        seed,
+        list(_warnings(clocking)),
+        input_digest,
+        next_steps=["Assemble in the positions given, and measure the runout again."],
     )
     report = with_runout(report)
     return replace(report, sections=sorted(report.sections, key=lambda section: section.sheet != SHEET))

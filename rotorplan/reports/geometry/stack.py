@@ -26,7 +26,12 @@ def _hole(one: StageCheck, is_first: bool) -> str:
 
 def stack_sections(job: Job, stages: Sequence[StageCheck]) -> list[Section]:
     tops = _tops(job, stages)
-    return [tops, Section("How to stack it", list(_instructions(stages)), SHEET, new_page=True)]
+    return [
+        tops,
+        Section(
+            "How to stack it", list(_instructions(stages)), SHEET, new_page=True, priority="unless-saved"
+        ),
+    ]
 
 
 def _instructions(stages: Sequence[StageCheck]) -> Iterator[Block]:

@@ -37,7 +37,13 @@ def planes_report(job: Job, choice: PlaneChoice) -> Report:
     }
     sections = [_chosen_section(job, choice), _ranking_section(choice)]
     return Report(
-        "Choice of planes", f"{headline}.", sections, data, job=job, warnings=tuple(model_warnings(job))
+        "Choice of planes",
+        f"{headline}.",
+        sections,
+        data,
+        job=job,
+        warnings=tuple(model_warnings(job)),
+        next_steps=["Put the chosen planes into the planes table of the spec."],
     )
 
 

@@ -229,5 +229,12 @@ def study_report(job: Job, study: Study, seed: int) -> Report:
     }
     sections = [_results(study, outcomes), *_mode_sections(study, modes), *_questions(study)]
     return Report(
-        "Tolerance study", headline, sections, data, job=job, seed=seed, warnings=model_warnings(job)
+        "Tolerance study",
+        headline,
+        sections,
+        data,
+        job=job,
+        seed=seed,
+        warnings=model_warnings(job),
+        next_steps=["Choose a way to assemble, or change a tolerance and run the study again."],
     )

@@ -55,7 +55,9 @@ def tolerance_report(
         ]
         rows = [(p.plane.name, p.plane.radius_mm, p.limit_gmm, p.mass_g, p.reason) for p in planes]
         note = "The transfer to planes is a rule of thumb (unconfirmed); planes.limit_gmm overrides it."
-        sections.append(Section("Correction planes", [Table(headings, rows), Text(note, "note")]))
+        sections.append(
+            Section("Correction planes", [Table(headings, rows), Text(note, "note")], priority="always")
+        )
     grade, limits = component_grade(job, allowed), component_limits(job, allowed)
     components = [(c.name, c.mass_kg, limits[c.name]) for c in job.components if limits]
     if components:
@@ -77,4 +79,5 @@ def tolerance_report(
         "remarks": allowed.notes,
     }
     headline = f"The rotor may keep {amount(allowed.total_gmm)} g·mm{f': {shares}' if shares else ' in all'}."
-    return Report("Balance tolerance", headline, sections, data, job=job)
+    steps = ["Balance until each residual unbalance, with its measuring error, is within its limit."]
+    return Report("Balance tolerance", headline, sections, data, job=job, next_steps=steps)

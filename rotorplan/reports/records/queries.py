@@ -42,7 +42,9 @@ def history_section(history: Sequence[Entry], terminal: bool) -> Section:
         (e.id, e.at.replace("T", " ").rstrip("Z"), e.who, describe(e) + " (taken back)" * e.undone)
         for e in history
     ]
-    return Section("History", [Table(headings, rows)], "History", terminal, new_page=True)
+    return Section(
+        "History", [Table(headings, rows)], "History", terminal, new_page=True, priority="unless-saved"
+    )
 
 
 def history_data(history: Iterable[Entry]) -> list[dict[str, Any]]:
@@ -86,7 +88,7 @@ def parts_section(lines: Sequence[dict[str, Any]]) -> Section:
     }
     used = {name: heading for name, heading in columns.items() if any(line[name] for line in lines)}
     table = Table(list(used.values()), [[line[name] for name in used] for line in lines])
-    return Section("Parts", [table] if lines else [], "Whereabouts", new_page=True)
+    return Section("Parts", [table] if lines else [], "Whereabouts", new_page=True, priority="unless-saved")
 
 
 def _places(mass_g: float | None) -> int:

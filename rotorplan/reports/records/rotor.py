@@ -42,7 +42,7 @@ def _contents(build: RotorHistory) -> Section:
         )
         for row in dict.fromkeys(seat.row for seat in seats)
     ]
-    return Section("In this rotor", blocks, "Whereabouts")
+    return Section("In this rotor", blocks, "Whereabouts", priority="unless-saved")
 
 
 def _first_run(predicted: Mapping[str, list[float]], measured: Mapping[str, list[float]]) -> list[Block]:

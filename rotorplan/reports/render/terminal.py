@@ -1,14 +1,13 @@
 """A report as terminal text, 80 columns wide."""
 
-import io
 import re
 import sys
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
 
-from rotorplan.reports.document import Block, Chips, Facts, Report, Table, Text
+from rotorplan.reports.document import Block, Chips, Facts, Report, Section, Table, Text
 from rotorplan.reports.provenance import convention, guess_notice, subject
 from rotorplan.reports.render.units import shown_text
 
@@ -18,7 +17,9 @@ Line = list[tuple[str, str]]
 WIDTH = 80
 GAP = "  "
 MOST_NOTES = 12
+_NEXT = "Next: "
 _COLOURS = {"pass": "bold green", "fail": "bold red", "unknown": "bold yellow"}
+_LABEL_COLOURS = {"Error: ": "bold red", "Warning: ": "bold yellow"}
 _TONES = {"plain": "", "note": "", "warning": "yellow", "heading": "bold"}
 _ASCII = {
     "·": ".", "°": "deg", "µ": "u", "±": "+-", "×": "x", "²": "2", "³": "3", "σ": "sigma", "Ω": "Omega", "→": "->",
@@ -47,15 +48,16 @@ def say(message: str, label: str = "", stream: IO[str] | None = None) -> None:
         WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
     )
     for line in printable(f"{label}{shown_text(message)}", stream).splitlines():
-        print(
-            line if stream is sys.stderr and not stream.isatty() else wrapper.fill(line),
-            file=stream,
-            flush=True,
-        )
+        text = line if stream is sys.stderr and not stream.isatty() else wrapper.fill(line)
+        if label in _LABEL_COLOURS and text.startswith(label):
+            write([[(label, _LABEL_COLOURS[label]), (text[len(label) :], "")]], stream)
+        else:
+            print(text, file=stream)
+        stream.flush()
 
 
-def show(report: Report, stream: IO[str]) -> None:
-    lines = _Page(stream).lines(report)
+def write(lines: Iterable[Line], stream: IO[str]) -> None:
+    """Write lines, in colour if the stream is a terminal."""
     if not stream.isatty():
         stream.writelines("".join(text for text, _ in line).rstrip() + "\n" for line in lines)
         return
@@ -64,12 +66,6 @@ def show(report: Report, stream: IO[str]) -> None:
 
     console = Console(file=stream, markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.print(Styled("\n").join(Styled.assemble(*line) for line in lines))
-
-
-def as_text(report: Report) -> str:
-    stream = io.StringIO()
-    show(report, stream)
-    return stream.getvalue()
 
 
 def _wrapped(text: str, width: int) -> list[str]:
@@ -97,46 +93,65 @@ def _widths(titles: Sequence[str], columns: Sequence[Sequence[str]]) -> list[int
     return widths
 
 
-class _Page:
+class TerminalPage:
+    """Lays out the parts of a report as lines that a stream can encode."""
+
     def __init__(self, stream: IO[str]) -> None:
         self.stream = stream
 
-    def lines(self, report: Report) -> Iterator[Line]:
+    def full_form(self, report: Report) -> Iterator[Line]:
+        yield from self.lead(report)
+        for section in (section for section in report.sections if section.terminal):
+            yield from self.section(section)
+        yield []
+        yield from self.notes(report)
+        yield from self.text(convention(report.job), "dim")
+        yield from self.next_steps(report.next_steps)
+
+    def lead(self, report: Report) -> Iterator[Line]:
         verdict = f"{report.verdict.upper()}  " if report.verdict else ""
-        first, *rest = self._text(verdict + report.headline, "bold")
+        first, *rest = self.text(verdict + report.headline, "bold")
         first = [(verdict, _COLOURS.get(report.verdict or "", "")), (first[0][0][len(verdict) :], "bold")]
         yield from (first, *rest)
         if notice := guess_notice(report.job):
-            yield from self._text(notice, _TONES["warning"])
-        yield from self._text(subject(report))
-        for section in (section for section in report.sections if section.terminal):
-            lines = [line for block in section.blocks if block.terminal for line in self._block(block)]
-            if lines:
-                yield from ([], *self._text(section.title, "bold underline"))
-                yield from lines if lines[-1] else lines[:-1]
-        yield []
+            yield from self.text(notice, _TONES["warning"])
+        yield from self.text(subject(report))
+
+    def section(self, section: Section) -> list[Line]:
+        """An empty line, the title and the blocks; nothing if no block is for the terminal."""
+        lines = [line for block in section.blocks if block.terminal for line in self._block(block)]
+        if not lines:
+            return []
+        return [[], *self.text(section.title, "bold underline"), *(lines if lines[-1] else lines[:-1])]
+
+    def notes(self, report: Report) -> Iterator[Line]:
         notes = report.job.notes
         for note in notes[:MOST_NOTES]:
-            yield from self._text(f"Note: {note}")
+            yield from self.text(f"Note: {note}")
         if len(notes) > MOST_NOTES:
-            yield from self._text(
+            yield from self.text(
                 f"Note: {len(notes) - MOST_NOTES} more notes are in the workbook, page and JSON."
             )
-        yield from self._text(convention(report.job), "dim")
 
-    def _text(self, text: str, style: str = "") -> list[Line]:
+    def next_steps(self, steps: Sequence[str]) -> list[Line]:
+        lines = [
+            line for step in steps for line in _wrapped(printable(step, self.stream), WIDTH - len(_NEXT))
+        ]
+        return [[(" " * len(_NEXT) if k else _NEXT, "bold cyan"), (line, "")] for k, line in enumerate(lines)]
+
+    def text(self, text: str, style: str = "") -> list[Line]:
         return [[(line, style)] for line in _wrapped(printable(text, self.stream), WIDTH)]
 
     def _block(self, block: Block) -> Iterator[Line]:
         if isinstance(block, Text):
-            yield from self._text(block.text, _TONES[block.tone])
+            yield from self.text(block.text, _TONES[block.tone])
         elif isinstance(block, Facts):
             pairs = [[printable(text, self.stream) for text in pair] for pair in block.pairs]
             label = min(28, max((len(pair[0]) for pair in pairs), default=0)) or 1
             for pair in pairs:
                 yield from _row(pair, [label, WIDTH - label - len(GAP)], [False, False], ["", ""])
         elif isinstance(block, Chips):
-            yield from self._text(block.caption, "bold")
+            yield from self.text(block.caption, "bold")
             items = [printable(item, self.stream) for item in block.items]
             width = max(map(len, items), default=0) + len(GAP)
             across = max(1, (WIDTH + len(GAP)) // width)
@@ -144,7 +159,7 @@ class _Page:
             for k in range(0, len(items), across):
                 yield [("".join(item.ljust(width) for item in items[k : k + across]).rstrip(), "")]
         elif isinstance(block, Table):
-            yield from self._text(block.caption, "bold") if block.caption else ()
+            yield from self.text(block.caption, "bold") if block.caption else ()
             yield from (*self._table(block), [])
 
     def _table(self, table: Table) -> Iterator[Line]:

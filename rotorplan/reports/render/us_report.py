@@ -42,6 +42,7 @@ def in_units(report: Report, units: Units) -> Report:
         units=units,
         headline=text(report.headline),
         sections=sections,
+        next_steps=[*map(text, report.next_steps)],
         warnings=[*map(text, report.warnings), *_about_blank_readings(job)],
         job=replace(job, notes=tuple(map(text, job.notes)), warnings=tuple(map(text, job.warnings))),
     )

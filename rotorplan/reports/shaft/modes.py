@@ -77,7 +77,16 @@ def modes_report(
         headline += f"too close to {' and '.join(close)}." if close else "clear of every resonance."
         verdict = "fail" if close else "pass"
     warnings = tuple(model_warnings(job))
-    return Report("Shaft model", headline, [*sections, *response], data, verdict, job, warnings=warnings)
+    return Report(
+        "Shaft model",
+        headline,
+        [*sections, *response],
+        data,
+        verdict,
+        job,
+        warnings=warnings,
+        next_steps=["Compare the critical speeds with a run-up or a tap test before you rely on them."],
+    )
 
 
 def _finite(value: float | None) -> float | None:
