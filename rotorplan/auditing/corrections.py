@@ -68,7 +68,7 @@ def solved(
 ) -> Sequence[PlaneCorrection]:
     outcome = balance_job(job, method, planes)
     # What a shaft model alone predicts is too rough to call a correction wrong by.
-    is_measured = outcome.stages and (fit := outcome.stages[-1].influence) and fit.origin != "model"
+    is_measured = outcome.groups and (fit := outcome.groups[-1].influence) and fit.origin != "model"
     return outcome.correction.planes if outcome.correction and is_measured else ()
 
 

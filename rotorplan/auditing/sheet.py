@@ -27,7 +27,7 @@ from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.standards import iso11342
 
 if TYPE_CHECKING:
-    from rotorplan.balancing.balance import BalanceResult, StageOutcome
+    from rotorplan.balancing.result import BalanceResult, GroupResult
     from rotorplan.balancing.runs.model import SpeedGroup
 
 
@@ -133,8 +133,8 @@ class Sheet:
         return read_runs(self.job)[0]
 
     @cached_property
-    def outcomes(self) -> tuple["StageOutcome", ...]:
-        return self._balanced.stages if self._balanced else ()
+    def outcomes(self) -> tuple["GroupResult", ...]:
+        return self._balanced.groups if self._balanced else ()
 
     @cached_property
     def _balanced(self) -> "BalanceResult | None":
@@ -168,11 +168,11 @@ class Sheet:
         return self._balanced.acceptance.of_kind("procedure").missing if self._balanced else []
 
     @property
-    def final_runs(self) -> list["StageOutcome"]:
+    def final_runs(self) -> list["GroupResult"]:
         """The stages whose last run is a check. After any other run the rotor may have been corrected."""
         return [
             outcome
             for outcome in self.outcomes
-            for *earlier, last in [outcome.stage.made]
+            for *earlier, last in [outcome.group.made]
             if not last.has_trial and (last.fitted_g or (earlier and not self.corrections))
         ]

@@ -1,27 +1,27 @@
 """A job's runs, taken as far as they go: coefficients, verdict, correction and the next thing to do."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rotorplan.balancing import next_step
-from rotorplan.balancing.acceptance.assumptions import angle_assumptions, remarks
-from rotorplan.balancing.acceptance.checks import Judgement, judge, vibration
-from rotorplan.balancing.acceptance.residual_unbalance import Residual, carried
-from rotorplan.balancing.acceptance.rotor_verdict import conclude
-from rotorplan.balancing.acceptance.special_tests import Flexibility, PlaneCheck, flexibility, residual_checks
+from rotorplan.balancing.acceptance.assumptions import angle_assumptions, verdict_notes
+from rotorplan.balancing.acceptance.checks import assess_state, vibration
+from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance, carried
+from rotorplan.balancing.acceptance.rotor_verdict import final_verdict
+from rotorplan.balancing.acceptance.special_tests import flexibility, residual_checks
 from rotorplan.balancing.coefficients.fit import fit_influence
-from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, alike
-from rotorplan.balancing.coefficients.known import Known, known_coefficients, placed_planes
-from rotorplan.balancing.methods.correction import Correction, Method, correct
+from rotorplan.balancing.coefficients.influence import alike
+from rotorplan.balancing.coefficients.known import KnownCoefficients, known_coefficients, placed_planes
+from rotorplan.balancing.methods.correction import Method, correct
 from rotorplan.balancing.methods.four_run import fit_circles
-from rotorplan.balancing.methods.modal_sets import ModalSet, modal_sets, mode_shapes, modes_in_range
+from rotorplan.balancing.methods.modal_sets import modal_sets, mode_shapes, modes_in_range
 from rotorplan.balancing.methods.plane_transfer import in_two_planes, shared_correction
-from rotorplan.balancing.methods.two_position import Candidates, two_position_candidates
-from rotorplan.balancing.next_step import Next
-from rotorplan.balancing.plausibility import Doubt, doubts, refuse_unlike_repeats
+from rotorplan.balancing.methods.two_position import two_position_candidates
+from rotorplan.balancing.plausibility import doubts, refuse_unlike_repeats
+from rotorplan.balancing.result import BalanceResult, GroupResult, NextStep
 from rotorplan.balancing.runs.compensation import compensated
-from rotorplan.balancing.runs.model import Point, Run, SpeedGroup, as_stage, read_runs
+from rotorplan.balancing.runs.model import Point, Run, SpeedGroup, as_speed_group, read_runs
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import CheckPoint, Reading, StatedMode, Target
@@ -31,56 +31,10 @@ from rotorplan.limits.permissible_unbalance import (
     lacking,
     names_allowance,
 )
-from rotorplan.limits.verdict import Acceptance
 from rotorplan.mechanics import vibration_units
-from rotorplan.standards.verdict import Verdict
 
 if TYPE_CHECKING:
-    from rotorplan.balancing.methods.resonance_unbalance import ResonanceUnbalance
-
-
-@dataclass(frozen=True)
-class StageOutcome:
-    stage: SpeedGroup
-    """With runout and tooling error taken off."""
-    taken_off: Mapping[str, Mapping[Point, complex]] = field(default_factory=dict)
-    influence: InfluenceCoefficients | None = None
-    judgement: Judgement = field(default_factory=Judgement)
-    doubts: tuple[Doubt, ...] = ()
-    waiting: Next | None = None
-    """The run that must be made or completed before there can be a correction."""
-    candidates: Candidates | None = None
-
-
-@dataclass(frozen=True)
-class BalanceResult:
-    method: Method
-    allowances: Allowances | None
-    stages: tuple[StageOutcome, ...]
-    """Those that were begun; the last is the one in hand."""
-    correction: Correction | None
-    """For the stage in hand. A rotor that passes has one too, but does not need it."""
-    acceptance: Acceptance = field(default_factory=Acceptance)
-    next: Next = field(default_factory=lambda: Next("done", ""))
-    rigid_now: tuple[Residual, ...] = ()
-    """The low-speed residuals of an earlier stage, with what has been fitted since."""
-    modes: tuple["ResonanceUnbalance", ...] = ()
-    trial_sets: tuple[ModalSet, ...] = ()
-    flexibility: Flexibility | None = None
-    residual_checks: tuple[PlaneCheck, ...] = ()
-    curves: tuple[SpeedGroup, ...] = ()
-    """Whole run-ups and run-downs, one run each."""
-    warnings: tuple[str, ...] = ()
-    assumptions: tuple[str, ...] = ()
-    """The defaults on which the angle of the correction rests."""
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.acceptance.verdict
-
-    @property
-    def last_run(self) -> Run | None:
-        return self.stages[-1].stage.made[-1] if self.stages else None
+    pass
 
 
 def balance_job(
@@ -95,42 +49,42 @@ def balance_job(
     allowed = allowances_if_complete(job)
     planned, aside = read_runs(job)
     _refuse_stray_targets(job, planned)
-    curves = [as_stage(job, [run]) for run in aside if run.kind == "curve" and run.is_started]
-    begun = [stage for stage in planned if stage.made]
+    curves = [as_speed_group(job, [run]) for run in aside if run.kind == "curve" and run.is_started]
+    begun = [group for group in planned if group.made]
     # Without trial runs the last curve is all that is needed, whatever else was read.
     begun += curves[-1:] if method == "no-trial" or not begun else []
-    stages = tuple(
-        _stage_outcome(job, stage, aside, allowed, method, from_model, begun, warnings) for stage in begun
+    groups = tuple(
+        _group_result(job, group, aside, allowed, method, from_model, begun, warnings) for group in begun
     )
-    outcome = BalanceResult(
+    result = BalanceResult(
         method,
         allowed,
-        stages,
+        groups,
         None,
         flexibility=flexibility(job, aside),
         curves=tuple(compensated(job, curve, aside)[0] for curve in curves),
     )
-    outcome = replace(
-        outcome, rigid_now=_rigid_now(job, stages), residual_checks=tuple(residual_checks(job, allowed))
+    result = replace(
+        result, rigid_now=_rigid_now(job, groups), residual_checks=tuple(residual_checks(job, allowed))
     )
-    if method == "no-trial" and not (stages and stages[-1].waiting):
-        outcome = _without_trials(job, outcome, planes)
-    elif stages and not stages[-1].waiting:
-        outcome = _with_correction(job, outcome, planes)
-    warnings += [doubt.message for stage in stages for doubt in stage.doubts]
-    warnings += [warning for check in outcome.residual_checks for warning in check.warnings]
-    acceptance, step = conclude(job, outcome, planned, aside)
-    if outcome.correction and (step.action in ("fit", "investigate") or not allowed):
-        warnings += outcome.correction.warnings
-    outcome = replace(outcome, acceptance=acceptance, next=step)
-    warnings += remarks(job, outcome, planned)
-    assumptions = tuple(angle_assumptions(job, outcome))
-    return replace(outcome, warnings=tuple(dict.fromkeys([*assumptions, *warnings])), assumptions=assumptions)
+    if method == "no-trial" and not (groups and groups[-1].run_needed):
+        result = _without_trials(job, result, planes)
+    elif groups and not groups[-1].run_needed:
+        result = _with_correction(job, result, planes)
+    warnings += [doubt.message for group in groups for doubt in group.doubts]
+    warnings += [warning for check in result.residual_checks for warning in check.warnings]
+    acceptance, step = final_verdict(job, result, planned, aside)
+    if result.correction and (step.action in ("fit", "investigate") or not allowed):
+        warnings += result.correction.warnings
+    result = replace(result, acceptance=acceptance, next=step)
+    warnings += verdict_notes(job, result, planned)
+    assumptions = tuple(angle_assumptions(job, result))
+    return replace(result, warnings=tuple(dict.fromkeys([*assumptions, *warnings])), assumptions=assumptions)
 
 
-def _refuse_stray_targets(job: Job, stages: Sequence[SpeedGroup]) -> None:
+def _refuse_stray_targets(job: Job, groups: Sequence[SpeedGroup]) -> None:
     points = (
-        {point for stage in stages for run in stage.runs for point in run.rows} if job.all(Target) else set()
+        {point for group in groups for run in group.runs for point in run.rows} if job.all(Target) else set()
     )
     points |= {Point(point.probe, None) for point in points}
     refuse(
@@ -138,71 +92,71 @@ def _refuse_stray_targets(job: Job, stages: Sequence[SpeedGroup]) -> None:
             "probe", f"there is no reading of {Point(target.probe, target.speed_rpm)}. Correct or delete it."
         )
         for target in job.all(Target)
-        if stages and Point(target.probe, target.speed_rpm) not in points
+        if groups and Point(target.probe, target.speed_rpm) not in points
     )
 
 
-def _stage_outcome(
+def _group_result(
     job: Job,
-    stage: SpeedGroup,
+    group: SpeedGroup,
     aside: Sequence[Run],
     allowed: Allowances | None,
     method: Method,
     from_model: bool,
     begun: Sequence[SpeedGroup],
     warnings: list[str],
-) -> StageOutcome:
-    is_slowest, is_in_hand = stage is min(begun, key=lambda one: one.slowest_rpm), stage is begun[-1]
-    if waiting := next_step.unfinished_run(job, stage):
-        return _by_last_amplitudes(job, stage, aside, allowed, is_slowest, waiting)
-    stage, taken_off = compensated(job, stage, aside)
-    refuse_unlike_repeats(job, stage, allowed)
+) -> GroupResult:
+    is_slowest, is_current = group is min(begun, key=lambda one: one.slowest_rpm), group is begun[-1]
+    if run_needed := next_step.unfinished_run(job, group):
+        return _by_last_amplitudes(job, group, aside, allowed, is_slowest, run_needed)
+    group, taken_off = compensated(job, group, aside)
+    refuse_unlike_repeats(job, group, allowed)
     is_modal = method in ("modal", "modal-n+2")
     wants_known = method != "no-trial" and (from_model or not is_modal or not job.shaft)
-    known = known_coefficients(job, stage, from_model and is_in_hand) if wants_known else Known()
-    waiting = None if method == "no-trial" else next_step.trial_to_make(job, stage, known)
+    known = known_coefficients(job, group, from_model and is_current) if wants_known else KnownCoefficients()
+    run_needed = None if method == "no-trial" else next_step.trial_to_make(job, group, known)
     candidates = (
-        None if waiting or known.values or method == "no-trial" else two_position_candidates(job, stage)
+        None if run_needed or known.values or method == "no-trial" else two_position_candidates(job, group)
     )
     if candidates:
-        waiting = Next("run", candidates.instruction)
-    influence, fitted_to = None, stage
-    if not waiting and (method != "no-trial" or not is_in_hand):
-        if stage.has_phase or (known.values and not any(run.has_trial for run in stage.made)):
-            fitted_to = in_two_planes(job, stage, known)
+        run_needed = NextStep("run", candidates.instruction)
+    influence, fitted_to = None, group
+    if not run_needed and (method != "no-trial" or not is_current):
+        if group.has_phase or (known.values and not any(run.has_trial for run in group.made)):
+            fitted_to = in_two_planes(job, group, known)
             influence = fit_influence(job, fitted_to, known, is_modal)
         else:
-            influence = fit_circles(job, stage)
+            influence = fit_circles(job, group)
     warnings += known.warnings if influence and influence.origin == known.origin else ()
-    judgement = judge(job, stage, influence, known, allowed, is_slowest)
-    for run in aside if is_in_hand and judgement.readings else ():
+    state = assess_state(job, group, influence, known, allowed, is_slowest)
+    for run in aside if is_current and state.readings else ():
         if (
             run.kind == "curve"
-            and run.name != stage.made[-1].name
+            and run.name != group.made[-1].name
             and run.is_started
-            and alike(run.on_g, stage.made[-1].fitted_g)
+            and alike(run.on_g, group.made[-1].fitted_g)
         ):
-            curve = compensated(job, as_stage(job, [run]), aside)[0]
-            judgement = replace(
-                judgement, vibration=(*judgement.vibration, *vibration(job, curve, curve.runs[0].readings))
+            curve = compensated(job, as_speed_group(job, [run]), aside)[0]
+            state = replace(
+                state, vibration=(*state.vibration, *vibration(job, curve, curve.runs[0].readings))
             )
     found = doubts(job, fitted_to, known, influence) if influence else ()
-    return StageOutcome(stage, taken_off, influence, judgement, tuple(found), waiting, candidates)
+    return GroupResult(group, taken_off, influence, state, tuple(found), run_needed, candidates)
 
 
 def _by_last_amplitudes(
     job: Job,
-    stage: SpeedGroup,
+    group: SpeedGroup,
     aside: Sequence[Run],
     allowed: Allowances | None,
     is_slowest: bool,
-    waiting: Next,
-) -> StageOutcome:
+    run_needed: NextStep,
+) -> GroupResult:
     """A stage with blank cells. If only the phases of its last run are blank, that run can still give a verdict."""
-    unjudged, last = StageOutcome(stage, waiting=waiting), stage.made[-1]
-    earlier = replace(stage, runs=stage.made[:-1])
+    unjudged, last = GroupResult(group, run_needed=run_needed), group.made[-1]
+    earlier = replace(group, runs=group.made[:-1])
     amplitudes = {
-        point: complex(row.amplitude * (vibration_units.conversion(row.unit, stage.units[point.probe]) or 1))
+        point: complex(row.amplitude * (vibration_units.conversion(row.unit, group.units[point.probe]) or 1))
         for point, row in last.rows.items()
         if row.amplitude is not None
     }
@@ -210,59 +164,59 @@ def _by_last_amplitudes(
         len(amplitudes) == len(last.rows) and earlier.made and not next_step.unfinished_run(job, earlier)
     )
     # Runout and the tooling's error are vectors, and cannot be taken off an amplitude.
-    if last.has_trial or not is_complete or not stage.has_phase or compensated(job, earlier, aside)[1]:
+    if last.has_trial or not is_complete or not group.has_phase or compensated(job, earlier, aside)[1]:
         return unjudged
     known = known_coefficients(job, earlier)
     if next_step.trial_to_make(
-        job, replace(stage, runs=tuple(r for r in stage.runs if r is not last)), known
+        job, replace(group, runs=tuple(r for r in group.runs if r is not last)), known
     ):
         return unjudged
     influence = fit_influence(job, in_two_planes(job, earlier, known), known)
-    final = SpeedGroup((replace(last, readings=amplitudes),), stage.units, has_phase=False)
-    judgement = judge(job, final, influence, known, allowed, is_slowest)
-    if judgement.verdict == "unknown":
+    final = SpeedGroup((replace(last, readings=amplitudes),), group.units, has_phase=False)
+    state = assess_state(job, final, influence, known, allowed, is_slowest)
+    if state.verdict == "unknown":
         return unjudged
     found = doubts(job, earlier, known, influence) if influence else ()
-    return StageOutcome(
-        stage, {}, influence, judgement, tuple(found), waiting if judgement.verdict == "fail" else None
+    return GroupResult(
+        group, {}, influence, state, tuple(found), run_needed if state.verdict == "fail" else None
     )
 
 
-def _rigid_now(job: Job, stages: Sequence[StageOutcome]) -> tuple[Residual, ...]:
-    measured = [outcome for outcome in stages if outcome.judgement.rigid]
-    if not measured or measured[-1] is stages[-1]:
+def _rigid_now(job: Job, groups: Sequence[GroupResult]) -> tuple[ResidualUnbalance, ...]:
+    measured = [result for result in groups if result.state.rigid]
+    if not measured or measured[-1] is groups[-1]:
         return ()
-    then, now = measured[-1].stage.made[-1].fitted_g, stages[-1].stage.made[-1].fitted_g
+    then, now = measured[-1].group.made[-1].fitted_g, groups[-1].group.made[-1].fitted_g
     added = {name: now.get(name, 0) - then.get(name, 0) for name in {**then, **now}}
-    return tuple(carried(job, measured[-1].judgement.rigid, added))
+    return tuple(carried(job, measured[-1].state.rigid, added))
 
 
-def _with_correction(job: Job, outcome: BalanceResult, planes: Sequence[str]) -> BalanceResult:
-    current = outcome.stages[-1]
-    stage, influence = current.stage, current.influence
-    if stage.has_phase and not current.judgement.has_phase:
-        return outcome
-    if influence and influence.has_phase and (stage.has_phase or influence.origin == "amplitudes"):
-        fitted = stage.made[-1].fitted_g
-        shared = None if planes else shared_correction(job, stage, influence, outcome.method)
-        correction = shared or correct(job, influence, fitted, outcome.method, planes, outcome.rigid_now)
-        return replace(outcome, correction=correction)
-    top = max(point.speed_rpm or 0 for point in stage.points)
-    if not influence and outcome.method in ("modal", "modal-n+2") and (shapes := modes_in_range(job, top)):
+def _with_correction(job: Job, result: BalanceResult, planes: Sequence[str]) -> BalanceResult:
+    current = result.groups[-1]
+    group, influence = current.group, current.influence
+    if group.has_phase and not current.state.has_phase:
+        return result
+    if influence and influence.has_phase and (group.has_phase or influence.origin == "amplitudes"):
+        fitted = group.made[-1].fitted_g
+        shared = None if planes else shared_correction(job, group, influence, result.method)
+        correction = shared or correct(job, influence, fitted, result.method, planes, result.rigid_now)
+        return replace(result, correction=correction)
+    top = max(point.speed_rpm or 0 for point in group.points)
+    if not influence and result.method in ("modal", "modal-n+2") and (shapes := modes_in_range(job, top)):
         usable = placed_planes(job, "a modal set", planes)
-        return replace(outcome, trial_sets=tuple(modal_sets(shapes, usable, outcome.method == "modal-n+2")))
-    if current.judgement.verdict == "unknown" and not outcome.residual_checks:
+        return replace(result, trial_sets=tuple(modal_sets(shapes, usable, result.method == "modal-n+2")))
+    if current.state.verdict == "unknown" and not result.residual_checks:
         lack = (
             "a correction needs the phases of both readings and coefficients. Add them."
             if influence
             else "no run has a trial mass, and no coefficients are known for these probes and speeds. Make a trial run "
             "for each plane and list its mass in weights; or give coefficients; or use --method no-trial."
         )
-        raise InputError(stage.made[-1].problem(lack))
-    return outcome
+        raise InputError(group.made[-1].problem(lack))
+    return result
 
 
-def _without_trials(job: Job, outcome: BalanceResult, planes: Sequence[str]) -> BalanceResult:
+def _without_trials(job: Job, result: BalanceResult, planes: Sequence[str]) -> BalanceResult:
     from rotorplan.balancing.methods.no_trial import from_run_down
     from rotorplan.balancing.methods.no_trial_correction import cancel_modes
     from rotorplan.balancing.methods.resonance_unbalance import from_stated
@@ -271,9 +225,9 @@ def _without_trials(job: Job, outcome: BalanceResult, planes: Sequence[str]) -> 
         raise InputError(
             "Balancing with no trial run needs the mode shapes. Add a shaft table, or resonances and mode_shapes."
         )
-    current = outcome.stages[-1] if outcome.stages else None
-    modes = from_stated(job, shapes) or (from_run_down(job, current.stage, shapes) if current else [])
+    current = result.groups[-1] if result.groups else None
+    modes = from_stated(job, shapes) or (from_run_down(job, current.group, shapes) if current else [])
     if not modes:
         raise InputError("There is no run-down, and no resonance vector in resonances. Add one of them.")
-    stage, readings = (current.stage, current.judgement.readings) if current else (None, {})
-    return replace(outcome, modes=tuple(modes), correction=cancel_modes(job, modes, stage, readings, planes))
+    group, readings = (current.group, current.state.readings) if current else (None, {})
+    return replace(result, modes=tuple(modes), correction=cancel_modes(job, modes, group, readings, planes))

@@ -1,57 +1,44 @@
 """The next thing to do within one stage: a run to make or complete, or weights to fit."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
-
 import numpy as np
 
 from rotorplan.balancing.coefficients.influence import alike, target_of
-from rotorplan.balancing.coefficients.known import Known
+from rotorplan.balancing.coefficients.known import KnownCoefficients
 from rotorplan.balancing.methods.correction import Correction
+from rotorplan.balancing.result import BalanceResult, NextStep
 from rotorplan.balancing.runs.model import Run, SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import RunEntry
 from rotorplan.mechanics import vibration_units
 
-if TYPE_CHECKING:
-    from rotorplan.balancing.balance import BalanceResult
-
 LEAST_GAIN = 0.03
 
 
-@dataclass(frozen=True)
-class Next:
-    action: Literal["run", "fit", "investigate", "done"]
-    text: str
-    run: str | None = None
-    """The run to make; after a fit, the check run, if the sheet has a blank one."""
-
-
-def to_make(job: Job, run: Run) -> Next:
+def to_make(job: Job, run: Run) -> NextStep:
     speeds = list(dict.fromkeys(f"{point.speed_rpm:g}" for point in run.rows if point.speed_rpm))
     trials = [w for w in run.weights if w.kind == "trial"]
     weights = listing(f"{w.mass_g:g} g at {w.angle_deg:g}° in {w.plane}" for w in trials)
     told = next((entry.instruction for entry in job.all(RunEntry) if entry.run == run.name), None)
     text = f"Make run {run.name!r}{f' at {listing(speeds)} rpm' if speeds else ''}"
     text += f" with {weights}, and no other trial mass." if trials else ", with no trial mass."
-    return Next("run", f"{text} {told}" if told and not trials else text, run.name)
+    return NextStep("run", f"{text} {told}" if told and not trials else text, run.name)
 
 
-def unfinished_run(job: Job, stage: SpeedGroup) -> Next | None:
+def unfinished_run(job: Job, group: SpeedGroup) -> NextStep | None:
     """A run with blank cells.
 
     Once the operator has gone on to a second run, a probe that no run has read may stay blank, and so may the
     speeds above those reached so far, which a rough rotor needs.
     """
-    reached, has_gone_on = 0.0, len(stage.made) > 1
-    for run in stage.made:
+    reached, has_gone_on = 0.0, len(group.made) > 1
+    for run in group.made:
         begun = [point for point, row in run.rows.items() if (row.amplitude, row.phase_deg) != (None, None)]
         reached = max(reached, *(point.speed_rpm or 0 for point in begun))
         blank = [point for point in run.rows if point not in run.readings]
         if has_gone_on:
             blank = [
-                p for p in blank if p in begun or (p.probe in stage.units and (p.speed_rpm or 0) <= reached)
+                p for p in blank if p in begun or (p.probe in group.units and (p.speed_rpm or 0) <= reached)
             ]
         blank = [
             point for point, target in zip(blank, target_of(job, blank), strict=True) if target.importance
@@ -62,55 +49,59 @@ def unfinished_run(job: Job, stage: SpeedGroup) -> Next | None:
             text = f"Complete run {run.name!r}: cells are blank for {listing(blank, 4)} ({place})."
             if all((point.speed_rpm or 0) > reached for point in blank):
                 text += " If the vibration bars that speed, go on to the trial runs."
-            return Next("run", text, run.name)
-    trials = [run for run in stage.runs if run.kind == "trial"]
-    is_calibrated = all(vibration_units.quantity(unit) == "unbalance" for unit in stage.units.values())
+            return NextStep("run", text, run.name)
+    trials = [run for run in group.runs if run.kind == "trial"]
+    is_calibrated = all(vibration_units.quantity(unit) == "unbalance" for unit in group.units.values())
     is_two_position = len(trials) == 2 and len({w.plane for run in trials for w in run.weights}) == 1
-    if not stage.has_phase and not is_calibrated and 0 < len(trials) < 3 and not is_two_position:
-        return Next("run", f"Complete run {stage.made[0].name!r}: its phases are blank.", stage.made[0].name)
+    if not group.has_phase and not is_calibrated and 0 < len(trials) < 3 and not is_two_position:
+        return NextStep(
+            "run", f"Complete run {group.made[0].name!r}: its phases are blank.", group.made[0].name
+        )
     return None
 
 
-def trial_to_make(job: Job, stage: SpeedGroup, known: Known) -> Next | None:
+def trial_to_make(job: Job, group: SpeedGroup, known: KnownCoefficients) -> NextStep | None:
     """A planned reference or trial run that is still blank, unless the coefficients are known without it."""
-    if not stage.standing and (blank := [run for run in stage.runs if run.kind == "reference"]):
+    if not group.present and (blank := [run for run in group.runs if run.kind == "reference"]):
         return to_make(job, blank[0])
-    tried = {weight.plane for run in stage.made for weight in run.weights if weight.kind == "trial"}
+    tried = {weight.plane for run in group.made for weight in run.weights if weight.kind == "trial"}
     # One plane alone would be given the whole allowance, and the couple would go unseen.
-    is_passed_over = stage.made[-1].kind == "check" and len(tried) > 1
-    for run in stage.runs:
+    is_skipped = group.made[-1].kind == "check" and len(tried) > 1
+    for run in group.runs:
         planes = {weight.plane for weight in run.weights if weight.kind == "trial"}
-        is_known = all((point, plane) in known.values for point in stage.points for plane in planes)
-        if not run.is_started and run.has_trial and not is_known and not is_passed_over:
+        is_known = all((point, plane) in known.values for point in group.points for plane in planes)
+        if not run.is_started and run.has_trial and not is_known and not is_skipped:
             return to_make(job, run)
     return None
 
 
-def blank_after(stage: SpeedGroup) -> list[Run]:
-    names = [run.name for run in stage.runs]
-    return [run for run in stage.runs[names.index(stage.made[-1].name) + 1 :] if not run.has_trial]
+def blank_after(group: SpeedGroup) -> list[Run]:
+    names = [run.name for run in group.runs]
+    return [run for run in group.runs[names.index(group.made[-1].name) + 1 :] if not run.has_trial]
 
 
-def in_stage(job: Job, outcome: "BalanceResult", has_failed: bool) -> Next | None:
-    current = outcome.stages[-1]
-    if current.waiting:
-        return current.waiting
-    if outcome.trial_sets:
-        return Next(
+def step_in_group(job: Job, result: BalanceResult, has_failed: bool) -> NextStep | None:
+    current = result.groups[-1]
+    if current.run_needed:
+        return current.run_needed
+    if result.trial_sets:
+        return NextStep(
             "run", "Make one trial run for each modal set, scaled to change the reading by 30 % or 30°."
         )
-    if not outcome.correction:
+    if not result.correction:
         return None
-    blank, last = blank_after(current.stage), current.stage.made[-1]
+    blank, last = blank_after(current.group), current.group.made[-1]
     if entered := [run for run in blank if not alike(run.fitted_g, last.fitted_g)]:
         step = to_make(job, entered[0])
-        return Next(
+        return NextStep(
             "run", f"New fitted weights are already listed, so fit nothing more. {step.text}", step.run
         )
-    if not any(plane.add_g for plane in outcome.correction.planes):
-        return Next("investigate", "No weight in these planes, within their rules, makes the rotor better.")
-    if has_failed and _is_futile(outcome.correction):
-        return Next(
+    if not any(plane.add_g for plane in result.correction.planes):
+        return NextStep(
+            "investigate", "No weight in these planes, within their rules, makes the rotor better."
+        )
+    if has_failed and _is_futile(result.correction):
+        return NextStep(
             "investigate",
             "Another trim would change no reading by 3 % of the largest. Ease any limit on the planes' masses, "
             "try --method min-max, or make a trial run in one more plane.",
@@ -122,7 +113,7 @@ def in_stage(job: Job, outcome: "BalanceResult", has_failed: bool) -> Next | Non
         if check
         else f"a new run{', given its place in the runs table' * bool(job.all(RunEntry))}"
     )
-    return Next(
+    return NextStep(
         "fit", f"{start} the weights, list them in weights as fitted in {run}, and make that run.", check
     )
 

@@ -8,8 +8,13 @@ from typing import Literal
 import numpy as np
 
 from rotorplan.balancing.coefficients.fit import fit_influence
-from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, alike, epochs, stated_noise
-from rotorplan.balancing.coefficients.known import Known
+from rotorplan.balancing.coefficients.influence import (
+    InfluenceCoefficients,
+    alike,
+    baseline_indices,
+    stated_noise,
+)
+from rotorplan.balancing.coefficients.known import KnownCoefficients
 from rotorplan.balancing.coefficients.model_check import out_of_proportion
 from rotorplan.balancing.methods.four_run import circle_misfit
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
@@ -37,11 +42,11 @@ DoubtCode = Literal[
 
 
 @dataclass(frozen=True)
-class Doubt:
+class RunDoubt:
     rule: DoubtCode
     message: str
     run: str | None = None
-    is_grave: bool = False
+    stops_work: bool = False
     """Nothing should be fitted until it is cleared up."""
 
 
@@ -52,21 +57,21 @@ def _apart(first: Run, second: Run) -> tuple[float, float]:
     return float(np.linalg.norm(a - b)), float(np.linalg.norm(a))
 
 
-def refuse_unlike_repeats(job: Job, stage: SpeedGroup, allowed: Allowances | None) -> None:
+def refuse_unlike_repeats(job: Job, group: SpeedGroup, allowed: Allowances | None) -> None:
     """Runs with the same weights are averaged, unless they differ as if a weight had not been listed."""
-    runs = stage.made
+    runs = group.made
     pairs = [
         (a, b)
-        for (a, x), (b, y) in combinations(zip(runs, epochs(runs), strict=True), 2)
+        for (a, x), (b, y) in combinations(zip(runs, baseline_indices(runs), strict=True), 2)
         if x == y and alike(a.on_g, b.on_g)
     ]
     if not pairs:
         return
     effects = [_apart(runs[0], run)[0] for run in runs if run.has_trial and not alike(run.on_g, runs[0].on_g)]
     floor = max(
-        0.1 * min(effects, default=0), 4 * float(np.linalg.norm(stated_noise(job, stage, stage.points)))
+        0.1 * min(effects, default=0), 4 * float(np.linalg.norm(stated_noise(job, group, group.points)))
     )
-    if allowed and (per_gmm := vibration_units.conversion("gmm", next(iter(stage.units.values())))):
+    if allowed and (per_gmm := vibration_units.conversion("gmm", next(iter(group.units.values())))):
         floor = max(floor, 0.25 * allowed.total_gmm * per_gmm)
     for first, second in pairs:
         distance, size = _apart(first, second)
@@ -80,38 +85,40 @@ def refuse_unlike_repeats(job: Job, stage: SpeedGroup, allowed: Allowances | Non
             )
 
 
-def doubts(job: Job, stage: SpeedGroup, known: Known, influence: InfluenceCoefficients) -> list[Doubt]:
-    found = [*_weak_trials(job, stage), *_fitted_and_gone(stage)]
+def doubts(
+    job: Job, group: SpeedGroup, known: KnownCoefficients, influence: InfluenceCoefficients
+) -> list[RunDoubt]:
+    found = [*_weak_trials(job, group), *_fitted_and_gone(group)]
     if influence.origin == "amplitudes":
-        if (miss := circle_misfit(stage, influence)) > CIRCLES_MISS:
+        if (miss := circle_misfit(group, influence)) > CIRCLES_MISS:
             message = f"The circles miss each other by {100 * miss:.0f} % of a reading. Check the angles."
-            found.append(Doubt("circles", message, is_grave=miss > 3 * CIRCLES_MISS))
-    elif stage.has_phase and influence.has_phase:
-        found += list(_reversed(job, stage, known, influence)) or [
-            *_not_linear(job, stage, influence),
-            *_worse(stage),
+            found.append(RunDoubt("circles", message, stops_work=miss > 3 * CIRCLES_MISS))
+    elif group.has_phase and influence.has_phase:
+        found += list(_reversed(job, group, known, influence)) or [
+            *_not_linear(job, group, influence),
+            *_worse(group),
         ]
-        found += [*_unlike_known(known, influence), *_slips(job, stage, influence)]
+        found += [*_unlike_known(known, influence), *_out_of_proportion(job, group, influence)]
     return found
 
 
-def _slips(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[Doubt]:
-    for run, point, factor in out_of_proportion(job, stage, influence):
+def _out_of_proportion(job: Job, group: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
+    for run, point, factor in out_of_proportion(job, group, influence):
         place = f" ({run.rows[point].place('amplitude')})" if point in run.rows else ""
         message = (
             f"In run {run.name!r}, {point} moved {factor:.0f} times as far as the other readings and the shaft "
             f"model imply. Check its decimal point{place}. If it is right, repeat that trial run under a new name."
         )
-        yield Doubt("out-of-proportion", message, run.name, is_grave=True)
+        yield RunDoubt("out-of-proportion", message, run.name, stops_work=True)
 
 
-def _weak_trials(job: Job, stage: SpeedGroup) -> Iterator[Doubt]:
-    runs, noise = stage.made, dict(zip(stage.points, stated_noise(job, stage, stage.points), strict=True))
+def _weak_trials(job: Job, group: SpeedGroup) -> Iterator[RunDoubt]:
+    runs, noise = group.made, dict(zip(group.points, stated_noise(job, group, group.points), strict=True))
     for k, run in enumerate(runs):
         others = [other for other in runs[:k] or runs[1:] if not alike(other.on_g, run.on_g)]
         if not run.has_trial or not others:
             continue
-        if stage.has_phase:  # Against the run that it differs from least: a mass may have stayed on.
+        if group.has_phase:  # Against the run that it differs from least: a mass may have stayed on.
             change = min(
                 _largest_change(other, run, noise)
                 for other in others[-1:] + [o for o in others if not o.has_trial][-1:]
@@ -123,8 +130,8 @@ def _weak_trials(job: Job, stage: SpeedGroup) -> Iterator[Doubt]:
                 f"Trial run {run.name!r} is weak: it changed no reading by more than {100 * change:.0f} %, and "
                 "should by 30 % or 30°. Repeat it with a heavier mass, if the vibration leaves room."
             )
-            yield Doubt("weak-trial", message, run.name, is_grave=change < 0.05)
-            if not stage.has_phase:
+            yield RunDoubt("weak-trial", message, run.name, stops_work=change < 0.05)
+            if not group.has_phase:
                 return
 
 
@@ -141,31 +148,31 @@ def _largest_change(before: Run, after: Run, noise: Mapping[Point, float]) -> fl
     )
 
 
-def _fitted_and_gone(stage: SpeedGroup) -> Iterator[Doubt]:
-    for before, run in zip(stage.made, stage.made[1:], strict=False):
+def _fitted_and_gone(group: SpeedGroup) -> Iterator[RunDoubt]:
+    for before, run in zip(group.made, group.made[1:], strict=False):
         # Weights that made way for others are old news after the run in which they did.
-        if (gone := left_out(before.weights, run.weights)) and (run is stage.made[-1] or not run.fitted_g):
+        if (gone := left_out(before.weights, run.weights)) and (run is group.made[-1] or not run.fitted_g):
             weights = listing(f"{w.mass_g:.3g} g at {w.angle_deg:.0f}° in {w.plane}" for w in gone)
             message = (
                 f"Run {run.name!r} does not list {weights}, fitted before, which is taken to have come off. "
                 "If it is still on, list it in every run."
             )
-            yield Doubt("fitted-weight-gone", message, run.name)
+            yield RunDoubt("fitted-weight-gone", message, run.name)
 
 
-def _misfit_share(stage: SpeedGroup, influence: InfluenceCoefficients) -> float:
+def _misfit_share(group: SpeedGroup, influence: InfluenceCoefficients) -> float:
     """What the fit leaves, beside what the weights did."""
     left = np.linalg.norm(list(influence.misfit.values()))
-    return float(left / (max(_apart(stage.made[0], run)[0] for run in stage.made) or 1))
+    return float(left / (max(_apart(group.made[0], run)[0] for run in group.made) or 1))
 
 
-def _not_linear(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[Doubt]:
+def _not_linear(job: Job, group: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
     if not influence.spare or influence.origin != "runs":
         return
-    noise = stated_noise(job, stage, influence.points)
+    noise = stated_noise(job, group, influence.points)
     changes = [
-        [r.readings.get(p, 0) - stage.made[0].readings.get(p, 0) for p in influence.points]
-        for r in stage.made
+        [r.readings.get(p, 0) - group.made[0].readings.get(p, 0) for p in influence.points]
+        for r in group.made
     ]
     scale = abs(np.array(changes)).max(axis=0)
     left = abs(np.array(list(influence.misfit.values())))
@@ -173,18 +180,20 @@ def _not_linear(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -
     shares = np.linalg.norm(left, axis=0) / np.sqrt(influence.spare) / np.maximum(scale, floor)
     if shares.max() > NOT_LINEAR:
         worst = int(shares.argmax())
-        run = stage.made[int(left[:, worst].argmax())].name if influence.spare > 1 else None
+        run = group.made[int(left[:, worst].argmax())].name if influence.spare > 1 else None
         message = (
             f"The runs contradict linearity: at {influence.points[worst]} they miss one straight law by "
             f"{100 * shares[worst]:.0f} % of the weights' effect{f', most in run {run!r}' if run else ''}. Check "
             "the weights and readings as entered, and look for something loose, a rub or a change of temperature."
         )
-        yield Doubt("not-linear", message, run, is_grave=_misfit_share(stage, influence) > 0.25)
+        yield RunDoubt("not-linear", message, run, stops_work=_misfit_share(group, influence) > 0.25)
 
 
-def _reversed(job: Job, stage: SpeedGroup, known: Known, influence: InfluenceCoefficients) -> Iterator[Doubt]:
+def _reversed(
+    job: Job, group: SpeedGroup, known: KnownCoefficients, influence: InfluenceCoefficients
+) -> Iterator[RunDoubt]:
     """The runs tell the sense once some weight has been at two angles that are not opposite."""
-    if not influence.spare or (straight := _misfit_share(stage, influence)) < 0.03:
+    if not influence.spare or (straight := _misfit_share(group, influence)) < 0.03:
         return
     mirrored = [
         replace(
@@ -192,20 +201,20 @@ def _reversed(job: Job, stage: SpeedGroup, known: Known, influence: InfluenceCoe
             on_g={p: g.conjugate() for p, g in r.on_g.items()},
             fitted_g={p: g.conjugate() for p, g in r.fitted_g.items()},
         )
-        for r in stage.runs
+        for r in group.runs
     ]
-    other = fit_influence(job, replace(stage, runs=tuple(mirrored)), known, True)
-    if other and _misfit_share(stage, other) < straight / 3:
+    other = fit_influence(job, replace(group, runs=tuple(mirrored)), known, True)
+    if other and _misfit_share(group, other) < straight / 3:
         sense = "same" if job.rotor.phase == "opposite" else "opposite"
         message = (
             "The phase sense looks reversed: the runs agree with each other only if the phase is counted the other "
             f"way round, which mirrors the correction. Check the instrument, then use --set rotor.phase={sense}."
         )
-        yield Doubt("phase-sense", message, is_grave=True)
+        yield RunDoubt("phase-sense", message, stops_work=True)
 
 
-def _worse(stage: SpeedGroup) -> Iterator[Doubt]:
-    settled = [run for run in stage.made if not run.has_trial]
+def _worse(group: SpeedGroup) -> Iterator[RunDoubt]:
+    settled = [run for run in group.made if not run.has_trial]
     if len(settled) > 1 and settled[-1].kind != "recheck" and not alike(settled[0].on_g, settled[-1].on_g):
         before, after = _apart(settled[0], settled[-1])[1], _apart(settled[-1], settled[0])[1]
         if after > 1.2 * before:
@@ -213,10 +222,10 @@ def _worse(stage: SpeedGroup) -> Iterator[Doubt]:
                 f"Run {settled[-1].name!r} is worse than the rotor was without its correction. Check the holes, "
                 "that the weights were added and not removed, and the phase sense (rotor.phase)."
             )
-            yield Doubt("worse", message, settled[-1].name)
+            yield RunDoubt("worse", message, settled[-1].name)
 
 
-def _unlike_known(known: Known, influence: InfluenceCoefficients) -> Iterator[Doubt]:
+def _unlike_known(known: KnownCoefficients, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
     for k, plane in enumerate(influence.planes):
         rows = [i for i, point in enumerate(influence.points) if (point, plane) in known.values]
         stated = np.array([known.values[influence.points[i], plane][0] for i in rows])
@@ -229,4 +238,4 @@ def _unlike_known(known: Known, influence: InfluenceCoefficients) -> Iterator[Do
                 f"The runs put the coefficients of {plane} {100 * share:.0f} % away from those of the {known.origin}. "
                 "Check the set-up, the unit and the phase sense."
             )
-            yield Doubt("coefficients-differ", message)
+            yield RunDoubt("coefficients-differ", message)

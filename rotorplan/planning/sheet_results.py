@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rotorplan.balancing.balance import BalanceResult
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.job.model import Job
 from rotorplan.job.tables.procedure_sheet import StatedResidual, StatedVibration
 from rotorplan.job.tables.rotor import Plane
@@ -16,7 +16,7 @@ SAME_SPEED = 0.011
 
 def with_measured(job: Job, outcome: BalanceResult) -> Job:
     """The job with its residuals and vibration filled in. A figure that someone has typed stays."""
-    if not outcome.stages:
+    if not outcome.groups:
         return job
     residuals = (
         _residual(job, x, outcome) if x.unbalance_gmm is None else x for x in job.all(StatedResidual)
@@ -41,7 +41,7 @@ def _filled(line: StatedResidual, check: Check | None, degrees: float | None = N
 
 
 def _residual(job: Job, line: StatedResidual, outcome: BalanceResult) -> StatedResidual:
-    judgement = outcome.stages[-1].judgement
+    judgement = outcome.groups[-1].state
     if line.kind == "mode":
         own = (
             m

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.balancing.balance import BalanceResult
-from rotorplan.balancing.coefficients.influence import alike, epochs, stated_noise
+from rotorplan.balancing.coefficients.influence import alike, baseline_indices, stated_noise
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import Run, SpeedGroup, read_runs
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
@@ -41,43 +41,43 @@ def good_enough(job: Job, sets: Sequence[Series]) -> list[Series]:
     return chosen
 
 
-def own_coefficients(serial: str, outcome: BalanceResult) -> Iterator[Series]:
+def own_coefficients(serial: str, result: BalanceResult) -> Iterator[Series]:
     """Only what this rotor's trial runs measured, or the series would feed on itself."""
-    for stage in outcome.stages:
-        found = stage.influence
-        is_sound = stage.stage.has_phase and not any(doubt.is_grave for doubt in stage.doubts)
+    for group in result.groups:
+        found = group.influence
+        is_sound = group.group.has_phase and not any(doubt.stops_work for doubt in group.doubts)
         if found and found.origin == "runs" and not found.is_by_sets and is_sound:
-            units = tuple(stage.stage.units[point.probe] for point in found.points)
-            tried = [run for run in stage.stage.made if run.has_trial]
+            units = tuple(group.group.units[point.probe] for point in found.points)
+            tried = [run for run in group.group.made if run.has_trial]
             trials = [[run.on_g.get(p, 0) - run.fitted_g.get(p, 0) for run in tried] for p in found.planes]
             if tried:
-                values, noises = found.effect[None], (noise_of(stage.stage, found),)
+                values, noises = found.effect[None], (noise_of(group.group, found),)
                 yield Series((serial,), found.points, found.planes, units, values, np.array(trials), noises)
 
 
-def _shared(series: Series, stage: SpeedGroup) -> dict[int, tuple[int, float | None]]:
+def _shared(series: Series, group: SpeedGroup) -> dict[int, tuple[int, float | None]]:
     """For each point of the stage that the series has: its index there, and the factor between the units."""
-    pairs = ((k, series.index_of(point), point) for k, point in enumerate(stage.points))
+    pairs = ((k, series.index_of(point), point) for k, point in enumerate(group.points))
     return {
-        k: (own, vibration_units.conversion(series.units[own], stage.units[point.probe]))
+        k: (own, vibration_units.conversion(series.units[own], group.units[point.probe]))
         for k, own, point in pairs
         if own is not None
     }
 
 
 def _misses(
-    job: Job, series: Series, stage: SpeedGroup, before: Run, run: Run
+    job: Job, series: Series, group: SpeedGroup, before: Run, run: Run
 ) -> Iterator[tuple[float, float]]:
     """The speeds at which the change between two runs is not the series', each with the share that it is off."""
     change = {p: run.on_g.get(p, 0) - before.on_g.get(p, 0) for p in {*run.on_g, *before.on_g}}
     if any(abs(mass) > 1e-9 and plane not in series.planes for plane, mass in change.items()):
         return
     weights = np.array([change.get(plane, 0) for plane in series.planes])
-    shared, error = _shared(series, stage), job.one(Balancing).reading_error_percent / 100
-    for speed in dict.fromkeys(point.speed_rpm for point in stage.points):
+    shared, error = _shared(series, group), job.one(Balancing).reading_error_percent / 100
+    for speed in dict.fromkeys(point.speed_rpm for point in group.points):
         read = [
             (point, shared[k][0], shared[k][1] or 0)
-            for k, point in enumerate(stage.points)
+            for k, point in enumerate(group.points)
             if point.speed_rpm == speed and k in shared and shared[k][1]
             if point in run.readings and point in before.readings
         ]
@@ -86,7 +86,7 @@ def _misses(
         points, rows, factors = map(list, zip(*read, strict=True))
         both = np.array([[one.readings[point] for point in points] for one in (before, run)])
         expected = series.mean[rows] @ weights * factors
-        noise = np.maximum(stated_noise(job, stage, points), np.sqrt(series.noise[rows]) * factors)
+        noise = np.maximum(stated_noise(job, group, points), np.sqrt(series.noise[rows]) * factors)
         spread = [series.misses(weights[:, None])[rows, 0] * factors, error * both, noise * 2**0.5]
         usual = np.sqrt(sum(np.linalg.norm(part) ** 2 for part in spread))
         miss, size = np.linalg.norm(both[1] - both[0] - expected), np.linalg.norm(expected)
@@ -97,14 +97,16 @@ def _misses(
 def unlike(job: Job, sets: Sequence[Series]) -> list[str]:
     """A warning for each stage in which the weights did not do what they do on the other rotors."""
     warnings = []
-    for stage in read_runs(job)[0]:
-        runs, eras = stage.made, epochs(stage.made)
+    for group in read_runs(job)[0]:
+        runs, baselines = group.made, baseline_indices(group.made)
         found = [
             (share, speed, run.name)
-            for k, run in enumerate(runs if stage.has_phase else ())
-            for before in [r for j, r in enumerate(runs[:k]) if not r.has_trial and eras[j] == eras[k]][-1:]
+            for k, run in enumerate(runs if group.has_phase else ())
+            for before in [
+                r for j, r in enumerate(runs[:k]) if not r.has_trial and baselines[j] == baselines[k]
+            ][-1:]
             for series in (sets if not alike(before.on_g, run.on_g) else ())
-            for speed, share in _misses(job, series, stage, before, run)
+            for speed, share in _misses(job, series, group, before, run)
         ]
         if found:
             share, speed, name = max(found)
@@ -116,18 +118,18 @@ def unlike(job: Job, sets: Sequence[Series]) -> list[str]:
     return warnings
 
 
-def within_noise(job: Job, outcome: BalanceResult, sets: Sequence[Series]) -> list[str]:
+def within_noise(job: Job, result: BalanceResult, sets: Sequence[Series]) -> list[str]:
     """A warning if a noise that the verdict does not know of could hide a fail."""
-    last = outcome.stages[-1]
+    last = result.groups[-1]
     noises = {
-        last.stage.points[k]: RADIUS_95_PER_RMS * series.noise[own] ** 0.5 * (factor or 0)
+        last.group.points[k]: RADIUS_95_PER_RMS * series.noise[own] ** 0.5 * (factor or 0)
         for series in reversed(sets)
-        for k, (own, factor) in _shared(series, last.stage).items()
+        for k, (own, factor) in _shared(series, last.group).items()
     }
     close = [
         str(modal.point)
-        for modal in last.judgement.modal
-        if (size := abs(last.judgement.readings[modal.point])) and modal.check.verdict == "pass"
+        for modal in last.state.modal
+        if (size := abs(last.state.readings[modal.point])) and modal.check.verdict == "pass"
         if modal.check.actual * (1 + noises.get(modal.point, 0) / size) > (modal.check.limit or np.inf)
     ]
     warning = (
@@ -144,7 +146,7 @@ def with_series(job: Job, db: str | os.PathLike[str]) -> Job:
     with Store(db) as store:
         sets, has_any = series_of(store, job), coefficient_entries(store, job.rotor.name)
         offers = offered(job, biases(store, job.rotor.name, setup_of(job)))
-    good, stages = good_enough(job, sets), read_runs(job)[0]
+    good, groups = good_enough(job, sets), read_runs(job)[0]
     notes = [
         f"The series of {series.summary} is not used: {objection}."
         for series in sets
@@ -155,7 +157,7 @@ def with_series(job: Job, db: str | os.PathLike[str]) -> Job:
         notes.append(f"{db} has no coefficients of other rotors of type {job.rotor.name!r}{other}.")
     used: list[Coefficient] = []
     for series in good:
-        if any(factor is None for stage in stages for _, factor in _shared(series, stage).values()):
+        if any(factor is None for group in groups for _, factor in _shared(series, group).values()):
             notes.append(f"The series of {series.summary} is not used: its unit is not that of the readings.")
         elif job.all(Coefficient):
             notes.append(f"The job's own coefficients are used, and not the series of {series.summary}.")

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, epochs
+from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, baseline_indices
 from rotorplan.balancing.runs.model import SpeedGroup
 
 
@@ -26,15 +26,18 @@ class Noise:
         return replace(self, gain=self.gain[columns], squares=self.squares[rows] * factors**2)
 
 
-def noise_of(stage: SpeedGroup, influence: InfluenceCoefficients) -> Noise | None:
+def noise_of(group: SpeedGroup, influence: InfluenceCoefficients) -> Noise | None:
     """From the runs that have every point; None if those alone do not give the coefficients."""
     whole = [
-        (run, era)
-        for run, era in zip(stage.made, epochs(stage.made), strict=True)
+        (run, baseline)
+        for run, baseline in zip(group.made, baseline_indices(group.made), strict=True)
         if all(point in run.readings for point in influence.points)
     ]
-    eras, planes = sorted({era for _, era in whole}), influence.planes
-    rows = [[*(run.on_g.get(p, 0) for p in planes), *(era == e for e in eras)] for run, era in whole]
+    baselines, planes = sorted({baseline for _, baseline in whole}), influence.planes
+    rows = [
+        [*(run.on_g.get(p, 0) for p in planes), *(baseline == e for e in baselines)]
+        for run, baseline in whole
+    ]
     design = np.array(rows, complex)
     if not whole or np.linalg.matrix_rank(design) < design.shape[1]:
         return None

@@ -235,5 +235,5 @@ def test_a_pass_by_less_than_the_noise_of_the_series_is_warned_of(share, is_warn
     series, point = measured(np.random.default_rng(0), 0, 0.3, [1] * 8), Point("A", 1000)
     modal = Plain(point=point, check=Check("modal unbalance", 40 * share, 40))
     judgement = Plain(modal=[modal], readings={point: 2j * share})
-    outcome = Plain(stages=[Plain(stage=Plain(points=[point], units={"A": None}), judgement=judgement)])
+    outcome = Plain(groups=[Plain(group=Plain(points=[point], units={"A": None}), state=judgement)])
     assert bool(within_noise(Job(), outcome, [series])) == is_warned

@@ -144,7 +144,7 @@ def correction_too_heavy(sheet: Sheet) -> Found:
 def _shown(sheet: Sheet) -> Iterator[tuple[StatedResidual, float, float, str]]:
     """What the last run of each stage shows: the place, the unbalance, its error, and the run's name."""
     for outcome in sheet.final_runs:
-        last, judgement = outcome.stage.made[-1], outcome.judgement
+        last, judgement = outcome.group.made[-1], outcome.state
         for rigid in judgement.rigid:
             yield StatedResidual(at=rigid.at.name), abs(rigid.vector_gmm), rigid.error_gmm, last.name
         for speed in dict.fromkeys(m.point.speed_rpm for m in judgement.modal):

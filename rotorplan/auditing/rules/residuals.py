@@ -28,7 +28,7 @@ def _unjudged(sheet: Sheet) -> Found:
     kinds = {places.resolve(line)[0] for line in sheet.residuals}
     if not sheet.is_record:
         return
-    shown = [outcome.judgement for outcome in sheet.final_runs]
+    shown = [outcome.state for outcome in sheet.final_runs]
     is_proved = bool(shown) and all(judgement.verdict == "pass" for judgement in shown)
     if not kinds and not is_proved:
         yield Gap(
@@ -135,10 +135,10 @@ def overall_verdict(sheet: Sheet) -> Found:
     elif sheet.paperwork.verdict == "pass":
         for outcome in sheet.final_runs[-1:]:
             # A check without its uncertainty, which is ours and not the sheet's.
-            over = [c for c in outcome.judgement.checks if c.limit and exceeds(c.actual, 1.05 * c.limit)]
+            over = [c for c in outcome.state.checks if c.limit and exceeds(c.actual, 1.05 * c.limit)]
             for check in over[:1]:
                 message = (
-                    f"The rotor is passed, but run {outcome.stage.made[-1].name!r} shows "
+                    f"The rotor is passed, but run {outcome.group.made[-1].name!r} shows "
                     f"{100 * check.actual / (check.limit or 1):.0f} % of the limit for {check.name}."
                 )
                 yield Fault(message, sheet.paperwork, "verdict", "pass", "fail")

@@ -1,8 +1,8 @@
 """What a verdict leaves unjudged, and what was taken for granted on the way to it."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
@@ -10,71 +10,68 @@ from rotorplan.job.tables.rotor import probe_angle_warning
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import vibration_units
 
-if TYPE_CHECKING:
-    from rotorplan.balancing.balance import BalanceResult
-
 NARROW = 0.7
 """Above this share of a limit, one noisy reading may have passed by luck."""
 
 
-def remarks(job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup]) -> Iterator[str]:
-    if not outcome.stages:
+def verdict_notes(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]) -> Iterator[str]:
+    if not result.groups:
         return
-    current = outcome.stages[-1]
-    stage, influence = current.stage, current.influence
-    if not current.waiting and outcome.method != "no-trial":
-        yield from current.judgement.gaps if outcome.allowances else ()
-    if influence and (left := [point for point in stage.points if point not in influence.points]):
+    current = result.groups[-1]
+    group, influence = current.group, current.influence
+    if not current.run_needed and result.method != "no-trial":
+        yield from current.state.gaps if result.allowances else ()
+    if influence and (left := [point for point in group.points if point not in influence.points]):
         yield f"There are no coefficients for {listing(left, 4)}, so that is left out. It needs new trial runs."
-    if idle := [p.probe for p in stage.made[0].rows if p.probe not in stage.units]:
+    if idle := [p.probe for p in group.made[0].rows if p.probe not in group.units]:
         yield f"No run has a reading of {listing(dict.fromkeys(idle))}."
-    if len({vibration_units.quantity(unit) for unit in stage.units.values()}) > 1:
+    if len({vibration_units.quantity(unit) for unit in group.units.values()}) > 1:
         yield "The probes read different quantities, whose numbers are compared as they are. Weigh them in targets."
-    is_unbalance = all(vibration_units.quantity(unit) == "unbalance" for unit in stage.units.values())
+    is_unbalance = all(vibration_units.quantity(unit) == "unbalance" for unit in group.units.values())
     if (
         vibration_limit(job)
-        and current.judgement.readings
-        and not current.judgement.vibration
+        and current.state.readings
+        and not current.state.vibration
         and not is_unbalance
-        and not current.judgement.rigid
+        and not current.state.rigid
     ):
         yield "The shaft vibration is not judged. That needs a displacement with its unit and measure (um_pk)."
-    if any(row.speed_rpm != point.speed_rpm for run in stage.made for point, row in run.rows.items()):
+    if any(row.speed_rpm != point.speed_rpm for run in group.made for point, row in run.rows.items()):
         yield "The runs differ in speed by up to 1 %, which is ignored. Near a critical speed that matters."
-    yield from _steps_passed_over(outcome, planned)
-    if current.waiting and any(residual.check(job).verdict == "fail" for residual in outcome.rigid_now):
+    yield from _skipped_steps(result, planned)
+    if current.run_needed and any(residual.check(job).verdict == "fail" for residual in result.rigid_now):
         yield "The low-speed balance fails. Correct it before the rotor is run up any further."
-    modal = [mode.check for mode in current.judgement.modal]
+    modal = [mode.check for mode in current.state.modal]
     if (
-        outcome.verdict == "pass"
+        result.verdict == "pass"
         and not job.rotor.noise_um
         and any((c.utilisation or 0) > NARROW for c in modal)
     ):
         yield "A modal limit is only just kept, and the readings' noise is not counted. State rotor.noise_um."
     if job.rotor.housing_group and any(
-        each.is_housing and stage.made[-1].rows[each.point].overall is None
-        for each in current.judgement.vibration
-        if each.point in stage.made[-1].rows
+        each.is_housing and group.made[-1].rows[each.point].overall is None
+        for each in current.state.vibration
+        if each.point in group.made[-1].rows
     ):
         yield "The zones are for unfiltered vibration, and only the once-per-turn part was read. Add readings.overall."
 
 
-def _steps_passed_over(outcome: "BalanceResult", planned: Sequence[SpeedGroup]) -> Iterator[str]:
-    made = [run.name for stage in planned for run in stage.made]
-    for run in (run for stage in planned for run in stage.runs):
+def _skipped_steps(result: BalanceResult, planned: Sequence[SpeedGroup]) -> Iterator[str]:
+    made = [run.name for group in planned for run in group.made]
+    for run in (run for group in planned for run in group.runs):
         if not made or run.name == made[-1]:
             break
-        if run.kind in ("reference", "recheck") and not run.is_started and run.name != outcome.next.run:
+        if run.kind in ("reference", "recheck") and not run.is_started and run.name != result.next.run:
             yield f"Run {run.name!r} is blank, so that step is not judged."
-    for earlier in outcome.stages[:-1]:
-        if outcome.allowances and earlier.judgement.verdict == "unknown":
-            yield f"The step that begins with run {earlier.stage.made[0].name!r} is not complete enough to be judged."
+    for earlier in result.groups[:-1]:
+        if result.allowances and earlier.state.verdict == "unknown":
+            yield f"The step that begins with run {earlier.group.made[0].name!r} is not complete enough to be judged."
 
 
-def angle_assumptions(job: Job, outcome: "BalanceResult") -> Iterator[str]:
+def angle_assumptions(job: Job, result: BalanceResult) -> Iterator[str]:
     """The defaults that turn the angle of the correction if they are wrong."""
-    influence = outcome.stages[-1].influence if outcome.stages else None
-    if outcome.correction is None or outcome.verdict == "pass":
+    influence = result.groups[-1].influence if result.groups else None
+    if result.correction is None or result.verdict == "pass":
         return
-    if outcome.method == "no-trial" or (influence and influence.origin == "model"):
+    if result.method == "no-trial" or (influence and influence.origin == "model"):
         yield from filter(None, [probe_angle_warning(job.probes)])

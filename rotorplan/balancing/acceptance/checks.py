@@ -6,14 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rotorplan.balancing.acceptance.couple import CoupleBound, bound_couple
-from rotorplan.balancing.acceptance.residual_unbalance import Residual, Seen, rigid_residuals
+from rotorplan.balancing.acceptance.residual_unbalance import (
+    PresentReadings,
+    ResidualUnbalance,
+    rigid_residuals,
+)
 from rotorplan.balancing.coefficients.influence import (
     InfluenceCoefficients,
-    repeats_of_standing,
+    present_runs,
     stated_noise,
     target_of,
 )
-from rotorplan.balancing.coefficients.known import SCATTER, Known
+from rotorplan.balancing.coefficients.known import SCATTER, KnownCoefficients
 from rotorplan.balancing.coefficients.model_check import unseen_by_sets
 from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
 from rotorplan.job.errors import listing
@@ -45,7 +49,7 @@ class ModalResidual:
 
 
 @dataclass(frozen=True)
-class Vibration:
+class VibrationReading:
     """Of the shaft in µm zero-to-peak, or of the housing in mm/s rms."""
 
     point: Point
@@ -55,14 +59,14 @@ class Vibration:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class BalanceState:
     readings: Mapping[Point, complex] = field(default_factory=dict)
     """The mean of the runs that show the rotor as it stands."""
     rigid_rpm: float | None = None
-    rigid: tuple[Residual, ...] = ()
+    rigid: tuple[ResidualUnbalance, ...] = ()
     rigid_checks: tuple[Check, ...] = ()
     modal: tuple[ModalResidual, ...] = ()
-    vibration: tuple[Vibration, ...] = ()
+    vibration: tuple[VibrationReading, ...] = ()
     gaps: tuple[str, ...] = ()
     """Why a limit of unbalance could not be judged."""
     couple: CoupleBound = field(default_factory=CoupleBound)
@@ -81,10 +85,10 @@ class Judgement:
         return overall([*verdicts, "unknown"] if self.gaps else verdicts)
 
 
-def standing_readings(job: Job, stage: SpeedGroup) -> dict[Point, tuple[complex, float]]:
+def present_readings(job: Job, group: SpeedGroup) -> dict[Point, tuple[complex, float]]:
     """The mean of the repeats, with its error from the stated noise or from their own scatter."""
-    repeats, seen = repeats_of_standing(stage), {}
-    for point, noise in zip(stage.points, stated_noise(job, stage, stage.points), strict=True):
+    repeats, seen = present_runs(group), {}
+    for point, noise in zip(group.points, stated_noise(job, group, group.points), strict=True):
         if values := [run.readings[point] for run in repeats if point in run.readings]:
             mean, count = sum(values) / len(values), len(values)
             scatter = (sum(abs(value - mean) ** 2 for value in values) / max(1, count - 1)) ** 0.5
@@ -92,18 +96,18 @@ def standing_readings(job: Job, stage: SpeedGroup) -> dict[Point, tuple[complex,
     return seen
 
 
-def judge(
+def assess_state(
     job: Job,
-    stage: SpeedGroup,
+    group: SpeedGroup,
     influence: InfluenceCoefficients | None,
-    known: Known,
+    known: KnownCoefficients,
     allowed: Allowances | None,
     is_slowest: bool,
-) -> Judgement:
+) -> BalanceState:
     """A flexible rotor's rigid unbalance is judged in its slowest stage only, and carried forward from there."""
-    seen = standing_readings(job, stage)
+    seen = present_readings(job, group)
     if not seen:
-        return Judgement(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
+        return BalanceState(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
     speeds = sorted({point.speed_rpm or 0 for point in seen})
     is_flexible = bool(modes_that_count(job, speeds[-1]))
     # Several speeds after a low-speed stage are a high-speed balance, even if no critical speed is stated.
@@ -111,10 +115,10 @@ def judge(
     is_rigid = not may_bend or (is_slowest and not bends_at(job, speeds[0]))
     doubt = _coefficient_doubt(influence) if influence and known.is_scatter_stated else 0.0
     slowest = {point: value for point, value in seen.items() if (point.speed_rpm or 0) == speeds[0]}
-    rigid = rigid_residuals(job, stage, influence, slowest, allowed, doubt) if is_rigid else []
+    rigid = rigid_residuals(job, group, influence, slowest, allowed, doubt) if is_rigid else []
     gaps, modal, couple = [], [], CoupleBound()
     if len(rigid) == 1 and allowed and allowed.bearings:
-        couple = bound_couple(job, stage, influence, slowest, rigid[0], allowed)
+        couple = bound_couple(job, group, influence, slowest, rigid[0], allowed)
     if any(residual.is_open(job) for residual in rigid):
         rigid = [residual for residual in rigid if not residual.is_open(job)]
         gaps.append(
@@ -135,7 +139,7 @@ def judge(
             "The rotor cannot pass on the model's coefficients before a run with weights has tested them."
         )
     judged_at = judged_speeds(job, speeds[is_rigid:]) if allowed else []
-    unseen = unseen_by_sets(job, stage, influence) if influence and judged_at else None
+    unseen = unseen_by_sets(job, group, influence) if influence and judged_at else None
     for speed in judged_at:
         limit = limit_at_speed_gmm(job, allowed, speed) if allowed else None
         found = list(_modal(job, influence, unseen, seen, speed, limit, doubt)) if influence else []
@@ -146,18 +150,18 @@ def judge(
             )
     readings = {point: value for point, (value, _) in seen.items()}
     checked_at = {*judged_at, *([speeds[0]] if rigid else [])}
-    if unread := _unread(job, stage, seen, checked_at):
+    if unread := _unread(job, group, seen, checked_at):
         gaps.append(f"The rotor as it stands has no reading of {listing(unread, 4)}.")
-    return Judgement(
+    return BalanceState(
         readings,
         (speeds[0] or None) if rigid else None,
         tuple(rigid),
         tuple(residual.check(job) for residual in rigid),
         tuple(modal),
-        tuple(vibration(job, stage, readings)),
+        tuple(vibration(job, group, readings)),
         tuple(gaps),
         couple,
-        stage.has_phase,
+        group.has_phase,
     )
 
 
@@ -172,7 +176,7 @@ def _modal(
     job: Job,
     influence: InfluenceCoefficients,
     unseen: Array | None,
-    seen: Seen,
+    seen: PresentReadings,
     speed: float,
     limit: float | None,
     doubt: float,
@@ -200,20 +204,20 @@ def _modal(
             yield ModalResidual(point, influence.planes[best], check, float(seen[point][1] / coefficient))
 
 
-def _unread(job: Job, stage: SpeedGroup, seen: Seen, speeds: set[float]) -> list[Point]:
+def _unread(job: Job, group: SpeedGroup, seen: PresentReadings, speeds: set[float]) -> list[Point]:
     """At the judged speeds, the probes that other runs, other speeds or the coefficients have, and this run lacks."""
-    wanted = {Point(probe, speed or None) for probe in stage.units for speed in speeds}
+    wanted = {Point(probe, speed or None) for probe in group.units for speed in speeds}
     wanted |= {Point(c.probe, c.speed_rpm) for c in job.all(Coefficient) if c.speed_rpm in speeds}
     absent = sorted(wanted - set(seen), key=str)
     return [point for point, target in zip(absent, target_of(job, absent), strict=True) if target.importance]
 
 
-def vibration(job: Job, stage: SpeedGroup, readings: Mapping[Point, complex]) -> Iterator[Vibration]:
+def vibration(job: Job, group: SpeedGroup, readings: Mapping[Point, complex]) -> Iterator[VibrationReading]:
     """Each reading that has a limit. A housing limit is on the unfiltered vibration, where the run gives that."""
-    rows = stage.standing.rows if stage.standing else {}
+    rows = group.present.rows if group.present else {}
     for point, value in readings.items():
-        size, unit, row = abs(value), stage.units[point.probe], rows.get(point)
+        size, unit, row = abs(value), group.units[point.probe], rows.get(point)
         if row and row.overall is not None and is_on_housing(job, point.probe, unit):
             size = max(size, row.overall * (vibration_units.conversion(row.unit, unit) or 1))
         if found := vibration_check(job, str(point), point.probe, point.speed_rpm, size, unit):
-            yield Vibration(point, found.check, found.zone, found.is_housing)
+            yield VibrationReading(point, found.check, found.zone, found.is_housing)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorplan.balancing.acceptance.residual_unbalance import Residual, Seen
+from rotorplan.balancing.acceptance.residual_unbalance import PresentReadings, ResidualUnbalance
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.runs.model import SpeedGroup
 from rotorplan.job.model import Job
@@ -61,10 +61,10 @@ def _bearing_of(job: Job, probe: str) -> str | None:
 
 def bound_couple(
     job: Job,
-    stage: SpeedGroup,
+    group: SpeedGroup,
     influence: InfluenceCoefficients | None,
-    seen: Seen,
-    residual: Residual,
+    seen: PresentReadings,
+    residual: ResidualUnbalance,
     allowed: Allowances,
 ) -> CoupleBound:
     """Each bearing's unbalance, from the residual in the only plane and the readings at one speed."""
@@ -72,7 +72,7 @@ def bound_couple(
     points = [p for p in influence.points if p in seen and _bearing_of(job, p.probe)] if influence else []
     if (
         not (influence and isinstance(plane, Plane) and plane.radius_mm and plane.z_mm is not None)
-        or not (stage.has_phase and influence.has_phase and plane.name in influence.planes)
+        or not (group.has_phase and influence.has_phase and plane.name in influence.planes)
         or len({_bearing_of(job, point.probe) for point in points}) < 2
     ):
         unknown = (Evidence("bearing", name, "", "unknown", needs=SECOND_PLANE) for name in allowed.bearings)
@@ -88,7 +88,7 @@ def bound_couple(
     )
     # Near a resonance of the supports, the static response is magnified by up to 1 + |a| m, and a couple's is not.
     um_peak, mass_kg = (
-        vibration_units.um_peak(stage.units[points[0].probe], points[0].speed_rpm),
+        vibration_units.um_peak(group.units[points[0].probe], points[0].speed_rpm),
         body.mass_kg(job),
     )
     magnified = 1 + float(abs(per_gmm).max()) * um_peak * mass_kg if um_peak and mass_kg else 1

@@ -1,11 +1,11 @@
 """What the runs show about each requirement, for the rotor as it stands."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
-from rotorplan.balancing.acceptance.checks import ModalResidual, Vibration
-from rotorplan.balancing.acceptance.residual_unbalance import Residual
+from rotorplan.balancing.acceptance.checks import ModalResidual, VibrationReading
+from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance
 from rotorplan.balancing.coefficients.influence import alike
+from rotorplan.balancing.result import BalanceResult, GroupResult
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits import vibration
@@ -15,59 +15,54 @@ from rotorplan.limits.peak_vibration import peak_evidence
 from rotorplan.limits.requirements import EVERY_PROBE, WHOLE_ROTOR, spec_evidence, transferred_evidence
 from rotorplan.limits.verdict import Evidence, Requirement, checked
 
-if TYPE_CHECKING:
-    from rotorplan.balancing.balance import BalanceResult, StageOutcome
 
-
-def run_evidence(job: Job, outcome: "BalanceResult", requirements: Sequence[Requirement]) -> list[Evidence]:
+def run_evidence(job: Job, result: BalanceResult, requirements: Sequence[Requirement]) -> list[Evidence]:
     """The evidence of the runs, of the special tests and of the spec."""
-    stages = _valid_stages(outcome)
-    modal = [each for stage in stages for each in stage.judgement.modal]
-    vibrations = [each for stage in stages for each in stage.judgement.vibration]
-    found = [*_rigid(job, outcome, stages), *(e for check in outcome.residual_checks for e in check.evidence)]
+    groups = _valid_groups(result)
+    modal = [each for group in groups for each in group.state.modal]
+    vibrations = [each for group in groups for each in group.state.vibration]
+    found = [*_rigid(job, result, groups), *(e for check in result.residual_checks for e in check.evidence)]
     found += list(transferred_evidence(job, requirements, found))
     found += spec_evidence(job, requirements)
     if any(each.kind == "rigidity" for each in requirements) and job.rotor.speed_rpm:
-        found += _rigidity(job, outcome, stages)
+        found += _rigidity(job, result, groups)
     return [*found, *_modal(job, modal), *_vibration(job, vibrations, requirements)]
 
 
-def _valid_stages(outcome: "BalanceResult") -> list["StageOutcome"]:
+def _valid_groups(result: BalanceResult) -> list[GroupResult]:
     """The stages that have the present weights. A stage that failed at speed counts until it is read again."""
     return [
         each
-        for each in outcome.stages
-        if alike(each.stage.made[-1].fitted_g, outcome.stages[-1].stage.made[-1].fitted_g)
-        or (each.judgement.verdict == "fail" and not each.judgement.rigid)
+        for each in result.groups
+        if alike(each.group.made[-1].fitted_g, result.groups[-1].group.made[-1].fitted_g)
+        or (each.state.verdict == "fail" and not each.state.rigid)
     ]
 
 
-def _of_residual(job: Job, residual: Residual, source: str) -> list[Evidence]:
+def _of_residual(job: Job, residual: ResidualUnbalance, source: str) -> list[Evidence]:
     if isinstance(residual.at, Plane):
         return checked("plane", residual.at.name, source, residual.check(job))
     return checked("bearing", residual.at.name, source, residual.check(job))
 
 
-def _rigid(job: Job, outcome: "BalanceResult", stages: Sequence["StageOutcome"]) -> Iterator[Evidence]:
-    for residual in outcome.rigid_now:
+def _rigid(job: Job, result: BalanceResult, groups: Sequence[GroupResult]) -> Iterator[Evidence]:
+    for residual in result.rigid_now:
         yield from _of_residual(job, residual, "the low-speed run, with the weights fitted since")
-    for stage in [each for each in stages if each.judgement.rigid][-1:]:
-        yield from stage.judgement.couple.evidence
-        for residual in () if outcome.rigid_now else stage.judgement.rigid:
+    for group in [each for each in groups if each.state.rigid][-1:]:
+        yield from group.state.couple.evidence
+        for residual in () if result.rigid_now else group.state.rigid:
             yield from _of_residual(
-                job, residual, f"run {(stage.stage.standing or stage.stage.made[-1]).name!r}"
+                job, residual, f"run {(group.group.present or group.group.made[-1]).name!r}"
             )
 
 
-def _rigidity(job: Job, outcome: "BalanceResult", stages: Sequence["StageOutcome"]) -> list[Evidence]:
+def _rigidity(job: Job, result: BalanceResult, groups: Sequence[GroupResult]) -> list[Evidence]:
     """The flexibility test, or a judged reading at the service speed, which makes the question needless."""
-    if outcome.flexibility and outcome.flexibility.is_rigid:
+    if result.flexibility and result.flexibility.is_rigid:
         return [Evidence("rigidity", WHOLE_ROTOR, "the flexibility test", "pass")]
-    speeds = [
-        each.judgement.rigid_rpm for each in stages if any(c.limit for c in each.judgement.rigid_checks)
-    ]
-    speeds += [m.point.speed_rpm for each in stages for m in each.judgement.modal]
-    speeds += [v.point.speed_rpm for each in stages for v in each.judgement.vibration]
+    speeds = [each.state.rigid_rpm for each in groups if any(c.limit for c in each.state.rigid_checks)]
+    speeds += [m.point.speed_rpm for each in groups for m in each.state.modal]
+    speeds += [v.point.speed_rpm for each in groups for v in each.state.vibration]
     if classify(job).behaviour != "rigid" and any(vibration.is_in_service(job, speed) for speed in speeds):
         return [Evidence("rigidity", WHOLE_ROTOR, "the readings at the service speed", "pass")]
     return []
@@ -86,7 +81,7 @@ def _modal(job: Job, residuals: Sequence[ModalResidual]) -> Iterator[Evidence]:
 
 
 def _vibration(
-    job: Job, readings: Sequence[Vibration], requirements: Sequence[Requirement]
+    job: Job, readings: Sequence[VibrationReading], requirements: Sequence[Requirement]
 ) -> Iterator[Evidence]:
     in_service, amplitudes = set(), dict[float, dict[str, float]]()
     for reading in readings:

@@ -21,7 +21,7 @@ from rotorplan.standards.verdict import Check
 
 
 @dataclass(frozen=True)
-class Residual:
+class ResidualUnbalance:
     """The unbalance in one plane or at one bearing. It points to the heavy side."""
 
     at: Plane | Bearing
@@ -64,7 +64,7 @@ class Residual:
         return replace(self, vector_gmm=0j, error_gmm=self.noise_gmm).check(job)
 
 
-Seen = Mapping[Point, tuple[complex, float]]
+PresentReadings = Mapping[Point, tuple[complex, float]]
 """Readings, each with the radius that holds 95 % of its error."""
 
 
@@ -77,23 +77,23 @@ class _Found(NamedTuple):
 
 def rigid_residuals(
     job: Job,
-    stage: SpeedGroup,
+    group: SpeedGroup,
     influence: InfluenceCoefficients | None,
-    seen: Seen,
+    seen: PresentReadings,
     allowed: Allowances | None,
     doubt: float,
-) -> list[Residual]:
+) -> list[ResidualUnbalance]:
     """From readings at one speed; none if they do not show it. `doubt` is the coefficients' relative error."""
-    places = calibrated_places(job, stage) if not influence or influence.origin != "runs" else ()
+    places = calibrated_places(job, group) if not influence or influence.origin != "runs" else ()
     if places and len(seen) == len(places):
-        factor = {p.probe: vibration_units.conversion(stage.units[p.probe], "gmm") or 1 for p in seen}
+        factor = {p.probe: vibration_units.conversion(group.units[p.probe], "gmm") or 1 for p in seen}
         read = {
             p.probe: (factor[p.probe] * value, factor[p.probe] * error) for p, (value, error) in seen.items()
         }
         found = [_Found(*read[place.name], read[place.name][1]) for place in places]
-        has_angle = stage.has_phase
+        has_angle = group.has_phase
     elif influence and (places := _tried_planes(job, influence)):
-        has_angle = stage.has_phase and influence.has_phase
+        has_angle = group.has_phase and influence.has_phase
         found = _in_planes(places, influence, seen, has_angle, doubt)
     else:
         return []
@@ -101,7 +101,9 @@ def rigid_residuals(
         return []
     pairs = zip(places, places[::-1] if len(places) == 2 else [None], found, strict=True)
     residuals = [
-        Residual(own, other, one.vector_gmm, one.error_gmm, None, has_angle, one.noise_gmm, one.least_gmm)
+        ResidualUnbalance(
+            own, other, one.vector_gmm, one.error_gmm, None, has_angle, one.noise_gmm, one.least_gmm
+        )
         for own, other, one in pairs
     ]
     judged = _with_limits(job, [*residuals, *_transferred(residuals, job.bearings)], allowed)
@@ -121,7 +123,11 @@ def _tried_planes(job: Job, influence: InfluenceCoefficients) -> tuple[Plane, ..
 
 
 def _in_planes(
-    planes: Sequence[Plane], influence: InfluenceCoefficients, seen: Seen, has_angle: bool, doubt: float
+    planes: Sequence[Plane],
+    influence: InfluenceCoefficients,
+    seen: PresentReadings,
+    has_angle: bool,
+    doubt: float,
 ) -> list[_Found]:
     points = [point for point in influence.points if point in seen]
     rows, columns = (
@@ -156,7 +162,9 @@ def _in_planes(
     ]
 
 
-def _transferred(residuals: Sequence[Residual], places: Sequence[Plane | Bearing]) -> list[Residual]:
+def _transferred(
+    residuals: Sequence[ResidualUnbalance], places: Sequence[Plane | Bearing]
+) -> list[ResidualUnbalance]:
     """Two residuals by the lever rule at two other places, or as their sum at one."""
     measured = [residual.at for residual in residuals]
     is_placed = all(place.z_mm is not None for place in (*measured, *places))
@@ -170,11 +178,13 @@ def _transferred(residuals: Sequence[Residual], places: Sequence[Plane | Bearing
         error = float(np.linalg.norm(shares * [residual.error_gmm for residual in residuals]))
         noise = float(np.linalg.norm(shares * [residual.noise_gmm for residual in residuals]))
         value = complex(shares @ np.array([residual.vector_gmm for residual in residuals]))
-        found.append(Residual(own, other, value, error, noise_gmm=noise))
+        found.append(ResidualUnbalance(own, other, value, error, noise_gmm=noise))
     return found
 
 
-def _with_limits(job: Job, residuals: Sequence[Residual], allowed: Allowances | None) -> list[Residual]:
+def _with_limits(
+    job: Job, residuals: Sequence[ResidualUnbalance], allowed: Allowances | None
+) -> list[ResidualUnbalance]:
     planes = [residual.at for residual in residuals if isinstance(residual.at, Plane)]
     limits: dict[Plane | Bearing, float | None] = {plane: plane.limit_gmm for plane in planes}
     if allowed:
@@ -184,7 +194,9 @@ def _with_limits(job: Job, residuals: Sequence[Residual], allowed: Allowances | 
     return [replace(residual, limit_gmm=limits.get(residual.at)) for residual in residuals]
 
 
-def carried(job: Job, residuals: Sequence[Residual], added_g: Mapping[str, complex]) -> list[Residual]:
+def carried(
+    job: Job, residuals: Sequence[ResidualUnbalance], added_g: Mapping[str, complex]
+) -> list[ResidualUnbalance]:
     """The residuals after more weights went on, by the lever rule; none if that cannot be worked out."""
     moved = []
     for residual in residuals:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from rotorplan.balancing.acceptance.couple import SECOND_PLANE
 from rotorplan.balancing.acceptance.evidence import run_evidence
 from rotorplan.balancing.acceptance.special_tests import FLEXIBILITY_RUNS
 from rotorplan.balancing.coefficients.influence import alike
-from rotorplan.balancing.next_step import Next, blank_after, in_stage, to_make
+from rotorplan.balancing.next_step import blank_after, step_in_group, to_make
+from rotorplan.balancing.result import BalanceResult, NextStep
 from rotorplan.balancing.runs.model import Run, SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
@@ -16,158 +16,148 @@ from rotorplan.limits.requirements import WHOLE_ROTOR, rotor_requirements
 from rotorplan.limits.verdict import Acceptance, Evidence, judge
 from rotorplan.standards.verdict import Check
 
-if TYPE_CHECKING:
-    from rotorplan.balancing.balance import BalanceResult
-
-
 VIBRATION_KINDS = ("shaft vibration", "peak vibration", "housing vibration")
 
 
-def conclude(
-    job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup], aside: Sequence[Run]
-) -> tuple[Acceptance, Next]:
+def final_verdict(
+    job: Job, result: BalanceResult, planned: Sequence[SpeedGroup], aside: Sequence[Run]
+) -> tuple[Acceptance, NextStep]:
     """The verdict and the next thing to do. An open step of the work is a requirement that is not yet met."""
-    requirements = rotor_requirements(job, outcome.allowances)
-    evidence = run_evidence(job, outcome, requirements)
+    requirements = rotor_requirements(job, result.allowances)
+    evidence = run_evidence(job, result, requirements)
     so_far = judge(requirements, evidence)
-    step = _open_step(job, outcome, so_far, planned, aside)
-    gaps = [*(outcome.stages[-1].judgement.gaps if outcome.stages else ()), *([step.text] if step else [])]
+    step = _open_step(job, result, so_far, planned, aside)
+    gaps = [*(result.groups[-1].state.gaps if result.groups else ()), *([step.text] if step else [])]
     if so_far.lines and so_far.verdict != "fail":
         evidence += [Evidence("procedure", WHOLE_ROTOR, "", "unknown", needs=gap) for gap in gaps]
     acceptance = judge(requirements, evidence)
-    return acceptance, step or _last_step(outcome, acceptance, aside)
+    return acceptance, step or _closing_step(result, acceptance, aside)
 
 
 def _open_step(
     job: Job,
-    outcome: "BalanceResult",
+    result: BalanceResult,
     so_far: Acceptance,
     planned: Sequence[SpeedGroup],
     aside: Sequence[Run],
-) -> Next | None:
-    current = outcome.stages[-1] if outcome.stages else None
-    if current and (grave := [doubt for doubt in current.doubts if doubt.is_grave]):
-        return Next("investigate", f"Fit nothing yet. {grave[0].message}")
-    if hopeless := [check for check in _error_floors(job, outcome) if check.verdict == "fail"]:
-        return Next(
+) -> NextStep | None:
+    current = result.groups[-1] if result.groups else None
+    if current and (grave := [doubt for doubt in current.doubts if doubt.stops_work]):
+        return NextStep("investigate", f"Fit nothing yet. {grave[0].message}")
+    if hopeless := [check for check in _error_floors(job, result) if check.verdict == "fail"]:
+        return NextStep(
             "investigate",
             f"The measuring error alone is above the limit of {hopeless[0].name}, so no weight can make the rotor "
             "pass. Reduce the error: check the tooling, average repeated runs, or measure at a higher speed.",
         )
     if current:
-        judgement = current.judgement
-        if judgement.couple.is_in_the_way and all(check.verdict != "fail" for check in judgement.checks):
+        state = current.state
+        if state.couple.is_in_the_way and all(check.verdict != "fail" for check in state.checks):
             if so_far.verdict == "fail":
-                return Next(
+                return NextStep(
                     "investigate", "One plane cannot correct the couple. Make a trial run in a second plane."
                 )
-            return current.waiting or Next("run", SECOND_PLANE)
+            return current.run_needed or NextStep("run", SECOND_PLANE)
         is_over = so_far.of_kind("peak vibration").verdict == "fail"
-        is_over |= any(residual.check(job).verdict == "fail" for residual in outcome.rigid_now)
-        if (is_over or judgement.verdict != "pass") and (
-            step := in_stage(job, outcome, so_far.verdict == "fail")
+        is_over |= any(residual.check(job).verdict == "fail" for residual in result.rigid_now)
+        if (is_over or state.verdict != "pass") and (
+            step := step_in_group(job, result, so_far.verdict == "fail")
         ):
             return step
-    elif outcome.correction:
-        return Next("fit", "Fit the weights, and make a check run.")
-    if step := _outdated(outcome):
+    elif result.correction:
+        return NextStep("fit", "Fit the weights, and make a check run.")
+    if step := _outdated(result):
         return step
     if so_far.verdict == "fail":
-        return Next("investigate", "A correction needs trial runs with phases at the speed that fails.")
-    return _still_open(job, outcome, planned, aside) or _passed_over(job, outcome, planned)
+        return NextStep("investigate", "A correction needs trial runs with phases at the speed that fails.")
+    return _still_open(job, result, planned, aside) or _skipped_step(job, result, planned)
 
 
-def _error_floors(job: Job, outcome: "BalanceResult") -> list[Check]:
+def _error_floors(job: Job, result: BalanceResult) -> list[Check]:
     """The checks as they would be for a rotor with no unbalance."""
-    if not outcome.stages:
+    if not result.groups:
         return []
-    judgement = outcome.stages[-1].judgement
-    floors = [residual.error_floor(job) for residual in (*outcome.rigid_now, *judgement.rigid)]
-    return floors + [replace(each.check, actual=0, uncertainty=each.noise_gmm) for each in judgement.modal]
+    state = result.groups[-1].state
+    floors = [residual.error_floor(job) for residual in (*result.rigid_now, *state.rigid)]
+    return floors + [replace(each.check, actual=0, uncertainty=each.noise_gmm) for each in state.modal]
 
 
-def _last_step(outcome: "BalanceResult", acceptance: Acceptance, aside: Sequence[Run]) -> Next:
+def _closing_step(result: BalanceResult, acceptance: Acceptance, aside: Sequence[Run]) -> NextStep:
     """With no step open: done, or the evidence that is still missing."""
     if acceptance.verdict == "pass":
-        return Next("done", "Nothing more is to be fitted.")
+        return NextStep("done", "Nothing more is to be fitted.")
     if not acceptance.lines:
-        return Next("done", "There is no limit to judge by.")
+        return NextStep("done", "There is no limit to judge by.")
     text = " ".join(acceptance.missing[:2])
     kinds = {line.requirement.kind for line in acceptance.lines if line.missing}
-    if kinds <= set(VIBRATION_KINDS) and outcome.last_run:
-        now = outcome.last_run.fitted_g
+    if kinds <= set(VIBRATION_KINDS) and result.last_run:
+        now = result.last_run.fitted_g
         blank = [
             run for run in aside if run.kind == "curve" and not run.is_started and alike(run.fitted_g, now)
         ]
         if blank:
-            return Next("run", f"{text} Use run {blank[0].name!r}.", blank[0].name)
+            return NextStep("run", f"{text} Use run {blank[0].name!r}.", blank[0].name)
     lacks_unit = kinds & set(VIBRATION_KINDS) and any(
-        None in each.stage.units.values() for each in outcome.stages
+        None in each.group.units.values() for each in result.groups
     )
-    return Next("investigate" if lacks_unit or kinds & {"allowance", "procedure"} else "run", text)
+    return NextStep("investigate" if lacks_unit or kinds & {"allowance", "procedure"} else "run", text)
 
 
-def _outdated(outcome: "BalanceResult") -> Next | None:
+def _outdated(result: BalanceResult) -> NextStep | None:
     """A low-speed correction after a high-speed balance may have undone it."""
-    for earlier in outcome.stages[:-1]:
-        then, now = earlier.stage.made[-1], outcome.stages[-1].stage
-        is_faster = earlier.stage.slowest_rpm > now.slowest_rpm
-        if is_faster and earlier.judgement.checks and not alike(then.fitted_g, now.made[-1].fitted_g):
+    for earlier in result.groups[:-1]:
+        then, now = earlier.group.made[-1], result.groups[-1].group
+        is_faster = earlier.group.slowest_rpm > now.slowest_rpm
+        if is_faster and earlier.state.checks and not alike(then.fitted_g, now.made[-1].fitted_g):
             text = f"Weights were fitted after run {then.name!r}. Read its speeds again, in a last run that lists them."
-            return Next("run", text)
+            return NextStep("run", text)
     return None
 
 
 def _still_open(
-    job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup], aside: Sequence[Run]
-) -> Next | None:
+    job: Job, result: BalanceResult, planned: Sequence[SpeedGroup], aside: Sequence[Run]
+) -> NextStep | None:
     later = list(planned)
-    if outcome.stages:
-        stage = outcome.stages[-1].stage
+    if result.groups:
+        group = result.groups[-1].group
         later = later[1 + max((k for k, one in enumerate(planned) if one.made), default=-1) :]
-        blank = blank_after(stage)
-        if due := [r for r in blank if r.kind == "recheck" or not alike(r.fitted_g, stage.made[-1].fitted_g)]:
+        blank = blank_after(group)
+        if due := [r for r in blank if r.kind == "recheck" or not alike(r.fitted_g, group.made[-1].fitted_g)]:
             return to_make(job, due[0])
-        read = outcome.stages[-1].judgement.readings
-        if unread := [p for p in stage.made[-1].rows if p not in read and p.probe in stage.units]:
+        read = result.groups[-1].state.readings
+        if unread := [p for p in group.made[-1].rows if p not in read and p.probe in group.units]:
             text = f"Go on to the speeds not yet reached, in a new run: {listing(unread, 4)}."
-            return Next("run", text)
+            return NextStep("run", text)
     if later:
         return to_make(job, later[0].runs[0])
-    if not outcome.flexibility and (tests := [run for run in aside if run.kind in FLEXIBILITY_RUNS]):
+    if not result.flexibility and (tests := [run for run in aside if run.kind in FLEXIBILITY_RUNS]):
         blank = [run for run in tests if any(None in (r.amplitude, r.phase_deg) for r in run.rows.values())]
         return to_make(job, (blank or tests)[0])
     if (
-        outcome.flexibility
-        and not outcome.flexibility.is_rigid
-        and not any(s.judgement.modal for s in outcome.stages)
+        result.flexibility
+        and not result.flexibility.is_rigid
+        and not any(s.state.modal for s in result.groups)
     ):
         text = "The test shows that the rotor bends. Set rotor.first_critical_rpm, and plan a high-speed balance."
-        return Next("investigate", text)
+        return NextStep("investigate", text)
     return None
 
 
-def _passed_over(job: Job, outcome: "BalanceResult", planned: Sequence[SpeedGroup]) -> Next | None:
+def _skipped_step(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]) -> NextStep | None:
     """A step of the plan that the later ones were made without."""
-    verdicts = {one.stage.made[0].name: one.judgement.verdict for one in outcome.stages}
-    for stage in planned:
-        is_unjudged = not stage.made or (outcome.allowances and verdicts.get(stage.made[0].name) == "unknown")
+    verdicts = {one.group.made[0].name: one.state.verdict for one in result.groups}
+    for group in planned:
+        is_unjudged = not group.made or (result.allowances and verdicts.get(group.made[0].name) == "unknown")
         kinds = ("reference", "trial", "recheck") if is_unjudged else ("recheck",)
-        if blank := [run for run in stage.runs if run.kind in kinds and not run.is_started]:
-            return Next(
+        if blank := [run for run in group.runs if run.kind in kinds and not run.is_started]:
+            return NextStep(
                 "run",
                 f"A step was passed over. Move {listing(repr(run.name) for run in blank)} to the end of the runs "
                 f"table, or delete the lines if the step is waived. {to_make(job, blank[0]).text}",
                 blank[0].name,
             )
-    for one in outcome.stages[:-1]:
-        if (
-            outcome.allowances
-            and one.judgement.verdict == "unknown"
-            and one.stage.runs[0].kind == "reference"
-        ):
-            text = (
-                f"The step of run {one.stage.runs[0].name!r} has no verdict. {' '.join(one.judgement.gaps)}"
-            )
-            return one.waiting or Next("investigate", text.rstrip())
+    for one in result.groups[:-1]:
+        if result.allowances and one.state.verdict == "unknown" and one.group.runs[0].kind == "reference":
+            text = f"The step of run {one.group.runs[0].name!r} has no verdict. {' '.join(one.state.gaps)}"
+            return one.run_needed or NextStep("investigate", text.rstrip())
     return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from rotorplan.balancing.runs.model import Run, as_stage, plane_named
+from rotorplan.balancing.runs.model import Run, as_speed_group, plane_named
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import CheckPoint
@@ -37,16 +37,16 @@ def flexibility(job: Job, aside: Sequence[Run]) -> Flexibility | None:
         raise InputError(
             f"The flexibility test has no run of the kind {listing(lacking)}. Add it to runs and readings."
         )
-    stage = as_stage(job, [runs[kind] for kind in FLEXIBILITY_RUNS if runs])
-    if not runs or not stage.has_phase or any(len(run.readings) < len(run.rows) for run in stage.runs):
+    group = as_speed_group(job, [runs[kind] for kind in FLEXIBILITY_RUNS if runs])
+    if not runs or not group.has_phase or any(len(run.readings) < len(run.rows) for run in group.runs):
         return None
-    bare, middle, ends = (run.readings for run in stage.runs)
+    bare, middle, ends = (run.readings for run in group.runs)
     common = [point for point in bare if point in middle and point in ends]
     top = max((point.speed_rpm or 0 for point in common), default=0)
     effects = {p: abs(middle[p] - bare[p]) for p in common if (p.speed_rpm or 0) == top}
     if not any(effects.values()):
         raise InputError(
-            stage.runs[1].problem("the mass at mid-span changed no reading. Repeat it with more mass.")
+            group.runs[1].problem("the mass at mid-span changed no reading. Repeat it with more mass.")
         )
     # A probe that hardly feels the mass gives a ratio of two errors.
     clear = {point: effect for point, effect in effects.items() if effect >= 0.3 * max(effects.values())}

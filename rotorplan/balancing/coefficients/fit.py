@@ -12,12 +12,12 @@ import numpy as np
 from rotorplan.balancing.coefficients.influence import (
     InfluenceCoefficients,
     alike,
-    epochs,
-    repeats_of_standing,
+    baseline_indices,
+    present_runs,
     stated_noise,
     target_of,
 )
-from rotorplan.balancing.coefficients.known import Known
+from rotorplan.balancing.coefficients.known import KnownCoefficients
 from rotorplan.balancing.runs.model import Point, SpeedGroup
 from rotorplan.job.errors import InputError, InputProblem, listing
 from rotorplan.job.model import Job
@@ -53,10 +53,10 @@ def _directions(changes: Array, trials: Array, known: Array) -> tuple[Array, Arr
 
 
 def fit_influence(
-    job: Job, stage: SpeedGroup, known: Known, sets_allowed: bool = False
+    job: Job, group: SpeedGroup, known: KnownCoefficients, sets_allowed: bool = False
 ) -> InfluenceCoefficients | None:
     """None if no weight was tried and no coefficient is known. Raises InputError for too few runs."""
-    runs, now = stage.made, stage.made[-1].fitted_g
+    runs, now = group.made, group.made[-1].fitted_g
     varied = [
         p for r in runs for p in r.on_g if any(not alike({p: o.on_g.get(p, 0)}, {p: r.on_g[p]}) for o in runs)
     ]
@@ -80,19 +80,21 @@ def fit_influence(
                 "runs table."
             )
         )
-    eras = np.array(epochs(runs))
+    baselines = np.array(baseline_indices(runs))
     # Column 0 is the baseline of the last epoch, and the coefficients follow.
-    design = np.column_stack([eras == eras[-1], changes @ basis.conj(), eras[:, None] == np.arange(eras[-1])])
+    design = np.column_stack(
+        [baselines == baselines[-1], changes @ basis.conj(), baselines[:, None] == np.arange(baselines[-1])]
+    )
     # Trial runs on this very rotor overrule what was known of their planes.
     untried = [k for k, p in enumerate(planes) if p in known.planes and np.linalg.norm(tried[k]) < 0.999]
     prior_rows = np.zeros((len(untried), design.shape[1]), complex)
     prior_rows[:, 1 : 1 + basis.shape[1]] = basis[untried].conj()
-    fit = _Fit(job, stage, np.vstack([design, prior_rows]), known, [planes[k] for k in untried])
+    fit = _Fit(job, group, np.vstack([design, prior_rows]), known, [planes[k] for k in untried])
     gain, values, variance, misfit, spare = fit.solved()
     gain = np.concatenate([gain[:, :1], basis.conj() @ gain[:, 1 : 1 + basis.shape[1]]], axis=1)
     # A trim starts from the latest run alone (Ghasemi, section 2.4.3, step 16), as small errors in the
     # coefficients would otherwise come back in with the earlier and larger readings.
-    if (repeats := repeats_of_standing(stage)) and any(not alike(run.fitted_g, now) for run in runs):
+    if (repeats := present_runs(group)) and any(not alike(run.fitted_g, now) for run in runs):
         share = np.array([[run in repeats and p in run.readings for run in runs] for p in fit.points], float)
         gain[:, 0] = np.pad(share / share.sum(axis=1, keepdims=True), ((0, 0), (0, len(untried))))
     found = np.einsum("pik,pk->pi", gain, values)
@@ -114,21 +116,21 @@ class _Fit:
     """The regressions of all points. Its observations are the runs, and then the known coefficients."""
 
     def __init__(
-        self, job: Job, stage: SpeedGroup, design: Array, known: Known, planes: Sequence[str]
+        self, job: Job, group: SpeedGroup, design: Array, known: KnownCoefficients, planes: Sequence[str]
     ) -> None:
-        self.job, self.stage, self.design, self.known, self.planes = job, stage, design, known, planes
-        wanted = zip(stage.points, target_of(job, stage.points), strict=True)
+        self.job, self.group, self.design, self.known, self.planes = job, group, design, known, planes
+        wanted = zip(group.points, target_of(job, group.points), strict=True)
         ranks: dict[tuple[bool, ...], bool] = {}
         problems: dict[str, list[Point]] = {}
         points, masks = [], []
         for point, target in wanted:
             mask = (
-                *(point in run.readings for run in stage.made),
+                *(point in run.readings for run in group.made),
                 *((point, p) in known.values for p in planes),
             )
             if mask not in ranks:
                 ranks[mask] = bool(np.linalg.matrix_rank(design[list(mask)], 1e-9) == design.shape[1])
-            repeats = repeats_of_standing(stage) if not all(mask) else ()
+            repeats = present_runs(group) if not all(mask) else ()
             if ranks[mask] and (not repeats or any(point in run.readings for run in repeats)):
                 points.append(point)
                 masks.append(mask)
@@ -140,7 +142,7 @@ class _Fit:
 
     def _lack(self, point: Point, mask: Sequence[bool]) -> str | None:
         """The run or plane that a point lacks; None for a speed that only the later runs could reach."""
-        runs = self.stage.made
+        runs = self.group.made
         if all(mask):
             return "too few"
         if dropped := [run for k, run in enumerate(runs) if not mask[k] and any(mask[:k])]:
@@ -157,7 +159,7 @@ class _Fit:
             "there are too few runs to tell the rotor's own vibration from the effect of the weights. "
             "Add a reference run with no trial mass and one trial run for each plane, at the same speeds within 1 %."
         )
-        runs = self.stage.made
+        runs = self.group.made
         return [
             next((run for run in runs if repr(run.name) in cause), runs[0]).problem(
                 few if cause in ("", "too few") else f"{cause} for {listing(points)}. {remedy}"
@@ -167,7 +169,7 @@ class _Fit:
 
     def solved(self) -> tuple[Array, Array, Array, Array, int]:
         """The gain from observations to unknowns, the observations, their variance, the misfit, the spare."""
-        runs, count = self.stage.made, len(self.stage.made)
+        runs, count = self.group.made, len(self.group.made)
         read = np.array([[run.readings.get(point, 0) for run in runs] for point in self.points], complex)
         stated = np.array(
             [[self.known.values.get((point, p), (0, 0)) for p in self.planes] for point in self.points],
@@ -176,7 +178,7 @@ class _Fit:
         values, floor = np.hstack([read, stated[..., 0]]), 1e-9 * (abs(read).max() or 1)
         error = np.hypot(
             self.job.one(Balancing).reading_error_percent / 100 * abs(read),
-            stated_noise(self.job, self.stage, self.points)[:, None],
+            stated_noise(self.job, self.group, self.points)[:, None],
         )
         typical = np.sqrt((error**2).mean(axis=1, keepdims=True)) + floor
         scatter = np.maximum(stated[..., 1].real, 1e-4 * abs(stated[..., 0]).max(initial=0) + floor)

@@ -23,7 +23,7 @@ class InfluenceCoefficients:
     planes: tuple[str, ...]
     effect: Array
     """[point, plane], for 1 g at 0°."""
-    standing: Array
+    present: Array
     """[point]: the readings with the last run's fitted weights on, and no trial mass."""
     directions: Array
     """[plane, k], orthonormal: the combinations of weights whose effect is known."""
@@ -47,7 +47,7 @@ def target_of(job: Job, points: Sequence[Point]) -> list[Target]:
     return [stated.get(p) or stated.get(Point(p.probe, None)) or Target(probe=p.probe) for p in points]
 
 
-def stated_noise(job: Job, stage: SpeedGroup, points: Sequence[Point]) -> Array:
+def stated_noise(job: Job, group: SpeedGroup, points: Sequence[Point]) -> Array:
     """`rotor.noise_um` as an rms in each point's unit; 0 where either is not stated."""
     if not (noise_um := job.rotor.noise_um):
         return np.zeros(len(points))
@@ -55,22 +55,26 @@ def stated_noise(job: Job, stage: SpeedGroup, points: Sequence[Point]) -> Array:
         [
             noise_um
             / RADIUS_95_PER_RMS
-            / (vibration_units.um_peak(stage.units[p.probe], p.speed_rpm) or np.inf)
+            / (vibration_units.um_peak(group.units[p.probe], p.speed_rpm) or np.inf)
             for p in points
         ]
     )
 
 
-def epochs(runs: Sequence[Run]) -> list[int]:
+def baseline_indices(runs: Sequence[Run]) -> list[int]:
     """A recheck follows a change of the rotor itself, so the runs from there on have a baseline of their own."""
     return [sum(run.kind == "recheck" for run in runs[1 : k + 1]) for k in range(len(runs))]
 
 
-def repeats_of_standing(stage: SpeedGroup) -> list[Run]:
+def present_runs(group: SpeedGroup) -> list[Run]:
     """The runs that are averaged to give the rotor as it stands; none if weights were fitted since."""
-    last, eras = stage.made[-1], epochs(stage.made)
-    same = zip(stage.made, eras, strict=True)
-    return [r for r, era in same if era == eras[-1] and not r.has_trial and alike(r.on_g, last.fitted_g)]
+    last, baselines = group.made[-1], baseline_indices(group.made)
+    same = zip(group.made, baselines, strict=True)
+    return [
+        r
+        for r, baseline in same
+        if baseline == baselines[-1] and not r.has_trial and alike(r.on_g, last.fitted_g)
+    ]
 
 
 def alike(first: Mapping[str, complex], second: Mapping[str, complex]) -> bool:

@@ -23,7 +23,7 @@ SCATTER = {"table": 0.1, "machine": 0.03, "model": 0.3}
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownCoefficients:
     origin: Origin = "runs"
     values: Mapping[tuple[Point, str], tuple[complex, float]] = field(default_factory=dict)
     """By point and plane: the effect of 1 g at 0° in the stage's unit, and its scatter."""
@@ -36,32 +36,32 @@ class Known:
         return list(dict.fromkeys(plane for _, plane in self.values))
 
 
-def known_coefficients(job: Job, stage: SpeedGroup, from_model: bool = False) -> Known:
+def known_coefficients(job: Job, group: SpeedGroup, from_model: bool = False) -> KnownCoefficients:
     """The model serves if asked for, or if there is nothing else: no table, and no weight tried or planned."""
     if from_model:
-        return _from_model(job, stage)
-    found = _from_table(job, stage)
-    if not found.values and any(run.on_g != stage.runs[0].on_g for run in stage.made if run.has_trial):
+        return _from_model(job, group)
+    found = _from_table(job, group)
+    if not found.values and any(run.on_g != group.runs[0].on_g for run in group.made if run.has_trial):
         return found
     if not found.values:
-        found = _from_machine(job, stage)
-    if not found.values and job.shaft and all(run.on_g == stage.runs[0].on_g for run in stage.runs):
-        return _from_model(job, stage)
+        found = _from_machine(job, group)
+    if not found.values and job.shaft and all(run.on_g == group.runs[0].on_g for run in group.runs):
+        return _from_model(job, group)
     return found
 
 
-def _from_table(job: Job, stage: SpeedGroup) -> Known:
+def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
     stated: dict[tuple[str, str], dict[float | None, Coefficient]] = {}
     for row in job.all(Coefficient):
         stated.setdefault((row.probe, row.plane), {})[row.speed_rpm] = row
     planes = dict.fromkeys(plane for _, plane in stated)
-    one_speed = len({point.speed_rpm for point in stage.points}) == 1
+    one_speed = len({point.speed_rpm for point in group.points}) == 1
     is_opposite = job.rotor.phase == "opposite"
     conversion, values, used, warnings = cache(vibration_units.conversion), {}, [], []
-    for point in stage.points:
+    for point in group.points:
         for plane in planes:
             if match := _at_speed(stated.get((point.probe, plane), {}), point.speed_rpm, one_speed):
-                unit, into = match.unit, stage.units[point.probe]
+                unit, into = match.unit, group.units[point.probe]
                 factor = conversion(unit, into)
                 if factor is None and unit and into:
                     found, wanted = vibration_units.symbol(unit), vibration_units.symbol(into)
@@ -87,7 +87,9 @@ def _from_table(job: Job, stage: SpeedGroup) -> Known:
             *(row.problem("phase_deg", "this coefficient has no phase. Add it.") for row in blank)
         )
     is_stated = any(row.scatter is not None for row in used)
-    return Known("table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings)))
+    return KnownCoefficients(
+        "table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings))
+    )
 
 
 def _at_speed(
@@ -101,35 +103,35 @@ def _at_speed(
     return rows[near] if near and speed_rpm and abs(near - speed_rpm) <= SAME_SPEED * speed_rpm else None
 
 
-def calibrated_places(job: Job, stage: SpeedGroup) -> Sequence[Plane | Bearing]:
+def calibrated_places(job: Job, group: SpeedGroup) -> Sequence[Plane | Bearing]:
     """The planes or bearings in which a balancing machine reads the unbalance itself, if it does."""
     if (
-        any(vibration_units.quantity(unit) != "unbalance" for unit in stage.units.values())
-        or len(stage.units) > 2
+        any(vibration_units.quantity(unit) != "unbalance" for unit in group.units.values())
+        or len(group.units) > 2
     ):
         return ()
-    if job.bearings and {bearing.name for bearing in job.bearings} == set(stage.units):
+    if job.bearings and {bearing.name for bearing in job.bearings} == set(group.units):
         return job.bearings
-    planes = tuple(plane for plane in job.planes if plane.name in stage.units)
-    return planes if len(planes) == len(stage.units) else ()
+    planes = tuple(plane for plane in job.planes if plane.name in group.units)
+    return planes if len(planes) == len(group.units) else ()
 
 
-def _from_machine(job: Job, stage: SpeedGroup) -> Known:
-    places = calibrated_places(job, stage)
+def _from_machine(job: Job, group: SpeedGroup) -> KnownCoefficients:
+    places = calibrated_places(job, group)
     in_planes = [place for place in places if isinstance(place, Plane)]
     planes = in_planes or (planes_by_bearings(job) if places else ())
     if not planes or not all(plane.radius_mm for plane in planes):
-        return Known()
+        return KnownCoefficients()
     values, names = {}, [place.name for place in places]
     transfer = np.eye(len(planes)) if in_planes else transfer_between(planes, places)
-    for point in stage.points:
+    for point in group.points:
         for plane, share in zip(planes, transfer[names.index(point.probe)], strict=True):
-            size = (plane.radius_mm or 0) * (vibration_units.conversion("gmm", stage.units[point.probe]) or 1)
+            size = (plane.radius_mm or 0) * (vibration_units.conversion("gmm", group.units[point.probe]) or 1)
             values[point, plane.name] = complex(share * size), SCATTER["machine"] * size
-    return Known("machine", values)
+    return KnownCoefficients("machine", values)
 
 
-def absolute_probes(job: Job, stage: SpeedGroup, purpose: str) -> list[Probe]:
+def absolute_probes(job: Job, group: SpeedGroup, purpose: str) -> list[Probe]:
     """The stage's probes, once it is sure that their readings can be compared with a model."""
     if job.rotor.angles is None:
         message = (
@@ -137,18 +139,18 @@ def absolute_probes(job: Job, stage: SpeedGroup, purpose: str) -> list[Probe]:
             "the answer. Use --set rotor.angles=with-rotation or =against-rotation."
         )
         raise InputError(job.rotor.problem("angles", message))
-    first, probes = stage.made[0], {probe.name: probe for probe in job.probes}
-    if lacking := [name for name in stage.units if name not in probes]:
+    first, probes = group.made[0], {probe.name: probe for probe in job.probes}
+    if lacking := [name for name in group.units if name not in probes]:
         raise InputError(first.problem(f"{purpose} needs the place of {listing(lacking)}. Add it to probes."))
-    if not stage.has_phase or any(
-        not p.speed_rpm or vibration_units.um_peak(stage.units[p.probe], p.speed_rpm) is None
-        for p in stage.points
+    if not group.has_phase or any(
+        not p.speed_rpm or vibration_units.um_peak(group.units[p.probe], p.speed_rpm) is None
+        for p in group.points
     ):
         message = (
             f"{purpose} needs each reading's speed, phase, unit and measure, as in amplitude_um_pk. Add them."
         )
         raise InputError(first.problem(message))
-    return [probes[name] for name in stage.units]
+    return [probes[name] for name in group.units]
 
 
 def placed_planes(job: Job, purpose: str, names: Sequence[str] = ()) -> list[Plane]:
@@ -162,18 +164,18 @@ def placed_planes(job: Job, purpose: str, names: Sequence[str] = ()) -> list[Pla
     return planes
 
 
-def _from_model(job: Job, stage: SpeedGroup) -> Known:
+def _from_model(job: Job, group: SpeedGroup) -> KnownCoefficients:
     from rotorplan.mechanics.shaft.model import shaft_model
 
     purpose = "a correction from the shaft model, with no trial run,"
-    probes, planes = absolute_probes(job, stage, purpose), placed_planes(job, purpose)
-    speeds = list(dict.fromkeys(point.speed_rpm or 0 for point in stage.points))
+    probes, planes = absolute_probes(job, group, purpose), placed_planes(job, purpose)
+    speeds = list(dict.fromkeys(point.speed_rpm or 0 for point in group.points))
     effect = shaft_model(job).effect(speeds, [plane.z_mm or 0 for plane in planes], probes)
     values = {}
-    for point in stage.points:
-        row = effect[speeds.index(point.speed_rpm or 0), list(stage.units).index(point.probe)]
+    for point in group.points:
+        row = effect[speeds.index(point.speed_rpm or 0), list(group.units).index(point.probe)]
         factor = vibration_units.displacement_factor(
-            stage.units[point.probe], point.speed_rpm, job.rotor.angles
+            group.units[point.probe], point.speed_rpm, job.rotor.angles
         )
         for plane, per_gmm in zip(planes, row, strict=True):
             per_g = complex(per_gmm) * (plane.radius_mm or 0) / (factor or 1)
@@ -182,4 +184,4 @@ def _from_model(job: Job, stage: SpeedGroup) -> Known:
         "The coefficients come from the shaft model. Near a critical speed a small error in the model turns "
         "them far, so treat the correction as a trial and run up with care."
     )
-    return Known("model", values, True, True, (warning,))
+    return KnownCoefficients("model", values, True, True, (warning,))

@@ -14,7 +14,7 @@ from rotorplan.mechanics.arrays import Array
 OUT_OF_PROPORTION = 4.0
 
 
-def _modelled(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> Array | None:
+def _modelled(job: Job, group: SpeedGroup, influence: InfluenceCoefficients) -> Array | None:
     """[point, plane]: the shaft's movement for 1 g; None if the job does not describe enough."""
     z_mm = {probe.name: probe.z_mm for probe in job.probes}
     planes = [plane_named(job, name) for name in influence.planes]
@@ -24,7 +24,7 @@ def _modelled(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> 
         or not all(bearing.stiffness_n_per_m for bearing in job.bearings)
         or any(plane.z_mm is None or not plane.radius_mm for plane in planes)
         or any(point.probe not in z_mm or not point.speed_rpm for point in influence.points)
-        or any(vibration_units.quantity(unit) not in (None, "displacement") for unit in stage.units.values())
+        or any(vibration_units.quantity(unit) not in (None, "displacement") for unit in group.units.values())
     ):
         return None
     from rotorplan.mechanics.shaft.model import shaft_model
@@ -36,9 +36,9 @@ def _modelled(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> 
     return np.asarray(rows * [plane.radius_mm for plane in planes])
 
 
-def unseen_by_sets(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients) -> Array | None:
+def unseen_by_sets(job: Job, group: SpeedGroup, influence: InfluenceCoefficients) -> Array | None:
     """[point, plane]: the part of each coefficient that trial sets do not show, scaled to the part that they do."""
-    if not influence.is_by_sets or (model := _modelled(job, stage, influence)) is None:
+    if not influence.is_by_sets or (model := _modelled(job, group, influence)) is None:
         return None
     sets = influence.directions
     expected, measured = model @ sets, influence.effect @ sets
@@ -47,15 +47,15 @@ def unseen_by_sets(job: Job, stage: SpeedGroup, influence: InfluenceCoefficients
 
 
 def out_of_proportion(
-    job: Job, stage: SpeedGroup, influence: InfluenceCoefficients
+    job: Job, group: SpeedGroup, influence: InfluenceCoefficients
 ) -> Iterator[tuple[Run, Point, float]]:
     """Trial readings that moved many times further than the others at their speed imply, and by what factor.
 
     A slipped decimal point does that. It makes the rotor seem sensitive, and so its unbalance small, and the
     check run of a correction that was too small for that reason agrees with it.
     """
-    trials = [run for run in stage.made if run.has_trial]
-    if influence.origin != "runs" or not trials or (model := _modelled(job, stage, influence)) is None:
+    trials = [run for run in group.made if run.has_trial]
+    if influence.origin != "runs" or not trials or (model := _modelled(job, group, influence)) is None:
         return
     masses = np.array([[r.on_g.get(p, 0) - r.fitted_g.get(p, 0) for r in trials] for p in influence.planes])
     measured, expected = abs(influence.effect @ masses), abs(model @ masses)

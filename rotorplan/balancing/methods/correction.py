@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.balancing.acceptance.residual_unbalance import Residual
+from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.modal import by_modes
 from rotorplan.balancing.methods.modal_sets import ModalSet
@@ -14,7 +14,7 @@ from rotorplan.balancing.methods.outliers import bad_points
 from rotorplan.balancing.methods.plane_dependence import DependentPlane, proposals, without_dependent
 from rotorplan.balancing.methods.problem import CorrectionProblem, state_problem, unused
 from rotorplan.balancing.methods.rigid_constraints import keeping_rigid
-from rotorplan.balancing.methods.solvers import solve, uncertainty_g
+from rotorplan.balancing.methods.solvers import solve_or_refuse, uncertainty_g
 from rotorplan.balancing.runs.model import Point, plane_named
 from rotorplan.job.errors import InputError, listing, refuse, suggestion
 from rotorplan.job.model import Job
@@ -54,7 +54,7 @@ def correct(
     fitted_g: Mapping[str, complex],
     method: Method = "least-squares",
     planes: Sequence[str] = (),
-    rigid: Sequence[Residual] = (),
+    rigid: Sequence[ResidualUnbalance] = (),
 ) -> Correction:
     """`planes` names those to use. `rigid` is a low-speed balance that the correction must not spoil."""
     names = influence.planes
@@ -79,14 +79,14 @@ def correct(
             f"The other readings contradict {listing(influence.points[k] for k in bad)}, which is left out of the "
             "fit. Check it in every run."
         )
-    add_g, elsewhere = solve(problem), dict[str, complex]()
+    add_g, elsewhere = solve_or_refuse(problem), dict[str, complex]()
     if rigid:
         problem, add_g, elsewhere = keeping_rigid(job, influence, problem, add_g, rigid, warnings)
     else:  # With a rigid balance to keep, a plane that the readings do not need is needed all the same.
         warnings += proposals(problem, names, dependent, add_g)
     spread = uncertainty_g(problem, influence.covariance, add_g)
     predicted = dict(
-        zip(influence.points, map(complex, influence.standing + influence.effect @ add_g), strict=True)
+        zip(influence.points, map(complex, influence.present + influence.effect @ add_g), strict=True)
     )
     if add_g.any() and (abs(add_g) <= spread).all():
         warnings.append("The correction is no larger than its uncertainty, so its angles mean little.")

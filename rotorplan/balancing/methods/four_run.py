@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, epochs, stated_noise
+from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, baseline_indices, stated_noise
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
@@ -16,21 +16,21 @@ from rotorplan.job.tables.balancing import Balancing
 from rotorplan.mechanics.arrays import Array
 
 
-def fit_circles(job: Job, stage: SpeedGroup) -> InfluenceCoefficients | None:
+def fit_circles(job: Job, group: SpeedGroup) -> InfluenceCoefficients | None:
     """Coefficients whose phase is taken as 0; None if no weight was tried.
 
     Two planes need a probe each that the other plane does not move, as on a cradle with its two fulcrums.
     """
-    eras, now = epochs(stage.made), stage.made[-1].fitted_g
-    runs = [run for run, era in zip(stage.made, eras, strict=True) if era == eras[-1]]
+    baselines, now = baseline_indices(group.made), group.made[-1].fitted_g
+    runs = [run for run, baseline in zip(group.made, baselines, strict=True) if baseline == baselines[-1]]
     if all(run.on_g == runs[0].on_g and not run.has_trial for run in runs):
         return None
-    plane_of = {point: _only_plane(point, [r for r in runs if point in r.readings]) for point in stage.points}
+    plane_of = {point: _only_plane(point, [r for r in runs if point in r.readings]) for point in group.points}
     planes = tuple(dict.fromkeys(plane_of.values()))
     effect = np.zeros((len(plane_of), len(planes)), complex)
-    standing, misfit = np.zeros(len(plane_of), complex), {run.name: np.zeros(len(plane_of)) for run in runs}
+    present, misfit = np.zeros(len(plane_of), complex), {run.name: np.zeros(len(plane_of)) for run in runs}
     covariance = np.zeros((len(plane_of), 1 + len(planes), 1 + len(planes)), complex)
-    noise, spare = stated_noise(job, stage, stage.points), 0
+    noise, spare = stated_noise(job, group, group.points), 0
     for k, (point, plane) in enumerate(plane_of.items()):
         own = [run for run in runs if point in run.readings]
         centres = np.array([run.on_g.get(plane, 0j) for run in own], complex)
@@ -47,7 +47,7 @@ def fit_circles(job: Job, stage: SpeedGroup) -> InfluenceCoefficients | None:
         left = read - scale * abs(centres - meeting)
         stated = np.hypot(job.one(Balancing).reading_error_percent / 100 * read.mean(), noise[k])
         variance = max(stated**2, left @ left / (len(own) - 3))
-        effect[k, planes.index(plane)], standing[k] = scale, scale * (now.get(plane, 0) - meeting)
+        effect[k, planes.index(plane)], present[k] = scale, scale * (now.get(plane, 0) - meeting)
         # The error is far from round, so its longest axis is taken for both.
         covariance[k, 0, 0] = (
             2 * scale**2 * variance * np.linalg.eigvalsh(np.linalg.pinv(slopes.T @ slopes)[1:, 1:])[-1]
@@ -57,15 +57,15 @@ def fit_circles(job: Job, stage: SpeedGroup) -> InfluenceCoefficients | None:
         spare = max(spare, len(own) - 3)
     directions = np.eye(len(planes), dtype=complex)
     return InfluenceCoefficients(
-        "amplitudes", stage.points, planes, effect, standing, directions, covariance, misfit, spare
+        "amplitudes", group.points, planes, effect, present, directions, covariance, misfit, spare
     )
 
 
-def circle_misfit(stage: SpeedGroup, influence: InfluenceCoefficients) -> float:
+def circle_misfit(group: SpeedGroup, influence: InfluenceCoefficients) -> float:
     """How well the circles meet: the worst point's root mean square miss over its mean reading. 0 is perfect."""
     shares = []
     for k, point in enumerate(influence.points):
-        own = [run for run in stage.made if point in run.readings and run.name in influence.misfit]
+        own = [run for run in group.made if point in run.readings and run.name in influence.misfit]
         miss = np.sqrt(np.mean([influence.misfit[run.name][k] ** 2 for run in own]))
         shares.append(miss / np.mean([abs(run.readings[point]) for run in own]))
     return float(max(shares))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rotorplan.balancing.acceptance.checks import standing_readings
+from rotorplan.balancing.acceptance.checks import present_readings
 from rotorplan.balancing.coefficients.known import absolute_probes
 from rotorplan.balancing.methods.modal_sets import Shape
 from rotorplan.balancing.methods.resonance_fit import LEAST_SPEEDS, FittedResonance, fit_resonances
@@ -21,9 +21,9 @@ PURPOSE = "balancing with no trial run"
 NEAR_MODE, MOST_DAMPING, POOR_FIT, MOST_TWIST = 0.25, 0.2, 0.15, 0.35
 
 
-def from_run_down(job: Job, stage: SpeedGroup, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
+def from_run_down(job: Job, group: SpeedGroup, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
     """The bending modes whose resonance the latest run passes."""
-    probes, seen = absolute_probes(job, stage, PURPOSE), standing_readings(job, stage)
+    probes, seen = absolute_probes(job, group, PURPOSE), present_readings(job, group)
     speeds = sorted(
         {p.speed_rpm or 0 for p in seen if all(Point(q.name, p.speed_rpm) in seen for q in probes)}
     )
@@ -32,11 +32,11 @@ def from_run_down(job: Job, stage: SpeedGroup, shapes: Sequence[Shape]) -> list[
             f"{PURPOSE} needs a run-down with every probe read at {LEAST_SPEEDS} or more speeds through the"
         )
         raise InputError(
-            stage.made[-1].problem(f"{message} resonance, and there are {len(speeds)}. Add readings.")
+            group.made[-1].problem(f"{message} resonance, and there are {len(speeds)}. Add readings.")
         )
     grid = [[Point(probe.name, speed) for probe in probes] for speed in speeds]
     to_um = {
-        p: vibration_units.displacement_factor(stage.units[p.probe], p.speed_rpm, job.rotor.angles) or 1
+        p: vibration_units.displacement_factor(group.units[p.probe], p.speed_rpm, job.rotor.angles) or 1
         for p in seen
     }
     readings = np.array([[with_rotation(job, seen[p][0] * to_um[p]) for p in row] for row in grid])
@@ -67,11 +67,11 @@ def from_run_down(job: Job, stage: SpeedGroup, shapes: Sequence[Shape]) -> list[
             f"no bending resonance shows between {rpm[0]:g} and {rpm[-1]:g} rpm; the modes are at {modes} rpm. "
             "Record the run-down right through one, or make trial runs."
         )
-        raise InputError(stage.made[-1].problem(message))
+        raise InputError(group.made[-1].problem(message))
     return found
 
 
-def apparent_gmm(job: Job, stage: SpeedGroup, shape: Shape, weights_g: Mapping[str, complex]) -> complex:
+def apparent_gmm(job: Job, group: SpeedGroup, shape: Shape, weights_g: Mapping[str, complex]) -> complex:
     """What this method makes of a modal set of 1 g·mm on the damped shaft model; 1 where it cannot tell.
 
     Damping in the bearings twists a mode out of its plane, which turns the answer by some degrees. The same fit
@@ -79,7 +79,7 @@ def apparent_gmm(job: Job, stage: SpeedGroup, shape: Shape, weights_g: Mapping[s
     """
     from rotorplan.mechanics.shaft.model import shaft_model
 
-    model, probes = shaft_model(job), absolute_probes(job, stage, PURPOSE)
+    model, probes = shaft_model(job), absolute_probes(job, group, PURPOSE)
     if not model.is_damped:
         return 1
     planes, rpm = (

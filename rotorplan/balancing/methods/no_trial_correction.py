@@ -10,7 +10,7 @@ from rotorplan.balancing.methods.modal_sets import ModalSet, directions_of, moda
 from rotorplan.balancing.methods.no_trial import apparent_gmm
 from rotorplan.balancing.methods.problem import state_problem
 from rotorplan.balancing.methods.resonance_unbalance import ResonanceUnbalance
-from rotorplan.balancing.methods.solvers import solve
+from rotorplan.balancing.methods.solvers import solve_or_refuse
 from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
 from rotorplan.job.errors import InputError, listing, refuse, suggestion
 from rotorplan.job.model import Job
@@ -23,26 +23,26 @@ MODEL_DOUBT = 0.25
 def cancel_modes(
     job: Job,
     modes: Sequence[ResonanceUnbalance],
-    stage: SpeedGroup | None,
+    group: SpeedGroup | None,
     readings: Mapping[Point, complex],
     planes: Sequence[str],
 ) -> Correction:
     sets, warnings = _sets(job, modes, planes)
-    fitted_g = stage.made[-1].fitted_g if stage else {}
+    fitted_g = group.made[-1].fitted_g if group else {}
     names = tuple(sets[0].weights_g)
     radii = np.array([plane_named(job, name).radius_mm for name in names], float)
     effect = np.array([[mode.shape.planes[name] for name in names] for mode in modes]) * radii
-    standing = np.array([mode.unbalance_gmm for mode in modes])
-    if stage and not job.all(StatedMode):
-        standing /= [apparent_gmm(job, stage, m.shape, s.weights_g) for m, s in zip(modes, sets, strict=True)]
+    present = np.array([mode.unbalance_gmm for mode in modes])
+    if group and not job.all(StatedMode):
+        present /= [apparent_gmm(job, group, m.shape, s.weights_g) for m, s in zip(modes, sets, strict=True)]
     # The "readings" of this problem are the modal unbalances, so the planes' own rules still hold.
     points = tuple(Point(f"mode {mode.shape.number}", None) for mode in modes)
     influence = InfluenceCoefficients(
-        "run-down", points, names, effect, standing, directions_of(sets, names), np.zeros(0), {}
+        "run-down", points, names, effect, present, directions_of(sets, names), np.zeros(0), {}
     )
     problem = state_problem(job.having(Target, ()), influence, fitted_g, "least-squares")
-    add_g = solve(problem)
-    cancelled = [-(row @ add_g) / u if u else 0 for row, u in zip(effect, standing, strict=True)]
+    add_g = solve_or_refuse(problem)
+    cancelled = [-(row @ add_g) / u if u else 0 for row, u in zip(effect, present, strict=True)]
     predicted = {
         point: complex(
             value - sum(share * mode.response[point] for share, mode in zip(cancelled, modes, strict=True))

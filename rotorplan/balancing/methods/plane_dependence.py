@@ -7,7 +7,7 @@ import numpy as np
 
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.problem import CorrectionProblem, unused
-from rotorplan.balancing.methods.solvers import attempt, within_equalities
+from rotorplan.balancing.methods.solvers import solve_correction, within_equalities
 from rotorplan.job.errors import InputError, listing
 from rotorplan.mechanics.arrays import Array
 
@@ -98,7 +98,9 @@ def proposals(
     problem: CorrectionProblem, names: Sequence[str], dependent: Sequence[DependentPlane], add_g: Array
 ) -> list[str]:
     used = [plane for plane in dependent if abs(add_g[names.index(plane.name)]) > 1e-7 * abs(add_g).max()]
-    fewer = attempt(problem.with_rules(*(unused(names, plane.name) for plane in used))) if used else None
+    fewer = (
+        solve_correction(problem.with_rules(*(unused(names, plane.name) for plane in used))) if used else None
+    )
     if fewer is None:
         return []
     kept = " ".join(

@@ -39,7 +39,7 @@ class ConeConstraint:
 class CorrectionProblem:
     """Make importance · (standing + effect · add) small, with `add` a combination of the directions."""
 
-    standing: Array
+    present: Array
     effect: Array
     importance: Array
     directions: Array
@@ -47,7 +47,7 @@ class CorrectionProblem:
     norm: Norm = "least-squares"
 
     def residual(self, add_g: Array) -> Array:
-        return np.asarray(self.importance * (self.standing + self.effect @ add_g))
+        return np.asarray(self.importance * (self.present + self.effect @ add_g))
 
     def size(self, add_g: Array) -> float:
         """The largest residual, or their root mean square."""
@@ -72,7 +72,7 @@ def state_problem(
         raise InputError(targets[0].problem("importance", "every reading has an importance of 0. Raise one."))
     rules = (*_plane_rules(job, influence.planes, fitted_g), *_reading_rules(job, influence, targets))
     return CorrectionProblem(
-        influence.standing, influence.effect, importance, influence.directions, rules, norm
+        influence.present, influence.effect, importance, influence.directions, rules, norm
     )
 
 
@@ -107,11 +107,11 @@ def _reading_rules(
     job: Job, influence: InfluenceCoefficients, targets: Sequence[Target]
 ) -> Iterator[ConeConstraint]:
     for k, (point, target) in enumerate(zip(influence.points, targets, strict=True)):
-        row, standing = influence.effect[k], influence.standing[k]
+        row, present = influence.effect[k], influence.present[k]
         if target.hold_amplitude is not None:
             held = phase_sense(job, vector(target.hold_amplitude, target.hold_deg or 0))
-            yield ConeConstraint(f"{point} held at {target.hold_amplitude:g}", row, standing - held, 0, k)
+            yield ConeConstraint(f"{point} held at {target.hold_amplitude:g}", row, present - held, 0, k)
         if target.max_amplitude is not None:
             yield ConeConstraint(
-                f"{point} at most {target.max_amplitude:g}", row, standing, target.max_amplitude, k
+                f"{point} at most {target.max_amplitude:g}", row, present, target.max_amplitude, k
             )

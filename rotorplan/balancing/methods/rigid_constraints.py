@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.balancing.acceptance.residual_unbalance import Residual, carried
+from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance, carried
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.problem import ConeConstraint, CorrectionProblem
-from rotorplan.balancing.methods.solvers import attempt
+from rotorplan.balancing.methods.solvers import solve_correction
 from rotorplan.balancing.runs.model import plane_named
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
@@ -20,7 +20,7 @@ PRICE = 0.2
 """Trial sets may give up this share of their gain for the sake of the rigid balance."""
 
 
-def _caps(job: Job, names: Sequence[str], rigid: Sequence[Residual]) -> Iterator[ConeConstraint]:
+def _caps(job: Job, names: Sequence[str], rigid: Sequence[ResidualUnbalance]) -> Iterator[ConeConstraint]:
     for residual in rigid:
         row, check = [residual.per_gram(plane_named(job, name)) for name in names], residual.check(job)
         if check.limit and residual.has_angle and None not in row and check.limit > check.uncertainty:
@@ -37,7 +37,7 @@ def keeping_rigid(
     influence: InfluenceCoefficients,
     problem: CorrectionProblem,
     add_g: Array,
-    rigid: Sequence[Residual],
+    rigid: Sequence[ResidualUnbalance],
     warnings: list[str],
 ) -> tuple[CorrectionProblem, Array, dict[str, complex]]:
     """The problem and its answer within the rigid limits, and weights for low-speed planes that it lacks."""
@@ -45,7 +45,7 @@ def keeping_rigid(
     capped = problem.with_rules(*caps)
     if all(cap.excess(add_g) <= 0 for cap in caps):
         return capped, add_g, {}
-    within = attempt(capped) if len(influence.planes) > 2 else None
+    within = solve_correction(capped) if len(influence.planes) > 2 else None
     # Sets are made to leave the rigid balance alone, so they can shift it far only with absurd weights.
     worst = problem.size(add_g) + PRICE * max(problem.size(0 * add_g) - problem.size(add_g), 0)
     if within is not None and (not influence.is_by_sets or problem.size(within) <= worst):
@@ -62,7 +62,9 @@ def keeping_rigid(
     if influence.is_by_sets and restoring:
         start = np.array([restoring.get(name, 0j) for name in influence.planes])
         rules = tuple(replace(rule, offset=rule.offset + rule.row @ start) for rule in problem.rules)
-        rest = attempt(replace(problem, standing=problem.standing + problem.effect @ start, rules=rules))
+        rest = solve_correction(
+            replace(problem, present=problem.present + problem.effect @ start, rules=rules)
+        )
         if rest is not None:
             warnings.append(
                 "The correction also restores the low-speed balance. No trial run shows what that does at high "

@@ -28,7 +28,7 @@ def within_equalities(directions: Array, rules: Sequence[ConeConstraint]) -> tup
     return directions @ start, directions @ right[rank:].conj().T
 
 
-def attempt(problem: CorrectionProblem) -> Array | None:
+def solve_correction(problem: CorrectionProblem) -> Array | None:
     """The best weights to add, or None if the rules cannot be met."""
     if (space := within_equalities(problem.directions, problem.rules)) is None:
         return None
@@ -45,14 +45,14 @@ def attempt(problem: CorrectionProblem) -> Array | None:
     return _by_cones(problem, start, free, caps)
 
 
-def solve(problem: CorrectionProblem) -> Array:
+def solve_or_refuse(problem: CorrectionProblem) -> Array:
     """Raises InputError with a set of rules that conflict, none of which can be left out."""
-    if (add_g := attempt(problem)) is not None:
+    if (add_g := solve_correction(problem)) is not None:
         return add_g
     needed = list(problem.rules)
     for rule in problem.rules:
         others = [other for other in needed if other is not rule]
-        needed = others if attempt(replace(problem, rules=tuple(others))) is None else needed
+        needed = others if solve_correction(replace(problem, rules=tuple(others))) is None else needed
     together = " together" if len(needed) > 1 else ""
     raise InputError(
         f"No correction meets this{together}: {'; '.join(rule.name for rule in needed)}. "
@@ -80,7 +80,7 @@ def _by_cones(
     import clarabel
 
     reach, offset = problem.importance[:, None] * problem.effect @ free, problem.residual(start)
-    scale = max(abs(offset).max(), abs(problem.standing).max()) or 1.0
+    scale = max(abs(offset).max(), abs(problem.present).max()) or 1.0
     columns = np.linalg.norm(reach, axis=0)
     stretch = scale / np.maximum(columns, 1e-6 * (columns.max() or 1))
     free, reach, offset = free * stretch, reach * stretch / scale, offset / scale

@@ -46,7 +46,7 @@ def choose(
         ((plane, values),) = options.items()
         return min(({plane: k} for k in range(len(values))), key=rank)
     scale = float(np.linalg.norm(rows @ moved(nearest)))
-    if scale <= 1e-9 * np.linalg.norm(problem.standing):
+    if scale <= 1e-9 * np.linalg.norm(problem.present):
         return nearest
     model = _Model({p: np.array(values) - exact_g[p] for p, values in options.items()})
     if problem.norm == "min-max":
@@ -57,7 +57,7 @@ def choose(
         excess = model.program.variable(0)
         model.within(cap.row / cap.most, (cap.offset + cap.row @ exact_g) / cap.most, 1, excess, 1)
         goal[excess] = BREACH
-    return min(nearest, model.solve(goal) or nearest, key=rank)
+    return min(nearest, model.solve_or_refuse(goal) or nearest, key=rank)
 
 
 class _Model:
@@ -109,7 +109,7 @@ class _Model:
                     self.program.constrain(self.real(-2 * at * part) | {square: 1.0}, low=-(at**2))
         return cost
 
-    def solve(self, cost: Mapping[int, float]) -> dict[int, int] | None:
+    def solve_or_refuse(self, cost: Mapping[int, float]) -> dict[int, int] | None:
         values = self.program.minimise(cost, gap=0.05, most_nodes=MOST_NODES)
         if values is None:
             return None

@@ -12,7 +12,7 @@ from rotorplan.weights.placement import free_holes
 
 
 @dataclass(frozen=True)
-class Candidates:
+class CandidateCorrections:
     """The corrections that fit the runs, and the trial run that decides between them."""
 
     plane: str
@@ -53,20 +53,20 @@ def circle_intersections(weights_g: Array, amplitudes: Array) -> list[tuple[floa
     return [(float(p**0.5 / size_g), complex(x, y) / p * size_g) for p, x, y, _ in solutions if p > 1e-9]
 
 
-def two_position_candidates(job: Job, stage: SpeedGroup) -> Candidates | None:
+def two_position_candidates(job: Job, group: SpeedGroup) -> CandidateCorrections | None:
     """None unless the stage has no phases, and exactly three different weights in one plane."""
-    planes = {name for run in stage.made for name in run.on_g}
-    points = [point for point in stage.points if all(point in run.readings for run in stage.made)]
-    if stage.has_phase or len(planes) != 1 or not points:
+    planes = {name for run in group.made for name in run.on_g}
+    points = [point for point in group.points if all(point in run.readings for run in group.made)]
+    if group.has_phase or len(planes) != 1 or not points:
         return None
-    name, point = planes.pop(), max(points, key=lambda each: abs(stage.made[0].readings[each]))
-    weights_g = np.array([run.on_g.get(name, 0j) for run in stage.made], complex)
+    name, point = planes.pop(), max(points, key=lambda each: abs(group.made[0].readings[each]))
+    weights_g = np.array([run.on_g.get(name, 0j) for run in group.made], complex)
     if len(set(weights_g.round(9))) != 3:
         return None
-    found = circle_intersections(weights_g, np.array([abs(run.readings[point]) for run in stage.made]))
+    found = circle_intersections(weights_g, np.array([abs(run.readings[point]) for run in group.made]))
     if not found:
         return None
-    fitted_g = stage.made[-1].fitted_g.get(name, 0j)
+    fitted_g = group.made[-1].fitted_g.get(name, 0j)
     angles = [degrees for _, degrees in free_holes(plane_named(job, name))] or list(
         map(float, range(0, 360, 15))
     )
@@ -81,4 +81,4 @@ def two_position_candidates(job: Job, stage: SpeedGroup) -> Candidates | None:
         )
 
     best = max(trials, key=information)
-    return Candidates(name, tuple(g for _, g in found), best, tuple(expected(best)), point.probe)
+    return CandidateCorrections(name, tuple(g for _, g in found), best, tuple(expected(best)), point.probe)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from rotorplan.balancing.runs.sequence import ASIDE, in_order, sharing_speeds, weights_on, within_stages
+from rotorplan.balancing.runs.sequence import ASIDE, in_order, sharing_speeds, weights_on, within_groups
 from rotorplan.job.errors import InputError, InputProblem, refuse, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
@@ -81,7 +81,7 @@ class SpeedGroup:
         return min(point.speed_rpm or 0 for run in self.runs for point in run.rows)
 
     @property
-    def standing(self) -> Run | None:
+    def present(self) -> Run | None:
         """The last run that shows the rotor as it stands, with no trial mass on it."""
         return next((run for run in reversed(self.made) if not run.has_trial), None)
 
@@ -123,11 +123,11 @@ def read_runs(job: Job) -> tuple[tuple[SpeedGroup, ...], tuple[Run, ...]]:
     kinds |= {entry.run: entry.kind for entry in job.all(RunEntry) if entry.kind}
     order = in_order(job, list(rows))
     keyed = _with_common_speeds({name: rows[name] for name in order})
-    groups = sharing_speeds(
+    members = sharing_speeds(
         {name: {p.speed_rpm for p in keyed[name]} for name in order if kinds.get(name) not in ASIDE}
     )
-    order = within_stages(job, order, groups, list(rows))
-    groups = [sorted(group, key=order.index) for group in groups]
+    order = within_groups(job, order, members, list(rows))
+    members = [sorted(names, key=order.index) for names in members]
     runs = {
         name: Run(
             name,
@@ -140,11 +140,11 @@ def read_runs(job: Job) -> tuple[tuple[SpeedGroup, ...], tuple[Run, ...]]:
         )
         for name, weights in weights_on(job, order, kinds)
     }
-    stages = [as_stage(job, [runs[name] for name in group]) for group in groups]
+    groups = [as_speed_group(job, [runs[name] for name in names]) for names in members]
     # A stage that was gone back to is the one in hand. Those not yet begun keep their places.
-    begun = iter(sorted((one for one in stages if one.made), key=lambda one: order.index(one.made[-1].name)))
+    begun = iter(sorted((one for one in groups if one.made), key=lambda one: order.index(one.made[-1].name)))
     aside = tuple(run for run in runs.values() if run.kind in ASIDE)
-    return tuple(next(begun) if one.made else one for one in stages), aside
+    return tuple(next(begun) if one.made else one for one in groups), aside
 
 
 def _unknown_names(job: Job, rows: Mapping[str, Sequence[Reading]]) -> Iterator[InputProblem]:
@@ -178,7 +178,7 @@ def _with_common_speeds(rows: Mapping[str, Sequence[Reading]]) -> dict[str, dict
     return keyed
 
 
-def as_stage(job: Job, runs: Sequence[Run]) -> SpeedGroup:
+def as_speed_group(job: Job, runs: Sequence[Run]) -> SpeedGroup:
     """Runs with their readings as vectors, in the first unit that is used for each quantity."""
     filled = [row for run in runs for row in run.rows.values() if row.amplitude is not None]
     has_phase = any(row.phase_deg is not None for row in filled)

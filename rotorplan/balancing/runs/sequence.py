@@ -30,7 +30,7 @@ def sharing_speeds(speeds: Mapping[str, set[float | None]]) -> list[list[str]]:
     return sorted(members, key=lambda names: list(speeds).index(names[0]))
 
 
-def within_stages(
+def within_groups(
     job: Job, order: Sequence[str], groups: Sequence[Sequence[str]], as_read: Sequence[str]
 ) -> list[str]:
     """A run that the runs table lacks follows the run of its own stage that is above it in the readings."""

@@ -70,12 +70,12 @@ def after_readings(session: Session, state: StepRuns) -> None:
         outcome = balance_job(job)
     except InputError as error:
         return _investigate(session, state, [str(error), *series_warnings(session.store, job, None)])
-    current, check = outcome.stages[-1], outcome.acceptance.worst
+    current, check = outcome.groups[-1], outcome.acceptance.worst
     warnings = [*series_warnings(session.store, job, outcome), *map(_for_the_cell, outcome.warnings)]
     news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
-    is_trusted, is_cut = not any(doubt.is_grave for doubt in current.doubts), state.standing.cut is not None
+    is_trusted, is_cut = not any(doubt.stops_work for doubt in current.doubts), state.standing.cut is not None
     may_go_on = is_trusted and not is_cut and outcome.verdict != "fail"
-    if may_go_on and current.judgement.verdict == "pass":
+    if may_go_on and current.state.verdict == "pass":
         return close_step(session, state, f"PASS: {news}", _new(state, warnings))
     # A rotor that could not be run up needs a correction even if it is within its limits so far.
     if not outcome.correction or not (outcome.next.action == "fit" or (is_cut and is_trusted)):

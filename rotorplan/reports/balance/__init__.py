@@ -1,6 +1,6 @@
 """The report of `balance`. Once the rotor passes, it is the final report of Ghasemi's step 17."""
 
-from rotorplan.balancing.balance import BalanceResult
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.work_order import bench_work
 from rotorplan.job.model import Job
 from rotorplan.reports.balance import corrections, limit_checks, record
@@ -10,28 +10,28 @@ from rotorplan.reports.document import Report, amount, counted
 from rotorplan.reports.requirements import requirements_sections
 
 
-def balance_report(job: Job, outcome: BalanceResult) -> Report:
-    bench, step, last = None, outcome.next, outcome.last_run
-    if outcome.correction and step.action == "fit":
-        bench = bench_work(job, outcome.correction, last.weights if last else (), step.run or "")
+def balance_report(job: Job, result: BalanceResult) -> Report:
+    bench, step, last = None, result.next, result.last_run
+    if result.correction and step.action == "fit":
+        bench = bench_work(job, result.correction, last.weights if last else (), step.run or "")
     sections = [
-        *corrections.sections(job, outcome, bench),
-        *limit_checks.sections(job, outcome),
-        *requirements_sections(outcome.acceptance),
-        *record.sections(job, outcome, bench),
+        *corrections.sections(job, result, bench),
+        *limit_checks.sections(job, result),
+        *requirements_sections(result.acceptance),
+        *record.sections(job, result, bench),
     ]
-    worst = outcome.acceptance.worst
+    worst = result.acceptance.worst
     state = ""
-    if worst and (outcome.verdict != "unknown" or step.action != "fit"):
+    if worst and (result.verdict != "unknown" or step.action != "fit"):
         share = f"{amount(100 * (worst.utilisation or 0))} % of its limit"
         state = {
             "pass": f"The rotor passes; the closest is {worst.name}, at {share}. ",
             "fail": f"The worst is {worst.name}, at {share}. " if worst.verdict == "fail" else "",
             "unknown": "The rotor is within its limits so far. ",
-        }[outcome.verdict]
-    elif bench and not outcome.acceptance.lines:
+        }[result.verdict]
+    elif bench and not result.acceptance.lines:
         state = "There is no limit to judge by. "
-    if any(check.verdict == "fail" for check in outcome.residual_checks):
+    if any(check.verdict == "fail" for check in result.residual_checks):
         state += "The rotor fails the residual check. "
     todo = step.text
     if bench:
@@ -49,10 +49,10 @@ def balance_report(job: Job, outcome: BalanceResult) -> Report:
         todo = f"Take the trial masses off. {todo}" if last and last.has_trial else todo
     return Report(
         "Balancing report",
-        " ".join([state + todo, *outcome.assumptions]),
+        " ".join([state + todo, *result.assumptions]),
         sections,
-        balance_data(job, outcome, bench),
-        outcome.verdict,
+        balance_data(job, result, bench),
+        result.verdict,
         job,
-        warnings=(*outcome.warnings, *(bench.warnings if bench else ())),
+        warnings=(*result.warnings, *(bench.warnings if bench else ())),
     )

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from rotorplan.balancing.balance import BalanceResult
 from rotorplan.balancing.methods.correction import Correction
 from rotorplan.balancing.methods.four_run import circle_misfit
 from rotorplan.balancing.methods.modal_sets import ModalSet
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
 from rotorplan.job.model import Job
@@ -24,23 +24,23 @@ ORIGINS = {
 }
 
 
-def sections(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
-    if bench and outcome.correction:
-        yield Section("On the bench", list(_bench(bench, outcome)))
-        yield Section("Correction", list(_correction(outcome, outcome.correction)))
+def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
+    if bench and result.correction:
+        yield Section("On the bench", list(_bench(bench, result)))
+        yield Section("Correction", list(_correction(result, result.correction)))
         if bench.predicted:
-            yield Section("Predicted readings", list(_predicted(job, outcome, bench)))
-    elif outcome.correction and outcome.next.action != "investigate" and not outcome.allowances:
+            yield Section("Predicted readings", list(_predicted(job, result, bench)))
+    elif result.correction and result.next.action != "investigate" and not result.allowances:
         yield Section(
-            "A correction that the limits do not call for", list(_correction(outcome, outcome.correction))
+            "A correction that the limits do not call for", list(_correction(result, result.correction))
         )
-    if outcome.modes:
-        yield Section("Resonances", [_resonances(job, outcome)])
-    if sets := outcome.trial_sets or (outcome.correction.sets if outcome.correction and bench else ()):
-        yield Section("Modal sets", [_sets(sets)], terminal=bool(outcome.trial_sets))
+    if result.modes:
+        yield Section("Resonances", [_resonances(job, result)])
+    if sets := result.trial_sets or (result.correction.sets if result.correction and bench else ()):
+        yield Section("Modal sets", [_sets(sets)], terminal=bool(result.trial_sets))
 
 
-def _bench(bench: WorkOrder, outcome: BalanceResult) -> Iterator[Block]:
+def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
     rows: list[list[Value]] = []
     for work in bench.planes:
         rows += [
@@ -53,14 +53,14 @@ def _bench(bench: WorkOrder, outcome: BalanceResult) -> Iterator[Block]:
         yield Table(
             [*(headings[k] for k in used), Heading("Done", "box")], [[row[k] for k in used] for row in rows]
         )
-    yield Text(outcome.next.text)
+    yield Text(result.next.text)
     lines = [
         (w.plane, w.mass_g, w.angle_deg, w.radius_mm, w.kind) for work in bench.planes for w in work.after
     ]
     if (
         len(lines) != len(rows)
         or any(p.bore for work in bench.planes for p in work.fit)
-        or (outcome.last_run and outcome.last_run.fitted_g)
+        or (result.last_run and result.last_run.fitted_g)
     ):
         headings = [
             Heading("plane"),
@@ -72,7 +72,7 @@ def _bench(bench: WorkOrder, outcome: BalanceResult) -> Iterator[Block]:
         yield Table(headings, lines, "All the lines to list for that run, old and new")
 
 
-def _correction(outcome: BalanceResult, correction: Correction) -> Iterator[Block]:
+def _correction(result: BalanceResult, correction: Correction) -> Iterator[Block]:
     is_trim = any(one.add_g != one.total_g for one in correction.planes)
     headings = [
         Heading("Plane"),
@@ -97,8 +97,8 @@ def _correction(outcome: BalanceResult, correction: Correction) -> Iterator[Bloc
         yield Text(
             "Add now leaves the fitted weights on. The total is with all of them off: never fit both.", "note"
         )
-    current = outcome.stages[-1] if outcome.stages else None
-    facts: list[tuple[str, str]] = [("Method", outcome.method)]
+    current = result.groups[-1] if result.groups else None
+    facts: list[tuple[str, str]] = [("Method", result.method)]
     if current and (influence := current.influence):
         refined = (
             ", refined by the runs" if influence.spare and influence.origin in ("table", "model") else ""
@@ -108,7 +108,7 @@ def _correction(outcome: BalanceResult, correction: Correction) -> Iterator[Bloc
             facts.append(
                 (
                     "The circles meet within",
-                    f"{100 * circle_misfit(current.stage, influence):.1f} % of a reading",
+                    f"{100 * circle_misfit(current.group, influence):.1f} % of a reading",
                 )
             )
     if current and current.taken_off:
@@ -121,19 +121,19 @@ def _correction(outcome: BalanceResult, correction: Correction) -> Iterator[Bloc
     yield Text("± is the radius that holds 95 % of what the errors of the readings can do.", "note", False)
 
 
-def _predicted(job: Job, outcome: BalanceResult, bench: WorkOrder) -> Iterator[Block]:
-    current = outcome.stages[-1]
-    stage, influence, now = current.stage, current.influence, dict(current.judgement.readings)
+def _predicted(job: Job, result: BalanceResult, bench: WorkOrder) -> Iterator[Block]:
+    current = result.groups[-1]
+    group, influence, now = current.group, current.influence, dict(current.state.readings)
     if influence and not now:
-        now = dict(zip(influence.points, influence.standing.tolist(), strict=True))
+        now = dict(zip(influence.points, influence.present.tolist(), strict=True))
     top = max(abs(now[point]) for point in bench.predicted)
     rows: list[list[Value]] = []
     for point, value in bench.predicted.items():
         left = value if abs(value) > 1e-6 * top else 0j
         phases = [
-            angle_deg(phase_sense(job, v)) if v and stage.has_phase else None for v in (now[point], left)
+            angle_deg(phase_sense(job, v)) if v and group.has_phase else None for v in (now[point], left)
         ]
-        unit = vibration_units.symbol(stage.units[point.probe]) or None
+        unit = vibration_units.symbol(group.units[point.probe]) or None
         rows.append([point.probe, point.speed_rpm, abs(now[point]), phases[0], abs(left), phases[1], unit])
     headings = [
         Heading("Probe"),
@@ -149,7 +149,7 @@ def _predicted(job: Job, outcome: BalanceResult, bench: WorkOrder) -> Iterator[B
     yield Table(headings, rows, terminal=len(rows) <= MOST_IN_TERMINAL)
 
 
-def _resonances(job: Job, outcome: BalanceResult) -> Table:
+def _resonances(job: Job, result: BalanceResult) -> Table:
     headings = [Heading("Mode", "number"), Heading("rpm", "number", 0), Heading("Damping ratio", "number", 4)]
     headings += [
         Heading("Probe"),
@@ -167,7 +167,7 @@ def _resonances(job: Job, outcome: BalanceResult) -> Table:
             abs(p.vector_um),
             angle_deg(phase_sense(job, p.vector_um)),
         )
-        for m in outcome.modes
+        for m in result.modes
         for p in m.peaks
     ]
     return Table(headings, rows)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from rotorplan.balancing.balance import BalanceResult, StageOutcome
 from rotorplan.balancing.methods.correction import PlaneCorrection
 from rotorplan.balancing.methods.four_run import circle_misfit
+from rotorplan.balancing.result import BalanceResult, GroupResult
 from rotorplan.balancing.runs.model import Point, SpeedGroup, phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
 from rotorplan.job.model import Job
@@ -27,38 +27,38 @@ def _weight(one: PlaneCorrection, value_g: complex) -> dict[str, Any]:
 
 
 def _reading(
-    job: Job, stage: SpeedGroup, point: Point, value: complex, has_phase: bool = True
+    job: Job, group: SpeedGroup, point: Point, value: complex, has_phase: bool = True
 ) -> dict[str, Any]:
     return {
         "probe": point.probe,
         "speed_rpm": point.speed_rpm,
         "amplitude": abs(value),
-        "phase_deg": angle_deg(phase_sense(job, value)) if has_phase and stage.has_phase else None,
-        "unit": stage.units[point.probe],
+        "phase_deg": angle_deg(phase_sense(job, value)) if has_phase and group.has_phase else None,
+        "unit": group.units[point.probe],
     }
 
 
-def coefficient_data(job: Job, outcome: StageOutcome) -> Iterator[dict[str, Any]]:
+def coefficient_data(job: Job, result: GroupResult) -> Iterator[dict[str, Any]]:
     """As lines of a coefficients table. Sets tell nothing of a plane alone, and so give none."""
-    influence = outcome.influence
+    influence = result.influence
     if influence and not influence.is_by_sets:
         for point, row in zip(influence.points, influence.effect.tolist(), strict=True):
             for plane, value in zip(influence.planes, row, strict=True):
-                yield {"plane": plane, **_reading(job, outcome.stage, point, value, influence.has_phase)}
+                yield {"plane": plane, **_reading(job, result.group, point, value, influence.has_phase)}
 
 
-def balance_data(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> dict[str, Any]:
-    correction, current = outcome.correction, outcome.stages[-1] if outcome.stages else None
+def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> dict[str, Any]:
+    correction, current = result.correction, result.groups[-1] if result.groups else None
     planes, works = correction.planes if correction else (), bench.planes if bench else ()
 
     def readings(values: Mapping[Point, complex]) -> list[dict[str, Any]]:
         return (
-            [_reading(job, current.stage, point, value) for point, value in values.items()] if current else []
+            [_reading(job, current.group, point, value) for point, value in values.items()] if current else []
         )
 
     data: dict[str, Any] = {
-        "method": outcome.method,
-        "next": asdict(outcome.next),
+        "method": result.method,
+        "next": asdict(result.next),
         "corrections": [_weight(one, one.total_g) for one in planes],
         "add_now": [_weight(one, one.add_g) for one in planes],
         "predicted": readings(correction.predicted if correction else {}),
@@ -70,23 +70,23 @@ def balance_data(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> d
         "weights": [{"plane": work.plane.name, **place_data(place)} for work in works for place in work.fit],
         "next_run_weights": [weight.values() for work in works for weight in work.after],
         "predicted_as_fitted": readings(bench.predicted if bench else {}),
-        "requirements": requirements_data(outcome.acceptance),
+        "requirements": requirements_data(result.acceptance),
         "candidates": [
-            {"plane": stage.candidates.plane, "mass_g": abs(value), "angle_deg": angle_deg(value)}
-            for stage in outcome.stages[-1:]
-            if stage.candidates
-            for value in stage.candidates.corrections_g
+            {"plane": group.candidates.plane, "mass_g": abs(value), "angle_deg": angle_deg(value)}
+            for group in result.groups[-1:]
+            if group.candidates
+            for value in group.candidates.corrections_g
         ],
-        "checks": [line.data() for line in check_lines(job, outcome)],
-        "coefficients": [line for stage in outcome.stages for line in coefficient_data(job, stage)],
+        "checks": [line.data() for line in check_lines(job, result)],
+        "coefficients": [line for group in result.groups for line in coefficient_data(job, group)],
         "doubts": [
-            {"rule": d.rule, "run": d.run, "message": d.message} for s in outcome.stages for d in s.doubts
+            {"rule": d.rule, "run": d.run, "message": d.message} for s in result.groups for d in s.doubts
         ],
         "dependent_planes": [asdict(plane) for plane in (correction.dependent if correction else ())],
         "bad_readings": [point._asdict() for point in (correction.bad_points if correction else ())],
         "modal_sets": [
             {"mode": one.mode, "plane": plane, "mass_g": abs(value), "angle_deg": angle_deg(value)}
-            for one in (correction.sets if correction else outcome.trial_sets)
+            for one in (correction.sets if correction else result.trial_sets)
             for plane, value in one.weights_g.items()
         ],
         "resonances": [
@@ -99,7 +99,7 @@ def balance_data(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> d
                 "amplitude_um": abs(peak.vector_um),
                 "phase_deg": angle_deg(phase_sense(job, peak.vector_um)),
             }
-            for mode in outcome.modes
+            for mode in result.modes
             for peak in mode.peaks
         ],
         "residual_checks": [
@@ -111,14 +111,14 @@ def balance_data(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> d
                 "allowance_gmm": check.limit_gmm,
                 "verdict": check.verdict,
             }
-            for check in outcome.residual_checks
+            for check in result.residual_checks
         ],
-        "flexibility_ratio": outcome.flexibility.ratio if outcome.flexibility else None,
+        "flexibility_ratio": result.flexibility.ratio if result.flexibility else None,
         "circle_misfit": None,
         "static_and_couple": [],
     }
     if current and current.influence and current.influence.origin == "amplitudes":
-        data["circle_misfit"] = circle_misfit(current.stage, current.influence)
+        data["circle_misfit"] = circle_misfit(current.group, current.influence)
     if correction and (parts := static_and_couple(correction)):
         size = "unbalance_gmm" if planes[0].plane.radius_mm else "mass_g"
         named = zip(("static", "couple"), parts, strict=True)

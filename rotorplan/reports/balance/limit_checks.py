@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from rotorplan.balancing.acceptance.residual_unbalance import Residual
+from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance
 from rotorplan.balancing.acceptance.special_tests import RIGID_BELOW
-from rotorplan.balancing.balance import BalanceResult
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing
 from rotorplan.limits.vibration import vibration_limit
@@ -45,16 +45,18 @@ class CheckLine:
         }
 
 
-def _rigid(job: Job, kind: str, residual: Residual, speed_rpm: float | None, decides: bool) -> CheckLine:
+def _rigid(
+    job: Job, kind: str, residual: ResidualUnbalance, speed_rpm: float | None, decides: bool
+) -> CheckLine:
     check, angle = residual.check(job), angle_deg(residual.vector_gmm) if residual.has_angle else None
     return CheckLine(kind, check.name, speed_rpm, check, angle, decides=decides)
 
 
-def check_lines(job: Job, outcome: BalanceResult) -> Iterator[CheckLine]:
-    for stage in outcome.stages:
-        judged, decides = stage.judgement, stage is outcome.stages[-1] or not outcome.rigid_now
-        if stage is outcome.stages[-1]:
-            yield from (_rigid(job, "carried", residual, None, True) for residual in outcome.rigid_now)
+def check_lines(job: Job, result: BalanceResult) -> Iterator[CheckLine]:
+    for group in result.groups:
+        judged, decides = group.state, group is result.groups[-1] or not result.rigid_now
+        if group is result.groups[-1]:
+            yield from (_rigid(job, "carried", residual, None, True) for residual in result.rigid_now)
         yield from (_rigid(job, "rigid", residual, judged.rigid_rpm, decides) for residual in judged.rigid)
         for m in judged.modal:
             yield CheckLine(
@@ -87,8 +89,8 @@ def _table(lines: list[CheckLine], caption: str, unit: str, terminal: bool = Tru
     return Table(headings, list(zip(*values, strict=True)), caption, terminal)
 
 
-def sections(job: Job, outcome: BalanceResult) -> Iterator[Section]:
-    lines, blocks = list(check_lines(job, outcome)), list[Block]()
+def sections(job: Job, result: BalanceResult) -> Iterator[Section]:
+    lines, blocks = list(check_lines(job, result)), list[Block]()
     captions = {
         "rigid": "Residual unbalance at low speed",
         "carried": "Low-speed unbalance with the weights fitted since, by the lever rule",
@@ -108,7 +110,7 @@ def sections(job: Job, outcome: BalanceResult) -> Iterator[Section]:
         blocks.append(Text(f"Vibration limit: {limit[1]}.", "note", False))
     if own := [line for line in lines if line.kind == "housing"]:
         blocks.append(_table(own, "Housing vibration", "mm/s rms"))
-    if peaks := [each for each in outcome.acceptance.of_kind("peak vibration").evidence if each.check]:
+    if peaks := [each for each in result.acceptance.of_kind("peak vibration").evidence if each.check]:
         headings = [Heading("At"), *(Heading(title, "number") for title in ("µm pk", "Error", "Limit"))]
         found_peaks: list[list[Value]] = [
             [e.at, e.check.actual, e.check.uncertainty, e.check.limit, e.verdict] for e in peaks if e.check
@@ -116,24 +118,26 @@ def sections(job: Job, outcome: BalanceResult) -> Iterator[Section]:
         blocks.append(
             Table([*headings, Heading("Verdict", "verdict")], found_peaks, "Peak between the read speeds")
         )
-    if any(s.influence and s.influence.is_by_sets and s.judgement.modal for s in outcome.stages):
+    if any(s.influence and s.influence.is_by_sets and s.state.modal for s in result.groups):
         note = (
             "The modal unbalance is approximate: the trial runs were sets, which show only part of a plane's "
             "coefficient. The shaft model, if there is one, gives the rest. A trial run in that plane alone settles it."
         )
         blocks.append(Text(note, "note"))
-    if outcome.allowances and blocks:
+    if result.allowances and blocks:
         way = "taken off" if job.one(Balancing).judged_by == "maker" else "added to"
-        note = f"Limits are from {outcome.allowances.basis}. The error is {way} the limit ({iso21940_14.SOURCE})."
+        note = (
+            f"Limits are from {result.allowances.basis}. The error is {way} the limit ({iso21940_14.SOURCE})."
+        )
         blocks.append(Text(note, "note", False))
-    if test := outcome.flexibility:
+    if test := result.flexibility:
         found = (
             f"below {RIGID_BELOW}: the rotor is rigid"
             if test.is_rigid
             else f"not below {RIGID_BELOW}: it is flexible"
         )
         blocks.append(Text(f"Flexibility test: |VA − VB| / |VA| is {test.ratio:.2f}, which is {found}."))
-    if outcome.residual_checks:
+    if result.residual_checks:
         titles = ("Trial g·mm", "Residual g·mm", "Max-min rule", "Limit")
         headings = [Heading("Plane"), *(Heading(t, "number") for t in titles), Heading("Heavy °", "angle", 0)]
         rows: list[list[Value]] = [
@@ -146,7 +150,7 @@ def sections(job: Job, outcome: BalanceResult) -> Iterator[Section]:
                 angle_deg(c.fit.smaller_gmm),
                 c.verdict,
             ]
-            for c in outcome.residual_checks
+            for c in result.residual_checks
         ]
         blocks.append(
             Table(

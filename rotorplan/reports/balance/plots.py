@@ -20,31 +20,31 @@ LEAST_FOR_A_LINE = 4
 Curves = Mapping[str, Mapping[Point, complex]]
 
 
-def overall_of(stage: SpeedGroup, runs: Sequence[Run]) -> Curves:
+def overall_of(group: SpeedGroup, runs: Sequence[Run]) -> Curves:
     return {
         f"overall ({run.name})": {
             point: complex(
-                row.overall * (vibration_units.conversion(row.unit, stage.units[point.probe]) or 1)
+                row.overall * (vibration_units.conversion(row.unit, group.units[point.probe]) or 1)
             )
             for point, row in run.rows.items()
-            if row.overall is not None and point.probe in stage.units
+            if row.overall is not None and point.probe in group.units
         }
         for run in runs
     }
 
 
-def figures(job: Job, stage: SpeedGroup, curves: Curves, overall: Curves) -> Iterator[Figure]:
+def figures(job: Job, group: SpeedGroup, curves: Curves, overall: Curves) -> Iterator[Figure]:
     """`curves` have the user's own phase."""
-    for probe in list(stage.units)[:MOST_PROBES]:
-        unit = vibration_units.symbol(stage.units[probe]) or "amplitude"
-        points = sorted((p for p in stage.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
-        if stage.has_phase and points:
+    for probe in list(group.units)[:MOST_PROBES]:
+        unit = vibration_units.symbol(group.units[probe]) or "amplitude"
+        points = sorted((p for p in group.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
+        if group.has_phase and points:
             yield Figure(f"{probe}: polar plot", partial(_polar, curves, points, unit))
         if len(points) > 1:
             yield Figure(
                 f"{probe}: Bode plot", partial(_bode, job, {**curves, **overall}, points, unit, False)
             )
-        if len(points) > 1 and stage.has_phase:
+        if len(points) > 1 and group.has_phase:
             yield Figure(
                 f"{probe}: Bode plot, phase", partial(_bode, job, curves, points, "Phase °", True), True
             )

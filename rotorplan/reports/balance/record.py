@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rotorplan.balancing.balance import BalanceResult, StageOutcome
+from rotorplan.balancing.result import BalanceResult, GroupResult
 from rotorplan.balancing.runs.model import phase_sense
 from rotorplan.balancing.work_order import WorkOrder
 from rotorplan.job.model import Job
@@ -14,29 +14,29 @@ from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Va
 from rotorplan.reports.planning.tolerance import allowance_section
 
 
-def sections(job: Job, outcome: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
-    last = outcome.last_run
+def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
+    last = result.last_run
     if last and (fitted := [w for w in last.weights if w.kind == "fitted" and w.mass_g]):
         radii = {plane.name: plane.radius_mm for plane in job.planes}
         rows = [(w.plane, w.mass_g, w.angle_deg, w.radius_mm or radii.get(w.plane)) for w in fitted]
         table = _table("Plane, Mass g, Angle °, Radius mm", rows, terminal=True)
-        yield Section(f"Fitted in run {last.name}", [table], terminal=outcome.verdict == "pass")
+        yield Section(f"Fitted in run {last.name}", [table], terminal=result.verdict == "pass")
     if blocks := list(_rotor(job)):
         yield Section("The rotor", blocks, "Record", terminal=False, new_page=True)
-    if outcome.allowances:
-        yield allowance_section(job, outcome.allowances, "Record", terminal=False)
-    for stage in outcome.stages:
-        if stage.stage.points:
-            speeds = sorted({point.speed_rpm for point in stage.stage.points if point.speed_rpm})
+    if result.allowances:
+        yield allowance_section(job, result.allowances, "Record", terminal=False)
+    for group in result.groups:
+        if group.group.points:
+            speeds = sorted({point.speed_rpm for point in group.group.points if point.speed_rpm})
             span = " to ".join(f"{speed:g}" for speed in dict.fromkeys(speeds[:1] + speeds[-1:]))
-            blocks = list(_runs(job, stage, bench if stage is outcome.stages[-1] else None))
+            blocks = list(_runs(job, group, bench if group is result.groups[-1] else None))
             yield Section(f"Runs at {span} rpm" if span else "Runs", blocks, "Record", terminal=False)
-    for curve in outcome.curves:
+    for curve in result.curves:
         run = curve.runs[0]
         readings = {f"once per turn ({run.name})": {p: phase_sense(job, v) for p, v in run.readings.items()}}
         plots = list(figures(job, curve, readings, overall_of(curve, [run])))
         yield Section(f"Curve {run.name}", plots, "Record", terminal=False)
-    if outcome.verdict == "pass":
+    if result.verdict == "pass":
         boxes = [Heading("Step"), *(Heading(title, "box") for title in ("Name", "Date", "Signature"))]
         yield Section("Release", [Table(boxes, [["Balanced"], ["Checked"]])], terminal=False)
 
@@ -94,20 +94,20 @@ def _rotor(job: Job) -> Iterator[Block]:
         yield Facts([(f"Parts of {name}, by slot", ", ".join(ids)) for name, ids in in_rows.items() if ids])
 
 
-def _runs(job: Job, outcome: StageOutcome, bench: WorkOrder | None) -> Iterator[Block]:
-    stage, influence = outcome.stage, outcome.influence
-    first, latest = stage.made[0], stage.standing or stage.made[0]
+def _runs(job: Job, result: GroupResult, bench: WorkOrder | None) -> Iterator[Block]:
+    group, influence = result.group, result.influence
+    first, latest = group.made[0], group.present or group.made[0]
     curves = {f"before ({first.name})": first.readings}
     curves |= {f"after ({latest.name})": latest.readings} if latest is not first else {}
     curves |= {"predicted": bench.predicted} if bench and bench.predicted else {}
     curves = {label: {p: phase_sense(job, v) for p, v in values.items()} for label, values in curves.items()}
-    yield from figures(job, stage, curves, overall_of(stage, (first, latest)))
+    yield from figures(job, group, curves, overall_of(group, (first, latest)))
 
     def vector(value: complex | None, has_phase: bool = True) -> list[Value]:
         return (
             [None, None]
             if value is None
-            else [abs(value), angle_deg(value) if stage.has_phase and has_phase else None]
+            else [abs(value), angle_deg(value) if group.has_phase and has_phase else None]
         )
 
     rows = [
@@ -115,9 +115,9 @@ def _runs(job: Job, outcome: StageOutcome, bench: WorkOrder | None) -> Iterator[
             p.probe,
             p.speed_rpm,
             *(v for values in curves.values() for v in vector(values.get(p))),
-            vibration_units.symbol(stage.units[p.probe]) or None,
+            vibration_units.symbol(group.units[p.probe]) or None,
         ]
-        for p in stage.points
+        for p in group.points
     ]
     titles = "".join(
         f", {word.capitalize()}, {word.capitalize()} at °" for word in (label.split()[0] for label in curves)
@@ -130,7 +130,7 @@ def _runs(job: Job, outcome: StageOutcome, bench: WorkOrder | None) -> Iterator[
                 point.speed_rpm,
                 plane,
                 *vector(phase_sense(job, value), influence.has_phase),
-                vibration_units.symbol(stage.units[point.probe]),
+                vibration_units.symbol(group.units[point.probe]),
             ]
             for point, row in zip(influence.points, influence.effect.tolist(), strict=True)
             for plane, value in zip(influence.planes, row, strict=True)

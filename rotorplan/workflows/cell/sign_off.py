@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from rotorplan.balancing.acceptance.rotor_verdict import VIBRATION_KINDS
-from rotorplan.balancing.balance import BalanceResult, balance_job
+from rotorplan.balancing.balance import balance_job
+from rotorplan.balancing.result import BalanceResult
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing
@@ -73,10 +74,10 @@ def _first_run_gmm(build: RotorHistory, job: Job) -> dict[str, complex]:
     runs = made_runs(build)
     first = runs[: next((k for k, run in enumerate(runs) if k and run.kind != "trial"), len(runs))]
     try:
-        stages = balance_job(with_runs(job, first)).stages if first else ()
+        stages = balance_job(with_runs(job, first)).groups if first else ()
     except InputError:
         return {}
-    found = [residual for stage in stages[:1] for residual in stage.judgement.rigid if residual.has_angle]
+    found = [residual for stage in stages[:1] for residual in stage.state.rigid if residual.has_angle]
     if job.bearings or len(job.rows) != 1 or not found:
         return {r.at.name: r.vector_gmm for r in found if isinstance(r.at, Bearing)}
     return {job.rows[0].name: sum((residual.vector_gmm for residual in found), 0j)}
@@ -107,7 +108,7 @@ def summary(build: RotorHistory, result: JudgedRotor) -> dict[str, Any]:
 
 def series_warnings(store: Store, job: Job, outcome: BalanceResult | None) -> list[str]:
     sets = series_of(store, job)
-    is_met = outcome and outcome.stages and outcome.stages[-1].judgement.verdict == "pass"
+    is_met = outcome and outcome.groups and outcome.groups[-1].state.verdict == "pass"
     return unlike(job, good_enough(job, sets)) + (
         within_noise(job, outcome, sets) if outcome and is_met else []
     )
