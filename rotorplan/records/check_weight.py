@@ -54,7 +54,7 @@ def repeatability_g(readings_g: Sequence[float]) -> float | None:
     return math.sqrt(sum((len(group) - 1) * variance(group) for group in groups) / freedom)
 
 
-def _last_digit_g(readings_g: Sequence[float]) -> float:
+def last_digit_g(readings_g: Sequence[float]) -> float:
     """The value of the last decimal place that the readings show."""
     exponents = (int(Decimal(f"{reading:.10g}").as_tuple().exponent) for reading in readings_g)
     return 10.0 ** min(exponents)
@@ -68,7 +68,7 @@ def scale_state(readings_g: Sequence[float], resolution_g: float | None = None) 
     """
     *earlier, last = readings_g
     first = next(reading for reading in readings_g if abs(last / reading - 1) < SAME_WEIGHT)
-    limit_g = 3 * (resolution_g or _last_digit_g(readings_g))
+    limit_g = 3 * (resolution_g or last_digit_g(readings_g))
     earlier_sigma_g = repeatability_g(earlier)
     if earlier_sigma_g is not None:
         limit_g = max(limit_g, 3 * math.sqrt(2) * earlier_sigma_g)

@@ -65,6 +65,22 @@ def find_part(store: Store, name: str) -> PartRecord | None:
     return _part_records(store, "?", name).get(name)
 
 
+def find_any_case(store: Store, name: str) -> PartRecord | None:
+    """The part with this id, or else with this id in other letter case, as Caps Lock would give it."""
+    spellings = dict.fromkeys((name, name.upper(), name.lower(), name.swapcase(), name.capitalize()))
+    return next(filter(None, (find_part(store, spelling) for spelling in spellings)), None)
+
+
+def latest_masses_g(store: Store, lot: str, count: int = 200) -> dict[str, float]:
+    """The masses of the parts that were last weighed into a lot, in the order of weighing."""
+    masses_g: dict[str, float] = {}
+    for entry in store.standing("lot = ? AND kind = 'weighing'", lot, last=count):
+        if entry.part and "mass_g" in entry.data:
+            masses_g.pop(entry.part, None)
+            masses_g[entry.part] = entry.data["mass_g"]
+    return masses_g
+
+
 def lot_parts(store: Store, lot: str) -> dict[str, PartRecord]:
     """The parts of a lot, in the order of their first weighing."""
     found = _part_records(store, "SELECT part FROM entries WHERE lot = ? AND kind = 'weighing'", lot)

@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 
 from rotorplan.job.errors import InputError
 from rotorplan.records import parts
-from rotorplan.records.schema import EntryKind
+from rotorplan.records.overrides import Override, add_overrides
+from rotorplan.records.schema import JOINED, EntryKind
 from rotorplan.records.store import Entry, Store
-
-JOINED = "joined"
-"""Marks an entry that is taken back together with the one before it."""
 
 
 class Seat(NamedTuple):
@@ -107,6 +105,13 @@ def find_rotor(store: Store, serial: str) -> RotorHistory | None:
     return RotorHistory(serial, history) if history else None
 
 
+def earlier_rotors(store: Store, build: RotorHistory, count: int = 10) -> list[RotorHistory]:
+    """The latest other rotors of the same type that were signed as passed, oldest first."""
+    signatures = store.standing("rotor_type = ? AND kind = 'signature'", build.start.rotor_type, last=count)
+    serials = [e.serial for e in signatures if e.data["verdict"] == "pass" and e.serial != build.serial]
+    return [read_rotor(store, serial) for serial in serials if serial]
+
+
 def read_rotor(store: Store, serial: str) -> RotorHistory:
     """The history of a rotor. It raises InputError if the serial number is not in the records."""
     if build := find_rotor(store, serial):
@@ -138,10 +143,11 @@ def add_rotor_entry(
     kind: EntryKind,
     data: Mapping[str, Any] | None = None,
     part: str | None = None,
+    overrides: Sequence[Override] = (),
 ) -> None:
-    """Store one entry for a rotor."""
+    """Store one entry for a rotor, with the questions about it that were overridden."""
     with rotor_transaction(store, build):
-        store.add(kind, data, serial=build.serial, part=part)
+        add_overrides(store, store.add(kind, data, serial=build.serial, part=part), overrides)
 
 
 def undo_last_step(store: Store, build: RotorHistory) -> list[Entry]:

@@ -4,6 +4,9 @@ from typing import Literal
 
 APPLICATION_ID = 0x52504C4E  # "RPLN"
 
+JOINED = "joined"
+"""Marks an entry that is taken back together with the one before it."""
+
 # These words are stored in users' files. Add kinds; never rename one.
 EntryKind = Literal[
     "check",
@@ -14,15 +17,23 @@ EntryKind = Literal[
     "fit",
     "import",
     "lot",
+    "measurement",
     "mended",
+    "method",
+    "override",
     "phase",
+    "placed",
     "plan",
     "reading",
     "rejection",
+    "reread",
+    "residual",
     "reweighing",
     "run",
     "runout",
     "scrap",
+    "set-aside",
+    "setup",
     "signature",
     "spec",
     "start",

@@ -68,6 +68,7 @@ class Store:
 
     def __init__(self, path: str | os.PathLike[str], who: str | None = None, *, create: bool = False) -> None:
         self.path, self.who = Path(path), who or _login()
+        self.is_who_stated = who is not None
         if not create and not self.path.is_file():
             raise self._error("there is no such records file. Check the name; `weigh` and `cell` make one.")
         with self._translating_errors():
@@ -75,6 +76,9 @@ class Store:
         try:
             # The rollback journal is kept, since a write-ahead log cannot work on a network share.
             self.query("PRAGMA synchronous = EXTRA")
+            self.query(
+                "PRAGMA fullfsync = ON"
+            )  # On macOS, a plain fsync leaves the data in the drive's cache.
             self._migrate()
         except InputError:
             self._db.close()

@@ -25,20 +25,44 @@ class UnsettledError(ScaleError):
 
 
 @dataclass(frozen=True)
+class PortSettings:
+    """How a serial port is set. `line_ending` ends each command that is sent."""
+
+    baud: int
+    data_bits: int
+    parity: str
+    stop_bits: int = 1
+    line_ending: str = "crlf"
+
+
+@dataclass(frozen=True)
 class ScaleProtocol:
     """The protocol of a scale, with the maker's default settings of the port.
 
-    `ask` requests a reading. `stable`, `unsettled` and `out_of_range` are regular expressions for the answers.
+    `ask` requests a stable reading, and `cancel` withdraws that request if the protocol has such a command.
+    `stable`, `unsettled` and `out_of_range` are regular expressions for the answers. `frame_lengths` are the
+    numbers of characters before the line ending, if the protocol fixes them.
     """
 
     title: str
-    baud: int
-    bits: int
-    parity: str
+    settings: PortSettings
     ask: bytes
+    cancel: bytes | None
     stable: str
     unsettled: str
     out_of_range: str
+    frame_lengths: tuple[int, ...] = ()
+
+    def is_whole(self, frame: str) -> bool:
+        """Whether a line from the port is a complete answer. The end of an SBI frame looks like a smaller mass.
+
+        >>> PROTOCOLS["sbi"].is_whole("+  136.116 g  "), PROTOCOLS["sbi"].is_whole("36.116 g  ")
+        (True, False)
+        """
+        line = frame.strip()
+        if re.fullmatch(self.stable, line) and self.frame_lengths:
+            return len(frame) in self.frame_lengths
+        return self.knows(line)
 
     def mass_g(self, line: str) -> float:
         """The stable mass in a line, which may be zero or less."""
@@ -49,8 +73,11 @@ class ScaleProtocol:
             raise UnsettledError("The reading is not stable. Let the scale settle.")
         if found := re.fullmatch(self.stable, line):
             return _grams(found)
-        raise ScaleError(
-            f"The scale sent {line[:40]!a}, which is not a weighing in {self.title}. "
+        raise self.not_a_weighing(line)
+
+    def not_a_weighing(self, line: str) -> ScaleError:
+        return ScaleError(
+            f"The scale sent {line[:40]!a}, which is not a whole weighing in {self.title}. "
             "Check its mode and port settings."
         )
 
@@ -61,20 +88,35 @@ class ScaleProtocol:
 
 PROTOCOLS = {
     "mt-sics": ScaleProtocol(
-        "MT-SICS", 9600, 8, "N", b"S\r\n", rf"S S +{_SIGNED} +{_UNIT}", r"S D .*|S I", r"S [+-]"
+        "MT-SICS",
+        PortSettings(9600, 8, "none"),
+        ask=b"S",
+        cancel=b"@",
+        stable=rf"S S +{_SIGNED} +{_UNIT}",
+        unsettled=r"S D .*|S I",
+        out_of_range=r"S [+-]",
     ),
     # N and G mark the net and the gross mass; any other label is a tare, a count or a serial number.
     "sbi": ScaleProtocol(
         "SBI",
-        9600,
-        8,
-        "O",
-        b"\x1bP\r\n",
-        rf"(?:[NG]#? +)?{_SIGNED} +{_UNIT}",
-        rf"(?:[NG]#? +)?{_SIGNED}",
-        r"(?:Stat +)?(?:High|Low|H|L)",
+        PortSettings(9600, 8, "odd"),
+        ask=b"\x1bP",
+        cancel=None,
+        stable=rf"(?:[NG]#? +)?{_SIGNED} +{_UNIT}",
+        unsettled=rf"(?:[NG]#? +)?{_SIGNED}",
+        out_of_range=r"(?:Stat +)?(?:High|Low|H|L)",
+        frame_lengths=(14, 20),
     ),
-    "ad": ScaleProtocol("A&D", 2400, 7, "E", b"S\r\n", rf"ST,{_SIGNED} *{_UNIT}", r"US,.*", r"OL,.*"),
+    "ad": ScaleProtocol(
+        "A&D",
+        PortSettings(2400, 7, "even"),
+        ask=b"S",
+        cancel=b"C",
+        stable=rf"ST,{_SIGNED} *{_UNIT}",
+        unsettled=r"US,.*",
+        out_of_range=r"OL,.*",
+        frame_lengths=(15, 16),
+    ),
 }
 
 

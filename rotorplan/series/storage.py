@@ -13,7 +13,7 @@ from rotorplan.job.model import Job
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Complexes
 from rotorplan.mechanics.vectors import angle_deg, vector
-from rotorplan.records.rotor_history import JOINED
+from rotorplan.records.schema import JOINED
 from rotorplan.records.store import Entry, Store
 from rotorplan.series.mean_coefficients import Series
 from rotorplan.series.reading_noise import Noise

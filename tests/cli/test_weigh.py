@@ -1,10 +1,13 @@
+import io
 import json
 import statistics
 
 import pytest
 from synthetic import motor
 
+from rotorplan.cli.cell.piped_input import InputLines
 from rotorplan.records.check_weight import repeatability_g, scale_state
+from rotorplan.records.store import Store
 
 LOT = ("--lot", "L1", "--db", "c.db")
 
@@ -52,6 +55,29 @@ def test_a_list_can_be_fed_again_but_another_lot_cannot_reuse_an_id(cli):
     assert "lot L1" in " ".join(
         cli("weigh", "--lot", "L2", "--db", "c.db", stdin="A 1\n", status=2).stderr.split()
     )
+
+
+@pytest.mark.parametrize("line", ["P9 3.62", "P9 63.2", "p1 36.2"])
+def test_a_line_that_is_unlike_the_lot_needs_keep_and_that_is_recorded(cli, line):
+    cli("weigh", *LOT, stdin="".join(f"P{k} {36 + k / 20}\n" for k in range(9)).replace("P8", "P10"))
+    assert f"keep {line}" in cli("weigh", *LOT, stdin=f"{line}\n", status=2).stderr
+    cli("weigh", *LOT, "--operator", "op7", stdin=f"keep {line}\n")
+    history = json.loads(cli("records", "--db", "c.db", "--part", line[:2], "--json").stdout)["history"]
+    assert [(entry["kind"], entry["who"]) for entry in history] == [("weighing", "op7"), ("override", "op7")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_piped_text_is_read_whatever_the_code_page(monkeypatch, encoding):
+    piped = io.BufferedReader(io.BytesIO("Ä1 36.2\r\nÖ2 36.3\r\n".encode(encoding)))
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(piped, "cp1252"))
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    lines = InputLines()
+    assert [lines.read() for _ in range(3)] == ["Ä1 36.2\n", "Ö2 36.3\n", ""]
+
+
+def test_the_records_are_flushed_through_the_drive_cache(tmp_path):
+    with Store(tmp_path / "c.db", create=True) as store:
+        assert store.query("PRAGMA fullfsync") == [(1,)]
 
 
 def test_reweigh_undo_and_back(cli):

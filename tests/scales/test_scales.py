@@ -4,6 +4,7 @@ import json
 import os
 import select
 import threading
+import time
 from contextlib import closing
 
 import pytest
@@ -24,6 +25,7 @@ class SimulatedScale:
     def __init__(self):
         self.master, self.slave = os.openpty()
         self.port, self.answers, self.heard, self.running = os.ttyname(self.slave), [], [], True
+        self.ending = b"\n"
         self.thread = threading.Thread(target=self.serve)
         self.thread.start()
 
@@ -32,7 +34,7 @@ class SimulatedScale:
         while self.running:
             if select.select([self.master], [], [], 0.01)[0]:
                 request += os.read(self.master, 100)
-            if request.endswith(b"\n"):
+            if request.endswith(self.ending):
                 self.heard.append(request)
                 request, answer = b"", self.answers.pop(0) if len(self.answers) > 1 else self.answers[0]
                 if answer is PULL:
@@ -73,9 +75,9 @@ def test_a_pulled_cable_is_an_error(simulated, name):
             scale.mass_g()
 
 
-@pytest.mark.parametrize(("answer", "words"), [(None, "does not answer"), (b"ST,+00123.4", "broke off")])
+@pytest.mark.parametrize(("answer", "words"), [(None, "no stable reading"), (b"ST,+00123.4", "broke off")])
 def test_silence_and_half_a_line_are_no_weighings(simulated, monkeypatch, answer, words):
-    monkeypatch.setattr(scale_module, "ANSWER_S", 0.5)
+    monkeypatch.setattr(scale_module, "SETTLE_S", 0.2)
     simulated.answers = [answer]
     with closing(Scale(PROTOCOLS["ad"], simulated.port)) as scale, pytest.raises(ScaleError, match=words):
         scale.mass_g()
@@ -88,21 +90,61 @@ def test_a_scale_that_never_settles_gives_nothing(simulated, monkeypatch):
         scale.mass_g()
 
 
-def test_a_late_answer_is_not_taken_for_the_next_part(simulated):
-    simulated.answers = ["S S 1.0 g\r\nS S 2.0 g", "S S 3.0 g"]
+@pytest.mark.parametrize(("name", "cancel"), [("mt-sics", [b"@\r\n"]), ("ad", [b"C\r\n"]), ("sbi", [])])
+def test_a_request_is_cancelled_and_its_late_answer_is_not_the_next_part(
+    simulated, monkeypatch, name, cancel
+):
+    monkeypatch.setattr(scale_module, "SETTLE_S", 0.3)
+    late, empty, next_part = (STABLE[name].format(mass) for mass in (2, 0, 3))
+    simulated.answers = [None, *[None] * len(cancel), late, empty, next_part]
+    with closing(Scale(PROTOCOLS[name], simulated.port)) as scale:
+        with pytest.raises(ScaleError, match="no stable reading"):
+            scale.mass_g()
+        time.sleep(0.1)
+        assert scale.mass_g(0.1) == 3
+    assert simulated.heard == [ASKS[name], *cancel, *[ASKS[name]] * 3]
+
+
+def test_the_whole_settling_time_is_given_to_a_scale_that_answers_only_when_stable(simulated, monkeypatch):
+    monkeypatch.setattr(scale_module, "SETTLE_S", 2)
+    simulated.answers = [None]
+    threading.Timer(1.2, os.write, (simulated.master, b"S S 5.0 g\r\n")).start()
     with closing(Scale(PROTOCOLS["mt-sics"], simulated.port)) as scale:
-        assert [scale.mass_g(), scale.mass_g()] == [1, 3]
+        assert scale.mass_g() == 5
 
 
-def test_weigh_reads_the_scale_and_asks_about_a_part_left_on_the_pan(cli, simulated):
-    simulated.answers = ["S D 3.0 g", "S S 36.251 g", "S S 36.251 g", "S +", "S S 0.036302 kg"]
-    options = ("--lot", "L", "--db", "c.db")
+@pytest.mark.parametrize("frame", ["+  136.116 g  ", "N     +  136.116 g  "])
+def test_the_end_of_an_auto_printed_frame_is_never_a_mass(simulated, frame):
+    with closing(Scale(PROTOCOLS["sbi"], simulated.port)) as scale:
+        for start in range(len(frame) + 1):
+            simulated.answers, scale.must_be_emptied = [f"{frame[start:]}\r\n{frame}"], False
+            assert scale.mass_g() == 136.116
+
+
+def test_the_port_can_be_set_and_a_line_can_end_with_cr_alone(cli, simulated, monkeypatch):
+    opened, serial = [], scale_module.serial.Serial
+    # A pseudo-terminal has no data bits or parity.
+    monkeypatch.setattr(scale_module.serial, "Serial", lambda *a, **k: opened.append(a) or serial(a[0], **k))
+    simulated.ending, simulated.answers = b"\r", [b"ST,+00036.25  g\r", b"ST,+00000.00  g\r"]
+    port = ("--baud", 1200, "--data-bits", 7, "--parity", "odd", "--stop-bits", 2, "--line-ending", "cr")
     done = cli(
-        "weigh", *options, "--scale", "mt-sics", "--port", simulated.port, stdin="A\nB\nno\nB\nB\n", status=2
+        "weigh", "--lot", "L", "--db", "c.db", "--scale", "ad", "--port", simulated.port, *port, stdin="A\n"
     )
-    assert "out of range" in done.stderr
+    assert "A 36.25 g stored" in done.stdout
+    assert (opened, simulated.heard[0]) == ([(simulated.port, 1200, 7, "O", 2)], b"S\r")
+
+
+def test_a_part_that_stays_on_the_pan_is_not_stored_under_the_next_id(cli, simulated, monkeypatch):
+    monkeypatch.setattr(scale_module, "SETTLE_S", 0.1)
+    options = ("--lot", "L", "--db", "c.db")
+    weigh = ("weigh", *options, "--scale", "mt-sics", "--port", simulated.port)
+    simulated.answers = ["S D 3.0 g", "S S 36.251 g", "S S 36.252 g"]
+    assert "not emptied" in cli(*weigh, stdin="A\nB\n", status=2).stderr
+    assert "A still on the pan" in cli(*weigh, stdin="B\n", status=2).stderr
+    simulated.answers = ["S +", "S S 0.036302 kg", "S S 0.000 g", "S S 36.302 g", "S S 0.000 g"]
+    assert "out of range" in cli(*weigh, stdin="B\nB\nC\n", status=2).stderr
     parts = json.loads(cli("records", *options, "--json").stdout)["parts"]
-    assert {part["id"]: part["mass_g"] for part in parts} == {"A": 36.251, "B": 36.302}
+    assert {part["id"]: part["mass_g"] for part in parts} == {"A": 36.251, "B": 36.302, "C": 36.302}
 
 
 def test_a_port_must_exist_and_the_protocol_is_never_guessed(cli, tmp_path):

@@ -12,7 +12,7 @@ from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Weight
 from rotorplan.mechanics.angles import angle_difference_deg
-from rotorplan.records.rotor_history import JOINED
+from rotorplan.records.schema import JOINED
 from rotorplan.records.store import Entry
 from rotorplan.reports.balance.split import in_words
 from rotorplan.weights.split import hole_angle_deg, nearest_hole

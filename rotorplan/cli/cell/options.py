@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 import typer
 
@@ -29,6 +30,19 @@ Port: TypeAlias = Annotated[
 Baud: TypeAlias = Annotated[
     int | None, typer.Option(min=50, metavar="N", help="The port's speed, if it is not the maker's default.")
 ]
+DataBits: TypeAlias = Annotated[
+    int | None, typer.Option(min=7, max=8, metavar="N", help="7 or 8, if it is not the maker's default.")
+]
+Parity: TypeAlias = Annotated[
+    Literal["none", "even", "odd"] | None,
+    typer.Option(help="The port's parity, if it is not the maker's default."),
+]
+StopBits: TypeAlias = Annotated[
+    int | None, typer.Option(min=1, max=2, metavar="N", help="1 or 2. [default: 1]")
+]
+LineEnding: TypeAlias = Annotated[
+    Literal["crlf", "cr", "lf"] | None, typer.Option(help="What ends a command to the scale. [default: crlf]")
+]
 
 
 def check_name(name: str | None, flag: str) -> None:
@@ -39,10 +53,12 @@ def check_name(name: str | None, flag: str) -> None:
 
 
 @contextmanager
-def open_scale(kind: str | None, port: str | None, baud: int | None) -> Iterator["Scale | None"]:
+def open_scale(kind: str | None, port: str | None, **settings: Any) -> Iterator["Scale | None"]:
+    """`settings` are fields of `PortSettings`. One that is None keeps the maker's default."""
     from rotorplan.job.errors import InputError
 
-    if not (kind or port or baud):
+    stated = {name: value for name, value in settings.items() if value is not None}
+    if not (kind or port or stated):
         yield None
         return
     if not (kind and port):
@@ -50,5 +66,5 @@ def open_scale(kind: str | None, port: str | None, baud: int | None) -> Iterator
     from rotorplan.scales.protocols import PROTOCOLS
     from rotorplan.scales.serial_port import Scale
 
-    with closing(Scale(PROTOCOLS[kind], port, baud)) as scale:
+    with closing(Scale(PROTOCOLS[kind], port, replace(PROTOCOLS[kind].settings, **stated))) as scale:
         yield scale

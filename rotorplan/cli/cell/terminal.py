@@ -1,14 +1,26 @@
 """Prompts. Every one of them takes back, help and quit."""
 
-import io
+import re
 import sys
+import time
+from collections.abc import Sequence
 from typing import IO
 
+from rotorplan.cli.cell.piped_input import InputLines
 from rotorplan.job.errors import InputError
+from rotorplan.records.overrides import Override, Surprise
+from rotorplan.records.parts import find_any_case
+from rotorplan.records.rotor_history import find_rotor
+from rotorplan.records.store import Store
 from rotorplan.reports.render.terminal import printable, say
 from rotorplan.reports.render.units import shown_text
 
 LONGEST_LINE = 400
+SCREEN_LINES = 24
+SECOND_ENDING_S = 0.3
+"""An empty line that follows another line within this time comes from a scanner or a scale, and not from a person."""
+YES = ("ok", "done", "yes", "y")
+NO = ("no", "n")
 ALWAYS = "back takes back the last entry, help shows this, and quit leaves with all entries kept."
 
 
@@ -20,6 +32,14 @@ class Quit(Exception):
     """The operator leaves, or the input has ended."""
 
 
+class Discarded(Exception):
+    """The operator did not keep an entry that was questioned."""
+
+
+class UnansweredError(InputError):
+    """A script has no answer to a question, so its further lines would answer the wrong prompts."""
+
+
 class Terminal:
     """Prompts and remarks go to `out`. With `quiet`, input that is not typed gets no prompts."""
 
@@ -27,8 +47,7 @@ class Terminal:
         self.out, self.is_typed = out, sys.stdin.isatty()
         self.shows_prompts = self.is_typed or not quiet
         self.lines_read = self.refusals = 0
-        if isinstance(sys.stdin, io.TextIOWrapper):
-            sys.stdin.reconfigure(errors="replace")
+        self._input = InputLines()
 
     def tell(self, message: str) -> None:
         say(message, stream=self.out)
@@ -37,10 +56,17 @@ class Terminal:
         """Lines that keep their layout, after an empty one."""
         print(printable("\n".join(["", *map(shown_text, lines)]), self.out), file=self.out, flush=True)
 
-    def refuse(self, error: InputError) -> None:
+    def clear(self) -> None:
+        """Scroll earlier lines out of sight. This needs no control characters."""
+        print("\n" * SCREEN_LINES * self.is_typed, end="", file=self.out)
+
+    def ring_bell(self) -> None:
         """The bell is for an operator whose eyes are on the part."""
-        self.refusals += 1
         print("\a" * self.is_typed, end="", file=self.out)
+
+    def refuse(self, error: InputError) -> None:
+        self.refusals += 1
+        self.ring_bell()
         for problem in error.problems:
             self.tell(f"NOT STORED: {problem}")
 
@@ -48,7 +74,7 @@ class Terminal:
         if self.shows_prompts:
             print(printable(f"{shown_text(prompt)}> ", self.out), end="", file=self.out, flush=True)
         try:
-            line = sys.stdin.readline()
+            line = self._input.read()
         except (KeyboardInterrupt, OSError):
             line = ""
         if self.shows_prompts and not (self.is_typed and line):
@@ -56,12 +82,15 @@ class Terminal:
         if not line:
             raise Quit
         self.lines_read += 1
-        return line.lstrip("\ufeff").strip()
+        return line.strip()
 
-    def ask(self, prompt: str, help: str) -> str:
-        """A line that is not empty. Scanners and scales often end theirs twice."""
+    def ask(self, prompt: str, help: str, default: str = "") -> str:
+        """A line that is not empty. Enter alone gives the default, if the prompt has one."""
         while True:
+            asked = time.monotonic()
             line = self._line(prompt)
+            if not line and self.is_typed and time.monotonic() - asked > SECOND_ENDING_S:
+                line = default
             word = line.casefold()
             if word in ("quit", "exit"):
                 raise Quit
@@ -76,12 +105,49 @@ class Terminal:
             elif line and not line.startswith("# "):
                 return line
 
+    def question(self, surprises: Sequence[Surprise], store: Store) -> list[Override]:
+        """Ask about an entry before it is stored. Only the word keep stores it, so that a habitual ok does not."""
+        if not surprises:
+            return []
+        self.ring_bell()
+        for surprise in surprises:
+            self.tell(f"CHECK: {surprise.message}")
+        help = "Enter or again discards the entry. keep stores it, and records this question with your name."
+        try:
+            word = self.ask("Enter it again, or keep it (AGAIN/keep)", help, default="again").casefold()
+        except Back:
+            raise Discarded from None
+        if word == "keep":
+            return self.overrides(surprises, store)
+        if not self.is_typed and word not in ("again", *NO):
+            raise UnansweredError(f"{surprises[0].message} Expected again or keep, and found {word!r}.")
+        raise Discarded
+
+    def overrides(self, surprises: Sequence[Surprise], store: Store) -> list[Override]:
+        """The overrides with the operator's name. A login is often shared, so a person is then asked for a name."""
+        name = store.who
+        if self.is_typed and not store.is_who_stated:
+            name = self.ask_name("Your name", "It is stored with the entry that you keep.", store)
+        return [Override(surprise.code, surprise.message, name) for surprise in surprises]
+
+    def ask_name(self, prompt: str, help: str, store: Store) -> str:
+        try:
+            return checked_name(self.ask(prompt, help), store)
+        except Back:
+            raise Discarded from None
+
     def agrees(self, question: str, help: str) -> bool:
-        while (word := self.ask(f"{question} (yes/no)", help).casefold()) not in ("yes", "y", "no", "n"):
-            if not self.is_typed:
-                raise InputError(f"Expected yes or no, and found {word!r}.")
-            self.tell("Type yes or no.")
-        return word.startswith("y")
+        return self.ask(f"{question} (yes/NO)", help, default="no").casefold() in YES
+
+
+def checked_name(name: str, store: Store) -> str:
+    """Refuse what a scanner or a habit gives in place of a person's name."""
+    if find_any_case(store, name) or find_rotor(store, name):
+        raise InputError(f"{name} is the id of a part or a rotor. Type or scan your name.")
+    is_word = name.casefold() in (*YES, *NO, "keep", "again", "skip", "pass", "fail")
+    if is_word or re.fullmatch(r"[\d.,]*@.*|\d*[.,]\d+|\W+", name):
+        raise InputError(f"{name!r} is no name. Type or scan your name.")
+    return name
 
 
 def command(line: str) -> tuple[str, str]:

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from statistics import median
 from typing import TYPE_CHECKING
 
-from rotorplan.cli.cell.terminal import Back, Quit, Terminal, command
+from rotorplan.cli.cell.terminal import YES, Back, Discarded, Quit, Terminal, command
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.assembly import Part
-from rotorplan.records import parts
+from rotorplan.records import parts, weighing_checks
 from rotorplan.records.check_weight import check_readings, scale_state
+from rotorplan.records.overrides import Override, Surprise, add_overrides, overrides_of
 from rotorplan.records.part_tolerance import PartTolerance
 from rotorplan.records.store import Entry, Store
-from rotorplan.scales.protocols import UNITS_G, typed_mass_g
+from rotorplan.scales.protocols import UNITS_G, ScaleError, typed_mass_g
 
 if TYPE_CHECKING:
     from rotorplan.scales.serial_port import Scale
@@ -24,9 +25,18 @@ batch B7      the parts that follow are of batch B7; batch alone ends that
 reweigh ID    weigh a part again; the old weighing stays in the history
 undo ID       take back a part's last weighing
 scrap ID      a weighed part must never be fitted
+keep ID MASS  store a mass that was refused as unusual; your name is recorded
 check         weigh the check weight"""
 CHECK_EVERY = 25
-ODD_SHARE = 0.25
+_WORDS = ("type", "batch", "check", "undo", "scrap", "reweigh", "keep")
+
+
+class RejectedError(InputError):
+    """A part's mass is outside the tolerance of every row."""
+
+
+class _NextScan(Exception):
+    """In place of a refused part's mass, the operator has scanned the next part."""
 
 
 @dataclass
@@ -43,7 +53,6 @@ class WeighingBench:
     """The rotor whose history these entries also belong to."""
     labels: dict[str, str] = field(default_factory=dict)
     made: list[Entry] = field(default_factory=list)
-    last_reading_g: float | None = None
 
     def handle(self, line: str) -> None:
         word, rest = command(line)
@@ -61,15 +70,20 @@ class WeighingBench:
                 self._scrap(rest)
             elif word == "reweigh":
                 self._weigh(rest, again=True)
+            elif word == "keep":
+                self._weigh(rest, again=False, is_kept=True)
             else:
                 self._weigh(line, again=False)
-        except Back:
+        except _NextScan as scan:
+            self.handle(str(scan))
+        except (Back, Discarded):
             self.terminal.tell("Nothing was stored for that scan.")
 
     def take_back(self, entry: Entry) -> None:
-        parts.undo_entry(self.store, entry)
+        with self.store.transaction():
+            for own in (*overrides_of(self.store, entry), entry):
+                parts.undo_entry(self.store, own)
         self.made = [other for other in self.made if other.id != entry.id]
-        self.last_reading_g = None
         self.acknowledge(
             f"{entry.part}: {entry.kind} taken back" if entry.part else "Check weight taken back"
         )
@@ -87,19 +101,41 @@ class WeighingBench:
         self.made.append(entry)
         self.acknowledge(f"{name} scrapped")
 
-    def _mass_g(self, what: str, given: str, again: bool) -> float:
-        if given or not self.scale:
-            help = "Type the mass in grams, or press the scale's print key."
-            return typed_mass_g(given or self.terminal.ask(f"Mass of {what}", help))
+    def _mass_g(self, what: str, given: str, is_retry: bool = False) -> float:
+        if given:
+            return typed_mass_g(given)
+        if self.scale:
+            return self._scale_mass_g(self.scale, what, is_retry)
+        help = "Type the mass in grams, or press the scale's print key. back leaves this part."
+        line = self.terminal.ask(f"Mass of {what}", help)
+        is_id = weighing_checks.id_form(line) == weighing_checks.id_form(what) and not what[0].isdigit()
+        if is_retry and (is_id or command(line)[0] in (*_WORDS, *YES)):
+            raise Back if line.casefold() in YES else _NextScan(line)
+        return typed_mass_g(line)
+
+    def _scale_mass_g(self, scale: "Scale", what: str, is_retry: bool) -> float:
+        if is_retry:
+            line = self.terminal.ask(
+                f"Weigh {what} again (ok), or scan the next part", "back leaves this part."
+            )
+            if line.casefold() not in YES:
+                raise _NextScan(line)
+        if scale.must_be_emptied:
+            self._prompt("Empty the pan.")
+            scale.wait_until_empty(self.drawing.empty_pan_g)
+        self._prompt(f"Put {what} on the pan.")
+        return scale.mass_g(self.drawing.empty_pan_g)
+
+    def _prompt(self, instruction: str) -> None:
         if self.terminal.is_typed:
-            self.terminal.tell(f"Put {what} on the pan.")
-        mass_g, before = self.scale.mass_g(self.drawing.empty_pan_g), self.last_reading_g
-        if mass_g == before and not again:
-            help = "If the part before is still on the pan, answer no, change parts and scan again."
-            if not self.terminal.agrees(f"{mass_g:.10g} g, as before. Is {what} on the pan?", help):
-                raise Back
-        self.last_reading_g = mass_g
-        return mass_g
+            self.terminal.tell(instruction)
+
+    def _watch_pan(self, what: str) -> None:
+        """Look for the empty pan now, because the operator may change parts before the next scan."""
+        if self.scale and self.scale.must_be_emptied:
+            self._prompt(f"Take {what} off the pan.")
+            with suppress(ScaleError):  # The next weighing asks for the empty pan again.
+                self.scale.wait_until_empty(self.drawing.empty_pan_g)
 
     def _type(self, name: str, stated: str | None) -> str | None:
         if not stated and (wanted := self.drawing.types(None)):
@@ -111,9 +147,11 @@ class WeighingBench:
             raise InputError(f"{name} has type {stated!r}, and the pattern has {', '.join(wanted).upper()}.")
         return self.drawing.spelt(stated)
 
-    def _weigh(self, line: str, again: bool) -> None:
+    def _weigh(self, line: str, again: bool, is_kept: bool = False) -> None:
         name, given, stated = _fields(line)
         known = self._known(name) if again else parts.find_part(self.store, name)
+        lot_g = parts.latest_masses_g(self.store, (known.weighing.lot if known else None) or self.lot)
+        lot_g.pop(name, None)
         labels = (
             known.part.values() if known and again else {k: v for k, v in self.labels.items() if v}
         ).copy()
@@ -126,22 +164,67 @@ class WeighingBench:
                 return self.acknowledge(f"{name} {same.mass_g:.10g} g was stored before")
             remedy = f"To replace that, enter: reweigh {name}" if known.status == "free" else "Check the id."
             raise InputError(f"{parts.repeat_message(known)} {remedy}")
-        part = Part(id=name, mass_g=self._mass_g(name, given, again), batch=batch)
-        if objection := self.drawing.objection(part):
-            self.store.add("rejection", {"mass_g": part.mass_g}, part=name, lot=self.lot)
-            self.last_reading_g = None
-            then = f"Its earlier weighing still stands: scrap {name} ends that." if known else "Put it aside."
-            raise InputError(f"{objection} {then} If the mass is in doubt, weigh it again.")
+        overrides = [] if known else self._question(self._id_surprises(name, list(lot_g)), line, is_kept)
+        part, more = self._accepted_mass(Part(id=name, batch=batch), given, lot_g, line, is_kept)
         part = replace(part, type=self._type(name, stated))
-        self.made.append(parts.add_weighing(self.store, self.lot, part, again=again, serial=self.serial))
+        with self.store.transaction():
+            entry = parts.add_weighing(self.store, self.lot, part, again=again, serial=self.serial)
+            add_overrides(self.store, entry, [*overrides, *more])
+        self.made.append(entry)
         self.acknowledge(" ".join(filter(None, (name, f"{part.mass_g:.10g} g", part.type, "stored"))))
-        return self._remarks(part)
+        self._watch_pan(name)
+        return self._remind_of_check()
 
-    def _remarks(self, part: Part) -> None:
-        recent = [entry.data["mass_g"] for entry in self.made[-CHECK_EVERY:] if entry.kind == "weighing"]
-        has_tolerance = any(row.mass_tolerance_g for row in self.drawing.rows)
-        if not has_tolerance and len(recent) > 3 and abs(recent[-1] / median(recent) - 1) > ODD_SHARE:
-            self.terminal.tell(f"Warning: the others weigh about {median(recent):g} g. Is {part.id} right?")
+    def _id_surprises(self, name: str, lot_ids: list[str]) -> list[Surprise]:
+        twins = [other for other in lot_ids if other.casefold() == name.casefold()]
+        twin = parts.find_any_case(self.store, twins[0] if twins else name)
+        if twin:
+            return [
+                Surprise(
+                    "id-case", f"{name} differs from {twin.part.id} only in letter case. Check Caps Lock."
+                )
+            ]
+        return list(weighing_checks.unusual_id(name, lot_ids)) if self.terminal.is_typed else []
+
+    def _question(self, surprises: list[Surprise], line: str, is_kept: bool) -> list[Override]:
+        """A list that is piped in cannot be asked, so its line is refused unless it starts with keep."""
+        if surprises and is_kept:
+            return self.terminal.overrides(surprises, self.store)
+        if surprises and not self.terminal.shows_prompts:
+            raise InputError(f"{surprises[0].message} If that is right, enter: keep {line}")
+        return self.terminal.question(surprises, self.store)
+
+    def _accepted_mass(
+        self, unweighed: Part, given: str, lot_g: dict[str, float], line: str, is_kept: bool
+    ) -> tuple[Part, list[Override]]:
+        """At a keyboard, a mass that is refused or discarded is asked for again, with no new scan."""
+        is_retry = False
+        while True:
+            try:
+                part = replace(unweighed, mass_g=self._mass_g(unweighed.id, given, is_retry))
+                self._check_tolerance(part)
+                surprises = list(weighing_checks.unusual_mass(part, list(lot_g.values()), self.drawing))
+                # A serial scale has shown an empty pan since the last entry. A list was weighed at another time.
+                saw_empty_pan = self.scale and not given and self.made
+                if not saw_empty_pan and (self.terminal.is_typed or not given):
+                    surprises += weighing_checks.left_on_pan(part, lot_g, self.drawing.resolution_g)
+                return part, self._question(surprises, line, is_kept)
+            except (ScaleError, RejectedError, Discarded) as error:
+                if not self.terminal.is_typed:
+                    raise
+                if isinstance(error, InputError):
+                    self.terminal.refuse(error)
+            given, is_retry = "", True
+
+    def _check_tolerance(self, part: Part) -> None:
+        if objection := self.drawing.objection(part):
+            self.store.add("rejection", {"mass_g": part.mass_g}, part=part.id, lot=self.lot)
+            then = "Weigh it again, or put it aside."
+            if parts.find_part(self.store, part.id):
+                then = f"Its earlier weighing is still valid. Weigh it again, or type: scrap {part.id}"
+            raise RejectedError(f"{objection} {then}")
+
+    def _remind_of_check(self) -> None:
         since = next(
             (k for k, entry in enumerate(reversed(self.made)) if entry.kind == "check"), len(self.made)
         )
@@ -149,7 +232,7 @@ class WeighingBench:
             self.terminal.tell("It is time for the check weight: put it on the pan and type check.")
 
     def _check(self, given: str) -> None:
-        mass_g = self._mass_g("the check weight", given, again=True)
+        mass_g = self._mass_g("the check weight", given)
         self.made.append(self.store.add("check", {"mass_g": mass_g}, lot=self.lot, serial=self.serial))
         state = scale_state(check_readings(self.store, self.lot), self.drawing.resolution_g)
         sigma = "" if state.sigma_g is None else f", repeatability {state.sigma_g:.2g} g"
@@ -158,6 +241,7 @@ class WeighingBench:
             self.terminal.tell(
                 "Warning: the scale has DRIFTED. Zero it, and reweigh the parts since the last check."
             )
+        self._watch_pan("the check weight")
 
 
 def _fields(line: str) -> tuple[str, str, str | None]:

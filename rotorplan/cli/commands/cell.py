@@ -7,7 +7,19 @@ from typing import Annotated
 
 import typer
 
-from rotorplan.cli.cell.options import Baud, Database, Operator, Port, ScaleKind, check_name, open_scale
+from rotorplan.cli.cell.options import (
+    Baud,
+    Database,
+    DataBits,
+    LineEnding,
+    Operator,
+    Parity,
+    Port,
+    ScaleKind,
+    StopBits,
+    check_name,
+    open_scale,
+)
 from rotorplan.cli.running import (
     Answers,
     Columns,
@@ -38,6 +50,10 @@ def cell(
     scale: ScaleKind = None,
     port: Port = None,
     baud: Baud = None,
+    data_bits: DataBits = None,
+    parity: Parity = None,
+    stop_bits: StopBits = None,
+    line_ending: LineEnding = None,
     operator: Operator = None,
     output: Annotated[
         list[Path] | None,
@@ -86,7 +102,15 @@ def cell(
         check_outputs(outputs, (*job.files, db), force)
         with (
             converting(converter_of_job(job, units)),
-            open_scale(scale, port, baud) as balance,
+            open_scale(
+                scale,
+                port,
+                baud=baud,
+                data_bits=data_bits,
+                parity=parity,
+                stop_bits=stop_bits,
+                line_ending=line_ending,
+            ) as balance,
             Store(db, operator, create=True) as store,
         ):
             build, notes = open_rotor(store, job, serial, lot or ())

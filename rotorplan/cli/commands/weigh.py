@@ -6,7 +6,19 @@ from typing import Annotated
 
 import typer
 
-from rotorplan.cli.cell.options import Baud, Database, Operator, Port, ScaleKind, check_name, open_scale
+from rotorplan.cli.cell.options import (
+    Baud,
+    Database,
+    DataBits,
+    LineEnding,
+    Operator,
+    Parity,
+    Port,
+    ScaleKind,
+    StopBits,
+    check_name,
+    open_scale,
+)
 from rotorplan.cli.running import Units, reporting_errors
 
 
@@ -23,6 +35,10 @@ def weigh(
     scale: ScaleKind = None,
     port: Port = None,
     baud: Baud = None,
+    data_bits: DataBits = None,
+    parity: Parity = None,
+    stop_bits: StopBits = None,
+    line_ending: LineEnding = None,
     operator: Operator = None,
     units: Units = "metric",
 ) -> None:
@@ -59,7 +75,18 @@ def weigh(
                 mass_tolerance_g=typed_mass_g(tolerance),
             )
             drawing = PartTolerance((row,))
-        with open_scale(scale, port, baud) as balance, Store(db, operator, create=True) as store:
+        with (
+            open_scale(
+                scale,
+                port,
+                baud=baud,
+                data_bits=data_bits,
+                parity=parity,
+                stop_bits=stop_bits,
+                line_ending=line_ending,
+            ) as balance,
+            Store(db, operator, create=True) as store,
+        ):
             terminal = Terminal(sys.stderr, quiet=True)
             weigh_lot(WeighingBench(store, lot, terminal, acknowledge, drawing, balance))
     if terminal.refusals and not terminal.is_typed:

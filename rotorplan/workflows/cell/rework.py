@@ -5,7 +5,8 @@ from rotorplan.job.model import Job
 from rotorplan.mechanics.rings import slot_types
 from rotorplan.records.part_tolerance import is_within_tolerance
 from rotorplan.records.parts import PartRecord, find_part
-from rotorplan.records.rotor_history import JOINED, RotorHistory, Seat, rotor_transaction
+from rotorplan.records.rotor_history import RotorHistory, Seat, rotor_transaction
+from rotorplan.records.schema import JOINED
 from rotorplan.records.store import Store
 
 
