@@ -16,11 +16,13 @@ from rotorplan.readers.forms.mapping import read_map
 from rotorplan.readers.forms.submission import Options, submit
 from rotorplan.readers.load import MARKS, Source, load, named_columns
 from rotorplan.reports.audit.findings import batch_report, sheet_report
+from rotorplan.reports.audit.marked_copy import check_copies, copy_suffix, marked_copy
+from rotorplan.reports.audit.marks import AuditedRotor
 from rotorplan.reports.document import Report, Units
-from rotorplan.reports.render.save import check_outputs, render, write_all
-from rotorplan.reports.render.us_report import converter_for
+from rotorplan.reports.render.save import render, write_all
 
 File: TypeAlias = str | os.PathLike[str]
+SheetParts: TypeAlias = Sequence[Path | Job]
 
 
 def audit(
@@ -29,6 +31,7 @@ def audit(
     maps: Sequence[File] = (),
     policy: File | None = None,
     marked: File | None = None,
+    confirm: str | Sequence[str] = (),
     force: bool = False,
     units: Units = "metric",
     columns: Mapping[str, str] | None = None,
@@ -38,23 +41,23 @@ def audit(
 ) -> Result:
     """Recompute all that each sheet states, and say what is wrong.
 
-    A sheet is a file, a mapping of tables or a job; a list of them is one sheet in several parts; a folder
-    stands for the sheets in it. `spec` is read with every sheet. `maps` are mapping files for fixed forms,
-    and `policy` changes or waives rules. `marked` is a folder for a marked copy of each sheet, and `force`
-    replaces copies that someone has typed into. `units` are those of the copies.
-    `columns`, `overrides` and `decimal` are those of `load`.
-    `progress` is told how many steps are done, and of how many. A file that cannot be read is a finding.
+    A sheet is a file, a mapping of tables or a job. A list of them is one sheet in several parts, and a folder
+    stands for the sheets in it. A file may be a workbook, a PDF file, a Word file or a scan. A file that cannot
+    be read is a finding.
+
+    `spec` is read with every sheet. `maps` are mapping files for fixed forms, and `policy` changes or waives
+    rules. `confirm` takes the code of each scan whose figures a person has compared with the paper.
+    `marked` is a folder for a marked copy of each file, in `units`; `force` replaces copies that someone has
+    changed. `columns`, `overrides` and `decimal` are those of `load`. `progress` is called with the number of
+    steps that are done and the number of all steps.
     """
     specs: list[Any] = list(spec) if isinstance(spec, list | tuple) else [spec]
-    aside = [Path(f) for f in (*specs, *maps, policy) if isinstance(f, str | os.PathLike)]
-    batch = gather([Path(s) for s in sheets if isinstance(s, str | os.PathLike)], aside)
-    jobs: dict[str, Sequence[Path | Job]] = dict(batch.sheets)
-    for k, sheet in enumerate(sheets, 1):
-        if not isinstance(sheet, str | os.PathLike):
-            parts = _parts(sheet if isinstance(sheet, list | tuple) else [sheet])
-            jobs[next((str(p) for p in reversed(parts) if isinstance(p, Path)), f"sheet {k}")] = parts
-    if not jobs:
-        raise InputError("There is no sheet to audit. Name a workbook, or a folder that has some.")
+    settings_files = [Path(file) for file in (*specs, *maps, policy) if isinstance(file, str | os.PathLike)]
+    named = [Path(sheet) for sheet in sheets if isinstance(sheet, str | os.PathLike)]
+    batch = gather(named, settings_files)
+    sources: dict[str, SheetParts] = {**batch.sheets, **_sheets_in_parts(sheets)}
+    if not sources:
+        raise InputError("There is no sheet to audit. Name a file, or a folder that has some.")
     shared = load(*specs, *batch.shared, decimal=decimal)
     options = Options(
         shared,
@@ -62,30 +65,44 @@ def audit(
         overrides or {},
         named_columns(columns or {}),
         MARKS[decimal],
+        [confirm] if isinstance(confirm, str) else confirm,
     )
     rulings: Policy = read_policy(Path(policy)) if policy else {}
-    files = {name: [part for part in parts if isinstance(part, Path)] for name, parts in jobs.items()}
-    inputs = [*shared.files, *aside, *(path for paths in files.values() for path in paths)]
-    copies = _copies(Path(marked), list(jobs), inputs, force) if marked else []
-    tell = progress or (lambda done, total: None)
-    auditor, steps = Auditor(rulings), len(jobs) + len(copies)
-    for done, (name, sources) in enumerate(jobs.items(), 1):
-        read = submit(sources, options)
-        auditor.audit(name, files[name], read)
-        tell(done, steps)
-    outcomes = auditor.close()
-    # Findings between sheets are known only now, and no sheet is kept in memory: each is read again.
-    for done, (outcome, path) in enumerate(zip(outcomes, copies, strict=False), len(jobs) + 1):
-        job = submit(jobs[outcome.name], options).job
-        write_all({path: _workbook(sheet_report(outcome, job, rulings), outcome, units)})
-        tell(done, steps)
-    if len(outcomes) == 1 and not any(isinstance(s, str | os.PathLike) and Path(s).is_dir() for s in sheets):
-        return _SheetResult(sheet_report(outcomes[0], read.job, rulings), outcomes[0])
-    notes = [f"Not audited, as they are no sheets: {listing(p.name for p in batch.skipped)}."] * bool(
-        batch.skipped
-    )
-    notes += [f"{path} was read with every sheet." for path in shared.files]
-    return Result(batch_report(outcomes, rulings, Job(files=tuple(inputs), notes=tuple(notes))))
+    files = {name: [part for part in parts if isinstance(part, Path)] for name, parts in sources.items()}
+    inputs = [*shared.files, *settings_files, *(path for paths in files.values() for path in paths)]
+    copies = _copy_paths(Path(marked), files, inputs, force) if marked else {}
+    report_progress = progress or (lambda done, total: None)
+    steps = len(sources) + len(copies)
+
+    auditor, outcomes = Auditor(rulings), dict[str, list[SheetAudit]]()
+    for done, (name, parts) in enumerate(sources.items(), 1):
+        submissions = submit(parts, options)
+        outcomes[name] = auditor.audit(name, files[name], submissions)
+        report_progress(done, steps)
+    everything = auditor.close()
+    # Findings between sheets are known only now. No sheet was kept in memory, so each is read again.
+    for done, (name, path) in enumerate(copies.items(), len(sources) + 1):
+        jobs = [submission.job for submission in submit(sources[name], options)]
+        _FileResult(list(zip(outcomes[name], jobs, strict=True)), rulings).write_copy(path, units)
+        report_progress(done, steps)
+
+    if len(sources) == 1 and not any(path.is_dir() for path in named):
+        return _FileResult([(o, s.job) for o, s in zip(everything, submissions, strict=True)], rulings)
+    notes = [f"{path} was read with every sheet." for path in shared.files]
+    if batch.skipped:
+        notes.insert(0, f"These files are not sheets, and were skipped: {listing(p.name for p in batch.skipped)}.")
+    return Result(batch_report(everything, rulings, Job(files=tuple(inputs), notes=tuple(notes))))
+
+
+def _sheets_in_parts(sheets: Sequence[Any]) -> dict[str, SheetParts]:
+    """The sheets that are not a single file or folder, each under the name of its last file or under its number."""
+    found: dict[str, SheetParts] = {}
+    for number, sheet in enumerate(sheets, 1):
+        if not isinstance(sheet, str | os.PathLike):
+            parts = _parts(sheet if isinstance(sheet, list | tuple) else [sheet])
+            paths = [str(part) for part in parts if isinstance(part, Path)]
+            found[paths[-1] if paths else f"sheet {number}"] = parts
+    return found
 
 
 def _parts(sources: Sequence[Any]) -> list[Path | Job]:
@@ -100,50 +117,58 @@ def _parts(sources: Sequence[Any]) -> list[Path | Job]:
     return parts
 
 
-def _copies(folder: Path, names: Sequence[str], inputs: Sequence[Path], force: bool) -> list[Path]:
-    """Where each sheet's marked copy goes. Sheets of one name are numbered."""
+def _copy_paths(
+    folder: Path, files: Mapping[str, Sequence[Path]], inputs: Sequence[Path], force: bool
+) -> dict[str, Path]:
+    """Where each sheet's marked copy goes. Copies that would have the same name are numbered."""
     paths: dict[str, Path] = {}
-    for name in names:
+    taken: set[str] = set()
+    for name, own_files in files.items():
         stem = Path(name).stem.replace("*", "tables")
-        free = (f"{stem}{f'-{k}' * (k > 1)}-marked.xlsx" for k in range(1, len(names) + 1))
-        file = next(file for file in free if file.casefold() not in paths)
-        paths[file.casefold()] = folder / file
+        free, number = stem, 1
+        while free.casefold() in taken:
+            number += 1
+            free = f"{stem}-{number}"
+        taken.add(free.casefold())
+        paths[name] = folder / f"{free}-marked{copy_suffix(own_files)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         message = f"it cannot be made ({error.strerror}). Choose another folder."
         raise InputError(InputProblem(message, Place(str(folder)))) from None
-    check_outputs(paths.values(), inputs, force)
-    return list(paths.values())
+    check_copies([*paths.values(), *(path.with_suffix(".xlsx") for path in paths.values())], inputs, force)
+    return paths
 
 
-def _workbook(report: Report, outcome: SheetAudit, units: Units) -> bytes:
-    """The marked copy; for a sheet with no cells, or none that can be read, the report with its tables."""
-    from rotorplan.reports.audit.marked_copy import marked_copy
-
-    has_cells = any(path.suffix.lower() not in DOCUMENTS for path in outcome.files)
-    converter = converter_for(report) if units == "us" else None
-    try:
-        return marked_copy(outcome, report.job, converter) if has_cells else render(report, ".xlsx", units)
-    except InputError:
-        return render(report, ".xlsx", units)
+def _file_report(rotors: Sequence[AuditedRotor], rulings: Policy) -> Report:
+    outcomes, jobs = zip(*rotors, strict=True)
+    if len(rotors) == 1:
+        return sheet_report(outcomes[0], jobs[0], rulings)
+    return batch_report(outcomes, rulings, Job(files=jobs[0].files), read=jobs)
 
 
-class _SheetResult(Result):
-    """The workbook of a single sheet's audit is its marked copy."""
+class _FileResult(Result):
+    """The audit of one file. Its workbook, and its PDF file, are marked copies of that file."""
 
-    def __init__(self, report: Report, outcome: SheetAudit) -> None:
-        super().__init__(report)
-        self._outcome = outcome
+    def __init__(self, rotors: Sequence[AuditedRotor], rulings: Policy) -> None:
+        super().__init__(_file_report(rotors, rulings))
+        self._rotors = rotors
 
     def save(self, *paths: File, force: bool = False, units: Units = "metric") -> None:
-        report, outputs = self._report, [Path(path) for path in paths]
-        check_outputs(outputs, report.job.files, force)
-        write_all(
-            {
-                path: _workbook(report, self._outcome, units)
-                if path.suffix.lower() == ".xlsx"
-                else render(report, path.suffix, units)
-                for path in outputs
-            }
-        )
+        """Write .html and .json reports, and marked copies: .xlsx, or .pdf for a PDF file or a scan."""
+        outputs, report = [Path(path) for path in paths], self._report
+        check_copies(outputs, report.job.files, force, allows_pdf=copy_suffix(self._rotors[0][0].files) == ".pdf")
+        write_all({path: self._content(path.suffix.lower(), units) for path in outputs})
+
+    def write_copy(self, path: Path, units: Units) -> None:
+        """Write the marked copy. A PDF file that cannot be opened gets the report as a workbook."""
+        try:
+            content = self._content(path.suffix, units)
+        except InputError:
+            path, content = path.with_suffix(".xlsx"), self._content(".xlsx", units)
+        write_all({path: content})
+
+    def _content(self, suffix: str, units: Units) -> bytes:
+        if suffix in (".xlsx", ".pdf"):
+            return marked_copy(self._rotors, self._report, suffix, units)
+        return render(self._report, suffix, units)

@@ -27,7 +27,7 @@ from rotorplan.cli.running import (
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """On standard error, if that is a terminal and there is more than one sheet."""
+    """A function that moves a progress bar. The bar is shown only in a terminal, and for more than one file."""
     with ExitStack() as stack:
         bars = []
 
@@ -62,6 +62,10 @@ def audit(
     marked: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write a marked copy of each sheet there.")
     ] = None,
+    confirm: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="Confirm the figures that were read from a scan; repeatable."),
+    ] = None,
     output: Outputs = None,
     as_json: AsJson = False,
     full: Full = False,
@@ -72,22 +76,23 @@ def audit(
     settings: Settings = None,
     decimal: Decimal = None,
 ) -> None:
-    """Check procedure sheets and certificates.
+    """Check certificates and procedure sheets: workbooks, PDF and Word files, and scans.
 
-    For one sheet, -o NAME.xlsx is a copy of it with the cells marked.
+    For one file, -o NAME.xlsx or -o NAME.pdf is a copy of it with the findings marked.
     """
     from rotorplan.api.audit import audit
-    from rotorplan.reports.render.save import check_outputs
+    from rotorplan.reports.audit.marked_copy import check_copies
 
     with reporting_errors(as_json), _progress_bar() as advance:
         files = files or []
-        check_outputs(output or (), [*files, *(spec or ())], force)
+        check_copies(output or (), [*files, *(spec or ())], force)
         result = audit(
             *([files] if one and files else files),
             spec=spec or (),
             maps=maps or (),
             policy=policy,
             marked=marked,
+            confirm=confirm or (),
             force=force,
             units=units,
             columns={header: name for name, header in pairs(column, "--column")},

@@ -8,11 +8,14 @@ from pathlib import Path
 from rotorplan.job.errors import InputError, InputProblem, Place, refuse
 from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS
 from rotorplan.readers.files.workbook import sheet_names
-from rotorplan.readers.forms.submission import FINDINGS_SHEET, Options, submit
+from rotorplan.readers.forms.submission import Options, submit
+from rotorplan.readers.forms.sources import FINDINGS_SHEET
+from rotorplan.readers.printed.document import PRINTED
+from rotorplan.readers.printed.page import MARKED_COPY
 from rotorplan.readers.headers.match import table_named
 
-# Certificates often come as these. They cannot be read, and must not drop out of the summary unseen.
-PRINTED = (".pdf", ".doc", ".docx", ".rtf", ".odt", ".xlsb", ".tif", ".tiff", ".jpg", ".jpeg", ".png")
+NOT_READ = (".doc", ".rtf", ".odt", ".xlsb", ".heic")
+"""Certificates also come as these. They cannot be read, and must not be left out of the summary unseen."""
 
 
 @dataclass
@@ -42,7 +45,7 @@ def gather(paths: Sequence[Path], apart_from: Collection[Path] = ()) -> Batch:
             seen.add(file.resolve())
             suffix = file.suffix.lower()
             if file != path and (
-                suffix not in WORKBOOKS + DELIMITED + DOCUMENTS + PRINTED or _is_output(file)
+                suffix not in WORKBOOKS + DELIMITED + DOCUMENTS + PRINTED + NOT_READ or _is_output(file)
             ):
                 batch.skipped.append(file)
             elif file == path and len(paths) > 1 and suffix in DOCUMENTS + DELIMITED and _is_spec(file):
@@ -57,6 +60,8 @@ def gather(paths: Sequence[Path], apart_from: Collection[Path] = ()) -> Batch:
 
 
 def _within(folder: Path) -> Iterator[Path]:
+    """The files in a folder and in the folders below it, without hidden files and lock files."""
+
     def keep(error: OSError) -> None:
         closed.append(InputProblem(f"it cannot be listed ({error.strerror}).", Place(str(error.filename))))
 
@@ -68,7 +73,8 @@ def _within(folder: Path) -> Iterator[Path]:
 
 
 def _is_spec(file: Path) -> bool:
-    read = submit([file], Options())
+    """Whether a file has sound tables, and none that makes a statement to audit."""
+    read = submit([file], Options())[0]
     sound = not (read.unopened or read.problems or read.unread)
     return sound and bool(read.job.tables) and not read.states_something
 
@@ -79,6 +85,9 @@ def _is_output(file: Path) -> bool:
         if file.suffix.lower() == ".xlsx":
             return FINDINGS_SHEET in sheet_names(file)
         with file.open("rb") as stream:
+            if file.suffix.lower() == ".pdf":
+                stream.seek(max(0, file.stat().st_size - 200))
+                return MARKED_COPY in stream.read()
             return file.suffix.lower() == ".json" and b'"rules_checked"' in stream.read(2000)
     except (OSError, InputError):
         return False

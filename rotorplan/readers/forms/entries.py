@@ -1,133 +1,193 @@
-"""The entries of a form, found by their labels: in blocks of planes, or in pairs."""
+"""The entries of a form: each value with the meaning, the unit and the plane that its labels give it."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
-from rotorplan.readers.drafts import Grid, is_blank
-from rotorplan.readers.forms.plane_blocks import (
-    REACH,
-    FormEntry,
-    Spot,
-    is_label,
-    is_unit,
-    label_of,
-    read_block,
-)
-from rotorplan.readers.forms.values import own_unit
-from rotorplan.readers.forms.vocabulary import API_FORMULA, EACH, WHOLE_ROTOR, Label, is_place, label
+from rotorplan.readers.forms.cells import Form, FormCell
+from rotorplan.readers.forms.context import Context, context_of
+from rotorplan.readers.forms.lists import listed_entries
+from rotorplan.readers.forms.meanings import VAGUE, date_meaning, decide, grade_meaning, unit_and_dimension
+from rotorplan.readers.forms.six_point import six_point_entries
+from rotorplan.readers.forms.statements import FormEntry
+from rotorplan.readers.forms.steps import step_entries
+from rotorplan.readers.forms.text import dispositions
+from rotorplan.readers.forms.text.labels import API_FORMULA, STANDARD, Label, joined, read_label
+from rotorplan.readers.forms.text.phrases import GRADES, Value
+from rotorplan.readers.forms.text.planes import EACH_PLANE, WHOLE_ROTOR, plane_mentions
+from rotorplan.readers.forms.text.units import dimension_of
+from rotorplan.readers.forms.text_fields import text_fields
+from rotorplan.readers.forms.verdicts import verdict_entries
+from rotorplan.readers.vocabulary import form_words as words
 
-_NOTHING = {"-", "–", "—", "--", "n/a", "na", "n.a.", "entfällt"}
-_LETTERS = (("A", "B"), ("L", "R"))
-
-
-class Form:
-    """The filled cells of a sheet. Those that have been explained are `used`."""
-
-    def __init__(self, grid: Grid, places: Collection[str] = ()) -> None:
-        self.cells: dict[Spot, Any] = {
-            (r, c): cell.strip() if isinstance(cell, str) else cell
-            for r, row in enumerate(grid.rows)
-            for c, cell in enumerate(row)
-            if not is_blank(cell) and str(cell).strip().casefold() not in _NOTHING
-        }
-        self.used: set[Spot] = set()
-        self.in_blocks: set[Spot] = set()
-        self._places = places
-
-    def free(self) -> dict[Spot, Any]:
-        return {spot: cell for spot, cell in self.cells.items() if spot not in self.used}
-
-    def blocks(self) -> Iterator[FormEntry]:
-        """Planes down are planes across with rows and columns exchanged. Blocks of several planes go first."""
-        for least, turned in ((2, False), (2, True), (1, False), (1, True)):
-            cells = {_turn(spot, turned): cell for spot, cell in self.free().items()}
-            heads = self._heads(cells)
-            for top in (top for top, names in heads.items() if len(names) >= least):
-                end = min((r for r in heads if r > top and heads[r].keys() & heads[top].keys()), default=None)
-                entries, labels, values = read_block(cells, top, heads[top], end)
-                if entries:
-                    self.used |= {_turn(spot, turned) for spot in (*labels, *(e.spot for e in entries))}
-                    self.in_blocks |= {_turn(spot, turned) for spot in values}
-                    yield from (replace(entry, spot=_turn(entry.spot, turned)) for entry in entries)
-
-    def _heads(self, cells: dict[Spot, Any]) -> dict[int, dict[int, str]]:
-        """The names of planes in each row. A bare letter or number counts only after the word `plane`."""
-        heads: dict[int, dict[int, str]] = {}
-        noun, last = "", (-1, -1)
-        for (r, c), cell in sorted(cells.items()):
-            text = f"{cell:g}" if isinstance(cell, float) else str(cell).strip(" :")
-            noun = noun if r == last[0] and c - last[1] <= REACH else ""
-            if isinstance(cell, str) and (is_place(text) or text in self._places):
-                heads.setdefault(r, {})[c] = " ".join(text.split())
-            elif noun and re.fullmatch(r"[1-9A-E]", text):
-                heads.setdefault(r, {})[c] = f"{noun} {text}"
-            elif (text, _after(cells, (r, c))) in _LETTERS or (
-                heads.get(r, {}).get(last[1]),
-                text,
-            ) in _LETTERS:
-                heads.setdefault(r, {})[c] = text
-            elif len(heads.get(r, ())) > 1 and text.casefold() in ("total", "gesamt", "summe"):
-                heads[r][c] = WHOLE_ROTOR
-            elif text.casefold() in ("plane", "ebene", "bearing", "lager"):
-                noun = text
-            last = (r, c)
-        return heads
-
-    def pairs(self) -> Iterator[FormEntry]:
-        """A value follows its label: in the same cell, to its right, or else below it."""
-        cells, headings = self.free(), dict[int, str]()
-        for (r, c), cell in sorted(cells.items()):
-            if not isinstance(cell, str) or (r, c) in self.used:
-                continue
-            if is_place(cell):  # A section for one plane.
-                headings[c] = cell.strip(" :")
-            # A formula with a unit after it is part of the label.
-            text = API_FORMULA.sub("", cell) if cell.endswith((")", "]")) else cell
-            head, *tail = re.split(r"[:=]", text, maxsplit=1)
-            found = label(head)
-            if found and found.part == "mass" and not found.meaning:
-                found = Label("mass", unit=found.unit)
-            if not found or not found.meaning:
-                continue
-            if found.meaning in EACH and not found.place:
-                found = replace(found, place=headings.get(c, ""))
-            if tail and tail[0].strip() and not is_unit(tail[0]):
-                self.used.add((r, c))
-                yield FormEntry(found, tail[0].strip(), (r, c))
-            elif spot := self._value_of(cells, (r, c)):
-                more = _next(cells, spot) if found.meaning in EACH and spot[0] == r else None
-                if more and own_unit(cells[more]) is not None:  # Planes whose names are not known.
-                    self.in_blocks |= {spot, more}
-                    continue
-                units = [s for s in (_next(cells, (r, c)), _next(cells, spot)) if s and s not in self.used]
-                units = [s for s in units if is_unit(cells.get(s))]
-                unit = found.unit or next((label_of(cells[s]).unit for s in units), "")
-                self.used |= {(r, c), spot, *units[:1]}
-                yield FormEntry(replace(found, unit=unit), cells[spot], spot)
-
-    def _value_of(self, cells: dict[Spot, Any], at: Spot) -> Spot | None:
-        right = _next(cells, at)
-        if right and is_unit(cells[right]):
-            right = _next(cells, right)
-        if right and right not in self.used and not is_label(cells[right]):
-            return right
-        below = (at[0] + 1, at[1])
-        if below not in cells or below in self.used or is_label(cells[below]):
-            return None
-        # Under a lone label, a text is more likely the next label than a value.
-        beside = right or any((at[0], c) in cells for c in range(max(0, at[1] - REACH), at[1]))
-        return below if beside or re.match(r"G? ?[0-9]", str(cells[below])) else None
+_WITHIN = re.compile(r"\b(?:within|innerhalb|dans|dentro|entro)(?: \S+){1,3}?(?=(?: \S+){3})", re.IGNORECASE)
+"""In `within tolerance, with a residual of 12 g·mm` the tolerance is not the figure's label."""
 
 
-def _turn(spot: Spot, turned: bool) -> Spot:
-    return (spot[1], spot[0]) if turned else spot
+def entries_of(form: Form) -> list[FormEntry]:
+    """The entries of one page, in the order of reading."""
+    entries = [*listed_entries(form), *step_entries(form), *text_fields(form), *six_point_entries(form)]
+    for cell in form.cells:
+        if any(value.kind not in ("verdict", "answer") for value in cell.values):
+            entries += _cell_entries(form, cell, context_of(form, cell))
+    entries += verdict_entries(form, entries)
+    entries += _labels_without_values(form)
+    return sorted(entries, key=lambda entry: entry.spot)
 
 
-def _after(cells: dict[Spot, Any], spot: Spot) -> Any:
-    return cells.get(_next(cells, spot) or (-1, -1))
+def _cell_entries(form: Form, cell: FormCell, context: Context) -> Iterator[FormEntry]:
+    if cell.role == "text":
+        context = Context()
+    for other in (*context.row[:2], *context.headings):
+        other.is_used = True
+    around = [[other.label for other in context.row], [other.label for other in context.headings]]
+    earlier: list[FormEntry] = []
+    for k, value in enumerate(cell.values):
+        entry = FormEntry("", value.raw, form.place(cell), (form.page, cell.row, cell.left), cell.text)
+        entry.heading, entry.row_name = context.unknown_heading, context.row[0].text if context.row else ""
+        own, trailing = _own_labels(cell, k)
+        share = _share_of_label(cell, k, context)
+        row, headings = (joined(labels) for labels in around)
+        if share:
+            row, headings = (replace(label, plane="" if label.plane == EACH_PLANE else label.plane) for label in (row, headings))
+            own = joined([own, share])
+        layers = [own, trailing, *around[0], *around[1]]
+        entry.label = joined([own, trailing, row, headings])
+        same_sentence = [e for e, v in zip(earlier, cell.values, strict=False) if v.sentence == value.sentence]
+        if value.kind == "figure":
+            _read_figure(entry, value, layers, context, same_sentence)
+        elif value.kind == "grade":
+            entry.meaning = _grade(value, layers)
+        else:
+            entry.meaning = _first_clear(date_meaning(label) for label in (own, joined([own, row]), entry.label))
+        if own.plane and own.concepts and _starts_with_plane(value.before):
+            context.plane = own.plane  # As in "Plane 1: limit 40 g·mm, residual 12 g·mm".
+        _locate(entry, [own, trailing, row, headings], context, earlier)
+        earlier.append(entry)
+        yield entry
 
 
-def _next(cells: dict[Spot, Any], spot: Spot) -> Spot | None:
-    return next((s for k in range(1, REACH + 1) if (s := (spot[0], spot[1] + k)) in cells), None)
+def _starts_with_plane(text: str) -> bool:
+    return any(len(text[: mention.start()].split()) < 3 for mention in plane_mentions(text)[:1])
+
+
+def _first_clear(meanings: Iterator[str]) -> str:
+    found = list(meanings)
+    if found[0] == "valid until" and "paperwork.calibration_due" in found:
+        return "paperwork.calibration_due"
+    return next((meaning for meaning in found if meaning not in VAGUE), found[-1])
+
+
+def _own_labels(cell: FormCell, k: int) -> tuple[Label, Label]:
+    """What the words before and after a value in its own cell say."""
+    value = cell.values[k]
+    before = _WITHIN.sub(" ", value.before)
+    if before.count(":") > 1:  # The text of another field may stand between two labels.
+        last = read_label(before.split(":")[-2])
+        before = before.split(":")[-2] if last.concepts or value.kind == "date" else before
+    own = read_label(before)
+    if before.rstrip().endswith(("≤", "<", "<=")) and cell.role == "statement":
+        own = replace(own, concepts=own.concepts | {words.BELOW})
+    after = "" if dispositions.is_only_a_verdict(value.after.strip(" ()-,.")) else value.after
+    return own, read_label(after if cell.role == "value" else re.split(r"[,;]|\.\s", after)[0])
+
+
+def _share_of_label(cell: FormCell, k: int, context: Context) -> Label | None:
+    """For one of the figures in `118 / 201`, its own part of a label such as `Left / Right`."""
+    alike = [value for value in cell.values if value.kind == cell.values[k].kind]
+    followers = [value for value in alike[1:] if not re.search(r"\w{3}", value.before)]
+    if len(alike) < 2 or len(followers) != len(alike) - 1:
+        return None
+    position = alike.index(cell.values[k]) if alike.count(cell.values[k]) == 1 else min(k, len(alike) - 1)
+    for text in (alike[0].before, alike[-1].after, *(other.text for other in (*context.row, *context.headings))):
+        names = [mention[0] for mention in plane_mentions(text)]
+        if len(names) == len(alike) and read_label(text).plane == EACH_PLANE:
+            return Label(plane=names[position])
+        parts = re.split(r"(?<!\b1)(?<!mm)/(?!min|kg)", text)
+        if len(parts) == len(alike):
+            return replace(read_label(parts[position]), is_known=True)
+    return None
+
+
+def _grade(value: Value, layers: list[Label]) -> str:
+    """A text such as G40 is a grade if it is one of the usual grades, or if its label says so."""
+    if re.search("[.,]", value.raw):  # No steel or bolt has such a grade.
+        layers = [replace(label, concepts=label.concepts - {words.OTHER_QUANTITY}) for label in layers]
+    whole = joined(layers)
+    if value.raw.replace(",", ".") not in GRADES and not whole.says(words.GRADE, words.LIMIT, words.BALANCING):
+        return "achieved grade" if whole.says(words.ACHIEVED) else "unknown grade" if len(value.raw) < 4 else "other"
+    return _first_clear(grade_meaning(label) for label in (*layers, whole) if label.concepts or label is whole)
+
+
+def _read_figure(
+    entry: FormEntry, value: Value, layers: list[Label], context: Context, earlier: list[FormEntry]
+) -> None:
+    """Give a figure its unit and its meaning. Its own words count first, and its section last."""
+    own, trailing, *around = layers
+    if value.unit:
+        entry.unit, dimension = value.unit, dimension_of(value.unit)
+    else:
+        beside = Label(unit=context.unit)
+        headings = [other.label for other in context.headings]
+        row = [other.label for other in context.row]
+        if own.unit or own.says(words.ANGLE):
+            sources = [own]
+        elif beside.unit or (row and row[0].unit and row[0].says(words.ROTOR, words.SPEED)):
+            sources = [beside, *row, *(label for label in headings if label.says(words.ANGLE) or label.unit == "deg")]
+        else:
+            sources = [own, *headings, *row]
+        if value.angle is not None:
+            sources = [replace(s, concepts=s.concepts - {words.ANGLE}) for s in sources if s.unit != "deg"]
+        entry.unit, dimension = unit_and_dimension(sources)
+    if dimension == "speed" and not entry.unit:
+        entry.unit = "rpm"
+    if value.angle is not None:
+        entry.angle = FormEntry("angle", value.angle, entry.place, entry.spot, entry.text, unit="deg")
+    plane = Label(plane=entry.label.plane or context.plane)
+    meaning = decide([joined([own, plane])], entry.unit, dimension) if own.concepts else ""
+    if meaning in VAGUE and trailing.concepts:
+        meaning = decide([joined([own, trailing, plane])], entry.unit, dimension)
+    amounts = [e for e in earlier if e.dimension in ("unbalance", "mass") and e.meaning not in VAGUE]
+    if meaning in VAGUE and amounts and dimension in ("unbalance", "mass") and amounts[-1].meaning[:5] != "rotor":
+        meaning = amounts[-1].meaning
+    if meaning in VAGUE and dimension == "length" and earlier and earlier[-1].dimension == "mass":
+        meaning = "radius" if re.fullmatch(r"\W*(?:at|bei|auf|à|a|x)?\W*", value.before) else meaning
+    is_remark_on_label = own.concepts and dimension == "speed"  # As in "Residual at 600 rpm".
+    if meaning in VAGUE and not is_remark_on_label:
+        meaning = decide([*(layer for layer in (own, *around) if layer != Label()), plane], entry.unit, dimension)
+    if meaning in ("", "unbalance") and entry.label.is_known and context.section.concepts:
+        by_section = decide([replace(joined([entry.label, context.section]), is_known=True)], entry.unit, dimension)
+        entry.run = "" if by_section in VAGUE else "by section"
+        meaning = by_section if entry.unit or entry.label.plane else meaning
+    entry.meaning = "other" if value.is_range and dimension != "speed" and not entry.unit else meaning
+    if value.is_range and meaning == "speed" and entry.label.says(words.MACHINE):
+        entry.meaning = "other"
+
+
+def _locate(entry: FormEntry, labels: list[Label], context: Context, earlier: list[FormEntry]) -> None:
+    """Give an entry its plane and its run."""
+    own, trailing, row, headings = labels
+    entry.plane = entry.label.plane or context.plane
+    if earlier and not own.plane and not trailing.plane and entry.meaning in ("radius", "angle"):
+        entry.plane = earlier[-1].plane
+    if entry.plane == EACH_PLANE and headings.plane and not own.plane and not trailing.plane:
+        entry.plane = headings.plane if context.has_company else EACH_PLANE
+    is_total = joined([own, row]).says(words.WHOLE_ROTOR) or (headings.says(words.WHOLE_ROTOR) and not row.plane)
+    if is_total and entry.meaning in ("limit", "residual", "initial", "unbalance") and not own.plane:
+        entry.plane = WHOLE_ROTOR
+    if entry.label.run is not None:
+        entry.run = str(entry.label.run)
+    if entry.meaning == "trial run" and row.plane and headings.plane:
+        entry.plane, entry.run = headings.plane, row.plane
+
+
+def _labels_without_values(form: Form) -> Iterator[FormEntry]:
+    """Texts that are no figure, where the label before them promises a residual, a speed, a grade or a date."""
+    promising = (words.RESIDUAL, words.SPEED, words.GRADE, words.LIMIT, words.VALID_UNTIL)
+    for cell in form.cells:
+        beside = form.next_to(cell)
+        if cell.role == "label" and not cell.is_used and cell.label.is_known and cell.label.says(*promising):
+            is_garbled = beside and beside.role == "label" and beside.label.is_empty and not beside.is_used
+            if beside and is_garbled and re.match(r"\W*\w{0,2}[0-9]|#", STANDARD.sub("", API_FORMULA.sub("", beside.text))):
+                spot = (form.page, beside.row, beside.left)
+                yield FormEntry("unreadable", beside.text, form.place(beside), spot, beside.text)

@@ -1,257 +1,141 @@
-"""From a shop form to the tables of a job."""
+"""From the pages of a form to what it says of each rotor."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from rotorplan.job.errors import Place
-from rotorplan.job.schema import TABLES
-from rotorplan.job.units import AMPLITUDE_UNITS, factors
-from rotorplan.readers.drafts import Draft, Grid, Log
-from rotorplan.readers.forms.entries import Form
-from rotorplan.readers.forms.general_units import general_units, with_general_units
-from rotorplan.readers.forms.lists import lists_in
-from rotorplan.readers.forms.plane_blocks import FormEntry, Spot
-from rotorplan.readers.forms.signatures import is_signature
-from rotorplan.readers.forms.values import grade_in, own_unit, put, split_vector
-from rotorplan.readers.forms.vocabulary import (
-    API_FORMULA,
-    EACH,
-    EACH_PLANE,
-    WHOLE_ROTOR,
-    Label,
-    is_bearing,
-    label,
-)
-from rotorplan.readers.values.cells import as_text
-from rotorplan.readers.values.numbers import decimal_marks
+from rotorplan.readers.drafts import Log
+from rotorplan.readers.forms import positions
+from rotorplan.readers.forms.cells import Form, FormCell
+from rotorplan.readers.forms.inference import GRADES, Arithmetic
+from rotorplan.readers.forms.plane_facts import read_plane_facts
+from rotorplan.readers.forms.records import Records
+from rotorplan.readers.forms.rotor_facts import read_rotor_facts
+from rotorplan.readers.forms.statements import FormEntry, FormReading, Omission, Unread
+from rotorplan.readers.forms.text.labels import API_FORMULA
+from rotorplan.readers.forms.text.planes import EACH_PLANE, are_different, is_bearing, is_one_of_two
+from rotorplan.readers.forms.text.units import UNIT, dimension_of, unit_name
+from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.words import says
 
-# For each meaning: its table, then the columns for an unbalance, for a mass and for the angle.
-_VECTORS = {
-    "limit": ("limits", "limit_gmm", "limit_g", ""),
-    "residual": ("residuals", "unbalance_gmm", "mass_g", "angle_deg"),
-    "initial": ("residuals", "initial_gmm", "", "initial_deg"),
-    "correction": ("corrections", "unbalance_gmm", "mass_g", "angle_deg"),
-    "removal": ("corrections", "unbalance_gmm", "mass_g", "angle_deg"),
-    "trial mass": ("weights", "", "mass_g", "angle_deg"),
-}
+_ALWAYS_MATTERS = ("speed", "unbalance", "unreadable", "withheld", "unknown grade")
+_API = re.compile(r"\bAPI(?: std\.?)?[ -]*(6[0-9]{2})", re.IGNORECASE)
+PUMP_STANDARD = "610"
+"""API 610 also uses the grades of ISO, so a grade beside it is the one that counts."""
 
 
-_WEIGHTY = {*factors("gmm"), *(word for word, unit in AMPLITUDE_UNITS.items() if "_" in unit)}
-_METRIC = {word for own in ("gmm", "mm", "kg") for word, size in factors(own).items() if size == 1}
-_FIRST = {"left", "links", "linke", "l", "a", "1", "i"}
-_SECOND = {"right", "rechts", "rechte", "r", "b", "2", "ii"}
-
-
-@dataclass(frozen=True)
-class Unread:
-    """A figure on a form that was not read. It `matters` if it is a plane's, an unbalance or a vibration."""
-
-    place: Place
-    text: str
-    matters: bool
-
-
-def read_form(grid: Grid, log: Log, places: Collection[str] = ()) -> tuple[list[Draft], list[Unread]]:
-    """The records on a form, and the figures that were left. `places` are names known from a spec."""
-    form = Form(grid, places)
-    amounts = (part for cell in form.cells.values() for part in split_vector(cell))
-    marks = decimal_marks(part.removeprefix("G").strip() for part in amounts if isinstance(part, str))
-    listed = lists_in(form, grid, log, marks)
-    entries = [*form.blocks(), *form.pairs()]
-    texts = [*form.free().values(), *(e.raw for e in entries if e.label.meaning == "units")]
-    general = general_units(texts)
-    entries = with_general_units(entries, general)
-    reader = _Reader(grid, log, marks, entries, general)
-    left = {entry.spot for entry in entries if not reader.take(entry)}
-    form.in_blocks -= {e.spot for e in entries if e.label.meaning == "initial"}  # No verdict rests on it.
-    reader.place_bearings()
-    reader.name_api(form.cells)
-    drafts = [*listed, *reader.drafts.values()]
-    for draft in drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
-        needed = (n for n, column in draft.table.columns.items() if column.required and n not in draft.values)
+def read_form(pages: Sequence[Form], entries: list[FormEntry], log: Log) -> FormReading:
+    """What the entries of one rotor state. `pages` are those that the entries are on."""
+    cells = [(page, cell) for page in pages for cell in page.cells]
+    standard = _standard(cells, entries)
+    entries += _called_rigid(cells)
+    _add_general_units([cell for _, cell in cells], entries)
+    positions.name_planes_by_position(entries)
+    positions.join_neighbours(entries)
+    positions.settle_runs(entries)
+    positions.unify_plane_names(entries)
+    step_speeds = [speed for entry in entries if entry.meaning == "step" for speed in entry.raw.speeds]
+    arithmetic = Arithmetic([*entries, *step_speeds], log, is_api=bool(standard and standard.raw == "api"))
+    arithmetic.read_numbers()
+    arithmetic.settle_worksheet()
+    arithmetic.settle_masses()
+    arithmetic.settle_speeds()
+    _settle_derived(entries)
+    arithmetic.settle_unbalances()
+    if not any(entry.meaning in ("residual", "verdict") for entry in entries):
+        entries = [entry for entry in entries if entry.meaning != "rejection"]  # A procedure says when to reject.
+    records = Records(entries, log, arithmetic.decimal)
+    read_plane_facts(records, arithmetic)
+    read_rotor_facts(records, standard)
+    reading = records.reading
+    reading.drafts = [draft for draft in records.drafts.values() if draft.values]
+    for draft in reading.drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
+        needed = (name for name, column in draft.table.columns.items() if column.required)
         draft.places = dict.fromkeys(needed, draft.places[""]) | draft.places
-    return drafts, [*_unread(form, grid, left), *_other_grades(form, grid, reader.rotor.get("grade"))]
+    reading.unread = list(dict.fromkeys(_unread(entries)))
+    reading.omissions += _omissions([cell for _, cell in cells], records)
+    return reading
 
 
-def _other_grades(form: Form, grid: Grid, grade: float | None) -> Iterator[Unread]:
-    """A coarser grade under an unknown label may be the one that the rotor reached."""
-    for spot, cell in form.free().items():
-        if grade and (other := grade_in(cell)) and len(cell) < 40 and float(other.replace(",", ".")) > grade:
-            yield Unread(grid.place(*spot), cell, matters=True)
+def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntry]) -> FormEntry | None:
+    """The entry that says whether the allowance is API's or that of a grade."""
+    has_grade = any(entry.meaning in GRADES[:2] for entry in entries)
+    stated = [entry for entry in entries if entry.meaning == "rotor.standard"]
+    for page, cell in cells:
+        named = _API.search(cell.text)
+        is_field = any(entry.place == page.place(cell) for entry in stated)
+        is_formula = bool(API_FORMULA.search(cell.text))
+        if not has_grade and (is_formula or named) or (is_field and (is_formula or (named and named[1] != PUMP_STANDARD))):
+            return FormEntry("rotor.standard", "api", page.place(cell), (page.page, cell.row, cell.left))
+    return next((replace(entry, raw="iso") for entry in stated if re.search("1940|2060", entry.raw)), None)
 
 
-def _is_angle(entry: FormEntry) -> bool:
-    return entry.label.part == "angle" or (own_unit(entry.raw) or entry.label.unit) in factors("deg")
+def _called_rigid(cells: Sequence[tuple[Form, FormCell]]) -> list[FormEntry]:
+    """The first place where the form calls its rotor rigid. The title of a standard does not count."""
+    for page, cell in cells:
+        is_of_standard = re.search(r"(?i)(?:1940|21940-11)\W.*(?:rigid|starr)\w* (?:rotors|rotoren|behav|state)", cell.text)
+        if says(cell.text, words.RIGID) and not says(cell.text, words.NEGATION, words.FLEXIBLE) and not is_of_standard:
+            return [FormEntry("paperwork.behaviour", "rigid", page.place(cell), (page.page, cell.row, cell.left))]
+    return []
 
 
-def _side(name: str) -> str:
-    """One word for all the ways to name an end of the rotor."""
-    words = set(re.findall(r"\w+", name.casefold())) - {"bearing", "lager", "journal", "plane", "ebene"}
-    return "first" if words & _FIRST else "second" if words & _SECOND else " ".join(sorted(words))
+def _add_general_units(cells: Sequence[FormCell], entries: Sequence[FormEntry]) -> None:
+    """A bare mass or unbalance takes the unit that a title or a corner names, if the form names only one for it."""
+    units = {
+        unit_name(found)
+        for cell in cells
+        if not cell.values and (not cell.is_used or cell.role == "unit") and isinstance(cell.raw, str)
+        for found in UNIT.finditer(cell.text)
+        if not cell.text[: found.start()][-1:].isalnum() and (len(found[0]) > 1 or cell.label.unit == "g")
+    }
+    heavy = units & {"kg", "lb"}
+    unbalances = {unit for unit in units if dimension_of(unit) == "unbalance"} or units & {"g", "oz"}
+    by_meaning = dict.fromkeys(("rotor.mass_kg", "mass", "load"), heavy)
+    by_meaning |= dict.fromkeys(("limit", "residual", "initial", "unbalance", "run"), unbalances)
+    for entry in entries:
+        if not entry.unit and len(named := by_meaning.get(entry.meaning, set())) == 1:
+            entry.unit = min(named)
 
 
-def _unread(form: Form, grid: Grid, left: set[Spot]) -> Iterator[Unread]:
-    for (r, c), cell in sorted(form.cells.items()):
-        value = cell.rpartition(":")[2] if isinstance(cell, str) else cell
-        if ((r, c) in left or (r, c) not in form.used) and (unit := own_unit(value)) is not None:
-            near = [str(form.cells.get(spot, "")) for spot in ((r, c - 1), (r, c + 1), (r - 1, c))]
-            units = {unit, *(found.unit for text in near if (found := label(text[text.rfind("(") + 1 :])))}
-            matters = (r, c) in form.in_blocks or not units.isdisjoint(_WEIGHTY)
-            yield Unread(grid.place(r, c), as_text(cell)[:40], matters)
+def _settle_derived(entries: Sequence[FormEntry]) -> None:
+    """A static or couple unbalance follows from those of two planes. Alone, it is that of the whole rotor."""
+    has_planes = len({entry.plane for entry in entries if entry.meaning == "residual" and entry.plane}) > 1
+    for entry in (entry for entry in entries if entry.meaning.startswith("derived")):
+        state = entry.meaning.removeprefix("derived").strip()
+        is_static = not says(f"{entry.row_name} {entry.heading} {entry.text}", "couple, moment*, coppia")
+        if has_planes or state not in ("limit", "residual", ""):
+            entry.meaning = "other"
+        else:
+            entry.meaning = state if state and is_static else "unbalance"
 
 
-class _Reader:
-    def __init__(
-        self, grid: Grid, log: Log, marks: Collection[str], entries: Sequence[FormEntry], general: set[str]
-    ) -> None:
-        self.grid, self.log, self.marks, self.entries = grid, log, marks, entries
-        self.drafts: dict[tuple[str, ...], Draft] = {}
-        named = (e.label.place for e in entries if e.label.meaning in EACH)
-        self.places = [name for name in dict.fromkeys(named) if name not in ("", EACH_PLANE, WHOLE_ROTOR)]
-        self.meanings = {entry.label.meaning for entry in entries}
-        units = {own_unit(entry.raw) or entry.label.unit for entry in entries} | general
-        self.other_units = sorted(units & {*factors("gmm"), "lb", "lbs", "in", "inch"} - _METRIC)
+def _unread(entries: Sequence[FormEntry]) -> Iterator[Unread]:
+    """The values that found no column. A bare number matters if it stands among the figures of the planes."""
+    for entry in entries:
+        if entry.meaning in _ALWAYS_MATTERS or (entry.meaning in GRADES and entry.number is None):
+            yield Unread(entry.place, " ".join(entry.text.split())[:60], matters=True)
+        elif not entry.meaning:
+            is_of_plane = entry.label.plane not in ("", EACH_PLANE) or bool(entry.angle)
+            is_weighty = entry.label.says(words.RESIDUAL, words.UNBALANCE, words.GRADE, words.SPEED)
+            is_first = not entry.row_name and entry.text.isdigit() and len(entry.text) < 3  # The number of a line.
+            if not is_first:
+                yield Unread(entry.place, " ".join(entry.text.split())[:60], is_of_plane or is_weighty)
 
-    @property
-    def rotor(self) -> Mapping[str, Any]:
-        return self.drafts["rotor",].values if ("rotor",) in self.drafts else {}
 
-    def _draft(self, table: str, entry: FormEntry, **key: str) -> Draft:
-        new = Draft(TABLES[table], dict(key), {"": self.grid.place(*entry.spot)})
-        return self.drafts.setdefault((table, *key.values()), new)
-
-    def _put(self, draft: Draft, name: str, entry: FormEntry) -> bool:
-        is_bare = not entry.label.unit and own_unit(entry.raw) == ""
-        if is_bare and self.other_units and draft.table.columns[name].unit in ("gmm", "g", "kg", "mm"):
-            message = f"{name} has no unit, on a form that uses {self.other_units[0]}. Write its unit."
-            self.log.problem(self.grid.place(*entry.spot), message)
-            return True
-        put(draft, name, entry.raw, entry.label.unit, self.grid.place(*entry.spot), self.log, self.marks)
-        return True
-
-    def take(self, entry: FormEntry) -> bool:
-        """Whether the entry found a column."""
-        meaning, unit = self._meaning(entry), own_unit(entry.raw) or entry.label.unit
-        if meaning in ("limit", "rotor.grade", "rotor.standard") and API_FORMULA.search(str(entry.raw)):
-            return self._put(self._draft("rotor", entry), "standard", FormEntry(Label(), "api", entry.spot))
-        if meaning.endswith("ed_by") and not is_signature(text := as_text(entry.raw)):
-            self.log.note(
-                self.grid.place(*entry.spot), f"{text[:40]!r} is not a name, so it is no signature."
-            )
-            return True
-        if "." in meaning:
-            table, name = meaning.split(".")
-            if name == "standard" and grade_in(entry.raw):
-                self._put(self._draft(table, entry), "grade", entry)
-            return self._put(self._draft(table, entry), name, entry)
-        if meaning in ("trial run", "initial") and self._is_vibration(entry, unit):
-            run = f"trial {entry.label.number or 1}" if meaning == "trial run" else "initial"
-            draft = self._draft("readings", entry, run=run, probe=entry.label.place or "probe")
-            return self._vector(draft, "amplitude", "phase_deg", entry)
-        if meaning.startswith("vibration"):
-            draft = self._draft("vibrations", entry, at=entry.label.place or "every probe")
-            return self._vector(draft, "limit" if meaning.endswith("limit") else "amplitude", "", entry)
-        if meaning in _VECTORS:  # One in µm is specific, or a vibration.
-            return factors("um").get(unit) != 1 and self._unbalance(entry, unit)
-        if meaning in EACH:
-            return all(self._geometry(entry, at) for at in self._places_of(entry))
-        return meaning in ("span", "units", "other")
-
-    def _meaning(self, entry: FormEntry) -> str:
-        """Some labels depend on what else the form has."""
-        meaning = entry.label.meaning
-        if meaning == "speed" and self.meanings & {"rotor.speed_rpm", "rotor.balancing_speed_rpm"}:
-            return "rotor.balancing_speed_rpm" if "rotor.speed_rpm" in self.meanings else "rotor.speed_rpm"
-        if meaning == "mass" and "rotor.mass_kg" not in self.meanings:
-            return "rotor.mass_kg" if (own_unit(entry.raw) or entry.label.unit)[:2] in ("kg", "lb") else ""
-        if meaning == "verdict" and not entry.label.place:
-            return "paperwork.verdict"
-        if meaning == "paperwork.balanced_on":
-            line = [e for e in self.entries if e.spot[0] == entry.spot[0] and e.spot < entry.spot]
-            if line and max(line, key=lambda e: e.spot).label.meaning == "paperwork.approved_by":
-                return "paperwork.approved_on"
-        return meaning
-
-    def _is_vibration(self, entry: FormEntry, unit: str) -> bool:
-        return "trial run" in self.meanings or (unit in AMPLITUDE_UNITS and unit not in factors("gmm"))
-
-    def _places_of(self, entry: FormEntry) -> list[str]:
-        named = entry.label.place not in ("", EACH_PLANE)
-        return [entry.label.place] if named else self.places or [WHOLE_ROTOR]
-
-    def _vector(self, draft: Draft, size: str, angle: str, entry: FormEntry) -> bool:
-        if _is_angle(entry):
-            return bool(angle) and self._put(draft, angle, entry)
-        amount, degrees = split_vector(entry.raw)
-        if degrees and angle:
-            self._put(draft, angle, FormEntry(Label(), degrees, entry.spot))
-        return bool(size) and self._put(draft, size, replace(entry, raw=amount))
-
-    def _unbalance(self, entry: FormEntry, unit: str) -> bool:
-        meaning = entry.label.meaning
-        if meaning == "correction" and not _is_angle(entry) and re.match("[-−]", str(entry.raw)):
-            meaning = "removal"
-            entry = replace(entry, raw=entry.raw[1:] if isinstance(entry.raw, str) else -entry.raw)
-        table, as_unbalance, as_mass, angle = _VECTORS[meaning]
-        is_mass = entry.label.part == "mass" or table in ("corrections", "weights")
-        size = as_mass if unit in factors("g") or (is_mass and not unit) else as_unbalance
-        places = self._places_of(entry) if entry.label.place else [WHOLE_ROTOR]
-        if entry.label.place == EACH_PLANE and not self.places:
-            places = ["plane 1", "plane 2"]
-        taken = True
-        for at in places:
-            key = {"at": at} if "at" in TABLES[table].columns else {"plane": at}
-            if table == "weights":
-                key["run"] = f"trial {entry.label.number or [*self.places, at].index(at) + 1}"
-            draft = self._draft(table, entry, **key)
-            if meaning == "removal":
-                draft.values["action"] = "remove"
-            taken &= self._vector(draft, size, angle, entry)
-        return taken
-
-    def _geometry(self, entry: FormEntry, at: str) -> bool:
-        meaning = entry.label.meaning
-        if meaning == "verdict":
-            return self._put(self._draft("residuals", entry, at=at), "verdict", entry)
-        if meaning == "load":
-            return self._put(self._draft("limits", entry, at=at), "journal_load_kg", entry)
-        if meaning == "bearing position" or (meaning == "position" and is_bearing(at)):
-            return self._put(self._draft("bearings", entry, name=at), "z_mm", entry)
-        if meaning == "position":
-            return self._put(self._draft("planes", entry, name=at), "z_mm", entry)
-        if meaning not in ("radius", "diameter") or (meaning == "diameter" and "radius" in self.meanings):
-            return False
-        for name in dict.fromkeys((at, *self.places)):
-            plane = self._draft("planes", entry, name=name)
-            if name == at:
-                self._put(plane, "radius_mm", entry)
-                if meaning == "diameter" and "radius_mm" in plane.values:
-                    plane.values["radius_mm"] /= 2
-        return True
-
-    def name_api(self, cells: Mapping[Spot, Any]) -> None:
-        """A form with no grade that cites 4W/N anywhere is to API."""
-        for spot, cell in cells.items():
-            if self.rotor.keys().isdisjoint(("grade", "standard")) and API_FORMULA.search(str(cell)):
-                self.take(FormEntry(Label("rotor.standard"), cell, spot))
-
-    def place_bearings(self) -> None:
-        """A span puts the bearings at 0 and at that length, counted from the one that the form names."""
-        span = next((entry for entry in self.entries if entry.label.meaning == "span"), None)
-        if span is None or any(key[0] == "bearings" for key in self.drafts):
-            return
-        names = self.places if len(self.places) == 2 and "position" not in self.meanings else ["A", "B"]
-        datum = next((e.label.place for e in self.entries if e.label.meaning == "rotor.cm_z_mm"), "")
-        if datum and _side(datum) not in map(_side, names):  # Which plane is at that end is not said.
-            names = [datum, "the other bearing"]
-        elif datum and _side(datum) == _side(names[1]):
-            names = names[::-1]
-        self._draft("bearings", span, name=names[0]).values["z_mm"] = 0.0
-        self._put(self._draft("bearings", span, name=names[1]), "z_mm", span)
-        self.log.note(
-            self.grid.place(*span.spot),
-            f"the bearings are taken as {names[0]} at 0 and {names[1]} at this span, and the centre of mass "
-            f"and any positions as counted from {names[0]}.",
-        )
+def _omissions(cells: Sequence[FormCell], records: Records) -> Iterator[Omission]:
+    """A record of a balance has a residual unbalance for each plane that it names."""
+    measured = list(dict.fromkeys(plane for entry in records.having("residual") for plane in records.planes_of(entry)))
+    texts = [cell.text for cell in cells if isinstance(cell.raw, str) and len(cell.text) < 100]
+    if not measured and records.having("limit") and not records.having("step", "listed", "vibration", "trial run"):
+        is_record = any(says(text, words.RECORD) for text in texts[:6])
+        is_record |= any(c.role == "label" and c.label.says(words.RESIDUAL) and not c.is_used for c in cells)
+        if is_record and not any(says(text, words.PROCEDURE) for text in texts[:6]):
+            yield Omission("the rotor against its limits", "its residual unbalance")
+    if len(measured) != 1 or any(says(text, words.SINGLE_PLANE) for text in texts):
+        return
+    named = [cell.label.plane for cell in cells if cell.role == "label" and cell.label.plane not in ("", EACH_PLANE)]
+    others = [name for name in named if are_different(name, measured[0]) and not is_bearing(name)]
+    if others:
+        yield Omission(f"the rotor at {others[0]}", "its residual unbalance")
+    elif is_one_of_two(measured[0]):
+        yield Omission(f"the end opposite {measured[0]}", "its residual, or a single plane's own name")

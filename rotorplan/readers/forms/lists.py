@@ -1,45 +1,52 @@
-"""Lists inside a form: steps, readings, weights or the build record, under a row of headers."""
+"""Lists inside a form that are headed like our own tables: readings, weights or the build record."""
 
-from collections.abc import Collection
-from itertools import count, groupby
+from collections.abc import Iterator
+from itertools import count
 
 from rotorplan.job.schema import TABLES
-from rotorplan.job.units import squash
-from rotorplan.readers.drafts import Draft, Grid, Log
-from rotorplan.readers.forms.entries import Form
-from rotorplan.readers.forms.values import put
+from rotorplan.readers.forms.cells import Form, FormCell
+from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.headers.match import Header, match
+from rotorplan.readers.vocabulary import form_words as words
 
 _LISTS = {
-    "steps": {"step", "kind"},
     "readings": {"run", "probe", "amplitude"},
     "weights": {"run", "plane", "mass_g"},
     "build_record": {"slot", "id"},
 }
-_OPERATION = ("operation", "description", "activity", "arbeitsgang", "vorgang", "taetigkeit")
 
 
-def lists_in(form: Form, grid: Grid, log: Log, marks: Collection[str]) -> list[Draft]:
-    """Each list ends at its first empty line."""
-    drafts = []
-    for top, spots in groupby(sorted(form.cells), key=lambda spot: spot[0]):
-        texts = {c: cell for _, c in spots if isinstance(cell := form.cells[top, c], str)}
-        for name, signs in _LISTS.items():
-            if len(texts) < len(signs) or any((top, c) in form.used for c in texts):
+def listed_entries(form: Form) -> Iterator[FormEntry]:
+    """One entry for each line of a list. Its `raw` is the table's name, and the header, value and place of each cell.
+
+    Weights count only beside readings, since a table of runs and masses alone lists unbalances in grams.
+    """
+    has_readings = False
+    for name, needed in _LISTS.items():
+        for cells in list(form.rows.values()) if name != "weights" or has_readings else ():
+            if len(cells) < len(needed) or any(cell.role != "label" or cell.is_read for cell in cells):
                 continue
-            headers = {c: header for c, text in texts.items() if (header := match(TABLES[name], text))}
-            if name == "steps" and all(header.column.name != "kind" for header in headers.values()):
-                worded = [c for c, text in texts.items() if squash(text) in _OPERATION]
-                headers |= dict.fromkeys(worded[:1], Header(TABLES[name].columns["kind"]))
-            if not signs <= {header.column.name for header in headers.values()}:
+            if any(cell.label.says(words.UNBALANCE, words.LIMIT, words.RESIDUAL) for cell in cells):
                 continue
-            form.used |= {(top, c) for c in headers}
-            for r in count(top + 1):
-                if not (filled := [c for c in headers if (r, c) in form.cells]):
-                    break
-                drafts.append(Draft(TABLES[name], places={"": grid.place(r, filled[0])}))
-                for c in filled:
-                    column, unit = headers[c].column.name, headers[c].unit
-                    put(drafts[-1], column, form.cells[r, c], unit, grid.place(r, c), log, marks)
-                    form.used.add((r, c))
-    return drafts
+            headers = {cell: header for cell in cells if (header := match(TABLES[name], cell.text))}
+            if needed <= {header.column.name for header in headers.values()}:
+                has_readings |= name == "readings"
+                yield from _lines(form, name, headers)
+
+
+def _lines(form: Form, table: str, headers: dict[FormCell, Header]) -> Iterator[FormEntry]:
+    """A list ends at its first empty line."""
+    for row in count(max(heading.bottom for heading in headers) + 1):
+        line = [
+            (header, cell)
+            for cell in form.rows.get(row, ())
+            for heading, header in headers.items()
+            if cell.overlap(heading) > 0
+        ]
+        if not line:
+            return
+        for _, cell in line:
+            cell.role, cell.values, cell.is_read = "text", (), True
+        first = line[0][1]
+        columns = [(header, cell.raw, form.place(cell)) for header, cell in line]
+        yield FormEntry("listed", (table, columns), form.place(first), (form.page, row, first.left))

@@ -1,6 +1,7 @@
 """The JSON fields of an audit."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from rotorplan.auditing.auditor import Finding, SheetAudit
@@ -15,33 +16,44 @@ def _place_data(place: Place) -> dict[str, str | None]:
     return {"file": place.file, "sheet": place.sheet or None, "cell": place.cell or None}
 
 
-def _finding_data(outcome: SheetAudit, f: Finding) -> dict[str, Any]:
+def _finding_data(outcome: SheetAudit, finding: Finding) -> dict[str, Any]:
     return {
-        "rule": f.rule.code,
-        "severity": f.severity,
-        "table": f.table or None,
-        "row": f.row,
-        "message": f.message,
-        "stated": f.stated,
-        "right": f.right,
-        "unit": f.unit or None,
-        "slip": f.slip or None,
-        "remedy": f.rule.remedy,
-        "source": f.rule.source,
-        "ruling": f.ruling or None,
+        "rule": finding.rule.code,
+        "severity": finding.severity,
+        "table": finding.table or None,
+        "row": finding.row,
+        "message": finding.message,
+        "stated": finding.stated,
+        "right": finding.right,
+        "unit": finding.unit or None,
+        "slip": finding.slip or None,
+        "remedy": finding.rule.remedy,
+        "source": finding.rule.source,
+        "ruling": finding.ruling or None,
         "audited": outcome.name,
-        **_place_data(f.place),
+        **_place_data(finding.place),
+    }
+
+
+def _sheet_data(outcome: SheetAudit) -> dict[str, Any]:
+    return {
+        "audited": outcome.name,
+        "rotor": outcome.rotor,
+        "serial": outcome.serial,
+        "verdict": outcome.verdict,
+        **{f"{severity}s": outcome.count(severity) for severity in SEVERITIES},
+        "could_not_be_read": outcome.could_not_be_read,
+        "confirm_code": outcome.scan_code or None,
     }
 
 
 def audit_data(outcomes: Sequence[SheetAudit], policy: Policy) -> dict[str, Any]:
+    """The fields that the JSON has for one sheet and for a batch alike."""
     return {
         "rules_checked": len(RULES),
         "sheets": [
-            {"audited": o.name, "rotor": o.rotor, "serial": o.serial, "verdict": o.verdict}
-            | {f"{severity}s": o.count(severity) for severity in SEVERITIES}
-            for o in outcomes
-        ],
+            _sheet_data(outcome) for outcome in outcomes],
+        "key_figures": [{"audited": o.name, **asdict(line)} for o in outcomes for line in o.key_figures],
         "findings": [_finding_data(o, finding) for o in outcomes for finding in o.findings],
         "waived": [_finding_data(o, finding) for o in outcomes for finding in o.waived],
         "not_checked": [
@@ -58,10 +70,12 @@ def audit_data(outcomes: Sequence[SheetAudit], policy: Policy) -> dict[str, Any]
 
 def what_was_read(job: Job) -> list[dict[str, Any]]:
     """Every value with the cell that it came from."""
-    return [
-        {"table": name, "row": k, "column": column, "value": value, **_place_data(record.places[column])}
-        for name, records in job.tables.items()
-        for k, record in enumerate(records, 1)
-        for column, value in ((c, getattr(record, c)) for c in record.table.columns if c in record.places)
-        if value is not None and value is not False
-    ]
+    lines = []
+    for name, records in job.tables.items():
+        for number, record in enumerate(records, 1):
+            for column in record.table.columns:
+                value = getattr(record, column)
+                if column in record.places and value is not None and value is not False:
+                    place = _place_data(record.places[column])
+                    lines.append({"table": name, "row": number, "column": column, "value": value, **place})
+    return lines

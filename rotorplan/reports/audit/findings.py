@@ -1,201 +1,135 @@
-"""The report of an audit: of one sheet, or of a batch with a line a sheet."""
+"""The report of an audit: of one sheet, or of a batch with one line for each sheet."""
 
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from rotorplan.auditing.auditor import Finding, SheetAudit
+from rotorplan.auditing.auditor import Finding, SheetAudit, overall
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.policy import Policy
-from rotorplan.auditing.rule import SEVERITIES, Gap, figure
-from rotorplan.job.errors import Place, listing
+from rotorplan.auditing.rule import SEVERITIES
 from rotorplan.job.model import Job
-from rotorplan.job.units import SYMBOLS
-from rotorplan.limits.verdict import overall
-from rotorplan.readers.forms.submission import FINDINGS_SHEET
+from rotorplan.readers.forms.sources import FINDINGS_SHEET
+from rotorplan.reports.audit import tables
 from rotorplan.reports.audit.data import audit_data, what_was_read
 from rotorplan.reports.document import Block, Chips, Facts, Heading, Report, Section, Table, Text, counted
-from rotorplan.standards.verdict import Verdict
 
 MOST_SHOWN = 40
-"""Findings in the terminal."""
-MOST_LISTED = 40
-"""A table with more records is listed by its range of cells."""
+"""The terminal shows at most this many findings."""
+_HEADLINES = {
+    "unreadable": "The sheet could not be read",
+    "fail": "The sheet is wrong",
+    "unknown": "The sheet could not be checked in full, so it does not pass",
+    "pass": "No error was found",
+}
+_COUNTED_AS = {
+    "fail": "wrong",
+    "unreadable": "could not be read",
+    "unknown": "not checked in full",
+    "pass": "without errors",
+}
 
 
-def _value(value: float | str | None, unit: str) -> str:
-    if value is None:
-        return ""
-    return value if isinstance(value, str) else f"{figure(value)} {unit}".replace(" °", "°").strip()
+def _kind(outcome: SheetAudit) -> str:
+    return "unreadable" if outcome.could_not_be_read else outcome.verdict
 
 
-def _where(place: Place, outcome: SheetAudit) -> str:
-    file = "" if place.file == outcome.name else Path(place.file).name
-    return ", ".join(filter(None, (file, "!".join(filter(None, (place.sheet, place.cell))))))
-
-
-def details(finding: Finding) -> list[tuple[str, str]]:
-    """What follows a finding's message."""
-    pairs = {
-        "Stated": _value(finding.stated, finding.unit),
-        "Right": _value(finding.right, finding.unit),
-        "Probably": finding.slip and f"{finding.slip[0].upper()}{finding.slip[1:]}.",
-        "Remedy": finding.rule.remedy,
-        "Waived" if finding.is_waived else f"Made {finding.severity}": finding.ruling,
-    }
-    return [(label, text) for label, text in pairs.items() if text]
+def headline(outcome: SheetAudit) -> str:
+    """The result in one sentence, with the number of findings of each severity."""
+    lead = _HEADLINES[_kind(outcome)]
+    if outcome.scan_code and _kind(outcome) == "fail":
+        lead += ", if the scan was read correctly"
+    elif outcome.scan_code and sum(gap.vital for gap in outcome.gaps) == 1 and _kind(outcome) == "unknown":
+        lead = "No error was found, but the scan passes only after a person has confirmed its figures"
+    counts = [counted(outcome.count(severity), severity) for severity in SEVERITIES if outcome.count(severity)]
+    if outcome.waived:
+        counts.append(f"{len(outcome.waived)} waived")
+    return f"{lead} ({', '.join(counts)})." if counts and not outcome.could_not_be_read else f"{lead}."
 
 
 def _finding_blocks(outcome: SheetAudit, findings: Sequence[Finding]) -> Iterator[Block]:
     for k, finding in enumerate(findings):
-        where = _where(finding.place, outcome)
-        level = "waived" if finding.is_waived else finding.severity
-        title = f"{level.capitalize()}: {finding.rule.code}{where and f' at {where}'}"
-        shown = k < MOST_SHOWN
-        yield Chips("", (), shown and k > 0)  # An empty line, in the terminal alone.
-        yield Text(title, "heading", shown)
-        yield Text(finding.message, "warning" if level == "error" else "plain", shown)
-        yield Facts(
-            details(finding), shown and (level in ("error", "waived") or bool(finding.slip or finding.ruling))
-        )
+        place, in_terminal = tables.where(finding.place, outcome), k < MOST_SHOWN
+        title = f"{finding.level.capitalize()}: {finding.rule.code}"
+        has_details = finding.level in ("error", "waived") or bool(finding.slip or finding.ruling)
+        yield Chips("", (), in_terminal and k > 0)  # An empty line, only in the terminal.
+        yield Text(f"{title} at {place}" if place else title, "heading", in_terminal)
+        yield Text(finding.message, "warning" if finding.level == "error" else "plain", in_terminal)
+        yield Facts(tables.details(finding), in_terminal and has_details)
         yield Text(f"Source: {finding.rule.source}", "note", terminal=False)
     if len(findings) > MOST_SHOWN:
         yield Text(f"The terminal shows the first {MOST_SHOWN} of {len(findings)} findings.", "note")
 
 
-def _in_full(finding: Finding, outcome: SheetAudit) -> str:
-    where, advice = _where(finding.place, outcome), details(finding)
-    sentences = (f"{label}: {text}" for label, text in advice if label not in ("Stated", "Right"))
-    return " ".join([*filter(None, [where and f"{where}:"]), finding.message, *sentences])
-
-
-def findings_table(outcomes: Sequence[SheetAudit]) -> Table:
-    rows = [
-        (Path(o.name).name, "waived" if f.is_waived else f.severity, f.rule.code, _in_full(f, o))
-        for o in outcomes
-        for f in (*o.findings, *o.waived)
-    ]
-    return Table([Heading(title) for title in ("File", "Severity", "Rule", "Finding")], rows)
-
-
-def gaps_table(outcomes: Sequence[SheetAudit]) -> Table:
-    """Gaps that several sheets share are listed once."""
-    sheets: dict[Gap, list[str]] = {}
-    for outcome in outcomes:
-        for gap in outcome.gaps:
-            sheets.setdefault(gap, []).append(Path(outcome.name).name)
-    headings = [Heading("Not checked"), Heading("Missing"), Heading("Files")]
-    rows = [
-        (gap.what + " (this bars a pass)" * gap.vital, gap.missing, listing(sheets[gap], 4))
-        for gap in sorted(sheets, key=lambda gap: not gap.vital)
-    ]
-    return Table(headings, rows) if len(outcomes) > 1 else Table(headings[:2], [row[:2] for row in rows])
-
-
-def read_table(job: Job, outcome: SheetAudit) -> Table:
-    rows = []
-    for name, records in job.tables.items():
-        if len(records) > MOST_LISTED:
-            ends = [_where(record.place(), outcome) for record in (records[0], records[-1])]
-            rows.append((" to ".join(ends), name, "", counted(len(records), "line")))
-        for record in records if len(records) <= MOST_LISTED else ():
-            values = record.values()
-            key = " ".join(_value(values[c], "") for c in record.table.key if c in values)
-            for column, value in values.items():
-                if column in record.places and column not in record.table.key:
-                    unit = SYMBOLS.get(record.table.columns[column].unit, "")
-                    shown = (
-                        f"{value:.6g} {unit}".replace(" °", "°") if isinstance(value, float) else str(value)
-                    )
-                    rows.append((_where(record.place(column), outcome), f"{name}.{column}", key, shown))
-    return Table([Heading(title) for title in ("Cell", "Read as", "Of", "Value")], rows)
-
-
-def _counts(outcome: SheetAudit) -> str:
-    counts = [
-        counted(outcome.count(severity), severity) for severity in SEVERITIES if outcome.count(severity)
-    ]
-    return ", ".join(counts + [f"{len(outcome.waived)} waived"] * bool(outcome.waived))
-
-
-def headline(outcome: SheetAudit) -> str:
-    lead = {
-        "fail": "The sheet is wrong",
-        "pass": "No error was found",
-        "unknown": "The sheet could not be checked in full, and so does not pass",
-    }[outcome.verdict]
-    return f"{lead} ({counts})." if (counts := _counts(outcome)) else f"{lead}."
-
-
 def _policy_sections(policy: Policy) -> list[Section]:
     rows = [(code, RULES[code].severity, r.severity or "waived", r.reason) for code, r in policy.items()]
     table = Table([Heading(title) for title in ("Rule", "By default", "Here", "Reason")], rows)
-    return [Section("The plant's changes to the rules", [table], priority="always")] * bool(rows)
+    return [Section("The plant's changes to the rules", [table])] if rows else []
 
 
 def sheet_report(outcome: SheetAudit, job: Job, policy: Policy) -> Report:
+    """The report on one sheet. It starts with the key figures. For a scan, it shows all that was read."""
+    sections = []
+    if outcome.key_figures:
+        sections.append(Section("Key figures", [tables.figures_table(outcome)], FINDINGS_SHEET))
     findings = list(_finding_blocks(outcome, [*outcome.findings, *outcome.waived]))
-    sections = [Section("Findings", findings or [Text("None.")], FINDINGS_SHEET)]
+    sections.append(Section("Findings", findings or [Text("None.")], FINDINGS_SHEET))
     if outcome.gaps:
-        sections.append(
-            Section("What could not be checked", [gaps_table([outcome])], FINDINGS_SHEET, priority="always")
-        )
+        sections.append(Section("What could not be checked", [tables.gaps_table([outcome])], FINDINGS_SHEET))
     sections += _policy_sections(policy)
-    if (read := read_table(job, outcome)).rows:
-        sections.append(Section("What was read", [read], FINDINGS_SHEET, terminal=False))
+    if (read := tables.read_table(job, outcome)).rows:
+        blocks: list[Block] = [read]
+        if outcome.scan_code and outcome.verdict != "fail":
+            advice = "Compare these values with the paper, and check that no line is missing. If they are right, "
+            blocks.append(Chips(f"{advice}audit again with --confirm {outcome.scan_code}", ()))
+        sections.append(Section("What was read", blocks, FINDINGS_SHEET, terminal=bool(outcome.scan_code)))
     data = {**audit_data([outcome], policy), "read": what_was_read(job)}
-    return Report(
-        f"Audit of {Path(outcome.name).name}", headline(outcome), sections, data, outcome.verdict, job
-    )
+    return Report(f"Audit of {outcome.title}", headline(outcome), sections, data, outcome.verdict, job)
 
 
-def batch_report(outcomes: Sequence[SheetAudit], policy: Policy, job: Job) -> Report:
-    """`job` has only the files and the notes."""
-    verdicts = Counter(outcome.verdict for outcome in outcomes)
-    headings = [Heading("File"), Heading("Serial"), Heading("Verdict", "verdict")]
-    headings += [
-        Heading("Errors", "number"),
-        Heading("Warnings", "number", terminal=False),
-        Heading("Chiefly"),
-    ]
-    parents = {Path(outcome.name).parent for outcome in outcomes}
+def batch_report(outcomes: Sequence[SheetAudit], policy: Policy, job: Job, read: Sequence[Job] = ()) -> Report:
+    """The report on several sheets. `job` has only the files and the notes.
+
+    For the rotors of a single file, `read` has the job of each.
+    """
+    headings = [Heading("File"), Heading("Serial"), Heading("Verdict", "verdict"), Heading("Errors", "number")]
+    headings += [Heading("Warnings", "number", terminal=False), Heading("Main reason")]
+    is_one_folder = len({Path(outcome.name).parent for outcome in outcomes}) == 1
     rows = [
-        (
-            Path(o.name).name if len(parents) == 1 else o.name,
-            o.serial,
-            o.verdict,
-            o.count("error"),
-            o.count("warning"),
-            _chiefly(o),
-        )
+        (o.title if is_one_folder else o.name, o.serial, o.verdict, o.count("error"), o.count("warning"), _reason(o))
         for o in outcomes
     ]
-    advice = "Audit one file for its findings, or write them all with -o audit.html."
-    sections = [
-        Section("Sheets", [Table(headings, rows), Chips(advice, ())]),
-        *_policy_sections(policy),
-        Section("Findings", [findings_table(outcomes)], FINDINGS_SHEET, terminal=False),
-        Section("What could not be checked", [gaps_table(outcomes)], "Not checked", terminal=False),
+    advice = "To see the findings, audit one file, or write them all with -o audit.html."
+    sections = [Section("Sheets", [Table(headings, rows), Chips(advice, ())]), *_policy_sections(policy)]
+    for outcome in outcomes if read else ():
+        sections.append(Section(f"Key figures of {outcome.title}", [tables.figures_table(outcome)], terminal=False))
+    sections += [
+        Section("Findings", [tables.findings_table(outcomes)], FINDINGS_SHEET, terminal=bool(read)),
+        Section("What could not be checked", [tables.gaps_table(outcomes)], "Not checked", terminal=False),
     ]
-    words: dict[Verdict, str] = {"fail": "wrong", "unknown": "not checked in full", "pass": "without errors"}
-    parts = ", ".join(f"{verdicts[v]} {word}" for v, word in words.items() if v in verdicts)
-    lead = f"{counted(len(outcomes), 'sheet')}: {parts}."
-    digest = hashlib.sha256(" ".join(sorted(outcome.digest for outcome in outcomes)).encode()).hexdigest()[
-        :16
-    ]
+    kinds = Counter(map(_kind, outcomes))
+    counts = ", ".join(f"{kinds[kind]} {words}" for kind, words in _COUNTED_AS.items() if kind in kinds)
+    data = audit_data(outcomes, policy)
+    if read:
+        lines = zip(outcomes, map(what_was_read, read), strict=True)
+        data["read"] = [{**line, "audited": outcome.name} for outcome, own in lines for line in own]
+    digests = " ".join(sorted(outcome.digest for outcome in outcomes))
     return Report(
         "Audit of a batch",
-        lead,
+        f"{counted(len(outcomes), 'sheet')}: {counts}.",
         sections,
-        audit_data(outcomes, policy),
-        overall(verdicts),
+        data,
+        overall(outcomes),
         job,
-        input_digest=digest,
+        input_digest=hashlib.sha256(digests.encode()).hexdigest()[:16],
     )
 
 
-def _chiefly(outcome: SheetAudit) -> str:
+def _reason(outcome: SheetAudit) -> str:
+    """The main reason for a sheet's verdict, in a few words."""
+    if outcome.could_not_be_read:
+        return "could not be read"
     if outcome.verdict == "unknown":
-        return f"needs {next(gap.missing for gap in outcome.gaps if gap.vital).partition(':')[0]}"
-    return next((f.rule.code for f in outcome.findings if f.severity != "note"), "")
+        return f"needs {next(gap.missing for gap in outcome.gaps if gap.vital)}"
+    return next((finding.rule.code for finding in outcome.findings if finding.severity != "note"), "")
