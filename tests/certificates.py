@@ -11,7 +11,14 @@ from dataclasses import dataclass
 LANGUAGES = ("en", "de", "fr", "es", "it", "pt")
 FORMATS = ("xlsx", "docx", "ruled.pdf", "plain.pdf")
 FAULTS = (
-    *("balancing speed", "whole allowance", "residual above", "wrong grade", "required grade", "higher speed"),
+    *(
+        "balancing speed",
+        "whole allowance",
+        "residual above",
+        "wrong grade",
+        "required grade",
+        "higher speed",
+    ),
     *("achieved grade", "calibration", "rejected", "two masses", "decimal slip"),
 )
 # For each fact: its labels in the six languages, with a bar between the choices.
@@ -58,7 +65,14 @@ LABELS = {
         "Grado di equilibratura|Classe",
         "Grau de qualidade|Classe de balanceamento",
     ),
-    "radius": ("Radius|Correction radius", "Ausgleichsradius", "Rayon de correction", "Radio", "Raggio", "Raio"),
+    "radius": (
+        "Radius|Correction radius",
+        "Ausgleichsradius",
+        "Rayon de correction",
+        "Radio",
+        "Raggio",
+        "Raio",
+    ),
     "limit": (
         "Tolerance|Permissible residual unbalance|Max. allowed|Uper|Acceptance limit|Spec|Budget",
         "Toleranz|zul. Restunwucht|Sollwert|Grenzwert",
@@ -93,12 +107,37 @@ LABELS = {
         "Plano 1,Plano 2|LA,LOA|Lado esquerdo,Lado direito",
     ),
     "result": ("Result|Verdict", "Ergebnis|Bewertung", "Résultat", "Resultado", "Esito", "Resultado|Parecer"),
-    "pass": ("PASS|Accept|OK|In tolerance", "i.O.|bestanden", "Conforme|Bon", "Aceptado|Cumple", "Positivo", "Aprovado"),
-    "fail": ("REJECTED|Not accepted", "n.i.O.|gesperrt", "Non conforme", "Rechazado", "Respinto", "Reprovado"),
-    "final": ("Final disposition", "Prüfentscheid", "Décision finale", "Dictamen", "Giudizio finale", "Situação"),
+    "pass": (
+        "PASS|Accept|OK|In tolerance",
+        "i.O.|bestanden",
+        "Conforme|Bon",
+        "Aceptado|Cumple",
+        "Positivo",
+        "Aprovado",
+    ),
+    "fail": (
+        "REJECTED|Not accepted",
+        "n.i.O.|gesperrt",
+        "Non conforme",
+        "Rechazado",
+        "Respinto",
+        "Reprovado",
+    ),
+    "final": (
+        "Final disposition",
+        "Prüfentscheid",
+        "Décision finale",
+        "Dictamen",
+        "Giudizio finale",
+        "Situação",
+    ),
     "date": ("Date", "Datum", "Date", "Fecha", "Data", "Data"),
     "due": (
-        *("Calibration due|Machine cal. valid until", "Kalibrierung gültig bis", "Étalonnage valable jusqu'au"),
+        *(
+            "Calibration due|Machine cal. valid until",
+            "Kalibrierung gültig bis",
+            "Étalonnage valable jusqu'au",
+        ),
         *("Calibración válida hasta", "Scadenza taratura", "Validade da calibração"),
     ),
     "required": (
@@ -106,7 +145,14 @@ LABELS = {
         *("Grado richiesto", "Grau solicitado"),
     ),
     "achieved": (
-        *("Achieved grade", "Erreichte Güte", "Classe obtenue", "Grado alcanzado", "Grado ottenuto", "Grau obtido"),
+        *(
+            "Achieved grade",
+            "Erreichte Güte",
+            "Classe obtenue",
+            "Grado alcanzado",
+            "Grado ottenuto",
+            "Grau obtido",
+        ),
     ),
     "remark": (
         "Note: with the inverter the unit runs at up to {}.",
@@ -166,7 +212,9 @@ class Maker:
         mass_kg, speed = rng.choice((8.5, 24, 63, 140, 385)), rng.choice((985, 1480, 2950, 3560))
         grade, slow = rng.choice((2.5, 6.3)), rng.choice((400, 550, 600))
         right = 1000 * grade * mass_kg / (speed * math.pi / 30) / 2
-        limit = right * {"balancing speed": speed / slow, "whole allowance": 2, "wrong grade": 2.52}.get(fault, 1)
+        limit = right * {"balancing speed": speed / slow, "whole allowance": 2, "wrong grade": 2.52}.get(
+            fault, 1
+        )
         residuals = [limit * rng.uniform(0.55, 0.9) for _ in range(2)]
         if fault == "residual above":
             residuals[rng.randrange(2)] = 1.3 * limit
@@ -212,7 +260,12 @@ class Maker:
         padded = [[*line, *[""] * (width - len(line))] for line in lines]
         if style == "list":
             return [padded]
-        return [[[*padded[k], *(padded[k + 1] if k + 1 < len(padded) else [""] * width)] for k in range(0, len(padded), 2)]]
+        return [
+            [
+                [*padded[k], *(padded[k + 1] if k + 1 < len(padded) else [""] * width)]
+                for k in range(0, len(padded), 2)
+            ]
+        ]
 
     def results(self, limit, residuals, is_us):
         rng, words, radius = self.rng, self.words, self.rng.choice((60, 125, 210))
@@ -233,7 +286,13 @@ class Maker:
             lines.append(self.line("angle", "°", *(str(rng.randrange(360)) for _ in planes)))
         if self.fault == "decimal slip":
             other = ("g·mm", 1) if unit == "g" else ("g", radius)
-            lines.append(self.line("residual", other[0], *(self.number(k * r / other[1]) for k, r in zip((1, 10), residuals, strict=True))))
+            lines.append(
+                self.line(
+                    "residual",
+                    other[0],
+                    *(self.number(k * r / other[1]) for k, r in zip((1, 10), residuals, strict=True)),
+                )
+            )
         lines.append([words["result"], words["pass"], words["pass"], ""][: len(lines[0])])
         style = rng.choice(("across", "down", "sections"))
         if style == "sections" and words["planes"] != "Hub,Shroud":
@@ -269,7 +328,9 @@ def _workbook(blocks, path):
         if block is None:
             sheet = book.create_sheet()
         for row in [[block]] if isinstance(block, str) else [*block, []] if block else ():
-            sheet.append([float(cell) if cell.replace(".", "", 1).isdigit() else cell or None for cell in row])
+            sheet.append(
+                [float(cell) if cell.replace(".", "", 1).isdigit() else cell or None for cell in row]
+            )
     book.save(path)
 
 
@@ -308,6 +369,14 @@ def _pdf(blocks, path):
         else:
             width = max(map(len, block))
             letters = 14 if width > 5 and is_ruled else 60
-            wrapped = [[textwrap.fill(cell, letters, break_long_words=False) for cell in row] for row in block]
-            story += [Spacer(1, 4), Table([row + [""] * (width - len(row)) for row in wrapped], style=style, hAlign="LEFT"), Spacer(1, 12)]
-    SimpleDocTemplate(str(path), pagesize=(842, 595), leftMargin=30, rightMargin=30, topMargin=30).build(story)
+            wrapped = [
+                [textwrap.fill(cell, letters, break_long_words=False) for cell in row] for row in block
+            ]
+            story += [
+                Spacer(1, 4),
+                Table([row + [""] * (width - len(row)) for row in wrapped], style=style, hAlign="LEFT"),
+                Spacer(1, 12),
+            ]
+    SimpleDocTemplate(str(path), pagesize=(842, 595), leftMargin=30, rightMargin=30, topMargin=30).build(
+        story
+    )

@@ -10,6 +10,7 @@ from rotorplan.auditing.auditor import Auditor, SheetAudit
 from rotorplan.auditing.policy import Policy, read_policy
 from rotorplan.job.errors import InputError, InputProblem, Place, listing
 from rotorplan.job.model import Job
+from rotorplan.job.units import squash
 from rotorplan.readers.files.discover import DOCUMENTS
 from rotorplan.readers.forms.batch import gather
 from rotorplan.readers.forms.mapping import read_map
@@ -37,6 +38,7 @@ def audit(
     columns: Mapping[str, str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     decimal: Literal["point", "comma"] | None = None,
+    answers: Mapping[str, str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Result:
     """Recompute all that each sheet states, and say what is wrong.
@@ -48,8 +50,8 @@ def audit(
     `spec` is read with every sheet. `maps` are mapping files for fixed forms, and `policy` changes or waives
     rules. `confirm` takes the code of each scan whose figures a person has compared with the paper.
     `marked` is a folder for a marked copy of each file, in `units`; `force` replaces copies that someone has
-    changed. `columns`, `overrides` and `decimal` are those of `load`. `progress` is called with the number of
-    steps that are done and the number of all steps.
+    changed. `columns`, `overrides`, `decimal` and `answers` are those of `load`. `progress` is called with the
+    number of steps that are done and the number of all steps.
     """
     specs: list[Any] = list(spec) if isinstance(spec, list | tuple) else [spec]
     settings_files = [Path(file) for file in (*specs, *maps, policy) if isinstance(file, str | os.PathLike)]
@@ -58,13 +60,14 @@ def audit(
     sources: dict[str, SheetParts] = {**batch.sheets, **_sheets_in_parts(sheets)}
     if not sources:
         raise InputError("There is no sheet to audit. Name a file, or a folder that has some.")
-    shared = load(*specs, *batch.shared, decimal=decimal)
+    shared = load(*specs, *batch.shared, decimal=decimal, answers=answers)
     options = Options(
         shared,
         [read_map(Path(path)) for path in maps],
         overrides or {},
         named_columns(columns or {}),
         MARKS[decimal],
+        {squash(name): str(answer) for name, answer in (answers or {}).items()},
         [confirm] if isinstance(confirm, str) else confirm,
     )
     rulings: Policy = read_policy(Path(policy)) if policy else {}
@@ -90,7 +93,9 @@ def audit(
         return _FileResult([(o, s.job) for o, s in zip(everything, submissions, strict=True)], rulings)
     notes = [f"{path} was read with every sheet." for path in shared.files]
     if batch.skipped:
-        notes.insert(0, f"These files are not sheets, and were skipped: {listing(p.name for p in batch.skipped)}.")
+        notes.insert(
+            0, f"These files are not sheets, and were skipped: {listing(p.name for p in batch.skipped)}."
+        )
     return Result(batch_report(everything, rulings, Job(files=tuple(inputs), notes=tuple(notes))))
 
 
@@ -157,7 +162,9 @@ class _FileResult(Result):
     def save(self, *paths: File, force: bool = False, units: Units = "metric") -> None:
         """Write .html and .json reports, and marked copies: .xlsx, or .pdf for a PDF file or a scan."""
         outputs, report = [Path(path) for path in paths], self._report
-        check_copies(outputs, report.job.files, force, allows_pdf=copy_suffix(self._rotors[0][0].files) == ".pdf")
+        check_copies(
+            outputs, report.job.files, force, allows_pdf=copy_suffix(self._rotors[0][0].files) == ".pdf"
+        )
         write_all({path: self._content(path.suffix.lower(), units) for path in outputs})
 
     def write_copy(self, path: Path, units: Units) -> None:

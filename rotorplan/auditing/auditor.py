@@ -1,15 +1,17 @@
 """Running the rules over one sheet, and over a batch."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.evidence import sheet_acceptance
+from rotorplan.auditing.key_figures import KeyFigure, key_figures
 from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES, AuditRule, Fault, Gap, Severity
 from rotorplan.auditing.rules.batch import identical_readings, marks
+from rotorplan.auditing.rules.reading import NOT_READ
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.units import squash
@@ -35,6 +37,11 @@ class Finding:
     ruling: str = ""
     is_waived: bool = False
 
+    @property
+    def level(self) -> str:
+        """The severity, or `waived`."""
+        return "waived" if self.is_waived else self.severity
+
 
 @dataclass
 class SheetAudit:
@@ -49,10 +56,25 @@ class SheetAudit:
     gaps: list[Gap] = field(default_factory=list)
     acceptance: Acceptance = field(default_factory=Acceptance)
     """The requirements on the rotor. The verdict below is on the sheet."""
+    key_figures: list[KeyFigure] = field(default_factory=list)
+    scan_code: str = ""
+    """The code that confirms a scan, as long as nobody has confirmed it."""
+    rejects_rotor: bool = False
+
+    @property
+    def title(self) -> str:
+        """The name without its folder."""
+        return Path(self.name).name
+
+    @property
+    def could_not_be_read(self) -> bool:
+        """Whether it fails only because the file, or a part of it, could not be read."""
+        errors = [finding.rule for finding in self.findings if finding.severity == "error"]
+        return bool(errors) and all(rule in NOT_READ for rule in errors)
 
     @property
     def findings(self) -> list[Finding]:
-        """The gravest first."""
+        """The most severe first."""
         return sorted((f for f in self.raised if not f.is_waived), key=lambda f: SEVERITIES.index(f.severity))
 
     @property
@@ -76,9 +98,21 @@ class Auditor:
         self._outcomes: list[SheetAudit] = []
         self._marked: dict[tuple[str, str], list[tuple[SheetAudit, Finding]]] = {}
 
-    def audit(self, name: str, files: Iterable[Path], read: Submission) -> None:
+    def audit(self, name: str, files: Iterable[Path], submissions: Sequence[Submission]) -> list[SheetAudit]:
+        """Audit each rotor of one sheet. Several rotors are numbered."""
+        names = (
+            [name] if len(submissions) == 1 else [f"{name}, rotor {k + 1}" for k in range(len(submissions))]
+        )
+        own_files = tuple(files)
+        outcomes = [self._audit(own, own_files, read) for own, read in zip(names, submissions, strict=True)]
+        self._outcomes += outcomes
+        return outcomes
+
+    def _audit(self, name: str, files: tuple[Path, ...], read: Submission) -> SheetAudit:
         sheet = Sheet(read)
-        outcome = SheetAudit(name, tuple(files), sheet.rotor.name, sheet.rotor.serial, read.job.digest())
+        outcome = SheetAudit(name, files, sheet.rotor.name, sheet.rotor.serial, read.job.digest())
+        outcome.scan_code = "" if read.is_confirmed else read.scan_code
+        outcome.rejects_rotor = sheet.is_rejected
         stopped: dict[str, list[str]] = {}
         for rule in RULES.values():
             try:
@@ -95,10 +129,11 @@ class Auditor:
         )
         with suppress(ValueError, ArithmeticError):  # A rule has reported it.
             outcome.acceptance = sheet_acceptance(sheet)
+            outcome.key_figures = key_figures(sheet)
         for rule, key, fault in marks(sheet):
             finding = self._finding(rule, fault, sheet, outcome)
             self._marked.setdefault((rule.code, key), []).append((outcome, finding))
-        self._outcomes.append(outcome)
+        return outcome
 
     def close(self) -> list[SheetAudit]:
         """Every sheet's outcome, with the findings between sheets."""
@@ -108,7 +143,7 @@ class Auditor:
                 if finding.rule is identical_readings and (own := squash(outcome.serial or "")):
                     others = [other for other in others if squash(other.serial or "") != own]
                 if others:
-                    names = listing((Path(other.name).name for other in others), 3)
+                    names = listing((other.title for other in others), 3)
                     outcome.raised.append(replace(finding, message=f"{finding.message} {names}."))
         return self._outcomes
 
@@ -119,13 +154,15 @@ class Auditor:
             row = next((k for k, own in enumerate(sheet.job.all(type(record)), 1) if own is record), None)
             if record.table.single and fault.column not in record.places:
                 place = Place()  # What is missing has no cell.
+        is_one_of_several = len(outcome.files) == 1 and outcome.name.startswith(f"{outcome.files[0]}, ")
+        whole_file = Place(str(outcome.files[0]) if is_one_of_several else outcome.name)
         ruling = self._policy.get(rule.code)
         return Finding(
             rule,
             (ruling and ruling.severity) or rule.severity,
             table,
             row,
-            place if place.file else Place(outcome.name),
+            place if place.file else whole_file,
             fault.message,
             fault.stated,
             fault.right,

@@ -13,6 +13,7 @@ from rotorplan.auditing.rules import (
     runs,
     six_point,
     speeds,
+    statements,
     steps,
     vibration,
 )
@@ -23,6 +24,7 @@ SUBJECTS = {
         reading,
         limits,
         grams,
+        statements,
         steps,
         speeds,
         runs,

@@ -23,6 +23,13 @@ if TYPE_CHECKING:
 
 Line = StatedLimit | StatedResidual
 _WHOLE = ("wholerotor", "rotor", "total", "sum", "gesamt", "summe", "static")
+_NEEDS = {
+    "rotor.mass_kg": "the rotor mass",
+    "rotor.speed_rpm": "the service speed",
+    "rotor.grade": "the balance grade",
+    "rotor.limit_gmm": "the customer's limit",
+    "rotor.cm_z_mm": "the position of the centre of mass",
+}
 
 
 @dataclass(frozen=True)
@@ -119,8 +126,7 @@ class Places:
         try:
             rules.allowances(self.job)
         except InputError as error:
-            named = [problem.subject or problem.message for problem in error.problems]
-            return listing(named)
+            return listing(_NEEDS.get(problem.subject, problem.message) for problem in error.problems)
         return ""
 
     def varied(self, **changes: object) -> Job:

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rotorplan.auditing.places import Line, Places
-from rotorplan.auditing.step_kinds import kind_of
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.schema import Record
@@ -22,7 +21,9 @@ from rotorplan.job.tables.procedure_sheet import (
 )
 from rotorplan.limits import critical_speeds
 from rotorplan.limits.verdict import Evidence
+from rotorplan.readers.forms.statements import Claim
 from rotorplan.readers.forms.submission import Submission
+from rotorplan.readers.forms.text.step_kinds import kind_of
 from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.standards import iso11342
 
@@ -72,6 +73,15 @@ class Sheet:
         measured = any(vibration.amplitude is not None for vibration in self.job.all(StatedVibration))
         measured |= any(line.initial_gmm is not None for line in self.job.all(StatedResidual))
         return bool(self.residuals or self.corrections or self.readings or measured or self.paperwork.verdict)
+
+    @property
+    def is_rejected(self) -> bool:
+        """Whether the sheet itself fails the rotor, as a whole or at one place."""
+        return "fail" in (self.paperwork.verdict, *(line.verdict for line in self.residuals))
+
+    def claims(self, *kinds: str) -> list[Claim]:
+        """The statements of these kinds, for which no table has a column."""
+        return [claim for claim in self.read.form.claims if claim.kind in kinds]
 
     @cached_property
     def criticals_rpm(self) -> tuple[float, ...]:

@@ -5,7 +5,6 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
@@ -19,11 +18,6 @@ if TYPE_CHECKING:
     from rotorplan.reports.document import Report
 
 MOST_PROBLEMS = 200
-
-
-class DecimalMark(StrEnum):
-    point = "point"
-    comma = "comma"
 
 
 Files: TypeAlias = Annotated[
@@ -52,7 +46,7 @@ Settings: TypeAlias = Annotated[
     ),
 ]
 Decimal: TypeAlias = Annotated[
-    DecimalMark | None,
+    Literal["point", "comma"] | None,
     typer.Option("--decimal", help="The decimal mark in numbers such as 3,500."),
 ]
 Answers: TypeAlias = Annotated[
@@ -122,7 +116,7 @@ def reading_options(
     return {
         "columns": {header: name for name, header in pairs(column, "--column")},
         "overrides": dict(pairs(settings, "--set")),
-        "decimal": None if decimal is None else decimal.value,
+        "decimal": decimal,
         "answers": {name: value for name, _, value in (option.rpartition("=") for option in answer or ())},
     }
 

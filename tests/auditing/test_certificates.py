@@ -154,7 +154,10 @@ def test_a_harmless_line_does_not(line, tmp_path):
 
 def test_a_contradiction_says_what_follows_from_each_figure(tmp_path):
     grams = "|Left|Right\nRadius (mm)|150|150\nLimit (g·mm)|428|428\nResidual (g)|1.1|2.9\nResidual (g·mm)|165|43.5"
-    for text, rule in ((HEAD + grams, "mass-times-radius"), (HEAD + PLANES.format(305) + "Rotor mass: 24 kg", "statements-disagree")):
+    for text, rule in (
+        (HEAD + grams, "mass-times-radius"),
+        (HEAD + PLANES.format(305) + "Rotor mass: 24 kg", "statements-disagree"),
+    ):
         (message,) = (f["message"] for f in audited(lines(text), tmp_path)["findings"] if f["rule"] == rule)
         assert "the rotor is within its limits" in message
         assert "the rotor is over its limit" in message
@@ -171,12 +174,19 @@ def test_arithmetic_does_not_excuse_a_wrong_figure(tmp_path):
 def test_each_tab_or_page_has_its_own_rotor(kind, tmp_path):
     pages = [f"Serial no.|F-{k}\n{HEAD}{PLANES.format(gmm)}" for k, gmm in enumerate((305, 505, 300), 1)]
     result = audited(lines("---\n\n".join(pages)), tmp_path, kind)
-    assert [(s["serial"], s["verdict"]) for s in result["sheets"]] == [("F-1", "pass"), ("F-2", "fail"), ("F-3", "pass")]
+    assert [(s["serial"], s["verdict"]) for s in result["sheets"]] == [
+        ("F-1", "pass"),
+        ("F-2", "fail"),
+        ("F-3", "pass"),
+    ]
 
 
 def test_each_line_of_a_table_has_its_own_rotor(tmp_path):
     table = "Tolerance per plane|428 g·mm\n\nSerial no.|Residual left (g·mm)|Residual right (g·mm)\nF-1|210|305\nF-2|505|90"
-    assert [sheet["verdict"] for sheet in audited(lines(HEAD + table), tmp_path)["sheets"]] == ["pass", "fail"]
+    assert [sheet["verdict"] for sheet in audited(lines(HEAD + table), tmp_path)["sheets"]] == [
+        "pass",
+        "fail",
+    ]
 
 
 @pytest.mark.parametrize(("amplitude", "verdict"), [(0.2, "pass"), (0.8, "fail")])
@@ -184,7 +194,10 @@ def test_the_six_points_of_a_worksheet(amplitude, verdict, tmp_path):
     """A trial unbalance of 800 g·mm reads 10, so a residual of 160 or 640 g·mm adds 2 or 8 to it."""
     import cmath
 
-    points = [(angle, abs(10 * cmath.rect(1, angle * cmath.pi / 180) + 10 * amplitude)) for angle in range(0, 420, 60)]
+    points = [
+        (angle, abs(10 * cmath.rect(1, angle * cmath.pi / 180) + 10 * amplitude))
+        for angle in range(0, 420, 60)
+    ]
     table = "\n".join(f"{angle % 360}|{size:.2f}" for angle, size in points)
     text = f"{HEAD}{PLANES.format(160)}Correction plane|Right\nTrial unbalance|800 g·mm\n\nAngle|Amplitude (µm)\n{table}"
     result = audited(lines(text), tmp_path)

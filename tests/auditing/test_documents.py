@@ -82,7 +82,11 @@ def test_files_that_cannot_be_read_are_counted_apart(cli, tmp_path):
     write(blocks("505"), tmp_path / "wrong.docx")
     drawn(tmp_path / "locked.pdf", printout, encrypt="secret")
     drawn(tmp_path / "long.pdf", lambda canvas: [canvas.showPage() for _ in range(101)])
-    packed = b"9 0 obj\n<< /Filter /FlateDecode >>\nstream\n" + zlib.compress(bytes(101_000_000), 1) + b"\nendstream\n"
+    packed = (
+        b"9 0 obj\n<< /Filter /FlateDecode >>\nstream\n"
+        + zlib.compress(bytes(101_000_000), 1)
+        + b"\nendstream\n"
+    )
     (tmp_path / "packed.pdf").write_bytes(good + packed + good[good.rindex(b"startxref") :])
     (tmp_path / "cut.pdf").write_bytes(good[:300])
     (tmp_path / "locked.docx").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))
@@ -179,7 +183,9 @@ def test_a_marked_workbook_keeps_formulas_charts_and_pictures(tmp_path, is_stric
         parts = {name: source.read(name) for name in source.namelist()}
         for name, content in parts.items():
             usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument|drawingml)/2006/"
-            target.writestr(name, re.sub(usual, rb"http://purl.oclc.org/ooxml/\1/", content) if is_strict else content)
+            target.writestr(
+                name, re.sub(usual, rb"http://purl.oclc.org/ooxml/\1/", content) if is_strict else content
+            )
     audit(tmp_path / "a.xlsx").save(tmp_path / "copy.xlsx")
     with zipfile.ZipFile(tmp_path / "copy.xlsx") as copy:
         kept = [name for name in parts if re.match("xl/(charts|media)/", name)]
@@ -187,6 +193,10 @@ def test_a_marked_workbook_keeps_formulas_charts_and_pictures(tmp_path, is_stric
         assert all(copy.read(name) == parts[name] for name in kept)
     copy = openpyxl.load_workbook(tmp_path / "copy.xlsx")
     cell = copy["Sheet"]["C8"]
-    assert (cell.value, cell.fill.fgColor.rgb, copy["Sums"]["A1"].value) == (505, "FFFFB3AB", "=Sheet!B7+Sheet!C7")
+    assert (cell.value, cell.fill.fgColor.rgb, copy["Sums"]["A1"].value) == (
+        505,
+        "FFFFB3AB",
+        "=Sheet!B7+Sheet!C7",
+    )
     assert re.match("(?s)Own note.*pass-above-limit", cell.comment.text)
     assert len(copy["Sheet"]._charts) == len(copy["Sheet"]._images) == 1

@@ -3,7 +3,7 @@
 import pytest
 
 from rotorplan.api.audit import audit
-from rotorplan.auditing.step_kinds import kind_of
+from rotorplan.readers.forms.text.step_kinds import kind_of
 
 N = None
 HEAD = [["Rotor weight (kg)", 180], ["Operating speed", "2980 rpm"], ["Balance grade", "G2.5"], []]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rotorplan.auditing.consequences import if_either_is_true, with_values
 from rotorplan.auditing.rounding import agrees, named_slip, slack, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
@@ -24,7 +25,7 @@ def grams_without_radius(sheet: Sheet) -> Found:
     """A limit or a residual is given in grams alone, which says nothing without its radius."""
     for line, column, grams, _ in _in_grams(sheet):
         if not isinstance(line, StatedCorrection) and sheet.places.gmm(line) is None:
-            if not any(unread.matters for unread in sheet.read.unread):  # It may be under an unknown label.
+            if not any(unread.matters for unread in sheet.read.form.unread):  # Its label may be unknown.
                 yield Fault(f"{figure(grams)} g at {line.at} has no radius.", line, column, grams, unit="g")
             yield Gap("the figures in grams", "their radius", vital=True)
 
@@ -32,7 +33,8 @@ def grams_without_radius(sheet: Sheet) -> Found:
 @rule("mass-times-radius", "error", OWN_FIGURES, "Measure the radius, and convert the figure again.")
 def mass_times_radius(sheet: Sheet) -> Found:
     """A figure in grams times its radius is not the same figure in g·mm, or a line's radius is not its
-    plane's. Named slips: the diameter as the radius, and factors of units."""
+    plane's. Named slips: the diameter as the radius, and factors of units. The finding says what follows
+    for the rotor if either figure is the true one."""
     for line, column, grams, unbalance in _in_grams(sheet):
         radius, drawn = sheet.places.radius_mm(line), sheet.places.radius_mm(replace(line, radius_mm=None))
         if radius and drawn and agrees(radius, 2 * drawn):
@@ -50,7 +52,14 @@ def mass_times_radius(sheet: Sheet) -> Found:
                 (right / 2, "the diameter was used as the radius"),
                 (right * 2, "the radius was halved twice"),
             ]
-            message = f"{figure(unbalance)} g·mm at {figure(radius)} mm is {figure(right)} g, not {figure(grams)} g."
-            yield Fault(
-                message, line, column, grams, right, "g", named_slip(grams, [*slips, *unit_slips(right)])
+            slip = named_slip(grams, [*slips, *unit_slips(right)])
+            message = (
+                f"{figure(grams)} g at {figure(radius)} mm is {figure(grams * radius)} g·mm, but the sheet has "
+                f"{figure(unbalance)} g·mm, which is {figure(right)} g."
             )
+            if not isinstance(line, StatedCorrection):
+                in_gmm = "limit_gmm" if isinstance(line, StatedLimit) else "unbalance_gmm"
+                by_mass = with_values(sheet, line, **{in_gmm: grams * radius})
+                cases = (f"{figure(grams)} g", by_mass), (f"{figure(unbalance)} g·mm", sheet)
+                message = f"{message} {if_either_is_true(*cases)}".strip()
+            yield Fault(message, line, column, grams, right, "g", slip)

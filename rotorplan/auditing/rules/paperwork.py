@@ -1,46 +1,64 @@
 """Conventions, the report and the sign-off"""
 
 import datetime
-import re
-from contextlib import suppress
 
 from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, Gap, rule
 from rotorplan.auditing.sheet import Sheet
+from rotorplan.job.errors import listing
 from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.procedure_sheet import StatedVibration
 from rotorplan.job.units import squash
 from rotorplan.mechanics import body
+from rotorplan.readers.forms.text.dates import days_between, possible_orders, readings_of
 
 KEYS = "ISO 21940-32"
 CALIBRATION_DAYS = 366
 
 
-def dates(text: str | None) -> set[datetime.date]:
-    """The days that a text may mean: 03/04/2025 has two."""
-    found = re.match(r"([0-9]{1,4})([-./]) ?([0-9]{1,2})\2 ?([0-9]{1,4})(?![0-9])", text or "")
-    days, orders = set(), []
-    if found:
-        a, b, c = int(found[1]), int(found[3]), int(found[4])
-        year = c + 2000 * (c < 100)
-        orders = [(a, b, c)] if a > 999 else [(year, b, a), *[(year, a, b)] * (found[2] != ".")]
-    if text and re.fullmatch(r"[3-6][0-9]{4}", text):  # A spreadsheet's count of days, without its format.
-        days.add(datetime.date(1899, 12, 30) + datetime.timedelta(int(text)))
-    for order in orders:
-        with suppress(ValueError):
-            days.add(datetime.date(*order))
-    for form in ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y") * (not found):
-        with suppress(ValueError):
-            days.add(datetime.datetime.strptime(text or "", form).date())
-    return days
+_DATES = {
+    "balanced_on": "the date of the balance",
+    "approved_on": "the date of the release",
+    "calibrated_on": "the date of the calibration",
+    "calibration_due": "the end of the calibration",
+}
+_SIGN_OFF = {"balanced_by": "the operator", "balanced_on": "the date", "approved_by": "the release"}
+_CLEAR_DATES = "dates that are clear, such as 2025-03-31"
+
+
+def _is_later(sheet: Sheet, later: str | None, earlier: str | None, by_days: int = 0) -> bool | None:
+    """Whether one date is more than some days after another. None if both are given and the answer is not clear."""
+    orders = possible_orders([later, earlier, *(getattr(sheet.paperwork, column) for column in _DATES)])
+    answers = {days > by_days for days in days_between(earlier, later, orders)}
+    if len(answers) != 1 and later and earlier:
+        return None
+    return answers == {True}
 
 
 def _later(sheet: Sheet, first: str, second: str, by_days: int = 0) -> bool | Gap:
-    """Whether one date of the paperwork is more than some days after another."""
-    texts = [getattr(sheet.paperwork, name) for name in (first, second)]
-    answers = {(a - b).days > by_days for a in dates(texts[0]) for b in dates(texts[1])}
-    if len(answers) != 1 and all(texts):
-        return Gap(f"{first} against {second}", "dates that are clear, such as 2025-03-31")
-    return answers == {True}
+    """The same for two columns of the paperwork. An unclear end of the calibration prevents a pass."""
+    answer = _is_later(sheet, getattr(sheet.paperwork, first), getattr(sheet.paperwork, second), by_days)
+    if answer is None:
+        return Gap(f"{_DATES[first]} against {_DATES[second]}", _CLEAR_DATES, second == "calibration_due")
+    return answer
+
+
+def _validity(sheet: Sheet) -> Found:
+    """With no date of the balance, only a date of validity that is still in the future is safe."""
+    paper, claims = sheet.paperwork, sheet.claims("valid until")
+    for claim in claims:
+        is_late = _is_later(sheet, paper.balanced_on, str(claim.value))
+        if is_late is None:
+            yield Gap(f"the date of validity {claim.value}", _CLEAR_DATES, vital=True)
+        elif is_late:
+            message = (
+                f"The rotor was balanced on {paper.balanced_on}, after the date of validity, {claim.value}."
+            )
+            yield Fault(message, stated=claim.value, table="paperwork", place=claim.place)
+    ends = filter(None, [paper.calibration_due, *(str(claim.value) for claim in claims)])
+    for end in ends if sheet.is_record and not paper.balanced_on else ():
+        days = readings_of(end).values()
+        if not days or min(days) < datetime.date.today():
+            yield Gap(f"the date of validity {end}", _DATES["balanced_on"], vital=True)
 
 
 @rule("no-angle-convention", "warning", SHOP, "State whether angles count with or against the rotation.")
@@ -127,10 +145,10 @@ def not_signed(sheet: Sheet) -> Found:
     paper = sheet.paperwork
     if not sheet.is_record:
         return
-    if missing := [
-        name for name in ("balanced_by", "balanced_on", "approved_by") if not getattr(paper, name)
-    ]:
-        yield Fault(f"The sign-off lacks {', '.join(missing)}.", paper, missing[0])
+    if missing := [column for column in _SIGN_OFF if not getattr(paper, column)]:
+        yield Fault(
+            f"The sign-off lacks {listing(_SIGN_OFF[column] for column in missing)}.", paper, missing[0]
+        )
     elif squash(paper.balanced_by or "") == squash(paper.approved_by or ""):
         yield Fault(
             f"{paper.approved_by} both balanced and released the rotor.",
@@ -149,11 +167,13 @@ def not_signed(sheet: Sheet) -> Found:
     "calibration-expired", "error", SHOP, "Calibrate the machine, and measure the rotor again if it was out."
 )
 def calibration_expired(sheet: Sheet) -> Found:
-    """The rotor was balanced after the machine's calibration ran out, or before the calibration that is cited."""
+    """The rotor was balanced after the machine's calibration ran out, after another date of validity, or before
+    the calibration that is cited."""
+    yield from _validity(sheet)
     paper = sheet.paperwork
     cases = (
         ("balanced_on", "calibration_due", "calibration_due", f"ran out on {paper.calibration_due}"),
-        ("calibrated_on", "balanced_on", "calibrated_on", f"is only of {paper.calibrated_on}"),
+        ("calibrated_on", "balanced_on", "calibrated_on", f"is dated later, {paper.calibrated_on}"),
     )
     for first, second, column, what in cases:
         if isinstance(late := _later(sheet, first, second), Gap):

@@ -7,6 +7,7 @@ from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import listing
 from rotorplan.job.units import SYMBOLS
+from rotorplan.readers.forms.values import plain_name
 
 FILE = "the file"
 
@@ -17,7 +18,8 @@ def _sentence(message: str) -> str:
 
 @rule("unreadable-file", "error", FILE, "Ask for a readable copy, and audit that.")
 def unreadable_file(sheet: Sheet) -> Found:
-    """A file cannot be opened, or is of a kind that is not read, such as a PDF."""
+    """A file cannot be opened, or is of a kind that is not read. An encrypted file, and one above the limits
+    of size, cannot be opened."""
     for problem in sheet.read.unopened:
         yield Fault(_sentence(problem.message), place=problem.place)
         yield Gap("all that the file states", "a readable file", vital=True)
@@ -48,15 +50,28 @@ def not_understood(sheet: Sheet) -> Found:
 
 @rule("unread-figures", "warning", FILE, "Check them by hand, or name their cells in a mapping file.")
 def unread_figures(sheet: Sheet) -> Found:
-    """A form has figures under labels that are not known. If they are unbalances, or stand among the
-    planes' figures, the sheet cannot pass."""
-    for _, found in groupby(sheet.read.unread, lambda unread: unread.place.sheet):
+    """A form has figures or lines that were not understood. The sheet cannot pass if one of them holds a grade, a
+    speed, an unbalance, a date of validity or a disposition, or if a figure that its layout promises is missing."""
+    for omission in sheet.read.form.omissions:
+        yield Gap(omission.what, omission.missing, vital=True)
+    for _, found in groupby(sheet.read.form.unread, lambda unread: unread.place.sheet):
         figures = sorted(found, key=lambda unread: not unread.matters)
         cells = listing(f"{unread.place.cell} ({unread.text})" for unread in figures)
         yield Fault(f"These figures were not read: {cells}.", place=figures[0].place)
         if figures[0].matters:
             cells = listing(unread.place.cell for unread in figures if unread.matters)
             yield Gap(f"the figures in {cells}", "a label that is known, or a mapping file", vital=True)
+
+
+@rule(
+    "scan-not-confirmed", "note", FILE, "Compare the values that were read with the paper, and confirm them."
+)
+def scan_not_confirmed(sheet: Sheet) -> Found:
+    """The figures were recognised in a picture, and may have been misread. A scan can fail, but it passes only
+    after a person has confirmed them."""
+    if sheet.read.scan_code and not sheet.read.is_confirmed:
+        yield Fault("The figures were read from a scan, and nobody has confirmed them.")
+        yield Gap("the figures that were read from the scan", "a person's confirmation", vital=True)
 
 
 @rule("assumed-in-reading", "warning", FILE, "Check the list of what was read.")
@@ -87,5 +102,11 @@ def unlike_the_spec(sheet: Sheet) -> Found:
         slips = [(2 * right, "the diameter was written as the radius")] * (name == "radius_mm")
         slips += [(right / 0.45359237, "pounds were written as kilograms")] * (name == "mass_kg")
         slip = named_slip(stated, [*slips, *unit_slips(right)])
-        message = f"The sheet has {name} {figure(stated)}, and the spec {figure(right)}."
-        yield Fault(message, own, name, stated, right, SYMBOLS.get(own.table.columns[name].unit, ""), slip)
+        column = own.table.columns[name]
+        called, unit = plain_name(own.table.name, column), SYMBOLS.get(column.unit, "")
+        message = f"The {called} is {figure(stated)} on the sheet, and {figure(right)} in the spec."
+        yield Fault(message, own, name, stated, right, unit, slip)
+
+
+NOT_READ = (unreadable_file, unusable_entry, not_understood)
+"""The errors which say that a sheet could not be read, and not that it is wrong."""

@@ -61,8 +61,7 @@ def _unjudged(sheet: Sheet) -> Found:
 
 def _unmet(sheet: Sheet) -> Found:
     """The requirements that a record of a finished rotor does not show to be met."""
-    is_rejected = "fail" in (sheet.paperwork.verdict, *(line.verdict for line in sheet.residuals))
-    if is_rejected or not (sheet.residuals or sheet.readings or sheet.paperwork.verdict):
+    if sheet.is_rejected or not (sheet.residuals or sheet.readings or sheet.paperwork.verdict):
         return
     for line in sheet_acceptance(sheet).lines:
         wanted, evidence = line.requirement, line.deciding
@@ -111,7 +110,7 @@ def pass_within_error(sheet: Sheet) -> Found:
             slip = "the measuring error was not taken off the limit"
             yield Fault(message, j.line, "verdict", j.line.verdict or "no verdict", "fail", slip=slip)
     if lines and sheet.paperwork.error_gmm is None and not any(j.error_gmm for j in lines):
-        yield Gap("the verdicts against the measuring error", "paperwork.error_gmm, or an errors table")
+        yield Gap("the verdicts against the measuring error", "the measuring error")
 
 
 @rule("fail-within-limit", "error", OWN_FIGURES, "Correct the verdict or the figure, whichever is wrong.")

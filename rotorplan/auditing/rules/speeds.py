@@ -3,12 +3,12 @@
 from rotorplan.auditing.rounding import exceeds
 from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet, SheetStep
-from rotorplan.auditing.step_kinds import LOW_SPEED
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Weight
 from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.planning.speeds import RIGID_UP_TO, seating_rpm
+from rotorplan.readers.forms.text.step_kinds import LOW_SPEED
 from rotorplan.standards import iso11342
 
 SPEEDS = f"{THESIS}, 3.5"
@@ -34,7 +34,7 @@ def low_speed_too_fast(sheet: Sheet) -> Found:
     """A low-speed step runs at 60 % of the first bending critical speed or more, where the rotor bends."""
     yield from _fast(sheet, bending=True)
     if lacking := [step.name for step in sheet.steps_of("low-speed", "high-speed") if not step.speeds_rpm]:
-        yield Gap(f"the speed of {listing(lacking)}", "steps.speed_rpm")
+        yield Gap(f"the speed of {listing(lacking)}", "a speed for each step")
 
 
 @rule("low-speed-above-half", "warning", SPEEDS, "Balance below half the first critical speed.")
@@ -57,7 +57,7 @@ def below_seating_speed(sheet: Sheet) -> Found:
     if any(
         row.pull_n is not None and not (row.radius_mm or layout[row.name][0].radius_mm) for row in job.rows
     ):
-        yield Gap("the seating speed", "rows.radius_mm")
+        yield Gap("the seating speed", "the radius of the parts")
         return
     seating = seating_rpm(job, layout) or 0
     for step in steps:
@@ -85,7 +85,7 @@ def speed_out_of_range(sheet: Sheet) -> Found:
 
 @rule("overspeed-wrong", "error", f"{THESIS}, 2.4.1", "Test at the speed that the designer released.")
 def overspeed_wrong(sheet: Sheet) -> Found:
-    """The overspeed test does not pass the service speed, or is missing or at another speed than the spec's."""
+    """The overspeed test is not above the service speed, or is missing or at another speed than the spec's."""
     service, percent, tests = (
         sheet.rotor.speed_rpm,
         sheet.rotor.overspeed_percent,
@@ -104,7 +104,7 @@ def overspeed_wrong(sheet: Sheet) -> Found:
 
 @rule("too-few-speeds", "warning", f"{iso11342.SOURCE}; {SPEEDS}", "Add readings at that speed.")
 def too_few_speeds(sheet: Sheet) -> Found:
-    """The high-speed balance has no reading within 20 % of a critical speed that the rotor passes, or none
+    """The high-speed balance has no reading within 20 % of a critical speed below the service speed, or none
     within 5 % of the service speed."""
     steps, service = sheet.steps_of("high-speed"), sheet.rotor.speed_rpm
     speeds = {speed for step in steps for speed in step.speeds_rpm}
@@ -137,7 +137,7 @@ def too_few_planes(sheet: Sheet) -> Found:
     if found := _planes_and_modes(sheet):
         step, planes, modes = found
         if not planes:
-            yield Gap("the number of planes", "steps.planes, or a planes table")
+            yield Gap("the number of planes", "the planes of the high-speed balance")
         elif planes < modes:
             yield Fault(
                 f"{modes} modes cannot be balanced in {planes} plane(s).",

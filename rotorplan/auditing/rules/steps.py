@@ -2,10 +2,10 @@
 
 from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet, SheetStep
-from rotorplan.auditing.step_kinds import LOW_SPEED
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import words
 from rotorplan.job.tables.procedure_sheet import StatedStep
+from rotorplan.readers.forms.text.step_kinds import LOW_SPEED
 from rotorplan.standards import iso11342
 
 BEHAVIOUR = f"{iso11342.SOURCE}; {THESIS}, 2.2.2"
@@ -49,7 +49,7 @@ def flexible_as_rigid(sheet: Sheet) -> Found:
     """A flexible rotor is balanced by rigid rules alone."""
     is_flexible = "flexible" in (sheet.behaviour, sheet.paperwork.behaviour)
     if sheet.behaviour is None and (sheet.steps or sheet.limits or sheet.residuals):
-        lacks = "rotor.first_critical_rpm" if sheet.rotor.speed_rpm else "rotor.speed_rpm"
+        lacks = "the first critical speed" if sheet.rotor.speed_rpm else "the service speed"
         yield Gap("whether the rotor is rigid, and the speeds against its critical speed", lacks)
     if not is_flexible or (_at_speed(sheet) if sheet.criticals_rpm else sheet.steps_of("high-speed")):
         return

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from rotorplan.cli.running import (
+    Answers,
     AsJson,
     Columns,
     Decimal,
-    DecimalMark,
     Force,
     Full,
     Outputs,
@@ -20,7 +20,7 @@ from rotorplan.cli.running import (
     Strict,
     Units,
     deliver,
-    pairs,
+    reading_options,
     reporting_errors,
 )
 
@@ -75,6 +75,7 @@ def audit(
     column: Columns = None,
     settings: Settings = None,
     decimal: Decimal = None,
+    answer: Answers = None,
 ) -> None:
     """Check certificates and procedure sheets: workbooks, PDF and Word files, and scans.
 
@@ -95,9 +96,7 @@ def audit(
             confirm=confirm or (),
             force=force,
             units=units,
-            columns={header: name for name, header in pairs(column, "--column")},
-            overrides=dict(pairs(settings, "--set")),
-            decimal=None if decimal is None else "point" if decimal is DecimalMark.point else "comma",
             progress=advance,
+            **reading_options(column, settings, decimal, answer),
         )
     deliver(result, output, as_json, force, judges=True, strict=strict, units=units, full=full)

@@ -8,11 +8,11 @@ from pathlib import Path
 from rotorplan.job.errors import InputError, InputProblem, Place, refuse
 from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS
 from rotorplan.readers.files.workbook import sheet_names
-from rotorplan.readers.forms.submission import Options, submit
 from rotorplan.readers.forms.sources import FINDINGS_SHEET
+from rotorplan.readers.forms.submission import Options, submit
+from rotorplan.readers.headers.match import table_named
 from rotorplan.readers.printed.document import PRINTED
 from rotorplan.readers.printed.page import MARKED_COPY
-from rotorplan.readers.headers.match import table_named
 
 NOT_READ = (".doc", ".rtf", ".odt", ".xlsb", ".heic")
 """Certificates also come as these. They cannot be read, and must not be left out of the summary unseen."""
@@ -75,7 +75,7 @@ def _within(folder: Path) -> Iterator[Path]:
 def _is_spec(file: Path) -> bool:
     """Whether a file has sound tables, and none that makes a statement to audit."""
     read = submit([file], Options())[0]
-    sound = not (read.unopened or read.problems or read.unread)
+    sound = not (read.unopened or read.problems or read.form.unread)
     return sound and bool(read.job.tables) and not read.states_something
 
 

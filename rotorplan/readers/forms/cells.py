@@ -139,7 +139,9 @@ class Form:
         """Some cells are labels only by what stands around them."""
         if cell.role == "value" and cell.values[0].kind == "verdict" and self._asks(cell):
             for other in self.rows[cell.row]:  # The option that has no mark is no verdict either.
-                if other is cell or (other.values and other.values[0].kind == "verdict" and self._has_mark(cell)):
+                if other is cell or (
+                    other.values and other.values[0].kind == "verdict" and self._has_mark(cell)
+                ):
                     other.make_label(read_label(other.text))
                     other.is_used = True
         beside = self.next_to(cell)
@@ -156,12 +158,16 @@ class Form:
                 neighbour.make_label(Label(plane=neighbour.text))
 
     def _follows_its_value(self, cell: FormCell) -> bool:
-        return any(other.role == "label" or (other.is_figure and cell.text == "N") for other in self.before(cell)[:1])
+        return any(
+            other.role == "label" or (other.is_figure and cell.text == "N") for other in self.before(cell)[:1]
+        )
 
     def _is_label_of_next(self, unit: FormCell) -> bool:
         """In `HP, 250, RPM, 1785` the unit is the label of the figure after it."""
         after, before = self.after(unit), self.before(unit)
-        if not (after and after[0].is_figure) or (before and before[0].label.says(words.SPEED, words.SERVICE)):
+        if not (after and after[0].is_figure) or (
+            before and before[0].label.says(words.SPEED, words.SERVICE)
+        ):
             return False
         return len(after) < 2 or after[1].label.unit != "rpm" or after[1].role != "unit"
 
@@ -176,12 +182,16 @@ class Form:
         if cell.text in (*dispositions.TICKS, *dispositions.CROSSES):
             return False
         beside, under = self.next_to(cell), self.below(cell)
-        if self._has_mark(cell) or any(c and c.values and c.values[0].kind == "answer" for c in (beside, under)):
+        if self._has_mark(cell) or any(
+            c and c.values and c.values[0].kind == "answer" for c in (beside, under)
+        ):
             return True
         if any(other.is_figure for other in self.before(cell)[:1]):
             return False
         is_first = not self.before(cell)
-        has_figure = (is_first and beside and beside.is_figure) or (under and under.is_figure and not is_first)
+        has_figure = (is_first and beside and beside.is_figure) or (
+            under and under.is_figure and not is_first
+        )
         if is_first and beside and beside.role == "value" and not beside.is_figure:
             return dispositions.disposition_in(cell.text) == "pass"
         return bool(has_figure) and says_only(cell.text, words.LIMIT)

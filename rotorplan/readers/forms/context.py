@@ -13,7 +13,15 @@ ROWS_UP = 60
 """How far above a value its headings are looked for."""
 LONGEST_HEADING = 12
 """In words."""
-STATES = (words.LIMIT, words.REQUIRED, words.RESIDUAL, words.ACHIEVED, words.INITIAL, words.CORRECTION, words.TRIAL)
+STATES = (
+    words.LIMIT,
+    words.REQUIRED,
+    words.RESIDUAL,
+    words.ACHIEVED,
+    words.INITIAL,
+    words.CORRECTION,
+    words.TRIAL,
+)
 
 
 @dataclass
@@ -117,7 +125,11 @@ def _cell_above(form: Form, cell: FormCell, row: int) -> FormCell | None:
         return None
     pitch = last_two[-1].left - last_two[0].left
     is_beyond = nearest is cells[-1] and len(cells) > 1 and cell.left - nearest.left >= pitch > 0
-    return None if is_beyond and (pitch > 1 or cell.left - nearest.left > 1 or nearest.label.plane == "") else nearest
+    return (
+        None
+        if is_beyond and (pitch > 1 or cell.left - nearest.left > 1 or nearest.label.plane == "")
+        else nearest
+    )
 
 
 def _add_headings(form: Form, cell: FormCell, context: Context) -> None:
@@ -157,7 +169,9 @@ def _heads_alone(above: FormCell, cell: FormCell, context: Context) -> bool:
 
 def _add_section(form: Form, cell: FormCell, context: Context) -> None:
     """A plane or a state may be named once, for all the lines that follow."""
-    context.plane = next((c.label.plane for c in form.before(cell) if c.role == "label" and c.label.plane), "")
+    context.plane = next(
+        (c.label.plane for c in form.before(cell) if c.role == "label" and c.label.plane), ""
+    )
     start = context.row[-1] if context.row else cell
     has_state = False
     for row in range(cell.row - 1, max(-1, cell.row - ROWS_UP), -1):
@@ -167,7 +181,7 @@ def _add_section(form: Form, cell: FormCell, context: Context) -> None:
             continue
         if heading.label.plane and heading.label.plane != EACH_PLANE:
             context.plane = context.plane or heading.label.plane
-        if not has_state and (heading.label.says(*STATES) or len(cells) == 1 and not heading.label.plane):
+        if not has_state and (heading.label.says(*STATES) or (len(cells) == 1 and not heading.label.plane)):
             context.section, has_state = heading.label, True
         if context.plane and has_state:
             return
@@ -182,7 +196,9 @@ def _section_heading(form: Form, cells: list[FormCell], start: FormCell) -> Form
     named = [cell for cell in cells if cell.label.plane and cell.role in ("label", "statement")]
     if len(named) == 1 and len(named[0].text.split()) <= LONGEST_HEADING:
         is_field = form.before(named[0]) and says_only(noun_of(form.before(named[0])[0]), words.PLANE)
-        is_alone = named[0] is first and not any(cell.is_figure for cell in cells[1:2]) and not _is_closed(first)
+        is_alone = (
+            named[0] is first and not any(cell.is_figure for cell in cells[1:2]) and not _is_closed(first)
+        )
         if is_field or (is_alone and not any(cell.is_figure for cell in cells)):
             return named[0]
     if first.role != "label" or len(first.text.split()) > LONGEST_HEADING:

@@ -49,17 +49,24 @@ def _cell_entries(form: Form, cell: FormCell, context: Context) -> Iterator[Form
         share = _share_of_label(cell, k, context)
         row, headings = (joined(labels) for labels in around)
         if share:
-            row, headings = (replace(label, plane="" if label.plane == EACH_PLANE else label.plane) for label in (row, headings))
+            row, headings = (
+                replace(label, plane="" if label.plane == EACH_PLANE else label.plane)
+                for label in (row, headings)
+            )
             own = joined([own, share])
         layers = [own, trailing, *around[0], *around[1]]
         entry.label = joined([own, trailing, row, headings])
-        same_sentence = [e for e, v in zip(earlier, cell.values, strict=False) if v.sentence == value.sentence]
+        same_sentence = [
+            e for e, v in zip(earlier, cell.values, strict=False) if v.sentence == value.sentence
+        ]
         if value.kind == "figure":
             _read_figure(entry, value, layers, context, same_sentence)
         elif value.kind == "grade":
             entry.meaning = _grade(value, layers)
         else:
-            entry.meaning = _first_clear(date_meaning(label) for label in (own, joined([own, row]), entry.label))
+            entry.meaning = _first_clear(
+                date_meaning(label) for label in (own, joined([own, row]), entry.label)
+            )
         if own.plane and own.concepts and _starts_with_plane(value.before):
             context.plane = own.plane  # As in "Plane 1: limit 40 g·mm, residual 12 g·mm".
         _locate(entry, [own, trailing, row, headings], context, earlier)
@@ -99,7 +106,11 @@ def _share_of_label(cell: FormCell, k: int, context: Context) -> Label | None:
     if len(alike) < 2 or len(followers) != len(alike) - 1:
         return None
     position = alike.index(cell.values[k]) if alike.count(cell.values[k]) == 1 else min(k, len(alike) - 1)
-    for text in (alike[0].before, alike[-1].after, *(other.text for other in (*context.row, *context.headings))):
+    for text in (
+        alike[0].before,
+        alike[-1].after,
+        *(other.text for other in (*context.row, *context.headings)),
+    ):
         names = [mention[0] for mention in plane_mentions(text)]
         if len(names) == len(alike) and read_label(text).plane == EACH_PLANE:
             return Label(plane=names[position])
@@ -114,9 +125,19 @@ def _grade(value: Value, layers: list[Label]) -> str:
     if re.search("[.,]", value.raw):  # No steel or bolt has such a grade.
         layers = [replace(label, concepts=label.concepts - {words.OTHER_QUANTITY}) for label in layers]
     whole = joined(layers)
-    if value.raw.replace(",", ".") not in GRADES and not whole.says(words.GRADE, words.LIMIT, words.BALANCING):
-        return "achieved grade" if whole.says(words.ACHIEVED) else "unknown grade" if len(value.raw) < 4 else "other"
-    return _first_clear(grade_meaning(label) for label in (*layers, whole) if label.concepts or label is whole)
+    if value.raw.replace(",", ".") not in GRADES and not whole.says(
+        words.GRADE, words.LIMIT, words.BALANCING
+    ):
+        return (
+            "achieved grade"
+            if whole.says(words.ACHIEVED)
+            else "unknown grade"
+            if len(value.raw) < 4
+            else "other"
+        )
+    return _first_clear(
+        grade_meaning(label) for label in (*layers, whole) if label.concepts or label is whole
+    )
 
 
 def _read_figure(
@@ -133,7 +154,11 @@ def _read_figure(
         if own.unit or own.says(words.ANGLE):
             sources = [own]
         elif beside.unit or (row and row[0].unit and row[0].says(words.ROTOR, words.SPEED)):
-            sources = [beside, *row, *(label for label in headings if label.says(words.ANGLE) or label.unit == "deg")]
+            sources = [
+                beside,
+                *row,
+                *(label for label in headings if label.says(words.ANGLE) or label.unit == "deg"),
+            ]
         else:
             sources = [own, *headings, *row]
         if value.angle is not None:
@@ -148,15 +173,24 @@ def _read_figure(
     if meaning in VAGUE and trailing.concepts:
         meaning = decide([joined([own, trailing, plane])], entry.unit, dimension)
     amounts = [e for e in earlier if e.dimension in ("unbalance", "mass") and e.meaning not in VAGUE]
-    if meaning in VAGUE and amounts and dimension in ("unbalance", "mass") and amounts[-1].meaning[:5] != "rotor":
+    if (
+        meaning in VAGUE
+        and amounts
+        and dimension in ("unbalance", "mass")
+        and amounts[-1].meaning[:5] != "rotor"
+    ):
         meaning = amounts[-1].meaning
     if meaning in VAGUE and dimension == "length" and earlier and earlier[-1].dimension == "mass":
         meaning = "radius" if re.fullmatch(r"\W*(?:at|bei|auf|à|a|x)?\W*", value.before) else meaning
     is_remark_on_label = own.concepts and dimension == "speed"  # As in "Residual at 600 rpm".
     if meaning in VAGUE and not is_remark_on_label:
-        meaning = decide([*(layer for layer in (own, *around) if layer != Label()), plane], entry.unit, dimension)
+        meaning = decide(
+            [*(layer for layer in (own, *around) if layer != Label()), plane], entry.unit, dimension
+        )
     if meaning in ("", "unbalance") and entry.label.is_known and context.section.concepts:
-        by_section = decide([replace(joined([entry.label, context.section]), is_known=True)], entry.unit, dimension)
+        by_section = decide(
+            [replace(joined([entry.label, context.section]), is_known=True)], entry.unit, dimension
+        )
         entry.run = "" if by_section in VAGUE else "by section"
         meaning = by_section if entry.unit or entry.label.plane else meaning
     entry.meaning = "other" if value.is_range and dimension != "speed" and not entry.unit else meaning
@@ -172,7 +206,9 @@ def _locate(entry: FormEntry, labels: list[Label], context: Context, earlier: li
         entry.plane = earlier[-1].plane
     if entry.plane == EACH_PLANE and headings.plane and not own.plane and not trailing.plane:
         entry.plane = headings.plane if context.has_company else EACH_PLANE
-    is_total = joined([own, row]).says(words.WHOLE_ROTOR) or (headings.says(words.WHOLE_ROTOR) and not row.plane)
+    is_total = joined([own, row]).says(words.WHOLE_ROTOR) or (
+        headings.says(words.WHOLE_ROTOR) and not row.plane
+    )
     if is_total and entry.meaning in ("limit", "residual", "initial", "unbalance") and not own.plane:
         entry.plane = WHOLE_ROTOR
     if entry.label.run is not None:
@@ -188,6 +224,10 @@ def _labels_without_values(form: Form) -> Iterator[FormEntry]:
         beside = form.next_to(cell)
         if cell.role == "label" and not cell.is_used and cell.label.is_known and cell.label.says(*promising):
             is_garbled = beside and beside.role == "label" and beside.label.is_empty and not beside.is_used
-            if beside and is_garbled and re.match(r"\W*\w{0,2}[0-9]|#", STANDARD.sub("", API_FORMULA.sub("", beside.text))):
+            if (
+                beside
+                and is_garbled
+                and re.match(r"\W*\w{0,2}[0-9]|#", STANDARD.sub("", API_FORMULA.sub("", beside.text)))
+            ):
                 spot = (form.page, beside.row, beside.left)
                 yield FormEntry("unreadable", beside.text, form.place(beside), spot, beside.text)

@@ -43,13 +43,17 @@ def read_form(pages: Sequence[Form], entries: list[FormEntry], log: Log) -> Form
     _settle_derived(entries)
     arithmetic.settle_unbalances()
     if not any(entry.meaning in ("residual", "verdict") for entry in entries):
-        entries = [entry for entry in entries if entry.meaning != "rejection"]  # A procedure says when to reject.
+        entries = [
+            entry for entry in entries if entry.meaning != "rejection"
+        ]  # A procedure says when to reject.
     records = Records(entries, log, arithmetic.decimal)
     read_plane_facts(records, arithmetic)
     read_rotor_facts(records, standard)
     reading = records.reading
     reading.drafts = [draft for draft in records.drafts.values() if draft.values]
-    for draft in reading.drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
+    for (
+        draft
+    ) in reading.drafts:  # A form has no columns, so what a record lacks is reported at its first cell.
         needed = (name for name, column in draft.table.columns.items() if column.required)
         draft.places = dict.fromkeys(needed, draft.places[""]) | draft.places
     reading.unread = list(dict.fromkeys(_unread(entries)))
@@ -65,7 +69,11 @@ def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntr
         named = _API.search(cell.text)
         is_field = any(entry.place == page.place(cell) for entry in stated)
         is_formula = bool(API_FORMULA.search(cell.text))
-        if not has_grade and (is_formula or named) or (is_field and (is_formula or (named and named[1] != PUMP_STANDARD))):
+        if (
+            (not has_grade
+            and (is_formula or named))
+            or (is_field and (is_formula or (named and named[1] != PUMP_STANDARD)))
+        ):
             return FormEntry("rotor.standard", "api", page.place(cell), (page.page, cell.row, cell.left))
     return next((replace(entry, raw="iso") for entry in stated if re.search("1940|2060", entry.raw)), None)
 
@@ -73,9 +81,17 @@ def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntr
 def _called_rigid(cells: Sequence[tuple[Form, FormCell]]) -> list[FormEntry]:
     """The first place where the form calls its rotor rigid. The title of a standard does not count."""
     for page, cell in cells:
-        is_of_standard = re.search(r"(?i)(?:1940|21940-11)\W.*(?:rigid|starr)\w* (?:rotors|rotoren|behav|state)", cell.text)
-        if says(cell.text, words.RIGID) and not says(cell.text, words.NEGATION, words.FLEXIBLE) and not is_of_standard:
-            return [FormEntry("paperwork.behaviour", "rigid", page.place(cell), (page.page, cell.row, cell.left))]
+        is_of_standard = re.search(
+            r"(?i)(?:1940|21940-11)\W.*(?:rigid|starr)\w* (?:rotors|rotoren|behav|state)", cell.text
+        )
+        if (
+            says(cell.text, words.RIGID)
+            and not says(cell.text, words.NEGATION, words.FLEXIBLE)
+            and not is_of_standard
+        ):
+            return [
+                FormEntry("paperwork.behaviour", "rigid", page.place(cell), (page.page, cell.row, cell.left))
+            ]
     return []
 
 
@@ -117,23 +133,35 @@ def _unread(entries: Sequence[FormEntry]) -> Iterator[Unread]:
         elif not entry.meaning:
             is_of_plane = entry.label.plane not in ("", EACH_PLANE) or bool(entry.angle)
             is_weighty = entry.label.says(words.RESIDUAL, words.UNBALANCE, words.GRADE, words.SPEED)
-            is_first = not entry.row_name and entry.text.isdigit() and len(entry.text) < 3  # The number of a line.
+            is_first = (
+                not entry.row_name and entry.text.isdigit() and len(entry.text) < 3
+            )  # The number of a line.
             if not is_first:
                 yield Unread(entry.place, " ".join(entry.text.split())[:60], is_of_plane or is_weighty)
 
 
 def _omissions(cells: Sequence[FormCell], records: Records) -> Iterator[Omission]:
     """A record of a balance has a residual unbalance for each plane that it names."""
-    measured = list(dict.fromkeys(plane for entry in records.having("residual") for plane in records.planes_of(entry)))
+    measured = list(
+        dict.fromkeys(plane for entry in records.having("residual") for plane in records.planes_of(entry))
+    )
     texts = [cell.text for cell in cells if isinstance(cell.raw, str) and len(cell.text) < 100]
-    if not measured and records.having("limit") and not records.having("step", "listed", "vibration", "trial run"):
+    if (
+        not measured
+        and records.having("limit")
+        and not records.having("step", "listed", "vibration", "trial run")
+    ):
         is_record = any(says(text, words.RECORD) for text in texts[:6])
         is_record |= any(c.role == "label" and c.label.says(words.RESIDUAL) and not c.is_used for c in cells)
         if is_record and not any(says(text, words.PROCEDURE) for text in texts[:6]):
             yield Omission("the rotor against its limits", "its residual unbalance")
     if len(measured) != 1 or any(says(text, words.SINGLE_PLANE) for text in texts):
         return
-    named = [cell.label.plane for cell in cells if cell.role == "label" and cell.label.plane not in ("", EACH_PLANE)]
+    named = [
+        cell.label.plane
+        for cell in cells
+        if cell.role == "label" and cell.label.plane not in ("", EACH_PLANE)
+    ]
     others = [name for name in named if are_different(name, measured[0]) and not is_bearing(name)]
     if others:
         yield Omission(f"the rotor at {others[0]}", "its residual unbalance")

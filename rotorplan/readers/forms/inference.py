@@ -52,7 +52,9 @@ class Arithmetic:
         Where no figure shows the mark, a reading of `1.250` counts if the form's allowance then adds up.
         """
         figures = [e for e in self.entries if isinstance(e.raw, str) and e.meaning not in (*GRADES, "other")]
-        figures = [e for e in figures if re.fullmatch(r"[-+−]?[0-9][0-9.,' ]*", e.raw) and (e.unit or e.plane)]
+        figures = [
+            e for e in figures if re.fullmatch(r"[-+−]?[0-9][0-9.,' ]*", e.raw) and (e.unit or e.plane)
+        ]
         marks = {self.log.decimal} if self.log.decimal else decimal_marks(entry.raw for entry in figures)
         doubtful = {doubtful_mark(entry.raw) for entry in figures if entry.dimension != "speed"} - {""}
         if len(marks) != 1 and doubtful:
@@ -60,7 +62,11 @@ class Arithmetic:
         if len(marks) != 1 and len(doubtful) == 1:
             # The mark in a grade is weak evidence. It may show that a figure is large, and not that it is small.
             in_grades = decimal_marks(entry.raw for entry in _with(self.entries, *GRADES))
-            is_small = all(e.unit in ("oz", "ozin", "in", "g") for e in figures if doubtful_mark(e.raw) and e.dimension != "speed")
+            is_small = all(
+                e.unit in ("oz", "ozin", "in", "g")
+                for e in figures
+                if doubtful_mark(e.raw) and e.dimension != "speed"
+            )
             marks = in_grades if in_grades != doubtful or is_small else set()
         self._use(marks.pop() if len(marks) == 1 else "")
 
@@ -85,7 +91,9 @@ class Arithmetic:
     def allowance_gmm(self, speed_rpm: float | None, mass_kg: float | None = None) -> float | None:
         """U = 1000·G·m/ω for the whole rotor, or None if the form lacks one of the three."""
         grades = [API_GRADE] if self.is_api else _sizes(self.entries, *GRADES)
-        masses = [self._kilograms(entry) for entry in _with(self.entries, "rotor.mass_kg", "mass") if entry.size]
+        masses = [
+            self._kilograms(entry) for entry in _with(self.entries, "rotor.mass_kg", "mass") if entry.size
+        ]
         loads = [self._kilograms(entry) for entry in _with(self.entries, "load") if entry.size]
         mass_kg = mass_kg or next(iter(masses), sum(loads))
         if not (grades and mass_kg and speed_rpm):
@@ -101,7 +109,11 @@ class Arithmetic:
         """An entry's figure as an unbalance. A mass needs the radius of its plane."""
         if entry.dimension != "mass" or entry.size is None:
             return entry.size
-        radii = [e for e in _with(self.entries, "radius") if e.plane in (entry.plane, "", EACH_PLANE) or not entry.plane]
+        radii = [
+            e
+            for e in _with(self.entries, "radius")
+            if e.plane in (entry.plane, "", EACH_PLANE) or not entry.plane
+        ]
         return entry.size * radii[0].size if radii and radii[0].size else None
 
     def _total_gmm(self, figures: Sequence[FormEntry]) -> float | None:
@@ -126,11 +138,17 @@ class Arithmetic:
             lightest = sorted((entry for entry in named if entry.size), key=self._kilograms)[:1]
             speed = max(_sizes(self.entries, *SERVICE_SPEEDS, "speed"), default=None)
             allowance = self.allowance_gmm(speed, self._kilograms(lightest[0])) if lightest else None
-            fits = any(is_same(allowance, times * total) for total in filter(None, [self._stated_total_gmm()]) for times in (1, 2))
+            fits = any(
+                is_same(allowance, times * total)
+                for total in filter(None, [self._stated_total_gmm()])
+                for times in (1, 2)
+            )
             for entry in named if is_one else lightest if fits else ():
                 entry.meaning = "rotor.mass_kg"
         for entry in _with(self.entries, "mass", "gross mass"):
-            entry.meaning = "other" if entry.unit not in ("g", "oz") or entry.label.says(words.MASS) else "unbalance"
+            entry.meaning = (
+                "other" if entry.unit not in ("g", "oz") or entry.label.says(words.MASS) else "unbalance"
+            )
 
     def settle_speeds(self) -> None:
         """A bare `Speed` is the one of the two speeds that the form does not name elsewhere."""
@@ -164,7 +182,11 @@ class Arithmetic:
             return False
         allowance = self.allowance_gmm(speed_rpm)
         stated = self._stated_total_gmm() or self._total_gmm(self._matching(allowance))
-        return allowance is not None and stated is not None and (stated > 0.9 * allowance or is_same(2 * stated, allowance))
+        return (
+            allowance is not None
+            and stated is not None
+            and (stated > 0.9 * allowance or is_same(2 * stated, allowance))
+        )
 
     def _lines(self) -> list[list[FormEntry]]:
         """The unbalances with no clear label, grouped by the label that they share."""
@@ -193,10 +215,15 @@ class Arithmetic:
         for entry in self._matching(allowance):
             if not entry.label.is_known or not entry.label.says(words.UNBALANCE):
                 entry.meaning = "limit"
-                self.log.note(entry.place, "this figure equals the allowance or its share, so it was read as a limit.")
+                self.log.note(
+                    entry.place, "this figure equals the allowance or its share, so it was read as a limit."
+                )
         for entry in _with(self.entries, "unbalance"):
             alike = (e for e in _with(self.entries, "limit", "residual", "initial") if e.plane == entry.plane)
-            if any(e.dimension != entry.dimension and is_same(self.unbalance_gmm(e), self.unbalance_gmm(entry)) for e in alike):
+            if any(
+                e.dimension != entry.dimension and is_same(self.unbalance_gmm(e), self.unbalance_gmm(entry))
+                for e in alike
+            ):
                 entry.meaning = "other"  # The same figure in another unit.
         self._find_residuals()
         planes = {entry.plane for entry in _with(self.entries, "residual")} - {"", WHOLE_ROTOR}
@@ -204,7 +231,9 @@ class Arithmetic:
             gmm = self.unbalance_gmm(entry)
             if not entry.plane and gmm and len(planes) == 2 and is_same(2 * gmm, allowance):
                 entry.plane = EACH_PLANE
-                self.log.note(entry.place, "this limit is half the allowance, so it was read as that of each plane.")
+                self.log.note(
+                    entry.place, "this limit is half the allowance, so it was read as that of each plane."
+                )
         if planes:
             self._question_strays()
 
@@ -230,11 +259,16 @@ class Arithmetic:
         if not lines or _with(self.entries, "residual"):
             return
         *earlier, last = lines
-        is_named = all(entry.label.is_known and (entry.plane or entry.label.says(words.UNBALANCE)) for entry in last)
+        is_named = all(
+            entry.label.is_known and (entry.plane or entry.label.says(words.UNBALANCE)) for entry in last
+        )
         judged = {entry.plane for entry in _with(self.entries, "verdict")}
         starts = _with(self.entries, "initial") or (earlier[-1] if earlier else [])
         is_reduced = bool(starts) and all(
-            any(s.plane == e.plane and s.unit == e.unit and s.size and e.size and s.size > e.size for s in starts)
+            any(
+                s.plane == e.plane and s.unit == e.unit and s.size and e.size and s.size > e.size
+                for s in starts
+            )
             for e in last
         )
         is_judged = all(entry.angle or entry.plane in judged or "" in judged for entry in last)
@@ -244,7 +278,9 @@ class Arithmetic:
             for entry in starts:
                 entry.meaning = "initial"
             if not is_named:
-                self.log.warn(last[0].place, "these figures were taken as the residual unbalance, by their position.")
+                self.log.warn(
+                    last[0].place, "these figures were taken as the residual unbalance, by their position."
+                )
 
     def settle_worksheet(self) -> None:
         """The lines in which a residual unbalance worksheet works out its result repeat what its readings say."""

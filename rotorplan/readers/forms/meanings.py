@@ -24,7 +24,9 @@ def unit_and_dimension(labels: Sequence[Label]) -> tuple[str, Dimension]:
     """The unit that fits the quantity which the labels name. `Radius (mm)` under the heading `g` is a length."""
     units = [label.unit for label in labels if label.unit]
     if any(label.unit == "deg" or (label.says(words.ANGLE) and not label.unit) for label in labels):
-        is_vector = any(label.says(words.ANGLE) and label.says(words.UNBALANCE, words.MASS) for label in labels)
+        is_vector = any(
+            label.says(words.ANGLE) and label.says(words.UNBALANCE, words.MASS) for label in labels
+        )
         if not is_vector or not units or "deg" in units:
             return "deg", "angle"
     for label in labels:
@@ -69,8 +71,12 @@ def figure_meaning(label: Label, unit: str, dimension: Dimension) -> str:
     if dimension == "specific" or (unit == "um" and label.says(words.SPECIFIC, words.UNBALANCE)):
         state = _state(label)
         return f"specific {state}" if state in ("limit", "residual") else "other"
-    is_weighed = dimension in ("unbalance", "mass") and label.says(words.UNBALANCE, words.MASS, words.RESIDUAL)
-    if dimension == "percent" or (label.says(words.OTHER_QUANTITY) and dimension != "unbalance" and not is_weighed):
+    is_weighed = dimension in ("unbalance", "mass") and label.says(
+        words.UNBALANCE, words.MASS, words.RESIDUAL
+    )
+    if dimension == "percent" or (
+        label.says(words.OTHER_QUANTITY) and dimension != "unbalance" and not is_weighed
+    ):
         return "other"
     if dimension == "vibration":
         return _vibration(label, unit)
@@ -93,7 +99,11 @@ def grade_meaning(label: Label) -> str:
         return "required grade"
     if label.says(words.INITIAL) and not label.says(words.RESIDUAL):
         return "other"
-    return "achieved grade" if label.says(words.ACHIEVED, words.RESIDUAL) and not label.says(words.LIMIT) else "grade"
+    return (
+        "achieved grade"
+        if label.says(words.ACHIEVED, words.RESIDUAL) and not label.says(words.LIMIT)
+        else "grade"
+    )
 
 
 def date_meaning(label: Label) -> str:
@@ -138,7 +148,7 @@ def _state(label: Label) -> str:
     if label.says(words.TRIAL) and not is_result and not label.says(words.LIMIT, words.INITIAL):
         return "trial"
     is_highest = label.says(words.MAXIMUM) and not label.says(words.ACHIEVED, words.INITIAL, words.CORRECTION)
-    if label.says(words.LIMIT, words.REQUIRED) and not label.says(words.CORRECTION) or is_highest:
+    if (label.says(words.LIMIT, words.REQUIRED) and not label.says(words.CORRECTION)) or is_highest:
         return "limit"
     if label.says(words.INITIAL):
         return "initial"
@@ -175,16 +185,22 @@ def _length(label: Label) -> str:
 def _weight(label: Label, unit: str) -> str:
     """The meaning of a mass that is not an unbalance at a radius; empty for one that may be."""
     is_heavy = unit in ("kg", "lb", "kgf")
-    is_small = label.says(words.UNBALANCE, words.LIMIT, words.RESIDUAL, words.CORRECTION, words.REMOVED, words.TRIAL)
+    is_small = label.says(
+        words.UNBALANCE, words.LIMIT, words.RESIDUAL, words.CORRECTION, words.REMOVED, words.TRIAL
+    )
     is_small |= not is_heavy and label.says(words.INITIAL, words.ACHIEVED, words.MAXIMUM, words.REQUIRED)
-    if is_small and not (is_heavy and label.says(words.ROTOR) and not label.says(words.CORRECTION, words.REMOVED)):
+    if is_small and not (
+        is_heavy and label.says(words.ROTOR) and not label.says(words.CORRECTION, words.REMOVED)
+    ):
         return "other" if unit in ("kg", "lb") and not label.says(words.UNBALANCE, words.RESIDUAL) else ""
     is_of_rotor = label.says(words.ROTOR, words.WHOLE_ROTOR)
     is_at_bearing = label.says(words.BEARING) or (is_heavy and label.plane and not is_of_rotor)
     is_at_bearing = is_at_bearing or (label.says(words.LOAD) and label.says(words.STATIC_OR_COUPLE))
     if is_at_bearing or (label.says(words.LOAD) and label.plane):
         return "load" if unit or label.plane else "other"
-    if label.says(words.EQUIPMENT, words.COMPONENT) or (label.says(words.MACHINE, words.MAXIMUM) and not is_of_rotor):
+    if label.says(words.EQUIPMENT, words.COMPONENT) or (
+        label.says(words.MACHINE, words.MAXIMUM) and not is_of_rotor
+    ):
         return "gross mass" if is_of_rotor else "other"
     if is_of_rotor and (is_heavy or label.says(words.MASS)):
         return "rotor.mass_kg" if unit or label.is_known else "mass"

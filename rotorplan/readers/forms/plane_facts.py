@@ -39,14 +39,18 @@ def _limits_and_residuals(records: Records, arithmetic: Arithmetic) -> None:
         # A mass is at the radius of a plane, so a limit in grams for no named plane is for each.
         is_for_each = not entry.plane and _is_mass(entry) and records.planes
         for at in records.planes if is_for_each else records.planes_of(entry):
-            records.put(records.record("limits", entry, at=at), "limit_g" if _is_mass(entry) else "limit_gmm", entry)
+            records.put(
+                records.record("limits", entry, at=at), "limit_g" if _is_mass(entry) else "limit_gmm", entry
+            )
     for entry in records.having("residual"):
         for at in records.planes_of(entry):
             size = "mass_g" if _is_mass(entry) else "unbalance_gmm"
             records.put_vector(records.record("residuals", entry, at=at), size, "angle_deg", entry)
     for entry in records.having("initial") if not records.having("trial run") else ():
         gmm = arithmetic.unbalance_gmm(entry)
-        if gmm is not None and (entry.unit or not records.having("limit") or not records.having("limit")[0].unit):
+        if gmm is not None and (
+            entry.unit or not records.having("limit") or not records.having("limit")[0].unit
+        ):
             in_gmm = replace(entry, raw=gmm, unit="gmm") if entry.unit else entry
             draft = records.record("residuals", entry, at=records.planes_of(entry)[0])
             records.put_vector(draft, "initial_gmm", "initial_deg", in_gmm, compare=False)
@@ -152,7 +156,9 @@ def _verdicts(records: Records) -> None:
             records.put(records.record("residuals", entry, at=entry.plane), "verdict", entry)
         else:
             records.put(records.record("paperwork", entry), "verdict", entry)
-    records.reading.claims += (Claim("rejection", entry.raw, entry.place) for entry in records.having("rejection"))
+    records.reading.claims += (
+        Claim("rejection", entry.raw, entry.place) for entry in records.having("rejection")
+    )
 
 
 def _steps(records: Records) -> None:

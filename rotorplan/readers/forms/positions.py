@@ -103,7 +103,9 @@ def unify_plane_names(entries: Sequence[FormEntry]) -> None:
         names[name] = next(same, name)
         groups.setdefault(names[name], set()).update(plane_keys(name))
     measured = list(dict.fromkeys(names[entry.plane] for entry in named if entry.meaning == "residual"))
-    for name in [name for name in groups if name not in measured and len(measured) == 2 and not has_positions]:
+    for name in [
+        name for name in groups if name not in measured and len(measured) == 2 and not has_positions
+    ]:
         for end in (FIRST, SECOND):
             partners = [other for other in measured if groups[other] & end]
             if groups[name] & end and len(partners) == 1:

@@ -53,14 +53,21 @@ class Records:
     def put(self, draft: Draft, name: str, entry: FormEntry, compare: bool = True) -> None:
         """Read an entry into a column. With `compare`, a different second value is kept as a restatement."""
         column = draft.table.columns[name]
-        other_unit = "grams" if column.unit == "gmm" and self._is_in_grams else next(iter(self._other_units), "")
+        other_unit = (
+            "grams" if column.unit == "gmm" and self._is_in_grams else next(iter(self._other_units), "")
+        )
         if not entry.unit and other_unit and column.unit in ("g", *_METRIC):
             called = plain_name(draft.table.name, column)
-            self.log.problem(entry.place, f"the {called} has no unit, on a form that uses {other_unit}. Add its unit.")
+            self.log.problem(
+                entry.place, f"the {called} has no unit, on a form that uses {other_unit}. Add its unit."
+            )
             return
         raw, unit = entry.raw, entry.unit
         if entry.number is not None and (entry.dimension == "force" or unit == "kgf"):
-            raw, unit = entry.number * (factors("n").get(unit, STANDARD_GRAVITY_M_S2) / STANDARD_GRAVITY_M_S2), "kg"
+            raw, unit = (
+                entry.number * (factors("n").get(unit, STANDARD_GRAVITY_M_S2) / STANDARD_GRAVITY_M_S2),
+                "kg",
+            )
         read = read_value(draft, name, raw, unit, entry.place, self.log, self.marks)
         if name not in draft.values:
             draft.values |= read.values
@@ -74,7 +81,9 @@ class Records:
         """Read an amount and its angle. A negative amount is read without its sign."""
         is_removal = entry.meaning == "removal"
         if is_removal and isinstance(entry.raw, str | float):
-            entry = replace(entry, raw=re.sub("^[-−]", "", entry.raw) if isinstance(entry.raw, str) else abs(entry.raw))
+            entry = replace(
+                entry, raw=re.sub("^[-−]", "", entry.raw) if isinstance(entry.raw, str) else abs(entry.raw)
+            )
         self.put(draft, size, entry, compare)
         if angle and entry.angle:
             self.put(draft, angle, entry.angle, compare=False)

@@ -54,7 +54,9 @@ def _grade(records: Records) -> None:
     whole = [entry for entry in achieved if not entry.plane][:1]
     for entry in [*stricter, *worked] or (whole if records.value("rotor", "standard") != "api" else []):
         records.put(records.record("rotor", entry), "grade", entry)
-    records.reading.claims += (Claim("achieved grade", e.number, e.place, e.plane) for e in achieved if e.number)
+    records.reading.claims += (
+        Claim("achieved grade", e.number, e.place, e.plane) for e in achieved if e.number
+    )
     for entry in records.having("specific limit", "specific residual"):
         if entry.number and entry.meaning == "specific limit":
             records.reading.claims.append(Claim("specific limit", entry.number, entry.place, entry.plane))
@@ -64,7 +66,11 @@ def _grade(records: Records) -> None:
 
 def _mass_from_loads(records: Records) -> None:
     """An API record may give only the static loads of its two journals."""
-    loads = [draft for key, draft in records.drafts.items() if key[0] == "limits" and "journal_load_kg" in draft.values]
+    loads = [
+        draft
+        for key, draft in records.drafts.items()
+        if key[0] == "limits" and "journal_load_kg" in draft.values
+    ]
     if len(loads) == 2 and records.value("rotor", "mass_kg") is None:
         place = loads[0].places["journal_load_kg"]
         rotor = records.record("rotor", records.having("load")[0])
@@ -84,10 +90,16 @@ def _bearings(records: Records) -> None:
     The distances of the centre of mass from both bearings give the span too.
     """
     centres, spans = records.having("rotor.cm_z_mm"), records.having("span")
-    is_pair = len(centres) == 2 and all(e.size and e.plane for e in centres) and centres[0].plane != centres[1].plane
+    is_pair = (
+        len(centres) == 2
+        and all(e.size and e.plane for e in centres)
+        and centres[0].plane != centres[1].plane
+    )
     if is_pair:
         near, far = sorted(entry.size for entry in centres if entry.size)
-        centres = sorted(centres, key=lambda entry: entry.size == near)[:1]  # The farther one holds if overhung too.
+        centres = sorted(centres, key=lambda entry: entry.size == near)[
+            :1
+        ]  # The farther one holds if overhung too.
         spans = spans or [replace(centres[0], raw=near + far, unit="mm")]
     for entry in centres:
         records.put(records.record("rotor", entry), "cm_z_mm", entry)
@@ -95,7 +107,9 @@ def _bearings(records: Records) -> None:
         return
     names = records.planes if len(records.planes) == 2 and not records.having("position") else ["A", "B"]
     datum = centres[0].plane if centres else ""
-    if datum and _end_of(datum) not in map(_end_of, names):  # The form does not say which plane is at that end.
+    if datum and _end_of(datum) not in map(
+        _end_of, names
+    ):  # The form does not say which plane is at that end.
         names = [datum, "the other bearing"]
     elif datum and _end_of(datum) == _end_of(names[1]):
         names = names[::-1]
@@ -112,7 +126,11 @@ def _dates(records: Records) -> None:
     """A bare date is that of the signature before it in its line. Of the others, the latest is that of the balance."""
     plain = []
     for entry in records.having("date"):
-        line = [e for e in records.entries if e.spot[:2] == entry.spot[:2] and e.spot <= entry.spot and e is not entry]
+        line = [
+            e
+            for e in records.entries
+            if e.spot[:2] == entry.spot[:2] and e.spot <= entry.spot and e is not entry
+        ]
         is_release = bool(line) and line[-1].meaning == "paperwork.approved_by"
         if is_release:
             records.put(records.record("paperwork", entry), "approved_on", entry)
@@ -140,9 +158,16 @@ def _end_of_interval(records: Records) -> None:
     texts = [records.value("paperwork", column) for column in ("calibrated_on", "balanced_on")]
     starts = [day for order, day in readings_of(texts[0]).items() if order in possible_orders(texts)]
     for entry in records.having("interval"):
-        if starts and entry.number and entry.number < 100 and records.value("paperwork", "calibration_due") is None:
+        if (
+            starts
+            and entry.number
+            and entry.number < 100
+            and records.value("paperwork", "calibration_due") is None
+        ):
             start = min(starts)
             years, month = divmod(start.month - 1 + round(entry.number * MONTHS[entry.unit]), 12)
             day = min(start.day, calendar.monthrange(start.year + years, month + 1)[1])
             due = start.replace(start.year + years, month + 1, day).isoformat()
-            records.put(records.record("paperwork", entry), "calibration_due", replace(entry, raw=due, unit=""))
+            records.put(
+                records.record("paperwork", entry), "calibration_due", replace(entry, raw=due, unit="")
+            )

@@ -47,7 +47,9 @@ def _by_serial(
         between = [e.spot[:2] for e in entries if e.meaning in _OWN and earlier.spot < e.spot]
         last = max((line for line in between if line < later.spot[:2]), default=earlier.spot[:2])
         starts.append((later.spot[0], 0) if last[0] < later.spot[0] else (last[0], last[1] + 1))
-    parts = [list(part) for _, part in groupby(entries, lambda e: sum(e.spot[:2] >= start for start in starts))]
+    parts = [
+        list(part) for _, part in groupby(entries, lambda e: sum(e.spot[:2] >= start for start in starts))
+    ]
     is_table = all(a.spot[0] == b.spot[0] and b.spot[1] - a.spot[1] <= 2 for a, b in pairwise(serials))
     first, last_serial = serials[0].spot[:2], serials[-1].spot[:2]
     on_one_page = first[0] == last_serial[0]
@@ -69,7 +71,11 @@ def _by_column(
 ) -> tuple[list[list[FormEntry]], list[FormEntry]]:
     """Each rotor has the columns from its serial number up to the next."""
     page, top, _ = serials[0].spot
-    rows = {e.spot[:2] for e in entries if e.spot[0] == page and e.spot[1] >= top and e.spot[2] >= serials[1].spot[2]}
+    rows = {
+        e.spot[:2]
+        for e in entries
+        if e.spot[0] == page and e.spot[1] >= top and e.spot[2] >= serials[1].spot[2]
+    }
     parts: list[list[FormEntry]] = [[] for _ in serials]
     for entry in (entry for entry in entries if entry.spot[:2] in rows):
         parts[max(0, sum(entry.spot[2] >= serial.spot[2] for serial in serials) - 1)].append(entry)

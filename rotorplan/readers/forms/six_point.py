@@ -20,14 +20,15 @@ def six_point_entries(form: Form) -> Iterator[FormEntry]:
         (line, is_column)
         for start in figures
         if _number(start) in (0, 30, 60)
-        for line, is_column in (([start, *form.column_under(start)], True), ([start, *form.after(start)], False))
+        for line, is_column in (
+            ([start, *form.column_under(start)], True),
+            ([start, *form.after(start)], False),
+        )
     ]
     rounds = [(angles, is_column) for line, is_column in lines if (angles := _full_round(line))]
     rounds = [own for own in rounds if not any(own[0][0] in other[1:] for other, _ in rounds)]
     starts = [angles[0] for angles, _ in rounds]
-    found = [
-        entry for angles, is_column in rounds for entry in _readings(form, angles, is_column, starts)
-    ]
+    found = [entry for angles, is_column in rounds for entry in _readings(form, angles, is_column, starts)]
     for angles, is_column in rounds:
         for cell in (c for angle in angles for c in _across(form, angle, is_column, starts, whole=True)):
             cell.role, cell.values, cell.is_read = "text", (), True

@@ -70,7 +70,9 @@ def add_grids(contents: Contents, grids: Sequence[Grid], known_planes: Collectio
         is_large = sum(not is_blank(cell) for row in grid.rows for cell in row) > MOST_FORM_CELLS
         if is_large or (named and not named.single):
             drafts = read_grid(grid, as_table)
-        if not is_large and not (named and not named.single and (is_ours or (drafts and not as_table.problems))):
+        if not is_large and not (
+            named and not named.single and (is_ours or (drafts and not as_table.problems))
+        ):
             form = Form(grid, len(contents.pages), known_planes)
             entries = entries_of(form)
             meanings = {entry.meaning for entry in entries}
@@ -83,7 +85,9 @@ def add_grids(contents: Contents, grids: Sequence[Grid], known_planes: Collectio
                 add_form(grid, form, entries)
                 continue
         if drafts is None and any(map(any, grid.rows)):
-            what = f"no header of the {named.name} table was found" if named else "it is too large to be a form"
+            what = (
+                f"no header of the {named.name} table was found" if named else "it is too large to be a form"
+            )
             as_table.problem(grid.place(), f"{what}. Check the first row.")
         contents.tables.append(drafts or [])
         log.problems += as_table.problems

@@ -21,8 +21,16 @@ _NUMBERED = re.compile(
     r"(?: +[-–]? ?(?=[^\W\d_]{2})|$)",
     re.IGNORECASE,
 )
-_SEQUENCE = re.compile(r"[,;]? (?:and )?(?:then|afterwards|danach|anschließend|puis|ensuite|luego|poi|depois) |; ")
-_SERVICE_SPEEDS = ("service speed", "top speed", "rated speed", "rotor.first_critical_rpm", "rotor.second_critical_rpm")
+_SEQUENCE = re.compile(
+    r"[,;]? (?:and )?(?:then|afterwards|danach|anschließend|puis|ensuite|luego|poi|depois) |; "
+)
+_SERVICE_SPEEDS = (
+    "service speed",
+    "top speed",
+    "rated speed",
+    "rotor.first_critical_rpm",
+    "rotor.second_critical_rpm",
+)
 
 
 @dataclass
@@ -75,17 +83,23 @@ def _table_under(form: Form, headings: list[FormCell]) -> Iterator[StepLine]:
     titles = {cell: re.split(r" ?/ |\n| \(", cell.text)[0] for cell in headings}
     number = next((cell for cell in headings if not says(titles[cell], words.PLANE)), headings[0])
     wording = next((cell for cell in headings[1:] if says(titles[cell], words.OPERATION)), None)
-    if wording is None or not (says_only(titles[number], words.STEP) or says(titles[number], "step, *schritt")):
+    if wording is None or not (
+        says_only(titles[number], words.STEP) or says(titles[number], "step, *schritt")
+    ):
         return
     rows = [cell.row for cell in form.column_under(number) if re.fullmatch(r"[0-9.]+|[a-z]\)?", cell.text)]
     texts = [cell for row in rows for cell in form.rows[row][1:] if _heading_of(cell, headings) is wording]
     if not any(kind_of(cell.text) for cell in texts) or any(c.label.is_known and c.label.unit for c in texts):
         return  # A numbered table of the rotor's data.
-    is_data = sum(bool(not c.values and c.label.is_known and c.label.says(words.MASS, words.GRADE)) for c in texts)
+    is_data = sum(
+        bool(not c.values and c.label.is_known and c.label.says(words.MASS, words.GRADE)) for c in texts
+    )
     for text in texts if not is_data else ():
         line = StepLine(_entry(form, text, text.text))
         for cell in form.rows[text.row]:
-            _read_column(form, cell, _heading_of(cell, headings), line, is_number=cell is form.rows[text.row][0])
+            _read_column(
+                form, cell, _heading_of(cell, headings), line, is_number=cell is form.rows[text.row][0]
+            )
         yield line
     for heading in headings:
         heading.is_used = True

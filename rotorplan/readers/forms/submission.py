@@ -12,6 +12,7 @@ from rotorplan.job.errors import InputError, InputProblem, Place, listing
 from rotorplan.job.model import Job
 from rotorplan.job.schema import Record
 from rotorplan.readers import merge
+from rotorplan.readers.completion import complete
 from rotorplan.readers.consistency import inconsistencies, with_only_row
 from rotorplan.readers.documents import parse_document, read_document
 from rotorplan.readers.drafts import Draft, Log
@@ -37,6 +38,8 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     """From a squashed header to its column."""
     decimal: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """The answers to the reader's questions, by their squashed names."""
     confirmed: Sequence[str] = ()
     """The codes of the scans whose figures a person has compared with the paper."""
 
@@ -67,7 +70,7 @@ class Submission:
 
 def submit(sources: Sequence[Path | Job], options: Options) -> list[Submission]:
     """Read the files that make up one sheet, over the spec. There is a submission for each rotor that they certify."""
-    log, unopened = Log(options.columns, options.decimal), list[InputProblem]()
+    log, unopened = Log(options.columns, options.decimal, options.answers), list[InputProblem]()
     contents = Contents()
     for source in (options.spec, *sources):
         try:
@@ -87,7 +90,9 @@ def submit(sources: Sequence[Path | Job], options: Options) -> list[Submission]:
         is_scan = any(isinstance(page.grid, Page) and page.grid.is_scan for page in pages)
         code = read.job.digest()[:8] if is_scan else ""
         is_confirmed = code in [given.strip().lower() for given in options.confirmed]
-        submissions.append(replace(read, unopened=tuple(unopened), form=form, scan_code=code, is_confirmed=is_confirmed))
+        submissions.append(
+            replace(read, unopened=tuple(unopened), form=form, scan_code=code, is_confirmed=is_confirmed)
+        )
     return submissions
 
 
@@ -110,6 +115,7 @@ def _assemble(
     merge.imply_rows(merged, log)
     if can_override:
         merge.override(merged, options.overrides, log)
+    complete(merged, log)
     built = merge.build(merged, log)
     sound = {name: _sound(records) if log.problems else records for name, records in built.items()}
     job = with_only_row(Job(sound, (*options.spec.files, *files), tuple(dict.fromkeys(log.notes))))

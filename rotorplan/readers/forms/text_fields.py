@@ -29,7 +29,9 @@ def text_fields(form: Form) -> Iterator[FormEntry]:
                 _take(cell, inline[0][0])
         elif field := field_named(cell.text):
             for value in _values_of(form, cell, field):
-                if "." in field and not (field.endswith("ed_by") and value.role == "value" and not value.is_figure):
+                if "." in field and not (
+                    field.endswith("ed_by") and value.role == "value" and not value.is_figure
+                ):
                     yield _entry(form, value, field, value.text)
                 _take(value, field)
                 cell.is_used = True
@@ -41,7 +43,9 @@ def _take_methods(form: Form, label: FormCell) -> None:
     """In `Method, Removal, Removal` the word is a value, and no heading for the figures under it."""
     values = list(takewhile(lambda other: other.role == "label", form.after(label)))
     states = (words.LIMIT, words.RESIDUAL, words.INITIAL, words.ACHIEVED, words.UNBALANCE, words.MASS)
-    if not form.before(label) and not any(v.label.plane or v.label.unit or v.label.says(*states) for v in values):
+    if not form.before(label) and not any(
+        v.label.plane or v.label.unit or v.label.says(*states) for v in values
+    ):
         for value in values:
             value.role = "label" if _has_own_figure(form, value) else "text"
 
@@ -97,7 +101,9 @@ def _is_a_label(form: Form, cell: FormCell) -> bool:
     if cell.text.endswith(":") or (cell.label.unit and cell.label.concepts):
         return True
     under = form.below(cell)
-    has_value = _has_own_figure(form, cell) or bool(under and under.is_figure and len(form.rows[cell.row]) > 2)
+    has_value = _has_own_figure(form, cell) or bool(
+        under and under.is_figure and len(form.rows[cell.row]) > 2
+    )
     is_one_word = len(cell.text.split()) == 1
     if field_named(cell.text):
         return is_one_word or has_value or not re.search("[0-9]", cell.text)
@@ -109,9 +115,17 @@ def _values_of(form: Form, label: FormCell, field: str) -> list[FormCell]:
     """One cell, or several for the serial numbers of a table that lists rotors."""
     beside = form.after(label)
     if beside and not _is_a_label(form, beside[0]):
-        if beside[0].label.is_known and beside[0].role == "label" and len(beside) > 1 and not re.search("[0-9]", beside[0].text):
+        if (
+            beside[0].label.is_known
+            and beside[0].role == "label"
+            and len(beside) > 1
+            and not re.search("[0-9]", beside[0].text)
+        ):
             under = form.below(beside[0])
-            if under and under.role in ("unit", "value"):  # A row of headings, such as `Description, Unit, Value`.
+            if under and under.role in (
+                "unit",
+                "value",
+            ):  # A row of headings, such as `Description, Unit, Value`.
                 return []
         if field != "rotor.serial" or not re.search("[0-9]", beside[0].text):
             return beside[:1]
@@ -120,13 +134,17 @@ def _values_of(form: Form, label: FormCell, field: str) -> list[FormCell]:
     if len(form.rows[label.row]) == 1:  # Under a lone label, a text is more likely the next label.
         return []
     column = list(takewhile(lambda other: not _is_next_line(form, other), form.column_under(label)))
-    return column if field == "rotor.serial" else [cell for cell in column[:1] if cell.row == label.bottom + 1]
+    return (
+        column if field == "rotor.serial" else [cell for cell in column[:1] if cell.row == label.bottom + 1]
+    )
 
 
 def _is_next_line(form: Form, cell: FormCell) -> bool:
     if cell.role != "label":
         return cell.role in ("unit", "statement")
-    has_meaning = bool(cell.label.plane or cell.label.unit) or (cell.label.is_known and bool(cell.label.concepts))
+    has_meaning = bool(cell.label.plane or cell.label.unit) or (
+        cell.label.is_known and bool(cell.label.concepts)
+    )
     if re.search("[0-9]{2}", cell.text) and not cell.label.unit:
         return False
     return has_meaning or cell.text.endswith(":") or bool(field_named(cell.text))

@@ -89,7 +89,9 @@ def _plain_value(raw: Any, column: Column) -> Any:
         return f"{wanted[0].raw} {wanted[0].unit}".strip() if is_one and wanted[0].raw != raw else raw
     if column.choices and "pass" in column.choices and is_only_a_verdict(raw):
         return disposition_in(raw)
-    worded = (choice for choice in column.choices or () if re.search(_WORDINGS.get(choice, "$^"), folded(raw)))
+    worded = (
+        choice for choice in column.choices or () if re.search(_WORDINGS.get(choice, "$^"), folded(raw))
+    )
     return next(worded, raw)
 
 
@@ -113,10 +115,15 @@ def read_value(
         shown = f"{as_text(raw)[:60]} {unit}".strip()
         message = f"{shown!r} cannot be the {called}. Check the value and its unit."
         if doubtful_mark(value) and not (decimal or log.decimal):
-            message = f"the mark in {shown!r} may set off decimals or thousands, so the {called} is not clear."
+            message = (
+                f"the mark in {shown!r} may set off decimals or thousands, so the {called} is not clear."
+            )
         (log.warn if name in _DESCRIPTIVE else log.problem)(place, message)
     elif attempt.warnings:
-        log.warn(Place(place.file, place.sheet), f"the {called} has no unit, and was read in {SYMBOLS[column.unit]}.")
+        log.warn(
+            Place(place.file, place.sheet),
+            f"the {called} has no unit, and was read in {SYMBOLS[column.unit]}.",
+        )
     return read
 
 

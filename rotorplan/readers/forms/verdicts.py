@@ -37,7 +37,9 @@ def verdict_entries(form: Form, figures: Sequence[FormEntry]) -> list[FormEntry]
 
 def _entry(form: Form, cell: FormCell, meaning: str, raw: str, plane: str = "") -> FormEntry:
     spot = (form.page, cell.row, cell.left)
-    return FormEntry(meaning, raw, form.place(cell), spot, cell.text, plane="" if plane == EACH_PLANE else plane)
+    return FormEntry(
+        meaning, raw, form.place(cell), spot, cell.text, plane="" if plane == EACH_PLANE else plane
+    )
 
 
 def _is_early(label: Label, earlier: Sequence[FormEntry]) -> bool:
@@ -109,7 +111,9 @@ def _in_sentences(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> I
         if not verdict or _is_early(joined([label, *(c.label for c in before)]), earlier):
             continue
         residuals = [entry for entry in earlier if entry.meaning in ("residual", "unbalance")]
-        is_on_balance = is_result or residuals or label.says(words.RESULT, words.LIMIT, words.BALANCING, words.ROTOR)
+        is_on_balance = (
+            is_result or residuals or label.says(words.RESULT, words.LIMIT, words.BALANCING, words.ROTOR)
+        )
         plane = residuals[0].plane if len(residuals) == 1 else label.plane
         if verdict == "withheld":
             yield _entry(form, cell, "withheld", sentence)
@@ -139,4 +143,8 @@ def _promises_a_verdict(form: Form, cell: FormCell) -> bool:
         label = before[0].label
     else:
         return False
-    return label.is_known and label.says(words.RESULT) and label.concepts <= {words.RESULT, words.ACHIEVED, words.WHOLE_ROTOR}
+    return (
+        label.is_known
+        and label.says(words.RESULT)
+        and label.concepts <= {words.RESULT, words.ACHIEVED, words.WHOLE_ROTOR}
+    )

@@ -30,7 +30,9 @@ def read_printout(path: Path, log: Log) -> Page | None:
     if spaced < 3 or "\t" in text or len(text) > 20 * MOST_WORDS_A_PAGE:
         return None
     words = [
-        Word(word[0], Box(LETTER_PT * word.start(), LINE_PT * row, LETTER_PT * word.end(), LINE_PT * row + 10))
+        Word(
+            word[0], Box(LETTER_PT * word.start(), LINE_PT * row, LETTER_PT * word.end(), LINE_PT * row + 10)
+        )
         for row, line in enumerate(lines)
         for word in re.finditer(r"\S+", line)
     ]

@@ -45,7 +45,9 @@ class _Text:
     """Whether nothing else stands in its last line."""
 
 
-def cells_of(words: Iterable[Word], rules: Sequence[Box], page: int, notes: Sequence[Word] = ()) -> list[PrintedCell]:
+def cells_of(
+    words: Iterable[Word], rules: Sequence[Box], page: int, notes: Sequence[Word] = ()
+) -> list[PrintedCell]:
     """The cells of a page. `rules` are its ruled lines, and `notes` are texts outside its flow, such as stamps."""
     upright = [rule for rule in rules if rule.height > rule.right - rule.left]
     level = [rule for rule in rules if rule.height <= rule.right - rule.left]
@@ -56,7 +58,9 @@ def cells_of(words: Iterable[Word], rules: Sequence[Box], page: int, notes: Sequ
     cells = list(_in_rows(texts, page))
     end = max((cell.span.bottom for cell in cells), default=0)
     for k, note in enumerate(notes, 1):
-        cells.append(PrintedCell(note.text, Span(end + 2 * k, 0, end + 2 * k, 0), f"page {page}, note {k}", note.box))
+        cells.append(
+            PrintedCell(note.text, Span(end + 2 * k, 0, end + 2 * k, 0), f"page {page}, note {k}", note.box)
+        )
     return cells
 
 
@@ -165,9 +169,14 @@ def _continues(upper: _Text, lower: _Text, level: Sequence[Box]) -> bool:
     last, size = upper.lines[-1], lower.size
     if upper.frame or lower.frame or abs(upper.size - size) > 0.25 * size:
         return False
-    if not -0.3 * size < lower.box.top - last.bottom < LINE_GAP * size or abs(lower.box.left - last.left) > 3 * size:
+    if (
+        not -0.3 * size < lower.box.top - last.bottom < LINE_GAP * size
+        or abs(lower.box.left - last.left) > 3 * size
+    ):
         return False
-    if any(last.middle < rule.top < lower.box.middle and rule.left <= last.left <= rule.right for rule in level):
+    if any(
+        last.middle < rule.top < lower.box.middle and rule.left <= last.left <= rule.right for rule in level
+    ):
         return False
     if upper.text.endswith((".", ":", "!", "?")) or _NEW_ITEM.match(lower.text):
         return False

@@ -76,7 +76,9 @@ def page_of(file: str, number: int, cells: Sequence[PrintedCell], is_scan: bool 
         row[cell.span.left] = cell.text
     printed = {(cell.span.top, cell.span.left): cell for cell in cells}
     spans = tuple(cell.span for cell in cells)
-    return Page(file, "", f"page {number}", rows, merged=spans, number=number, is_scan=is_scan, printed=printed)
+    return Page(
+        file, "", f"page {number}", rows, merged=spans, number=number, is_scan=is_scan, printed=printed
+    )
 
 
 def refusal(file: object, message: str, code: str = "unreadable-file") -> InputError:

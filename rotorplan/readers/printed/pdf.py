@@ -38,7 +38,9 @@ def read_pdf(path: Path, content: bytes, log: Log) -> list[Page]:
     """The pages of a PDF file. The pages of findings that a marked copy adds are left out."""
     import pdfplumber
 
-    logging.getLogger("pdfminer").setLevel(logging.CRITICAL)  # It reports each flaw of a file that it can read.
+    logging.getLogger("pdfminer").setLevel(
+        logging.CRITICAL
+    )  # It reports each flaw of a file that it can read.
     count = _page_count(path, content)
     _check_unpacked_size(path, content)
     pages = []
@@ -48,11 +50,15 @@ def read_pdf(path: Path, content: bytes, log: Log) -> list[Page]:
                 pages.append(_read_page(path, content, page, log))
                 page.close()
                 if sum(page.is_scan for page in pages) > MOST_SCANNED_PAGES:
-                    raise refusal(path, f"it has more than {MOST_SCANNED_PAGES} scanned pages. Divide the file.")
+                    raise refusal(
+                        path, f"it has more than {MOST_SCANNED_PAGES} scanned pages. Divide the file."
+                    )
     except InputError:
         raise
     except Exception as error:  # pdfminer has no one error for a damaged file.
-        raise refusal(path, f"this PDF file is damaged ({type(error).__name__}). Ask for a new copy.") from None
+        raise refusal(
+            path, f"this PDF file is damaged ({type(error).__name__}). Ask for a new copy."
+        ) from None
     return pages
 
 
@@ -79,7 +85,9 @@ def _check_unpacked_size(path: Path, content: bytes) -> None:
     left = MOST_UNPACKED_BYTES
     view = memoryview(content)
     for found in re.finditer(rb">>\s*stream\r?\n", content):
-        if re.search(rb"/Subtype\s*/Image", content[max(0, found.start() - 400) : found.start()].rpartition(b" obj")[2]):
+        if re.search(
+            rb"/Subtype\s*/Image", content[max(0, found.start() - 400) : found.start()].rpartition(b" obj")[2]
+        ):
             continue
         try:
             end = content.find(b"endstream", found.end())
@@ -88,7 +96,9 @@ def _check_unpacked_size(path: Path, content: bytes) -> None:
             continue
         if left < 0:
             megabytes = MOST_UNPACKED_BYTES // 10**6
-            raise refusal(path, f"it holds more than {megabytes} MB when it is unpacked. Ask for a plain copy.")
+            raise refusal(
+                path, f"it holds more than {megabytes} MB when it is unpacked. Ask for a plain copy."
+            )
 
 
 def _box(item: Any) -> Box:
@@ -105,17 +115,23 @@ def _read_page(path: Path, content: bytes, page: Any, log: Log) -> Page:
     pictured = sum(float(image["width"] * image["height"]) for image in page.images) / area
     is_drawn = bool(page.images or len(page.curves) > 100)
     is_undecoded = sum(char["text"].startswith("(cid:") for char in page.chars) > len(page.chars) / 4
-    if (is_drawn and len(page.chars) < LEAST_CHARACTERS and (pictured > LARGE_PICTURE or not page.images)) or is_undecoded:
+    if (
+        is_drawn and len(page.chars) < LEAST_CHARACTERS and (pictured > LARGE_PICTURE or not page.images)
+    ) or is_undecoded:
         return scan.read_pdf_page(path, content, number)
     if pictured > LARGE_PICTURE:
-        log.warn(Place(str(path), cell=f"page {number}"), "this page has a large picture, which was not read.")
+        log.warn(
+            Place(str(path), cell=f"page {number}"), "this page has a large picture, which was not read."
+        )
     level = page.filter(lambda item: item["object_type"] != "char" or not _is_slanted(item))
     words = [
         Word(re.sub(r"\(cid:[0-9]+\)", "•", word["text"]), _box(word))
         for word in _without_doubles(level.extract_words(x_tolerance_ratio=0.15, use_text_flow=True))
     ]
     if len(words) > MOST_WORDS_A_PAGE:
-        raise refusal(path, f"page {number} has more than {MOST_WORDS_A_PAGE} words. Send only the certificate.")
+        raise refusal(
+            path, f"page {number} has more than {MOST_WORDS_A_PAGE} words. Send only the certificate."
+        )
     fields, notes = _annotations(page)
     rules = [box for box in map(_box, page.edges) if max(box.height, box.right - box.left) > 6][:MOST_RULES]
     cells = cells_of([*words, *fields], rules, number, [*_slanted_texts(page), *notes])
@@ -124,7 +140,9 @@ def _read_page(path: Path, content: bytes, page: Any, log: Log) -> Page:
 
 def _without_doubles(words: list[Any]) -> list[Any]:
     """Some printers make bold text by printing it twice."""
-    return list({(word["text"], round(word["x0"] / 2), round(word["top"] / 2)): word for word in words}.values())
+    return list(
+        {(word["text"], round(word["x0"] / 2), round(word["top"] / 2)): word for word in words}.values()
+    )
 
 
 def _is_slanted(char: Any) -> bool:
@@ -160,7 +178,11 @@ def _annotations(page: Any) -> tuple[list[Word], list[Word]]:
             if text_of(data.get("FT") or parent.get("FT")) == "Btn":
                 value = "☐" if text_of(data.get("AS")) in ("", "Off") else "☒"
             line = box._replace(top=box.middle - 5, bottom=box.middle + 5, left=box.left + 2)
-            fields += [Word(value, line._replace(right=min(box.right, line.left + 5 * len(value))))] if value else []
+            fields += (
+                [Word(value, line._replace(right=min(box.right, line.left + 5 * len(value))))]
+                if value
+                else []
+            )
         elif kind not in ("Link", "Popup") and annotation.get("title") != AUTHOR:
             stamp = re.sub("(?<=[a-z])(?=[A-Z])", " ", text_of(data.get("Name"))) if kind == "Stamp" else ""
             notes += [Word(text, box)] if (text := annotation.get("contents") or stamp) else []

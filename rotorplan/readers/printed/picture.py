@@ -30,7 +30,9 @@ def prepared(picture: Image.Image, long_side: int) -> tuple[Image.Image, list[Bo
             box = Box(columns.start, rows.start, columns.stop, rows.stop)
             if min(box.height, box.right - box.left) < length / 3:  # A wider one is a shaded area.
                 rules.append(box)
-                pixels[max(0, rows.start - 1) : rows.stop + 1, max(0, columns.start - 1) : columns.stop + 1] = 255
+                pixels[
+                    max(0, rows.start - 1) : rows.stop + 1, max(0, columns.start - 1) : columns.stop + 1
+                ] = 255
     return Image.fromarray(pixels), rules
 
 

@@ -39,7 +39,9 @@ def pictures_in(path: Path, content: bytes) -> Iterator["Image"]:
             upright = ImageOps.exif_transpose(frame).convert("RGBA")
             yield Image.alpha_composite(Image.new("RGBA", upright.size, "white"), upright).convert("RGB")
     except Image.DecompressionBombError:
-        raise refusal(path, f"it has more than {MOST_PIXELS // 10**6} million pixels. Scan it at 300 dpi.") from None
+        raise refusal(
+            path, f"it has more than {MOST_PIXELS // 10**6} million pixels. Scan it at 300 dpi."
+        ) from None
     except (OSError, SyntaxError, EOFError):
         raise refusal(path, "this is not a picture, or it is damaged. Ask for a new copy.") from None
 
@@ -80,7 +82,9 @@ def _recognise(path: Path, picture: "Image", number: int, long_side_pt: float) -
 @cache
 def _languages(program: str) -> str:
     """Those of our six languages for which Tesseract has its data."""
-    listed = subprocess.run([program, "--list-langs"], capture_output=True, text=True, check=False).stdout.split()
+    listed = subprocess.run(
+        [program, "--list-langs"], capture_output=True, text=True, check=False
+    ).stdout.split()
     return "+".join(language for language in LANGUAGES if language in listed) or "eng"
 
 
@@ -109,7 +113,10 @@ def _words(path: Path, program: str, picture: "Image") -> list[Word]:
             lines.setdefault(tuple(fields[2:5]), []).append(word)
     words = []
     for line in lines.values():
-        middle, half = median(word.box.middle for word in line), 0.65 * median(word.box.height for word in line)
+        middle, half = (
+            median(word.box.middle for word in line),
+            0.65 * median(word.box.height for word in line),
+        )
         for word in line:
             own = middle if abs(word.box.middle - middle) < half else word.box.middle
             words.append(Word(word.text, word.box._replace(top=own - half, bottom=own + half)))

@@ -10,7 +10,14 @@ from typing import Any
 
 from rotorplan.job.errors import InputError
 from rotorplan.readers.drafts import Span
-from rotorplan.readers.printed.page import MOST_PAGES, MOST_UNPACKED_BYTES, Page, PrintedCell, page_of, refusal
+from rotorplan.readers.printed.page import (
+    MOST_PAGES,
+    MOST_UNPACKED_BYTES,
+    Page,
+    PrintedCell,
+    page_of,
+    refusal,
+)
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 ENCRYPTED = b"\xd0\xcf\x11\xe0"
@@ -27,7 +34,9 @@ def read_word(path: Path, content: bytes) -> list[Page]:
     import docx
 
     if content.startswith(ENCRYPTED):
-        raise refusal(path, "this Word file is encrypted, or in the old format. Save it as docx with no password.")
+        raise refusal(
+            path, "this Word file is encrypted, or in the old format. Save it as docx with no password."
+        )
     try:
         _check_sizes(path, zipfile.ZipFile(io.BytesIO(content)).infolist())
         document = docx.Document(io.BytesIO(content))
@@ -37,7 +46,9 @@ def read_word(path: Path, content: bytes) -> list[Page]:
     except InputError:
         raise
     except Exception as error:  # The zip, zlib and XML libraries each have errors of their own.
-        raise refusal(path, f"this is not a Word file, or it is damaged ({type(error).__name__}). Ask for a new copy.") from None
+        raise refusal(
+            path, f"this is not a Word file, or it is damaged ({type(error).__name__}). Ask for a new copy."
+        ) from None
     return [page_of(str(path), number, cells) for number, cells in enumerate(writer.pages, 1) if cells]
 
 
@@ -60,7 +71,9 @@ def _text_of(element: Any) -> str:
     if name == "sym":
         return _SYMBOLS.get(element.get(f"{W}char", "").upper(), "")
     if name == "r":
-        marks = [mark for kind in ("strike", "dstrike", "vanish") for mark in element.findall(f"{W}rPr/{W}{kind}")]
+        marks = [
+            mark for kind in ("strike", "dstrike", "vanish") for mark in element.findall(f"{W}rPr/{W}{kind}")
+        ]
         if any(mark.get(f"{W}val") not in ("0", "false") for mark in marks):
             return ""
     if name in _OUTSIDE_THE_FLOW or name.endswith("Pr"):
@@ -146,7 +159,9 @@ class _PageWriter:
         for number, line in enumerate(lines, 1):
             parts = re.split(r" *\t[\t ]*| {3,}", f"• {line}" if is_item and number == 1 and line else line)
             for column, part in enumerate(parts):
-                name = f"paragraph {self.counts['paragraphs']}" + (f", line {number}" if len(lines) > 1 else "")
+                name = f"paragraph {self.counts['paragraphs']}" + (
+                    f", line {number}" if len(lines) > 1 else ""
+                )
                 name += f", item {column + 1}" if len(parts) > 1 else ""
                 self._add(part, Span(self.row, column, self.row, column), name)
             self.row += 1

@@ -90,7 +90,9 @@ REMOVED = (
     "rimoss*"
 )
 TRIAL = f"{words.TRIAL}, prüf*, tarier*, ensayo, ensaio, collaudo"
-RUN = "run, runs, spin, lauf, *lauf, messung, lancer, lancement, corrida, lanzamiento, lancio, rodada, medição"
+RUN = (
+    "run, runs, spin, lauf, *lauf, messung, lancer, lancement, corrida, lanzamiento, lancio, rodada, medição"
+)
 SERVICE = (
     "service, serv, servicio, servizio, serviço, operating, operation, operational, oper, op, operates, working, "
     "running, runs at, duty, continuous, mcs, mcos, betrieb*, *betriebs*, arbeits*, einsatz*, fonctionne*, "
@@ -113,9 +115,7 @@ UNCERTAINTY = (
     "incerteza"
 )
 REPEATABILITY = "repeatab*, wiederhol*, répétabilité, repetibilidad*, ripetibilità"
-WHOLE_ROTOR = (
-    "total*, overall, sum, whole, complete, combined, *gesamt*, ges, summe, global*, complessiv*, somme, suma, somma"
-)
+WHOLE_ROTOR = "total*, overall, sum, whole, complete, combined, *gesamt*, ges, summe, global*, complessiv*, somme, suma, somma"
 EACH_PLANE = (
     "per plane, each plane, either plane, both planes, every plane, per correction plane, each correction plane, "
     "per side, each side, per end, each end, per journal, each journal, per bearing, each bearing, each, je ebene, "
@@ -238,7 +238,19 @@ NEUTRAL = (
 
 CONCEPTS = (
     *(UNBALANCE, MASS, SPEED, GRADE, RADIUS, DIAMETER, ANGLE, VIBRATION, POSITION, DISTANCE, SPAN),
-    *(CENTRE_OF_MASS, LOAD, BEARING, SPECIFIC, LIMIT, REQUIRED, MAXIMUM, MINIMUM, RESIDUAL, ACHIEVED, INITIAL),
+    *(
+        CENTRE_OF_MASS,
+        LOAD,
+        BEARING,
+        SPECIFIC,
+        LIMIT,
+        REQUIRED,
+        MAXIMUM,
+        MINIMUM,
+        RESIDUAL,
+        ACHIEVED,
+        INITIAL,
+    ),
     *(CORRECTION, REMOVED, TRIAL, RUN, SERVICE, RATED, BALANCING, CRITICAL, SECOND, OVERSPEED, UNCERTAINTY),
     *(REPEATABILITY, WHOLE_ROTOR, EACH_PLANE, STATIC_OR_COUPLE, ROTOR, COMPONENT, EQUIPMENT, MACHINE),
     *(OTHER_QUANTITY, METHOD, CALIBRATION, VALID_UNTIL, INTERVAL, APPROVAL, OTHER_DATE, RESULT, BELOW, ABOVE),

@@ -51,8 +51,7 @@ def audit_data(outcomes: Sequence[SheetAudit], policy: Policy) -> dict[str, Any]
     """The fields that the JSON has for one sheet and for a batch alike."""
     return {
         "rules_checked": len(RULES),
-        "sheets": [
-            _sheet_data(outcome) for outcome in outcomes],
+        "sheets": [_sheet_data(outcome) for outcome in outcomes],
         "key_figures": [{"audited": o.name, **asdict(line)} for o in outcomes for line in o.key_figures],
         "findings": [_finding_data(o, finding) for o in outcomes for finding in o.findings],
         "waived": [_finding_data(o, finding) for o in outcomes for finding in o.waived],

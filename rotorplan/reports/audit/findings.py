@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from rotorplan.auditing.auditor import Finding, SheetAudit, overall
+from rotorplan.auditing.auditor import Finding, SheetAudit
 from rotorplan.auditing.catalogue import RULES
 from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES
 from rotorplan.job.model import Job
+from rotorplan.limits.verdict import overall
 from rotorplan.readers.forms.sources import FINDINGS_SHEET
 from rotorplan.reports.audit import tables
 from rotorplan.reports.audit.data import audit_data, what_was_read
@@ -42,7 +43,11 @@ def headline(outcome: SheetAudit) -> str:
         lead += ", if the scan was read correctly"
     elif outcome.scan_code and sum(gap.vital for gap in outcome.gaps) == 1 and _kind(outcome) == "unknown":
         lead = "No error was found, but the scan passes only after a person has confirmed its figures"
-    counts = [counted(outcome.count(severity), severity) for severity in SEVERITIES if outcome.count(severity)]
+    elif outcome.rejects_rotor and _kind(outcome) == "pass":
+        lead = "No error was found in the sheet, but the sheet rejects the rotor"
+    counts = [
+        counted(outcome.count(severity), severity) for severity in SEVERITIES if outcome.count(severity)
+    ]
     if outcome.waived:
         counts.append(f"{len(outcome.waived)} waived")
     return f"{lead} ({', '.join(counts)})." if counts and not outcome.could_not_be_read else f"{lead}."
@@ -81,29 +86,47 @@ def sheet_report(outcome: SheetAudit, job: Job, policy: Policy) -> Report:
     if (read := tables.read_table(job, outcome)).rows:
         blocks: list[Block] = [read]
         if outcome.scan_code and outcome.verdict != "fail":
-            advice = "Compare these values with the paper, and check that no line is missing. If they are right, "
+            advice = (
+                "Compare these values with the paper, and check that no line is missing. If they are right, "
+            )
             blocks.append(Chips(f"{advice}audit again with --confirm {outcome.scan_code}", ()))
         sections.append(Section("What was read", blocks, FINDINGS_SHEET, terminal=bool(outcome.scan_code)))
     data = {**audit_data([outcome], policy), "read": what_was_read(job)}
     return Report(f"Audit of {outcome.title}", headline(outcome), sections, data, outcome.verdict, job)
 
 
-def batch_report(outcomes: Sequence[SheetAudit], policy: Policy, job: Job, read: Sequence[Job] = ()) -> Report:
+def batch_report(
+    outcomes: Sequence[SheetAudit], policy: Policy, job: Job, read: Sequence[Job] = ()
+) -> Report:
     """The report on several sheets. `job` has only the files and the notes.
 
     For the rotors of a single file, `read` has the job of each.
     """
-    headings = [Heading("File"), Heading("Serial"), Heading("Verdict", "verdict"), Heading("Errors", "number")]
+    headings = [
+        Heading("File"),
+        Heading("Serial"),
+        Heading("Verdict", "verdict"),
+        Heading("Errors", "number"),
+    ]
     headings += [Heading("Warnings", "number", terminal=False), Heading("Main reason")]
     is_one_folder = len({Path(outcome.name).parent for outcome in outcomes}) == 1
     rows = [
-        (o.title if is_one_folder else o.name, o.serial, o.verdict, o.count("error"), o.count("warning"), _reason(o))
+        (
+            o.title if is_one_folder else o.name,
+            o.serial,
+            o.verdict,
+            o.count("error"),
+            o.count("warning"),
+            _reason(o),
+        )
         for o in outcomes
     ]
     advice = "To see the findings, audit one file, or write them all with -o audit.html."
     sections = [Section("Sheets", [Table(headings, rows), Chips(advice, ())]), *_policy_sections(policy)]
     for outcome in outcomes if read else ():
-        sections.append(Section(f"Key figures of {outcome.title}", [tables.figures_table(outcome)], terminal=False))
+        sections.append(
+            Section(f"Key figures of {outcome.title}", [tables.figures_table(outcome)], terminal=False)
+        )
     sections += [
         Section("Findings", [tables.findings_table(outcomes)], FINDINGS_SHEET, terminal=bool(read)),
         Section("What could not be checked", [tables.gaps_table(outcomes)], "Not checked", terminal=False),
@@ -120,7 +143,7 @@ def batch_report(outcomes: Sequence[SheetAudit], policy: Policy, job: Job, read:
         f"{counted(len(outcomes), 'sheet')}: {counts}.",
         sections,
         data,
-        overall(outcomes),
+        overall(outcome.verdict for outcome in outcomes),
         job,
         input_digest=hashlib.sha256(digests.encode()).hexdigest()[:16],
     )

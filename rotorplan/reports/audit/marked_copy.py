@@ -29,7 +29,9 @@ def check_copies(paths: Iterable[Path], inputs: Sequence[Path], force: bool, all
         message = "this file is not a marked copy, or someone has changed it. Choose another name."
         remedies = (Remedy("replace it", "force"),)
         changed = [path for path in existing if not is_untouched_copy(path)]
-        refuse(InputProblem(message, Place(str(path)), "output-exists", remedies=remedies) for path in changed)
+        refuse(
+            InputProblem(message, Place(str(path)), "output-exists", remedies=remedies) for path in changed
+        )
 
 
 def marked_copy(rotors: Sequence[AuditedRotor], report: Report, suffix: str, units: Units) -> bytes:

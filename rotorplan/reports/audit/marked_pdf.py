@@ -64,7 +64,9 @@ def _opened(path: Path) -> Any:
     if path.suffix.lower() not in PDF:
         first, *others = pictures_in(path, content)
         file = io.BytesIO()
-        first.save(file, "PDF", save_all=True, append_images=others, resolution=72 * max(first.size) / PAGE_PT)
+        first.save(
+            file, "PDF", save_all=True, append_images=others, resolution=72 * max(first.size) / PAGE_PT
+        )
         content = file.getvalue()
     return pypdfium2.PdfDocument(content)
 

@@ -48,11 +48,18 @@ def _values_of(grids: Sequence[Grid]) -> tuple[bytes, Addresses]:
     book, addresses = Workbook(), Addresses()
     for grid in grids:
         sheet = book.create_sheet(re.sub(r"[\\/*?:\[\]\x00-\x1f]", " ", grid.name)[:28] or "Sheet")
-        filled = [(r, c, value) for r, row in enumerate(grid.rows) for c, value in enumerate(row) if not is_blank(value)]
+        filled = [
+            (r, c, value)
+            for r, row in enumerate(grid.rows)
+            for c, value in enumerate(row)
+            if not is_blank(value)
+        ]
         columns = sorted({c for _, c, _ in filled})
         for r, c, value in filled:
             column = columns.index(c) if isinstance(grid, Page) else c
-            cell = sheet.cell(r + 1, column + 1, ILLEGAL_CHARACTERS_RE.sub(" ", value) if isinstance(value, str) else value)
+            cell = sheet.cell(
+                r + 1, column + 1, ILLEGAL_CHARACTERS_RE.sub(" ", value) if isinstance(value, str) else value
+            )
             if isinstance(value, str):
                 cell.data_type = "s"  # Never a formula.
             sheet.column_dimensions[cell.column_letter].width = 30 if isinstance(grid, Page) else 14
@@ -84,8 +91,12 @@ def _list_findings(sheet: Any, styles: Styles, rotors: Sequence[AuditedRotor]) -
     rows = children(sheet, "sheetData")[0]
     for r, line in enumerate(listed_lines(rotors)):
         is_title = line.kind == "title"
-        heights = [1 + len(text) // int(0.95 * width) for text, width in zip(line.cells, WIDTHS, strict=False)]
-        row = child(rows, "row", r=r + 1, ht=15 * (1 if is_title else max(heights, default=1)), customHeight=1)
+        heights = [
+            1 + len(text) // int(0.95 * width) for text, width in zip(line.cells, WIDTHS, strict=False)
+        ]
+        row = child(
+            rows, "row", r=r + 1, ht=15 * (1 if is_title else max(heights, default=1)), customHeight=1
+        )
         for c, text in enumerate(line.cells):
             style = styles.like(0, COLOURS.get(text, "") if c == 0 else "", line.kind != "row", not is_title)
             write_text(child(row, "c", r=cell_name(r, c), s=style), text)
@@ -114,7 +125,11 @@ def _stamp(package: XlsxPackage) -> None:
         stamp.REPORT_SHEETS: stamp.BETWEEN_NAMES.join(dict.fromkeys(filter(None, reports))),
         stamp.FINGERPRINT: stamp.fingerprint((grid.name, grid.rows) for grid in grids),
     }
-    sheet = package.xml(package.sheets()[stamp.SHEET]) if about else package.new_sheet(stamp.SHEET, is_hidden=True)
+    sheet = (
+        package.xml(package.sheets()[stamp.SHEET])
+        if about
+        else package.new_sheet(stamp.SHEET, is_hidden=True)
+    )
     labels = [row[0] if row else None for row in about.rows] if about else []
     for label, value in values.items():
         if label not in labels:

@@ -43,7 +43,9 @@ def details(finding: Finding) -> list[tuple[str, str]]:
 def figures_table(outcome: SheetAudit) -> Table:
     """The mass, speed and grade, and each plane's limit and residual, as stated and as recomputed."""
     headings = [Heading(title) for title in ("Figure", "Stated", "Recomputed", "Remark")]
-    return Table(headings, [(line.name, line.stated, line.recomputed, line.remark) for line in outcome.key_figures])
+    return Table(
+        headings, [(line.name, line.stated, line.recomputed, line.remark) for line in outcome.key_figures]
+    )
 
 
 def _in_full(finding: Finding, outcome: SheetAudit) -> str:
@@ -70,7 +72,11 @@ def gaps_table(outcomes: Sequence[SheetAudit]) -> Table:
             sheets.setdefault(gap, []).append(outcome.title)
     headings = [Heading("Not checked"), Heading("Missing"), Heading("Files")]
     rows = [
-        (f"{gap.what} (this prevents a pass)" if gap.vital else gap.what, gap.missing, listing(sheets[gap], 4))
+        (
+            f"{gap.what} (this prevents a pass)" if gap.vital else gap.what,
+            gap.missing,
+            listing(sheets[gap], 4),
+        )
         for gap in sorted(sheets, key=lambda gap: not gap.vital)
     ]
     return Table(headings, rows) if len(outcomes) > 1 else Table(headings[:2], [row[:2] for row in rows])
@@ -90,7 +96,9 @@ def read_table(job: Job, outcome: SheetAudit) -> Table:
             for column, value in values.items():
                 if column in record.places and column not in table.key:
                     unit = SYMBOLS.get(table.columns[column].unit, "")
-                    shown = f"{value:.6g} {unit}".replace(" °", "°") if isinstance(value, float) else str(value)
+                    shown = (
+                        f"{value:.6g} {unit}".replace(" °", "°") if isinstance(value, float) else str(value)
+                    )
                     called = plain_name(name, table.columns[column])
                     rows.append((where(record.place(column), outcome), called, key, shown))
     return Table([Heading(title) for title in ("Place", "Read as", "Of", "Value")], rows)

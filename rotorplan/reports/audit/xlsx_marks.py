@@ -40,7 +40,9 @@ class Styles:
 
     def __init__(self, package: XlsxPackage) -> None:
         name = next(package.related(package.workbook, "styles"), None)
-        self._root = package.xml(name or package.add_part(package.workbook, "styles", "xl/styles{}.xml", _PLAIN_STYLES)[0])
+        self._root = package.xml(
+            name or package.add_part(package.workbook, "styles", "xl/styles{}.xml", _PLAIN_STYLES)[0]
+        )
         self._made: dict[tuple[object, ...], int] = {}
 
     def _append(self, group: str, tag: str) -> tuple[Any, int]:
@@ -107,7 +109,10 @@ def _add_text(parent: Any, text: str) -> None:
 def add_comments(package: XlsxPackage, part: str, texts: Mapping[str, str]) -> None:
     """Add a comment to each of these cells of a sheet. A comment that is there already keeps its text."""
     empty = f'<comments xmlns="{MAIN}"><authors/><commentList/></comments>'
-    name = next(package.related(part, "comments"), None) or package.add_part(part, "comments", "xl/comments{}.xml", empty)[0]
+    name = (
+        next(package.related(part, "comments"), None)
+        or package.add_part(part, "comments", "xl/comments{}.xml", empty)[0]
+    )
     authors, listed = (children(package.xml(name), tag)[0] for tag in ("authors", "commentList"))
     child(authors, "author").text = "rotorplan"
     existing = {comment.get("ref"): comment for comment in listed}
@@ -126,7 +131,9 @@ def add_comments(package: XlsxPackage, part: str, texts: Mapping[str, str]) -> N
     closing = re.search(rb"</(?:\w+:)?xml>\s*$", package.parts[drawing])
     if closing:  # Excel's own drawings are not always well-formed XML, so they are not parsed.
         content = package.parts[drawing]
-        package.parts[drawing] = content[: closing.start()] + "".join(shapes).encode() + content[closing.start() :]
+        package.parts[drawing] = (
+            content[: closing.start()] + "".join(shapes).encode() + content[closing.start() :]
+        )
 
 
 def _comment_drawing(package: XlsxPackage, part: str) -> str:
@@ -135,6 +142,8 @@ def _comment_drawing(package: XlsxPackage, part: str) -> str:
     for existing in children(sheet, "legacyDrawing"):
         return package.target(part, existing.get(f"{{{RELATIONS}}}id"))
     name, relation_id = package.add_part(part, "vmlDrawing", "xl/drawings/vmlDrawing{}.vml", _DRAWING)
-    later = (k for k, element in enumerate(sheet) if str(element.tag).rpartition("}")[2] in _AFTER_LEGACY_DRAWING)
+    later = (
+        k for k, element in enumerate(sheet) if str(element.tag).rpartition("}")[2] in _AFTER_LEGACY_DRAWING
+    )
     child(sheet, "legacyDrawing", next(later, None)).set(f"{{{RELATIONS}}}id", relation_id)
     return name

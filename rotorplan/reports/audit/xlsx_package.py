@@ -22,7 +22,9 @@ _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 
 def child(parent: Any, tag: str, position: int | None = None, /, **attributes: object) -> Any:
     """A new element of a spreadsheet, at the end of its parent or at a position in it."""
-    element = etree.SubElement(parent, f"{{{MAIN}}}{tag}", {key: str(value) for key, value in attributes.items()})
+    element = etree.SubElement(
+        parent, f"{{{MAIN}}}{tag}", {key: str(value) for key, value in attributes.items()}
+    )
     if position is not None:
         parent.insert(position, element)
     return element
@@ -78,11 +80,19 @@ class XlsxPackage:
 
     def add_part(self, owner: str, kind: str, pattern: str, content: str) -> tuple[str, str]:
         """Add a part under a free name. Return that name, and the id of the owner's relation to it."""
-        name = next(name for k in range(1, len(self.parts) + 2) if (name := pattern.format(k)) not in self.parts)
+        name = next(
+            name for k in range(1, len(self.parts) + 2) if (name := pattern.format(k)) not in self.parts
+        )
         self.parts[name] = content.encode()
         types, is_drawing = self.xml(_TYPES), kind == "vmlDrawing"
-        content_type = "application/vnd.openxmlformats-officedocument.vmlDrawing" if is_drawing else f"{_SPREADSHEET_TYPE}.{kind}+xml"
-        etree.SubElement(types, types.tag.replace("Types", "Override"), PartName=f"/{name}", ContentType=content_type)
+        content_type = (
+            "application/vnd.openxmlformats-officedocument.vmlDrawing"
+            if is_drawing
+            else f"{_SPREADSHEET_TYPE}.{kind}+xml"
+        )
+        etree.SubElement(
+            types, types.tag.replace("Types", "Override"), PartName=f"/{name}", ContentType=content_type
+        )
         relation_id = f"rIdAudit{len(self.parts)}"
         attributes = {"Id": relation_id, "Type": f"{RELATIONS}/{kind}", "Target": f"/{name}"}
         etree.SubElement(self._relations(owner), f"{{{_PACKAGE_RELATIONS}}}Relationship", attributes)
@@ -91,7 +101,9 @@ class XlsxPackage:
     def sheets(self) -> dict[str, str]:
         """The part of each sheet, by the sheet's name."""
         listed = children(self.xml(self.workbook), "sheets/sheet")
-        return {sheet.get("name"): self.target(self.workbook, sheet.get(f"{{{RELATIONS}}}id")) for sheet in listed}
+        return {
+            sheet.get("name"): self.target(self.workbook, sheet.get(f"{{{RELATIONS}}}id")) for sheet in listed
+        }
 
     def new_sheet(self, title: str, is_hidden: bool = False) -> Any:
         """An empty sheet after the others. A sheet that has this title already is emptied."""
@@ -115,7 +127,9 @@ class XlsxPackage:
                 item.getparent().remove(item)
             elif "macroEnabled.main" in item.get("ContentType", ""):
                 item.set("ContentType", f"{_SPREADSHEET_TYPE}.sheet.main+xml")
-        self.parts = {name: part for name, part in self.parts.items() if name not in macros and "vbaProject" not in name}
+        self.parts = {
+            name: part for name, part in self.parts.items() if name not in macros and "vbaProject" not in name
+        }
 
     def saved(self) -> bytes:
         """The content of the file."""
@@ -123,6 +137,8 @@ class XlsxPackage:
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self.parts.items():
                 if name in self._opened:
-                    content = etree.tostring(self._opened[name], xml_declaration=True, encoding="UTF-8", standalone=True)  # noqa: PLW2901
+                    content = etree.tostring(
+                        self._opened[name], xml_declaration=True, encoding="UTF-8", standalone=True
+                    )
                 archive.writestr(name, content)
         return file.getvalue()

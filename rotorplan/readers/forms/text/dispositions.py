@@ -90,7 +90,11 @@ def disposition_in(text: str) -> Disposition:
 def _is_negated(plain: str, mention: re.Match[str]) -> bool:
     before = plain[: mention.start()].rpartition("|")[2].split()[-NEGATION_REACH:]
     after = plain[mention.end() :].split()
-    if after and says_only(after[-1], f"{NO}, none, nil, keine, nicht, aucune, ninguna, nessuna") and len(after) < 3:
+    if (
+        after
+        and says_only(after[-1], f"{NO}, none, nil, keine, nicht, aucune, ninguna, nessuna")
+        and len(after) < 3
+    ):
         return True
     while before and before[0].isdigit():
         before.pop(0)

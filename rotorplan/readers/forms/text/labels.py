@@ -23,7 +23,9 @@ _OPERATOR = r"(?:[×*+÷]|(?<=[0-9)\s])[x·](?=[\s0-9(])|(?<=[\s)0-9])/ ?(?!min|
 FORMULA = re.compile(rf"=[^=;]*?{_OPERATOR}[^=;\[]*(?==)|\([0-9.,]+ ?[x×*] ?[^()]*\)")
 """A calculation between two equals signs or in brackets. Its words and numbers are not statements."""
 _TRAILING_FORMULA = re.compile(rf"=[^=]*{_OPERATOR}[^=]*$")
-_RUN_NUMBER = re.compile(rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b|\b([0-9]) (?:\w\w )?(?:run|lauf)")
+_RUN_NUMBER = re.compile(
+    rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b|\b([0-9]) (?:\w\w )?(?:run|lauf)"
+)
 _INDEXED = re.compile(
     r"\b(U_?(?:per|res|zul|max|r)?|[rR]|(?i:residual|restunwucht|radius|toleran[cz]e?|limit|unbalance))[ ,_]?([12AB])\b"
 )
@@ -75,7 +77,9 @@ def read_label(text: str) -> Label:
     (True, 'ozin', 'plane 2')
     """
     plain = ITEM_NUMBER.sub("", " ".join(text[-LONGEST:].split()))
-    plain = re.sub(r"^(?:ISO[ -]?)?G(?: value)?(?= ?(?:$|[:=(\[]))", "grade", STANDARD.sub(" ", plain).strip())
+    plain = re.sub(
+        r"^(?:ISO[ -]?)?G(?: value)?(?= ?(?:$|[:=(\[]))", "grade", STANDARD.sub(" ", plain).strip()
+    )
     plain, unit = split_unit(FORMULA.sub(" ", API_FORMULA.sub(" ", plain)))
     plain = " ".join(_TRAILING_FORMULA.sub(" ", plain).split())
     plain = _INDEXED.sub(r"\1 plane \2", plain)

@@ -15,18 +15,36 @@ from rotorplan.readers.forms.text.planes import plane_mentions
 from rotorplan.readers.forms.text.units import UNIT, dimension_of, split_unit, unit_name
 
 ValueKind: TypeAlias = Literal["figure", "grade", "date", "verdict", "answer"]
-GRADES = ("0.16", "0.4", "1", "1.0", "1.6", "2.5", "4", "6.3", "16", "40", "100", "250", "630", "1600", "4000")
-
-_DIGITS = (
-    r"[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?(?![0-9])|[0-9]+(?:[.,][0-9]+)*(?:[eE][-+]?[0-9]{1,2})?|\.[0-9]+"
+GRADES = (
+    "0.16",
+    "0.4",
+    "1",
+    "1.0",
+    "1.6",
+    "2.5",
+    "4",
+    "6.3",
+    "16",
+    "40",
+    "100",
+    "250",
+    "630",
+    "1600",
+    "4000",
 )
+
+_DIGITS = r"[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?(?![0-9])|[0-9]+(?:[.,][0-9]+)*(?:[eE][-+]?[0-9]{1,2})?|\.[0-9]+"
 _NUMBER = re.compile(rf"(?<![\w.,#'’])(?<![^\W\d_]-)((?:(?<![\w°])[-−+])?(?:{_DIGITS}))")
-_GRADE = re.compile(r"(?<![\w/·*.-])(?<![0-9] )(?:G|Gr|Q)[.:= -]{0,3}([0-9]+(?:[.,][0-9]+)?)(?: ?mm/s)?(?![\w-]|[.,][0-9])")
+_GRADE = re.compile(
+    r"(?<![\w/·*.-])(?<![0-9] )(?:G|Gr|Q)[.:= -]{0,3}([0-9]+(?:[.,][0-9]+)?)(?: ?mm/s)?(?![\w-]|[.,][0-9])"
+)
 _RANGE = re.compile(r"\s*(?:-|–|…|\.\.\.?|to|bis|à|a)\s*", re.IGNORECASE)
 _AND = r"and|und|et|y|e|bzw\.?"
 _LIST = re.compile(rf"\s*(?:[/|;&]|,|{_AND})?\s*", re.IGNORECASE)
 _AT = re.compile(r"[\s,(]*(?:[@∠<]|at|bei|unter|à|a|ad|en|em)?\s*", re.IGNORECASE)
-_PAUSE = re.compile(rf"[,;\n(]|\s(?:{_AND}|but|against|versus|vs\.?|with|bei|contre|frente|contro|contra)\s|\s[-–/]\s")
+_PAUSE = re.compile(
+    rf"[,;\n(]|\s(?:{_AND}|but|against|versus|vs\.?|with|bei|contre|frente|contro|contra)\s|\s[-–/]\s"
+)
 _SENTENCE_END = re.compile(r"(?<=[.!?])\s+(?=[^\W\d_a-z])")
 _FILLER = "\x00"
 
@@ -68,7 +86,15 @@ def sentences(text: str) -> list[str]:
 
 
 def _goes_on(earlier: list[str]) -> bool:
-    return len(earlier) < 4 or earlier[-1].casefold() in ("max.", "min.", "zul.", "no.", "nr.", "ca.", "perm.")
+    return len(earlier) < 4 or earlier[-1].casefold() in (
+        "max.",
+        "min.",
+        "zul.",
+        "no.",
+        "nr.",
+        "ca.",
+        "perm.",
+    )
 
 
 @lru_cache(maxsize=8192)

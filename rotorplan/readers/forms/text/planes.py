@@ -43,7 +43,9 @@ _IN_CAPITALS = re.compile(rf"(?<![\w-])(?:{_NAME})(?![^\W_]|-[0-9])", re.IGNOREC
 _IN_TEXT = re.compile(rf"(?<![\w-])(?:{_NAME}|{_SHORT_WORDS})(?![^\W_]|-[0-9])", re.IGNORECASE)
 _IS_BEARING = re.compile(rf"\b(?:{_BEARING})|^n?de\b|drive end", re.IGNORECASE)
 
-_DRIVE = r"drive|driven|coupling|antriebs?\w*|kupplungs\w*|accoupl\w+|entrainement|commande|acopl\w+|accion\w+"
+_DRIVE = (
+    r"drive|driven|coupling|antriebs?\w*|kupplungs\w*|accoupl\w+|entrainement|commande|acopl\w+|accion\w+"
+)
 _DRIVE += r"|accoppiamento|comando|giunto|acionamento"
 _KEYS = {
     "drive:no": rf"\b(?:n ?d ?e|o ?d ?e|loa|coa|loc|lna|lo|bs|gs|ns|b seite|(?:nicht|gegen)\w*seite"

@@ -4,7 +4,9 @@ import re
 
 from rotorplan.readers.vocabulary.words import folded
 
-_BALANCE = r"(?:re ?)?balanc(?:e|ed|ing|ear|eo|eamento)|\w*wuchte[nt]|\w*wuchtung|(?:re)?equilibr\w+|bilanci\w+"
+_BALANCE = (
+    r"(?:re ?)?balanc(?:e|ed|ing|ear|eo|eamento)|\w*wuchte[nt]|\w*wuchtung|(?:re)?equilibr\w+|bilanci\w+"
+)
 _UNBALANCE = r"(?:un|im)?balance|\w*unwucht|balourd|desequilibrio|squilibrio|desbalance\w*|residu\w*"
 _MEASURE = r"check\w*|verif\w+|measur\w+|\w*pruf\w+|\w*mess\w+|kontroll\w+|control\w+|mesur\w+|comprob\w+|medir|misur\w+"
 _AGAIN = r"again|erneut|nochmals|a nouveau|de nuevo|di nuovo|novamente"
@@ -60,4 +62,6 @@ def kind_of(wording: str) -> str:
             return "recheck"
         if kind := next((kind for kind, pattern in _PATTERNS.items() if re.search(pattern, text)), ""):
             return kind
-    return "recheck" if _MEASURING_RUN.search(plain) and re.search(r"[0-9] (?:rpm|\w+ min|min)", plain) else ""
+    return (
+        "recheck" if _MEASURING_RUN.search(plain) and re.search(r"[0-9] (?:rpm|\w+ min|min)", plain) else ""
+    )

@@ -6,7 +6,17 @@ from typing import Literal, TypeAlias
 from rotorplan.job.units import AMPLITUDE_UNITS, factors, squash
 
 Dimension: TypeAlias = Literal[
-    "unbalance", "specific", "mass", "force", "length", "speed", "angle", "vibration", "percent", "duration", ""
+    "unbalance",
+    "specific",
+    "mass",
+    "force",
+    "length",
+    "speed",
+    "angle",
+    "vibration",
+    "percent",
+    "duration",
+    "",
 ]
 SPECIFIC = "gmmkg"
 """g·mm/kg, which is the same as µm."""
@@ -98,7 +108,9 @@ def split_unit(label: str) -> tuple[str, str]:
         name, before, after = unit_name(found), label[: found.start()].rstrip(), label[found.end() :].strip()
         is_set_off = before[-1:] in ("", "(", "[", ",", "/", "@") and after[:1] in ("", *")]:/@,.")
         is_last_word = not after.strip(":") and name in ("g", "deg") and found[0] != "G"
-        is_bracketed = before.endswith(("(", "[")) and (name == "n" or (label.isupper() and "GRADE" not in label))
+        is_bracketed = before.endswith(("(", "[")) and (
+            name == "n" or (label.isupper() and "GRADE" not in label)
+        )
         is_symbol = found[0] in ("G", "N") and not is_bracketed
         if name in _ALSO_WORDS and (is_symbol or not (is_set_off or is_last_word)):
             continue
