@@ -70,7 +70,7 @@ def _finding_blocks(outcome: SheetAudit, findings: Sequence[Finding]) -> Iterato
 def _policy_sections(policy: Policy) -> list[Section]:
     rows = [(code, RULES[code].severity, r.severity or "waived", r.reason) for code, r in policy.items()]
     table = Table([Heading(title) for title in ("Rule", "By default", "Here", "Reason")], rows)
-    return [Section("The plant's changes to the rules", [table])] if rows else []
+    return [Section("The plant's changes to the rules", [table], priority="always")] if rows else []
 
 
 def sheet_report(outcome: SheetAudit, job: Job, policy: Policy) -> Report:
@@ -79,9 +79,13 @@ def sheet_report(outcome: SheetAudit, job: Job, policy: Policy) -> Report:
     if outcome.key_figures:
         sections.append(Section("Key figures", [tables.figures_table(outcome)], FINDINGS_SHEET))
     findings = list(_finding_blocks(outcome, [*outcome.findings, *outcome.waived]))
-    sections.append(Section("Findings", findings or [Text("None.")], FINDINGS_SHEET))
+    sections.append(Section("Findings", findings or [Text("None.")], FINDINGS_SHEET, priority="always"))
     if outcome.gaps:
-        sections.append(Section("What could not be checked", [tables.gaps_table([outcome])], FINDINGS_SHEET))
+        sections.append(
+            Section(
+                "What could not be checked", [tables.gaps_table([outcome])], FINDINGS_SHEET, priority="always"
+            )
+        )
     sections += _policy_sections(policy)
     if (read := tables.read_table(job, outcome)).rows:
         blocks: list[Block] = [read]
@@ -90,7 +94,11 @@ def sheet_report(outcome: SheetAudit, job: Job, policy: Policy) -> Report:
                 "Compare these values with the paper, and check that no line is missing. If they are right, "
             )
             blocks.append(Chips(f"{advice}audit again with --confirm {outcome.scan_code}", ()))
-        sections.append(Section("What was read", blocks, FINDINGS_SHEET, terminal=bool(outcome.scan_code)))
+        sections.append(
+            Section(
+                "What was read", blocks, FINDINGS_SHEET, terminal=bool(outcome.scan_code), priority="always"
+            )
+        )
     data = {**audit_data([outcome], policy), "read": what_was_read(job)}
     return Report(f"Audit of {outcome.title}", headline(outcome), sections, data, outcome.verdict, job)
 
