@@ -46,7 +46,8 @@ def test_a_low_speed_run_is_enough_only_for_a_rigid_rotor(rotor, read_at_rpm, ve
     job = drum(
         rotor={"first_critical_rpm": None} | rotor, readings=on_machine(100, 100, speed_rpm=read_at_rpm)
     )
-    assert (balance(job).verdict, audit(job).verdict) == (verdict, verdict)
+    sheet = job | {"paperwork": {"verdict": "pass"}}
+    assert (balance(job).verdict, audit(sheet).verdict) == (verdict, verdict)
 
 
 def test_a_flexible_rotor_needs_its_mode_within_60_percent():

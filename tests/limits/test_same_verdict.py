@@ -104,9 +104,10 @@ def with_one_thing_less(job):
         yield run, job | {t: [x for x in job.get(t, ()) if x["run"] != run] for t in ("readings", "weights")}
 
 
-def bad_rotor(seed):
+def measured_rotor(seed, scale=1.0):
+    """Above its limit in a plane, in its couple or in a bending mode, unless it is scaled down."""
     rng = np.random.default_rng(seed)
-    excess, angle = rng.uniform(1.3, 1.6), rng.uniform(0, 360)
+    excess, angle = scale * rng.uniform(1.3, 1.6), rng.uniform(0, 360)
     if seed % 3 == 0:
         return drum(readings=on_machine(polar(100, angle), polar(900 * excess, angle)))
     if seed % 3 == 1:
@@ -119,7 +120,10 @@ def bad_rotor(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_bad_rotor_never_passes_with_less_evidence(seed):
-    job, judged = bad_rotor(seed) | {"paperwork": {"verdict": "pass"}}, 0
+    signed = {"paperwork": {"verdict": "pass"}}
+    good = measured_rotor(seed, scale=0.05) | signed
+    assert (rotorplan.balance(good).verdict, rotorplan.audit(good).verdict) == ("pass", "pass")
+    job, judged = measured_rotor(seed) | signed, 0
     for removed, less in [("nothing", job), *with_one_thing_less(job)]:
         # Without its bearings, a rotor with one plane is a disc, and has no limit on its couple.
         if removed == "bearings" and len(job["planes"]) == 1:

@@ -18,6 +18,7 @@ from rotorplan.limits.permissible_unbalance import (
     plane_limits,
     planes_by_bearings,
 )
+from rotorplan.limits.vibration import has_stated_limit
 from rotorplan.mechanics import body
 from rotorplan.standards import api617, iso11342
 from rotorplan.standards import iso21940_11 as iso
@@ -72,7 +73,8 @@ def limit_too_high(sheet: Sheet) -> Found:
     yield from _too_high(sheet, *RIGID)
     if sum(kind == "loose" for kind, _ in set(map(sheet.places.resolve, sheet.lines))) > 1:
         yield Gap("the split between the planes", "the positions of bearings, planes and centre of mass")
-    if sheet.read.states_something and not (sheet.lines or sheet.corrections or sheet.fitted):
+    has_limit = sheet.lines or has_stated_limit(sheet.job)
+    if sheet.read.states_something and not (has_limit or sheet.corrections or sheet.fitted):
         yield Gap("the limits", "a limit or a residual", vital=True)
 
 

@@ -42,7 +42,8 @@ def unusable_entry(sheet: Sheet) -> Found:
 )
 def not_understood(sheet: Sheet) -> Found:
     """No limit, step, correction, residual or build record was found."""
-    if not sheet.read.unopened and not sheet.read.states_something:
+    is_verdict_on_runs = bool(sheet.readings and sheet.paperwork.verdict)
+    if not sheet.read.unopened and not sheet.read.states_something and not is_verdict_on_runs:
         found = f" Only {listing(sheet.job.tables)} could be read." if sheet.job.tables else ""
         yield Fault(f"No limit, step, correction, residual or build record was found.{found}")
         yield Gap("the whole sheet", "labels that are known, or a mapping file", vital=True)

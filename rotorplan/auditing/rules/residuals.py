@@ -63,7 +63,10 @@ def _unmet(sheet: Sheet) -> Found:
     """The requirements that a record of a finished rotor does not show to be met."""
     if sheet.is_rejected or not (sheet.residuals or sheet.readings or sheet.paperwork.verdict):
         return
-    for line in sheet_acceptance(sheet).lines:
+    lines = sheet_acceptance(sheet).lines
+    if not lines and not sheet.residuals and (sheet.readings or sheet.paperwork.verdict):
+        yield Gap("the rotor against its limits", "a limit: the sheet and the spec state none", vital=True)
+    for line in lines:
         wanted, evidence = line.requirement, line.deciding
         what = f"the requirement {wanted.kind} ({wanted.at})"
         if line.missing and wanted.kind != "allowance":
