@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from statistics import fmean
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.limits.assessment import Assessment, assess
 from rotorplan.mechanics import body
-from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.sources import Weighting
 from rotorplan.mechanics.stackup import stack_up
@@ -51,10 +49,8 @@ def assess_before_sorting(job: Job) -> Assessment:
 
 def unbalance_terms(job: Job, sample: Assessment) -> list[UnbalanceTerm]:
     """The bearings and then the modes. With no bearings, the static unbalance takes their place."""
-    terms = []
-    for own, other in body.bearing_pairs(job):
-        lever = partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm)
-        terms.append(UnbalanceTerm(lever, sample.bearings[own.name]))
+    shares = body.bearing_shares(job)
+    terms = [UnbalanceTerm(share, sample.bearings[name]) for name, share in shares.items()]
     if not terms:
         terms.append(UnbalanceTerm(lambda _: 1, sample.static))
     modes = [

@@ -10,6 +10,7 @@ from typing import cast
 from rotorplan.job.errors import InputError, InputProblem, listing, setting
 from rotorplan.job.schema import TABLES, R, Record
 from rotorplan.job.tables.assembly import Part, Row, Runout
+from rotorplan.job.tables.machine import BearingCoefficients
 from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Rotor, ShaftSection
 
 
@@ -67,7 +68,14 @@ class Job:
     @property
     def has_model(self) -> bool:
         """Whether the shaft is meant to bend: with no bearing stiffness at all it gives only mass and shape."""
-        return bool(self.shaft) and any(bearing.stiffness_n_per_m for bearing in self.bearings)
+        is_stated = any(bearing.stiffness_n_per_m for bearing in self.bearings)
+        return bool(self.shaft and self.bearings) and (is_stated or bool(self.all(BearingCoefficients)))
+
+    @property
+    def has_complete_model(self) -> bool:
+        """Whether the job has a shaft, and either a stiffness for every bearing or tables of coefficients."""
+        is_stated = all(bearing.stiffness_n_per_m for bearing in self.bearings)
+        return self.has_model and (is_stated or bool(self.all(BearingCoefficients)))
 
     @property
     def components(self) -> tuple[Component, ...]:

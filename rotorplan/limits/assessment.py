@@ -17,7 +17,7 @@ from rotorplan.limits.build_requirements import (
 )
 from rotorplan.limits.critical_speeds import bending_modes
 from rotorplan.limits.modal import mode_limit_gmm
-from rotorplan.limits.permissible_unbalance import Allowances, allowances_if_stated
+from rotorplan.limits.permissible_unbalance import Allowances, allowance_shares, allowances_if_stated
 from rotorplan.limits.verdict import (
     Acceptance,
     Evidence,
@@ -262,12 +262,11 @@ def _in_proportion(shape: Weighting, in_plane: float) -> Weighting:
 
 
 def _grade_reached(job: Job, stackup: Stackup) -> float | None:
-    mass_kg, speed_rpm, centre = body.mass_kg(job), job.rotor.speed_rpm, body.cm_z_mm(job)
-    if not mass_kg or not speed_rpm or stackup.in_grams or (job.bearings and centre is None):
+    mass_kg, speed_rpm = body.mass_kg(job), job.rotor.speed_rpm
+    if not mass_kg or not speed_rpm or stackup.in_grams:
         return None
-    shared = [
-        (stackup.bearings[own.name], iso.bearing_share(centre or 0, own.z_mm, other.z_mm)[1])
-        for own, other in body.bearing_pairs(job)
-    ]
+    shared = [(stackup.bearings[name], held) for name, (_, held) in allowance_shares(job).items()]
+    if job.bearings and not shared:
+        return None
     worst = max((abs(p.vector) + p.uncertainty) / share for p, share in shared or [(stackup.static, 1)])
     return worst / iso.permissible_gmm(1, mass_kg, speed_rpm)

@@ -48,6 +48,7 @@ def build_requirements(
                 yield replace(each, needs=NOT_SHOWN_RIGID)
         elif (each.kind, each.at) != ("allowance", requirements.WHOLE_ROTOR):
             yield each
+    yield from requirements.stability_requirements(job)
 
 
 def judged_planes(job: Job, stackup: Stackup) -> tuple[Plane, ...]:

@@ -42,17 +42,12 @@ class Classification:
     reason: str
 
 
-def has_complete_model(job: Job) -> bool:
-    """Whether the job has a shaft, and a stiffness for every bearing."""
-    return job.has_model and all(bearing.stiffness_n_per_m for bearing in job.bearings)
-
-
 def bending_modes(job: Job) -> tuple[BendingMode, ...]:
     """Every bending mode that the rotor table, the resonances table or the shaft model gives."""
     speeds = {number: [rpm] for number, rpm in enumerate(job.rotor.criticals_rpm, 1)}
     for stated in job.all(StatedMode):
         speeds.setdefault(stated.mode, []).append(stated.speed_rpm)
-    if has_complete_model(job):
+    if job.has_complete_model:
         from rotorplan.mechanics.shaft.model import shaft_model
 
         for number, mode in enumerate(shaft_model(job).bending_modes, 1):

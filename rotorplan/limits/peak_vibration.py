@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from rotorplan.job.model import Job
 from rotorplan.limits import vibration
-from rotorplan.limits.critical_speeds import BendingMode, has_complete_model
+from rotorplan.limits.critical_speeds import BendingMode
 from rotorplan.limits.modal import is_near
 from rotorplan.limits.verdict import Evidence, bounded
 from rotorplan.standards.verdict import Check
@@ -39,7 +39,7 @@ def peak_factor(detuning: float, damping_ratio: float) -> float:
 
 def damping_ratio(job: Job, mode: BendingMode) -> float | None:
     """The mode's damping ratio in the shaft model, or None if there is no damped model."""
-    if not has_complete_model(job):
+    if not job.has_complete_model:
         return None
     from rotorplan.mechanics.shaft.model import shaft_model
 
@@ -131,6 +131,5 @@ def _modelled_factor(job: Job, mode: BendingMode, speed_rpm: float, names: list[
         return None
     sweep = sweep_speeds(model, job.rotor.speed_rpm or speed_rpm).tolist()
     around = [speed_rpm, *(speed for speed in sweep if is_near(speed, modelled.speed_rpm))]
-    places = [item.z_mm for table in (job.probes, job.bearings) for item in table]
-    peak = abs(model.whirl(around, modelled.antinode_mm, places)).sum(axis=0).max()
+    peak = abs(model.watched(around, modelled.antinode_mm, job.probes)).sum(axis=0).max()
     return float(peak / abs(model.effect(speed_rpm, modelled.antinode_mm, probes)).max())

@@ -66,7 +66,7 @@ def lacking(job: Job) -> Iterator[InputProblem]:
         needs = {} if each_stated else {"limit_gmm": rotor.limit_gmm}
     if standard == "iso":
         needs["grade"] = grade_of(job)
-    if job.bearings and not each_stated:
+    if 0 < len(job.bearings) <= 2 and not each_stated:
         needs["cm_z_mm"] = body.cm_z_mm(job)
     for name, value in needs.items():
         if value is None:
@@ -93,8 +93,8 @@ def allowances_if_complete(job: Job) -> Allowances | None:
 def allowances(job: Job) -> Allowances:
     """The total and each bearing's share."""
     refuse(lacking(job))
-    rotor, standard, pairs = job.rotor, standard_of(job), body.bearing_pairs(job)
-    mass_kg, speed_rpm, centre = body.mass_kg(job) or 0, rotor.speed_rpm or 0, body.cm_z_mm(job)
+    rotor, standard = job.rotor, standard_of(job)
+    mass_kg, speed_rpm = body.mass_kg(job) or 0, rotor.speed_rpm or 0
     grade, notes = None, []
     if standard == "api":
         total, basis = api617.journal_limit_gmm(mass_kg, speed_rpm), api617.SOURCE
@@ -108,13 +108,19 @@ def allowances(job: Job) -> Allowances:
         notes += _grade_notes(job, grade)
     if standard != "iso" and rotor.grade:
         notes.append(f"The stated grade G{rotor.grade:g} is not used: the allowance is {basis}.")
-    shares = {}
-    for own, other in pairs:
-        if own.limit_gmm or centre is None:
-            shares[own.name] = own.limit_gmm or 0
+    shares, by_load = {}, allowance_shares(job)
+    rule = "its static load" if len(job.bearings) > 2 else "the lever rule"
+    if len(job.bearings) > 2 and not all(bearing.limit_gmm for bearing in job.bearings):
+        notes.append(
+            f"The {len(job.bearings)} bearings share the allowance by their static journal loads. This is our "
+            "reading of the standards, whose rules are for two bearings."
+        )
+    for own in job.bearings:
+        if own.limit_gmm:
+            shares[own.name] = own.limit_gmm
             notes += [f"{own.name} has its own stated limit."] if standard != "customer" else []
             continue
-        share, held = iso.bearing_share(centre, own.z_mm, other.z_mm)
+        share, held = by_load[own.name]
         shares[own.name] = total * (share if standard == "api" else held)
         if not shares[own.name]:
             raise InputError(
@@ -122,9 +128,23 @@ def allowances(job: Job) -> Allowances:
             )
         if standard != "api" and held != share:
             notes.append(
-                f"{own.name} would get {share:.2f} of the total by the lever rule, and is held at {held}."
+                f"{own.name} would get {share:.2f} of the total by {rule}, and is held at {held:.2g}."
             )
     return Allowances(standard, basis, grade, total, shares, tuple(notes))
+
+
+def allowance_shares(job: Job) -> dict[str, tuple[float, float]]:
+    """Each bearing's share of the total by its static load, and that share within its bounds.
+
+    It is empty if two bearings have no centre of mass to share by.
+    """
+    names, centre = list(body.bearing_shares(job)), body.cm_z_mm(job)
+    if len(names) > 2:
+        return dict(zip(names, iso.shares_by_load(list(body.journal_loads_kg(job).values())), strict=True))
+    if centre is None:
+        return {}
+    pairs = zip(job.bearings, job.bearings[::-1], strict=True)
+    return {own.name: iso.bearing_share(centre, own.z_mm, other.z_mm) for own, other in pairs}
 
 
 def _grade_notes(job: Job, grade: float) -> Iterator[str]:
@@ -140,6 +160,9 @@ def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tupl
         rule = [(allowed.total_gmm, "one plane takes the total, if the couple left over is within tolerance")]
     elif not job.bearings:
         rule = [(allowed.total_gmm / 2, "half of the total, as the job has no bearings")] * 2
+    elif len(job.bearings) > 2:
+        reason = "the most that keeps every bearing within its allowance, whatever the angles"
+        rule = [(limit_gmm, reason) for limit_gmm in _safe_limits_gmm(job, allowed, planes)]
     else:
         first, second = (plane.z_mm or 0 for plane in planes)
         bearings = sorted(job.bearings, key=lambda bearing: bearing.z_mm, reverse=first > second)
@@ -154,6 +177,17 @@ def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tupl
         PlaneLimit(plane, plane.limit_gmm, "stated") if plane.limit_gmm else PlaneLimit(plane, *by_rule)
         for plane, by_rule in zip(planes, rule, strict=True)
     )
+
+
+def _safe_limits_gmm(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> list[float]:
+    """For three or more bearings: what each plane may have alone, reduced until both may have it together."""
+    used_per_gmm = [
+        [abs(share(plane.z_mm or 0)) / allowed.bearings[name] for plane in planes]
+        for name, share in body.bearing_shares(job).items()
+    ]
+    alone_gmm = [1 / max(column) for column in zip(*used_per_gmm, strict=True)]
+    together = max(sum(used * gmm for used, gmm in zip(row, alone_gmm, strict=True)) for row in used_per_gmm)
+    return [gmm / together for gmm in alone_gmm]
 
 
 def _safe_factor(allowed: Allowances, bearings: Sequence[Bearing], planes_z_mm: Sequence[float]) -> float:

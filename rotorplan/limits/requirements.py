@@ -14,6 +14,7 @@ from rotorplan.limits.permissible_unbalance import (
     names_allowance,
     plane_limits,
 )
+from rotorplan.limits.stability import instability_in_service
 from rotorplan.limits.verdict import Evidence, Requirement, overall
 
 WHOLE_ROTOR, EVERY_PROBE = "whole rotor", "every probe"
@@ -23,7 +24,15 @@ RIGID_KINDS = ("bearing", "plane", "static")
 def rotor_requirements(job: Job, allowed: Allowances | None) -> list[Requirement]:
     """The requirements on the finished rotor. `allowed` is None if the job does not give the allowance."""
     rigid = rigid_requirements(job, allowed, tolerance_planes(job))
-    return [*rigid, *bending_requirements(job, allowed, bool(rigid)), *vibration_requirements(job)]
+    bending = bending_requirements(job, allowed, bool(rigid))
+    return [*rigid, *bending, *vibration_requirements(job), *stability_requirements(job)]
+
+
+def stability_requirements(job: Job) -> Iterator[Requirement]:
+    """Readings at once per turn do not show an unstable whirl, so only a stable model can meet this one."""
+    if unstable := instability_in_service(job):
+        needs = f"{unstable}. Correct the bearings and seals, or their coefficients."
+        yield Requirement("stability", WHOLE_ROTOR, needs=needs, speed_rpm=unstable.onset_rpm)
 
 
 def tolerance_planes(job: Job) -> tuple[Plane, ...]:
@@ -34,7 +43,7 @@ def tolerance_planes(job: Job) -> tuple[Plane, ...]:
 
 
 def rigid_requirements(job: Job, allowed: Allowances | None, planes: Sequence[Plane]) -> list[Requirement]:
-    """The two bearings, or with no bearings the two planes or the static unbalance; and stated plane limits."""
+    """Each bearing, or with no bearings the two planes or the static unbalance; and stated plane limits."""
     needs = "Measure the residual unbalance at low speed, in two planes or at both bearings."
     limits = {plane.name: plane.limit_gmm for plane in planes if plane.limit_gmm}
     found = []

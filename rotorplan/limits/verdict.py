@@ -14,6 +14,7 @@ RequirementKind = Literal[
     "static",
     "couple",
     "rigidity",
+    "stability",
     "mode",
     "service speed",
     "shaft vibration",

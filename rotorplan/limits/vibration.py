@@ -104,8 +104,13 @@ def is_in_service(job: Job, speed_rpm: float | None) -> bool:
 
 
 def is_on_housing(job: Job, probe: str, unit: str | None) -> bool:
-    """A velocity or acceleration pickup is on the housing, and so is any probe with a housing limit of its own."""
-    return vibration_units.quantity(unit) in ("velocity", "acceleration") or probe in housing_places(job)
+    """A velocity or acceleration pickup is on the housing, and so is any probe that says so or has a housing limit."""
+    is_stated = any(each.name == probe and each.reads == "housing" for each in job.probes)
+    return (
+        is_stated
+        or vibration_units.quantity(unit) in ("velocity", "acceleration")
+        or probe in housing_places(job)
+    )
 
 
 def limit_in_unit(

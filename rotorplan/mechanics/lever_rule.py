@@ -30,6 +30,21 @@ def lever_share(z_mm: float, own_z_mm: float, other_z_mm: float) -> float:
     return (other_z_mm - z_mm) / (other_z_mm - own_z_mm)
 
 
+def loaded_share(z_mm: float, own: int, bearings_z_mm: Sequence[float], loads_kg: Sequence[float]) -> float:
+    """The lever rule for any number of bearings: wᵢ (1 + (zᵢ − c) (z − c) / Σ wₖ (zₖ − c)²) for bearing `own`.
+
+    w is each bearing's share of the static load, and c = Σ wₖ zₖ. Source: a rigid body on springs that are in
+    proportion to the loads, so that it sinks level.
+
+    >>> [loaded_share(750, own, (0, 500, 1000), (10, 20, 10)) for own in range(3)]
+    [0.0, 0.5, 0.5]
+    """
+    weights = [load_kg / sum(loads_kg) for load_kg in loads_kg]
+    centre_mm = sum(weight * z for weight, z in zip(weights, bearings_z_mm, strict=True))
+    spread_mm2 = sum(weight * (z - centre_mm) ** 2 for weight, z in zip(weights, bearings_z_mm, strict=True))
+    return weights[own] * (1 + (bearings_z_mm[own] - centre_mm) * (z_mm - centre_mm) / spread_mm2)
+
+
 def two_plane_transfer(from_z_mm: "ArrayLike", planes_z_mm: Sequence[float]) -> "Floats":
     """The matrix T [plane, place] that moves unbalances into two planes: U_planes = T · U_places.
 

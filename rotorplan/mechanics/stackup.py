@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 
 from rotorplan.job.errors import InputProblem, listing, refuse, setting
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part
-from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.components import component_sources
-from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.runout import eccentricities, has_surfaces
 from rotorplan.mechanics.shaft.drawing import part_mass_g
@@ -59,10 +56,7 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
         rows={
             name: combine_sources((s, 1) for s in found if not s.is_couple) for name, found in by_row.items()
         },
-        bearings={
-            own.name: predict(sources, partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm))
-            for own, other in body.bearing_pairs(job)
-        },
+        bearings={name: predict(sources, share) for name, share in body.bearing_shares(job).items()},
         static=predict(sources, lambda _: 1),
         couple=None if centre is None else predict(sources, lambda z: z - centre),
         couple_z_mm=centre,
@@ -73,7 +67,6 @@ def stack_up(job: Job, layout: Layout) -> Stackup:
 
 def sources_so_far(job: Job) -> tuple[Source, ...]:
     """The sources of the rotor as it is built. Until all parts are placed, the parts of a row count as equal."""
-    job = job.having(Bearing, job.bearings[:2])  # The sources are the same on any number of bearings.
     placed = [part for part in job.parts if part.slot and not part.removed]
     if len(placed) == sum(row.slots for row in job.rows):
         return stack_up(job, rings.layout_as_built(job)).sources

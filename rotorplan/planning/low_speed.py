@@ -59,22 +59,20 @@ def _expected(
     """What a calibrated machine should show at each bearing: as built, and in each trial run."""
     places = {plane.name: plane.z_mm or 0 for plane in job.planes}
     for trial in (None, *trials):
-        for own, other in body.bearing_pairs(job):
-            predicted = assessment.stackup.bearings[own.name]
+        for name, share in body.bearing_shares(job).items():
+            predicted = assessment.stackup.bearings[name]
             value, spread = predicted.vector, predicted.uncertainty
             if trial:
-                value += lever_share(places[trial.plane], own.z_mm, other.z_mm) * vector(
-                    trial.unbalance_gmm, trial.angle_deg
-                )
+                value += share(places[trial.plane]) * vector(trial.unbalance_gmm, trial.angle_deg)
             yield Expected(
                 trial.run if trial else "low 0",
-                own.name,
+                name,
                 speed_rpm,
                 "unbalance",
                 abs(value),
                 angle_deg(value) if abs(value) > spread else None,
                 spread,
-                done_below=None if trial else assessment.bearings[own.name].limit,
+                done_below=None if trial else assessment.bearings[name].limit,
             )
 
 

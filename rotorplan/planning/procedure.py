@@ -7,6 +7,7 @@ from rotorplan.balancing.predicted_correction import left_after
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane, probe_angle_warning
+from rotorplan.limits import stability
 from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.critical_speeds import bending_criticals, classify, modes_that_count
 from rotorplan.limits.peak_vibration import needs_run_up
@@ -24,8 +25,6 @@ from rotorplan.planning.high_speed import (
 from rotorplan.planning.low_speed import low_speed_step, overspeed_steps, shared_out
 from rotorplan.planning.steps import Procedure, Step
 from rotorplan.standards import iso11342
-
-OVERSPEED_PERCENT = 15.0
 
 _REPORT = Step(
     "report",
@@ -47,7 +46,11 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
         why += " The rotor counts as borderline until it is tested."
     percent = job.rotor.overspeed_percent
     if percent is None:
-        percent = OVERSPEED_PERCENT if behaviour == "flexible" else 0
+        percent = stability.USUAL_OVERSPEED_PERCENT if behaviour == "flexible" else 0
+    highest_rpm = stability.highest_run_rpm(job)
+    left_out = _left_out_warnings(service, percent, highest_rpm)
+    reaches_service = service <= highest_rpm
+    percent = percent if service * (1 + percent / 100) <= highest_rpm else 0
     top_rpm = service * (1 + percent / 100)
     low_speed = speeds.low_speed(job, assessment.stackup.layout, service, criticals)
     planes, why_planes = _low_speed_planes(job, assessment)
@@ -56,7 +59,8 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
         from rotorplan.planning.model_based.steps import low_speed_planes, plan_by_model
 
         planes, why_planes = low_speed_planes(job, service) or (planes, why_planes)
-        modelled = plan_by_model(job, assessment, planes, top_rpm) if behaviour == "flexible" else None
+        if behaviour == "flexible" and reaches_service:
+            modelled = plan_by_model(job, assessment, planes, top_rpm)
     low = low_speed_step(job, assessment, allowed, low_speed, planes, why_planes)
     if modelled and modelled.sharing:
         low = shared_out(low, assessment, modelled.sharing)
@@ -64,19 +68,19 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     if percent:
         expected = modelled.overspeed_readings if modelled else ()
         steps += overspeed_steps(percent, service, low, vibration_limits(job), expected)
-    if behaviour == "borderline":
+    if behaviour == "borderline" and reaches_service:
         steps.append(flexibility_test(job, service))
     if modelled:
         steps += modelled.steps
-    elif behaviour == "flexible":
+    elif behaviour == "flexible" and reaches_service:
         steps += high_speed_steps(job, allowed, _high_speed(job, allowed, planes, service, criticals))
-    if needs_run_up(job):
+    if needs_run_up(job) and reaches_service:
         steps.append(run_up_step(job))
     letters = job.rotor.procedure or _letters(steps, len(planes))
     named = [f"{x}, {iso11342.PROCEDURES[x]}" for x in letters.split() if x in iso11342.PROCEDURES]
     reasons = (why, f"ISO 11342 procedure: {'; '.join(named) or letters}.", _basis(job, modelled is not None))
     warnings = tuple(_warnings(job, behaviour, steps, top_rpm, criticals, modelled is not None))
-    warnings += tuple(_one_plane_warnings(job, assessment, low))
+    warnings = (*left_out, *(warnings if reaches_service else ()), *_too_few_planes(job, assessment, low))
     procedure = Procedure(behaviour, letters, "rule", reasons, (*steps, _REPORT), warnings)
     if not modelled:
         return procedure
@@ -90,6 +94,14 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
         ),
         verifications=modelled.verifications,
     )
+
+
+def _left_out_warnings(service_rpm: float, overspeed_percent: float, highest_rpm: float) -> list[str]:
+    """The steps that an unstable shaft model forbids."""
+    if service_rpm * (1 + overspeed_percent / 100) <= highest_rpm:
+        return []
+    steps = "The overspeed test is" if service_rpm <= highest_rpm else "All steps at high speed are"
+    return [f"{steps} left out, because the instability allows no run above {highest_rpm:.0f} rpm."]
 
 
 def _basis(job: Job, is_modelled: bool) -> str:
@@ -136,12 +148,18 @@ def _high_speed(
     )
 
 
-def _one_plane_warnings(job: Job, assessment: Assessment, low: Step) -> Iterator[str]:
-    if len(low.planes) == 1 and job.bearings and low.corrections[0].plane.z_mm is not None:
+def _too_few_planes(job: Job, assessment: Assessment, low: Step) -> Iterator[str]:
+    if 0 < len(low.planes) < len(job.bearings) and low.corrections[0].plane.z_mm is not None:
         left = left_after(job, assessment.stackup, low.corrections).bearings.values()
         if assessment.needs_rigid_correction and (over := [c for c in left if c.actual > (c.limit or 0)]):
             sizes = " and ".join(f"{check.actual:.3g} g·mm at {check.name}" for check in over)
-            yield f"One plane cannot correct the couple: it would leave {sizes}, over the allowance. Add a plane."
+            if len(low.planes) == 1:
+                yield f"One plane cannot correct the couple: it would leave {sizes}, over the allowance. Add a plane."
+            else:
+                yield (
+                    f"A correction in two planes would leave {sizes}, over the allowance. Balance each span in "
+                    f"its own planes, or on the {len(job.bearings)} bearings in as many planes."
+                )
 
 
 def _letters(steps: Sequence[Step], low_speed_planes: int) -> str:

@@ -7,6 +7,8 @@ from itertools import pairwise
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
+from rotorplan.job.tables.machine import BearingCoefficients
+from rotorplan.limits.stability import first_instability, highest_run_rpm
 from rotorplan.mechanics import rings
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.vectors import seating_speed_rpm
@@ -56,6 +58,13 @@ def low_speed(job: Job, layout: Layout, service_rpm: float, criticals_rpm: Seque
     ]
     if criticals_rpm:
         ceilings.append((RIGID_UP_TO * criticals_rpm[0], "half the first bending critical speed"))
+    if unstable := first_instability(job):
+        if not unstable.onset_rpm:
+            remedy = (
+                "No run is planned. Check the signs of the coefficients, with the rotor turning from x to y."
+            )
+            raise InputError(job.all(BearingCoefficients)[0].problem("", f"{unstable}. {remedy}"))
+        ceilings.append((highest_run_rpm(job), "the shaft model is unstable at higher speeds"))
     (low, why_low), (high, why_high) = max(floors, key=lambda floor: floor[0]), min(ceilings)
     reasons = [f"At least {low:.0f} rpm: {why_low}."] if low else []
     reasons.append(f"At most {high:.0f} rpm: {why_high}.")

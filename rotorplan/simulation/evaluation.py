@@ -16,7 +16,7 @@ from rotorplan.limits.verdict import Requirement
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
-from rotorplan.mechanics.lever_rule import lever_share, positions_mm, two_plane_transfer
+from rotorplan.mechanics.lever_rule import positions_mm, two_plane_transfer
 
 CHUNK = 2000
 
@@ -73,12 +73,8 @@ class Judge:
     def _limits(self) -> list[tuple[str, Floats]]:
         design, allowed = self.design, self.allowed
         found = [
-            (
-                f"bearing {own.name}",
-                np.array([lever_share(z, own.z_mm, other.z_mm) for z in self.z_mm])
-                / allowed.bearings[own.name],
-            )
-            for own, other in body.bearing_pairs(design)
+            (f"bearing {name}", np.array([share(z) for z in self.z_mm.tolist()]) / allowed.bearings[name])
+            for name, share in body.bearing_shares(design).items()
             if allowed
         ]
         if allowed and not found:
@@ -130,9 +126,7 @@ class Judge:
             self.sweep = model.effect(sweep_speeds(model, service_rpm), self.z_mm, probes).reshape(
                 -1, len(self.z_mm)
             )
-            journals = model.whirl(
-                sweep_speeds(model, service_rpm), self.z_mm, [b.z_mm for b in self.design.bearings]
-            )
+            journals = model.watched(sweep_speeds(model, service_rpm), self.z_mm)
             self.journals = journals.reshape(2, -1, len(self.z_mm))
             self.at_criticals = model.effect(self.criticals_rpm, self.z_mm, probes)
 

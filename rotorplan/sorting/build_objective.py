@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from statistics import fmean
 
 import numpy as np
@@ -12,7 +11,6 @@ from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.arrays import Complexes, Floats
-from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.sources import Source, Weighting, weight_of
 from rotorplan.sorting.objective import Objective
 from rotorplan.standards.verdict import Check
@@ -142,12 +140,10 @@ def _rigid_terms(job: Job, sample: Assessment, sum_count: int) -> Iterator[Objec
         weights = _weights_along_shaft(job, weighting, sum_count)
         return ObjectiveTerm(weights, value, check, _per_limit(check), usable_share=share)
 
-    pairs = list(body.bearing_pairs(job))
-    for own, other in pairs:
-        lever = partial(lever_share, own_z_mm=own.z_mm, other_z_mm=other.z_mm)
-        yield term(lever, sample.stackup.bearings[own.name].vector, sample.bearings[own.name])
+    for name, bearing_share in body.bearing_shares(job).items():
+        yield term(bearing_share, sample.stackup.bearings[name].vector, sample.bearings[name])
     rows_share_a_limit = bool(sample.static.limit) and len(job.rows) > 1
-    if not pairs and (_has_other_sources(sample) or rows_share_a_limit):
+    if not job.bearings and (_has_other_sources(sample) or rows_share_a_limit):
         yield term(lambda _: 1, sample.stackup.static.vector, sample.static)
 
 

@@ -3,6 +3,8 @@
 The formulas and the machine types are as Ghasemi gives them (section 2.4.2 and appendix III).
 """
 
+from collections.abc import Sequence
+
 from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
@@ -65,6 +67,21 @@ def bearing_share(cm_z_mm: float, own_z_mm: float, other_z_mm: float) -> tuple[f
     share = lever_share(cm_z_mm, own_z_mm, other_z_mm)
     most = MOST_SHARE_INBOARD if 0 <= share <= 1 else MOST_SHARE_OVERHUNG
     return abs(share), min(max(abs(share), LEAST_SHARE), most)
+
+
+def shares_by_load(loads_kg: Sequence[float]) -> list[tuple[float, float]]:
+    """For three or more bearings: each share of U_per by the static load, |Wᵢ| / Σ W, and that share within bounds.
+
+    The standard has no rule for this case, so the rule is ours. A lightly loaded bearing gets at least 0.3 / n,
+    which the others give up in proportion. No bearing gets more than that of an overhung rotor.
+
+    >>> [round(held, 3) for _, held in shares_by_load([60, 38, 2])]
+    [0.551, 0.349, 0.1]
+    """
+    shares, least = [abs(load_kg) / sum(loads_kg) for load_kg in loads_kg], LEAST_SHARE / len(loads_kg)
+    added = sum(least - share for share in shares if share < least)
+    kept = 1 - added / sum(share for share in shares if share >= least)
+    return [(share, min(max(kept * share, least), MOST_SHARE_OVERHUNG)) for share in shares]
 
 
 def plane_factor(planes_z_mm: tuple[float, float], bearings_z_mm: tuple[float, float]) -> float:

@@ -9,7 +9,7 @@ from synthetic import polar, vector_of
 import rotorplan
 from rotorplan.api.modes import modes
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.campbell import whirl_frequencies
+from rotorplan.mechanics.shaft.damped.stability import campbell_diagram
 from rotorplan.mechanics.shaft.mesh import mesh_of
 from rotorplan.mechanics.shaft.modes import critical_modes
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
@@ -157,18 +157,21 @@ def test_the_stack_up_has_the_reactions_and_the_peak_of_one_mass(angles):
 def test_a_spinning_disc_whirls_as_a_top_does():
     job = stiff_rotor()
     job["components"][0].update(polar_kg_m2=20, diametral_kg_m2=40)
-    frequencies, ways = whirl_frequencies(model_of(job).mesh, np.array([10 / RPM]))
+    lowest = campbell_diagram(model_of(job), [10 / RPM], 1e4)[:2]
     # 40 ω² ∓ 20 Ω ω = k L² / 2
     backward, forward = sorted(abs(np.roots([40, -200, -2500])))
-    assert frequencies[0, :2] * RPM == approx([backward, forward], rel=1e-3)
-    assert ways[0, :2].tolist() == [-1, 1]
+    assert [mode.eigenvalue.imag for mode in lowest] == approx([backward, forward], rel=1e-3)
+    assert [mode.whirl for mode in lowest] == ["backward", "forward"]
 
 
 def test_the_campbell_diagram_meets_the_critical_speeds():
-    model = model_of(three_discs())
-    criticals = np.array([mode.speed_rpm for mode in model.modes[:3]])
-    for rpm, frequencies, ways in zip(criticals, *whirl_frequencies(model.mesh, criticals), strict=True):
-        assert abs(frequencies[ways == 1] / rpm - 1).min() < 1e-4
+    job = three_discs()
+    for bearing in job["bearings"]:
+        bearing["damping_ns_per_m"] = 0
+    model = model_of(job)
+    for rpm in (mode.speed_rpm for mode in model.modes[:3]):
+        forward = [mode for mode in campbell_diagram(model, [rpm], 2 * rpm) if mode.whirl == "forward"]
+        assert min(abs(60 * mode.frequency_hz / rpm - 1) for mode in forward) < 1e-4
 
 
 def test_a_mode_alone_gives_the_response_at_its_critical_speed():

@@ -87,11 +87,7 @@ def _peaks(sheet: Sheet, above_um: float) -> Iterator[tuple[Weight, float, bool]
         )
         if guess <= above_um:
             continue
-        if (
-            job.shaft
-            and all(b.stiffness_n_per_m for b in job.bearings)
-            and all(t[1].z_mm is not None for t in own)
-        ):
+        if job.has_complete_model and all(t[1].z_mm is not None for t in own):
             from rotorplan.mechanics.shaft.model import shaft_model
 
             if (model := shaft_model(job)).is_damped:

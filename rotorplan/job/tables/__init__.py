@@ -2,6 +2,7 @@
 
 from rotorplan.job.schema import TABLES  # noqa: I001  (the order below is that of sheets and docs)
 from rotorplan.job.tables import rotor
+from rotorplan.job.tables import machine
 from rotorplan.job.tables import assembly
 from rotorplan.job.tables import runout
 from rotorplan.job.tables import balancing
@@ -14,6 +15,7 @@ __all__ = [
     "TABLES",
     "assembly",
     "balancing",
+    "machine",
     "procedure_sheet",
     "recording",
     "rotor",

@@ -198,6 +198,25 @@ class Bearing(Record):
         "Least radial clearance.", "radial clearance, spiel, lagerspiel", positive=True
     )
     limit_gmm: float | None = number("A customer's limit for this bearing.", positive=True)
+    load_kg: float | None = number(
+        "Static load on the journal, for three or more bearings; from the shaft model if empty.",
+        "journal load, static load",
+        positive=True,
+    )
+    support_mass_kg: float = number("Moving mass of the pedestal.", "pedestal mass", default=0.0, low=0)
+    support_stiffness_n_per_m: float | None = number(
+        "Stiffness of the pedestal, alike in x and y. If empty, the housing does not move.",
+        "pedestal stiffness",
+        positive=True,
+    )
+    support_damping_ns_per_m: float = number(
+        "Damping of the pedestal.", "pedestal damping", default=0.0, low=0
+    )
+
+    def problems(self) -> Iterator[InputProblem]:
+        if self.support_stiffness_n_per_m is None and (self.support_mass_kg or self.support_damping_ns_per_m):
+            message = f"the pedestal of {self.name} has no stiffness. Add support_stiffness_n_per_m."
+            yield self.problem("support_stiffness_n_per_m", message)
 
     @property
     def springs_n_per_m(self) -> tuple[float, float]:
@@ -252,6 +271,20 @@ class Probe(Record):
     limit_mm_s_rms: float | None = number(
         "Limit of housing vibration at this probe in mm/s rms.", positive=True
     )
+    reads: str = text(
+        "What the probe measures: the shaft against its housing, the shaft against the ground, or the housing.",
+        default="relative",
+        choices={
+            "relative": ("shaft", "shaft relative"),
+            "absolute": ("shaft absolute",),
+            "housing": ("pedestal", "casing"),
+        },
+    )
+    bearing: str | None = text(
+        "The bearing on whose housing the probe is mounted; by default a bearing at the same position.",
+        "mounted on",
+        refers=("bearings",),
+    )
 
     @property
     def direction_deg(self) -> float:
@@ -278,6 +311,8 @@ class ShaftSection(Record):
     inner_mm: float = number(
         "Bore diameter.", "inner diameter, bore, bore diameter, innendurchmesser, bohrung", default=0.0, low=0
     )
+    outer_end_mm: float | None = number("Outer diameter at the far end of a taper.", positive=True)
+    inner_end_mm: float | None = number("Bore diameter at the far end of a taper.", low=0)
     youngs_gpa: float = number(
         "Young's modulus.", "youngs modulus, e, e-modul", required=True, low=0.1, high=1500
     )
@@ -285,13 +320,57 @@ class ShaftSection(Record):
     poisson: float = number("Poisson's ratio.", "poisson ratio", default=0.3, low=0, high=0.5)
 
     def problems(self) -> Iterator[InputProblem]:
-        if self.inner_mm >= self.outer_mm:
-            yield self.problem("inner_mm", "the bore is not smaller than the outer diameter. Check both.")
+        return bore_problems(self)
+
+
+@table("sleeves", key="name")
+class Sleeve(Record):
+    """Sleeves and shrunk-on parts, which add mass, stiffness or both along a length of the shaft."""
+
+    name: str = text("Name of the sleeve.", "sleeve, hülse", required=True)
+    start_mm: float = number("Position of the end that is nearer to z = 0.", "from", required=True)
+    length_mm: float = number("Length.", "länge", required=True, positive=True)
+    outer_mm: float = number("Outer diameter.", "outer diameter, od", required=True, positive=True)
+    inner_mm: float = number("Bore diameter.", "inner diameter, bore", required=True, low=0)
+    outer_end_mm: float | None = number("Outer diameter at the far end of a taper.", positive=True)
+    inner_end_mm: float | None = number("Bore diameter at the far end of a taper.", low=0)
+    density_kg_m3: float | None = number("Density.", "dichte", positive=True, high=25000)
+    mass_kg: float | None = number(
+        "Mass, in place of the density. Leave both empty if a row or component has this mass.", positive=True
+    )
+    youngs_gpa: float | None = number(
+        "Young's modulus. If it is empty, the sleeve adds only mass.", "youngs modulus, e", low=0.1, high=1500
+    )
+    poisson: float = number("Poisson's ratio.", "poisson ratio", default=0.3, low=0, high=0.5)
+    stiffness_percent: float = number(
+        "Share of its stiffness that the fit passes to the shaft.", default=100.0, positive=True, high=100
+    )
+
+    def problems(self) -> Iterator[InputProblem]:
+        yield from bore_problems(self)
+        if self.density_kg_m3 is not None and self.mass_kg is not None:
+            yield self.problem("mass_kg", "the sleeve has both a mass and a density. Delete one of them.")
+        if self.density_kg_m3 is None and self.mass_kg is None and self.youngs_gpa is None:
+            yield self.problem("", "the sleeve adds nothing. Give density_kg_m3, mass_kg or youngs_gpa.")
+
+
+def end_diameters_mm(tube: ShaftSection | Sleeve) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The outer diameter and the bore, each at the start and at the end."""
+    outer_end_mm = tube.outer_mm if tube.outer_end_mm is None else tube.outer_end_mm
+    inner_end_mm = tube.inner_mm if tube.inner_end_mm is None else tube.inner_end_mm
+    return (tube.outer_mm, outer_end_mm), (tube.inner_mm, inner_end_mm)
+
+
+def bore_problems(tube: ShaftSection | Sleeve) -> Iterator[InputProblem]:
+    for column, outer_mm, inner_mm in zip(("inner_mm", "inner_end_mm"), *end_diameters_mm(tube), strict=True):
+        if inner_mm >= outer_mm:
+            yield tube.problem(column, "the bore is not smaller than the outer diameter. Check both.")
+            return
 
 
 @table("components", key="name", also="discs, disks, bauteile", signs="name z_mm mass_kg")
 class Component(Record):
-    """Discs, sleeves and couplings."""
+    """Discs, couplings and other parts that count as a rigid mass at one place."""
 
     name: str = text("Name of the component.", "component, bauteil", required=True)
     z_mm: float = number("Position of its centre of mass.", Z_SPELLINGS, required=True)

@@ -1,31 +1,28 @@
 """Where the shaft model and the spec disagree, and what the model cannot give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stage
-from rotorplan.mechanics.shaft.model import CONVERGED, shaft_model
+from rotorplan.mechanics.shaft.drawing import ShaftDrawing
+from rotorplan.mechanics.shaft.model import ShaftModel, has_tuning_tables, shaft_model
+from rotorplan.mechanics.shaft.refinement import CONVERGED
+from rotorplan.mechanics.shaft.supports import coefficient_tables
 
 # The differences that need no warning, as shares of the mass, the length and the critical speed.
 MASS_WITHIN, CENTRE_WITHIN, CRITICAL_WITHIN = 0.02, 0.01, 0.05
+TABLE_ENDS_WITHIN = 0.001
+"""A speed that was converted from rad/s may miss the end of its table by this share."""
 
 
-def model_warnings(job: Job) -> Iterator[str]:
-    """A warning for each stated figure that the model does not match, and for each result that it cannot give."""
+def model_warnings(job: Job, speeds_rpm: Sequence[float] = ()) -> Iterator[str]:
+    """A warning for each stated figure that the model does not match, and for each result that it cannot give.
+
+    `speeds_rpm` are speeds, besides those of the job, at which the model is used.
+    """
     rotor, model = job.rotor, shaft_model(job)
-    if rotor.mass_kg and abs(model.mass_kg / rotor.mass_kg - 1) > MASS_WITHIN:
-        yield (
-            f"The shaft model has {model.mass_kg:.4g} kg, and the spec states {rotor.mass_kg:g} kg. "
-            "Check the sections and the components; the allowance uses the stated mass."
-        )
-    if (
-        rotor.cm_z_mm is not None
-        and abs(model.cm_z_mm - rotor.cm_z_mm) > CENTRE_WITHIN * model.drawing.length_mm
-    ):
-        yield (
-            f"The shaft model has its centre of mass at {model.cm_z_mm:.1f} mm, and the spec states "
-            f"{rotor.cm_z_mm:g} mm. Check that the sections start at z = 0."
-        )
+    yield from drawing_warnings(job, model.drawing, model.mesh_change)
     remedy = "" if rotor.scale_to_criticals else " If it is measured, set rotor.scale_to_criticals = true."
     for number, (stated, mode) in enumerate(zip(rotor.criticals_rpm, model.bending_modes, strict=False), 1):
         if abs(mode.speed_rpm / stated - 1) > CRITICAL_WITHIN:
@@ -33,14 +30,59 @@ def model_warnings(job: Job) -> Iterator[str]:
                 f"The shaft model has bending critical speed {number} at {mode.speed_rpm:.0f} rpm, and the spec "
                 f"states {stated:g} rpm. Check the shaft and the bearings.{remedy}"
             )
-    if job.all(Stage):
-        yield "The shaft model has no mass or stiffness from the stages table. Give the stack as shaft sections."
     if not model.is_damped:
         yield (
             "The shaft model has no damping, so it cannot give the vibration at a critical speed. "
             "Give bearings.damping_ns_per_m or rotor.modal_damping_percent."
         )
-    if model.mesh_change >= CONVERGED:
-        yield f"The finest mesh still moved a critical speed by {100 * model.mesh_change:.1f} %."
     if rotor.speed_rpm and model.modes[-1].speed_rpm < rotor.speed_rpm:
         yield f"Only the first {len(model.modes)} modes are found, and there are more below the service speed."
+    yield from _table_warnings(job, model, speeds_rpm)
+
+
+def drawing_warnings(job: Job, drawing: ShaftDrawing, mesh_change: float) -> Iterator[str]:
+    """The warnings that do not depend on the bearings."""
+    rotor = job.rotor
+    if rotor.mass_kg and abs(drawing.mass_kg / rotor.mass_kg - 1) > MASS_WITHIN:
+        yield (
+            f"The shaft model has {drawing.mass_kg:.4g} kg, and the spec states {rotor.mass_kg:g} kg. "
+            "Check the sections and the components; the allowance uses the stated mass."
+        )
+    if rotor.cm_z_mm is not None and abs(drawing.cm_z_mm - rotor.cm_z_mm) > CENTRE_WITHIN * drawing.length_mm:
+        yield (
+            f"The shaft model has its centre of mass at {drawing.cm_z_mm:.1f} mm, and the spec states "
+            f"{rotor.cm_z_mm:g} mm. Check that the sections start at z = 0."
+        )
+    if job.all(Stage):
+        yield "The shaft model has no mass or stiffness from the stages table. Give the stack as shaft sections."
+    if mesh_change >= CONVERGED:
+        yield f"The finest mesh still moved a critical speed by {100 * mesh_change:.1f} %."
+    if has_tuning_tables(job):
+        from rotorplan.mechanics.shaft.tuning.fit import disagreements, tuning_of
+
+        yield from disagreements(tuning_of(job))
+
+
+def _table_warnings(job: Job, model: ShaftModel, speeds_rpm: Sequence[float]) -> Iterator[str]:
+    """Constant values that a table replaces, and the speeds that matter and lie outside a table."""
+    tables = coefficient_tables(job)
+    twice = [b.name for b in job.bearings if b.name in tables and (b.stiffness_n_per_m or b.damping_ns_per_m)]
+    if twice:
+        yield f"The bearing_coefficients of {listing(twice)} replace the stiffness and damping in the bearings table."
+    service = [rpm for rpm in (job.rotor.min_speed_rpm, job.rotor.speed_rpm) if rpm]
+    criticals = [mode.speed_rpm for mode in model.bending_modes]
+    # The margin of the first critical speed above the service speed counts too.
+    counted = 1 + sum(rpm < max(service) for rpm in criticals) if service else 2
+    wanted = sorted({*speeds_rpm, *service, *criticals[:counted]})
+    by_range: dict[tuple[float, float], list[str]] = {}
+    for support in model.drawing.supports:
+        if support.range_rpm:
+            by_range.setdefault(support.range_rpm, []).append(support.name)
+    for (low, high), names in by_range.items():
+        below = [rpm for rpm in wanted if rpm < low * (1 - TABLE_ENDS_WITHIN)]
+        above = [rpm for rpm in wanted if rpm > high * (1 + TABLE_ENDS_WITHIN)]
+        if outside := [f"{rpm:.0f}" for rpm in (*below[:1], *above[-1:])]:
+            yield (
+                f"The table of {listing(names, 4)} covers {low:.0f} to {high:.0f} rpm, and the model is used at "
+                f"{' and '.join(outside)} rpm. Outside that range the nearest line is taken. Extend the table."
+            )

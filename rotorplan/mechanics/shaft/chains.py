@@ -1,6 +1,7 @@
 """Symmetric block-tridiagonal matrices, as a chain of nodes has them: each node touches only its neighbours.
 
 A chain is an array [..., node, 2, b, b]: each node's own block, then its block with the next node.
+`solve` also takes nodes whose own block is not symmetric, as that of a cross-coupled bearing is not.
 Time and memory are linear in the number of nodes. scipy has no solver for a stack of banded matrices, and
 importing it takes longer than a usual shaft does, so it is used only for the modes of large ones.
 """
@@ -12,6 +13,7 @@ import numpy as np
 from rotorplan.mechanics.arrays import Array, Floats
 
 DENSE_UP_TO = 500
+_COFACTOR_SIGNS = np.array([[1, -1], [-1, 1]])
 
 
 def assemble(elements: Floats) -> Floats:
@@ -55,11 +57,19 @@ def solve(chains: Array, loads: Array) -> Array:
         if k:
             pivot = own[:, k] - onward[:, k - 1].mT @ carried[:, k - 1]
             load = loads[k] - onward[:, k - 1].mT @ result[:, k - 1]
-        inverse = np.linalg.inv(pivot)
+        inverse = _inverse(pivot)
         carried[:, k], result[:, k] = inverse @ onward[:, k], inverse @ load
     for k in reversed(range(len(loads) - 1)):
         result[:, k] -= carried[:, k] @ result[:, k + 1]
     return result
+
+
+def _inverse(blocks: Array) -> Array:
+    """The inverse of each block. For 2 × 2 blocks, Cramer's rule is several times faster than LAPACK."""
+    if blocks.shape[-1] != 2:
+        return np.asarray(np.linalg.inv(blocks))
+    determinants = blocks[:, 0, 0] * blocks[:, 1, 1] - blocks[:, 0, 1] * blocks[:, 1, 0]
+    return np.asarray(blocks[:, ::-1, ::-1].mT * _COFACTOR_SIGNS / determinants[:, None, None])
 
 
 def lowest_modes(stiffness: Floats, inertia: Floats, count: int) -> tuple[Floats, Floats]:

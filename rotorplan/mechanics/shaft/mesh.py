@@ -5,29 +5,33 @@ beam theory", 1980). The shear coefficient is Cowper's for a tube ("The shear co
 theory", 1966).
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotorplan.job.tables.rotor import ShaftSection
 from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.drawing import SAME_PLACE_MM, ShaftDrawing, area_m2
+from rotorplan.mechanics.shaft.drawing import SAME_PLACE_MM, ShaftDrawing
+from rotorplan.mechanics.shaft.tubes import Tube
 
 # Four Gauss points on 0 to 1 integrate the products of cubics exactly.
 _POINTS = (
     0.5 + np.array([-0.8611363115940526, -0.3399810435848563, 0.3399810435848563, 0.8611363115940526]) / 2
 )
 _WEIGHTS = np.array([0.3478548451374538, 0.6521451548625461, 0.6521451548625461, 0.3478548451374538]) / 2
+Numbers = TypeVar("Numbers", float, Floats)
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """The nodes and the matrices of the shaft. The matrices are in SI units, and stored as in `chains`."""
 
+    drawing: ShaftDrawing
     z_mm: Floats
     shear: Floats
     """Each element's ratio of shear to bending flexibility, 12 E I / (κ G A L²)."""
@@ -35,24 +39,27 @@ class Mesh:
     """The stiffness of the shaft alone."""
     inertia: Floats
     gyroscopic: Floats
-    springs: tuple[Floats, Floats]
-    """The bearings' stiffness in x and in y."""
-    dampers: tuple[Floats, Floats]
 
-    @property
-    def is_round(self) -> bool:
-        """Whether the bearings are the same in x and y."""
-        return np.array_equal(*self.springs) and np.array_equal(*self.dampers)
+    def node_at(self, z_mm: float) -> int:
+        return int(np.abs(self.z_mm - z_mm).argmin())
+
+    def at_bearings(self, values: Iterable[float]) -> Floats:
+        """The matrix of one spring or damper at each bearing."""
+        chain = np.zeros_like(self.bending)
+        for bearing, value in zip(self.drawing.bearings, values, strict=True):
+            chain[self.node_at(bearing.z_mm), 0, 0, 0] += value
+        return chain
+
+    @cached_property
+    def springs(self) -> tuple[Floats, Floats]:
+        """The bearings' direct stiffness in x and in y. For a table over speed, it is the mean."""
+        in_x, in_y = zip(*(bearing.springs_n_per_m for bearing in self.drawing.bearings), strict=True)
+        return self.at_bearings(in_x), self.at_bearings(in_y)
 
     @property
     def stiffness(self) -> Floats:
         """The stiffness of the shaft and the bearings, with the mean of x and y."""
         return self.bending + (self.springs[0] + self.springs[1]) / 2
-
-    @property
-    def damping(self) -> Floats:
-        """The damping of the bearings, with the mean of x and y."""
-        return (self.dampers[0] + self.dampers[1]) / 2
 
     def read(self, nodal: Array, z_mm: ArrayLike) -> Array:
         """Interpolate nodal vectors [..., node, 2, count] to displacements [..., place, count]."""
@@ -79,10 +86,10 @@ class Mesh:
 
 
 def _node_positions_mm(drawing: ShaftDrawing, step_mm: float, also_mm: Iterable[float]) -> Floats:
-    """A node at every shoulder, disc and bearing, and evenly spaced nodes between them."""
-    places_mm = [*drawing.edges_mm, *also_mm]
+    """A node at every shoulder, disc, bearing and seal, and evenly spaced nodes between them."""
+    places_mm = [*(z_mm for tube in drawing.tubes for z_mm in (tube.start_mm, tube.end_mm)), *also_mm]
     places_mm += [disc.z_mm for disc in drawing.discs]
-    places_mm += [bearing.z_mm for bearing in drawing.bearings]
+    places_mm += [support.z_mm for support in drawing.supports]
     fixed_mm = [0.0]
     for place_mm in sorted(places_mm):
         if place_mm - fixed_mm[-1] > SAME_PLACE_MM:
@@ -94,33 +101,23 @@ def _node_positions_mm(drawing: ShaftDrawing, step_mm: float, also_mm: Iterable[
     return np.concatenate(nodes_mm)
 
 
-def mesh_of(
-    drawing: ShaftDrawing, step_mm: float, youngs_factor: float = 1, also_mm: Iterable[float] = ()
-) -> Mesh:
+def mesh_of(drawing: ShaftDrawing, step_mm: float, also_mm: Iterable[float] = ()) -> Mesh:
     """A mesh with elements no longer than `step_mm`. `also_mm` has further positions that need a node."""
     z_mm = _node_positions_mm(drawing, step_mm, also_mm)
-    section_of_element = np.searchsorted(drawing.edges_mm[1:-1], (z_mm[:-1] + z_mm[1:]) / 2)
-    properties = np.array([_section_properties(section, youngs_factor) for section in drawing.sections])
     shear, bending, translational, rotary = _element_matrices(
-        np.diff(z_mm) / 1000, *properties[section_of_element].T
+        np.diff(z_mm) / 1000, *_properties(drawing.tubes, z_mm)
     )
     inertia = chains.assemble(translational + rotary)
-    gyroscopic = chains.assemble(
-        2 * rotary
-    )  # The polar inertia of a round section is twice the diametral one.
+    # The polar inertia of a round section is twice the diametral one.
+    gyroscopic = chains.assemble(2 * rotary)
     for disc in drawing.discs:
         node = np.abs(z_mm - disc.z_mm).argmin()
         inertia[node, 0] += np.diag([disc.mass_kg, disc.diametral_kg_m2])
         gyroscopic[node, 0, 1, 1] += disc.polar_kg_m2
-    supports = np.zeros((4, *inertia.shape))
-    for bearing in drawing.bearings:
-        node = np.abs(z_mm - bearing.z_mm).argmin()
-        supports[:, node, 0, 0, 0] += (*bearing.springs_n_per_m, *bearing.dampers_ns_per_m)
-    kx, ky, cx, cy = supports
-    return Mesh(z_mm, shear, chains.assemble(bending), inertia, gyroscopic, (kx, ky), (cx, cy))
+    return Mesh(drawing, z_mm, shear, chains.assemble(bending), inertia, gyroscopic)
 
 
-def shear_coefficient(poisson: float, diameter_ratio: float) -> float:
+def shear_coefficient(poisson: Numbers, diameter_ratio: Numbers) -> Numbers:
     """The shear coefficient of a tube: κ = 6 (1 + ν) / (7 + 6ν + (20 + 12ν) m² / (1 + m²)²).
 
     ν is Poisson's ratio, and m is the inner diameter over the outer. Source: Cowper, 1966.
@@ -132,26 +129,44 @@ def shear_coefficient(poisson: float, diameter_ratio: float) -> float:
     return 6 * (1 + poisson) / (7 + 6 * poisson + (20 + 12 * poisson) * squared / (1 + squared) ** 2)
 
 
-def _section_properties(section: ShaftSection, youngs_factor: float) -> tuple[float, float, float, float]:
-    """The bending stiffness E I, the shear stiffness κ G A, and the inertias ρ A and ρ I, in SI units."""
-    area = area_m2(section)
-    second_moment = area * (section.outer_mm**2 + section.inner_mm**2) / 16e6
-    youngs_pa = youngs_factor * section.youngs_gpa * 1e9
-    shear_modulus_pa = youngs_pa / (2 + 2 * section.poisson)
-    kappa = shear_coefficient(section.poisson, section.inner_mm / section.outer_mm)
-    density = section.density_kg_m3
-    return youngs_pa * second_moment, kappa * shear_modulus_pa * area, density * area, density * second_moment
+def _properties(tubes: Sequence[Tube], nodes_mm: Floats) -> Floats:
+    """The stiffnesses E I and κ G A and the inertias ρ A and ρ I in SI units, as [4, element, Gauss point].
+
+    Where a sleeve covers the shaft, both bend together, and their properties add.
+    """
+    rows = np.array(
+        [
+            (t.start_mm, t.end_mm, *t.outer_mm, *t.inner_mm, t.youngs_gpa, t.density_kg_m3, t.poisson)
+            for t in tubes
+        ]
+    )
+    middles_mm = (nodes_mm[:-1] + nodes_mm[1:]) / 2
+    tube, element = np.nonzero((rows[:, :1] <= middles_mm) & (middles_mm < rows[:, 1:2]))
+    start, end, outer_start, outer_end, inner_start, inner_end, youngs_gpa, density, poisson = rows[tube].T[
+        ..., None
+    ]
+    along = (nodes_mm[element, None] + np.diff(nodes_mm)[element, None] * _POINTS - start) / (end - start)
+    outer_m = (outer_start + along * (outer_end - outer_start)) / 1000
+    inner_m = (inner_start + along * (inner_end - inner_start)) / 1000
+    area = np.pi * (outer_m**2 - inner_m**2) / 4
+    second_moment = area * (outer_m**2 + inner_m**2) / 16
+    youngs_pa = youngs_gpa * 1e9
+    shear_stiffness = shear_coefficient(poisson, inner_m / outer_m) * youngs_pa / (2 + 2 * poisson) * area
+    each = np.stack([youngs_pa * second_moment, shear_stiffness, density * area, density * second_moment], 1)
+    summed = np.zeros((len(middles_mm), *each.shape[1:]))
+    np.add.at(summed, element, each)
+    return summed.swapaxes(0, 1)
 
 
 def _element_matrices(
     length: Floats, ei: Floats, kga: Floats, rho_a: Floats, rho_i: Floats
 ) -> tuple[Floats, ...]:
     """The shear ratios, and the matrices of stiffness, translational inertia and rotary inertia."""
-    shear = 12 * ei / (kga * length**2)
+    shear = 12 * (ei @ _WEIGHTS) / (kga @ _WEIGHTS * length**2)
     x, size, ratio = _POINTS, length[:, None], shear[:, None]
 
     def integral(density: Floats, shape: Floats) -> Floats:
-        weighted: Floats = shape * ((density * length)[:, None] * _WEIGHTS)[..., None]
+        weighted: Floats = shape * (density * size * _WEIGHTS)[..., None]
         return weighted.mT @ shape
 
     # The shear strain is constant along an element, and the tilt is the slope less that strain.

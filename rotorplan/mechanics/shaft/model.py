@@ -7,22 +7,26 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
+from rotorplan.job.tables.machine import MeasuredFrequency, RunUpReading, TuningParameter
 from rotorplan.job.tables.rotor import Probe
 from rotorplan.mechanics.angles import reversed_if
 from rotorplan.mechanics.arrays import Complexes, Floats
-from rotorplan.mechanics.shaft.drawing import ShaftDrawing, bearing_problems, drawing_of
+from rotorplan.mechanics.shaft.drawing import ShaftDrawing, bearing_problems, drawing_of, probe_problems
+from rotorplan.mechanics.shaft.impedance import housing_motion, support_impedance
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
-from rotorplan.mechanics.shaft.modes import Mode, critical_modes
-from rotorplan.mechanics.shaft.response import whirl
+from rotorplan.mechanics.shaft.modes import Mode
+from rotorplan.mechanics.shaft.peaks import ResonancePeak
+from rotorplan.mechanics.shaft.refinement import (
+    RefinedMesh,
+    modes_on_bearings,
+    refined_free,
+    refined_on_bearings,
+)
+from rotorplan.mechanics.shaft.response import probe_orbits, probe_readings, whirl
 
-CONVERGED = 0.002
-"""The mesh is halved until no critical speed moves by this share. The remaining error is about a third of it."""
-FIRST_ELEMENTS, LEAST_MODES, MOST_MODES = 24, 5, 24
-BEYOND_SERVICE = 1.5
-"""Modes are found up to this multiple of the service speed."""
+FREE_MODES = 6
 MOST_SCALING = 2.0
 """The largest factor by which Young's modulus is changed to match stated critical speeds."""
 
@@ -34,16 +38,22 @@ class ShaftModel:
     Vibration is in µm zero-to-peak, and angles are counted as the job counts them.
     """
 
-    drawing: ShaftDrawing
     mesh: Mesh
     modes: tuple[Mode, ...]
     """In rising order. There are at least five, and they go on to the first one beyond 1.5 times the service speed."""
+    peaks: tuple[ResonancePeak, ...]
+    """The peaks that the critical speeds were taken from. It is empty on simple bearings; see `resonances`."""
     mesh_change: float
     """The largest share by which the last halving of the elements moved a critical speed."""
     youngs_factor: float
     """What Young's modulus was multiplied by to meet the stated critical speeds."""
     against_rotation: bool
     opposite_phase: bool
+
+    @property
+    def drawing(self) -> ShaftDrawing:
+        """The drawing after any tuning or scaling."""
+        return self.mesh.drawing
 
     @property
     def mass_kg(self) -> float:
@@ -60,16 +70,38 @@ class ShaftModel:
     @property
     def is_damped(self) -> bool:
         """Whether the vibration at a critical speed is finite."""
-        return all(mode.damping_ratio > 0 for mode in self.modes)
+        return all(mode.damping_ratio for mode in self.modes)
 
     def whirl(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, to_z_mm: ArrayLike) -> Complexes:
         """The forward and the backward part of the orbit, [2, speed, to, from], for 1 g·mm at 0°.
 
         Both are linear in the unbalance. The orbit's longest radius is the sum of their sizes.
         """
-        speeds, sources, places = (np.asarray(x, float).ravel() for x in (speeds_rpm, from_z_mm, to_z_mm))
-        found = whirl(self.mesh, self.drawing.modal_damping, speeds, sources, places)
+        found = whirl(self.mesh, _flat(speeds_rpm), _flat(from_z_mm), _flat(to_z_mm))
         return reversed_if(found, self.against_rotation)
+
+    def at_probes(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, probes: Sequence[Probe]) -> Complexes:
+        """As `whirl`, but as each probe sees it: against its housing, or the housing itself."""
+        found = probe_orbits(self.mesh, _flat(speeds_rpm), _flat(from_z_mm), probes)
+        return reversed_if(found, self.against_rotation)
+
+    def watched(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, probes: Sequence[Probe] = ()) -> Complexes:
+        """As `at_probes`, and then for each journal within its bearing: all that a vibration limit holds for."""
+        journals = [Probe(name=bearing.name, z_mm=bearing.z_mm) for bearing in self.drawing.bearings]
+        return self.at_probes(speeds_rpm, from_z_mm, [*probes, *journals])
+
+    def in_bearings(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike) -> tuple[Complexes, Complexes]:
+        """As `whirl`: the orbit of each journal within its bearing in µm, and the force on the bearing in N."""
+        speeds, bearings, damping = _flat(speeds_rpm), self.drawing.bearings, self.drawing.modal_damping
+        journals = whirl(self.mesh, speeds, _flat(from_z_mm), _flat([bearing.z_mm for bearing in bearings]))
+        journals = np.moveaxis(journals, 0, 2)
+        housings = np.stack([housing_motion(bearing, speeds, damping) for bearing in bearings], axis=1)
+        impedances = np.stack([support_impedance(bearing, speeds, damping) for bearing in bearings], axis=1)
+        orbits, forces = journals - housings @ journals, 1e-6 * impedances @ journals
+        return (
+            reversed_if(np.moveaxis(orbits, 2, 0), self.against_rotation),
+            reversed_if(np.moveaxis(forces, 2, 0), self.against_rotation),
+        )
 
     def displacement(self, speeds_rpm: ArrayLike, from_z_mm: ArrayLike, to_z_mm: ArrayLike) -> Complexes:
         """The bow that turns with the shaft, [speed, to, from], for 1 g·mm at 0°.
@@ -84,9 +116,7 @@ class ShaftModel:
 
         Multiply it by the unbalances, whatever `rotor.phase` is; `as_read` then gives the instrument's figures.
         """
-        forward, backward = self.whirl(speeds_rpm, from_z_mm, [probe.z_mm for probe in probes])
-        turn: Complexes = np.exp(1j * np.radians([probe.direction_deg for probe in probes]))[:, None]
-        return np.asarray(forward / turn + backward * turn, complex)
+        return probe_readings(self.at_probes(speeds_rpm, from_z_mm, probes), probes)
 
     def as_read(self, vibration: Complexes) -> Complexes:
         """Vibration with its phase counted as the job's instrument counts it."""
@@ -100,13 +130,35 @@ class ShaftModel:
         return self.as_read(self.effect(speeds_rpm, from_z_mm, probes))
 
 
+def _flat(values: ArrayLike) -> Floats:
+    return np.asarray(values, float).ravel()
+
+
+def has_tuning_tables(job: Job) -> bool:
+    return bool(job.all(TuningParameter) or job.all(MeasuredFrequency) or job.all(RunUpReading))
+
+
+def free_shaft(job: Job) -> RefinedMesh:
+    """The free-free bending modes of the job's rotor."""
+    return refined_free(tuned_drawing(job), FREE_MODES)
+
+
+def tuned_drawing(job: Job) -> ShaftDrawing:
+    """The job's drawing, after the fit that its `tuning` table asks for."""
+    if not job.all(TuningParameter):
+        return drawing_of(job)
+    from rotorplan.mechanics.shaft.tuning.fit import tuning_of
+
+    return tuning_of(job).drawing
+
+
 def shaft_model(job: Job) -> ShaftModel:
     """The model of the job's shaft, with angles counted with the rotation unless the job says otherwise."""
-    rotor, drawing = job.rotor, drawing_of(job)
+    rotor, drawing = job.rotor, tuned_drawing(job)
     if rotor.scale_to_criticals and not rotor.criticals_rpm:
         raise InputError(job.missing("first_critical_rpm", "rotor.scale_to_criticals"))
     measured = rotor.criticals_rpm if rotor.scale_to_criticals else ()
-    refuse(bearing_problems(drawing))
+    refuse([*bearing_problems(job, drawing), *probe_problems(job, drawing)])
     directions = rotor.angles == "against-rotation", rotor.phase == "opposite"
     # With no service speed, only the least number of modes is found.
     service_rpm = 0 if rotor.speed_rpm is None else rotor.speed_rpm
@@ -127,35 +179,17 @@ def _cached_model(
     drawing: ShaftDrawing, speed_rpm: float, measured_rpm: tuple[float, ...], directions: tuple[bool, bool]
 ) -> ShaftModel | None:
     """The model of a drawing, or None if it cannot be scaled to the measured critical speeds."""
-    step_mm, mesh, modes, change = _refined_mesh(drawing, speed_rpm)
+    refined = refined_on_bearings(drawing, speed_rpm)
+    mesh, modes, peaks = refined.mesh, refined.modes, tuple[ResonancePeak, ...]()
+    if not drawing.has_simple_bearings:
+        modes, peaks = modes_on_bearings(mesh, len(modes))
     if not measured_rpm:
-        return ShaftModel(drawing, mesh, modes, change, 1.0, *directions)
-    factor = _fitted_youngs_factor(drawing, step_mm, modes, measured_rpm)
+        return ShaftModel(mesh, modes, peaks, refined.change, 1.0, *directions)
+    factor = _fitted_youngs_factor(drawing, refined.step_mm, modes, measured_rpm)
     if factor is None:
         return None
-    mesh = mesh_of(drawing, step_mm, factor)
-    modes = critical_modes(mesh, len(modes), drawing.modal_damping)
-    return ShaftModel(drawing, mesh, modes, change, factor, *directions)
-
-
-def _refined_mesh(drawing: ShaftDrawing, speed_rpm: float) -> tuple[float, Mesh, tuple[Mode, ...], float]:
-    """Halve the elements until the critical speeds converge.
-
-    It returns the element length in mm, the mesh, the modes, and the last relative change of a critical speed.
-    """
-    step_mm = drawing.length_mm / FIRST_ELEMENTS
-    mesh = mesh_of(drawing, step_mm)
-    modes = critical_modes(mesh, LEAST_MODES, drawing.modal_damping)
-    if modes[-1].speed_rpm <= BEYOND_SERVICE * speed_rpm:
-        modes = critical_modes(mesh, MOST_MODES, drawing.modal_damping)
-        modes = modes[: 1 + sum(mode.speed_rpm <= BEYOND_SERVICE * speed_rpm for mode in modes)]
-    while True:
-        step_mm = float(np.diff(mesh.z_mm).max()) / 1.999
-        mesh = mesh_of(drawing, step_mm)
-        coarse, modes = modes, critical_modes(mesh, len(modes), drawing.modal_damping)
-        change = max(abs(a.speed_rpm / b.speed_rpm - 1) for a, b in zip(coarse, modes, strict=False))
-        if change < CONVERGED or 2 * len(mesh.z_mm) > size_limits.ELEMENTS:
-            return step_mm, mesh, modes, change
+    mesh = mesh_of(drawing.stiffened(factor), refined.step_mm)
+    return ShaftModel(mesh, *modes_on_bearings(mesh, len(modes)), refined.change, factor, *directions)
 
 
 def _fitted_youngs_factor(
@@ -174,8 +208,8 @@ def _fitted_youngs_factor(
         )
         slopes = np.array([modes[k].shaft_share / 2 for k in matched])
         step = float(np.clip(slopes @ log_errors / (slopes @ slopes), -0.5, 0.5))
-        if abs(step) < 1e-6:
+        if abs(step) < (1e-6 if drawing.has_simple_bearings else 1e-3):  # A peak is found less exactly.
             break
         factor *= float(np.exp(step))
-        modes = critical_modes(mesh_of(drawing, step_mm, factor), len(modes), 0)
+        modes = modes_on_bearings(mesh_of(drawing.stiffened(factor), step_mm), len(modes))[0]
     return factor if 1 / MOST_SCALING <= factor <= MOST_SCALING else None

@@ -23,7 +23,7 @@ SPLIT_FROM = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """An undamped forward critical speed ω with its mode shape φ.
+    """A forward critical speed ω with its mode shape φ. On simple bearings, both are undamped.
 
     Near it, an unbalance U at z₀ moves the shaft at z by U φ(z₀) φ(z) Ω² / (m (ω² − Ω² + 2 i ζ ω Ω)). This is
     in µm for U in g·mm and the modal mass m in kg, with angles counted with the rotation.
@@ -36,9 +36,11 @@ class Mode:
     shaft_share: float
     """The share of the strain energy that is in the shaft; the rest is in the bearings."""
     split_rpm: tuple[float, ...]
-    """Further critical speeds of this mode, on bearings that differ in x and y."""
+    """Further critical speeds of this mode, on bearings that differ in x and y or on pedestals."""
     mesh: Mesh = field(repr=False)
     nodal: Floats = field(repr=False)
+    split_damping: tuple[float, ...] = ()
+    """The damping ratio at each of `split_rpm`, where the critical speeds come from the damped modes."""
     _shape_cache: dict[float, float] = field(default_factory=dict, repr=False)
 
     @overload
@@ -53,6 +55,10 @@ class Mode:
         if z_mm not in self._shape_cache:
             self._shape_cache[z_mm] = self.mesh.read(self.nodal, z_mm).item()
         return self._shape_cache[z_mm]
+
+    @property
+    def frequency_hz(self) -> float:
+        return self.speed_rpm / 60
 
     @property
     def antinode_mm(self) -> float:
@@ -75,11 +81,19 @@ def frequencies_hz(mesh: Mesh, count: int) -> Floats:
     return found[np.diff(found, prepend=0) > 1e-7 * found][:count] / (2 * np.pi)
 
 
-def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, ...]:
-    """The lowest `count` forward critical speeds, with their modes."""
+def largest_deflection(nodal: Floats) -> float:
+    """The largest deflection with its sign. Of two equal ones it is the first, so rounding cannot flip a shape."""
+    sizes = np.abs(nodal[:, 0, 0])
+    return float(nodal[np.argmax(sizes > (1 - 1e-6) * sizes.max()), 0, 0])
+
+
+def critical_modes(mesh: Mesh, count: int) -> tuple[Mode, ...]:
+    """The lowest `count` undamped forward critical speeds on the bearings' direct stiffness, with their modes."""
     stiffness, forward = mesh.stiffness, mesh.inertia - mesh.gyroscopic
     omegas, shapes = chains.lowest_modes(stiffness, forward, count)
-    bending, damping = mesh.bending, mesh.damping
+    dampers = [bearing.lines[0].damping_ns_per_m for bearing in mesh.drawing.bearings]
+    in_x, in_y = (mesh.at_bearings(matrix[k] for matrix in dampers) for k in (0, 3))
+    bending, damping = mesh.bending, (in_x + in_y) / 2
     branches: dict[int, list[int]] = {k: [] for k in range(len(omegas))}
     if not np.array_equal(*mesh.springs):
         # Bearings that differ in x and y couple the forward and the backward whirl.
@@ -88,21 +102,19 @@ def critical_modes(mesh: Mesh, count: int, modal_damping: float) -> tuple[Mode, 
         round_shapes, (omegas, shapes) = shapes, chains.lowest_modes(coupled, inertia, 4 * count)
         branches = _forward_branches(chains.projected(stiffness, round_shapes, shapes[:, :2]) ** 2)
         bending = chains.paired(bending, 0 * bending, bending)
-        damping = chains.paired(damping, (mesh.dampers[0] - mesh.dampers[1]) / 2, damping)
+        damping = chains.paired(damping, (in_x - in_y) / 2, damping)
     shaft_shares, modal_dampings = (
         np.diag(chains.projected(matrix, shapes)) for matrix in (bending, damping)
     )
     modes: list[Mode] = []
     for k in sorted(branches):
         omega, nodal = float(omegas[k]), shapes[:, :2, k : k + 1]
-        sizes = np.abs(nodal[:, 0, 0])
-        # The first of two equal peaks, so that rounding cannot flip a symmetric rotor's shape.
-        peak = float(nodal[np.argmax(sizes > (1 - 1e-6) * sizes.max()), 0, 0])
+        peak = largest_deflection(nodal)
         modes.append(
             Mode(
                 speed_rpm=omega / RAD_S_PER_RPM,
                 is_bending=len(modes) >= 2 or bool(shaft_shares[k] >= BENDING_FROM),
-                damping_ratio=float(omega * modal_dampings[k] / 2) + modal_damping,
+                damping_ratio=float(omega * modal_dampings[k] / 2) + mesh.drawing.modal_damping,
                 modal_mass_kg=1 / (omega * peak) ** 2,
                 shaft_share=float(shaft_shares[k]),
                 split_rpm=tuple(float(omegas[j]) / RAD_S_PER_RPM for j in branches[k]),

@@ -7,12 +7,10 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Probe
-from rotorplan.mechanics.angles import reversed_if
 from rotorplan.mechanics.arrays import Array, Complexes, Floats
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.sources import Source
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
-from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +85,7 @@ class RunUp:
     """[speed, probe], with the phase as the job's instrument counts it."""
     probes: Curves
     journals: Curves
-    """The longest radius of the orbit in each bearing."""
+    """The longest radius of the orbit in each bearing, relative to its housing."""
     reactions: Curves
     """The largest force on each bearing in the course of a turn."""
 
@@ -103,15 +101,7 @@ def run_up(
     """The readings, the orbits in the bearings and the bearing forces at each speed."""
     bearings = model.drawing.bearings
     coefficients = model.effect(speeds_rpm, unbalance.z_mm, probes)
-    orbits = model.whirl(speeds_rpm, unbalance.z_mm, [bearing.z_mm for bearing in bearings])
-    # Each bearing's force for 1 µm, as [direction, speed, bearing, 1].
-    springs = np.array([bearing.springs_n_per_m for bearing in bearings]).T[:, None, :, None]
-    dampers = np.array([bearing.dampers_ns_per_m for bearing in bearings]).T[:, None, :, None]
-    damping_terms = (
-        2 * model.drawing.modal_damping * springs + dampers * speeds_rpm[:, None, None] * RAD_S_PER_RPM
-    )
-    in_x, in_y = 1e-6 * (springs + reversed_if(1j, model.against_rotation) * damping_terms)
-    forces = (in_x + in_y) / 2 * orbits + (in_x - in_y) / 2 * orbits[::-1]
+    orbits, forces = model.in_bearings(speeds_rpm, unbalance.z_mm)
 
     def curves(names: Sequence[str], parts: Complexes) -> Curves:
         sizes = np.abs(unbalance.known(parts)).sum(axis=0)

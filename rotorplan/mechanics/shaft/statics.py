@@ -9,6 +9,7 @@ from rotorplan.mechanics.arrays import Array, Floats
 from rotorplan.mechanics.shaft import chains
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 from rotorplan.mechanics.shaft.model import ShaftModel
+from rotorplan.mechanics.shaft.reactions import bearing_reactions
 from rotorplan.mechanics.sources import Weighting
 
 ELEMENTS_PER_SPAN, MOST_ELEMENTS = 24, 200
@@ -17,10 +18,7 @@ SETS_AT_ONCE = 500
 
 def journal_loads_kg(model: ShaftModel) -> dict[str, float]:
     """The load on each bearing of a level shaft. With more than two bearings it depends on their stiffness in y."""
-    mesh, bearings = model.mesh, model.drawing.bearings
-    shift = np.tile([[1.0], [0.0]], (len(mesh.z_mm), 1, 1))
-    sag = chains.solve((mesh.bending + mesh.springs[1])[None], chains.times(mesh.inertia, shift))[0]
-    return {b.name: b.springs_n_per_m[1] * mesh.read(sag, b.z_mm).item() for b in bearings}
+    return bearing_reactions(model.drawing).loads_kg
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +68,7 @@ def pins_at(model: ShaftModel, places_mm: Sequence[float], count: int) -> Pinned
     The bearings stay, each with the lower of its two stiffnesses.
     """
     elements = min(ELEMENTS_PER_SPAN * (count + 1), MOST_ELEMENTS)
-    mesh = mesh_of(model.drawing, model.drawing.length_mm / elements, model.youngs_factor, places_mm)
+    mesh = mesh_of(model.drawing, model.drawing.length_mm / elements, places_mm)
     stiffness = mesh.bending + np.minimum(*mesh.springs)
     sag = chains.solve(stiffness[None], mesh.loads(places_mm))[0]
     omegas, shapes = chains.lowest_modes(stiffness, mesh.inertia, 16 + 4 * count)

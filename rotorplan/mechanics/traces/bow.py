@@ -1,13 +1,12 @@
 """The centre line of a bowed shaft, and the unbalance that its own mass then has."""
 
-import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
+from rotorplan.mechanics.shaft.drawing import tubes_of
 from rotorplan.mechanics.traces.surfaces import ReadingSum
 from rotorplan.mechanics.traces.survey import Survey
 
@@ -70,8 +69,8 @@ def shaft_segments(job: Job, line: CentreLine, carried_g: float) -> list[tuple[f
             raise InputError(
                 job.shaft[-1].problem("", "a station or journal lies off this shaft. Check z_mm.")
             )
-        each = (s.density_kg_m3 * 1e-6 * math.pi * (s.outer_mm**2 - s.inner_mm**2) / 4 for s in job.shaft)
-        return [(start, end, mass) for (start, end), mass in zip(pairwise(edges), each, strict=True)]
+        sections, sleeves = tubes_of(job)
+        return [segment for tube in (*sections, *sleeves) for segment in tube.even_segments()]
     if job.rotor.mass_kg is None:
         raise InputError(job.missing("mass_kg", "a bow with no shaft table"))
     places = [

@@ -13,7 +13,6 @@ from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
-from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
@@ -112,8 +111,8 @@ class Rehearsal:
         self.holds = mode_shape_matrix(model, model.bending_modes, z)
         # Each row gives the share of one limit that an unbalance uses.
         rows = [
-            [lever_share(x, a.z_mm, b.z_mm) / allowed.bearings[a.name] for x in z]
-            for a, b in body.bearing_pairs(job)
+            [share(x) / allowed.bearings[name] for x in z.tolist()]
+            for name, share in body.bearing_shares(job).items()
         ]
         judged = [(m.weighting, m.check.limit) for m in assessment.modes if m.in_range and m.check.limit]
         self.limits = np.array(

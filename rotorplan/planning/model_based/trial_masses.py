@@ -32,8 +32,7 @@ NEGLIGIBLE = 0.01
 
 def watched(job: Job, speeds_rpm: Floats, z_mm: Sequence[float] | Floats) -> Complexes:
     """The orbits at the probes and in the bearings, [2, speed, where, source], for 1 g·mm."""
-    places = [item.z_mm for table in (job.probes, job.bearings) for item in table]
-    return shaft_model(job).whirl(speeds_rpm, z_mm, places)
+    return shaft_model(job).watched(speeds_rpm, z_mm, job.probes)
 
 
 @dataclass(frozen=True)

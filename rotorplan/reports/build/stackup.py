@@ -9,6 +9,7 @@ from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.build_requirements import NO_DATA, has_unbalance_data
 from rotorplan.limits.runout import runout_fault
+from rotorplan.limits.stability import stability_warnings
 from rotorplan.limits.verdict import worst_check
 from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.vectors import angle_deg, force_n
@@ -159,7 +160,7 @@ def model_warnings(job: Job) -> tuple[str, ...]:
         return ("The bearings have no stiffness_n_per_m, so the shaft gives only its mass, and no modes.",)
     from rotorplan.mechanics.shaft.agreement import model_warnings
 
-    return tuple(model_warnings(job))
+    return (*stability_warnings(job), *model_warnings(job))
 
 
 def _facts(job: Job, assessment: Assessment) -> Iterator[tuple[str, str]]:

@@ -1,12 +1,13 @@
 """Pictures of the shaft model: mode shapes, the Campbell diagram, and curves over speed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.mechanics.shaft.campbell import whirl_frequencies
+from rotorplan.mechanics.shaft.damped.stability import Instability
+from rotorplan.mechanics.shaft.damped.system import DampedMode
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import Curves, RunUp
@@ -15,6 +16,8 @@ from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas
 from rotorplan.reports.render.units import shown_label
 
 WIDTH, AXIS, SWING = 860, 150, 105
+MOST_DECREMENT = 2.0
+_WHIRL_COLOURS = {"forward": 0, "backward": 1, "planar": 2}
 
 
 def mode_name(model: ShaftModel, mode: Mode) -> str:
@@ -22,19 +25,21 @@ def mode_name(model: ShaftModel, mode: Mode) -> str:
     return f"{'bending' if mode.is_bending else 'rigid-body'} {alike.index(mode) + 1}"
 
 
-def mode_shapes(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane]) -> str:
-    """The shaft in outline with its bearings and planes, and the modes drawn over it."""
-    shaft = model.drawing
+def mode_shapes(modes: Mapping[str, Mode], planes: Sequence[Plane]) -> str:
+    """The shaft in outline with its bearings and planes, and the modes drawn over it. The keys are their labels."""
+    mesh = next(iter(modes.values())).mesh
+    shaft = mesh.drawing
     drawing = Canvas(WIDTH, 352 + 16 * ((len(modes) - 1) // 3), "Mode shapes of the shaft")
-    tall = 36 / max(section.outer_mm for section in shaft.sections)
+    tall = 36 / max(max(tube.outer_mm) for tube in shaft.tubes)
 
     def at(z_mm: float, y: float = 0) -> complex:
         return complex(40 + (WIDTH - 80) * z_mm / shaft.length_mm, AXIS + y)
 
-    for start, section in zip(shaft.edges_mm, shaft.sections, strict=False):
-        corner = at(start, -tall * section.outer_mm)
-        size = at(start + section.length_mm, tall * section.outer_mm) - corner
-        drawing.box(corner, size, fill=PALE, stroke=GRID)
+    for tube in (*shaft.sleeves, *shaft.sections):
+        (left, right), ends = tube.outer_mm, (tube.start_mm, tube.end_mm)
+        corners = zip((*ends, *ends[::-1], ends[0]), (left, right, -right, -left, left), strict=True)
+        outline = [at(z_mm, tall * diameter_mm) for z_mm, diameter_mm in corners]
+        drawing.line(outline, GRID, fill=GRID if tube.name else PALE)
     for disc in shaft.discs:
         drawing.box(at(disc.z_mm, -46) - 3, 6 + 92j, fill=GRID)
     drawing.line([at(0), at(shaft.length_mm)], MUTED)
@@ -43,18 +48,20 @@ def mode_shapes(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane
         drawing.line([at(bearing.z_mm), tip], MUTED)
         drawing.line([tip, tip - 8 + 13j, tip + 8 + 13j, tip], fill=INK)
         drawing.text(tip + 23j, clipped(bearing.name, 10), font_weight=700)
+    for seal in (support for support in shaft.supports if support.is_seal):
+        drawing.box(at(seal.z_mm, SWING + 4) - 2, 4 + 9j, fill=MUTED)
     placed = sorted((plane.z_mm, plane.name) for plane in planes if plane.z_mm is not None)
     for k, (z_mm, name) in enumerate(placed):
         drawing.line([at(z_mm, -SWING - 8 - 13 * (k % 2)), at(z_mm, SWING)], MUTED, stroke_dasharray="5 3")
         drawing.text(at(z_mm, -SWING - 16 - 13 * (k % 2)), clipped(name, 10))
     keys = []
-    for k, mode in enumerate(modes):
-        colour, z = SERIES[k % len(SERIES)], model.mesh.z_mm
+    for k, (label, mode) in enumerate(modes.items()):
+        colour, z = SERIES[k % len(SERIES)], mesh.z_mm
         points = map(at, z.tolist(), (-SWING * mode.shape(z)).tolist())
         drawing.line(points, colour, stroke_width=2, stroke_dasharray=0 if mode.is_bending else "6 4")
         for z_mm, _ in placed:
             drawing.circle(at(z_mm, -SWING * mode.shape(z_mm)), 3, fill=colour)
-        keys.append((f"{mode_name(model, mode)}, {mode.speed_rpm:.0f} rpm", colour))
+        keys.append((label, colour))
     drawing.line([at(0, 146), at(shaft.length_mm, 146)], MUTED)
     axis = shown_label("mm")
     marks_mm = [z / axis.factor for z in ticks(0, shaft.length_mm * axis.factor, 10)]
@@ -69,15 +76,33 @@ def _service(job: Job) -> list[tuple[float, str]]:
     return [(job.rotor.speed_rpm, "service speed")] if job.rotor.speed_rpm else []
 
 
-def campbell(job: Job, model: ShaftModel, top_rpm: float) -> str:
-    speeds = np.linspace(top_rpm / 1000, top_rpm, 25)
-    frequencies, ways = whirl_frequencies(model.mesh, speeds)
+def _marks(job: Job, unstable: Instability | None) -> list[tuple[float, str]]:
+    return _service(job) + ([(unstable.onset_rpm, "unstable from here")] if unstable else [])
+
+
+def _by_whirl(points: Sequence[tuple[DampedMode, float]]) -> list[Curve]:
+    series = []
+    for whirl, colour in _WHIRL_COLOURS.items():
+        own = [(mode.speed_rpm, y) for mode, y in points if mode.whirl == whirl]
+        if own:
+            series.append(Curve(f"{whirl} whirl", [x for x, _ in own], [y for _, y in own], "points", colour))
+    return series
+
+
+def campbell(job: Job, modes: Sequence[DampedMode], top_rpm: float, unstable: Instability | None) -> str:
     series = [Curve("once a turn", [0, top_rpm], [0, top_rpm / 60], colour=7)]
-    for way, label, colour in ((1, "forward whirl", 0), (-1, "backward whirl", 1)):
-        shown = (ways == way) & (frequencies <= 1.1 * top_rpm)
-        x = np.broadcast_to(speeds[:, None], shown.shape)[shown]
-        series.append(Curve(label, x.tolist(), (frequencies[shown] / 60).tolist(), "points", colour))
-    return chart(series, "Speed in rpm", "Natural frequency in Hz", x_marks=_service(job))
+    series += _by_whirl([(mode, mode.frequency_hz) for mode in modes])
+    return chart(series, "Speed in rpm", "Damped natural frequency in Hz", x_marks=_marks(job, unstable))
+
+
+def decrements(job: Job, modes: Sequence[DampedMode], unstable: Instability | None) -> str:
+    """The lightly damped modes. Heavily damped ones would hide them by the scale."""
+    points = [(mode, mode.log_decrement) for mode in modes if mode.log_decrement is not None]
+    series = _by_whirl([(mode, value) for mode, value in points if value <= MOST_DECREMENT] or points)
+    marks, limit = _marks(job, unstable), [(0.0, "limit of stability")]
+    return chart(
+        series, "Speed in rpm", "Logarithmic decrement", x_marks=marks, y_marks=limit, size=(860, 260)
+    )
 
 
 def over_speed(job: Job, run_up: RunUp, curves: Curves, y_label: str, limit: float | None = None) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from rotorplan.job.model import Job
+from rotorplan.limits.stability import stability_warnings
 from rotorplan.mechanics.shaft.agreement import model_warnings
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.vectors import angle_deg
@@ -42,7 +43,7 @@ def planes_report(job: Job, choice: PlaneChoice) -> Report:
         sections,
         data,
         job=job,
-        warnings=tuple(model_warnings(job)),
+        warnings=(*stability_warnings(job), *model_warnings(job)),
         next_steps=["Put the chosen planes into the planes table of the spec."],
     )
 

@@ -8,9 +8,11 @@ from typing import Any
 from rotorplan.job.model import Job
 from rotorplan.limits.critical_speeds import classify
 from rotorplan.limits.separation_margins import Separation, separations
+from rotorplan.limits.stability import instability_in_service, range_top_rpm, stability_warnings
 from rotorplan.mechanics.shaft.agreement import model_warnings
+from rotorplan.mechanics.shaft.damped.criticals import OVERDAMPED
+from rotorplan.mechanics.shaft.damped.stability import frequencies_at_rest_hz
 from rotorplan.mechanics.shaft.model import ShaftModel
-from rotorplan.mechanics.shaft.modes import frequencies_hz
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
 from rotorplan.mechanics.shaft.statics import journal_loads_kg
 from rotorplan.reports.document import (
@@ -25,31 +27,48 @@ from rotorplan.reports.document import (
     Value,
     amount,
 )
-from rotorplan.reports.figures.shaft import campbell, mode_name, mode_shapes
+from rotorplan.reports.figures.shaft import mode_name, mode_shapes
+from rotorplan.reports.shaft.damped import damped_parts
 from rotorplan.reports.shaft.response import response_parts
+from rotorplan.reports.shaft.tuning import tuning_parts
 from rotorplan.standards.verdict import Verdict
 
 FREQUENCIES = 6
 
 
 def modes_report(
-    job: Job, model: ShaftModel, unbalance: UnbalanceDistribution, speeds_rpm: Sequence[float]
+    job: Job,
+    model: ShaftModel,
+    unbalance: UnbalanceDistribution,
+    speeds_rpm: Sequence[float],
+    campbell_rpm: Sequence[float],
 ) -> Report:
-    """`speeds_rpm` are those at which the response is tabled."""
+    """`speeds_rpm` are those at which the response is tabled, and `campbell_rpm` those of the damped modes."""
     judged, loads = separations(job, model), journal_loads_kg(model)
-    at_rest = frequencies_hz(model.mesh, max(FREQUENCIES, len(model.modes))).tolist()
+    at_rest = frequencies_at_rest_hz(model, max(FREQUENCIES, len(model.modes)))
     service, bending = job.rotor.speed_rpm, model.bending_modes
     beyond = next(
         (mode for mode in bending if mode.speed_rpm > (service or bending[0].speed_rpm)), bending[-1]
     )
     top_rpm = max(1.15 * beyond.speed_rpm, service or 0)
-    shown = [mode for mode in model.modes if mode.speed_rpm <= top_rpm]
+    shown = {
+        f"{mode_name(model, m)}, {m.speed_rpm:.0f} rpm": m for m in model.modes if m.speed_rpm <= top_rpm
+    }
     blocks = [
         *_critical_blocks(job, model, judged),
-        Figure("The shaft with its planes and modes", partial(mode_shapes, model, shown, job.planes), True),
-        Figure("Campbell diagram, undamped", partial(campbell, job, model, top_rpm), True),
+        Figure("The shaft with its planes and modes", partial(mode_shapes, shown, job.planes), True),
     ]
-    sections = [Section("Forward critical speeds", blocks), _shaft_section(job, model, loads, at_rest)]
+    # Beyond its table a bearing is not known, so the diagram then ends soon after the service speed.
+    is_tabled = any(support.range_rpm for support in model.drawing.supports)
+    diagram_rpm = (range_top_rpm(job) if is_tabled else None) or top_rpm
+    damped, damped_data = damped_parts(job, model, campbell_rpm, diagram_rpm, 1.1 * max(top_rpm, diagram_rpm))
+    tuning, tuning_data = tuning_parts(job)
+    sections = [
+        Section("Forward critical speeds", blocks),
+        *damped,
+        *tuning,
+        _shaft_section(job, model, loads, at_rest),
+    ]
     response, response_data = response_parts(job, model, unbalance, speeds_rpm, top_rpm)
     behaviour = classify(job).behaviour if service else None
     data = {
@@ -67,6 +86,8 @@ def modes_report(
         ],
         "elements": len(model.mesh.z_mm) - 1,
         "youngs_factor": model.youngs_factor,
+        **damped_data,
+        **tuning_data,
         **response_data,
     }
     headline = f"The first bending critical speeds are {bending[0].speed_rpm:.0f} and {bending[1].speed_rpm:.0f} rpm."
@@ -76,7 +97,9 @@ def modes_report(
         headline += f" At {service:g} rpm the rotor is {behaviour}, and "
         headline += f"too close to {' and '.join(close)}." if close else "clear of every resonance."
         verdict = "fail" if close else "pass"
-    warnings = tuple(model_warnings(job))
+    if unstable := instability_in_service(job):
+        headline, verdict = f"{unstable}. {headline}", "fail" if service else None
+    warnings = (*stability_warnings(job), *model_warnings(job, [*speeds_rpm, *campbell_rpm]))
     return Report(
         "Shaft model",
         headline,
@@ -100,7 +123,7 @@ def _critical_blocks(job: Job, model: ShaftModel, judged: Sequence[Separation]) 
         (
             mode_name(model, mode := each.resonance.mode),
             mode.speed_rpm,
-            100 * mode.damping_ratio,
+            100 * mode.damping_ratio if mode.damping_ratio != OVERDAMPED else None,
             each.resonance.peak_rpm,
             _finite(each.resonance.amplification),
             each.margin_percent,
@@ -109,12 +132,15 @@ def _critical_blocks(job: Job, model: ShaftModel, judged: Sequence[Separation]) 
         )
         for each in judged
     ]
+    is_simple = model.drawing.has_simple_bearings
+    why_split = "The bearings differ in x and y, so" if is_simple else "On these bearings,"
+    basis = "undamped" if is_simple else "those of the damped response, or undamped where a mode has no peak"
     notes = [
-        "Critical speeds are undamped. AF is the amplification factor of the damped peak, and the margin its "
+        f"Critical speeds are {basis}. AF is the amplification factor of the damped peak, and the margin its "
         "distance from the service speeds; API 617 asks for none below an AF of 2.5."
     ]
     notes += [
-        f"The bearings differ in x and y, so {mode_name(model, mode)} is also met at "
+        f"{why_split} {mode_name(model, mode)} is also met at "
         f"{' and '.join(f'{rpm:.0f}' for rpm in mode.split_rpm)} rpm."
         for mode in model.modes
         if mode.split_rpm
