@@ -195,9 +195,9 @@ def test_the_sweep_finds_a_sharp_peak_that_heavy_damping_has_moved():
 
 def test_the_solver_for_large_shafts_agrees_with_the_dense_one(monkeypatch):
     mesh = mesh_of(model_of(three_discs()).drawing, 20)
-    dense = critical_modes(mesh, 5, 0)
+    dense = critical_modes(mesh, 5)
     monkeypatch.setattr(chains, "DENSE_UP_TO", 0)
-    for one, other in zip(dense, critical_modes(mesh, 5, 0), strict=True):
+    for one, other in zip(dense, critical_modes(mesh, 5), strict=True):
         assert (one.speed_rpm, one.modal_mass_kg, one.shape(300)) == approx(
             (other.speed_rpm, other.modal_mass_kg, other.shape(300)), rel=1e-5
         )

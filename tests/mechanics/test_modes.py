@@ -96,7 +96,7 @@ def test_rotors_of_one_series_share_a_model():
     ("change", "words"),
     [
         (lambda job: job.pop("shaft"), "no shaft table"),
-        (lambda job: job.pop("bearings"), "two bearings"),
+        (lambda job: job["bearings"].pop(), "two bearings"),
         (lambda job: job["bearings"][0].pop("stiffness_n_per_m"), "stiffness of bearing A"),
         (lambda job: job["bearings"][0].update(stiffness_n_per_m=20), "Check the unit"),
         (lambda job: job["planes"][0].update(z_mm=1200), "off the shaft"),
