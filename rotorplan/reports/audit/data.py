@@ -10,6 +10,7 @@ from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES
 from rotorplan.job.errors import Place
 from rotorplan.job.model import Job
+from rotorplan.reports.requirements import requirements_data
 
 
 def _place_data(place: Place) -> dict[str, str | None]:
@@ -53,6 +54,9 @@ def audit_data(outcomes: Sequence[SheetAudit], policy: Policy) -> dict[str, Any]
         "rules_checked": len(RULES),
         "sheets": [_sheet_data(outcome) for outcome in outcomes],
         "key_figures": [{"audited": o.name, **asdict(line)} for o in outcomes for line in o.key_figures],
+        "requirements": [
+            {"audited": o.name, **line} for o in outcomes for line in requirements_data(o.acceptance)
+        ],
         "findings": [_finding_data(o, finding) for o in outcomes for finding in o.findings],
         "waived": [_finding_data(o, finding) for o in outcomes for finding in o.waived],
         "not_checked": [

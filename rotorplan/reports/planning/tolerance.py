@@ -8,7 +8,7 @@ from rotorplan.limits.verdict import Acceptance
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import force_n
 from rotorplan.reports.document import Block, Facts, Heading, Report, Section, Table, Text, amount
-from rotorplan.reports.requirements import requirements_data
+from rotorplan.reports.requirements import requirements_data, requirements_sections
 
 
 def allowance_section(
@@ -63,6 +63,7 @@ def tolerance_report(
     if components:
         headings = [Heading("Component"), Heading("Mass kg", "number"), Heading("Limit g·mm", "number")]
         sections.append(Section(f"Components, each to G{grade:g}", [Table(headings, components)]))
+    sections += requirements_sections(listed)
     shares = " and ".join(f"{amount(limit)} g·mm at {name}" for name, limit in allowed.bearings.items())
     data = {
         "standard": allowed.standard,
