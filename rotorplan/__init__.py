@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from rotorplan.api.stackup import stackup
     from rotorplan.api.study import study
     from rotorplan.api.tolerance import tolerance
+    from rotorplan.api.vectors import vectors
     from rotorplan.job.errors import InputError
     from rotorplan.job.model import Job
     from rotorplan.readers.load import load
@@ -50,6 +51,7 @@ __all__ = [
     "stackup",
     "study",
     "tolerance",
+    "vectors",
 ]
 
 _HOMES = {

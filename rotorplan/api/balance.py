@@ -20,6 +20,7 @@ def balance(
 ) -> Result:
     """What to fit where, or that the rotor passes, or the next run to make.
 
+    Recordings among the sources are turned into readings, as `vectors` does it.
     `planes` names those to correct in; by default they are all whose effect is known. `from_model` takes the
     coefficients from the shaft model in place of trial runs, and `db` from the series in that records file.
     """
@@ -30,6 +31,10 @@ def balance(
     if method not in get_args(Method):
         raise InputError(f"There is no method {method!r}. {suggestion(method, get_args(Method))}")
     job = load(*sources)
+    if job.recordings:
+        from rotorplan.signals.readings import with_recordings
+
+        job = with_recordings(job)
     if db is not None:
         from rotorplan.series.apply import with_series
 

@@ -26,6 +26,8 @@ class Job:
     """The guesses, and values that were accepted but look wrong."""
     guesses: tuple[str, ...] = ()
     """What the reader assumed about the files, where another reading would change the result."""
+    recordings: tuple[Path, ...] = ()
+    """Those of `files` that are recordings and are not yet turned into readings."""
 
     def all(self, kind: type[R]) -> tuple[R, ...]:
         """The records of one table."""

@@ -24,6 +24,7 @@ from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.headers.match import IGNORE, match, table_named
 from rotorplan.readers.plausibility import doubts
 from rotorplan.readers.reading_units import with_reading_units
+from rotorplan.readers.recordings.kinds import is_recording
 from rotorplan.readers.sheet_selection import read_tables
 from rotorplan.readers.weighings.lots import check_lots
 from rotorplan.readers.weighings.rings import assign_rings
@@ -80,13 +81,15 @@ def read_sources(
     options = _with_saved_options(given, opened, log)
     log.columns, log.decimal = named_columns(options.columns), MARKS[options.decimal]
     log.answers = {squash(name): str(answer) for name, answer in options.answers.items()}
-    sheets = _read_all(opened, overrides, log)
+    recordings = _recordings(opened, overrides, log)
+    tables = [s for s in opened if not (isinstance(s.content, Path) and s.content in recordings)]
+    sheets = _read_all(tables, overrides, log)
     for header in given.columns:
         if squash(header) not in log.used_columns and given.columns[header] != IGNORE:
             place = Place(f"the column {given.columns[header]}")
             log.problem(place, f"no file has the header {header!r}. Check its spelling.")
     files = (path for source in opened for path in source.files)
-    job = Job(merge.build(_merged(sheets, overrides, log), log), tuple(files))
+    job = Job(merge.build(_merged(sheets, overrides, log), log), tuple(files), recordings=recordings)
     job = with_reading_units(with_only_row(job))
     if len(log.problems) >= size_limits.PROBLEMS:
         log.problems.append(InputProblem("There may be more problems. Correct these first."))
@@ -133,6 +136,17 @@ def _with_saved_options(given: ReadingOptions, opened: Sequence[_Opened], log: L
             saved = saved_options(content.pop(SECTION), str(files[0])).over(saved)
             log.note(Place(str(files[0])), "its saved answers were used.")
     return given.over(saved)
+
+
+def _recordings(opened: Sequence[_Opened], overrides: Mapping[str, Any], log: Log) -> tuple[Path, ...]:
+    """The files that hold recordings, not tables."""
+    contents = [source.content for source in opened]
+    expected = any(path.startswith("recording.") for path in overrides) or any(
+        isinstance(content, Mapping) and "recording" in content for content in contents
+    )
+    found = [path for content in contents if isinstance(content, Job) for path in content.recordings]
+    found += [path for path in contents if isinstance(path, Path) and is_recording(path, log, expected)]
+    return tuple(dict.fromkeys(found))
 
 
 def _read_all(opened: Sequence[_Opened], overrides: Mapping[str, Any], log: Log) -> list[list[Draft]]:

@@ -16,6 +16,7 @@ from rotorplan.signals.shaft_angle import ShaftAngle
 
 MOST_BLOCKS = 10_000
 EXCERPTS, EXCERPT_TURNS, MOST_POINTS_PER_TURN = 12, 16, 1024
+LONG_FRAMES, LEAST_POINTS_PER_TURN = 500_000, 20
 LEAST_COVERAGE = 0.9
 """A block is left out if its samples cover less than this share of its time."""
 
@@ -100,53 +101,99 @@ def _phase_rad(times_s: Floats, shaft: ShaftAngle) -> Array:
     return np.asarray(np.interp(times_s, knots_s, 2 * np.pi * (turns - turns[0])), np.float32)
 
 
+def _samples_per_point(recording: Recording, shaft: ShaftAngle) -> int:
+    """A long recording is fitted to the means of a few samples each, which is several times faster."""
+    if recording.frames < LONG_FRAMES or recording.read(0, 2).uneven_times_s is not None:
+        return 1
+    shortest_turn_s = (np.diff(shaft.times_s) / np.diff(shaft.turns))[shaft.is_tracked].min()
+    most = shortest_turn_s * recording.rate_hz / LEAST_POINTS_PER_TURN
+    return int(2 ** np.clip(np.floor(np.log2(most)), 0, 8))
+
+
+class _Sums:
+    """The sums of each block's normal equations. One more block lies before the first pulse, and one after the last."""
+
+    def __init__(self, edges_s: Floats, shaft: ShaftAngle, probes: int, step: int) -> None:
+        self.edges_s, self.shaft, self.step = edges_s, shaft, step
+        self.of_basis = np.zeros((5, len(edges_s) + 1))
+        """Of 1, cos θ, sin θ, cos² θ and cos θ sin θ."""
+        self.of_probes = np.zeros((probes, 4, len(edges_s) + 1))
+        """Of x, x cos θ, x sin θ and x²."""
+
+    def _means(self, values: Array) -> Array:
+        if self.step == 1:
+            return values
+        whole = values[: len(values) // self.step * self.step].reshape(-1, self.step)
+        return whole @ np.full(self.step, 1 / self.step, np.float32)
+
+    def add(self, chunk: Chunk, signals: Sequence[Array]) -> None:
+        """`signals` lack the chunk's last frame, with which the next chunk starts."""
+        rows = np.arange(0, len(signals[0]) - self.step + 1, self.step)
+        if not rows.size:
+            return
+        times_s, weights = chunk.time_at(rows) + (self.step - 1) / 2 / chunk.rate_hz, _weights(chunk)
+        first, last = np.searchsorted(self.edges_s, times_s[[0, -1]], "right")
+        cuts = np.concatenate([[0], np.searchsorted(times_s, self.edges_s[first:last]), [len(times_s)]])
+        filled = np.flatnonzero(np.diff(cuts))
+        starts, blocks = cuts[filled], first + filled
+        phase_rad = _phase_rad(times_s, self.shaft)
+        cosine, sine = np.cos(phase_rad), np.sin(phase_rad)
+
+        def summed(terms: Array) -> Array:
+            return np.add.reduceat(terms if weights is None else weights * terms, starts)
+
+        self.of_basis[0, blocks] += (
+            np.diff(cuts)[filled] if weights is None else np.add.reduceat(weights, starts)
+        )
+        self.of_basis[1:, blocks] += [summed(terms) for terms in (cosine, sine, cosine**2, cosine * sine)]
+        for sums, signal in zip(self.of_probes, signals, strict=True):
+            means = self._means(signal)
+            sums[:, blocks] += [
+                summed(x) for x in (means, means * cosine, means * sine, self._means(signal**2))
+            ]
+
+
 def demodulate(
     recording: Recording, shaft: ShaftAngle, probes: Sequence[int], progress: Progress
 ) -> Demodulated:
     edges, is_tracked = _block_edges(shaft)
-    edges_s = shaft.times_s[edges]
-    # Sums over each block, with one more block before the first pulse and one after the last.
-    of_basis = np.zeros((5, len(edges) + 1))
-    of_probes = np.zeros((len(probes), 4, len(edges) + 1))
+    edges_s, step = shaft.times_s[edges], _samples_per_point(recording, shaft)
+    sums = _Sums(edges_s, shaft, len(probes), step)
     points, wanted_s = _excerpt_times(shaft, recording.rate_hz)
     resampled = np.zeros((wanted_s.size, len(recording.channels)), np.float32)
-    offsets = recording.read(recording.frames // 2, min(1024, recording.frames // 2)).samples.mean(axis=0)
+    offsets = recording.excerpts(4, 256).mean(axis=0)  # A gap voltage would cost precision.
     loudest, swings = [np.empty(0)] * len(probes), [-1.0] * len(probes)
     for chunk in recording.chunks(progress):
         _resample(chunk, wanted_s.ravel(), resampled)
-        times_s, weights = chunk.times_s[:-1], _weights(chunk)
-        first, last = np.searchsorted(edges_s, times_s[[0, -1]], "right")
-        cuts = np.concatenate([[0], np.searchsorted(times_s, edges_s[first:last]), [len(times_s)]])
-        filled = np.flatnonzero(np.diff(cuts))
-        starts, blocks = cuts[filled], first + filled
-        phase_rad = _phase_rad(times_s, shaft)
-        cosine, sine = np.cos(phase_rad), np.sin(phase_rad)
-        weighted = (cosine, sine) if weights is None else (weights * cosine, weights * sine)
-        of_basis[0, blocks] += np.diff(cuts)[filled] if weights is None else np.add.reduceat(weights, starts)
-        for row, terms in enumerate((*weighted, weighted[0] * cosine, weighted[0] * sine), 1):
-            of_basis[row, blocks] += np.add.reduceat(terms, starts)
-        for k, channel in enumerate(probes):
-            signal = chunk.samples[:-1, channel] - offsets[channel]
-            counted = signal if weights is None else weights * signal
-            for row, terms in enumerate((counted, counted * cosine, counted * sine, counted * signal)):
-                of_probes[k, row, blocks] += np.add.reduceat(terms, starts)
+        signals = [chunk.signal(channel)[:-1] for channel in probes]
+        for k, signal in enumerate(signals):
+            np.subtract(signal, offsets[probes[k]], out=signal)
             if (swing := float(signal.max() - signal.min())) > swings[k]:
                 loudest[k], swings[k] = signal, swing
+        sums.add(chunk, signals)
     durations_s, turns = np.diff(edges_s), np.diff(shaft.turns[edges])
-    is_used = is_tracked & (of_basis[0, 1:-1] >= LEAST_COVERAGE * durations_s * recording.rate_hz - 1)
-    fitted = _fitted(of_basis[:, 1:-1][:, is_used], of_probes[..., 1:-1][..., is_used])
+    is_covered = (sums.of_basis[0, 1:-1] + 1) * step >= LEAST_COVERAGE * durations_s * recording.rate_hz
+    used = np.flatnonzero(is_tracked & is_covered)
+    vectors, means, mean_squares = _fitted(sums.of_basis[:, used + 1], sums.of_probes[..., used + 1])
+    speeds_hz = (turns / durations_s)[used]
+    # The mean of M samples keeps sinc(M f / rate) / sinc(f / rate) of a sine of frequency f.
+    vectors /= (np.sinc(step * speeds_hz / recording.rate_hz) / np.sinc(speeds_hz / recording.rate_hz))[
+        :, None
+    ]
     middles_s = edges_s[:-1] + durations_s / 2
     return Demodulated(
-        Blocks(middles_s[is_used], (60 * turns / durations_s)[is_used], turns[is_used], *fitted),
+        Blocks(middles_s[used], 60 * speeds_hz, turns[used], vectors, means, mean_squares),
         Excerpts(points, wanted_s, resampled.reshape(*wanted_s.shape, -1)),
         loudest,
     )
 
 
 def _resample(chunk: Chunk, wanted_s: Floats, resampled: Array) -> None:
-    inside = slice(*np.searchsorted(wanted_s, chunk.times_s[[0, -1]]))
-    for channel in range(resampled.shape[1]) if inside.stop > inside.start else ():
-        resampled[inside, channel] = np.interp(wanted_s[inside], chunk.times_s, chunk.samples[:, channel])
+    inside = slice(*np.searchsorted(wanted_s, chunk.time_at(np.array([0, len(chunk.samples) - 1]))))
+    if inside.stop > inside.start:
+        times_s = chunk.time_at(np.arange(len(chunk.samples)))
+        for channel in range(resampled.shape[1]):
+            resampled[inside, channel] = np.interp(wanted_s[inside], times_s, chunk.samples[:, channel])
 
 
 def _fitted(of_basis: Floats, of_probes: Floats) -> tuple[Complexes, Floats, Floats]:

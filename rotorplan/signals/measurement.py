@@ -141,6 +141,8 @@ def _from_waveforms(job: Job, recording: Recording, log: Log, progress: FileProg
     path, setup = recording.path, job.one(RecordingSetup)
     tachometer = find_tachometer(recording, setup, _step(progress, path, 1))
     probes = list(_probes(job, recording, tachometer.channel, log))
+    if not probes:
+        raise refusal(path, "it has a tachometer, but no channel with a vibration. Export the probes too.")
 
     def demodulated(by: Tachometer) -> Demodulated:
         return demodulate(recording, by.shaft, [probe.channel for probe in probes], _step(progress, path, 2))

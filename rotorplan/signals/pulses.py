@@ -168,7 +168,8 @@ def find_pulses(chunks: Iterable[Chunk], channel: int, shape: PulseShape, sample
     """The whole pulses of one channel, with bounces joined and glitches left out."""
     trigger, edges = _Trigger(shape), 0
     for chunk in chunks:
-        trigger.feed(chunk, chunk.samples[:, channel] * np.float32(shape.sign))
+        signal = chunk.signal(channel)
+        trigger.feed(chunk, signal if shape.sign > 0 else np.negative(signal, out=signal))
         edges += len(trigger.times_s[-1])
         if edges > 2 * size_limits.PULSES:
             raise UntrustedTachometer(f"it has more than {size_limits.PULSES:,} pulses")

@@ -15,7 +15,7 @@ MOST_BRIDGED = 4
 """The angle is carried across this many turns between two pulses. A longer gap is left out."""
 MOST_FAULTS = 0.25
 NEIGHBOURS = 4
-KNOTS = 6
+KNOTS, STRAIGHT_TURNS = 6, 0.001
 _SMOOTHING = np.array([-2, 3, 6, 7, 6, 3, -2]) / 21
 """Savitzky and Golay's weights for the middle of a parabola through seven points."""
 
@@ -48,9 +48,12 @@ class ShaftAngle:
         accelerations = np.zeros(len(speeds))
         if is_known.sum() > 1:
             accelerations[is_known] = np.gradient(speeds[is_known], middles_s[is_known])
+        lags = accelerations * spans_s**2 / 2
+        if np.abs(lags).max() < STRAIGHT_TURNS:
+            return times_s, turns
         u = np.arange(KNOTS) / KNOTS
         inner_s = times_s[:-1, None] + spans_s[:, None] * u
-        inner = turns[:-1, None] + steps[:, None] * u - np.outer(accelerations * spans_s**2, u * (1 - u) / 2)
+        inner = turns[:-1, None] + steps[:, None] * u - np.outer(lags, u * (1 - u))
         return np.append(inner_s, times_s[-1]), np.append(inner, turns[-1])
 
 

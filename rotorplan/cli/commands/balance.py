@@ -27,7 +27,13 @@ def balance(
     ] = False,
     db: SeriesFile = None,
 ) -> "Result":
-    """Turn readings into corrections and a verdict."""
+    """Turn readings or recordings into corrections and a verdict."""
     from rotorplan.api.balance import balance
 
+    if job.recordings:
+        from rotorplan.cli.progress import file_progress
+        from rotorplan.signals.readings import with_recordings
+
+        with file_progress() as progress:
+            job = with_recordings(job, progress)
     return balance(job, method=method, planes=plane, from_model=from_model, db=db)

@@ -4,7 +4,6 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, InputProblem, Place, Remedy, setting
 
-Samples: TypeAlias = NDArray[np.float32]
+Samples: TypeAlias = NDArray[np.float32 | np.int16]
 Seconds: TypeAlias = NDArray[np.float64]
 Progress: TypeAlias = Callable[[float], None]
 """It is told the share of a step that is done, from 0 to 1."""
@@ -48,17 +47,14 @@ class Chunk:
     rate_hz: float
     uneven_times_s: Seconds | None = None
 
-    @cached_property
-    def times_s(self) -> Seconds:
-        if self.uneven_times_s is not None:
-            return self.uneven_times_s
-        frames = np.arange(self.first_frame, self.first_frame + len(self.samples), dtype=np.float64)
-        return np.multiply(frames, 1 / self.rate_hz, out=frames)
+    def signal(self, channel: int) -> NDArray[np.float32]:
+        """A copy of one channel."""
+        return self.samples[:, channel].astype(np.float32)
 
     def time_at(self, rows: NDArray[Any]) -> Seconds:
-        """The times of some rows of this chunk."""
+        """The times of some rows of this chunk. With even sampling, a row may lie between two samples."""
         if self.uneven_times_s is None:
-            return np.asarray((self.first_frame + rows) / self.rate_hz, np.float64)
+            return np.asarray((self.first_frame + rows) * (1 / self.rate_hz), np.float64)
         return np.asarray(self.uneven_times_s[rows])
 
 
@@ -86,9 +82,9 @@ class Recording:
     def excerpts(self, count: int, frames: int) -> Samples:
         """Pieces from all parts of the recording, joined; or all of it, if it is that short."""
         if self.frames <= count * frames:
-            return self.read(0, self.frames).samples
+            return self.read(0, self.frames).samples.astype(np.float32)
         starts = np.linspace(0, self.frames - frames, count).astype(int).tolist()
-        return np.concatenate([self.read(start, frames).samples for start in starts])
+        return np.concatenate([self.read(start, frames).samples for start in starts], dtype=np.float32)
 
 
 def check_size(path: Path, channels: int, frames: int) -> None:

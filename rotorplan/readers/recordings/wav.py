@@ -36,7 +36,7 @@ def open_wav(path: Path, rate_hz: float | None, log: Log) -> Iterator[Recording]
             def read(first: int, count: int) -> Chunk:
                 sound.seek(first)
                 if bits == 16:  # The commonest kind needs no scaling.
-                    return Chunk(first, sound.read(count, "int16", always_2d=True).astype(np.float32), rate)
+                    return Chunk(first, sound.read(count, "int16", always_2d=True), rate)
                 samples = sound.read(count, "float32", always_2d=True)
                 if full_scale is not None:
                     samples *= full_scale
