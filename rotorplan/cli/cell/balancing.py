@@ -9,6 +9,7 @@ from typing import Any
 from rotorplan.balancing.runs.model import Point
 from rotorplan.cli.cell import correcting
 from rotorplan.cli.cell.edit_reading import sense_line
+from rotorplan.cli.cell.recording import file_named, recorded_readings
 from rotorplan.cli.cell.session import YES, Session, typed_vector
 from rotorplan.cli.cell.terminal import command
 from rotorplan.job.errors import InputError
@@ -21,8 +22,10 @@ from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.runs import MadeRun, fitted_weights, made_runs
 
 _UNITS = "um_pk, um_pp, mils_pp, mm_s_rms, in_s_pk"
+_MEASURED = ("amplitude", "phase_deg", "sigma", "overall")
 _READING_HELP = (
-    "Enter the once-per-turn amplitude and its phase as the instrument shows them. If the vibration is too high "
+    "Enter the once-per-turn amplitude and its phase as the instrument shows them, or the name of a "
+    "recording's file. If the vibration is too high "
     "to go faster, type cut, or cut 15000 to read it at that speed instead. The rotor is then corrected at the "
     "speeds reached, and taken further afterwards."
 )
@@ -141,18 +144,27 @@ def take_reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     word, rest = command(line)
     if word == "cut":
         return _cut(session, run, rest)
+    if path := file_named(line):
+        for found in recorded_readings(session, state, run, path):
+            at, values = Point(found.probe, found.speed_rpm), found.values()
+            session.terminal.tell(f"{at}: {found.amplitude:.4g}@{found.phase_deg:.1f}")
+            _enter(session, state, run, at, {name: values[name] for name in _MEASURED if name in values})
+        return None
     amplitude, phase_deg = typed_vector(line)
-    session.record(
-        "reading", {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
-    )
-    um = amplitude * (vibration_units.conversion(run.entry.data["unit"], "um_pk") or 0)
+    return _enter(session, state, run, point, {"amplitude": amplitude, "phase_deg": phase_deg})
+
+
+def _enter(
+    session: Session, state: StepRuns, run: MadeRun, point: Point, values: Mapping[str, float]
+) -> None:
+    session.record("reading", {"run": run.name, **point._asdict(), **values})
+    um = values["amplitude"] * (vibration_units.conversion(run.entry.data["unit"], "um_pk") or 0)
     # Below a resonance the plan's figure is lower than the limit, since the peak is still to come.
     stops = [stop for *at, stop in state.step["stops_um"] if same_point(Point(*at), point)]
     if um > (limit_um := min([*stops, state.step["vibration_um"] or math.inf])):
         session.terminal.tell(
             f"Warning: {um:.4g} um zero-to-peak is OVER the {limit_um:.3g} um allowed here. Go no faster; see help."
         )
-    return None
 
 
 def _cut(session: Session, run: MadeRun, instead: str) -> None:

@@ -43,7 +43,8 @@ def mend(session: Session, line: str) -> None:
     if not (given and number.isdecimal() and 1 <= int(number) <= len(entries)):
         raise InputError("Type readings for their numbers, and then as in: mend 1 12.3@45")
     old, (amplitude, phase_deg) = entries[int(number) - 1], typed_vector(given)
-    session.record("mended", {**old.data, "amplitude": amplitude, "phase_deg": phase_deg})
+    where = {name: old.data[name] for name in ("run", "probe", "speed_rpm")}
+    session.record("mended", {**where, "amplitude": amplitude, "phase_deg": phase_deg})
     session.terminal.tell(f"{reading_line(old)} is now {amplitude:g}@{phase_deg:g}.")
     _withdraw_correction(session)
 
