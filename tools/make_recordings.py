@@ -16,7 +16,7 @@ def polar(size: float, degrees: float) -> complex:
 
 
 def fan() -> None:
-    """Three runs of a fan with 21 g at 130° in the hub and 14 g at 305° in the shroud. Angles count with the rotation."""
+    """Three runs of a fan with 21 g at 130° in the hub and 14 g at 305° in the shroud, with the rotation."""
     effect = np.array([[polar(0.4, 30), polar(0.12, 200)], [polar(0.1, 190), polar(0.38, 40)]])
     unbalance_g = np.array([polar(21, 130), polar(14, 305)])
     times_s = np.arange(3000) / 2000

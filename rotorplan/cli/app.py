@@ -14,7 +14,10 @@ from rotorplan.cli.pipes import ignore_closed_pipes
 from rotorplan.job.docstrings import help_text
 from rotorplan.version import __version__
 
-ORDER = "new read plan sort stackup tolerance kit clock modes planes study vectors balance split audit weigh cell records"
+ORDER = (
+    "new read plan sort stackup tolerance kit clock modes planes study "
+    "vectors balance split audit weigh cell records"
+)
 
 
 def _version(asked: bool) -> None:

@@ -11,6 +11,7 @@ from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, InputProblem, Place, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES
+from rotorplan.job.tables.recording import RecordingSetup
 from rotorplan.job.units import squash
 from rotorplan.readers import merge
 from rotorplan.readers.answers import SECTION, ReadingOptions, is_saved_options, saved_options
@@ -141,9 +142,9 @@ def _with_saved_options(given: ReadingOptions, opened: Sequence[_Opened], log: L
 def _recordings(opened: Sequence[_Opened], overrides: Mapping[str, Any], log: Log) -> tuple[Path, ...]:
     """The files that hold recordings, not tables."""
     contents = [source.content for source in opened]
-    expected = any(path.startswith("recording.") for path in overrides) or any(
-        isinstance(content, Mapping) and "recording" in content for content in contents
-    )
+    expected = any(path.startswith("recording.") for path in overrides)
+    expected |= any(isinstance(content, Mapping) and "recording" in content for content in contents)
+    expected |= any(isinstance(content, Job) and content.all(RecordingSetup) for content in contents)
     found = [path for content in contents if isinstance(content, Job) for path in content.recordings]
     found += [path for path in contents if isinstance(path, Path) and is_recording(path, log, expected)]
     return tuple(dict.fromkeys(found))
