@@ -28,9 +28,12 @@ def test_a_rotor_is_balanced_from_recordings(tmp_path, monkeypatch):
     sense = 1 if spec["rotor"]["angles"] == "with-rotation" else -1
 
     def answer(shown):
-        found = re.match(rf"\S+ at ({NUMBER}) rpm \(um_pk@", shown.rpartition("\n")[2])
+        if re.search(r"Channel 1 is .* \(ok/no\)> $", shown):
+            return "ok"
+        found = re.search(rf"\S+ at ({NUMBER}) rpm \(um_pk@deg\)> $", shown)
         if not found:
             return operator.answer(shown)
+        assert len(files) < 60, shown[-1500:]
         if len(files) in mistakes:
             return mistakes.pop(len(files))
         rpm = float(found[1])
