@@ -32,9 +32,13 @@ def _program(*names):
     return found or pytest.skip(f"{names[0]} is not installed")
 
 
+def chromium_path():
+    return _program("chromium", "chromium-browser", "google-chrome")
+
+
 def page_faults(page, scratch):
     """Console messages, anything fetched, and anything that print would clip."""
-    chromium = _program("chromium", "chromium-browser", "google-chrome")
+    chromium = chromium_path()
     printed = page.read_text("utf-8").replace("@media print {", "@media all { body { width: 182mm; }")
     probed = scratch / "probed.html"
     probed.write_text(

@@ -15,7 +15,7 @@ from rotorplan.job.docstrings import help_text
 from rotorplan.version import __version__
 
 ORDER = (
-    "new read plan sort stackup tolerance kit clock modes planes study "
+    "serve new read plan sort stackup tolerance kit clock modes planes study "
     "vectors balance split audit weigh cell records"
 )
 

@@ -22,6 +22,11 @@ ELEMENTS = 2_000
 SAMPLES = 200_000
 SIMULATED_PARTS = 30_000_000
 
+# The local page. Each uploaded file is also held to FILE_BYTES.
+UPLOAD_BYTES = 200_000_000
+UPLOADED_FILES = 500
+OPEN_JOBS = 100
+
 # Recordings are streamed, so the limits above do not apply to them.
 CHANNELS = 64
 RECORDED_SAMPLES = 2_000_000_000

@@ -38,6 +38,14 @@ Source: TypeAlias = Union[str, os.PathLike[str], "pd.DataFrame", Mapping[str, An
 MARKS: dict[str | None, str] = {"point": ".", "comma": ",", None: ""}
 
 
+class NamedTables(dict[str, Any]):
+    """A mapping of tables, with the name by which messages call it."""
+
+    def __init__(self, name: str, tables: Mapping[str, Any]) -> None:
+        super().__init__(tables)
+        self.name = name
+
+
 @dataclass(frozen=True)
 class ReadingResult:
     """A job as far as it could be read, with the log of how it was read."""
@@ -74,12 +82,18 @@ def load(
 
 
 def read_sources(
-    sources: Sequence[Source], given: ReadingOptions, overrides: Mapping[str, Any]
+    sources: Sequence[Source],
+    given: ReadingOptions,
+    overrides: Mapping[str, Any],
+    saved: ReadingOptions | None = None,
 ) -> ReadingResult:
-    """Like `load`, but the problems are returned together with all that could be read."""
+    """Like `load`, but the problems are returned together with all that could be read.
+
+    `saved` are answers that may be about other files too, so it is no error if these files do not need them.
+    """
     log = Log()
     opened = [_opened(source, log) for source in _expanded(sources, log)]
-    options = _with_saved_options(given, opened, log)
+    options = _with_saved_options(given.over(saved or ReadingOptions()), opened, log)
     log.columns, log.decimal = named_columns(options.columns), MARKS[options.decimal]
     log.answers = {squash(name): str(answer) for name, answer in options.answers.items()}
     recordings = _recordings(opened, overrides, log)
@@ -226,7 +240,8 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
         yield read_document(source, str(opened.files[0]), log)
     elif isinstance(source, Mapping):
         frames = {name: body for name, body in source.items() if _is_frame(body)}
-        yield read_document({n: body for n, body in source.items() if n not in frames}, "mapping", log)
+        called = source.name if isinstance(source, NamedTables) else "mapping"
+        yield read_document({n: body for n, body in source.items() if n not in frames}, called, log)
         for name, frame in frames.items():
             if table_named(name) is None:
                 raise InputError(f"There is no table {name!r}. {suggestion(name, TABLES)}")

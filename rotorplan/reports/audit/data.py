@@ -39,6 +39,7 @@ def _finding_data(outcome: SheetAudit, finding: Finding) -> dict[str, Any]:
 def _sheet_data(outcome: SheetAudit) -> dict[str, Any]:
     return {
         "audited": outcome.name,
+        "files": [str(path) for path in outcome.files],
         "rotor": outcome.rotor,
         "serial": outcome.serial,
         "verdict": outcome.verdict,

@@ -1,0 +1,1 @@
+"""The local page of `rotorplan serve`. It collects the input, calls the API and shows the result."""

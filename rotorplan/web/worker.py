@@ -1,0 +1,83 @@
+"""The process that does one task of the page. Its current folder holds the job's files."""
+
+import pickle
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import rotorplan
+from rotorplan.api.result import Result, report_of
+from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
+from rotorplan.reports.render.save import render
+from rotorplan.reports.render.us_report import in_units
+from rotorplan.web.inputs import UserInput
+from rotorplan.web.reading import read_input
+from rotorplan.web.tasks import OUTPUT, PROGRESS, REQUEST, RESULT
+from rotorplan.web.views import TaskResult
+
+BUILD_SHEET = "Build sheet"
+
+Say = Callable[[str], None]
+
+
+def _calculate(command: str, job: Job, given: UserInput, say: Say) -> Result:
+    options: dict[str, Any] = given.options
+    if command == "balance":
+        say("Working out the corrections.")
+        return rotorplan.balance(job, method=options.get("method", "least-squares"))
+    say("Sorting the parts.")
+    if command == "plan":
+        return rotorplan.plan(job, progress=say)
+    return rotorplan.sort(job, fewest_moves=command == "repair", progress=say)
+
+
+def _delivered(result: Result, command: str, given: UserInput, output: Path, say: Say) -> TaskResult:
+    say("Writing the report and the workbook.")
+    names = [f"{command}{suffix}" for suffix in (".html", ".xlsx", ".json")]
+    result.save(*(output / name for name in names), units=given.units)
+    report = report_of(result)
+    if fitting := [section for section in report.sections if section.sheet == BUILD_SHEET]:
+        page = render(replace(report, sections=fitting), ".html", given.units)
+        (output / "build-sheet.html").write_bytes(page)
+        names.append("build-sheet.html")
+    shown = in_units(report, given.units)
+    return TaskResult(
+        data=result.to_dict(), headline=shown.headline, warnings=shown.all_warnings, downloads=names
+    )
+
+
+def work(command: str, given: UserInput, output: Path, say: Say) -> TaskResult:
+    reading = None
+    try:
+        if command == "audit":
+            from rotorplan.web.audit import audit_documents, document_views
+
+            if not given.files:
+                return TaskResult()
+            result = audit_documents(given, say)
+            delivered = _delivered(result, command, given, output, say)
+            say("Drawing the pages.")
+            return replace(delivered, documents=document_views(delivered.data, given, output))
+        say("Reading the files.")
+        job, reading = read_input(given)
+        if command == "read" or reading.problems:
+            return TaskResult(reading)
+        return replace(
+            _delivered(_calculate(command, job, given, say), command, given, output, say), reading=reading
+        )
+    except InputError as error:
+        return TaskResult(reading, error.problems)
+
+
+def main(folder: Path) -> None:
+    command, given = pickle.loads((folder / REQUEST).read_bytes())
+    with (folder / PROGRESS).open("w", encoding="utf-8", buffering=1) as news:
+        result = work(command, given, folder / OUTPUT, lambda line: print(line, file=news))
+    (folder / RESULT).write_bytes(pickle.dumps(result))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
