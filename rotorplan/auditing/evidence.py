@@ -9,7 +9,7 @@ from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import JudgedResidual, judged
 from rotorplan.job.tables.procedure_sheet import StatedVibration
 from rotorplan.limits import vibration
-from rotorplan.limits.critical_speeds import ORDINARY_UP_TO_RPM, length_mm
+from rotorplan.limits.critical_speeds import ORDINARY_UP_TO_RPM, is_said_to_bend, length_mm
 from rotorplan.limits.modal import is_near, modes_read_at
 from rotorplan.limits.peak_vibration import CRITICAL_DOUBT
 from rotorplan.limits.permissible_unbalance import allowances_if_complete
@@ -45,7 +45,8 @@ def is_ordinary_certificate(sheet: Sheet) -> bool:
     """Whether the sheet is of a slow rotor, and lacks the mass or the length that could put its rigidity in doubt."""
     service_rpm = sheet.rotor.speed_rpm
     is_slow = service_rpm is not None and service_rpm <= ORDINARY_UP_TO_RPM
-    return is_slow and not sheet.criticals_rpm and not (body.mass_kg(sheet.job) and length_mm(sheet.job))
+    is_doubted = sheet.criticals_rpm or is_said_to_bend(sheet.job)
+    return is_slow and not is_doubted and not (body.mass_kg(sheet.job) and length_mm(sheet.job))
 
 
 def _of_residual(

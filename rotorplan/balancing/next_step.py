@@ -47,6 +47,9 @@ def unfinished_run(job: Job, group: SpeedGroup) -> NextStep | None:
             blank = blank or list(run.rows)
             place = run.rows[blank[0]].place("amplitude")
             text = f"Complete run {run.name!r}: cells are blank for {listing(blank, 4)} ({place})."
+            if all(run.rows[point].amplitude is not None for point in blank):
+                place = run.rows[blank[0]].place("phase_deg")
+                text = f"Complete run {run.name!r}: a correction needs the phase of {listing(blank, 4)} ({place})."
             if all((point.speed_rpm or 0) > reached for point in blank):
                 text += " If the vibration bars that speed, go on to the trial runs."
             return NextStep("run", text, run.name)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import StatedMode
+from rotorplan.job.tables.procedure_sheet import Paperwork
 from rotorplan.mechanics import body
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 from rotorplan.standards import iso11342
@@ -99,6 +100,11 @@ def length_mm(job: Job) -> float | None:
     return max(places) - min(places) if len(set(places)) > 1 else None
 
 
+def is_said_to_bend(job: Job) -> bool:
+    """Whether the job's paperwork calls the rotor flexible. No estimate overrules that."""
+    return job.one(Paperwork).behaviour == "flexible"
+
+
 def classify(job: Job) -> Classification:
     """Rigid, borderline or flexible. A critical speed that makes the rotor flexible overrules `rotor.behaviour`."""
     service_rpm, criticals = job.rotor.speed_rpm, bending_criticals(job)
@@ -116,6 +122,8 @@ def classify(job: Job) -> Classification:
         return vouched
     if service_rpm is None:
         return Classification(None, "No service speed is stated.")
+    if is_said_to_bend(job):
+        return Classification(None, "The sheet says that the rotor is flexible, but gives no critical speed.")
     mass_kg, length = body.mass_kg(job), length_mm(job)
     if mass_kg and length and service_rpm <= ORDINARY_UP_TO_RPM:
         estimate_rpm = estimated_critical_rpm(mass_kg, length)

@@ -50,12 +50,27 @@ def test_a_low_speed_run_is_enough_only_for_a_rigid_rotor(rotor, read_at_rpm, ve
     assert (balance(job).verdict, audit(sheet).verdict) == (verdict, verdict)
 
 
+def test_no_estimate_makes_a_rotor_rigid_that_its_sheet_calls_flexible():
+    job = drum(rotor={"first_critical_rpm": None, "speed_rpm": 1480}, readings=on_machine(100, 100))
+    job["paperwork"] = {"verdict": "pass", "behaviour": "flexible"}
+    assert line_of(balance(job), "rigidity")["verdict"] == "unknown"
+    assert audit(job).verdict != "pass"
+
+
 def test_a_flexible_rotor_needs_its_mode_within_60_percent():
     allowance_gmm = tolerance(PinnedShaft.bent(1).job())["total_gmm"]
     results = [balance(PinnedShaft.bent(share * allowance_gmm).job()) for share in (0.5, 0.7)]
     assert [result.verdict for result in results] == ["pass", "fail"]
     assert line_of(results[0], "mode")["limit"] == approx(0.6 * allowance_gmm)
     assert line_of(results[0], "service speed")["limit"] == approx(allowance_gmm)
+
+
+def test_plan_and_audit_take_the_strictest_mode_at_the_service_speed():
+    job = drum(rotor={"speed_rpm": 33000, "first_critical_rpm": 26000, "second_critical_rpm": 41000})
+    assert line_of(tolerance(job), "service speed")["limit"] == 600
+    for limit_gmm in (600, 1000):
+        sheet = job | {"limits": [{"at": "mode", "speed_rpm": 33000, "limit_gmm": limit_gmm}]}
+        assert ("modal-limit-too-high" in rules(audit(sheet))) == (limit_gmm > 600)
 
 
 def test_the_peak_between_the_read_speeds():
@@ -162,7 +177,7 @@ def test_no_trial_mass_goes_into_a_blocked_hole(blocked):
     assert {trial["hole"] for step in plan(job)["steps"] for trial in step["trial_masses"]} == {12}
     job["planes"][0]["blocked_holes"] = "3-1"
     with pytest.raises(InputError, match="blocked holes"):
-        plan(job)
+        tolerance(job)
 
 
 @pytest.mark.parametrize("limit", [{"grade": 6.3}, {"machine_type": "fan"}, {"standard": "api"}])
