@@ -1,6 +1,8 @@
 """Completing the merged drafts with what only the whole job can say: names that were left out, and directions."""
 
+import re
 from collections.abc import Iterator
+from pathlib import PurePath
 
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.schema import TABLES
@@ -22,6 +24,7 @@ _OPPOSITES = {
 def complete(merged: Merged, log: Log) -> None:
     for column in _NAMED:
         _name_the_only(column, merged, log)
+    _name_the_bearings(merged, log)
     _known_masses(merged, log)
     _one_direction(merged, log)
     _radius_of_the_lists(merged, log)
@@ -50,6 +53,26 @@ def _name_the_only(column: str, merged: Merged, log: Log) -> None:
         for draft in unnamed:
             draft.values[column] = name
         log.note(_sheet(unnamed[0]), f"no {column} is named, so these lines are for the only one, {name!r}.")
+
+
+def _name_the_bearings(merged: Merged, log: Log) -> None:
+    """Coefficients with no `bearing` column are for the bearing or seal that their sheet or file is named after."""
+    names = [str(draft.values.get("name")) for draft in _drafts(merged, "bearings", "seals")]
+    for draft in _drafts(merged, "bearing_coefficients"):
+        if "bearing" in draft.values or "bearing" in draft.places:
+            continue
+        place = _sheet(draft)
+        labels = [label for label in (place.sheet, PurePath(place.file).stem) if label]
+        named = (_names_in(label, names) for label in labels)
+        draft.values["bearing"] = next((", ".join(found) for found in named if found), "".join(labels[-1:]))
+        log.note(place, f"these coefficients name no bearing, so they are for {draft.values['bearing']!r}.")
+
+
+def _names_in(label: str, names: list[str]) -> list[str]:
+    """The one name that is among the words of a label. It is empty if there is none, or more than one."""
+    spaced = re.sub(r"[\W_]+", " ", f" {label} ").casefold()
+    found = [name for name in names if re.sub(r"[\W_]+", " ", f" {name} ").casefold() in spaced]
+    return found if len(found) == 1 else []
 
 
 def _known_masses(merged: Merged, log: Log) -> None:

@@ -23,10 +23,11 @@ from rotorplan.readers.files.delimited_text import read_delimited
 from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS, files_in
 from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.headers.match import IGNORE, match, table_named
+from rotorplan.readers.machines.ross_file import is_ross_file, read_ross_file
+from rotorplan.readers.machines.sheets import read_sheets
 from rotorplan.readers.plausibility import doubts
 from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.readers.recordings.kinds import is_recording
-from rotorplan.readers.sheet_selection import read_tables
 from rotorplan.readers.weighings.lots import check_lots
 from rotorplan.readers.weighings.rings import assign_rings
 
@@ -237,7 +238,8 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
         log.notes += source.notes
         yield merge.drafts_of(source)
     elif opened.files and isinstance(source, dict):
-        yield read_document(source, str(opened.files[0]), log)
+        read = read_ross_file if is_ross_file(source) else read_document
+        yield read(source, str(opened.files[0]), log)
     elif isinstance(source, Mapping):
         frames = {name: body for name, body in source.items() if _is_frame(body)}
         called = source.name if isinstance(source, NamedTables) else "mapping"
@@ -245,15 +247,15 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
         for name, frame in frames.items():
             if table_named(name) is None:
                 raise InputError(f"There is no table {name!r}. {suggestion(name, TABLES)}")
-            yield from read_tables([_frame_grid(frame, name)], log)
+            yield from read_sheets([_frame_grid(frame, name)], log)
     elif _is_frame(source):
-        yield from read_tables([_frame_grid(source, "")], log)
+        yield from read_sheets([_frame_grid(source, "")], log)
     elif not isinstance(source, Path):
         raise TypeError(f"expected a path, a DataFrame, a mapping or a job, not {type(source).__name__}")
     elif (suffix := source.suffix.lower()) in WORKBOOKS:
-        yield from read_tables(read_workbook(source, log), log)
+        yield from read_sheets(read_workbook(source, log), log)
     elif suffix in DELIMITED or not os.path.exists(source):  # noqa: PTH110
-        yield from read_tables([read_delimited(source, log)], log)
+        yield from read_sheets([read_delimited(source, log)], log)
     else:
         kinds = ", ".join(WORKBOOKS + DELIMITED + DOCUMENTS)
         raise InputError(

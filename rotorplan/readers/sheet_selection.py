@@ -18,11 +18,11 @@ from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 
 
-def read_tables(grids: Sequence[Grid], log: Log) -> Iterator[list[Draft]]:
+def read_tables(grids: Sequence[Grid], log: Log, is_whole_file: bool = True) -> Iterator[list[Draft]]:
     """The drafts of each sheet. A hidden sheet counts only for tables that no visible one has."""
     sheet_of: dict[str, str] = {}
     skipped: list[Grid] = []
-    is_alone = sum(bool(grid.rows) for grid in grids) < 2
+    is_alone = is_whole_file and sum(bool(grid.rows) for grid in grids) < 2
     for grid in sorted(grids, key=lambda grid: (grid.hidden, _is_summary(grid))):
         if reason := _reason_to_skip(grid, sheet_of, log):
             log.accounts.append((grid, []))
@@ -47,7 +47,7 @@ def read_tables(grids: Sequence[Grid], log: Log) -> Iterator[list[Draft]]:
                 None  # The questions about these parts were settled before the workbook was written.
             )
         yield drafts
-    is_all = len(skipped) == len(grids)
+    is_all = is_whole_file and len(skipped) == len(grids)
     for grid in [grid for grid in skipped if any(map(any, grid.rows))] or skipped[:is_all]:
         log.accounts.append((grid, []))
         _report_no_table(grid, is_all, log)

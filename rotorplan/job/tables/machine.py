@@ -4,6 +4,12 @@ from rotorplan.job.schema import Record, angle, integer, number, table, text
 from rotorplan.job.tables.rotor import Z_HELP, Z_SPELLINGS
 
 DIRECTIONS = ("xx", "xy", "yx", "yy")
+COEFFICIENT_COLUMNS = {
+    f"{kind}{direction}": f"{kind}{direction}_{unit}"
+    for kind, unit in (("k", "n_per_m"), ("c", "ns_per_m"), ("m", "kg"))
+    for direction in DIRECTIONS
+}
+"""From the usual symbol of each coefficient, such as kxy, to its column."""
 
 
 @table(

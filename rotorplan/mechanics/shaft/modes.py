@@ -17,6 +17,8 @@ from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 BENDING_FROM = 0.25
 """One of the two lowest modes is a bending mode if the shaft holds this share of its strain energy."""
+OVERDAMPED = 1.0
+"""The damping ratio that stands for a mode with no damped critical speed."""
 SPLIT_FROM = 0.1
 """A critical speed belongs to a mode if it holds this share of that mode's forward whirl."""
 

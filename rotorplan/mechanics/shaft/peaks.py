@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotorplan.mechanics.arrays import Bools, Complexes, Floats
-from rotorplan.mechanics.shaft.modes import Mode
+from rotorplan.mechanics.shaft.modes import OVERDAMPED, Mode
 from rotorplan.mechanics.shaft.response import whirl
 
 FIRST_SPEEDS, MOST_HALVINGS = 60, 24
@@ -82,6 +82,9 @@ def resonance_peaks(modes: Sequence[Mode]) -> tuple[ResonancePeak, ...]:
 def at_peak_speeds(peak: ResonancePeak) -> ResonancePeak:
     """The resonance with its mode's critical speeds moved to the peaks of the response, where it has them."""
     mode = peak.mode
+    if mode.damping_ratio == OVERDAMPED and peak.peak_rpm and peak.amplification:
+        # The response has a peak where no damped mode was found, so its width gives the damping.
+        mode = replace(mode, speed_rpm=peak.peak_rpm, damping_ratio=min(0.5 / peak.amplification, OVERDAMPED))
 
     def moved(natural_rpm: float, damping_ratio: float, peak_rpm: float | None) -> float:
         # A peak that is further away than the width of the resonance belongs to something else.

@@ -15,15 +15,14 @@ import numpy as np
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.shaft.damped.system import DampedMode, DampedSystem
 from rotorplan.mechanics.shaft.impedance import film_impedance
-from rotorplan.mechanics.shaft.modes import BENDING_FROM, SPLIT_FROM, Mode, largest_deflection
+from rotorplan.mechanics.shaft.modes import BENDING_FROM, OVERDAMPED, SPLIT_FROM, Mode, largest_deflection
 from rotorplan.mechanics.shaft.peaks import SHARP_BELOW
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 SEARCH_SPEEDS, MOST_STEPS, CLOSE_ENOUGH = 24, 12, 2e-4
 NO_PEAK_FROM = 0.5**0.5
 """With this damping ratio, a mode has no peak in its response."""
-OVERDAMPED = 1.0
-"""The damping ratio that stands for a mode with no damped critical speed."""
+IGNORED_FROM = 0.8
 LEAST_DAMPING = 0.005
 """In judging whether a resonance would show, no damping ratio is taken to be smaller."""
 SIMILAR_FROM = 0.8
@@ -127,10 +126,13 @@ def _crossings(system: DampedSystem, lowest_rpm: float, highest_rpm: float) -> I
     """The damped modes whose frequency equals the speed, if they are damped lightly enough to have a peak.
 
     In falling order, the k-th frequency is a continuous function of the speed, so no mode has to be followed.
+    Roots with no peak fade to 0, because one that rises through the speed would hide another that falls through it.
     """
 
     def ranked(speeds_rpm: Floats) -> Complexes:
         values = system.eigenvalues(speeds_rpm) / RAD_S_PER_RPM
+        ratios = np.abs(values.real) / np.maximum(np.abs(values), 1e-30)
+        values = values * np.clip((IGNORED_FROM - ratios) / (IGNORED_FROM - NO_PEAK_FROM), 0, 1)
         return np.take_along_axis(values, np.argsort(-values.imag, axis=1), axis=1)
 
     speeds = np.concatenate([[0], np.geomspace(lowest_rpm, highest_rpm, SEARCH_SPEEDS)])

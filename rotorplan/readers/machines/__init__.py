@@ -1,0 +1,1 @@
+"""Rotor models and bearing tables as rotordynamics programs write them."""
