@@ -32,6 +32,7 @@ Outputs: TypeAlias = Annotated[
 ]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Full: TypeAlias = Annotated[bool, typer.Option("--full", help="Print every table, not only the answer.")]
+Barcodes: TypeAlias = Annotated[bool, typer.Option("--barcodes", help="Print the ids on the build sheet as barcodes too.")]
 Force: TypeAlias = Annotated[
     bool, typer.Option("--force", help="Replace a workbook that someone typed into.")
 ]
@@ -139,6 +140,7 @@ def deliver(
     strict: bool = False,
     units: Units = "metric",
     full: bool = False,
+    barcodes: bool = False,
 ) -> None:
     """Show a result and write its files.
 
@@ -152,7 +154,7 @@ def deliver(
     is_saved = False
     try:
         with reporting_errors():  # The result is shown even if a file cannot be written.
-            result.save(*outputs or (), force=force, units=units)
+            result.save(*outputs or (), force=force, units=units, barcodes=barcodes)
         is_saved = bool(outputs)
     finally:
         if as_json:
@@ -180,7 +182,7 @@ def _show(report: "Report", full: bool, is_saved: bool) -> None:
 
 
 def job_command(
-    judges: bool = False, has_verdict: bool = True
+    judges: bool = False, has_verdict: bool = True, has_build_sheet: bool = False
 ) -> Callable[[Callable[..., "Result"]], Callable[..., None]]:
     """Make a command of a function whose first argument is the job, adding the shared options to its own."""
 
@@ -191,6 +193,7 @@ def job_command(
             output: Outputs = None,
             as_json: AsJson = False,
             full: Full = False,
+            barcodes: Barcodes = False,
             units: Units = "metric",
             strict: Strict = False,
             force: Force = False,
@@ -210,10 +213,11 @@ def job_command(
                 check_outputs(output or (), job.files, force)
                 with converting(converter_of_job(job, units)):
                     result = function(job, **own)
-            deliver(result, output, as_json, force, judges, strict=strict, units=units, full=full)
+            deliver(result, output, as_json, force, judges, strict=strict, units=units, full=full, barcodes=barcodes)
 
         files, *shared, _ = inspect.signature(command).parameters.values()
-        shared = [option for option in shared if has_verdict or option.name != "strict"]
+        applies = {"strict": has_verdict, "barcodes": has_build_sheet}
+        shared = [option for option in shared if applies.get(option.name, True)]
         _, *own = inspect.signature(function).parameters.values()
         merged = [files, *(option.replace(kind=option.KEYWORD_ONLY) for option in own), *shared]
         command.__dict__["__signature__"] = inspect.Signature(merged)

@@ -10,8 +10,8 @@ from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.planning.rule_based import high_speed_trial
 from rotorplan.planning.steps import Procedure, Step, TrialMass
 
-_TRIAL = "Fit its trial masses as the weights sheet has them, and take them off after the run."
-_CHECK = "Only after a correction. First list every fitted weight under this run in the weights sheet."
+_TRIAL = "Fit the trial masses of this run, and take them off after the run."
+_CHECK = "Only after a correction. First list every fitted weight under the name of this run."
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def with_run_sheets(job: Job, procedure: Procedure) -> Job:
         run for run in planned if not own_speeds & set(run.step.speeds_rpm) and run.name not in own_names
     ]
     new_readings = [
-        Reading(run=run.name, probe=probe, speed_rpm=float(speed))
+        Reading(run=run.name, probe=probe, speed_rpm=float(speed), stop_above_um=_stop_um(run, probe, speed))
         for run in planned
         for speed in run.step.speeds_rpm
         for probe in _probes(job, run.step)
@@ -69,6 +69,18 @@ def with_run_sheets(job: Job, procedure: Procedure) -> Job:
         .having(RunEntry, [*own_entries, *new_entries])
         .having(Share, _shares(planned))
     )
+
+
+def _stop_um(run: _Planned, probe: str, speed_rpm: float) -> float | None:
+    """The stop reading of this run, or else the lowest of its step at that speed, or else the vibration limit."""
+    stops = {
+        reading.run: reading.stop_above
+        for reading in run.step.expected
+        if (reading.at, reading.speed_rpm, reading.what) == (probe, speed_rpm, "vibration") and reading.stop_above
+    }
+    limits = [limit.value for limit in run.step.limits if limit.what == "vibration"]
+    stop_um = stops.get(run.name, min(stops.values() or limits, default=None))
+    return None if stop_um is None else float(f"{stop_um:.3g}")
 
 
 def _shares(planned: Sequence[_Planned]) -> list[Share]:
@@ -106,7 +118,12 @@ def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
         elif kind == "flexibility-test":
             yield from _flexibility_runs(job, steps[0])
         else:
-            step = replace(steps[0], speeds_rpm=tuple(sorted({s for one in steps for s in one.speeds_rpm})))
+            step = replace(
+                steps[0],
+                speeds_rpm=tuple(sorted({s for one in steps for s in one.speeds_rpm})),
+                expected=tuple(reading for one in steps for reading in one.expected),
+                limits=tuple(limit for one in steps for limit in one.limits),
+            )
             trials = [trial for one in steps for trial in one.trial_masses]
             yield _Planned(f"{word} 0", "reference", step, "Weights fitted before it stay on.")
             for name in dict.fromkeys(trial.run for trial in trials):

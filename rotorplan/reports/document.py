@@ -1,6 +1,7 @@
 """A report, described once. The renderers turn it into terminal text, a workbook, HTML and JSON."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -39,10 +40,11 @@ class Heading:
 
     Numbers have `decimals` places, or else about three significant digits. An `angle` is shown from 0 to
     360, a `verdict` is coloured, `strong` stands out, and a `box` is left empty to be signed or filled in.
+    A `barcode` column is printed only on request, with its texts as barcodes.
     """
 
     title: str
-    kind: Literal["text", "number", "angle", "verdict", "strong", "box"] = "text"
+    kind: Literal["text", "number", "angle", "verdict", "strong", "box", "barcode"] = "text"
     decimals: int | None = None
     terminal: bool = True
     most_places: int = MOST_PLACES
@@ -78,6 +80,8 @@ class Table:
     rows: Sequence[Sequence[Value]]
     caption: str = ""
     terminal: bool = True
+    figure: "Figure | None" = None
+    """A picture that stands beside the table, or above it if it is wide."""
 
     def trimmed(self) -> "Table":
         """The table without the columns that are empty and are not there to be filled in."""
@@ -87,11 +91,11 @@ class Table:
             for c, h in enumerate(self.headings)
             if h.kind == "box" or any(r[c] not in (None, "") for r in rows)
         ]
-        if not kept:
-            return self
-        return replace(
-            self, headings=[self.headings[c] for c in kept], rows=[[r[c] for c in kept] for r in rows]
-        )
+        return self.with_columns(kept) if kept else self
+
+    def with_columns(self, kept: Sequence[int]) -> "Table":
+        rows = [[row[c] for c in kept] for row in self.full_rows()]
+        return replace(self, headings=[self.headings[c] for c in kept], rows=rows)
 
     def full_rows(self) -> list[tuple[Value, ...]]:
         return [(*row, *[None] * (len(self.headings) - len(row))) for row in self.rows]
@@ -108,12 +112,14 @@ class Chips:
 
 @dataclass(frozen=True)
 class Figure:
-    """A picture for the HTML page. `draw` gives its SVG, and runs only when a page is written."""
+    """A picture. `draw` gives the SVG of a `figures.svg.Canvas`, and runs only when a file is written."""
 
     caption: str
     draw: Callable[[], str]
     wide: bool = False
     terminal: bool = False
+    workbook: bool = True
+    """Whether the workbook has it too, and not only the HTML page."""
 
 
 Block = Text | Facts | Table | Chips | Figure
@@ -162,6 +168,15 @@ class Report:
         return (*self.job.warnings, *self.warnings)
 
 
+def without_barcodes(report: Report) -> Report:
+    def plain(block: Block) -> Block:
+        if not isinstance(block, Table) or all(heading.kind != "barcode" for heading in block.headings):
+            return block
+        return block.with_columns([c for c, heading in enumerate(block.headings) if heading.kind != "barcode"])
+
+    return replace(report, sections=[replace(s, blocks=[*map(plain, s.blocks)]) for s in report.sections])
+
+
 def decimals_for(value: float, most: int = MOST_PLACES) -> int:
     """Places for about three significant digits, and never more than `most`."""
     return min(most, max(0, 2 - math.floor(math.log10(abs(value))))) if value and math.isfinite(value) else 0
@@ -170,6 +185,15 @@ def decimals_for(value: float, most: int = MOST_PLACES) -> int:
 def amount(value: float) -> str:
     """A number for running text."""
     return f"{value:z.{decimals_for(value)}f}"
+
+
+def row_title(name: str) -> str:
+    """A row's name with the word for it, unless the name has that word already.
+
+    >>> row_title("R1"), row_title("Row A")
+    ('Row R1', 'Row A')
+    """
+    return name if re.match(r"(?i)(row|ring|stage|reihe|stufe)(?![a-z])", name) else f"Row {name}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -38,11 +38,12 @@ def provenance(report: Report) -> list[tuple[str, str]]:
     return [*pairs, ("Hash of the inputs", digest(report))]
 
 
-def subject(report: Report) -> str:
-    """The title with the rotor's name and serial number."""
+def subject(report: Report, title: str = "") -> str:
+    """The report's title, or another, with the rotor's name and serial number."""
     rotor = report.job.rotor
     which = ", ".join(filter(None, (rotor.name, rotor.serial and f"serial {rotor.serial}")))
-    return f"{report.title}: {which}" if which else report.title
+    title = title or report.title
+    return f"{title}: {which}" if which else title
 
 
 def guess_notice(job: Job) -> str:

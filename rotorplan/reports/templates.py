@@ -41,7 +41,7 @@ TEMPLATES = {
 }
 
 _ADVICE = (
-    "Fill in the grey-tabbed sheets, and leave empty what you do not know. A dark header marks a column that "
+    "Fill in the other sheets, and leave empty what you do not know. A dark header marks a column that "
     "each line needs. Click a cell for its help.",
     "A column's unit is the end of its name. To use another unit, change the header: mass_oz, or Weight (kg).",
     "z runs along the shaft in mm from its datum end. Every angle is in degrees from the rotor's zero mark, all "
@@ -56,8 +56,8 @@ def template(name: str) -> bytes:
     guide = [Section("How to fill it in", [Text(line) for line in _ADVICE])]
     for table in (TABLES[name] for name in tables):
         rows = [(c.name, allowed(c), _meaning(c)) for c in table.columns.values()]
-        guide.append(Section(f"Sheet {table.name}", [Text(table.help), document.Table(headings, rows)]))
-    return as_template(title, guide, tables)
+        guide.append(Section(f"Table {table.name}", [Text(table.help), document.Table(headings, rows)]))
+    return as_template(title, guide, tables, has_spec=name in ("spec", "job"))
 
 
 def _meaning(column: Column) -> str:

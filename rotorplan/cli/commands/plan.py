@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rotorplan.job.model import Job
 
 
-@job_command()
+@job_command(has_build_sheet=True)
 @takes_search_options()
 def plan(
     job: "Job",

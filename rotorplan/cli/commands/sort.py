@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rotorplan.job.model import Job
 
 
-@job_command()
+@job_command(has_build_sheet=True)
 @takes_search_options()
 def sort(
     job: "Job",

@@ -63,6 +63,9 @@ class Reading(Record):
         "Phase.", "angle, phase angle, winkel, phasenwinkel", measured=True, shown=True
     )
     unit: str | None = _unit(shown=True)
+    stop_above_um: float | None = number(
+        "For the operator: the vibration, zero-to-peak, at which to go no faster. A plan gives it.", low=0
+    )
     overall: float | None = number(
         "Unfiltered amplitude in the same unit, for the report.", low=0, measured=True
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 from rotorplan.job.errors import InputError, InputProblem, Place, listing
 from rotorplan.readers.drafts import Grid, Log, cell_name, is_blank
-from rotorplan.readers.files import workbook_stamp
+from rotorplan.readers.files import entry_sheet, workbook_stamp
 from rotorplan.readers.files.delimited_text import read_bytes, read_delimited
 from rotorplan.readers.files.sheet_cells import BookError, SheetCells
 
@@ -79,15 +79,23 @@ def read_workbook(path: Path, log: Log | None = None) -> list[Grid]:
     if path.suffix.lower() == ".xls" and _is_text(read_bytes(path)[:2000]):
         return [read_delimited(path, log or Log())]
     grids = read_sheets(path)
-    reports: list[str] = []
-    if about := _about(grids):
-        workbook_stamp.check_version(about[workbook_stamp.MARK], Place(str(path), workbook_stamp.SHEET))
-        reports = [
-            workbook_stamp.SHEET,
-            *str(about.get(workbook_stamp.REPORT_SHEETS, "")).split(workbook_stamp.BETWEEN_NAMES),
-        ]
+    if not (about := _about(grids)):
+        return grids
+    place = Place(str(path), workbook_stamp.SHEET)
+    workbook_stamp.check_version(about[workbook_stamp.MARK], place, workbook_stamp.WORKBOOK_FORMAT)
+    return list(_own_tables(grids, about))
+
+
+def _own_tables(grids: Sequence[Grid], about: dict[str, Any]) -> Iterator[Grid]:
+    reports = [workbook_stamp.SHEET, *workbook_stamp.names_under(about, workbook_stamp.REPORT_SHEETS)]
+    entry_sheets = workbook_stamp.names_under(about, workbook_stamp.ENTRY_SHEETS)
+    hidden_by_us = workbook_stamp.names_under(about, workbook_stamp.HIDDEN_TABLES)
     is_result = "Summary" in reports  # A blank template has only a sheet of help.
-    return [replace(grid, is_result=is_result) for grid in grids if grid.name not in reports]
+    for grid in (replace(grid, is_result=is_result) for grid in grids if grid.name not in reports):
+        if grid.name in entry_sheets or entry_sheet.has_marks(grid):
+            yield from entry_sheet.tables_in(grid)
+        else:
+            yield replace(grid, hidden=grid.hidden and grid.name not in hidden_by_us)
 
 
 def _is_text(start: bytes) -> bool:

@@ -7,19 +7,23 @@ from typing import Any
 from rotorplan.job.errors import InputError, InputProblem, Place
 
 FORMAT_VERSION = 1
+WORKBOOK_FORMAT = 2
+"""Format 2 added the entry sheets, which a reader of format 1 would misread."""
 SHEET = "About"
 MARK = "rotorplan workbook format"
 REPORT_SHEETS = "Report sheets (not read back)"
+ENTRY_SHEETS = "Entry sheets (tables among text)"
+HIDDEN_TABLES = "Tables on hidden sheets"
 FINGERPRINT = "Fingerprint of the cells"
 BETWEEN_NAMES = " / "  # A sheet's name cannot hold a slash.
 
 Cells = Sequence[Sequence[Any]]
 
 
-def check_version(version: Any, place: Place) -> None:
+def check_version(version: Any, place: Place, newest: int = FORMAT_VERSION) -> None:
     """Refuse a stored format that this release cannot read."""
-    if str(version).removesuffix(".0") not in map(str, range(1, FORMAT_VERSION + 1)):
-        message = f"the format version is {version!r}; this release reads up to {FORMAT_VERSION}."
+    if str(version).removesuffix(".0") not in map(str, range(1, newest + 1)):
+        message = f"the format version is {version!r}; this release reads up to {newest}."
         raise InputError(InputProblem(f"{message} Upgrade rotorplan.", place))
 
 
@@ -27,6 +31,11 @@ def read_stamp(sheets: Mapping[str, Cells]) -> dict[str, Any]:
     """The labels and values of the About sheet; empty if the workbook is not ours."""
     pairs = {str(row[0]): row[1] for row in sheets.get(SHEET, ()) if len(row) > 1}
     return pairs if MARK in pairs else {}
+
+
+def names_under(about: Mapping[str, Any], label: str) -> list[str]:
+    """The sheets that the About sheet lists under a label."""
+    return str(about.get(label, "")).split(BETWEEN_NAMES)
 
 
 def fingerprint(sheets: Iterable[tuple[str, Iterable[Sequence[Any]]]]) -> str:

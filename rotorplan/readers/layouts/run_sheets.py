@@ -22,6 +22,7 @@ from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says
 
 READINGS, WEIGHTS = Reading.table, Weight.table
+_SHARED_COLUMNS = ("probe", "plane", "speed_rpm", "unit", "kind", "overall", "sigma", "stop_above_um")
 HEADER_ROWS = 60
 _FIRST_RUN = "original, initial, reference, baseline, as found, start, urlauf, nulllauf, ausgangslauf"
 _MEASURES = "1 x, pk, peak, pp, p p, rms, filtered, at, of, in, the, added, clock, position, location"
@@ -296,7 +297,7 @@ def _run_sheet(grid: Grid, top: int, bottom: int, texts: dict[int, str], log: Lo
     columns: list[_Column] = []
     for c, text in texts.items():
         known = recognise(READINGS, text, log) or recognise(WEIGHTS, text, log)
-        is_shared = known and known.column.name in ("probe", "plane", "speed_rpm", "unit", "kind", "overall")
+        is_shared = known and known.column.name in _SHARED_COLUMNS
         cell = next((x for r in lines[:20] if (x := grid.at(r, c)) not in (None, "")), None)
         is_figure = (
             cell is None

@@ -10,6 +10,7 @@ from rotorplan.job.model import Job
 from rotorplan.limits.critical_speeds import bending_criticals
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.mechanics.view import EndView
 from rotorplan.reports.document import Figure
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.figures.polar import PolarTrace, polar
@@ -39,7 +40,7 @@ def figures(job: Job, group: SpeedGroup, curves: Curves, overall: Curves) -> Ite
         unit = vibration_units.symbol(group.units[probe]) or "amplitude"
         points = sorted((p for p in group.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
         if group.has_phase and points:
-            yield Figure(f"{probe}: polar plot", partial(_polar, curves, points, unit))
+            yield Figure(f"{probe}: polar plot", partial(_polar, job, curves, points, unit))
         if len(points) > 1:
             yield Figure(
                 f"{probe}: Bode plot", partial(_bode, job, {**curves, **overall}, points, unit, False)
@@ -50,7 +51,7 @@ def figures(job: Job, group: SpeedGroup, curves: Curves, overall: Curves) -> Ite
             )
 
 
-def _polar(curves: Curves, points: Sequence[Point], unit: str) -> str:
+def _polar(job: Job, curves: Curves, points: Sequence[Point], unit: str) -> str:
     paths = {label: [values[p] for p in points if p in values] for label, values in curves.items()}
     if 1 < len(points) < LEAST_FOR_A_LINE:
         paths = {
@@ -59,7 +60,9 @@ def _polar(curves: Curves, points: Sequence[Point], unit: str) -> str:
             for p in points
             if p in v
         }
-    return polar([PolarTrace(label, path) for label, path in paths.items() if path], unit)
+    # A phase that turns opposite to the weights is not an angle on the rotor.
+    view = EndView.of(job.rotor) if job.rotor.phase == "same" else None
+    return polar([PolarTrace(label, path) for label, path in paths.items() if path], unit, view=view)
 
 
 def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phase: bool) -> str:

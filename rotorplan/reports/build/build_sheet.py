@@ -1,14 +1,19 @@
 """Which part goes where: the build sheet in slot order, and the pick list in id order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row, id_order
 from rotorplan.mechanics.rings import Layout
-from rotorplan.reports.document import Block, Chips, Figure, Heading, Section, Table, Text, Value
+from rotorplan.mechanics.view import EndView
+from rotorplan.reports.document import Block, Chips, Figure, Heading, Section, Table, Text, Value, row_title
 from rotorplan.reports.figures.ring import ring_map
+from rotorplan.reports.figures.side_view import side_view, stations
 from rotorplan.reports.provenance import convention
+
+SHEET = "Build sheet"
 
 
 def sign_off(*roles: str) -> Table:
@@ -29,11 +34,11 @@ def _row_table(row: Row, parts: Sequence[Part]) -> Table:
         Heading("Fit part", "strong"),
     ]
     rows: list[list[Value]] = [
-        [f"{row.name} / {k}", degrees, part.id, " ".join(filter(None, (part.type, "(locked)" * part.locked)))]
+        [f"{row.name} / {k}", degrees, part.id, part.id, " ".join(filter(None, (part.type, "(locked)" * part.locked)))]
         for k, (part, degrees) in enumerate(zip(parts, row.angles_deg, strict=True), 1)
     ]
-    ticks = [Heading("Type"), Heading("Fitted", "box"), Heading("Checked", "box")]
-    return Table([*headings, *ticks], rows, f"Build order of row {row.name}", terminal=False)
+    ticks = [Heading("Barcode", "barcode"), Heading("Type"), Heading("Fitted", "box"), Heading("Checked", "box")]
+    return Table([*headings, *ticks], rows, f"{row_title(row.name)}: build order", terminal=False)
 
 
 def _left_out(job: Job) -> list[Table]:
@@ -48,34 +53,37 @@ def _left_out(job: Job) -> list[Table]:
     return [Table(headings, rows, "Parts that were left out")] if rows else []
 
 
-def build_section(
-    job: Job, layout: Layout, sheet: str = "Build sheet", title: str = "Build sheet"
-) -> Section:
-    blocks: list[Block] = [Text(f"Fit each part into the slot on its line. {convention(job)}", "note", False)]
-    blocks += [Text(f"Check this guess before you build. {guess}", "warning", False) for guess in job.guesses]
-    for row in job.rows:
-        width = len(str(row.slots))
-        chips = [f"{k:>{width}}: {part.id}" for k, part in enumerate(layout[row.name], 1)]
-        blocks += [Chips(f"Row {row.name} (slot: part)", chips), _row_table(row, layout[row.name])]
-    return Section(
-        title,
-        [*blocks, *_left_out(job), sign_off("Fitted by", "Checked by")],
-        sheet,
-        new_page=True,
-        priority="unless-saved",
-    )
+def _side_view(job: Job) -> list[Figure]:
+    figure = Figure("The rotor from the side; heights are not to scale", partial(side_view, job), True)
+    return [figure] if len(set(stations(job))) > 1 else []
 
 
-def map_section(job: Job, layout: Layout, title: str = "Ring maps") -> Section:
-    figures = [
-        Figure(
-            f"Row {row.name}, seen from the end from which the slot numbers rise clockwise",
-            partial(ring_map, row, layout[row.name], job.rotor.angles),
-            wide=row.slots > 48,
-        )
-        for row in job.rows
+def _ring(job: Job, row: Row, parts: Sequence[Part]) -> Figure:
+    draw = partial(ring_map, row, parts, EndView.of(job.rotor))
+    return Figure(row_title(row.name), draw, wide=row.slots > 48)
+
+
+def build_section(job: Job, layout: Layout, title: str = SHEET) -> Section:
+    """The fitter's sheet: the end to look from, which row is where, and each row with its ring map."""
+    blocks: list[Block] = [
+        Text(f"{EndView.of(job.rotor).caption} Fit each part into the slot on its line.", "heading", False),
+        Text(convention(job), "note", False),
     ]
-    return Section(title, figures, new_page=True)
+    blocks += [Text(f"Check this guess before you build. {guess}", "warning", False) for guess in job.guesses]
+    blocks += _side_view(job)
+    for row in job.rows:
+        width, parts = len(str(row.slots)), layout[row.name]
+        chips = [f"{k:>{width}}: {part.id}" for k, part in enumerate(parts, 1)]
+        table = replace(_row_table(row, parts), figure=_ring(job, row, parts))
+        blocks += [Chips(f"{row_title(row.name)} (slot: part)", chips), table]
+    blocks += [*_left_out(job), sign_off("Fitted by", "Checked by")]
+    return Section(title, blocks, SHEET, new_page=True, priority="unless-saved")
+
+
+def map_section(job: Job, layout: Layout) -> Section:
+    """The figures of the build sheet, for a report that does not have one."""
+    rings = [_ring(job, row, layout[row.name]) for row in job.rows]
+    return Section("Drawings", [*_side_view(job), *rings], "Drawings", new_page=True)
 
 
 def _digits(values: Sequence[float | None]) -> int:

@@ -1,12 +1,11 @@
 """The report of a kitted lot: one line and one build sheet a rotor."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from rotorplan.job.tables.assembly import Part
 from rotorplan.limits.verdict import overall
-from rotorplan.reports.build.build_sheet import build_section, map_section, pick_section
+from rotorplan.reports.build.build_sheet import build_section, pick_section
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import remedy_sections
 from rotorplan.reports.document import (
@@ -20,6 +19,7 @@ from rotorplan.reports.document import (
     Value,
     amount,
     counted,
+    row_title,
 )
 from rotorplan.reports.geometry.runout import with_runout
 from rotorplan.sorting.arrange import Arrangement
@@ -80,17 +80,15 @@ def _overview(kits: Kits, singly: Sequence[Report]) -> Section:
     return Section("Rotors", [Table(headings, rows), facts, *notes])
 
 
-def _rotor_sections(number: int, rotor: JudgedBuild, headline: str) -> list[Section]:
+def _rotor_sections(rotor: JudgedBuild, headline: str) -> list[Section]:
     job, layout, serial = rotor.job, rotor.assessment.stackup.layout, rotor.job.rotor.serial
-    sheet = f"Build {number} " + re.sub(r"[^\w.-]", "_", str(serial))[:20]
-    build = build_section(job, layout, sheet, f"Build sheet of rotor {serial}")
+    build = build_section(job, layout, f"Build sheet of rotor {serial}")
     sections = [
         replace(build, blocks=[Text(headline), *build.blocks]),
         *(
-            replace(s, title=f"Correction of rotor {serial}", sheet=sheet)
+            replace(s, title=f"Correction of rotor {serial}", sheet=build.sheet)
             for s in remedy_sections(rotor.corrections)
         ),
-        replace(map_section(job, layout, f"Ring maps of rotor {serial}"), new_page=False),
     ]
     return [replace(section, terminal=False) for section in sections]
 
@@ -100,7 +98,7 @@ def _in_brief(kits: Kits) -> Section:
         return Section("Kits", [Chips("Write the build sheets with -o kits.xlsx.", ())])
     chips = [
         Chips(
-            f"Rotor {rotor.job.rotor.serial}, row {name} (slot: part)",
+            f"Rotor {rotor.job.rotor.serial}. {row_title(name)} (slot: part)",
             [f"{k}: {p.id}" for k, p in enumerate(parts, 1)],
         )
         for rotor in kits.rotors
@@ -135,8 +133,8 @@ def kit_report(kits: Kits, builds: Sequence[JudgedBuild], seed: int, input_diges
         sections.append(
             Section("Left over", [Table([Heading("Part"), Heading("Why")], list(kits.left_over.items()))])
         )
-    for k, (build, report) in enumerate(zip(builds, singly, strict=True), 1):
-        sections += _rotor_sections(k, build, report.headline)
+    for build, report in zip(builds, singly, strict=True):
+        sections += _rotor_sections(build, report.headline)
     data = {
         "status": kits.status,
         "objective": kits.objective,

@@ -5,7 +5,7 @@ from typing import Any
 
 from rotorplan.job.errors import listing
 from rotorplan.limits.assessment import Assessment
-from rotorplan.reports.build.build_sheet import build_section, map_section, pick_section
+from rotorplan.reports.build.build_sheet import build_section, pick_section
 from rotorplan.reports.build.data import stackup_data
 from rotorplan.reports.build.stackup import (
     headline,
@@ -87,7 +87,6 @@ def sort_report(
         *remedy_sections(corrections),
         solver_section(arranged),
         *more,
-        map_section(job, layout),
         build_section(job, layout),
         pick_section(job.parts),
         *source_sections(job, assessment, terminal=False),

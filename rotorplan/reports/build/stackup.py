@@ -13,10 +13,10 @@ from rotorplan.limits.stability import stability_warnings
 from rotorplan.limits.verdict import worst_check
 from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.vectors import angle_deg, force_n
+from rotorplan.mechanics.view import EndView
 from rotorplan.reports.build.corrections import correction_table
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.polar import PolarTrace, polar
-from rotorplan.reports.figures.side_view import side_view, stations
 from rotorplan.reports.planning.tolerance import allowance_section
 from rotorplan.reports.requirements import requirements_sections
 from rotorplan.standards.iso21940_11 import grade_class
@@ -88,11 +88,12 @@ def _by_kind(predicted: Prediction) -> dict[str, complex]:
     return sums
 
 
-def _bearing_plot(predicted: Prediction, check: Check) -> str:
+def _bearing_plot(predicted: Prediction, check: Check, view: EndView) -> str:
     return polar(
         [PolarTrace("predicted, with its uncertainty", [predicted.vector], predicted.uncertainty)],
         "g·mm",
         check.limit,
+        view,
     )
 
 
@@ -132,11 +133,7 @@ def result_section(job: Job, assessment: Assessment) -> Section:
     for name, predicted in stackup.bearings.items():
         check = assessment.bearings[name]
         circle = f" in its tolerance circle of {amount(check.limit)} g·mm" if check.limit else ""
-        blocks.append(Figure(f"Bearing {name}{circle}", partial(_bearing_plot, predicted, check)))
-    if len(set(stations(job))) > 1:
-        blocks.append(
-            Figure("The rotor from the side; heights are not to scale", partial(side_view, job), True)
-        )
+        blocks.append(Figure(f"Bearing {name}{circle}", partial(_bearing_plot, predicted, check, EndView.of(job.rotor))))
     return Section(
         "Predicted unbalance",
         [*blocks, *(block for block in bending if isinstance(block, Figure))],

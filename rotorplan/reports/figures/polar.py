@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotorplan.mechanics.vectors import vector
+from rotorplan.mechanics.view import EndView
 from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Canvas, on_dial, ticks
 from rotorplan.reports.render.units import shown_label
 
@@ -18,15 +19,20 @@ class PolarTrace:
     uncertainty: float = 0.0
 
 
-def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None) -> str:
-    """A polar plot with 0° up and angles rising clockwise. The circle of `limit` is shaded."""
+def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None, view: EndView | None = None) -> str:
+    """A polar plot with 0° up. The circle of `limit` is shaded.
+
+    Angles rise as they do on the rotor in `view`, or clockwise if there is none.
+    """
+    view = view or EndView()
+    is_mirrored = view.angles_rise != "clockwise"
     label = shown_label(unit)
     unit, factor = label.text, label.factor
-    traces = [PolarTrace(t.label, [p * factor for p in t.points], t.uncertainty * factor) for t in traces]
+    traces = [PolarTrace(t.label, [(p.conjugate() if is_mirrored else p) * factor for p in t.points], t.uncertainty * factor) for t in traces]
     limit = None if limit is None else limit * factor
     centre, radius = 215 + 180j, 150
     legend_lines = math.ceil(1.3 * sum(32 + 6.8 * len(trace.label) for trace in traces) / 390)
-    drawing = Canvas(430, 364 + 16 * legend_lines, f"Polar plot in {unit}")
+    drawing = Canvas(430, 364 + 16 * (legend_lines + bool(view.end)), f"Polar plot in {unit}")
     reach = max([limit or 0, *(abs(p) + trace.uncertainty for trace in traces for p in trace.points)])
     rings = ticks(0, reach or 1, 4)
     scale = radius / rings[-1]
@@ -34,7 +40,7 @@ def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None) -
         drawing.circle(centre, limit * scale, fill="#e6f4ea", stroke=GOOD, stroke_width=1.8)
     for degrees in range(0, 360, 30):
         drawing.line([centre, on_dial(centre, vector(radius, degrees))], GRID)
-        drawing.text(on_dial(centre, vector(radius + 18, degrees)), f"{degrees}°", fill=MUTED)
+        drawing.text(on_dial(centre, vector(radius + 18, view.clockwise_deg(degrees))), f"{degrees}°", fill=MUTED)
     for ring in rings[1:]:
         drawing.circle(centre, ring * scale, stroke=GRID)
         drawing.text(on_dial(centre, vector(ring * scale - 7, 15)), f"{ring:.4g}", fill=MUTED, font_size=10)
@@ -49,4 +55,6 @@ def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None) -
             )
         drawing.circle(points[-1], 3.5, fill=colour)
     drawing.legend(20 + 368j, 390, zip((trace.label for trace in traces), colours, strict=True))
+    if view.end:
+        drawing.text(complex(215, 370 + 16 * legend_lines), view.caption, fill=MUTED)
     return drawing.svg()

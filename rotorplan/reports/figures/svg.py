@@ -1,6 +1,7 @@
 """A small drawing surface. All text goes through it, and is escaped."""
 
 import math
+import re
 from collections.abc import Iterable
 from html import escape
 
@@ -9,39 +10,47 @@ from rotorplan.reports.render.units import shown_text
 INK, MUTED, GRID, PALE = "#1c2530", "#4d5966", "#d3dae1", "#eef2f6"
 GOOD, BAD = "#1a7337", "#b3261e"
 SERIES = ("#1f4e79", "#d1690b", "#2a8a6e", "#8b4a9c", "#b3261e", "#6b7a18", "#0a84b5", "#7d8894")
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _escaped(text: str) -> str:
+    return escape(_NOT_IN_XML.sub(" ", text))
 
 
 class Canvas:
-    """Points are complex numbers in pixels, with y downwards. Keywords are SVG attributes with _ for -."""
+    """Points are complex numbers in pixels, with y downwards. Keywords are SVG attributes with _ for -.
+
+    Workbooks draw the same four shapes with `render.raster`.
+    """
 
     def __init__(self, width: float, height: float, label: str) -> None:
         self.parts = [
-            f'<svg viewBox="0 0 {width:g} {height:g}" role="img" aria-label="{escape(label)}" '
+            f'<svg viewBox="0 0 {width:g} {height:g}" role="img" aria-label="{_escaped(label)}" '
             f'font-size="12" fill="none">'
         ]
 
-    def add(self, tag: str, content: str = "", /, **attributes: object) -> None:
+    def _add(self, tag: str, content: str = "", /, **attributes: object) -> None:
         written = " ".join(
             f'{name.replace("_", "-")}="{f"{value:.1f}" if isinstance(value, float) else escape(str(value))}"'
             if not name.endswith("opacity")
             else f'{name.replace("_", "-")}="{value}"'
             for name, value in attributes.items()
         )
-        self.parts.append(f"<{tag} {written}>{escape(content)}</{tag}>")
+        self.parts.append(f"<{tag} {written}>{_escaped(content)}</{tag}>")
 
     def line(self, points: Iterable[complex], stroke: str = INK, **style: object) -> None:
-        self.add(
+        self._add(
             "polyline", points=" ".join(f"{p.real:.1f},{p.imag:.1f}" for p in points), stroke=stroke, **style
         )
 
     def circle(self, centre: complex, radius: float, **style: object) -> None:
-        self.add("circle", cx=centre.real, cy=centre.imag, r=radius, **style)
+        self._add("circle", cx=centre.real, cy=centre.imag, r=radius, **style)
 
     def box(self, corner: complex, size: complex, **style: object) -> None:
-        self.add("rect", x=corner.real, y=corner.imag, width=size.real, height=size.imag, **style)
+        self._add("rect", x=corner.real, y=corner.imag, width=size.real, height=size.imag, **style)
 
     def text(self, at: complex, text: str, anchor: str = "middle", fill: str = INK, **style: object) -> None:
-        self.add(
+        self._add(
             "text",
             shown_text(text),
             x=at.real,

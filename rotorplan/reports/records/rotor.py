@@ -10,7 +10,7 @@ from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.reports.balance import balance_report
 from rotorplan.reports.build.build_sheet import map_section
-from rotorplan.reports.document import Block, Chips, Facts, Heading, Report, Section, Table, Value, counted
+from rotorplan.reports.document import Block, Chips, Facts, Heading, Report, Section, Table, Value, counted, row_title
 from rotorplan.reports.records.queries import history_data, history_section, part_data, parts_section
 from rotorplan.reports.requirements import requirements_data
 from rotorplan.workflows.cell.procedure_sheet import with_results
@@ -33,7 +33,7 @@ def _contents(build: RotorHistory) -> Section:
     seats = build.planned if build.plan else dict(sorted(build.fitted.items()))
     blocks: list[Block] = [
         Chips(
-            f"Row {row} (slot: part{'; * is planned, not fitted' * (len(build.fitted) < len(seats))})",
+            f"{row_title(row)} (slot: part{'; * is planned, not fitted' * (len(build.fitted) < len(seats))})",
             [
                 f"{s.slot:>2}: {name}{'*' * (s not in build.fitted)}"
                 for s, name in seats.items()

@@ -7,6 +7,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from rotorplan.reports.document import Chips, Report
+from rotorplan.reports.figures.barcode import barcode_svg, has_barcode
 from rotorplan.reports.provenance import closing_section, subject
 
 
@@ -25,5 +26,6 @@ def as_html(report: Report) -> str:
         subject=subject(report),
         sections=sections,
         style=Markup((folder / "page.css").read_text("utf-8")),
+        barcode=lambda text: Markup(barcode_svg(text)) if has_barcode(text) else "no barcode",
         svg=Markup,  # Figures escape their own text.
     )

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from rotorplan.job.errors import InputError, InputProblem, Place, refuse
 from rotorplan.readers.files.workbook import is_untouched
-from rotorplan.reports.document import Report, Units
+from rotorplan.reports.document import Report, Units, without_barcodes
 from rotorplan.reports.render.json_result import as_data
 from rotorplan.reports.render.us_report import in_units
 
@@ -45,7 +45,8 @@ def _bars(path: Path, inputs: Sequence[Path], force: bool, suffixes: Sequence[st
         yield f"it cannot be written ({error.strerror}). Choose another name or folder."
 
 
-def render(report: Report, suffix: str, units: Units = "metric") -> bytes:
+def render(report: Report, suffix: str, units: Units = "metric", barcodes: bool = False) -> bytes:
+    report = report if barcodes else without_barcodes(report)
     if suffix.lower() == ".xlsx":
         from rotorplan.reports.render.xlsx.workbook import as_workbook
 
@@ -57,22 +58,9 @@ def render(report: Report, suffix: str, units: Units = "metric") -> bytes:
     return json.dumps(as_data(report), indent=1).encode()
 
 
-def save(report: Report, paths: Sequence[Path], force: bool = False, units: Units = "metric") -> None:
+def save(report: Report, paths: Sequence[Path], force: bool = False, units: Units = "metric", barcodes: bool = False) -> None:
     check_outputs(paths, report.job.files, force)
-    contents, problems = {}, []
-    for path in paths:
-        try:
-            contents[path] = render(report, path.suffix, units)
-        except OSError as error:  # A workbook is put together in the temporary folder.
-            message = (
-                f"it cannot be put together ({error.strerror}). Free some space in the temporary folder."
-            )
-            problems.append(InputProblem(message, Place(str(path))))
-    try:
-        write_all(contents)
-    except InputError as error:
-        problems += error.problems
-    refuse(problems)
+    write_all({path: render(report, path.suffix, units, barcodes) for path in paths})
 
 
 def write_all(contents: Mapping[Path, bytes]) -> None:

@@ -1,21 +1,18 @@
 """Input tables as worksheets, with help, drop-downs and range checks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.styles import Alignment
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.worksheet import Worksheet
-
 from rotorplan.job.schema import Column, Record, TableSchema
 from rotorplan.job.units import SYMBOLS, US_UNITS, us_size
 from rotorplan.reports.document import Units
-from rotorplan.reports.render.xlsx.styles import put
+from rotorplan.reports.render.xlsx.styles import Book, Tab
 
 SPARE_ROWS = 2000
+LONGEST_LIST = 255
+"""Excel takes no longer list for a drop-down, in characters."""
 WIDEST, MOST_LINES, LINE_PT = 60, 4, 13
 
 
@@ -31,17 +28,34 @@ def allowed(column: Column) -> str:
     return f"{kind}, {low} {high}".replace("  ", " ").strip(", ")
 
 
-def _validation(column: Column, cells: str) -> DataValidation:
-    rule = DataValidation(allow_blank=True, showInputMessage=True, showErrorMessage=True, sqref=cells)
-    rule.promptTitle, rule.prompt = column.name[:32], f"{column.help} [{allowed(column)}]"[:255]
-    rule.error = f"Expected: {allowed(column)}"[:255]
+def validation(column: Column) -> dict[str, Any]:
+    """The help that a cell shows, and the check of what is typed into it."""
+    rule: dict[str, Any] = {
+        "validate": "any",
+        "input_title": column.name[:32],
+        "input_message": f"{column.help} [{allowed(column)}]"[:255],
+        "error_message": f"Expected: {allowed(column)}"[:255],
+    }
     if column.choices or column.kind == "flag":
-        rule.type, rule.formula1 = "list", f'"{",".join(column.choices or ("yes", "no"))}"'
-    elif column.kind != "text" and not column.prefix:
-        rule.type, rule.operator = "whole" if column.kind == "integer" else "decimal", "between"
-        rule.formula1 = "1E-12" if column.positive else f"{-1e12 if column.low is None else column.low:.15g}"
-        rule.formula2 = f"{1e12 if column.high is None else column.high:.15g}"
-    return rule
+        choices = list(column.choices or ("yes", "no"))
+        offered = list(choices)
+        if len(",".join(offered)) > LONGEST_LIST:  # Vibration units that name no measure are left out first.
+            offered = [choice for choice in choices if f"{choice}_pk" not in choices]
+        while len(",".join(offered)) > LONGEST_LIST:
+            offered.pop()
+        return rule | {"validate": "list", "source": offered, "show_error": offered == choices}
+    if column.kind == "text" or column.prefix:
+        return rule
+    low = 1e-12 if column.positive else -1e12 if column.low is None else column.low
+    high = 1e12 if column.high is None else column.high
+    if column.kind == "integer":
+        return rule | {"validate": "integer", "criteria": "between", "minimum": math.ceil(low), "maximum": high}
+    return rule | {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
+
+
+def number_format(column: Column) -> str:
+    """A text column has the format for text, so that Excel keeps the zeros of an id such as 007."""
+    return "@" if column.kind == "text" else ""
 
 
 def _stored(record: Record, column: Column) -> Any:
@@ -49,7 +63,7 @@ def _stored(record: Record, column: Column) -> Any:
     return ("yes" if value else None) if column.kind == "flag" else value
 
 
-def _written(column: Column, records: Sequence[Record], units: Units) -> tuple[Column, list[Any]]:
+def in_shown_units(column: Column, records: Sequence[Record], units: Units) -> tuple[Column, list[Any]]:
     """A column and its values. It is put into US units only if every value reads back to the last digit."""
     values = [_stored(record, column) for record in records]
     if units == "metric" or column.unit not in US_UNITS:
@@ -68,47 +82,43 @@ def _written(column: Column, records: Sequence[Record], units: Units) -> tuple[C
     ]
 
 
-def write_table(
-    book: Workbook, table: TableSchema, records: Sequence[Record], units: Units = "metric"
-) -> Worksheet:
-    """One table on a sheet of its name: the columns in use, or all of them for a blank one."""
-    sheet: Worksheet = book.create_sheet(table.name)
-    sheet.sheet_properties.tabColor = "7D8894"
+def columns_in_use(table: TableSchema, records: Sequence[Record]) -> list[Column]:
+    """Those that hold a value, are needed or are there to be filled in; all of them for a blank table."""
     used = {name for record in records for name in record.values()}
-    columns = [c for c in table.columns.values() if not records or c.name in used or c.required or c.shown]
-    written = [_written(column, records, units) for column in columns]
+    return [c for c in table.columns.values() if not records or c.name in used or c.required or c.shown]
+
+
+def write_table(book: Book, table: TableSchema, records: Sequence[Record], units: Units = "metric") -> Tab:
+    """One table on a sheet of its name."""
+    tab = book.add_tab(table.name)
+    sheet = tab.sheet
+    sheet.set_tab_color("#7D8894")
+    written = [in_shown_units(column, records, units) for column in columns_in_use(table, records)]
     if table.single:
-        _labels_and_values(sheet, written)
-        return sheet
-    for c, (column, values) in enumerate(written, 1):
-        letter = get_column_letter(c)
+        _labels_and_values(tab, written)
+        return tab
+    for c, (column, values) in enumerate(written):
         is_number = column.kind in ("number", "integer")
-        head = put(sheet, 1, c, column.name, "needed head" if column.required else "head")
-        head.alignment = Alignment("right" if is_number else "left", "center", indent=1)
-        for r, value in enumerate(values, 2):
-            is_entry = column.shown and value is None
-            cell = put(sheet, r, c, value, "entry" if is_entry else "number" if is_number else "text")
+        tab.put(0, c, column.name, "needed head" if column.required else "number head" if is_number else "head")
+        for r, value in enumerate(values, 1):
+            if value is not None or column.shown:
+                style = "entry" if value is None else "number" if is_number else "text"
+                tab.put(r, c, value, style, number_format(column))
             if isinstance(value, str) and len(value) > WIDEST:
-                sheet.row_dimensions[r].height = min(MOST_LINES, len(value) // WIDEST + 1) * LINE_PT + 2
-            if column.kind == "text":
-                cell.number_format = "@"
-        sheet.column_dimensions[letter].width = min(
-            WIDEST, max(len(str(v or "")) for v in (column.name, *values)) + 5
-        )
-        if column.kind == "text":  # So that Excel keeps the zeros of an id such as 007.
-            sheet.column_dimensions[letter].number_format = "@"
-        sheet.add_data_validation(_validation(column, f"{letter}2:{letter}{len(records) + SPARE_ROWS}"))
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    return sheet
+                sheet.set_row(r, min(MOST_LINES, len(value) // WIDEST + 1) * LINE_PT + 2)
+        width = min(WIDEST, max(len(str(v)) for v in (column.name, *values) if v is not None) + 5)
+        sheet.set_column(c, c, width, book.format("plain", number_format(column)))
+        sheet.data_validation(1, c, len(records) + SPARE_ROWS, c, validation(column))
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    return tab
 
 
-def _labels_and_values(sheet: Worksheet, written: Sequence[tuple[Column, list[Any]]]) -> None:
-    for r, (column, values) in enumerate(written, 1):
-        put(sheet, r, 1, column.name, "head")
-        cell = put(sheet, r, 2, values[0] if values else None, "box")
-        if column.kind == "text":
-            cell.number_format = "@"
-        put(sheet, r, 3, column.help, "note")
-        sheet.add_data_validation(_validation(column, f"B{r}"))
-    for letter, width in zip("ABC", (26, 30, 88), strict=True):
-        sheet.column_dimensions[letter].width = width
+def _labels_and_values(tab: Tab, written: Sequence[tuple[Column, list[Any]]]) -> None:
+    for r, (column, values) in enumerate(written):
+        tab.put(r, 0, column.name, "head")
+        tab.put(r, 1, values[0] if values else None, "box", number_format(column))
+        tab.put(r, 2, column.help, "note")
+        tab.sheet.data_validation(r, 1, r, 1, validation(column))
+    for c, width in enumerate((26, 30, 88)):
+        tab.sheet.set_column(c, c, width)

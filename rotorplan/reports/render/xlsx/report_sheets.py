@@ -1,124 +1,175 @@
 """Report sections laid out on a worksheet that prints as it is."""
 
 import math
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.pagebreak import Break
-from openpyxl.worksheet.worksheet import Worksheet
-
-from rotorplan.reports.document import Facts, Heading, Section, Table, Text, Value
-from rotorplan.reports.render.xlsx.styles import put
+from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value
+from rotorplan.reports.figures.barcode import HEIGHT_MODULES, barcode_modules, barcode_svg, has_barcode
+from rotorplan.reports.render.xlsx.lines import (
+    CHARACTER_PX,
+    EDGE,
+    LARGER,
+    LINE_PT,
+    PT_PER_PX,
+    TALLEST_PT,
+    LineWriter,
+    PlacedPicture,
+    SheetCell,
+    SheetLine,
+)
+from rotorplan.reports.render.xlsx.styles import Tab
 
 PAGE_WIDTH = 96  # Characters across a portrait page at full size.
-LABEL_WIDTH = 15
-LINE_PT = 13
-PAGE_PT = 675  # What fits on Letter, which is shorter than A4.
-_LARGER = {"title": 1.5, "section": 1.3, "strong": 1.15, "lead": 1.15}
+LABEL_WIDTH, FIGURE_WIDTH, SENTENCE_WIDTH = 15, 48, 36
+MOST_FIGURES = 64
+"""On one tab. More would take many seconds to draw, and the HTML page has them all."""
+SHORT_TABLE = 24
+"""A table with no more rows than this is not split over pages."""
+MODULE_PX = 1.5
+"""The narrowest bar of a barcode: 0.4 mm, and still over 0.25 mm on a sheet that is shrunk to fit."""
+
+
+def paragraph(text: str, style: str, stays_with_next: bool = False) -> SheetLine:
+    return SheetLine([SheetCell(text, 0, EDGE, style)], stays_with_next=stays_with_next)
+
+
+def gap(stays_with_next: bool = False, height_pt: float = 6) -> SheetLine:
+    return SheetLine(least_pt=height_pt, stays_with_next=stays_with_next)
+
+
+def figure_lines(figures: Sequence[Figure], page_px: float) -> Iterator[SheetLine]:
+    """One wide figure or two others across the page, each with its caption."""
+    from rotorplan.reports.render.raster import as_picture
+
+    room_px = page_px - 8 if figures[0].wide else (page_px - 8) / 2
+    pictures, height_pt = [], 0.0
+    for k, figure in enumerate(figures):
+        picture = as_picture(figure.draw())
+        scale = room_px / picture.width
+        left_px = (page_px - room_px * len(figures)) / 2 + k * room_px
+        pictures.append(PlacedPicture(picture.png, scale, figure.caption, 0, left_px, 4))
+        height_pt = max(height_pt, (picture.height * scale + 8) * PT_PER_PX)
+    count = math.ceil(height_pt / TALLEST_PT)
+    for k in range(count):
+        yield SheetLine(least_pt=height_pt / count, stays_with_next=True, pictures=[] if k else pictures)
+    captions = [figure.caption for figure in figures]
+    yield paragraph(captions[0] if len(captions) == 1 else "Left: {}. Right: {}.".format(*captions), "caption")
 
 
 class SheetLayout:
-    """Writes blocks down a sheet. Tables share its columns, and text spans them all."""
+    """Lays blocks out down a sheet. Tables share its columns, and text spans them all."""
 
-    def __init__(self, sheet: Worksheet, sections: Sequence[Section]) -> None:
-        self.sheet, self.sections = sheet, sections
-        self.tables = [b.trimmed() for section in sections for b in section.blocks if isinstance(b, Table)]
-        has_facts = any(isinstance(block, Facts) for section in sections for block in section.blocks)
-        self.widths = _widths(self.tables, LABEL_WIDTH if has_facts else 0)
-        self.row, self.used_pt = 1, 0.0
-        self.page_pt = PAGE_PT * sum(self.widths) / PAGE_WIDTH
-        sheet.sheet_view.showGridLines = False
-        for c, width in enumerate(self.widths, 1):
-            sheet.column_dimensions[get_column_letter(c)].width = width
+    def __init__(self, sections: Sequence[Section]) -> None:
+        self.sections = sections
+        blocks = [block for section in sections for block in section.blocks]
+        tables = [block.trimmed() for block in blocks if isinstance(block, Table)]
+        self.has_side = any(table.figure and not table.figure.wide for table in tables)
+        first = LABEL_WIDTH if any(isinstance(block, Facts) for block in blocks) else 0
+        self.widths = _widths(tables, first, PAGE_WIDTH - FIGURE_WIDTH * self.has_side)
+        self.table_edge = len(self.widths) - 1
+        self.widths += [FIGURE_WIDTH] * self.has_side
+        self.figures_drawn = 0
 
-    def paragraph(self, text: str, style: str) -> None:
-        self._line([(text, 1, len(self.widths), style)])
-
-    def write_sections(self) -> None:
-        top = self.row
+    def write(self, tab: Tab, top: Sequence[SheetLine]) -> None:
+        """`top` stands above the sections."""
+        lines, is_first = list(top), True
         for section in self.sections:
-            blocks = [block for block in section.blocks if isinstance(block, Text | Facts | Table)]
-            if not blocks:
-                continue
-            if self.row > top:
-                self._keep(self.page_pt if section.new_page else 8 * LINE_PT)
-            self._gap()
-            self.paragraph(section.title, "section")
-            for block in blocks:
+            if body := list(self._blocks(section.blocks)):
+                opening = replace(gap(True), starts_page=section.new_page and not is_first)
+                lines += [opening, paragraph(section.title, "section", True), *body]
+                is_first = False
+        if self.figures_drawn > MOST_FIGURES:
+            note = f"Only the first {MOST_FIGURES} figures are drawn here. The HTML report has all of them."
+            lines.insert(len(top), paragraph(note, "note"))
+        LineWriter(tab, self.widths).write(lines)
+
+    def _blocks(self, blocks: Sequence[Block]) -> Iterator[SheetLine]:
+        lines: list[SheetLine] = []
+        for is_figure, run in groupby(blocks, lambda block: isinstance(block, Figure)):
+            own = list(run)
+            if is_figure:
+                lines += self._figures([block for block in own if isinstance(block, Figure)])
+            for block in own:
                 if isinstance(block, Table):
-                    self._table(block.trimmed())
+                    is_sign_off = all(heading.kind == "box" for heading in block.headings[1:])
+                    if is_sign_off:  # A signature does not stand alone on a page.
+                        for line in lines[-3:]:
+                            line.stays_with_next = True
+                    lines += self._table(block.trimmed())
                 elif isinstance(block, Facts):
-                    self._facts(block)
-                else:
-                    if block.tone == "heading":
-                        self._keep(8 * LINE_PT)
-                        self._gap()
-                    self.paragraph(block.text, block.tone)
+                    lines += [
+                        SheetLine([SheetCell(label, 0, 0, "note"), SheetCell(value, 1, EDGE, "plain")], stays_with_next=k < min(2, len(block.pairs) - 1))
+                        for k, (label, value) in enumerate(block.pairs)
+                    ]
+                elif isinstance(block, Text) and block.tone == "heading":
+                    lines += [gap(True), paragraph(block.text, "heading", True)]
+                elif isinstance(block, Text):
+                    follows_heading = not lines or any(cell.style == "heading" for cell in lines[-1].cells)
+                    lines.append(paragraph(block.text, block.tone, follows_heading))
+        if lines:
+            lines[-1].stays_with_next = False
+        return iter(lines)
 
-    def _gap(self) -> None:
-        self._advance(6)
+    def _is_drawn(self, figure: Figure) -> bool:
+        self.figures_drawn += figure.workbook
+        return figure.workbook and self.figures_drawn <= MOST_FIGURES
 
-    def _advance(self, height_pt: float) -> None:
-        self.sheet.row_dimensions[self.row].height = min(height_pt, 409)
-        self.row += 1
-        self.used_pt += height_pt
+    def _figures(self, figures: Sequence[Figure]) -> Iterator[SheetLine]:
+        for is_wide, run in groupby(filter(self._is_drawn, figures), lambda figure: figure.wide):
+            alike, across = list(run), 1 if is_wide else 2
+            for k in range(0, len(alike), across):
+                yield from figure_lines(alike[k : k + across], CHARACTER_PX * sum(self.widths))
 
-    def _keep(self, height_pt: float) -> bool:
-        """Start a new page unless this much still fits, and say whether one was started."""
-        if self.used_pt and self.used_pt + height_pt > self.page_pt:
-            self.sheet.row_breaks.append(Break(id=self.row - 1))
-            self.used_pt = 0
-            return True
-        return False
-
-    def _height(self, cells: Sequence[tuple[Value, int, int, str]]) -> float:
-        heights: list[float] = [LINE_PT]
-        for value, first, last, style in cells:
-            size = _LARGER.get(style.split()[0], 1)
-            room = max(1, int((sum(self.widths[first - 1 : last]) - 2) / size))
-            lines = len(textwrap.wrap(value, room)) if isinstance(value, str) and len(value) > room else 1
-            heights.append(LINE_PT * max(size * lines, 1.15 if style == "box" else 1))
-        return max(heights) + 2
-
-    def _line(self, cells: Sequence[tuple[Value, int, int, str]]) -> None:
-        """One row of cells, each as its value, first and last column and style."""
-        height = self._height(cells)
-        self._keep(height)
-        for value, first, last, style in cells:
-            put(self.sheet, self.row, first, value, style)
-            if last > first:
-                self.sheet.merge_cells(
-                    start_row=self.row, end_row=self.row, start_column=first, end_column=last
-                )
-        self._advance(height)
-
-    def _facts(self, facts: Facts) -> None:
-        for label, value in facts.pairs:
-            self._line([(label, 1, 1, "note"), (value, 2, len(self.widths), "plain")])
-
-    def _table(self, table: Table) -> None:
-        headings = table.headings
-        ends = [*range(1, len(headings)), len(self.widths) if _ends_in_text(table) else len(headings)]
-        spans = list(zip(headings, range(1, len(ends) + 1), ends, strict=True))
-        head = [
-            (h.title, first, last, "number head" if _is_number(h) else "head") for h, first, last in spans
-        ]
-        whole_pt = (len(table.rows) + 2.5) * (1.15 * LINE_PT + 2)
-        self._keep(whole_pt if whole_pt < 0.6 * self.page_pt else 6 * LINE_PT)
-        self._gap()
+    def _table(self, table: Table) -> Iterator[SheetLine]:
+        headings, figure = table.headings, table.figure
+        ends = [*range(len(headings) - 1), self.table_edge if _ends_in_text(table) else len(headings) - 1]
+        spans = list(zip(headings, range(len(ends)), ends, strict=True))
+        head = SheetLine(
+            [SheetCell(h.title, a, b, "number head" if _is_number(h) else "head") for h, a, b in spans],
+            stays_with_next=True,
+        )
+        rows = [_row(row, spans, head) for row in table.full_rows()]
+        is_short = len(rows) <= SHORT_TABLE
+        for k, row in enumerate(rows[:-1]):
+            row.stays_with_next = is_short or k < 2 or k >= len(rows) - 3
+        yield gap(True)
         if table.caption:
-            self.paragraph(table.caption, "heading")
-        self._line(head)
-        for row in table.full_rows():
-            cells = [_cell(value, *span) for value, span in zip(row, spans, strict=True)]
-            if self._keep(self._height(cells)):
-                self._line(head)
-            self._line(cells)
-            for value, (heading, c, _) in zip(row, spans, strict=True):
-                if isinstance(value, int | float):
-                    self.sheet.cell(self.row - 1, c).number_format = f"{0:.{heading.places(value)}f}"
-        self._gap()
+            yield paragraph(table.caption, "heading", True)
+        if figure and figure.wide:
+            yield from self._figures([figure])
+        elif figure and self._is_drawn(figure):
+            head = self._beside(figure, head, rows)
+        yield from (head, *rows, gap())
+
+    def _beside(self, figure: Figure, head: SheetLine, rows: list[SheetLine]) -> SheetLine:
+        """The header with the figure hanging from it. The rows are kept with it, and made up to its height."""
+        from rotorplan.reports.render.raster import as_picture
+
+        picture = as_picture(figure.draw())
+        scale = (CHARACTER_PX * FIGURE_WIDTH - 10) / picture.width
+        left_pt = picture.height * scale * PT_PER_PX - LINE_PT
+        for row in rows:
+            left_pt -= max(row.least_pt, 1.15 * LINE_PT + 2)
+            if left_pt <= 0:
+                break
+            row.stays_with_next = True
+        else:
+            rows.append(gap(height_pt=left_pt))
+        return replace(head, pictures=[PlacedPicture(picture.png, scale, figure.caption, self.table_edge + 1, 8)])
+
+
+def _row(values: Sequence[Value], spans: Sequence[tuple[Heading, int, int]], head: SheetLine) -> SheetLine:
+    line = SheetLine([_cell(value, *span) for value, span in zip(values, spans, strict=True)], header=head)
+    for value, (heading, c, _) in zip(values, spans, strict=True):
+        if heading.kind == "barcode" and has_barcode(str(value)):
+            from rotorplan.reports.render.raster import SCALE, as_picture
+
+            png = as_picture(barcode_svg(str(value))).png
+            line.pictures.append(PlacedPicture(png, MODULE_PX / SCALE, f"Barcode of {value}", c, 2, 8))
+            line.least_pt = (MODULE_PX * HEIGHT_MODULES + 16) * PT_PER_PX
+    return line
 
 
 def _ends_in_text(table: Table) -> bool:
@@ -133,15 +184,21 @@ def _is_number(heading: Heading) -> bool:
     return heading.kind in ("number", "angle")
 
 
-def _cell(value: Value, heading: Heading, first: int, last: int) -> tuple[Value, int, int, str]:
+def _cell(value: Value, heading: Heading, first: int, last: int) -> SheetCell:
     if heading.kind == "verdict":
-        return heading.show(value), first, last, str(value) if value in ("pass", "fail") else "text"
-    if isinstance(value, float):
-        value = heading.rounded(value) if math.isfinite(value) else None
-    return value, first, last, "number" if _is_number(heading) else heading.kind
+        return SheetCell(heading.show(value), first, last, str(value) if value in ("pass", "fail") else "text")
+    if heading.kind == "barcode":
+        return SheetCell(None if has_barcode(str(value)) else "no barcode", first, last, "text")
+    style = "number" if _is_number(heading) else heading.kind
+    if value is None or isinstance(value, str):
+        return SheetCell(value, first, last, style)
+    if not math.isfinite(value):
+        return SheetCell(None, first, last, style)
+    shown = heading.rounded(value) if isinstance(value, float) else value
+    return SheetCell(shown, first, last, style, f"{0:.{heading.places(value)}f}")
 
 
-def _widths(tables: Sequence[Table], first: float) -> list[float]:
+def _widths(tables: Sequence[Table], first: float, page: float) -> list[float]:
     """Room for every number and word. Long texts wrap, and the columns together fill the page."""
     count = max([2, *(len(table.headings) for table in tables)])
     least = [max(7.0, first), *[7.0] * (count - 1)]
@@ -152,12 +209,19 @@ def _widths(tables: Sequence[Table], first: float) -> list[float]:
             if c == len(table.headings) - 1 and c < count - 2 and _ends_in_text(table):
                 continue
             texts = [heading.show(row[c]) for row in rows]
-            size = _LARGER.get(heading.kind, 1)
+            size = LARGER.get(heading.kind, 1)
             word = max(len(w) for text in (heading.title, *texts) for w in text.split() or [""])
-            least[c] = max(least[c], size * min(word, 30) + 4, 12 if heading.kind == "box" else 0)
+            least[c] = max(least[c], size * 0.9 * min(word, 30) + 3.5, 10 if heading.kind == "box" else 0)
+            if heading.kind == "barcode":
+                modules = max((len(barcode_modules(text)) for text in texts if has_barcode(text)), default=0)
+                least[c] = max(least[c], modules * MODULE_PX / CHARACTER_PX + 1)
             wanted[c] = max(wanted[c], least[c], size * min(max(map(len, texts), default=0), 60) + 4)
-    if sum(wanted) <= PAGE_WIDTH:
-        return [width * PAGE_WIDTH / sum(wanted) for width in wanted]
+    for table in filter(_ends_in_text, tables):
+        longest = max(len(str(row[-1] or "")) for row in table.full_rows())
+        short = max(0, min(longest, SENTENCE_WIDTH) - sum(least[len(table.headings) - 1 :]))
+        least[-1], wanted[-1] = least[-1] + short, max(wanted[-1], least[-1] + short)
+    if sum(wanted) <= page:
+        return [width * page / sum(wanted) for width in wanted]
     slack = sum(wanted) - sum(least)
-    share = min(1, max(0.3, (PAGE_WIDTH - sum(least)) / slack)) if slack else 0
+    share = min(1, max(0.3, (page - sum(least)) / slack)) if slack else 0
     return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]

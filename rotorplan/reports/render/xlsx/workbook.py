@@ -1,81 +1,137 @@
 """A report, or a blank template, as a workbook that can be read back."""
 
-import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 
-from openpyxl import Workbook
-from openpyxl.worksheet.worksheet import Worksheet
-
-from rotorplan.job.schema import TABLES
+from rotorplan.job.schema import TABLES, TableSchema
 from rotorplan.readers.files import workbook_stamp
 from rotorplan.reports.document import Report, Section
 from rotorplan.reports.provenance import closing_section, digest, provenance, subject
+from rotorplan.reports.render.xlsx import run_sheet
+from rotorplan.reports.render.xlsx.entry_tables import EntryTable
 from rotorplan.reports.render.xlsx.input_sheets import write_table
-from rotorplan.reports.render.xlsx.report_sheets import SheetLayout
-from rotorplan.reports.render.xlsx.styles import fit_to_page, new_workbook, put
+from rotorplan.reports.render.xlsx.lines import LineWriter, SheetLine
+from rotorplan.reports.render.xlsx.report_sheets import SheetLayout, gap, paragraph
+from rotorplan.reports.render.xlsx.styles import Book
+from rotorplan.reports.render.xlsx.tabs import MOST_TABS, SUMMARY, TASKS, by_tab
 from rotorplan.version import __version__
 
-RUN_SHEETS = ("runs", "readings", "weights")
-"""The operator fills these in, so they come first among the tables."""
+SIGN_OFF = "Sign-off"
+ENTRY_COLOUR = "#E0B000"
+_SIGN_OFF_WIDTHS = (20, 16, 20, 12, 14, 14, 12, 12)
+_HIDDEN = "The job's other tables are on hidden tabs. To see one, right-click a tab and choose Unhide."
+
+
+@dataclass
+class Contents:
+    """What the About sheet tells the reader about the other sheets."""
+
+    reports: list[str] = field(default_factory=list)
+    entries: list[str] = field(default_factory=list)
+    hidden: list[str] = field(default_factory=list)
 
 
 def as_workbook(report: Report) -> bytes:
-    """The report's sheets, then the job's tables, then the About sheet."""
-    book = new_workbook()
-    by_sheet: dict[str, list[Section]] = {"Summary": []}
-    for section in (*report.sections, closing_section(report)):
-        by_sheet.setdefault(section.sheet, []).append(section)
-    if clashes := [name for name in by_sheet if name.casefold() in TABLES]:
-        raise ValueError(f"a report sheet cannot have the name of a table: {clashes}")
-    footer = f"rotorplan {__version__}, inputs {digest(report)}. {subject(report)}"
-    for name, sections in by_sheet.items():
-        layout = SheetLayout(book.create_sheet(name), sections)
-        layout.paragraph(subject(report), "title")
-        if name == "Summary":
-            lead = f"{report.verdict.upper()}. " if report.verdict else ""
-            layout.paragraph(lead + report.headline, f"lead {report.verdict or 'unknown'}")
-            for warning in report.all_warnings:
-                layout.paragraph(warning, "warning")
-        layout.write_sections()
-        fit_to_page(layout.sheet, footer)
-    for name, table in sorted(TABLES.items(), key=lambda entry: entry[0] not in RUN_SHEETS):
-        if records := report.job.tables.get(name):
-            sheet = write_table(book, table, records, report.units)
-            fit_to_page(
-                sheet,
-                f"Input data, not a build order. {footer}",
-                landscape=sheet.max_column > 7 or table.single,
-            )
-    return _finished(book, list(by_sheet), provenance(report))
+    """The tabs that people work from, then the other report tabs. The job's other tables and About are hidden."""
+    job, book, contents = report.job, Book(), Contents()
+    tables = [table for name, table in TABLES.items() if job.tables.get(name)]
+    entry_sheets: dict[str, tuple[Iterable[SheetLine], Sequence[float]]] = {}
+    if run_sheet.has_run_sheet(job):
+        entry_sheets[run_sheet.NAME] = run_sheet.run_sheet_lines(job, report.units), run_sheet.WIDTHS
+        tables = [table for table in tables if table not in run_sheet.TABLES]
+    if recorded := [table for table in tables if _is_filled_in_by_hand(table)]:
+        entry_sheets[SIGN_OFF] = _sign_off_lines(report, recorded), _SIGN_OFF_WIDTHS
+        tables = [table for table in tables if table not in recorded]
+    tabs = by_tab([*report.sections, closing_section(report)], MOST_TABS - len(entry_sheets))
+    title = paragraph(subject(report), "title", True)
+    for name in [*(n for n in tabs if n in TASKS), *entry_sheets, *(n for n in tabs if n not in TASKS)]:
+        if name in entry_sheets:
+            lines, widths = entry_sheets[name]
+            write_entry_sheet(book, contents, name, [paragraph(subject(report, name), "title"), *lines], widths)
+        else:
+            top = [title, *_lead(report, bool(tables))] if name == SUMMARY else [title]
+            SheetLayout(tabs[name]).write(book.add_tab(name), top)
+            contents.reports.append(name)
+    footer = f"rotorplan {__version__}, inputs {digest(report)}"
+    for tab in book.tabs:
+        tab.fit_to_page(subject(report), footer)
+    for table in tables:
+        tab = write_table(book, table, job.tables[table.name], report.units)
+        tab.fit_to_page(subject(report, f"Input table {table.name}, not a build order"), footer, landscape=True)
+        tab.sheet.hide()
+        contents.hidden.append(table.name)
+    return finished(book, contents, provenance(report))
 
 
-def as_template(title: str, guide: Sequence[Section], tables: Sequence[str]) -> bytes:
-    """Blank tables behind a sheet of help."""
-    book = new_workbook()
-    layout = SheetLayout(book.create_sheet("Help"), guide)
-    layout.paragraph(title, "title")
-    layout.write_sections()
-    fit_to_page(layout.sheet, title)
+def _lead(report: Report, has_hidden: bool) -> Iterator[SheetLine]:
+    verdict = f"{report.verdict.upper()}. " if report.verdict else ""
+    yield paragraph(verdict + report.headline, f"lead {report.verdict or 'unknown'}")
+    if report.next_steps:
+        yield paragraph(f"Next: {' '.join(report.next_steps)}", "plain")
+    yield from (paragraph(warning, "warning") for warning in report.all_warnings)
+    if has_hidden:
+        yield paragraph(_HIDDEN, "note")
+
+
+def _is_filled_in_by_hand(table: TableSchema) -> bool:
+    """A table with no key cannot be split over pages, since each part of it would replace the one before."""
+    has_entries = any(column.shown for column in table.columns.values())
+    return has_entries and bool(table.key or table.single) and table not in run_sheet.TABLES
+
+
+def _sign_off_lines(report: Report, tables: Sequence[TableSchema]) -> Iterator[SheetLine]:
+    yield paragraph("Record what was done and measured in the yellow cells. rotorplan audit checks it.", "plain")
+    for table in sorted(tables, key=lambda table: len(report.job.tables[table.name]) > 40):
+        yield from (gap(True), paragraph(table.name.replace("_", " ").capitalize(), "section", True))
+        yield from EntryTable.of(table, report.job.tables[table.name], report.units).lines()
+
+
+def write_entry_sheet(
+    book: Book, contents: Contents, name: str, lines: Sequence[SheetLine], widths: Sequence[float], folds: bool = False
+) -> None:
+    """Columns beyond `widths` are added as the lines need them. If `folds`, those are folded away."""
+    needed = max(cell.first for line in lines for cell in line.cells) + 1
+    more = max(0, needed - len(widths))
+    tab = book.add_tab(name)
+    tab.sheet.set_tab_color(ENTRY_COLOUR)
+    LineWriter(tab, [*widths, *[22 if folds else 12] * more], more * folds).write(lines, has_marks=True)
+    contents.entries.append(name)
+
+
+def as_template(
+    title: str, guide: Sequence[Section], tables: Sequence[str], has_spec: bool = False
+) -> bytes:
+    """Blank tables with a sheet of help. The tables of a rotor type share the first sheet if `has_spec`."""
+    book, contents = Book(), Contents(reports=["Help"])
+    if has_spec:
+        from rotorplan.reports.render.xlsx import spec_sheet
+
+        lines = [paragraph(title, "title"), *spec_sheet.spec_lines()]
+        write_entry_sheet(book, contents, spec_sheet.NAME, lines, spec_sheet.WIDTHS, folds=True)
+        tables = [name for name in tables if name not in spec_sheet.TABLE_NAMES]
+    SheetLayout(guide).write(book.add_tab("Help"), [paragraph(title, "title")])
+    for tab in book.tabs:
+        tab.fit_to_page(title, "")
     for name in tables:
-        fit_to_page(write_table(book, TABLES[name], ()), title, landscape=True)
-    return _finished(book, ["Help"], [])
+        write_table(book, TABLES[name], ()).fit_to_page(f"{title}: {name}", "", landscape=True)
+    return finished(book, contents, [])
 
 
-def _finished(book: Workbook, report_sheets: Sequence[str], facts: Sequence[tuple[str, str]]) -> bytes:
-    cells = workbook_stamp.fingerprint((sheet.title, sheet.values) for sheet in book.worksheets)
-    about: Worksheet = book.create_sheet(workbook_stamp.SHEET)
+def finished(book: Book, contents: Contents, facts: Sequence[tuple[str, str]]) -> bytes:
+    between = workbook_stamp.BETWEEN_NAMES
     pairs = [
-        (workbook_stamp.MARK, workbook_stamp.FORMAT_VERSION),
-        (workbook_stamp.REPORT_SHEETS, workbook_stamp.BETWEEN_NAMES.join(report_sheets)),
-        (workbook_stamp.FINGERPRINT, cells),
+        (workbook_stamp.MARK, workbook_stamp.WORKBOOK_FORMAT),
+        (workbook_stamp.REPORT_SHEETS, between.join(contents.reports)),
+        (workbook_stamp.ENTRY_SHEETS, between.join(contents.entries)),
+        (workbook_stamp.HIDDEN_TABLES, between.join(contents.hidden)),
+        (workbook_stamp.FINGERPRINT, workbook_stamp.fingerprint((tab.name, tab.rows()) for tab in book.tabs)),
         *facts,
     ]
-    for r, (label, value) in enumerate(pairs, 1):
-        put(about, r, 1, label, "head")
-        put(about, r, 2, value, "text")
-    about.column_dimensions["A"].width, about.column_dimensions["B"].width = 30, 66
-    fit_to_page(about, "")
-    book.properties.creator = "rotorplan"
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    about = book.add_tab(workbook_stamp.SHEET)
+    for r, (label, value) in enumerate(pairs):
+        about.put(r, 0, label, "head")
+        about.put(r, 1, value, "text")
+    about.sheet.set_column(0, 0, 30)
+    about.sheet.set_column(1, 1, 66)
+    about.sheet.hide()
+    return book.finished()
