@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import openpyxl
+from entry_sheets import append, lines
 from synthetic import polar, vector_of
 
 from rotorplan.api.balance import balance
@@ -124,29 +125,30 @@ class Operator:
             return result
         book = openpyxl.load_workbook(self.path)
         if "to the end of the runs table" in (text := result["next"]["text"]):
-            for line in (line for line in lines(book["runs"]) if repr(line["run"].value) in text):
-                append(book["runs"], {name: cell.value for name, cell in line.items()})
+            for line in (line for line in lines(book, "runs") if repr(line["run"].value) in text):
+                append(book, "runs", {name: cell.value for name, cell in line.items()})
                 for cell in line.values():
                     cell.value = None
         if run is None:
             run = f"trim {len(self.log)}"
             last = next(name for _, name, _ in reversed(self.log) if name)
-            for line in (line for line in lines(book["readings"]) if line["run"].value == last):
+            for line in (line for line in lines(book, "readings") if line["run"].value == last):
                 append(
-                    book["readings"],
+                    book,
+                    "readings",
                     {"run": run, "probe": line["probe"].value, "speed_rpm": line["speed_rpm"].value},
                 )
         self.on_rotor += [self.unbalance(line) for line in result["weights"]]
         for line in result["next_run_weights"]:
-            append(book["weights"], line | {"run": run, "mass_g": round(line["mass_g"], 3)})
+            append(book, "weights", line | {"run": run, "mass_g": round(line["mass_g"], 3)})
         self.measure(book, run)
         book.save(self.path)
         return None
 
     def measure(self, book, run):
-        listed = [{name: cell.value for name, cell in line.items()} for line in lines(book["weights"])]
+        listed = [{name: cell.value for name, cell in line.items()} for line in lines(book, "weights")]
         trials = [self.unbalance(line) for line in listed if line["run"] == run and line["kind"] == "trial"]
-        for line in (line for line in lines(book["readings"]) if line["run"].value == run):
+        for line in (line for line in lines(book, "readings") if line["run"].value == run):
             probe = [probe.name for probe in self.job.probes].index(line["probe"].value)
             value = self.vibration([line["speed_rpm"].value], trials)[0, probe]
             value = value * (1 + 0.007 * normal(self.rng, 1)[0]) + self.noise_um * normal(self.rng, 1)[0]
@@ -155,12 +157,3 @@ class Operator:
 
     def finish(self, most_steps=20):
         return next(filter(None, (self.step() for _ in range(most_steps))), None)
-
-
-def lines(sheet):
-    head, *rows = sheet.iter_rows()
-    return [dict(zip((cell.value for cell in head), row, strict=True)) for row in rows if row[0].value]
-
-
-def append(sheet, values):
-    sheet.append([values.get(cell.value) for cell in sheet[1]])

@@ -159,7 +159,9 @@ class _FileResult(Result):
         super().__init__(_file_report(rotors, rulings))
         self._rotors = rotors
 
-    def save(self, *paths: File, force: bool = False, units: Units = "metric") -> None:
+    def save(
+        self, *paths: File, force: bool = False, units: Units = "metric", barcodes: bool = False
+    ) -> None:
         """Write .html and .json reports, and marked copies: .xlsx, or .pdf for a PDF file or a scan."""
         outputs, report = [Path(path) for path in paths], self._report
         check_copies(

@@ -68,7 +68,13 @@ class Result:
             raise KeyError(f"The result has no table {table!r}. {suggestion(table, self.tables)}")
         return pd.DataFrame(self._data[table])
 
-    def save(self, *paths: str | os.PathLike[str], force: bool = False, units: Units = "metric", barcodes: bool = False) -> None:
+    def save(
+        self,
+        *paths: str | os.PathLike[str],
+        force: bool = False,
+        units: Units = "metric",
+        barcodes: bool = False,
+    ) -> None:
         """Write .xlsx, .html or .json files. `force` replaces a workbook that someone has typed into.
 
         With `units="us"`, the workbook and the page have oz·in, oz, lb, in and mils. With `barcodes`, the build

@@ -32,7 +32,9 @@ Outputs: TypeAlias = Annotated[
 ]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Full: TypeAlias = Annotated[bool, typer.Option("--full", help="Print every table, not only the answer.")]
-Barcodes: TypeAlias = Annotated[bool, typer.Option("--barcodes", help="Print the ids on the build sheet as barcodes too.")]
+Barcodes: TypeAlias = Annotated[
+    bool, typer.Option("--barcodes", help="Print the ids on the build sheet as barcodes too.")
+]
 Force: TypeAlias = Annotated[
     bool, typer.Option("--force", help="Replace a workbook that someone typed into.")
 ]
@@ -213,7 +215,17 @@ def job_command(
                 check_outputs(output or (), job.files, force)
                 with converting(converter_of_job(job, units)):
                     result = function(job, **own)
-            deliver(result, output, as_json, force, judges, strict=strict, units=units, full=full, barcodes=barcodes)
+            deliver(
+                result,
+                output,
+                as_json,
+                force,
+                judges,
+                strict=strict,
+                units=units,
+                full=full,
+                barcodes=barcodes,
+            )
 
         files, *shared, _ = inspect.signature(command).parameters.values()
         applies = {"strict": has_verdict, "barcodes": has_build_sheet}

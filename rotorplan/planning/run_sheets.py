@@ -76,7 +76,8 @@ def _stop_um(run: _Planned, probe: str, speed_rpm: float) -> float | None:
     stops = {
         reading.run: reading.stop_above
         for reading in run.step.expected
-        if (reading.at, reading.speed_rpm, reading.what) == (probe, speed_rpm, "vibration") and reading.stop_above
+        if (reading.at, reading.speed_rpm, reading.what) == (probe, speed_rpm, "vibration")
+        and reading.stop_above
     }
     limits = [limit.value for limit in run.step.limits if limit.what == "vibration"]
     stop_um = stops.get(run.name, min(stops.values() or limits, default=None))

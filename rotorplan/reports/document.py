@@ -10,6 +10,8 @@ from rotorplan.job.model import Job
 from rotorplan.standards.verdict import Verdict
 
 MOST_PLACES = 4
+VERDICT_COLOURS = {"pass": "pass", "within": "pass", "fail": "fail", "outside": "fail"}
+"""The texts of a verdict column that are coloured, each like a pass or like a fail."""
 
 Value = str | int | float | None
 Units = Literal["metric", "us"]
@@ -160,8 +162,14 @@ class Report:
     """The hash of the inputs, where `job` is no longer the job that was read."""
     units: Units = "metric"
     """Every report is written in metric units. `render.us_report` converts it."""
+    verdict_word: str | None = None
+    """Printed in place of the verdict, such as for a prediction. The JSON and the colour keep the verdict."""
     next_steps: Sequence[str] = ()
     """What to do next, where the headline does not say it. They name no option of the command line."""
+
+    @property
+    def shown_verdict(self) -> str:
+        return self.verdict_word or (self.verdict or "").upper()
 
     @property
     def all_warnings(self) -> tuple[str, ...]:
@@ -172,7 +180,9 @@ def without_barcodes(report: Report) -> Report:
     def plain(block: Block) -> Block:
         if not isinstance(block, Table) or all(heading.kind != "barcode" for heading in block.headings):
             return block
-        return block.with_columns([c for c, heading in enumerate(block.headings) if heading.kind != "barcode"])
+        return block.with_columns(
+            [c for c, heading in enumerate(block.headings) if heading.kind != "barcode"]
+        )
 
     return replace(report, sections=[replace(s, blocks=[*map(plain, s.blocks)]) for s in report.sections])
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 import synthetic
+from entry_sheets import lines
 
 import rotorplan
 from rotorplan.api.audit import audit
@@ -84,11 +85,10 @@ def test_a_plan_is_filled_in_and_audited_as_a_record(tmp_path):
     plan.save(path)
     book = openpyxl.load_workbook(path)
     ids = [line["id"] for line in plan["arrangement"]]
-    for r, name in enumerate([ids[1], ids[0], *ids[2:]], 2):
-        book["build_record"].cell(r, 3, name)
-    column = [cell.value for cell in book["residuals"][1]].index("unbalance_gmm") + 1
-    for r in range(2, book["residuals"].max_row + 1):
-        book["residuals"].cell(r, column, 0.1 if r > 2 else 99)
+    for line, name in zip(lines(book, "build_record"), [ids[1], ids[0], *ids[2:]], strict=True):
+        line["id"].value = name
+    for k, line in enumerate(lines(book, "residuals")):
+        line["unbalance_gmm"].value = 0.1 if k else 99
     book.save(path)
     found = {finding["rule"] for finding in audit(path)["findings"]}
     assert {"wrong-polarity", "slot-unlike-plan", "pass-above-limit", "not-signed"} <= found

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from simulated_runs import Operator, append, lines
+from entry_sheets import append, lines
+from simulated_runs import Operator
 from synthetic import motor
 
 from rotorplan import InputError, audit, load, plan, stackup
@@ -74,11 +75,11 @@ def test_nothing_is_fitted_twice_or_forgotten(operator):
     for _ in range(3):
         operator.step()
     told = balance(operator.path)["next_run_weights"]
-    edited(operator.path, lambda book: [append(book["weights"], line | {"kind": None}) for line in told])
+    edited(operator.path, lambda book: [append(book, "weights", line | {"kind": None}) for line in told])
     result = balance(operator.path)
     assert (result["next"]["action"], result["next"]["run"], result["weights"]) == ("run", "low check", [])
     new = {"run": "high check", "plane": "BP3", "mass_g": 1, "angle_deg": 0}
-    edited(operator.path, lambda book: append(book["weights"], new))
+    edited(operator.path, lambda book: append(book, "weights", new))
     with pytest.raises(InputError, match="List it again, with a mass of 0"):
         balance(operator.path)
 
@@ -108,12 +109,12 @@ def test_a_low_speed_balance_that_was_passed_over_is_made_up(operator):
 
 def test_a_half_filled_run_names_its_blank_cell(operator):
     def first_line(book):
-        line = lines(book["readings"])[0]
+        line = lines(book, "readings")[0]
         line["amplitude"].value, line["phase_deg"].value = 3, 40
 
     edited(operator.path, first_line)
     assert "DE at 2800 rpm" in (summary := balance(operator.path)["summary"])
-    assert "sheet readings, cell D3" in summary
+    assert "sheet Run sheet, cell D10" in summary
 
 
 def test_speeds_that_a_rough_rotor_cannot_reach(operator):

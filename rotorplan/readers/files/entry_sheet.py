@@ -73,7 +73,11 @@ def _table_grid(grid: Grid, name: str, lines: list[int], prefilled: Sequence[str
     if is_labelled:
         kept = [r for r in lines if not is_blank(grid.at(r, 1))]
     else:
-        kept = [r for r in lines[1:] if any(c not in unused and not is_blank(x) for c, x in enumerate(grid.rows[r]))]
+        kept = [
+            r
+            for r in lines[1:]
+            if any(c not in unused and not is_blank(x) for c, x in enumerate(grid.rows[r]))
+        ]
         kept = [lines[0], *kept] if kept else []
     if not kept:
         return None

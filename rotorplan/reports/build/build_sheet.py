@@ -34,10 +34,21 @@ def _row_table(row: Row, parts: Sequence[Part]) -> Table:
         Heading("Fit part", "strong"),
     ]
     rows: list[list[Value]] = [
-        [f"{row.name} / {k}", degrees, part.id, part.id, " ".join(filter(None, (part.type, "(locked)" * part.locked)))]
+        [
+            f"{row.name} / {k}",
+            degrees,
+            part.id,
+            part.id,
+            " ".join(filter(None, (part.type, "(locked)" * part.locked))),
+        ]
         for k, (part, degrees) in enumerate(zip(parts, row.angles_deg, strict=True), 1)
     ]
-    ticks = [Heading("Barcode", "barcode"), Heading("Type"), Heading("Fitted", "box"), Heading("Checked", "box")]
+    ticks = [
+        Heading("Barcode", "barcode"),
+        Heading("Type"),
+        Heading("Fitted", "box"),
+        Heading("Checked", "box"),
+    ]
     return Table([*headings, *ticks], rows, f"{row_title(row.name)}: build order", terminal=False)
 
 

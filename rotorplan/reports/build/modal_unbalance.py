@@ -42,7 +42,12 @@ def bending_blocks(job: Job, assessment: Assessment) -> Iterator[Block]:
     if assessment.run_up:
         yield from _run_up_blocks(job, assessment, assessment.run_up)
     shown = model.bending_modes[: len(assessment.modes)]
-    yield Figure("The bending modes and the planes", partial(mode_shapes, model, shown, job.planes), True, workbook=False)
+    yield Figure(
+        "The bending modes and the planes",
+        partial(mode_shapes, model, shown, job.planes),
+        True,
+        workbook=False,
+    )
 
 
 def _run_up_blocks(job: Job, assessment: Assessment, run_up: RunUp) -> Iterator[Block]:
@@ -67,7 +72,12 @@ def _run_up_blocks(job: Job, assessment: Assessment, run_up: RunUp) -> Iterator[
     yield Figure(
         "Vibration at the probes", partial(over_speed, job, run_up, run_up.probes, "µm 0-pk", near), True
     )
-    yield Figure("Bearing reactions", partial(over_speed, job, run_up, run_up.reactions, "Force in N"), True, workbook=False)
+    yield Figure(
+        "Bearing reactions",
+        partial(over_speed, job, run_up, run_up.reactions, "Force in N"),
+        True,
+        workbook=False,
+    )
 
 
 def _worst_speeds(run_up: RunUp) -> list[float]:

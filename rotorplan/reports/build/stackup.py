@@ -133,7 +133,9 @@ def result_section(job: Job, assessment: Assessment) -> Section:
     for name, predicted in stackup.bearings.items():
         check = assessment.bearings[name]
         circle = f" in its tolerance circle of {amount(check.limit)} g·mm" if check.limit else ""
-        blocks.append(Figure(f"Bearing {name}{circle}", partial(_bearing_plot, predicted, check, EndView.of(job.rotor))))
+        blocks.append(
+            Figure(f"Bearing {name}{circle}", partial(_bearing_plot, predicted, check, EndView.of(job.rotor)))
+        )
     return Section(
         "Predicted unbalance",
         [*blocks, *(block for block in bending if isinstance(block, Figure))],

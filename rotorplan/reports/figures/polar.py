@@ -19,7 +19,9 @@ class PolarTrace:
     uncertainty: float = 0.0
 
 
-def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None, view: EndView | None = None) -> str:
+def polar(
+    traces: Sequence[PolarTrace], unit: str, limit: float | None = None, view: EndView | None = None
+) -> str:
     """A polar plot with 0° up. The circle of `limit` is shaded.
 
     Angles rise as they do on the rotor in `view`, or clockwise if there is none.
@@ -28,7 +30,14 @@ def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None, v
     is_mirrored = view.angles_rise != "clockwise"
     label = shown_label(unit)
     unit, factor = label.text, label.factor
-    traces = [PolarTrace(t.label, [(p.conjugate() if is_mirrored else p) * factor for p in t.points], t.uncertainty * factor) for t in traces]
+    traces = [
+        PolarTrace(
+            t.label,
+            [(p.conjugate() if is_mirrored else p) * factor for p in t.points],
+            t.uncertainty * factor,
+        )
+        for t in traces
+    ]
     limit = None if limit is None else limit * factor
     centre, radius = 215 + 180j, 150
     legend_lines = math.ceil(1.3 * sum(32 + 6.8 * len(trace.label) for trace in traces) / 390)
@@ -40,7 +49,9 @@ def polar(traces: Sequence[PolarTrace], unit: str, limit: float | None = None, v
         drawing.circle(centre, limit * scale, fill="#e6f4ea", stroke=GOOD, stroke_width=1.8)
     for degrees in range(0, 360, 30):
         drawing.line([centre, on_dial(centre, vector(radius, degrees))], GRID)
-        drawing.text(on_dial(centre, vector(radius + 18, view.clockwise_deg(degrees))), f"{degrees}°", fill=MUTED)
+        drawing.text(
+            on_dial(centre, vector(radius + 18, view.clockwise_deg(degrees))), f"{degrees}°", fill=MUTED
+        )
     for ring in rings[1:]:
         drawing.circle(centre, ring * scale, stroke=GRID)
         drawing.text(on_dial(centre, vector(ring * scale - 7, 15)), f"{ring:.4g}", fill=MUTED, font_size=10)

@@ -25,7 +25,9 @@ def ring_map(row: Row, parts: Sequence[Part], view: EndView) -> str:
     spread = max(abs(moment - middle) for moment in moments) or 1
     dot = min(14, 0.92 * math.pi * radius / row.slots)
     every = math.ceil(row.slots / MOST_LABELS)
-    for k, (part, degrees, moment) in enumerate(zip(parts, map(view.clockwise_deg, row.angles_deg), moments, strict=True)):
+    for k, (part, degrees, moment) in enumerate(
+        zip(parts, map(view.clockwise_deg, row.angles_deg), moments, strict=True)
+    ):
         at = on_dial(centre, vector(radius, degrees))
         drawing.circle(at, dot, fill="#fff")
         depth = round(0.08 + 0.55 * abs(moment - middle) / spread, 2)

@@ -10,7 +10,18 @@ from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.reports.balance import balance_report
 from rotorplan.reports.build.build_sheet import map_section
-from rotorplan.reports.document import Block, Chips, Facts, Heading, Report, Section, Table, Value, counted, row_title
+from rotorplan.reports.document import (
+    Block,
+    Chips,
+    Facts,
+    Heading,
+    Report,
+    Section,
+    Table,
+    Value,
+    counted,
+    row_title,
+)
 from rotorplan.reports.records.queries import history_data, history_section, part_data, parts_section
 from rotorplan.reports.requirements import requirements_data
 from rotorplan.workflows.cell.procedure_sheet import with_results

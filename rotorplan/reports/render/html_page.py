@@ -6,7 +6,7 @@ from itertools import groupby
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from rotorplan.reports.document import Chips, Report
+from rotorplan.reports.document import VERDICT_COLOURS, Chips, Report
 from rotorplan.reports.figures.barcode import barcode_svg, has_barcode
 from rotorplan.reports.provenance import closing_section, subject
 
@@ -23,6 +23,7 @@ def as_html(report: Report) -> str:
     ]
     return environment.from_string((folder / "page.html").read_text("utf-8")).render(
         report=report,
+        colours=VERDICT_COLOURS,
         subject=subject(report),
         sections=sections,
         style=Markup((folder / "page.css").read_text("utf-8")),

@@ -58,7 +58,13 @@ def render(report: Report, suffix: str, units: Units = "metric", barcodes: bool 
     return json.dumps(as_data(report), indent=1).encode()
 
 
-def save(report: Report, paths: Sequence[Path], force: bool = False, units: Units = "metric", barcodes: bool = False) -> None:
+def save(
+    report: Report,
+    paths: Sequence[Path],
+    force: bool = False,
+    units: Units = "metric",
+    barcodes: bool = False,
+) -> None:
     check_outputs(paths, report.job.files, force)
     write_all({path: render(report, path.suffix, units, barcodes) for path in paths})
 

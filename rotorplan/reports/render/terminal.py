@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import IO
 
-from rotorplan.reports.document import Block, Chips, Facts, Report, Section, Table, Text
+from rotorplan.reports.document import VERDICT_COLOURS, Block, Chips, Facts, Report, Section, Table, Text
 from rotorplan.reports.provenance import convention, guess_notice, subject
 from rotorplan.reports.render.units import shown_text
 
@@ -109,7 +109,7 @@ class TerminalPage:
         yield from self.next_steps(report.next_steps)
 
     def lead(self, report: Report) -> Iterator[Line]:
-        verdict = f"{report.verdict.upper()}  " if report.verdict else ""
+        verdict = f"{report.shown_verdict}  " if report.shown_verdict else ""
         first, *rest = self.text(verdict + report.headline, "bold")
         first = [(verdict, _COLOURS.get(report.verdict or "", "")), (first[0][0][len(verdict) :], "bold")]
         yield from (first, *rest)
@@ -177,7 +177,10 @@ class TerminalPage:
         yield [(GAP.join("-" * width for width in widths), "dim")]
         for row, cells in zip(rows, zip(*columns, strict=True), strict=False):
             styles = [
-                _COLOURS.get(str(row[c]), "") if heading.kind == "verdict" else "" for c, heading in kept
+                _COLOURS.get(VERDICT_COLOURS.get(str(row[c]), str(row[c])), "")
+                if heading.kind == "verdict"
+                else ""
+                for c, heading in kept
             ]
             yield from _row(cells, widths, right, styles)
 

@@ -29,7 +29,11 @@ class EntryTable:
 
     @classmethod
     def of(cls, table: TableSchema, records: Sequence[Record], units: Units) -> "EntryTable":
-        columns = columns_in_use(table, records) if records else [c for c in table.columns.values() if c.required or c.shown]
+        columns = (
+            columns_in_use(table, records)
+            if records
+            else [c for c in table.columns.values() if c.required or c.shown]
+        )
         written = [in_shown_units(column, records, units) for column in columns]
         return cls(table, [column for column, _ in written], list(zip(*(v for _, v in written), strict=True)))
 
@@ -68,7 +72,10 @@ def _cell(column: Column, value: Any, first: int, last: int, is_open: bool) -> S
 
 
 def labelled_lines(
-    table: TableSchema, columns: Sequence[Column], values: Sequence[Any], examples: Mapping[str, str] | None = None
+    table: TableSchema,
+    columns: Sequence[Column],
+    values: Sequence[Any],
+    examples: Mapping[str, str] | None = None,
 ) -> Iterator[SheetLine]:
     """A table of one record: each line has a label, its value and its help."""
     for k, (column, value) in enumerate(zip(columns, values, strict=True)):

@@ -49,7 +49,12 @@ def validation(column: Column) -> dict[str, Any]:
     low = 1e-12 if column.positive else -1e12 if column.low is None else column.low
     high = 1e12 if column.high is None else column.high
     if column.kind == "integer":
-        return rule | {"validate": "integer", "criteria": "between", "minimum": math.ceil(low), "maximum": high}
+        return rule | {
+            "validate": "integer",
+            "criteria": "between",
+            "minimum": math.ceil(low),
+            "maximum": high,
+        }
     return rule | {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
 
 
@@ -99,7 +104,9 @@ def write_table(book: Book, table: TableSchema, records: Sequence[Record], units
         return tab
     for c, (column, values) in enumerate(written):
         is_number = column.kind in ("number", "integer")
-        tab.put(0, c, column.name, "needed head" if column.required else "number head" if is_number else "head")
+        tab.put(
+            0, c, column.name, "needed head" if column.required else "number head" if is_number else "head"
+        )
         for r, value in enumerate(values, 1):
             if value is not None or column.shown:
                 style = "entry" if value is None else "number" if is_number else "text"

@@ -121,7 +121,9 @@ class LineWriter:
         for picture in line.pictures:
             place = {"x_offset": round(picture.left_px), "y_offset": round(picture.top_px)}
             size = {"x_scale": picture.scale, "y_scale": picture.scale, "description": picture.description}
-            tab.sheet.insert_image(row, picture.column, "figure.png", {"image_data": io.BytesIO(picture.png), **place, **size})
+            tab.sheet.insert_image(
+                row, picture.column, "figure.png", {"image_data": io.BytesIO(picture.png), **place, **size}
+            )
         self.row += 1
 
     def _finish(self, breaks: list[int], has_marks: bool) -> None:

@@ -5,7 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value
+from rotorplan.reports.document import (
+    VERDICT_COLOURS,
+    Block,
+    Facts,
+    Figure,
+    Heading,
+    Section,
+    Table,
+    Text,
+    Value,
+)
 from rotorplan.reports.figures.barcode import HEIGHT_MODULES, barcode_modules, barcode_svg, has_barcode
 from rotorplan.reports.render.xlsx.lines import (
     CHARACTER_PX,
@@ -55,7 +65,9 @@ def figure_lines(figures: Sequence[Figure], page_px: float) -> Iterator[SheetLin
     for k in range(count):
         yield SheetLine(least_pt=height_pt / count, stays_with_next=True, pictures=[] if k else pictures)
     captions = [figure.caption for figure in figures]
-    yield paragraph(captions[0] if len(captions) == 1 else "Left: {}. Right: {}.".format(*captions), "caption")
+    yield paragraph(
+        captions[0] if len(captions) == 1 else "Left: {}. Right: {}.".format(*captions), "caption"
+    )
 
 
 class SheetLayout:
@@ -100,7 +112,10 @@ class SheetLayout:
                     lines += self._table(block.trimmed())
                 elif isinstance(block, Facts):
                     lines += [
-                        SheetLine([SheetCell(label, 0, 0, "note"), SheetCell(value, 1, EDGE, "plain")], stays_with_next=k < min(2, len(block.pairs) - 1))
+                        SheetLine(
+                            [SheetCell(label, 0, 0, "note"), SheetCell(value, 1, EDGE, "plain")],
+                            stays_with_next=k < min(2, len(block.pairs) - 1),
+                        )
                         for k, (label, value) in enumerate(block.pairs)
                     ]
                 elif isinstance(block, Text) and block.tone == "heading":
@@ -157,7 +172,9 @@ class SheetLayout:
             row.stays_with_next = True
         else:
             rows.append(gap(height_pt=left_pt))
-        return replace(head, pictures=[PlacedPicture(picture.png, scale, figure.caption, self.table_edge + 1, 8)])
+        return replace(
+            head, pictures=[PlacedPicture(picture.png, scale, figure.caption, self.table_edge + 1, 8)]
+        )
 
 
 def _row(values: Sequence[Value], spans: Sequence[tuple[Heading, int, int]], head: SheetLine) -> SheetLine:
@@ -186,7 +203,7 @@ def _is_number(heading: Heading) -> bool:
 
 def _cell(value: Value, heading: Heading, first: int, last: int) -> SheetCell:
     if heading.kind == "verdict":
-        return SheetCell(heading.show(value), first, last, str(value) if value in ("pass", "fail") else "text")
+        return SheetCell(heading.show(value), first, last, VERDICT_COLOURS.get(str(value), "text"))
     if heading.kind == "barcode":
         return SheetCell(None if has_barcode(str(value)) else "no barcode", first, last, "text")
     style = "number" if _is_number(heading) else heading.kind

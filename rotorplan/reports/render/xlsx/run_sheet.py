@@ -55,7 +55,12 @@ def _run(job: Job, name: str, readings: EntryTable, weights: EntryTable) -> list
     own_readings = [k for k, reading in enumerate(job.all(Reading)) if reading.run == name]
     own_weights = [k for k, weight in enumerate(job.all(Weight)) if weight.run == name]
     is_open = all(job.all(Reading)[k].amplitude is None for k in own_readings)
-    lines = [gap(), paragraph(f"Run {name}" + (f" ({entry.kind})" if entry.kind and entry.kind not in name else ""), "section")]
+    lines = [
+        gap(),
+        paragraph(
+            f"Run {name}" + (f" ({entry.kind})" if entry.kind and entry.kind not in name else ""), "section"
+        ),
+    ]
     if entry.instruction and is_open:
         lines.append(paragraph(entry.instruction, "plain"))
     if is_open and (holes := _holes(job, [job.all(Weight)[k] for k in own_weights])):

@@ -23,7 +23,13 @@ EXAMPLE_ROTOR: dict[str, Any] = {
     "first_critical_rpm": 15000,
 }
 EXAMPLE_LINES: dict[str, dict[str, Any]] = {
-    "bearings": {"name": "NDE", "z_mm": 50, "stiffness_n_per_m": None, "damping_ns_per_m": None, "clearance_um": None},
+    "bearings": {
+        "name": "NDE",
+        "z_mm": 50,
+        "stiffness_n_per_m": None,
+        "damping_ns_per_m": None,
+        "clearance_um": None,
+    },
     "planes": {"name": "P1", "z_mm": 150, "radius_mm": 60, "holes": 12, "first_hole_deg": 0},
     "rows": {"name": "R1", "z_mm": 300, "radius_mm": 70, "slots": 12, "pattern": "N S"},
     "components": {"name": "fan", "z_mm": 620, "mass_kg": 1.8, "unbalance_gmm": 4, "unbalance_deg": 90},

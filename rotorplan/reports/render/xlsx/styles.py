@@ -18,7 +18,13 @@ _HEAD = {**_RULED, "bg_color": "#EEF2F6", "bold": True}
 _LEAD = {"font_size": 10, "bold": True}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"font_size": 13, "bold": True},
-    "section": {"font_size": 11, "bold": True, "font_color": "#1F4E79", "bottom": 2, "bottom_color": "#1F4E79"},
+    "section": {
+        "font_size": 11,
+        "bold": True,
+        "font_color": "#1F4E79",
+        "bottom": 2,
+        "bottom_color": "#1F4E79",
+    },
     "heading": {"bold": True, "font_color": "#1F4E79"},
     "plain": {},
     "note": {"font_color": "#4D5966", "font_size": 8},
@@ -46,7 +52,9 @@ class Book:
 
     def __init__(self) -> None:
         self.content = io.BytesIO()
-        self.workbook = Workbook(self.content, {"in_memory": True, "default_format_properties": _DEFAULT_FONT})
+        self.workbook = Workbook(
+            self.content, {"in_memory": True, "default_format_properties": _DEFAULT_FONT}
+        )
         self.workbook.set_properties({"author": "rotorplan"})
         self.tabs: list[Tab] = []
         self._formats: dict[tuple[str, str, bool], Any] = {}
@@ -59,7 +67,9 @@ class Book:
         key = style, number_format, is_quoted
         if key not in self._formats:
             own = {"num_format": number_format or "General", "quote_prefix": is_quoted}
-            self._formats[key] = self.workbook.add_format({**_BASE, "text_wrap": True, **STYLES[style], **own})
+            self._formats[key] = self.workbook.add_format(
+                {**_BASE, "text_wrap": True, **STYLES[style], **own}
+            )
         return self._formats[key]
 
     def finished(self) -> bytes:
@@ -74,7 +84,9 @@ class Tab:
         self.book, self.name, self.sheet = book, name, book.workbook.add_worksheet(name)
         self._values: dict[int, dict[int, Any]] = {}
 
-    def put(self, row: int, column: int, value: Any, style: str, number_format: str = "", last: int = 0) -> None:
+    def put(
+        self, row: int, column: int, value: Any, style: str, number_format: str = "", last: int = 0
+    ) -> None:
         """Write a cell, merged up to the column `last`. Text stays text, even when it is edited in Excel."""
         if isinstance(value, str):
             value = _ILLEGAL.sub(" ", value)[:LONGEST_TEXT] or None
@@ -88,7 +100,9 @@ class Tab:
         self._values.setdefault(row, {})[column] = value
         if not is_text:
             self.sheet.write_number(row, column, value, look)
-        elif value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own markup.
+        elif value.startswith("<r>") and value.endswith(
+            "</r>"
+        ):  # XlsxWriter would take it for its own markup.
             self.sheet.write_rich_string(row, column, value[0], value[1], value[2:], look)
         else:
             self.sheet.write_string(row, column, value, look)

@@ -47,7 +47,9 @@ def as_workbook(report: Report) -> bytes:
     for name in [*(n for n in tabs if n in TASKS), *entry_sheets, *(n for n in tabs if n not in TASKS)]:
         if name in entry_sheets:
             lines, widths = entry_sheets[name]
-            write_entry_sheet(book, contents, name, [paragraph(subject(report, name), "title"), *lines], widths)
+            write_entry_sheet(
+                book, contents, name, [paragraph(subject(report, name), "title"), *lines], widths
+            )
         else:
             top = [title, *_lead(report, bool(tables))] if name == SUMMARY else [title]
             SheetLayout(tabs[name]).write(book.add_tab(name), top)
@@ -57,14 +59,16 @@ def as_workbook(report: Report) -> bytes:
         tab.fit_to_page(subject(report), footer)
     for table in tables:
         tab = write_table(book, table, job.tables[table.name], report.units)
-        tab.fit_to_page(subject(report, f"Input table {table.name}, not a build order"), footer, landscape=True)
+        tab.fit_to_page(
+            subject(report, f"Input table {table.name}, not a build order"), footer, landscape=True
+        )
         tab.sheet.hide()
         contents.hidden.append(table.name)
     return finished(book, contents, provenance(report))
 
 
 def _lead(report: Report, has_hidden: bool) -> Iterator[SheetLine]:
-    verdict = f"{report.verdict.upper()}. " if report.verdict else ""
+    verdict = f"{report.shown_verdict}. " if report.shown_verdict else ""
     yield paragraph(verdict + report.headline, f"lead {report.verdict or 'unknown'}")
     if report.next_steps:
         yield paragraph(f"Next: {' '.join(report.next_steps)}", "plain")
@@ -80,14 +84,21 @@ def _is_filled_in_by_hand(table: TableSchema) -> bool:
 
 
 def _sign_off_lines(report: Report, tables: Sequence[TableSchema]) -> Iterator[SheetLine]:
-    yield paragraph("Record what was done and measured in the yellow cells. rotorplan audit checks it.", "plain")
+    yield paragraph(
+        "Record what was done and measured in the yellow cells. rotorplan audit checks it.", "plain"
+    )
     for table in sorted(tables, key=lambda table: len(report.job.tables[table.name]) > 40):
         yield from (gap(True), paragraph(table.name.replace("_", " ").capitalize(), "section", True))
         yield from EntryTable.of(table, report.job.tables[table.name], report.units).lines()
 
 
 def write_entry_sheet(
-    book: Book, contents: Contents, name: str, lines: Sequence[SheetLine], widths: Sequence[float], folds: bool = False
+    book: Book,
+    contents: Contents,
+    name: str,
+    lines: Sequence[SheetLine],
+    widths: Sequence[float],
+    folds: bool = False,
 ) -> None:
     """Columns beyond `widths` are added as the lines need them. If `folds`, those are folded away."""
     needed = max(cell.first for line in lines for cell in line.cells) + 1
@@ -98,9 +109,7 @@ def write_entry_sheet(
     contents.entries.append(name)
 
 
-def as_template(
-    title: str, guide: Sequence[Section], tables: Sequence[str], has_spec: bool = False
-) -> bytes:
+def as_template(title: str, guide: Sequence[Section], tables: Sequence[str], has_spec: bool = False) -> bytes:
     """Blank tables with a sheet of help. The tables of a rotor type share the first sheet if `has_spec`."""
     book, contents = Book(), Contents(reports=["Help"])
     if has_spec:
