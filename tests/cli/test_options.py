@@ -97,6 +97,17 @@ def test_an_audit_is_the_same_without_docstrings_and_asserts():
     assert process.returncode == 1 and found == rotorplan.audit(BAD_SHEET).to_dict()
 
 
+@pytest.mark.parametrize("words", [(), ("stackup",), ("split",)])
+def test_the_help_is_the_same_without_docstrings(words):
+    shown = []
+    for level in "02":
+        with start(
+            *words, "--help", stdout=subprocess.PIPE, env=os.environ | {"PYTHONOPTIMIZE": level}
+        ) as process:
+            shown.append(process.stdout.read())
+    assert shown[0] and shown[0] == shown[1]
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no file modes")
 def test_a_rewritten_output_keeps_its_mode(tmp_path):
     path = tmp_path / "a.json"

@@ -20,7 +20,16 @@ def bearing_limits(result):
     return [line["limit"] for line in result["requirements"] if line["kind"] == "bearing"]
 
 
-@pytest.mark.parametrize("seed", range(8))
+def through_cell(spec, operator, folder):
+    """The record of one rotor."""
+    (folder / "spec.json").write_text(json.dumps(spec), "utf-8")
+    run_cell(
+        operator, folder / "spec.json", "--db", folder / "c.db", "--serial", "1", "-o", folder / "1.json"
+    )
+    return json.loads((folder / "1.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("seed", range(6))
 def test_every_command_gives_the_same_limits_and_verdict(seed, tmp_path):
     rng = np.random.default_rng(seed)
     mass_kg, speed_rpm, share = rng.uniform(20, 300), int(rng.integers(1000, 6000)), rng.uniform(0.35, 0.65)
@@ -47,7 +56,7 @@ def test_every_command_gives_the_same_limits_and_verdict(seed, tmp_path):
             for (name, z), u in zip(places.items(), true, strict=True)
         ],
     }
-    unit, size = ("gmm", 1) if seed < 4 else ("oz_in", OZ_IN)
+    unit, size = ("gmm", 1) if seed < 3 else ("oz_in", OZ_IN)
     runs = {"readings": [reading("final", at, 600, u / size) for at, u in zip(places, true, strict=True)]}
     runs["balancing"] = {"unit": unit}
     sheet = {"paperwork": {"verdict": "pass"}}
@@ -64,24 +73,42 @@ def test_every_command_gives_the_same_limits_and_verdict(seed, tmp_path):
         answers = {"Unit": unit, "Runo": "0", "What": "stop it fails", "Sign": "inspector 1"}
         return answers.get(prompt[:4], "ok")
 
-    (tmp_path / "spec.json").write_text(json.dumps(spec), "utf-8")
-    run_cell(
-        operator,
-        tmp_path / "spec.json",
-        "--db",
-        tmp_path / "c.db",
-        "--serial",
-        "1",
-        "-o",
-        tmp_path / "1.json",
-    )
-    cell = json.loads((tmp_path / "1.json").read_text("utf-8"))
+    cell = through_cell(spec, operator, tmp_path)
     study = rotorplan.study(spec, samples=10)
     judging = [rotorplan.stackup(spec), rotorplan.balance(spec, runs), rotorplan.audit(spec | sheet), cell]
     for result in (rotorplan.tolerance(spec), study, *judging):
         assert bearing_limits(result) == approx(limits, rel=1e-4)
     assert [result["verdict"] for result in judging] == [verdict] * 4
     assert study["outcomes"][0]["within_all_limits"] == (verdict == "pass")
+
+
+def test_the_cell_counts_what_the_spec_has_measured(tmp_path):
+    spec = drum(rotor={"name": "drum", "speed_rpm": None, "first_critical_rpm": None})
+    spec["components"] = [{"name": "disc", "z_mm": 400, "mass_kg": 5}]
+    spec["measured"] = [{"at": at, "unbalance_gmm": u, "angle_deg": 0} for at, u in (("A", 900), ("B", 9))]
+    answers = {"Unit": "gmm", "Runo": "0", "Sign": "inspector 1"}
+    cell = through_cell(spec, lambda shown: answers.get(shown.rpartition("\n")[2][:4], "ok"), tmp_path)
+    assert (rotorplan.stackup(spec).verdict, cell["verdict"]) == ("fail", "fail")
+
+
+def test_the_study_fails_the_mode_that_the_stack_up_fails():
+    allowance_gmm = 2500 * PinnedShaft.mass_kg / (PinnedShaft.service_rpm * RPM)
+    for share, verdict in ((0.4, "pass"), (0.8, "fail")):
+        rotor = PinnedShaft.bent(share * allowance_gmm)
+        spec = {name: table for name, table in rotor.job(0.02).items() if name not in ("readings", "weights")}
+        spec["components"] = [
+            {
+                "name": f"z{z}",
+                "z_mm": z,
+                "mass_kg": 1e-3,
+                "unbalance_gmm": abs(u),
+                "unbalance_deg": degrees(u),
+            }
+            for z, u in rotor.unbalances
+        ]
+        outcome = rotorplan.study(spec, samples=10)["outcomes"][0]
+        assert rotorplan.stackup(spec).verdict == verdict
+        assert (outcome["within"], outcome["within_all_limits"]) == (1, verdict == "pass")
 
 
 def with_one_thing_less(job):

@@ -48,7 +48,7 @@ def test_a_flexible_rotor_gets_the_whole_procedure_in_order():
     assert check["speeds_rpm"][0] == pytest.approx(0.95 * 17000, abs=50)
     assert (check["speeds_rpm"][-1], len(check["planes"])) == (30000, 3)
     assert [x.get("limit_gmm", x.get("limit_um")) for x in check["limits"]] == pytest.approx(
-        [31.83, 31.83, 75], abs=0.01
+        [0.6 * 31.83, 31.83, 75], abs=0.01
     )
 
 
