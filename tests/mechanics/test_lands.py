@@ -144,3 +144,29 @@ def test_one_turn_with_no_angles_asks_for_the_number_of_turns():
     assert centre_of(stackup(None, circle_um(TURN + 30), turns=1, angle_deg=30)) == pytest.approx(
         CENTRE, rel=1e-3
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "line"),
+    [
+        ("logger", "Surface,Reading (um)", "wheel,{um:.1f}"),
+        ("wheel", "Reading (mm)", "{mm:.4f}"),
+        ("wheel", "Time (s),Dial (mm)", "{s:.2f},{mm:.4f}"),
+    ],
+)
+def test_a_file_with_no_angle_column(tmp_path, name, header, line):
+    readings = toothed_um(np.arange(0, 360 * 3.2, 0.47), 16)
+    lines = [line.format(um=um, mm=um / 1000, s=k / 100) for k, um in enumerate(readings)]
+    path = tmp_path / f"{name}.csv"
+    path.write_text("\n".join([header, *lines]))
+    result = rotorplan.stackup(WHEEL, path)
+    assert centre_of(result) == pytest.approx(CENTRE, rel=0.02)
+    result.save(tmp_path / "result.xlsx")
+    assert centre_of(rotorplan.stackup(tmp_path / "result.xlsx")) == pytest.approx(centre_of(result))
+
+
+def test_a_gap_in_a_trace_with_no_angles_is_refused(tmp_path):
+    path = tmp_path / "logger.csv"
+    path.write_text("Surface,Reading (um)\nwheel,1\nwheel,2\nwheel,\nwheel,3\nwheel,2\n")
+    with pytest.raises(rotorplan.InputError, match=r"B4.*no gap"):
+        rotorplan.stackup(WHEEL, path)

@@ -36,7 +36,10 @@ def read_traces(grid: Grid, log: Log, start: int = 0) -> list[Draft] | None:
     top = next((r for r, row in enumerate(grid.rows[: start + HEADER_ROWS]) if _layout(grid, row, log)), None)
     if top is None or _has_lists(grid, top, headers := _headers(grid.rows[top], log)):
         return None
-    c = _column(headers, "on" if _layout(grid, grid.rows[top], log) is _wide else ANGLE.name) or 0
+    leading = {_wide: "on", _no_angles: READING.name}.get(
+        _layout(grid, grid.rows[top], log) or _long, ANGLE.name
+    )
+    c = _column(headers, leading) or 0
     drafts: list[Draft] = []
     unit = ""
     for block, r in trace_blocks(grid, top, c, log):
@@ -56,11 +59,17 @@ def _layout(grid: Grid, row: Sequence[Any], log: Log) -> Layout | None:
     names = {header.column.name for header in headers.values()}
     if ANGLE.name in names and READING.name in names:
         return _long
-    if "on" in names:
-        return _wide if sum(map(_is_angle, row)) > 2 else None
+    if "on" in names and sum(map(_is_angle, row)) > 2:
+        return _wide
     is_named = words.says(grid.name, words.RUNOUT) or any(
         word in squash(grid.name) for word in ("trace", "runout")
     )
+    if READING.name in names and not any(map(_is_angle, row)):
+        is_length = any(h.column is READING and h.unit in factors("um") for h in headers.values())
+        has_surface = any(squash(as_text(row[c])) == "surface" for c in headers)
+        return _no_angles if is_named or is_length or has_surface else None
+    if "on" in names:
+        return None
     return _side_by_side if ANGLE.name in names and is_named and _names_surfaces(row, headers, log) else None
 
 
@@ -111,7 +120,7 @@ def _is_text(cell: Any) -> bool:
 
 
 def _has_lists(grid: Grid, top: int, headers: dict[int, Header]) -> bool:
-    plural = [c for c in headers if squash(grid.rows[top][c]).startswith("angles")]
+    plural = [c for c in headers if squash(grid.rows[top][c]).startswith(("angles", "readings"))]
     if lists := [c for c, header in headers.items() if header.column.name in ("angles_deg", "readings")]:
         return any(not is_blank(grid.at(r, c)) for r in range(top + 1, len(grid.rows)) for c in lists)
     cells = (str(row[c]) for row in grid.rows[top + 1 :] for c in plural if c < len(row))
@@ -204,6 +213,15 @@ def _long(points: Points, headers: dict[int, Header]) -> Iterator[Draft]:
             surface.values["on"] = points.grid.name
         cells = [((r, a), (r, c)) for r in lines]
         yield from points.drafts(surface, cells, headers[a].unit, headers[c].unit)
+
+
+def _no_angles(points: Points, headers: dict[int, Header]) -> Iterator[Draft]:
+    c = next(c for c, header in headers.items() if header.column is READING)
+    for lines in _groups(points, headers, (c,)):
+        surface = _surface(points, lines, headers)
+        if _column(headers, "on") is None:
+            surface.values["on"] = points.grid.name
+        yield from points.drafts_without_angles(surface, [(r, c) for r in lines], headers[c].unit)
 
 
 def _wide(points: Points, headers: dict[int, Header]) -> Iterator[Draft]:

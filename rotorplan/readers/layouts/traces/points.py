@@ -83,6 +83,31 @@ class Points:
             places = surface.places | dict.fromkeys(("", *values), reading) | {"angle_deg": at}
             yield Draft(TRACES, surface.values | values | {"angle_deg": angles[k]}, places)
 
+    def drafts_without_angles(self, surface: Draft, cells: Sequence[Cell], unit: str) -> Iterator[Draft]:
+        """The records of readings at even steps. A gap would shift all later readings, so it is refused."""
+        if surface.spoilt:
+            return
+        if "on" not in surface.values:
+            self.log.problem(surface.places[""], "these readings name no surface. Enter its name.")
+            return
+        for (before, c), (after, _) in pairwise(cells):
+            if after > before + 1:
+                message = (
+                    f"{_name(surface)} has no angles, so its readings must follow each other with no gap."
+                )
+                self.log.problem(
+                    self.grid.place(before + 1, c), f"{message} Delete this line, or add angles."
+                )
+                return
+        readings = self._numbers(cells, Header(READING, self._unit(surface, unit)))
+        if readings is None:
+            return
+        for k in range(0, len(cells), LIST_LENGTH):
+            listed = " ".join(f"{value:.9g}" for value in readings[k : k + LIST_LENGTH])
+            values = {"unit": "um", "readings": listed, "first_sample": k + 1}
+            places = surface.places | dict.fromkeys(("", *values), self.grid.place(*cells[k]))
+            yield Draft(TRACES, surface.values | values, places)
+
     def _unit(self, surface: Draft, in_header: str) -> str:
         stated, sizes = surface.values.pop("unit", ""), factors("um")
         if in_header and in_header not in units_of(READING):
