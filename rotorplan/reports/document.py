@@ -173,7 +173,11 @@ class Report:
 
     @property
     def all_warnings(self) -> tuple[str, ...]:
-        return (*self.job.warnings, *self.warnings)
+        unread = (
+            f"{path.name} was taken as a recording, and was not used. Only vectors, balance and cell read recordings."
+            for path in self.job.recordings
+        )
+        return (*self.job.warnings, *unread, *self.warnings)
 
 
 def without_barcodes(report: Report) -> Report:

@@ -1,6 +1,7 @@
 """The report of `read`: the questions, each table as it was understood, and each cell that was not used."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -33,10 +34,13 @@ def reading_report(reading: ReadingResult, spell: Callable[[Remedy], str]) -> Re
         "problems": [_problem_data(problem, spell) for problem in problems],
         "tables": [_table_data(name, records) for name, records in job.tables.items()],
         "unused_cells": unused,
+        "recordings": [str(path) for path in job.recordings],
     }
     # A job that is only partly understood must not be written to a workbook, which would then be valid input.
     kept = (
-        Job(files=job.files, notes=job.notes, warnings=job.warnings, guesses=job.guesses) if problems else job
+        Job(files=job.files, notes=job.notes, warnings=job.warnings, guesses=job.guesses)
+        if problems
+        else replace(job, recordings=())
     )
     return Report("Input files", _headline(job, problems), [s for s in sections if s.blocks], data, job=kept)
 
@@ -49,7 +53,11 @@ def _headline(job: Job, problems: Sequence[InputProblem]) -> str:
     if todo:
         return f"The files cannot be used yet: {' and '.join(todo)}."
     tables = ", ".join(f"{name} ({counted(len(records), 'line')})" for name, records in job.tables.items())
-    return f"The files were understood. They hold: {tables}." if tables else "The files hold no table."
+    headline = f"The files were understood. They hold: {tables}." if tables else "The files hold no table."
+    if job.recordings:
+        names = listing(path.name for path in job.recordings)
+        headline += f" These are recordings, which the command vectors shows: {names}."
+    return headline
 
 
 def _problem_data(problem: InputProblem, spell: Callable[[Remedy], str]) -> dict[str, Any]:

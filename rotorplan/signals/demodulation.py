@@ -162,7 +162,8 @@ def demodulate(
     points, wanted_s = _excerpt_times(shaft, recording.rate_hz)
     resampled = np.zeros((wanted_s.size, len(recording.channels)), np.float32)
     offsets = recording.excerpts(4, 256).mean(axis=0)  # A gap voltage would cost precision.
-    loudest, swings = [np.empty(0)] * len(probes), [-1.0] * len(probes)
+    loudest: list[Array] = [np.empty(0)] * len(probes)
+    swings = [-1.0] * len(probes)
     for chunk in recording.chunks(progress):
         _resample(chunk, wanted_s.ravel(), resampled)
         signals = [chunk.signal(channel)[:-1] for channel in probes]

@@ -15,6 +15,8 @@ MOST_BRIDGED = 4
 """The angle is carried across this many turns between two pulses. A longer gap is left out."""
 MOST_FAULTS = 0.25
 NEIGHBOURS = 4
+REACH = 7
+"""The usual time of a turn is the median of this many intervals on each side."""
 KNOTS, STRAIGHT_TURNS = 6, 0.001
 _SMOOTHING = np.array([-2, 3, 6, 7, 6, 3, -2]) / 21
 """Savitzky and Golay's weights for the middle of a parabola through seven points."""
@@ -65,9 +67,22 @@ def _whole_turns(intervals_s: Floats, periods_s: Floats, sample_s: float) -> tup
     return whole, fits & (whole >= 1) & (whole <= MOST_BRIDGED)
 
 
+def _follow_to_the_end(usual_s: Floats, intervals_s: Floats) -> None:
+    """A running median is flat at its end, where a run-down slows fastest. Take the intervals that keep the trend."""
+    for k in range(-REACH, 0):
+        expected_s = usual_s[k - 1] ** 2 / usual_s[k - 2]
+        if abs(intervals_s[k] / expected_s - 1) > TOLERANCE_TURNS:
+            return
+        usual_s[k] = intervals_s[k]
+
+
 def _periods_s(times_s: Floats) -> Floats:
     """The time of a turn at each pulse."""
-    usual_s = running_quantile(np.diff(times_s), 15)
+    intervals_s = np.diff(times_s)
+    usual_s = running_quantile(intervals_s, 2 * REACH + 1)
+    if len(intervals_s) > 2 * REACH + 2:
+        _follow_to_the_end(usual_s, intervals_s)
+        _follow_to_the_end(usual_s[::-1], intervals_s[::-1])
     return np.concatenate([usual_s[:1], (usual_s[1:] + usual_s[:-1]) / 2, usual_s[-1:]])
 
 

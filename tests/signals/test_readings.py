@@ -225,3 +225,23 @@ def test_the_page_has_its_plots(run_down, tmp_path):
         "polar",
     ):
         assert caption in page
+
+
+@pytest.mark.parametrize("speeds_rpm", [(4200, 250), (250, 4200)])
+def test_a_fast_sweep_is_followed_to_its_slow_end(tmp_path, speeds_rpm):
+    turned = shaft(*speeds_rpm, seconds=16, rate_hz=8000, wander=0)
+    (found,) = rotorplan.vectors(recorded(tmp_path, turned, turned.wave(RUNOUT)))["recordings"]
+    assert found["lowest_speed_rpm"] < 350 and found["extra_pulses"] == found["lost_pulses"] == 0
+
+
+def test_the_peak_of_a_recorded_run_down_is_judged(run_down):
+    """The peak is 5 µm / 0.08 = 62.5 µm, between any speeds that a person would have typed."""
+    job = JEFFCOTT | {"rotor": JEFFCOTT["rotor"] | {"speed_rpm": 4200, "vibration_limit_um": 50}}
+    result = rotorplan.balance(job, run_down, method="no-trial")
+    assert result["verdict"] == "fail"
+
+
+def test_a_command_that_reads_no_recordings_says_so(run_down):
+    result = rotorplan.tolerance({"rotor": {"mass_kg": 10, "speed_rpm": 3000, "grade": 2.5}}, run_down)
+    assert any("was taken as a recording, and was not used" in warning for warning in result["warnings"])
+    assert rotorplan.read(run_down)["recordings"] == [str(run_down)]

@@ -4,7 +4,17 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from rotorplan.cli.running import AsJson, Files, Force, Outputs, Settings, deliver, pairs, reporting_errors
+from rotorplan.cli.running import (
+    AsJson,
+    Files,
+    Force,
+    Full,
+    Outputs,
+    Settings,
+    deliver,
+    pairs,
+    reporting_errors,
+)
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -38,6 +48,7 @@ def vectors(
     output: Outputs = None,
     as_json: AsJson = False,
     force: Force = False,
+    full: Full = False,
     settings: Settings = None,
 ) -> None:
     """Turn recordings into 1X readings.
@@ -66,4 +77,4 @@ def vectors(
                 curve=curve,
                 progress=progress,
             )
-    deliver(result, output, as_json, force)
+    deliver(result, output, as_json, force, full=full)

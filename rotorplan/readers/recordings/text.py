@@ -75,7 +75,7 @@ def _seconds(column: "pd.Series[Any]", layout: TextLayout) -> Seconds:
     texts = column.astype(str).str.strip().str.replace(",", ".")
     dated = texts.where(texts.str.match(r"\d{4}-"), "2020-01-01 " + texts)
     times = pd.to_datetime(dated, format="ISO8601", errors="coerce", utc=True)
-    return (times - pd.Timestamp("2020-01-01", tz="UTC")).dt.total_seconds().to_numpy(np.float64)
+    return np.asarray((times - pd.Timestamp("2020-01-01", tz="UTC")).dt.total_seconds(), np.float64)
 
 
 def _readable(
