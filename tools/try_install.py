@@ -1,6 +1,6 @@
 """Install rotorplan outside the checkout and run its example and templates there. It needs uv (pip install uv).
 
-python tools/try_install.py wheel sdist git [--python 3.13] [--lowest] [--tests]
+python tools/try_install.py wheel sdist git [--python 3.13] [--lowest] [--tests] [--page]
 """
 
 import argparse
@@ -39,6 +39,11 @@ def try_install(kind: str, options: argparse.Namespace, folder: Path) -> None:
         run(rotorplan, "new", name, folder=folder)
     job = ("specs/hp-rotor.toml", "weighings.xlsx", "runout.csv", "-o", "plan.xlsx", "-o", "plan.html")
     assert json.loads(run(rotorplan, "plan", *job, "--json", folder=folder / "hp-rotor"))["verdict"] == "pass"
+    if options.page:
+        browser_tests = (sys.executable, "-m", "pytest", "-q", "-n", "auto", "tests/web/test_in_browser.py")
+        subprocess.run(
+            browser_tests, cwd=ROOT, env={**os.environ, "ROTORPLAN_PROGRAM": str(rotorplan)}, check=True
+        )
     if options.tests:
         subprocess.run(
             [scripts / "pytest", "-q", "-n", "auto", "-p", "no:cacheprovider", ROOT], cwd=folder, check=True
@@ -54,6 +59,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--tests", action="store_true", help="also run the tests against the installed package"
     )
+    parser.add_argument("--page", action="store_true", help="also try the installed page in Chromium")
     arguments = parser.parse_args()
     for one in arguments.kinds:
         with tempfile.TemporaryDirectory() as scratch:

@@ -33,6 +33,7 @@ class UserInput:
     options: dict[str, str] = field(default_factory=dict)
     """The choices for the command, such as the balancing method."""
     units: Units = "metric"
+    barcodes: bool = False
     roles: dict[str, str] = field(default_factory=dict)
     """For an audit: the files that are a spec, a policy or a map."""
     confirmed: set[str] = field(default_factory=set)

@@ -139,6 +139,7 @@ def run(job_id: str) -> Response:
         if command not in COMMANDS[job.input.purpose]:
             abort(400, "This job has no such command.")
         job.input.units = "us" if request.form.get("units", job.input.units) == "us" else "metric"
+        job.input.barcodes = "barcodes" in request.form
         if method := request.form.get("method"):
             job.input.options["method"] = method
         if code := request.form.get("confirm"):

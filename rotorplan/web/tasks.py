@@ -67,7 +67,7 @@ class Task:
                     (self.folder / ERRORS).read_text("utf-8", errors="replace").strip().rpartition("\n")[2]
                 )
                 message = (
-                    f"rotorplan stopped because of a fault of its own ({cause[:200] or 'no cause is known'}). "
+                    f"The program stopped because of a fault of its own ({cause[:200] or 'no cause is known'}). "
                     "There is no result. Please report the fault, together with your files."
                 )
                 self._result = TaskResult(problems=[InputProblem(message)])

@@ -11,14 +11,13 @@ import rotorplan
 from rotorplan.api.result import Result, report_of
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
+from rotorplan.reports.build import build_sheet
 from rotorplan.reports.render.save import render
 from rotorplan.reports.render.us_report import in_units
 from rotorplan.web.inputs import UserInput
 from rotorplan.web.reading import read_input
 from rotorplan.web.tasks import OUTPUT, PROGRESS, REQUEST, RESULT
 from rotorplan.web.views import TaskResult
-
-BUILD_SHEET = "Build sheet"
 
 Say = Callable[[str], None]
 
@@ -37,10 +36,10 @@ def _calculate(command: str, job: Job, given: UserInput, say: Say) -> Result:
 def _delivered(result: Result, command: str, given: UserInput, output: Path, say: Say) -> TaskResult:
     say("Writing the report and the workbook.")
     names = [f"{command}{suffix}" for suffix in (".html", ".xlsx", ".json")]
-    result.save(*(output / name for name in names), units=given.units)
+    result.save(*(output / name for name in names), units=given.units, barcodes=given.barcodes)
     report = report_of(result)
-    if fitting := [section for section in report.sections if section.sheet == BUILD_SHEET]:
-        page = render(replace(report, sections=fitting), ".html", given.units)
+    if fitting := [section for section in report.sections if section.sheet == build_sheet.SHEET]:
+        page = render(replace(report, sections=fitting), ".html", given.units, given.barcodes)
         (output / "build-sheet.html").write_bytes(page)
         names.append("build-sheet.html")
     shown = in_units(report, given.units)

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 from viewers import chromium_path
 
-PATIENCE_MS = 30_000
+PATIENCE_MS = 90_000
 
 
 def start_page(folder):

@@ -4,11 +4,13 @@ import cmath
 import json
 import math
 import random
-import re
+import shutil
 import tomllib
 
 import openpyxl
+import pypdfium2
 import pytest
+from certificates import write
 from playwright.sync_api import expect
 
 import rotorplan
@@ -63,7 +65,7 @@ def test_a_weighing_sheet_becomes_a_build_sheet_and_its_answers_are_reused(page,
     expect(page.locator("td.question")).to_have_text("chip on edge")
     expect(page.locator("td.unused")).to_contain_text(["Incoming inspection"])
     expect(page.get_by_role("button", name="Sort the parts")).to_have_count(0)
-    page.get_by_label(re.compile("^Leave")).check()
+    page.get_by_label("Leave such parts out").check()
     press(page, "Use these answers")
     expect(page.locator("#commands")).to_contain_text("left out: M09")
     answers = download(page, "Save the answers", tmp_path / "answers.toml")
@@ -192,3 +194,20 @@ def test_each_document_is_shown_beside_its_figures(page, tmp_path):
         [one["verdict"].upper() for one in data["sheets"]]
     )
     expect(page.locator(".document .paper td").filter(has_text="kg").first).to_be_visible()
+
+
+@pytest.mark.skipif(not shutil.which("tesseract"), reason="Tesseract is not installed")
+def test_a_scan_passes_only_after_it_is_confirmed(page, tmp_path):
+    certificate = [
+        [["Rotor mass", "42 kg"], ["Service speed", "2950 rpm"], ["Balance grade", "G6.3"]],
+        [["", "Left", "Right"], ["Tolerance (g-mm)", "428", "428"], ["Residual (g-mm)", "210", "305"]],
+    ]
+    scan = tmp_path / "scan.png"
+    pypdfium2.PdfDocument(write(certificate, tmp_path / "source.ruled.pdf"))[0].render(3).to_pil().save(scan)
+    drop(page, "audit", scan)
+    expect(page.locator("#result .verdict")).to_have_text("UNKNOWN")
+    expect(page.locator(".paper img")).to_be_visible()
+    expect(page.locator("table.figures").last).to_contain_text("305")
+    page.get_by_label("I have compared each value").check()
+    press(page, "Confirm the scan")
+    expect(page.locator("#result .verdict")).to_have_text("PASS")

@@ -44,7 +44,7 @@ def bending_blocks(job: Job, assessment: Assessment) -> Iterator[Block]:
     shown = model.bending_modes[: len(assessment.modes)]
     yield Figure(
         "The bending modes and the planes",
-        partial(mode_shapes, model, shown, job.planes),
+        partial(mode_shapes, shown, job.planes),
         True,
         workbook=False,
     )

@@ -7,7 +7,6 @@ from typing import Any
 from rotorplan.job.model import Job
 from rotorplan.limits.stability import stability_warnings
 from rotorplan.mechanics.shaft.agreement import model_warnings
-from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.plane_choice import PlaneChoice, PlaneSet
 from rotorplan.reports.document import Block, Figure, Heading, Report, Section, Table, Text, Value, amount
@@ -63,9 +62,7 @@ def _chosen_section(job: Job, choice: PlaneChoice) -> Section:
         for row, each in zip(rows, choice.equivalents, strict=True):
             row += [abs(each.vector), angle_deg(each.vector), round(each.uncertainty, 6) or None]
         note += " The unbalances in these planes are together equivalent to the job's, and point to the heavy side."
-    figure = Figure(
-        "The chosen planes and the modes", partial(mode_shapes, shaft_model(job), modes, planes), True
-    )
+    figure = Figure("The chosen planes and the modes", partial(mode_shapes, modes, planes), True)
     blocks: list[Block] = [Table(headings, rows), Text(note, "note"), *map(Text, choice.findings), figure]
     return Section("Chosen planes", blocks)
 
