@@ -113,6 +113,8 @@ CONTRADICTIONS = {
     "Verdict: ☐ Accepted ☒ Rejected": "rejected-and-accepted",
     "Remarks: scrapped after the crack test.": "rejected-and-accepted",
     "Achieved grade: G1": "achieved-grade",
+    "Achieved grade: G16": "achieved-grade",
+    "Weight: 24 kg": None,
     "Permissible specific unbalance: 51 g·mm/kg": "specific-unbalance",
     "Customer limit, total: 400 g·mm": "above-total-limit",
     "Maximum speed with inverter: 4800 rpm": "limit-too-high",
@@ -191,15 +193,14 @@ def test_each_line_of_a_table_has_its_own_rotor(tmp_path):
 
 @pytest.mark.parametrize(("amplitude", "verdict"), [(0.2, "pass"), (0.8, "fail")])
 def test_the_six_points_of_a_worksheet(amplitude, verdict, tmp_path):
-    """A trial unbalance of 800 g·mm reads 10, so a residual of 160 or 640 g·mm adds 2 or 8 to it."""
+    """The trial unbalance is 800 g·mm, and the residual is 160 or 640 g·mm."""
     import cmath
 
     points = [
-        (angle, abs(10 * cmath.rect(1, angle * cmath.pi / 180) + 10 * amplitude))
-        for angle in range(0, 420, 60)
+        (angle, 800 * abs(cmath.rect(1, angle * cmath.pi / 180) + amplitude)) for angle in range(0, 420, 60)
     ]
     table = "\n".join(f"{angle % 360}|{size:.2f}" for angle, size in points)
-    text = f"{HEAD}{PLANES.format(160)}Correction plane|Right\nTrial unbalance|800 g·mm\n\nAngle|Amplitude (µm)\n{table}"
+    text = f"{HEAD}{PLANES.format(160)}Correction plane|Right\nTrial unbalance|800 g·mm\n\nAngle|Amplitude (g·mm)\n{table}"
     result = audited(lines(text), tmp_path)
     assert (result.verdict, "six-point-check" in errors(result)) == (verdict, verdict == "fail")
 

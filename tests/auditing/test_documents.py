@@ -157,7 +157,7 @@ def test_the_marked_copy_of_a_pdf(tmp_path):
     with pdfplumber.open(copy) as document:
         (mark,) = document.pages[0].annots
         inside = document.pages[0].crop((mark["x0"], mark["top"], mark["x1"], mark["bottom"])).extract_text()
-        assert (inside, "pass-above-limit" in mark["contents"]) == ("505", True)
+        assert (inside, b"pass-above-limit" in mark["data"]["Contents"]) == ("505", True)
         assert "The sheet is wrong" in document.pages[1].extract_text()
     assert [f["rule"] for f in audit(copy)["findings"]] == [f["rule"] for f in result["findings"]]
     assert len(audit(tmp_path)["sheets"]) == 1

@@ -128,7 +128,7 @@ def test_a_form_as_csv_names_its_cells(tmp_path):
 
 
 def test_an_unclear_decimal_mark_is_not_guessed(sheets, tmp_path):
-    rows = [["Rotor mass (kg)", "1.250"], ["Service speed (rpm)", "3.000"], ["Grade", 1], *ACROSS]
+    rows = [["Rotor mass (kg)", "1.250"], ["Service speed (rpm)", "3.000"], *ACROSS]
     path = sheets.workbook(tmp_path / "form.xlsx", Sheet1=rows)
     assert sheets.findings(path, "unusable-entry")[0]["cell"] == "B1"
     assert values(audit(path, decimal="comma"), "rotor", "mass_kg", "speed_rpm") == [1250, 3000]
@@ -179,7 +179,11 @@ def test_vibration_on_a_form(sheets, tmp_path):
 def test_two_rotors_on_one_sheet_are_not_merged(sheets, tmp_path):
     second = [["Rotor weight (kg)", 95], [None, "Left", "Right"], ["Limit (gmm)", 300, 400]]
     path = sheets.workbook(tmp_path / "form.xlsx", Sheet1=[*HEAD, *ACROSS, [], *second])
-    assert {finding["cell"] for finding in sheets.findings(path, "unusable-entry")} == {"B9", "B11", "C11"}
+    assert {finding["cell"] for finding in sheets.findings(path, "statements-disagree")} == {
+        "B9",
+        "B11",
+        "C11",
+    }
 
 
 def test_the_span_counts_from_the_bearing_that_is_named(sheets, tmp_path):

@@ -180,8 +180,23 @@ def test_no_rule_goes_untested(sheets, tmp_path):
         sheets.make("rigid", {"rotor.serial": "7", "residuals.0.angle_deg": 250}),
         sheets.make("rigid", {"rotor.serial": "8", "residuals.0.angle_deg": 260}),
     ]
+    others = [
+        ["Residual (gmm)", 500, 600],
+        [],
+        ["Required grade: G1"],
+        ["Achieved grade: G0.4"],
+        ["Result: OK"],
+        ["Status: rejected"],
+    ]
+    others += [["Permissible specific unbalance: 51 g·mm/kg"]]
+    total = [["Residual (gmm)", 500, 600], [], ["Total limit: 900 gmm"]]
+    batch += [
+        sheets.workbook(tmp_path / f"{len(rows)}.xlsx", Sheet1=[*FORM, LIMITS, *rows])
+        for rows in (others, total)
+    ]
     result = audit(*batch, spec={"rotor": {"mass_kg": 180}})
-    assert {*CASES, *(finding["rule"] for finding in result["findings"])} == set(RULES)
+    in_test_documents = "scan-not-confirmed"
+    assert {*CASES, in_test_documents, *(finding["rule"] for finding in result["findings"])} == set(RULES)
 
 
 def test_correct_sheets_are_checked_in_full(sheets):

@@ -55,6 +55,7 @@ def test_a_unit_counts_wherever_it_is_written(sheets, tmp_path, where):
         ("Coupling end", "Fan end"),
         ("A-Seite", "B-Seite"),
         ("Near", "Far"),
+        ("Left", "Nose"),
     ],
 )
 def test_both_planes_are_judged(sheets, tmp_path, planes):
@@ -90,6 +91,8 @@ CORRECT = {
     "a range of speed": [HEAD[0], ["Operating speed", "1500-2980 rpm"], *HEAD[2:], *block()],
     "rated and highest speed": [["Rated speed", "2500 rpm"], *HEAD, *block()],
     "a specific unbalance": [*HEAD, ["Tolerance (µm)", 8], [], *block()],
+    "half the allowance, for no named place": [*HEAD, ["Tolerance (g-mm)", 720], [], *block((), (600, 500))],
+    "a radius that fits the limit": [*HEAD, *block((6, 6), (2, 3), unit=" (g)"), ["Arm (mm)", 120, 120]],
     "a total": [*HEAD, *block((720, 720, 1442), planes=("Left", "Right", "Total"))],
     "4W/N in a label": [
         *US,
@@ -128,13 +131,10 @@ def test_a_correct_form_passes(sheets, tmp_path, case):
 
 OPEN = {
     "one end only": [*HEAD, *block((1442,), (1300,))],
-    "a plane of unknown name": [*HEAD, *block(residuals=(300, 900), planes=("Left", "Nose"))],
-    "the same, planes down": [*HEAD, *map(list, zip(*block(planes=("Left", "Nose")), strict=True))],
+    "a plane of unknown name": [*HEAD, *map(list, zip(*block(planes=("Left", "Nose")), strict=True))],
     "as found, and nothing left": [*HEAD, *block()[:2], ["As found (g-mm)", 3000, 4000]],
-    "a coarser grade reached": [*HEAD, *block(), [], ["Achieved grade", "G6.3"]],
     "one limit, which the other plane is above": [*HEAD, *block((300,), (200, 600))],
-    "half the allowance, for no named place": [*HEAD, ["Tolerance (g-mm)", 720], [], *block((), (600, 500))],
-    "a radius under an unknown label": [*HEAD, *block((6, 6), (2, 3), unit=" (g)"), ["Arm (mm)", 120, 120]],
+    "a radius under an unknown label": [*HEAD, *block((6, 6), (2, 3), unit=" (g)"), ["Arm (mm)", 90, 90]],
 }
 
 

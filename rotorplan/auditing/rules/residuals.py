@@ -69,11 +69,14 @@ def _unmet(sheet: Sheet) -> Found:
     for line in lines:
         wanted, evidence = line.requirement, line.deciding
         what = f"the requirement {wanted.kind} ({wanted.at})"
-        if line.missing and wanted.kind != "allowance":
-            is_vital = wanted.kind != "rigidity" or not is_ordinary_certificate(sheet)
-            yield Gap(what, f"evidence: {line.missing}", vital=is_vital)
+        if line.missing and wanted.kind == "rigidity":
+            missing = "the first critical speed, a statement that the rotor is rigid, or a test at the service speed"
+            if not is_ordinary_certificate(sheet):
+                yield Gap("whether the rotor is rigid in service", missing, vital=True)
+        elif line.missing and wanted.kind != "allowance":
+            yield Gap(what, f"evidence: {line.missing}", vital=True)
         elif line.missing and not sheet.residuals:
-            yield Gap(what, f"a limit: {line.missing}", vital=True)
+            yield Gap(what, sheet.places.lacking or f"a limit: {line.missing}", vital=True)
         elif evidence and line.verdict == "fail" and evidence in sheet.run_evidence:
             yield Gap(what, f"a run that passes: it is above its limit by {evidence.source}", vital=True)
     if not sheet.residuals:

@@ -22,6 +22,10 @@ from rotorplan.readers.vocabulary.words import says_only
 _NOTHING = {"n/a", "na", "n.a.", "entfällt", "s/o", "n/d"}
 _LEADER = re.compile(r"\s*:?\s*(?:(?:\. ?){4,}|…{2,}|_{3,})\s*:?\s*")
 _INDEX = re.compile(r"(?:[0-9A-ELR]|I{1,3})\.?")
+_JOINED_WORDS = re.compile(r"\b[A-Za-z]{3,}(?:_[A-Za-z][A-Za-z0-9]*)+(?= ?(?:$|[:=(\[]))")
+"""A label as a machine exports it, such as `ROTOR_MASS_KG`."""
+_NAMED_INDEX = re.compile(r"([1-9A-D]) ?[-–(/:] ?([^\W\d_][^0-9()]+)\)?")
+"""A plane's number with its name, such as `1 (DE)`."""
 _LETTER_PAIRS = (("A", "B"), ("L", "R"), ("I", "II"), ("G", "D"))
 _SYMBOLS = {"m": "mass", "M": "mass", "n": "speed", "N": "speed"}
 LONGEST_TEXT = 5000
@@ -88,6 +92,7 @@ class Form:
         for cells in self.rows.values():
             cells.sort(key=lambda cell: cell.left)
         self._drop_empty_options()
+        self._name_right_planes()
         for cell in self.cells:
             self._name_by_neighbours(cell)
 
@@ -135,6 +140,14 @@ class Form:
             self.cells = [cell for cell in self.cells if cell not in dropped]
             self.rows = {r: [c for c in cells if c not in dropped] for r, cells in self.rows.items()}
 
+    def _name_right_planes(self) -> None:
+        """The R of `Limit R` is the right plane, and not a radius, if the form also has `Limit L`."""
+        on_left = {cell.text: cell.label for cell in self.cells if cell.label.plane == "L"}
+        for cell in self.cells if on_left else ():
+            twin = on_left.get(re.sub(r"\bR\b", "L", cell.text))
+            if twin and cell.role == "label" and not cell.label.plane:
+                cell.label = replace(twin, plane="R")
+
     def _name_by_neighbours(self, cell: FormCell) -> None:
         """Some cells are labels only by what stands around them."""
         if cell.role == "value" and cell.values[0].kind == "verdict" and self._asks(cell):
@@ -149,15 +162,19 @@ class Form:
             cell.make_label(read_label(_SYMBOLS[cell.text]))
         if cell.role == "unit" and cell.label.unit in ("rpm", "hz") and self._is_label_of_next(cell):
             cell.role = "label"
-        if cell.role == "label" and not cell.label.plane and len(cell.text) < 40:
-            if says_only(noun_of(cell), words.PLANE, words.RUN):
-                self._number_items(cell, noun_of(cell))
+        is_short_label = cell.role == "label" and not cell.label.plane and len(cell.text) < 40
+        if is_short_label and says_only(noun_of(cell), words.PLANE, words.RUN):
+            self._number_items(cell, noun_of(cell))
         for neighbour in (self.next_to(cell), self.below(cell)) if len(cell.text) < 3 else ():
             if neighbour and (cell.text, neighbour.text) in _LETTER_PAIRS and not cell.label.plane:
                 cell.make_label(Label(plane=cell.text))
                 neighbour.make_label(Label(plane=neighbour.text))
 
     def _follows_its_value(self, cell: FormCell) -> bool:
+        if any(other.role == "unit" for other in self.after(cell)[1:2]) and not any(
+            other.is_figure for other in self.before(cell)[:1]
+        ):
+            return False  # As in `Rotor mass, m, 42, kg`.
         return any(
             other.role == "label" or (other.is_figure and cell.text == "N") for other in self.before(cell)[:1]
         )
@@ -204,7 +221,7 @@ class Form:
                 cell.make_label(_item(noun, cell.text, is_plane))
             elif cell.role != "unit" and not cell.label.is_known:
                 break
-        if any(cell.label.plane or cell.is_figure for cell in beside):
+        if any((is_plane and cell.label.plane) or cell.is_figure or cell.label.run for cell in beside):
             return
         for row in count(heading.bottom + 1):  # A name may be written only on the first of its lines.
             if not self.rows.get(row):
@@ -213,6 +230,8 @@ class Form:
                 has_figures = any(other.is_figure for other in self.after(cell))
                 if _INDEX.fullmatch(cell.text):
                     cell.make_label(_item(noun, cell.text, is_plane))
+                elif is_plane and (named := _NAMED_INDEX.fullmatch(cell.text)):
+                    cell.make_label(Label(plane=f"{noun} {named[1]} ({named[2].strip()})"))
                 elif is_plane and cell.role == "label" and cell.label.is_empty and has_figures:
                     cell.make_label(Label(plane=cell.text))
 
@@ -244,6 +263,7 @@ def _cleaned(raw: Any) -> str:
         return as_text(raw)
     lines = (as_text(line) for line in raw[:LONGEST_TEXT].splitlines())
     text = _LEADER.sub(": ", "\n".join(filter(None, lines))).lstrip(":= ")
+    text = _JOINED_WORDS.sub(lambda found: found[0].replace("_", " "), text)
     ligatures = {letter: unicodedata.normalize("NFKC", letter) for letter in "ﬀﬁﬂﬃﬄ"}
     return dispositions.ticked_options(re.sub(" +", " ", text.translate(str.maketrans(ligatures)))).strip()
 

@@ -50,7 +50,10 @@ def context_of(form: Form, cell: FormCell) -> Context:
 
 def _is_closed(cell: FormCell) -> bool:
     """Whether a statement ends with its own value, so that it labels nothing else but more of the same."""
-    return cell.role == "statement" and not cell.values[-1].after.strip(" .") and not cell.label.unit
+    if cell.role != "statement" or cell.values[-1].after.strip(" ."):
+        return False
+    last = cell.values[-1]
+    return not cell.label.unit or (not last.unit and last.before.rstrip().endswith((":", "=")))
 
 
 def _row_labels(form: Form, cell: FormCell) -> list[FormCell]:
@@ -179,9 +182,16 @@ def _add_section(form: Form, cell: FormCell, context: Context) -> None:
         heading = _section_heading(form, cells, start)
         if heading is None:
             continue
+        is_other_column = heading.overlap(cell) <= 0 and any(c.text == context.unknown_heading for c in cells)
+        if heading.label.plane and is_other_column and heading.left > start.right:
+            continue
         if heading.label.plane and heading.label.plane != EACH_PLANE:
             context.plane = context.plane or heading.label.plane
-        if not has_state and (heading.label.says(*STATES) or (len(cells) == 1 and not heading.label.plane)):
+        if not has_state and (
+            heading.label.says(*STATES)
+            or heading.label.run is not None
+            or (len(cells) == 1 and not heading.label.plane)
+        ):
             context.section, has_state = heading.label, True
         if context.plane and has_state:
             return

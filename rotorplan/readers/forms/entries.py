@@ -42,10 +42,13 @@ def _cell_entries(form: Form, cell: FormCell, context: Context) -> Iterator[Form
         other.is_used = True
     around = [[other.label for other in context.row], [other.label for other in context.headings]]
     earlier: list[FormEntry] = []
+    leading_plane = ""
     for k, value in enumerate(cell.values):
         entry = FormEntry("", value.raw, form.place(cell), (form.page, cell.row, cell.left), cell.text)
         entry.heading, entry.row_name = context.unknown_heading, context.row[0].text if context.row else ""
         own, trailing = _own_labels(cell, k)
+        if leading_plane and not own.plane and not trailing.plane:
+            own = replace(own, plane=leading_plane)
         share = _share_of_label(cell, k, context)
         row, headings = (joined(labels) for labels in around)
         if share:
@@ -67,8 +70,8 @@ def _cell_entries(form: Form, cell: FormCell, context: Context) -> Iterator[Form
             entry.meaning = _first_clear(
                 date_meaning(label) for label in (own, joined([own, row]), entry.label)
             )
-        if own.plane and own.concepts and _starts_with_plane(value.before):
-            context.plane = own.plane  # As in "Plane 1: limit 40 g·mm, residual 12 g·mm".
+        if own.plane and _starts_with_plane(value.before):
+            leading_plane = own.plane  # As in "Plane 1: limit 40 g·mm, residual 12 g·mm".
         _locate(entry, [own, trailing, row, headings], context, earlier)
         earlier.append(entry)
         yield entry
@@ -168,7 +171,9 @@ def _read_figure(
         entry.unit = "rpm"
     if value.angle is not None:
         entry.angle = FormEntry("angle", value.angle, entry.place, entry.spot, entry.text, unit="deg")
-    plane = Label(plane=entry.label.plane or context.plane)
+    # The weight of a rotor may follow the section of a plane without being part of it.
+    is_weight = entry.unit in ("kg", "lb") and not entry.label.says(words.LOAD, words.BEARING)
+    plane = Label(plane=entry.label.plane or ("" if is_weight and not context.has_company else context.plane))
     meaning = decide([joined([own, plane])], entry.unit, dimension) if own.concepts else ""
     if meaning in VAGUE and trailing.concepts:
         meaning = decide([joined([own, trailing, plane])], entry.unit, dimension)
@@ -194,7 +199,11 @@ def _read_figure(
         entry.run = "" if by_section in VAGUE else "by section"
         meaning = by_section if entry.unit or entry.label.plane else meaning
     entry.meaning = "other" if value.is_range and dimension != "speed" and not entry.unit else meaning
-    if value.is_range and meaning == "speed" and entry.label.says(words.MACHINE):
+    if (
+        value.is_range
+        and meaning in ("speed", "rotor.balancing_speed_rpm")
+        and entry.label.says(words.MACHINE)
+    ):
         entry.meaning = "other"
 
 
@@ -213,6 +222,8 @@ def _locate(entry: FormEntry, labels: list[Label], context: Context, earlier: li
         entry.plane = WHOLE_ROTOR
     if entry.label.run is not None:
         entry.run = str(entry.label.run)
+    elif context.section.run is not None and entry.meaning in ("run", "residual"):
+        entry.run = str(context.section.run)
     if entry.meaning == "trial run" and row.plane and headings.plane:
         entry.plane, entry.run = headings.plane, row.plane
 

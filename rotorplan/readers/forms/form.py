@@ -1,6 +1,7 @@
 """From the pages of a form to what it says of each rotor."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from rotorplan.readers.forms.plane_facts import read_plane_facts
 from rotorplan.readers.forms.records import Records
 from rotorplan.readers.forms.rotor_facts import read_rotor_facts
 from rotorplan.readers.forms.statements import FormEntry, FormReading, Omission, Unread
-from rotorplan.readers.forms.text.labels import API_FORMULA
+from rotorplan.readers.forms.text.labels import API_FORMULA, read_label
 from rotorplan.readers.forms.text.planes import EACH_PLANE, are_different, is_bearing, is_one_of_two
 from rotorplan.readers.forms.text.units import UNIT, dimension_of, unit_name
 from rotorplan.readers.vocabulary import form_words as words
@@ -40,6 +41,7 @@ def read_form(pages: Sequence[Form], entries: list[FormEntry], log: Log) -> Form
     arithmetic.settle_worksheet()
     arithmetic.settle_masses()
     arithmetic.settle_speeds()
+    arithmetic.settle_radii()
     _settle_derived(entries)
     arithmetic.settle_unbalances()
     if not any(entry.meaning in ("residual", "verdict") for entry in entries):
@@ -69,10 +71,8 @@ def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntr
         named = _API.search(cell.text)
         is_field = any(entry.place == page.place(cell) for entry in stated)
         is_formula = bool(API_FORMULA.search(cell.text))
-        if (
-            (not has_grade
-            and (is_formula or named))
-            or (is_field and (is_formula or (named and named[1] != PUMP_STANDARD)))
+        if (not has_grade and (is_formula or named)) or (
+            is_field and (is_formula or (named and named[1] != PUMP_STANDARD))
         ):
             return FormEntry("rotor.standard", "api", page.place(cell), (page.page, cell.row, cell.left))
     return next((replace(entry, raw="iso") for entry in stated if re.search("1940|2060", entry.raw)), None)
@@ -115,7 +115,10 @@ def _add_general_units(cells: Sequence[FormCell], entries: Sequence[FormEntry]) 
 
 def _settle_derived(entries: Sequence[FormEntry]) -> None:
     """A static or couple unbalance follows from those of two planes. Alone, it is that of the whole rotor."""
-    has_planes = len({entry.plane for entry in entries if entry.meaning == "residual" and entry.plane}) > 1
+    has_planes = (
+        len({entry.plane for entry in entries if entry.meaning in ("residual", "unbalance") and entry.plane})
+        > 1
+    )
     for entry in (entry for entry in entries if entry.meaning.startswith("derived")):
         state = entry.meaning.removeprefix("derived").strip()
         is_static = not says(f"{entry.row_name} {entry.heading} {entry.text}", "couple, moment*, coppia")
@@ -127,11 +130,16 @@ def _settle_derived(entries: Sequence[FormEntry]) -> None:
 
 def _unread(entries: Sequence[FormEntry]) -> Iterator[Unread]:
     """The values that found no column. A bare number matters if it stands among the figures of the planes."""
+    in_line = Counter(entry.spot[:2] for entry in entries)
+    has_two_planes = len({entry.plane for entry in entries} - {"", EACH_PLANE}) > 1
     for entry in entries:
         if entry.meaning in _ALWAYS_MATTERS or (entry.meaning in GRADES and entry.number is None):
             yield Unread(entry.place, " ".join(entry.text.split())[:60], matters=True)
         elif not entry.meaning:
-            is_of_plane = entry.label.plane not in ("", EACH_PLANE) or bool(entry.angle)
+            is_stray = (
+                has_two_planes and in_line[entry.spot[:2]] == 1 and not read_label(entry.row_name).plane
+            )
+            is_of_plane = (entry.label.plane not in ("", EACH_PLANE) and not is_stray) or bool(entry.angle)
             is_weighty = entry.label.says(words.RESIDUAL, words.UNBALANCE, words.GRADE, words.SPEED)
             is_first = (
                 not entry.row_name and entry.text.isdigit() and len(entry.text) < 3

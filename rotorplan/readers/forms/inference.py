@@ -135,6 +135,7 @@ class Arithmetic:
             heavy = [entry for entry in vague if entry.unit in ("kg", "lb", "kgf")] or vague
             named = [entry for entry in heavy if entry.label.says(words.MASS)] or heavy
             is_one = all(is_same(entry.size, named[0].size) for entry in named[1:])
+            is_one |= len({entry.row_name or entry.text for entry in named}) == 1  # One label, stated twice.
             lightest = sorted((entry for entry in named if entry.size), key=self._kilograms)[:1]
             speed = max(_sizes(self.entries, *SERVICE_SPEEDS, "speed"), default=None)
             allowance = self.allowance_gmm(speed, self._kilograms(lightest[0])) if lightest else None
@@ -145,10 +146,37 @@ class Arithmetic:
             )
             for entry in named if is_one else lightest if fits else ():
                 entry.meaning = "rotor.mass_kg"
+        for entry in _with(self.entries, "mass"):
+            # A second bare weight that is lighter than the rotor's may be the true one.
+            is_bare = (
+                entry.label.is_known and entry.label.concepts == {words.MASS} and entry.unit in ("kg", "lb")
+            )
+            stated = _sizes(self.entries, "rotor.mass_kg")
+            if is_bare and entry.size and stated and entry.size < (1 - ROUNDING) * min(stated):
+                entry.meaning = "unreadable"
         for entry in _with(self.entries, "mass", "gross mass"):
             entry.meaning = (
                 "other" if entry.unit not in ("g", "oz") or entry.label.says(words.MASS) else "unbalance"
             )
+
+    def settle_radii(self) -> None:
+        """A form in grams needs a radius. A length is the radius if it turns a limit in grams into the allowance."""
+        in_grams = [e for e in _with(self.entries, "limit", "residual") if e.dimension == "mass" and e.size]
+        if not in_grams or _with(self.entries, "radius", "diameter"):
+            return
+        lengths = [e for e in _with(self.entries, "length") if e.size and e.dimension == "length"]
+        allowance = self.allowance_gmm(max(_sizes(self.entries, *SERVICE_SPEEDS), default=None))
+        products = [e.size for e in _with(self.entries, "limit", "residual") if e.dimension == "unbalance"]
+        products += [allowance / 2] if allowance else []
+        for length in (length for length in lengths if not length.label.says(words.DIAMETER)):
+            grams = [e.size for e in in_grams if e.size and length.plane in (e.plane, "", EACH_PLANE)]
+            if length.size and any(is_same(g * length.size, gmm) for g in grams for gmm in products):
+                length.meaning = "radius"
+                self.log.note(
+                    length.place, "this length fits the figures in grams, so it was read as their radius."
+                )
+            elif length.plane:
+                length.meaning = "unreadable"
 
     def settle_speeds(self) -> None:
         """A bare `Speed` is the one of the two speeds that the form does not name elsewhere."""
@@ -226,6 +254,8 @@ class Arithmetic:
             ):
                 entry.meaning = "other"  # The same figure in another unit.
         self._find_residuals()
+        self._find_judged_figures()
+        self._find_initial()
         planes = {entry.plane for entry in _with(self.entries, "residual")} - {"", WHOLE_ROTOR}
         for entry in _with(self.entries, "limit"):
             gmm = self.unbalance_gmm(entry)
@@ -252,6 +282,42 @@ class Arithmetic:
         for entry in _with(self.entries, "initial"):
             if entry.spot[:2] > last and entry.label.says(words.OTHER_DATE, words.ACHIEVED):
                 entry.meaning = "unbalance"  # As in "checked before shipment".
+
+    def _find_judged_figures(self) -> None:
+        """On a form with limits and a verdict, the only other unbalance of each plane is the one that was judged."""
+        figures = _with(self.entries, "unbalance")
+        planes = [entry.plane for entry in figures]
+        if not figures or _with(self.entries, "residual") or not _with(self.entries, "verdict"):
+            return
+        if all(planes) and len(set(planes)) == len(planes) and _with(self.entries, "limit"):
+            for entry in figures:
+                entry.meaning = "residual"
+            self.log.warn(
+                figures[0].place, "these figures were taken as the residual unbalance, by their position."
+            )
+
+    def _find_initial(self) -> None:
+        """In a table with limits and residuals, a line of larger unbalances just before the residuals is the initial one."""
+        residuals = {entry.plane: entry for entry in _with(self.entries, "residual") if entry.plane}
+        if len(residuals) < 2 or _with(self.entries, "initial") or not _with(self.entries, "limit"):
+            return
+
+        def comes_before(entry: FormEntry) -> bool:
+            after = residuals.get(entry.plane)
+            if not (
+                after and after.size and entry.size and entry.unit == after.unit and entry.size > after.size
+            ):
+                return False
+            page, rows, columns = (later - own for later, own in zip(after.spot, entry.spot, strict=True))
+            return not page and ((not rows and columns > 0) or 0 < rows <= 3)
+
+        found = [entry for entry in _with(self.entries, "unbalance") if comes_before(entry)]
+        if sorted(entry.plane for entry in found) == sorted(residuals):
+            for entry in found:
+                entry.meaning = "initial"
+            self.log.warn(
+                found[0].place, "these figures were taken as the initial unbalance, by their position."
+            )
 
     def _find_residuals(self) -> None:
         """With no residual named, the last line of unbalances is one if it is called an unbalance, or has a verdict."""

@@ -70,7 +70,11 @@ def figure_meaning(label: Label, unit: str, dimension: Dimension) -> str:
         return "interval" if label.says(words.CALIBRATION, words.VALID_UNTIL) else "other"
     if dimension == "specific" or (unit == "um" and label.says(words.SPECIFIC, words.UNBALANCE)):
         state = _state(label)
-        return f"specific {state}" if state in ("limit", "residual") else "other"
+        return (
+            f"specific {state}"
+            if state in ("limit", "residual") and not label.says(words.EQUIPMENT)
+            else "other"
+        )
     is_weighed = dimension in ("unbalance", "mass") and label.says(
         words.UNBALANCE, words.MASS, words.RESIDUAL
     )

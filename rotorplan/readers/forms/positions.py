@@ -78,6 +78,7 @@ def join_neighbours(entries: list[FormEntry]) -> None:
 def _attach_angle(angle: FormEntry, near: Sequence[FormEntry]) -> None:
     states = angle.label.concepts & {words.INITIAL, words.RESIDUAL, words.CORRECTION, words.TRIAL}
     amounts = [other for other in near if other.meaning != "limit"]
+    amounts.sort(key=lambda other: other.spot[0::2] != angle.spot[0::2])  # One in its own column comes first.
     owner = next((other for other in amounts if states <= other.label.concepts), None)
     if owner is not None and owner.angle is None:
         owner.angle = angle
@@ -113,19 +114,32 @@ def unify_plane_names(entries: Sequence[FormEntry]) -> None:
     for entry in named:
         entry.plane = names[entry.plane]
         if entry.meaning == "trial run":
-            entry.run = names.get(entry.run, entry.run)
+            alike = (names[name] for name in names if plane_keys(name) & plane_keys(entry.run))
+            entry.run = next(alike, entry.run)
 
 
 def settle_runs(entries: Sequence[FormEntry]) -> None:
-    """Of numbered runs, the first shows the unbalance as found and the last the residual."""
-    runs = sorted((entry for entry in entries if entry.meaning == "run"), key=lambda entry: entry.plane)
-    for plane, group in groupby(runs, lambda entry: entry.plane):
+    """Of numbered runs, the last shows the residual, unless a line such as `Final` continues their table.
+
+    A residual that is stated elsewhere must agree with the last run.
+    """
+    numbered = [e for e in entries if e.meaning in ("run", "residual") and e.run.isdigit()]
+    named = [e for e in entries if e.meaning == "residual" and not e.run.isdigit()]
+    superseded: set[tuple[str, str]] = set()
+    for plane, group in groupby(sorted(numbered, key=lambda entry: entry.plane), lambda entry: entry.plane):
         own = list(group)
-        last = max(int(entry.run) for entry in own)
-        has_residual = any(entry.meaning == "residual" and entry.plane == plane for entry in entries)
+        last = max(own, key=lambda entry: (int(entry.run), entry.spot))
+        finals = [entry for entry in named if entry.plane == plane]
+        is_continued = any(
+            e.spot > last.spot and e.spot[:2] <= (last.spot[0], last.spot[1] + 2) for e in finals
+        )
+        is_only_the_first = bool(finals) and last.meaning == "run" and int(last.run) < 2
         for entry in own:
-            entry.meaning = "residual" if int(entry.run) == last and not has_residual else "other"
-    numbered = [e for e in entries if e.meaning == "residual" and e.run.isdigit()]
-    for entry in numbered:
-        if any(other.plane == entry.plane and int(other.run) > int(entry.run) for other in numbered):
+            if int(entry.run) < int(last.run) or is_continued or is_only_the_first:
+                entry.meaning = "other"
+                superseded.add((plane, entry.run))
+            else:
+                entry.meaning = "residual"
+    for entry in entries:
+        if entry.meaning == "verdict" and (entry.plane, entry.run) in superseded:
             entry.meaning = "other"

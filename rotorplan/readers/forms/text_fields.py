@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from rotorplan.readers.forms.cells import Form, FormCell
+from rotorplan.readers.forms.context import STATES
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.forms.text.labels import field_named
 from rotorplan.readers.vocabulary import form_words as words
@@ -60,13 +61,13 @@ def _take(cell: FormCell, field: str) -> None:
         return
     if field == "rotor.standard" and (cell.values or cell.label.says(words.LIMIT)):
         return
-    is_code = field in (IDENTIFIER, "rotor.serial")
+    is_code = field in (IDENTIFIER, "rotor.serial", "paperwork.balanced_by", "paperwork.approved_by")
     cell.values = tuple(
         value
         for value in cell.values
         if (value.kind == "figure" and len(value.unit) > 1 and field != "paperwork.machine")
         or (value.kind == "grade" and (not is_code or re.search("[.,]", value.raw)))
-        or (value.kind == "date" and (not is_code or value.before.strip()))
+        or (value.kind == "date" and (not is_code or value.before.strip() or field.endswith("_by")))
     )
     cell.role, cell.is_read = "text", field != REMARK
 
@@ -111,22 +112,22 @@ def _is_a_label(form: Form, cell: FormCell) -> bool:
     return has_value and (is_understood or bool(cell.label.plane) or cell.label.says(*quantities))
 
 
+def _is_a_heading(form: Form, cell: FormCell) -> bool:
+    """Whether a cell is in a row of headings, such as `Description, Unit, Value` or `Standard, Required, Result`."""
+    if cell.role != "label" or not cell.label.is_known or re.search("[0-9]", cell.text):
+        return False
+    under, beside = form.below(cell), form.next_to(cell)
+    if under and under.role in ("unit", "value"):
+        return True
+    return cell.label.says(*STATES) and bool(beside and beside.role == "label" and beside.label.says(*STATES))
+
+
 def _values_of(form: Form, label: FormCell, field: str) -> list[FormCell]:
     """One cell, or several for the serial numbers of a table that lists rotors."""
     beside = form.after(label)
     if beside and not _is_a_label(form, beside[0]):
-        if (
-            beside[0].label.is_known
-            and beside[0].role == "label"
-            and len(beside) > 1
-            and not re.search("[0-9]", beside[0].text)
-        ):
-            under = form.below(beside[0])
-            if under and under.role in (
-                "unit",
-                "value",
-            ):  # A row of headings, such as `Description, Unit, Value`.
-                return []
+        if _is_a_heading(form, beside[0]) and len(beside) > 1:
+            return []
         if field != "rotor.serial" or not re.search("[0-9]", beside[0].text):
             return beside[:1]
         pattern = re.sub("[0-9]+", "0", beside[0].text)

@@ -55,7 +55,10 @@ def _in_own_cell(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> It
     for other in labels:
         other.is_used = True
     verdict = value.raw if value.kind == "verdict" else _answer(texts, value.raw)
-    if not verdict or _is_early(label, earlier):
+    # A line of two results has one for each plane, even where they stand under the planes' first columns.
+    is_of_planes = verdict == "pass" and sum(c.role == "value" for c in form.rows[cell.row]) == 2
+    of_row = joined(other.label for other in context.row)
+    if not verdict or _is_early(of_row if is_of_planes and of_row.says(words.RESULT) else label, earlier):
         return
     is_on_balance = label.says(words.RESULT, words.LIMIT, words.RESIDUAL, words.UNBALANCE, words.BALANCING)
     is_on_balance |= not context.row or any(says(text, words.ACCEPTED) for text in texts)
@@ -70,6 +73,7 @@ def _in_own_cell(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> It
         plane = label.plane or context.plane or (earlier[-1].plane if earlier else "")
         entry = _entry(form, cell, "verdict", verdict, "" if is_overall else plane)
         entry.heading, entry.row_name = context.unknown_heading, context.row[0].text if context.row else ""
+        entry.run = earlier[-1].run if earlier and not is_overall else ""
         yield entry
     elif verdict == "fail":
         yield _entry(form, cell, "rejection", " ".join([*texts[:1], cell.text]).strip())
@@ -114,7 +118,7 @@ def _in_sentences(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> I
         is_on_balance = (
             is_result or residuals or label.says(words.RESULT, words.LIMIT, words.BALANCING, words.ROTOR)
         )
-        plane = residuals[0].plane if len(residuals) == 1 else label.plane
+        plane = residuals[0].plane if len(residuals) == 1 else "" if residuals else label.plane
         if verdict == "withheld":
             yield _entry(form, cell, "withheld", sentence)
         elif verdict == "fail" and not (is_result or residuals or label.says(words.RESULT)):

@@ -32,6 +32,10 @@ LEAST_CHARACTERS = 60
 """A page with a picture and less text than this is a scan."""
 LARGE_PICTURE = 0.15
 """A picture that covers this share of its page may hold figures."""
+_SYMBOL_FONTS = {
+    "dingbats": dict(zip("345678nopqr", "✓✓✗✗✗✗■☐☐☐☐", strict=True)),
+    "wingdings": dict(zip("üûþýx¨oq", "✓✗☑☒☒☐☐☐", strict=True)),
+}
 
 
 def read_pdf(path: Path, content: bytes, log: Log) -> list[Page]:
@@ -123,6 +127,7 @@ def _read_page(path: Path, content: bytes, page: Any, log: Log) -> Page:
         log.warn(
             Place(str(path), cell=f"page {number}"), "this page has a large picture, which was not read."
         )
+    _decode_symbols(page.chars)
     level = page.filter(lambda item: item["object_type"] != "char" or not _is_slanted(item))
     words = [
         Word(re.sub(r"\(cid:[0-9]+\)", "•", word["text"]), _box(word))
@@ -136,6 +141,15 @@ def _read_page(path: Path, content: bytes, page: Any, log: Log) -> Page:
     rules = [box for box in map(_box, page.edges) if max(box.height, box.right - box.left) > 6][:MOST_RULES]
     cells = cells_of([*words, *fields], rules, number, [*_slanted_texts(page), *notes])
     return page_of(str(path), number, cells, is_scan=pictured > 0.5 and _has_hidden_text(content, number))
+
+
+def _decode_symbols(chars: list[Any]) -> None:
+    """A symbol font has its ticks, crosses and boxes in the places of letters."""
+    for char in chars:
+        for font, symbols in _SYMBOL_FONTS.items():
+            if font in str(char["fontname"]).lower() and len(char["text"]) == 1:
+                letter = chr(ord(char["text"]) & 0xFF) if char["text"] >= "\uf000" else char["text"]
+                char["text"] = symbols.get(letter, char["text"])
 
 
 def _without_doubles(words: list[Any]) -> list[Any]:

@@ -23,7 +23,7 @@ RADIUS = f"{words.RADIUS}, radii, *radien, rad, r"
 DIAMETER = "diameter, dia, diam, *durchmesser, diamètre, diámetro, ø"
 ANGLE = f"{words.ANGLE}, {words.PHASE}, angles, angular, angulaire, angolare, heavy spot"
 VIBRATION = "vib, vibra*, *schwing*, displacement, velocity"
-POSITION = "position, axial*, assial*, z, lage, *position, posición, posizione, posição"
+POSITION = "position, axial*, assial*, z, lage, achsposition, ebenenposition, lagerposition, posición, posizione, posição"
 DISTANCE = "distance, *abstand, distancia, distanza, entraxe, interasse, vão, écartement"
 SPAN = (
     "span, lagerabstand, lagerdistanz, bearing distance, between bearings, between the bearings, entre paliers, "
@@ -66,7 +66,7 @@ RESIDUAL = (
     "residu*, resid, res, remain*, remanente, rimanente, restant*, rest unwucht, restunw*, restmasse, restgewicht, "
     "restwert, verbleib*, ures, ur, as left, left at, after, post, nach dem, nach ausgleich, nach wuchten, "
     "nach auswuchten, nach korrektur, nachher, endunwucht, endlauf, après, después, tras, dopo, depois, após, "
-    "outgoing, as shipped, as delivered"
+    "outgoing, as shipped, as delivered, ended up, ending, corrected, trimmed, uscita, salida, sortie, saída"
 )
 ACHIEVED = (
     "final*, fin, finish*, actual, measured, meas, achiev*, attain*, obtain*, reached, result, results, resulting, "
@@ -78,7 +78,8 @@ ACHIEVED = (
 INITIAL = (
     "initial*, init, as found, found, as received, received, as rec*, incoming, before, pre, prior, original*, "
     "start*, first run, reference run, on arrival, on receipt, urunwucht, ur unwucht, urlauf, urzustand, anfang*, "
-    "ausgangs*, eingangs*, anlieferung*, vorher, vor, avant, origine, départ, inicial*, antes, inizial*, prima"
+    "ausgangs*, eingangs*, anlieferung*, vorher, vor, avant, origine, départ, inicial*, antes, inizial*, prima, "
+    "partenza, ingresso, partida, entrada, llegada, recibid*, arrivée, réception, uncorrected, unbalanced, raw, rohunwucht"
 )
 CORRECTION = (
     "correction*, corr, added, add, fitted, installed, attached, welded, ausgleich*, korrektur*, angebracht*, "
@@ -137,7 +138,8 @@ EQUIPMENT = (
     "tooling, mandrel, arbor, arbour, fixture, adapter, adaptor, key, keys, capacity, shipping, packing, gross, "
     "crate, sensitivity, resolution, umar, achievable, dorn, *dorn, hilfswelle, vorrichtung*, passfeder*, "
     "tragfähigkeit, erreichbar*, outillage, mandrin, clavette, capacité, utillaje, mandril, chaveta, capacidad*, "
-    "attrezzatura, mandrino, chiavetta, linguetta, portata, capacità"
+    "attrezzatura, mandrino, chiavetta, linguetta, portata, capacità, test rotor, proving rotor, master rotor, "
+    "calibration rotor, testrotor, prüfrotor, meisterrotor"
 )
 MACHINE = "machine, balancer, *maschine, équilibreuse, máquina, equilibradora, balanceadora, macchina, equilibratrice"
 OTHER_QUANTITY = (

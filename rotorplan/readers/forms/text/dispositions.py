@@ -16,6 +16,8 @@ _WORDS_OF_A_VERDICT = (
     "tol*, limit*, spec*, grenz*, is, the, of, der, den, la, les, de, da, los, las, i, rotor, part, balance, "
     "unbalance, permissible, allowable"
 )
+_ANY_PARTS = "parts|products|items|rotors|goods|teile|produkte|rotoren"
+"""As in `Rejected parts are returned`, which is about no rotor in particular."""
 NEGATION_REACH = 3
 """How many words before a verdict a negation still applies to it."""
 
@@ -110,4 +112,6 @@ def is_a_rule(sentence: str) -> bool:
     is_conditional = says(sentence, "if, unless, until, wenn, falls, si, se")
     if is_an_order_for_this_rotor and not is_conditional:
         return False
-    return len(sentence.split()) > 4 and says(sentence, words.CONDITION)
+    is_general = bool(re.match(rf"(?:non )?\w+ (?:{_ANY_PARTS}) (?!were|have been|wurden)", folded(sentence)))
+    is_general &= not says(" ".join(sentence.split()[:1]), "the, these, all, both, die, diese, alle, beide")
+    return len(sentence.split()) > 4 and (is_general or says(sentence, words.CONDITION))

@@ -24,7 +24,7 @@ FORMULA = re.compile(rf"=[^=;]*?{_OPERATOR}[^=;\[]*(?==)|\([0-9.,]+ ?[x×*] ?[^(
 """A calculation between two equals signs or in brackets. Its words and numbers are not statements."""
 _TRAILING_FORMULA = re.compile(rf"=[^=]*{_OPERATOR}[^=]*$")
 _RUN_NUMBER = re.compile(
-    rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b|\b([0-9]) (?:\w\w )?(?:run|lauf)"
+    rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b|\b([0-9]) (?:\w\w )?(?:run|lauf|spin|trim|corre[cz]|korrektur|ausgleich)"
 )
 _INDEXED = re.compile(
     r"\b(U_?(?:per|res|zul|max|r)?|[rR]|(?i:residual|restunwucht|radius|toleran[cz]e?|limit|unbalance))[ ,_]?([12AB])\b"
@@ -122,11 +122,18 @@ def _concepts_in(text: str) -> tuple[frozenset[str], list[str]]:
             explained.update(found.split())
     unknown = []
     for word in (word for word in text.split() if word not in explained and not _is_a_count(word)):
-        if near := _near_miss(word):
+        if near := _near_miss(word) or _of_symbol(word):
             concepts |= near
         else:
             unknown.append(word)
     return frozenset(concepts - {words.NEUTRAL, words.PLANE}), unknown
+
+
+def _of_symbol(word: str) -> frozenset[str]:
+    """The concepts of a U with a word as its index, such as `Uactual`."""
+    states = (words.LIMIT, words.REQUIRED, words.RESIDUAL, words.ACHIEVED, words.INITIAL)
+    found = {state for state in states if word.startswith("u") and pattern_of(state).fullmatch(word[1:])}
+    return frozenset({words.UNBALANCE, *found} if found else ())
 
 
 def _is_a_count(word: str) -> bool:

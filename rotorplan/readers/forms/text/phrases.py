@@ -10,9 +10,17 @@ from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 from rotorplan.readers.forms.text.dates import dates_in
-from rotorplan.readers.forms.text.labels import API_FORMULA, FORMULA, ITEM_NUMBER, STANDARD, read_label
+from rotorplan.readers.forms.text.labels import (
+    API_FORMULA,
+    FORMULA,
+    ITEM_NUMBER,
+    STANDARD,
+    field_named,
+    read_label,
+)
 from rotorplan.readers.forms.text.planes import plane_mentions
 from rotorplan.readers.forms.text.units import UNIT, dimension_of, split_unit, unit_name
+from rotorplan.readers.vocabulary.form_labels import IDENTIFIER
 
 ValueKind: TypeAlias = Literal["figure", "grade", "date", "verdict", "answer"]
 GRADES = (
@@ -46,6 +54,8 @@ _PAUSE = re.compile(
     rf"[,;\n(]|\s(?:{_AND}|but|against|versus|vs\.?|with|bei|contre|frente|contro|contra)\s|\s[-–/]\s"
 )
 _SENTENCE_END = re.compile(r"(?<=[.!?])\s+(?=[^\W\d_a-z])")
+_CODES = (IDENTIFIER, "rotor.serial", "paperwork.balanced_by", "paperwork.approved_by")
+"""The fields whose numbers are names."""
 _FILLER = "\x00"
 
 
@@ -173,11 +183,14 @@ def _with_shared_units(numbers: list[_Found], text: str) -> list[_Found]:
     kept: list[_Found] = []
     for item in reversed(numbers):
         between = text[item.end : kept[0].start] if kept else None
-        if between is not None and _RANGE.fullmatch(between) and item.value.unit in ("", "rpm"):
-            if kept[0].value.unit in ("", "rpm", "hz"):
-                kept[0] = _Found(item.start, kept[0].end, replace(kept[0].value, is_range=True))
-                continue
+        is_range = between is not None and _RANGE.fullmatch(between) and item.value.unit in ("", "rpm")
+        if is_range and kept[0].value.unit in ("", "rpm", "hz"):
+            kept[0] = _Found(item.start, kept[0].end, replace(kept[0].value, is_range=True))
+            continue
         is_listed = between is not None and between.strip() and _LIST.fullmatch(between)
+        opening = text[: item.start]
+        if is_listed and re.search(r"[^\W\d_] $", opening) and read_label(opening).is_empty:
+            is_listed = False  # As in `Fan wheel 560 / 42 kg`.
         if is_listed and not item.value.unit and kept[0].value.unit != "deg":
             kept.insert(0, replace(item, value=replace(item.value, unit=kept[0].value.unit)))
         else:
@@ -216,6 +229,9 @@ def _is_a_figure(item: _Found, figures: list[_Found], text: str) -> bool:
         return not is_followed or bool(re.fullmatch(r"(?i)(?:max|n?ok|pass|fail|(?:n\.)?i\.o)\.?", after))
     label = read_label(text[: item.start].rpartition(";")[2])
     if before.endswith((":", "=")):
+        last_words = before[:-1].rpartition(_FILLER)[2].split()
+        if any(field_named(" ".join(last_words[-size:])) in _CODES for size in (1, 2, 3)):
+            return False
         return not is_followed or ":" in after or bool(label.unit)
     if split_unit(before)[1]:
         return not is_followed

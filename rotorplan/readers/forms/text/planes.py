@@ -24,7 +24,9 @@ _WEAK_SIDE = (
 """Words that name a side only beside a noun such as `plane`, or alone in a cell."""
 _INDEX = r"(?:# ?|n[or°º]?\.? ?)?(?:0?[1-9](?![0-9]|[.,][0-9])|(?-i:I{1,3}|[A-ELR]))"
 _OPPOSITE = r"non|no|n[ãa]o|opp\.?|opposite|oppos[ée]|opuesto|opposto|oposto"
-_NO_NAME = r"(?!(?:each|per|the|either|one|other|an?|at|both|this|that|which|same)\b)"
+_NO_NAME = (
+    r"(?!(?:each|per|the|either|one|other|an?|at|both|this|that|which|same|\w*balance|residual|final)\b)"
+)
 _END = (
     rf"(?:(?:{_OPPOSITE})[- ]?)?{_NO_NAME}[a-z]{{3,}}[- ](?:end|side)|[ab][- ]seite|[a-zäöü]{{3,}}seit(?:e|ig)"
     rf"|(?:c[ôo]t[ée]|lado|lato|extremo) (?:(?:{_OPPOSITE}) )?(?:à l['’]|(?:al?|ao|à|del?|d[oa]) )?[^\W\d_]{{3,}}"
