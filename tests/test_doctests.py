@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import runpy
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,14 @@ MODULES = [
 
 def test_modules_with_examples_are_found():
     assert "rotorplan.standards.iso21940_11" in MODULES
+
+
+def test_the_index_of_formulas_is_current():
+    root = Path(__file__).parent.parent
+    index = runpy.run_path(str(root / "tools" / "formula_index.py"))
+    assert len(list(index["formulas"]())) >= 30
+    written = (root / "docs" / "reference" / "formulas.md").read_text("utf-8")
+    assert written == index["formulas_page"](), "run tools/regenerate.py"
 
 
 @pytest.mark.parametrize("name", MODULES)

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Iterator
 from pathlib import Path
 
+from formula_index import formulas_page
 from typer.main import get_command
 
 from rotorplan.auditing.catalogue import rules_page
@@ -44,4 +45,5 @@ if __name__ == "__main__":
         (ROOT / "templates" / f"{title}.xlsx").write_bytes(template(title))
     (REFERENCE / "tables.md").write_text(reference_page(), "utf-8")
     (REFERENCE / "audit-rules.md").write_text(rules_page(), "utf-8")
+    (REFERENCE / "formulas.md").write_text(formulas_page(), "utf-8")
     (REFERENCE / "commands.md").write_text("\n".join(commands_page()) + "\n", "utf-8")
