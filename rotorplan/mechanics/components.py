@@ -1,10 +1,11 @@
 """The sources of unbalance that are not in a row of parts."""
 
+from dataclasses import replace
+
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Offset
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stage
-from rotorplan.mechanics.rings import offset_source
+from rotorplan.mechanics.rings import known_offsets, offset_source
 from rotorplan.mechanics.runout import Eccentricity, eccentricities, has_surfaces, runout_sources
 from rotorplan.mechanics.sources import Source, stated_source
 from rotorplan.mechanics.traces.seating import PartPoses, clocking_deg_of
@@ -28,10 +29,11 @@ def component_sources(job: Job) -> list[Source]:
     for component in job.components:
         sources += _sources_of(component, seats.get(component.name))
     sources += [
-        offset_source(offset, offset.name, offset.z_mm) for offset in job.all(Offset) if offset.row is None
+        offset_source(offset, offset.name, offset.z_mm) for offset in known_offsets(job) if offset.row is None
     ]
     if has_surfaces(job):
-        sources += PartPoses(job).sources()
+        rows = {row.name for row in job.rows}  # The tilt of a row is that of its parts.
+        sources += [replace(s, with_parts=1) if s.name in rows and s.is_couple else s for s in PartPoses(job).sources()]
     if job.all(Stage):
         from rotorplan.mechanics.stack.model import stack_sources  # It imports numpy.
 

@@ -1,101 +1,120 @@
-"""A measured unbalance in the stack-up. The difference from the prediction is kept as an offset."""
+"""Keeping a job's measurements true when its parts are sorted or moved.
 
-from collections.abc import Iterator, Sequence
+A measurement of a partly built rotor locks the parts that were on it. Where those parts may move, the difference
+between the measurement and the prediction is kept in the offsets table, because that difference stays true.
+"""
+
+import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from rotorplan.job.errors import InputError, listing, refuse
+from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Measured, Offset
-from rotorplan.mechanics.lever_rule import lever_share
-from rotorplan.mechanics.rings import layout_as_built
-from rotorplan.mechanics.sources import predict
-from rotorplan.mechanics.stackup import Stackup, stack_up
-from rotorplan.mechanics.vectors import angle_deg, vector
+from rotorplan.job.tables.assembly import Measured, Offset, Part
+from rotorplan.mechanics.estimate.observations import (
+    AFTER_ALL,
+    Observation,
+    is_kept_difference,
+    observations_of,
+)
+from rotorplan.mechanics.rings import Layout, layout_as_built
+from rotorplan.mechanics.stackup import layout_so_far, prior_estimate
+from rotorplan.mechanics.vectors import angle_deg
 
-_MEASURED_PREFIX = "measured at "
-
-
-def _offset_name(reading: Measured) -> str:
-    """The name of the offset that keeps a measurement. It is stored, and shows that the measurement is counted."""
-    return f"{_MEASURED_PREFIX}{reading.at}: {reading.unbalance_gmm:.10g} g·mm at {reading.angle_deg:.10g}°"
-
-
-def unplaced_gmm(job: Job) -> float:
-    """The sum of the measured unbalance that the prediction does not explain.
-
-    It was measured at bearings or planes, but it may lie anywhere along the shaft.
-    """
-    by_place: dict[float, complex] = {}
-    for offset in job.all(Offset):
-        if offset.name.startswith(_MEASURED_PREFIX) and offset.z_mm is not None:
-            unbalance_gmm = vector(offset.unbalance_gmm, offset.angle_deg)
-            by_place[offset.z_mm] = by_place.get(offset.z_mm, 0) + unbalance_gmm
-    return sum(map(abs, by_place.values()))
+_REFITTED = "parts fitted again in "
 
 
 def with_measurement(job: Job) -> Job:
-    """The job with each measurement replaced by an offset: the measured less the predicted unbalance.
-
-    Unlike the measurement, the offset stays true when parts are moved.
-    """
-    readings = job.all(Measured)
-    if not readings:
+    """The job in a form whose measurements stay true when the free parts are sorted."""
+    if not job.all(Measured):
         return job
-    if {_offset_name(reading) for reading in readings} <= {offset.name for offset in job.all(Offset)}:
-        note = (
-            "The measurement is in the offsets table already, from before parts were moved. It counts once."
-        )
-        return replace(job.having(Measured, ()), notes=(*job.notes, note))
+    found = [each for each in observations_of(job) if each.lines]
+    for each in found:
+        _check_fitted(job, each)
+    fitted = {row.name for row in job.rows if any(row.name not in each.absent for each in found)}
+    is_complete = any(not each.absent & each.rows for each in found)
+    if is_complete or any(part.removed and part.slot and part.row in fitted for part in job.parts):
+        job = _with_differences_kept(job, found)
+    if is_complete:
+        return job
+    own = {part.id for part in job.parts if part.row in fitted and part.slot and not part.removed}
+    return job.having(Part, (replace(p, locked=True) if p.id in own else p for p in job.all(Part)))
+
+
+def _check_fitted(job: Job, each: Observation) -> None:
+    """Refuse a measurement if a row that was on the rotor has an empty slot in the parts table."""
+    if all(reading.difference_gmm is not None for reading in each.readings):
+        return
+    fitted = tuple(row for row in job.rows if row.name not in each.absent)
     try:
-        stackup = stack_up(job, layout_as_built(job, with_removed=True))
+        layout_as_built(replace(job, tables={**job.tables, "rows": fitted}), with_removed=True)
     except InputError as error:
         needs = (
-            "a measurement needs the rotor as it was measured: give each part's slot, also for removed ones."
+            "a measurement needs the rotor as it was measured: give each part's slot, also for removed ones. "
+            "If some rows were not yet fitted, name them in the column `without`, or write `parts` there."
         )
-        raise InputError(readings[0].problem("at", needs), *error.problems) from None
-    offsets = []
-    for reading, (z_mm, predicted) in zip(readings, _predictions(job, stackup, readings), strict=True):
-        difference = vector(reading.unbalance_gmm, reading.angle_deg) - predicted
-        offsets.append(
-            Offset(
-                name=_offset_name(reading),
-                z_mm=z_mm,
-                row=reading.at if z_mm is None else None,
-                unbalance_gmm=abs(difference),
-                angle_deg=angle_deg(difference),
-                sigma_gmm=reading.sigma_gmm,
+        raise InputError(each.lines[0].problem("at", needs), *error.problems) from None
+
+
+def _with_differences_kept(job: Job, found: Sequence[Observation]) -> Job:
+    new = [each for each in found if any(reading.difference_gmm is None for reading in each.readings)]
+    new = [each for each in new if not each.absent >= each.rows or not each.absent]
+    offsets, notes = list(job.all(Offset)), []
+    if any(not each.absent for each in new):  # The complete rotor was measured again.
+        names = {reading.name for each in found for reading in each.readings}
+        offsets = [o for o in offsets if o.name in names or not (is_kept_difference(o) or _is_refitted(o))]
+    if new:
+        sources = prior_estimate(job.having(Offset, offsets), layout_so_far(job, with_removed=True)).stated
+    for each in new:
+        for reading in (reading for reading in each.readings if reading.difference_gmm is None):
+            station = reading.station
+            difference = reading.vector_gmm - each.expected_gmm(sources, station)
+            offsets.append(
+                Offset(
+                    name=reading.name,
+                    z_mm=None if station.is_row else station.z_mm,
+                    row=station.at if station.is_row else None,
+                    unbalance_gmm=abs(difference),
+                    angle_deg=angle_deg(difference),
+                    sigma_gmm=reading.sigma_gmm,
+                )
             )
-        )
-    at = listing(reading.at for reading in readings)
-    note = f"What was measured at {at} beyond the prediction is now in the offsets table."
-    job = job.having(Measured, ()).having(Offset, (*job.all(Offset), *offsets))
-    return replace(job, notes=(*job.notes, note))
+        at = listing(reading.station.at for reading in each.readings)
+        notes.append(f"What was measured at {at} beyond the prediction is now in the offsets table.")
+    unnamed = [each for each in found if each.stage is None and not each.absent]
+    if any(each not in new for each in unnamed):
+        notes.append("The measurement is in the offsets table already, from before parts were moved. It counts once.")
+    lines = [line for each in found if each not in unnamed for line in each.lines]
+    return replace(job.having(Measured, lines).having(Offset, offsets), notes=(*job.notes, *notes))
 
 
-def _predictions(
-    job: Job, stackup: Stackup, readings: Sequence[Measured]
-) -> Iterator[tuple[float | None, complex]]:
-    """For each reading, its position (None in a row) and the unbalance that the stack-up predicts there."""
-    named = [item for table in (job.rows, job.planes, job.bearings) for item in table]
-    refuse(
-        reading.problem(
-            "at", f"{reading.at} is the name of two things at different places. Rename one of them."
-        )
-        for reading in readings
-        if len({item.z_mm for item in named if item.name == reading.at} - {None}) > 1
-    )
-    if all(reading.at in stackup.rows for reading in readings):
-        yield from ((None, stackup.rows[reading.at].vector) for reading in readings)
-        return
-    places = {item.name: item.z_mm for item in named if item.z_mm is not None}
-    stations = [places[reading.at] for reading in readings if reading.at in places]
-    if len(readings) == 1 and not job.bearings:
-        # A rotor with no axial positions is one plane, which is put at z = 0.
-        yield (stations[0] if stations else 0.0), stackup.static.vector
-    elif len(readings) == len(set(stations)) == 2 and all(s.z_mm is not None for s in stackup.sources):
-        for own, other in (stations, stations[::-1]):
-            yield own, predict(stackup.sources, partial(lever_share, own_z_mm=own, other_z_mm=other)).vector
-    else:
-        message = "a measurement must be at both bearings, at two planes with z_mm, or at rows. Complete it."
-        raise InputError(readings[0].problem("at", message))
+def _is_refitted(offset: Offset) -> bool:
+    return offset.name.startswith(_REFITTED)
+
+
+def with_refitting_errors(job: Job, layout: Layout) -> Job:
+    """The job with the errors of the measured parts that `layout` moves.
+
+    A part that is fitted again loses the seating error that was measured and gets a new one: σ² counts twice.
+    """
+    found = observations_of(job)
+    fitted = {row.name for row in job.rows if any(row.name not in each.absent for each in found)}
+    if not fitted:
+        return job
+    estimate = prior_estimate(job, layout)
+    seats = {(part.row, part.slot): part.id for part in job.parts if not part.removed}
+    offsets = {offset.name: offset for offset in job.all(Offset)}
+    for row in (row for row in job.rows if row.name in fitted):
+        moved = sum(seats.get((row.name, k)) != part.id for k, part in enumerate(layout[row.name], 1))
+        # The scale's error goes with the part to its new angle, so it is new as well.
+        variance = sum(s.variance for s in estimate.stated if s.name == row.name and s.with_parts == 1 and s.kind != "gauge")
+        name = f"{_REFITTED}{row.name}"
+        if moved:
+            earlier = offsets[name].sigma_gmm if name in offsets else None
+            added = 2 * variance * moved / row.slots
+            sigma_gmm = math.sqrt(added if earlier is None else added + earlier**2)
+            if sigma_gmm:
+                offsets[name] = Offset(
+                    name=name, row=row.name, unbalance_gmm=0, angle_deg=0, sigma_gmm=sigma_gmm, after_stage=AFTER_ALL
+                )
+    return job.having(Offset, offsets.values())

@@ -55,11 +55,14 @@ def eccentricities(job: Job) -> dict[str, Eccentricity]:
     return seats
 
 
-def runout_sources(name: str, z_mm: float | None, mass_g: float, seat: Eccentricity | None) -> list[Source]:
-    """The unbalance U = m e of a mass that is off the axis with its seat, and the gauge's error in it."""
+def runout_sources(name: str, z_mm: float | None, mass_g: float, seat: Eccentricity | None, parts_g: float = 0.0) -> list[Source]:
+    """The unbalance U = m e of a mass that is off the axis with its seat, and the gauge's error in it.
+
+    `parts_g` is how much of the mass is that of a row's parts.
+    """
     if seat is None or not mass_g:
         return []
     return [
-        Source("runout", name, z_mm, mass_g * seat.vector_mm),
-        Source("gauge", name, z_mm, sigma_gmm=mass_g * seat.sigma_mm),
+        Source("runout", name, z_mm, mass_g * seat.vector_mm, with_parts=parts_g / mass_g),
+        Source("gauge", name, z_mm, sigma_gmm=mass_g * seat.sigma_mm, with_parts=parts_g / mass_g),
     ]

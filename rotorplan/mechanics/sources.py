@@ -5,10 +5,22 @@ weights that give the value also give its uncertainty.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
 
 from rotorplan.mechanics.uncertainty import radius_95
 from rotorplan.mechanics.vectors import vector
+
+
+class Spot(NamedTuple):
+    """A place on the rotor where unbalance can lie: a row, a component or a piece of the shaft."""
+
+    name: str
+    z_mm: float
+    is_couple: bool = False
+    with_parts: float = 0.0
+    """For a row: the share that comes onto the rotor with its parts. The rest belongs to the carrier."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +39,30 @@ class Source:
     """The size of an unbalance whose direction is not known."""
     is_couple: bool = False
     """The sizes are those of a couple in g·mm², whose heavy side is at the higher z."""
+    with_parts: float = 0.0
+    """For a row: the share that comes onto the rotor with its parts."""
+    after_stage: str | None = None
+    """The last measurement that was made without it."""
+    pattern: tuple[tuple[Spot, float], ...] | None = None
+    """For one error that acts at several places at once: each place, with the factor on the error there."""
+
+    @property
+    def spot(self) -> Spot:
+        return Spot(self.name, self.position_mm, self.is_couple, self.with_parts)
+
+    @property
+    def spots(self) -> tuple[tuple[Spot, float], ...]:
+        """Each place where it acts, with its factor."""
+        return ((self.spot, 1.0),) if self.pattern is None else self.pattern
+
+    @property
+    def variance(self) -> float:
+        """On each axis. A size b of unknown direction has b² / 2."""
+        return self.sigma_gmm**2 + self.bound_gmm**2 / 2
+
+    def scaled(self, factor: float) -> "Source":
+        """The source with its error multiplied by a factor."""
+        return replace(self, sigma_gmm=factor * self.sigma_gmm, bound_gmm=factor * self.bound_gmm)
 
     @property
     def position_mm(self) -> float:
@@ -62,15 +98,25 @@ def stated_source(kind: str, name: str, z_mm: float | None, size_gmm: float, deg
 
 def weight_of(source: Source, weighting: Weighting) -> complex:
     """What one unit of the source adds to a quantity. A couple acts as two opposite unbalances 1 mm apart."""
-    z_mm = source.position_mm
-    if source.is_couple:
-        return weighting(z_mm + 0.5) - weighting(z_mm - 0.5)
-    return weighting(z_mm)
+    total: complex = 0
+    for (_, z_mm, is_couple, _), share in source.spots:
+        total += share * (weighting(z_mm + 0.5) - weighting(z_mm - 0.5) if is_couple else weighting(z_mm))
+    return total
+
+
+def row_weights(source: Source) -> dict[str, float]:
+    """What one unit of the source adds to the unbalance in the plane of each row or component, by name."""
+    found: dict[str, float] = {}
+    for spot, share in source.spots:
+        if not spot.is_couple:
+            found[spot.name] = found.get(spot.name, 0.0) + share
+    return found
 
 
 def predict(sources: Iterable[Source], weighting: Weighting) -> Prediction:
     """The weighted sum of the sources, with its uncertainty."""
-    return combine_sources((source, weight_of(source, weighting)) for source in sources)
+    weight_at = cache(weighting)
+    return combine_sources((source, weight_of(source, weight_at)) for source in sources)
 
 
 def combine_sources(shares: Iterable[tuple[Source, complex]]) -> Prediction:
@@ -79,7 +125,8 @@ def combine_sources(shares: Iterable[tuple[Source, complex]]) -> Prediction:
     total = sum((source.vector_gmm * weight for source, weight in weighted), 0j)
     variance = sum(abs(source.sigma_gmm * weight) ** 2 for source, weight in weighted)
     bounds = tuple(abs(source.bound_gmm * weight) for source, weight in weighted)
-    return Prediction(total, radius_95(variance, bounds), weighted)
+    radius = radius_95(variance, bounds)
+    return Prediction(total, radius if radius > 1e-9 else 0.0, weighted)  # Less than that is a rounding error.
 
 
 def stated_or_left_out(value: float | None) -> float:

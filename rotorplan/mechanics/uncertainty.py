@@ -5,6 +5,7 @@ P(|e| ≤ r) = 1 − exp(−r² / 2σ²), where σ is the standard deviation on 
 """
 
 import math
+from collections.abc import Sequence
 
 RADIUS_95_PER_SIGMA = math.sqrt(-2 * math.log(0.05))
 """The 95 % radius over the standard deviation on one axis: √(2 ln 20), about 2.448."""
@@ -40,3 +41,13 @@ def rounding_sigma(step: float) -> float:
     0.00289
     """
     return step / math.sqrt(12)
+
+
+def last_digit(readings: Sequence[float]) -> float:
+    """The step of the last digit that the readings show.
+
+    >>> last_digit([36.25, 36.1, 36.0])
+    0.01
+    """
+    steps = (10.0**-k for k in range(7) if all(abs(value - round(value, k)) <= 1e-9 for value in readings))
+    return next(steps, 1e-7)

@@ -40,6 +40,10 @@ class Row(Record):
     seating_sigma_um: float | None = number(
         "Error in each part's position (standard deviation on each axis).", low=0
     )
+    cm_sigma_um: float | None = number(
+        "Error of the centre of mass within each part (standard deviation on each axis).", low=0
+    )
+    glue_sigma_g: float | None = number("Scatter of the mass of glue under each part (standard deviation).", low=0)
     pull_n: float | None = number("Magnetic force that holds one part off its seat.", "magnetic force", low=0)
     carrier_mass_kg: float | None = number("Mass under the seat that runs out with it.", low=0)
     unbalance_gmm: float | None = number("Unbalance of the empty carrier.", "unwucht", low=0, measured=True)
@@ -212,9 +216,9 @@ class Runout(Record):
     serial: str | None = text("The rotor that it was measured on.", "serial no, s/n, rotor, seriennummer")
 
 
-@table("measured", key="at", also="measured unbalance")
+@table("measured", key="at stage index_deg", also="measured unbalance")
 class Measured(Record):
-    """Unbalance measured on the built rotor, with the parts where the parts table has them."""
+    """Unbalance measured at low speed on the partly or fully built rotor, with its parts as the parts table has them."""
 
     at: str = text(
         "Both bearings, two planes, or a row.",
@@ -222,9 +226,22 @@ class Measured(Record):
         required=True,
         refers=("bearings", "planes", "rows"),
     )
-    unbalance_gmm: float = number("Amount.", "amount, betrag, unwucht", required=True, low=0, measured=True)
+    unbalance_gmm: float | None = number(
+        "Amount. Give this, or the mass.", "amount, betrag, unwucht", low=0, measured=True
+    )
     angle_deg: float = angle("Heavy side.", "winkel", required=True, measured=True)
     sigma_gmm: float | None = number("Measuring error (standard deviation on each axis).", low=0)
+    stage: str | None = text("A name for this measurement, such as core.")
+    without: str | None = text(
+        "The rows and components that were not yet fitted, or `parts` for the parts of every row.", "ohne"
+    )
+    index_deg: float | None = angle("For an index run: how far the rotor was turned on the tooling.")
+    mass_g: float | None = number("The amount as a mass at the radius.", low=0, measured=True)
+    radius_mm: float | None = number("The radius of that mass; that of the plane or row by default.", positive=True)
+
+    def problems(self) -> Iterator[InputProblem]:
+        if self.unbalance_gmm is None and self.mass_g is None:
+            yield self.problem("unbalance_gmm", f"the measurement at {self.at} has no unbalance_gmm. Enter it.")
 
 
 @table("offsets", key="name", signs="mass_g radius_mm angle_deg")
@@ -241,6 +258,9 @@ class Offset(Record):
     sigma_gmm: float | None = number("Its error (standard deviation on each axis).", low=0)
     mass_g: float | None = number("A known mass.", low=0, measured=True)
     radius_mm: float | None = number("The radius of that mass.", low=0, measured=True)
+    after_stage: str | None = text(
+        "For a weight that was added after a measurement: the stage of that measurement, or `all`."
+    )
 
     def problems(self) -> Iterator[InputProblem]:
         if (self.z_mm is None) == (self.row is None):

@@ -92,6 +92,25 @@ class Rotor(Record):
     runout_sigma_um: float | None = number(
         "Error of each measured eccentricity (standard deviation on each axis).", low=0
     )
+    runout_bias_um: float | None = number(
+        "One error that the gauge has on every seat alike (standard deviation on each axis).", low=0
+    )
+    shaft_sigma_um: float | None = number(
+        "Eccentricity of the mass of each fifth of the bare shaft (standard deviation on each axis).", low=0
+    )
+    machine_sigma_gmm: float | None = number(
+        "Error of the low-speed balancing machine in each plane (standard deviation on each axis).", low=0
+    )
+    assume: str = text(
+        "Whether the odds take typical values for the errors that are not stated.",
+        default="typical",
+        choices={"typical": (), "nothing": ()},
+    )
+    measure_in_build: str = text(
+        "Whether a plan may measure the partly built rotor: where that raises the odds, or never.",
+        default="if-useful",
+        choices={"if-useful": (), "never": ()},
+    )
     noise_um: float | None = number(
         "Noise of a reading, zero-to-peak, as the radius that holds 95 %. "
         "A plan assumes 2; a verdict counts it only if stated.",
@@ -384,6 +403,7 @@ class Component(Record):
         measured=True,
     )
     fit_clearance_um: float | None = number("Diametral clearance of its fit; 0 for a tight fit.", low=0)
+    after_parts: bool = flag("It can be fitted only after the magnets or blades, like a retaining sleeve.")
     positions: int | None = integer(
         "Number of equally spaced positions in which it can be fitted.", low=1, high=size_limits.HOLES
     )

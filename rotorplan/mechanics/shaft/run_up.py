@@ -26,16 +26,18 @@ class UnbalanceDistribution:
     @classmethod
     def of(cls, sources: Sequence[Source]) -> "UnbalanceDistribution":
         """The distribution of the sources. A couple becomes two opposite unbalances 1 mm apart."""
-        entries = []  # Each has a position, the index of a source, and a sign.
+        entries = []  # Each has a position, the index of a source, and a factor.
         for k, source in enumerate(sources):
-            if source.is_couple:
-                entries += [(source.position_mm + 0.5, k, 1), (source.position_mm - 0.5, k, -1)]
-            else:
-                entries.append((source.position_mm, k, 1))
+            for spot, share in source.spots:
+                if spot.is_couple:
+                    entries += [(spot.z_mm + 0.5, k, share), (spot.z_mm - 0.5, k, -share)]
+                else:
+                    entries.append((spot.z_mm, k, share))
         z_mm = np.unique([z for z, _, _ in entries] or [0.0])
         shares = np.zeros((len(z_mm), len(sources)))
-        for z, k, sign in entries:
-            shares[np.searchsorted(z_mm, z), k] = sign
+        if entries:
+            places_mm, columns, factors = zip(*entries, strict=True)
+            np.add.at(shares, (np.searchsorted(z_mm, places_mm), list(columns)), factors)
         vectors_gmm = np.array([source.vector_gmm for source in sources], complex)
         sigmas_gmm = np.array([source.sigma_gmm for source in sources], float)
         bounds_gmm = np.array([source.bound_gmm for source in sources], float)
