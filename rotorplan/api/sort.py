@@ -15,6 +15,7 @@ from rotorplan.sorting.arrange import arrange
 from rotorplan.sorting.options import SearchOptions, SortKeywords, lists_keywords
 from rotorplan.sorting.repair.repair import repair
 from rotorplan.workflows.build_plan import (
+    judge_before_fitting,
     judge_build,
 )
 
@@ -57,6 +58,6 @@ def sort(
     else:
         arranged = arrange(job, options)
         report = sort_report(
-            arranged, judge_build(arranged.job, arranged.assessment), options.seed, job.digest()
+            arranged, judge_before_fitting(arranged.job, arranged.assessment), options.seed, job.digest()
         )
     return Result(with_runout(report))

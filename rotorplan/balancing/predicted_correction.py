@@ -10,6 +10,7 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.limits.build_requirements import has_unbalance_data, in_planes
 from rotorplan.limits.permissible_unbalance import correction_planes
+from rotorplan.mechanics.estimate.observations import AFTER_ALL
 from rotorplan.mechanics.sources import Prediction, predict
 from rotorplan.mechanics.stackup import Stackup, stack_up
 from rotorplan.mechanics.vectors import angle_deg
@@ -60,6 +61,7 @@ def left_after(job: Job, stackup: Stackup, corrections: Sequence[PredictedCorrec
             row=c.plane.name if c.plane.z_mm is None else None,
             unbalance_gmm=abs(c.vector_gmm),
             angle_deg=angle_deg(c.vector_gmm),
+            after_stage=AFTER_ALL,
         )
         for c in corrections
     )

@@ -5,7 +5,6 @@ import numpy as np
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
-from rotorplan.mechanics.measurement import unplaced_gmm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix, ranked_sets, sensitivities
 from rotorplan.mechanics.sources import Prediction, predict
@@ -22,7 +21,8 @@ def in_modal_planes(job: Job, assessment: Assessment) -> list[tuple[Plane, Predi
     model = shaft_model(job)
     modes = [model.bending_modes[mode.number - 1] for mode in assessment.modes if mode.in_range]
     planes = [plane for plane in job.usable_planes if plane.z_mm is not None]
-    if not modes or len(planes) < len(modes) + 2 or unplaced_gmm(job):
+    is_unplaced = any(source.kind == "unexplained" for source in assessment.stackup.sources)
+    if not modes or len(planes) < len(modes) + 2 or is_unplaced:
         return []
     matrix = mode_shape_matrix(model, modes, [plane.z_mm or 0 for plane in planes])
     best = ranked_sets(len(planes), len(matrix), lambda sets: sensitivities(matrix, sets)[0])[0][:1]

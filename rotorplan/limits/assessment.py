@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Offset
 from rotorplan.limits import requirements
 from rotorplan.limits.build_requirements import (
     NO_DATA,
@@ -30,8 +31,7 @@ from rotorplan.limits.verdict import (
 )
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body, rings
-from rotorplan.mechanics.measurement import unplaced_gmm
-from rotorplan.mechanics.sources import Prediction, Source, Weighting, predict
+from rotorplan.mechanics.sources import Prediction, Weighting, predict
 from rotorplan.mechanics.stackup import Stackup
 from rotorplan.standards import iso21940_11 as iso
 from rotorplan.standards.verdict import Check, Verdict
@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from rotorplan.mechanics.shaft.modes import Mode
     from rotorplan.mechanics.shaft.run_up import RunUp
 
+LEAST_ODDS = 0.5
+"""With lower odds, a prediction that is within its limits is not a pass."""
 AT_A_NODE = 0.1
 """A plane is at a node of a mode where the shaft bends less than this share of its largest deflection."""
 
@@ -58,6 +60,17 @@ class ModalUnbalance:
     weighting: Weighting
     predicted: Prediction
     check: Check
+
+
+@dataclass(frozen=True)
+class Odds:
+    """The chance that the rotor as built meets every limit that can be predicted."""
+
+    probability: float
+    weakest_limit: str
+    """The limit that is most often exceeded."""
+    unknowns: Mapping[str, float]
+    """By kind of source, largest first: its share of the mean square error at that limit."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +99,19 @@ class Assessment:
     """The harmonics of magnet strength, in percent."""
     other_evidence: tuple[Evidence, ...] = ()
     """On the runouts and on the rules of the rows."""
+    odds: Odds | None = None
+    """`odds.odds_of` gives them. A search leaves them out for speed."""
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether the unbalance of the complete rotor was measured, and no part was moved after that."""
+        is_changed = any(offset.after_stage for offset in self.job.all(Offset))
+        return any(not each.absent for each in self.stackup.estimate.updates) and not is_changed
+
+    @property
+    def is_fully_predicted(self) -> bool:
+        """Whether the prediction has evidence on every requirement."""
+        return all(line.evidence for line in self.acceptance.lines)
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -131,6 +157,11 @@ class Assessment:
         ):  # The errors alone, such as a loose fit, can still fail the rotor.
             listed = [replace(each, needs=NO_DATA) for each in listed]
             evidence = [each for each in evidence if each.verdict == "fail" or each.kind == "rigidity"]
+        if self.odds and self.odds.probability < LEAST_ODDS and all(e.verdict != "fail" for e in evidence):
+            needs = (
+                "The assumed errors make a miss more likely than not. State the errors, or measure the rotor."
+            )
+            evidence.append(Evidence("odds", requirements.WHOLE_ROTOR, "the odds", "unknown", needs=needs))
         return judge(listed, [*evidence, *self.other_evidence])
 
     @property
@@ -217,9 +248,7 @@ def with_run_up(job: Job, assessment: Assessment) -> Assessment:
     if not model.is_damped:
         return assessment
     speeds = sweep_speeds(model, job.rotor.speed_rpm)
-    judged = [model.bending_modes[mode.number - 1] for mode in assessment.modes if mode.in_range]
-    sources = (*assessment.stackup.sources, *(source for mode in judged for source in _unplaced(job, mode)))
-    found = run_up(model, UnbalanceDistribution.of(sources), probes_of(job), speeds)
+    found = run_up(model, UnbalanceDistribution.of(assessment.stackup.sources), probes_of(job), speeds)
     checks = {}
     for kind, curves in (("probe", found.probes), ("bearing", found.journals)):
         for k, name in enumerate(curves.names):
@@ -242,19 +271,13 @@ def mode_weightings(job: Job) -> Iterator[tuple[int, "Mode", str | None, Weighti
 def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
     service_rpm, known = job.rotor.speed_rpm or 0, bending_modes(job)
     for number, mode, plane, weighting in mode_weightings(job):
-        predicted = predict((*stackup.sources, *_unplaced(job, mode)), weighting)
+        predicted = predict(stackup.sources, weighting)
         limit = mode_limit_gmm(job, allowed, known[number - 1]) if allowed else None
         check = _check(f"mode {number}", predicted, limit)
         in_range = known[number - 1].counts_at(service_rpm)
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:
             return
-
-
-def _unplaced(job: Job, mode: "Mode") -> list[Source]:
-    """A low-speed measurement cannot say where its unbalance is, so for a mode it may be at the worst place."""
-    size_gmm = unplaced_gmm(job)
-    return [Source("unplaced", "measurement", mode.antinode_mm, bound_gmm=size_gmm)] if size_gmm else []
 
 
 def _in_proportion(shape: Weighting, in_plane: float) -> Weighting:

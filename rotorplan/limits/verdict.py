@@ -26,6 +26,7 @@ RequirementKind = Literal[
     "runout",
     "rule",
     "procedure",
+    "odds",
 ]
 _UNITS: dict[RequirementKind, str] = {
     "shaft vibration": "um_pk",

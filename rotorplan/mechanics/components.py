@@ -33,7 +33,10 @@ def component_sources(job: Job) -> list[Source]:
     ]
     if has_surfaces(job):
         rows = {row.name for row in job.rows}  # The tilt of a row is that of its parts.
-        sources += [replace(s, with_parts=1) if s.name in rows and s.is_couple else s for s in PartPoses(job).sources()]
+        sources += [
+            replace(s, with_parts=1) if s.name in rows and s.is_couple else s
+            for s in PartPoses(job).sources()
+        ]
     if job.all(Stage):
         from rotorplan.mechanics.stack.model import stack_sources  # It imports numpy.
 

@@ -83,7 +83,9 @@ def _with_differences_kept(job: Job, found: Sequence[Observation]) -> Job:
         notes.append(f"What was measured at {at} beyond the prediction is now in the offsets table.")
     unnamed = [each for each in found if each.stage is None and not each.absent]
     if any(each not in new for each in unnamed):
-        notes.append("The measurement is in the offsets table already, from before parts were moved. It counts once.")
+        notes.append(
+            "The measurement is in the offsets table already, from before parts were moved. It counts once."
+        )
     lines = [line for each in found if each not in unnamed for line in each.lines]
     return replace(job.having(Measured, lines).having(Offset, offsets), notes=(*job.notes, *notes))
 
@@ -107,7 +109,11 @@ def with_refitting_errors(job: Job, layout: Layout) -> Job:
     for row in (row for row in job.rows if row.name in fitted):
         moved = sum(seats.get((row.name, k)) != part.id for k, part in enumerate(layout[row.name], 1))
         # The scale's error goes with the part to its new angle, so it is new as well.
-        variance = sum(s.variance for s in estimate.stated if s.name == row.name and s.with_parts == 1 and s.kind != "gauge")
+        variance = sum(
+            s.variance
+            for s in estimate.stated
+            if s.name == row.name and s.with_parts == 1 and s.kind != "gauge"
+        )
         name = f"{_REFITTED}{row.name}"
         if moved:
             earlier = offsets[name].sigma_gmm if name in offsets else None
@@ -115,6 +121,11 @@ def with_refitting_errors(job: Job, layout: Layout) -> Job:
             sigma_gmm = math.sqrt(added if earlier is None else added + earlier**2)
             if sigma_gmm:
                 offsets[name] = Offset(
-                    name=name, row=row.name, unbalance_gmm=0, angle_deg=0, sigma_gmm=sigma_gmm, after_stage=AFTER_ALL
+                    name=name,
+                    row=row.name,
+                    unbalance_gmm=0,
+                    angle_deg=0,
+                    sigma_gmm=sigma_gmm,
+                    after_stage=AFTER_ALL,
                 )
     return job.having(Offset, offsets.values())

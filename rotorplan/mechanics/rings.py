@@ -161,7 +161,14 @@ def known_offsets(job: Job) -> list[Offset]:
 def offset_source(offset: Offset, name: str, z_mm: float | None) -> Source:
     """A line of the offsets table as a source."""
     unbalance_gmm = vector(offset.unbalance_gmm, offset.angle_deg)
-    return Source("offset", name, z_mm, unbalance_gmm, stated_or_left_out(offset.sigma_gmm), after_stage=offset.after_stage)
+    return Source(
+        "offset",
+        name,
+        z_mm,
+        unbalance_gmm,
+        stated_or_left_out(offset.sigma_gmm),
+        after_stage=offset.after_stage,
+    )
 
 
 def row_sources(job: Job, row: Row, parts: Sequence[Part], seat: Eccentricity | None) -> list[Source]:

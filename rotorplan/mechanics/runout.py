@@ -55,7 +55,9 @@ def eccentricities(job: Job) -> dict[str, Eccentricity]:
     return seats
 
 
-def runout_sources(name: str, z_mm: float | None, mass_g: float, seat: Eccentricity | None, parts_g: float = 0.0) -> list[Source]:
+def runout_sources(
+    name: str, z_mm: float | None, mass_g: float, seat: Eccentricity | None, parts_g: float = 0.0
+) -> list[Source]:
     """The unbalance U = m e of a mass that is off the axis with its seat, and the gauge's error in it.
 
     `parts_g` is how much of the mass is that of a row's parts.

@@ -126,7 +126,9 @@ def combine_sources(shares: Iterable[tuple[Source, complex]]) -> Prediction:
     variance = sum(abs(source.sigma_gmm * weight) ** 2 for source, weight in weighted)
     bounds = tuple(abs(source.bound_gmm * weight) for source, weight in weighted)
     radius = radius_95(variance, bounds)
-    return Prediction(total, radius if radius > 1e-9 else 0.0, weighted)  # Less than that is a rounding error.
+    return Prediction(
+        total, radius if radius > 1e-9 else 0.0, weighted
+    )  # Less than that is a rounding error.
 
 
 def stated_or_left_out(value: float | None) -> float:

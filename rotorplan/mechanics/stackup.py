@@ -1,17 +1,29 @@
 """The stack-up: every source of unbalance, summed to each row and to each bearing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from rotorplan.job.errors import InputProblem, listing, refuse, setting
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part
+from rotorplan.job.tables.series import RecordedScatter
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.components import component_sources
+from rotorplan.mechanics.estimate.hidden_errors import (
+    hidden_errors,
+    likely_carrier_kg,
+    machine_assumption,
+    machine_sigma_gmm,
+    rotor_masses,
+)
+from rotorplan.mechanics.estimate.observations import observations_of
+from rotorplan.mechanics.estimate.recorded_scatter import Places, with_recorded_scatter
+from rotorplan.mechanics.estimate.state import Estimate, StageUpdate
 from rotorplan.mechanics.rings import Layout
 from rotorplan.mechanics.runout import eccentricities, has_surfaces
 from rotorplan.mechanics.shaft.drawing import part_mass_g
-from rotorplan.mechanics.sources import Prediction, Source, combine_sources, predict
+from rotorplan.mechanics.sources import Prediction, Source, combine_sources, predict, row_weights, weight_of
 
 
 @dataclass(frozen=True)
@@ -19,7 +31,7 @@ class Stackup:
     """The unbalance of one build. Sizes are in g·mm, or in g at the parts' radius if `in_grams`."""
 
     layout: Layout
-    sources: tuple[Source, ...]
+    estimate: Estimate
     rows: Mapping[str, Prediction]
     bearings: Mapping[str, Prediction]
     static: Prediction
@@ -28,7 +40,13 @@ class Stackup:
     couple_z_mm: float | None
     in_grams: bool
     unknown: tuple[str, ...]
-    """The errors and sources that the job does not state, and that are therefore left out."""
+    """The errors and sources that the job does not state, and that are therefore left out of the ±."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The known unbalance and the stated errors."""
+        return self.estimate.stated
 
     @property
     def error_kinds(self) -> list[str]:
@@ -41,37 +59,117 @@ class Stackup:
 
 
 def stack_up(job: Job, layout: Layout) -> Stackup:
-    """Sum the unbalance of the rotor with its parts placed as in `layout`."""
-    in_grams = is_in_grams(job, layout)
-    refuse(_input_problems(job, layout, in_grams))
-    seats = eccentricities(job)
-    by_row = {
-        row.name: rings.row_sources(job, row, layout[row.name], seats.get(row.name)) for row in job.rows
-    }
-    sources = (*(source for found in by_row.values() for source in found), *component_sources(job))
+    """Sum the unbalance of the rotor with its parts placed as in `layout`, and with what was measured on it."""
+    estimate = estimate_of(job, layout)
+    sources = estimate.stated
     centre = _couple_centre(job, sources)
+    in_rows: dict[str, list[tuple[Source, complex]]] = {row.name: [] for row in job.rows}
+    for source in sources:
+        for name, weight in row_weights(source).items():
+            if name in in_rows:
+                in_rows[name].append((source, weight))
     return Stackup(
         layout=layout,
-        sources=sources,
-        rows={
-            name: combine_sources((s, 1) for s in found if not s.is_couple) for name, found in by_row.items()
-        },
+        estimate=estimate,
+        rows={name: combine_sources(shares) for name, shares in in_rows.items()},
         bearings={name: predict(sources, share) for name, share in body.bearing_shares(job).items()},
         static=predict(sources, lambda _: 1),
         couple=None if centre is None else predict(sources, lambda z: z - centre),
         couple_z_mm=centre,
-        in_grams=in_grams,
-        unknown=tuple(_unstated_errors(job, layout, set(seats))),
+        in_grams=is_in_grams(job, layout),
+        unknown=tuple(_unstated_errors(job, layout, set(eccentricities(job)))),
+        warnings=(
+            *filter(None, (each.warning for each in estimate.updates)),
+            *_carrier_warnings(job, layout, estimate),
+        ),
     )
 
 
+def prior_estimate(job: Job, layout: Layout) -> Estimate:
+    """The sources before any measurement of unbalance."""
+    in_grams = is_in_grams(job, layout)
+    refuse(_input_problems(job, layout, in_grams))
+    seats = eccentricities(job)
+    sources = [
+        s for row in job.rows for s in rings.row_sources(job, row, layout[row.name], seats.get(row.name))
+    ]
+    sources += component_sources(job)
+    if in_grams:
+        return Estimate(tuple(sources))
+    hidden = hidden_errors(job, layout, seats, _has_bow(sources))
+    return Estimate((*sources, *hidden.stated), tuple(hidden.assumed), tuple(hidden.assumptions))
+
+
+def estimate_of(job: Job, layout: Layout) -> Estimate:
+    """The sources after the job's measurements, and with the scatter of earlier rotors that were built alike."""
+    estimate, observations = prior_estimate(job, layout), observations_of(job)
+    is_staged = any(each.absent for each in observations)
+    alike = [record for record in job.all(RecordedScatter) if record.measured_in_build and is_staged]
+    if not alike:
+        blind = [record for record in job.all(RecordedScatter) if not record.measured_in_build]
+        estimate = _with_scatter(job, estimate, blind)
+    if not observations:
+        return estimate
+    from rotorplan.mechanics.estimate.update import updated  # It imports numpy.
+
+    machine_gmm = machine_sigma_gmm(job, layout) if job.rotor.assume == "typical" else 0.0
+    estimate = updated(estimate, observations, rotor_masses(job, layout), machine_gmm)
+    if machine_gmm and any(reading.sigma_gmm is None for each in observations for reading in each.readings):
+        assumption = machine_assumption(machine_gmm)
+        estimate = replace(estimate, assumptions=(*estimate.assumptions, assumption))
+    return _with_scatter(job, estimate, alike)
+
+
+def _with_scatter(job: Job, estimate: Estimate, records: Sequence[RecordedScatter]) -> Estimate:
+    if not records:
+        return estimate
+    shares = body.bearing_shares(job)
+    places: Places = {b.name: (b.z_mm, partial(weight_of, weighting=shares[b.name])) for b in job.bearings}
+    if len(job.rows) == 1 and not places:
+        name = job.rows[0].name
+        places = {name: (job.rows[0].z_mm, lambda source: row_weights(source).get(name, 0.0))}
+    return with_recorded_scatter(estimate, records, places)
+
+
+def layout_so_far(job: Job, with_removed: bool = False) -> Layout:
+    """The rows that have all their parts as they are built. In the other rows the parts count as equal."""
+    seats = {(part.row, part.slot): part for part in job.parts if not part.removed}
+    if with_removed:
+        seats |= {(part.row, part.slot): part for part in job.parts if part.removed}
+    layout = {}
+    for row in job.rows:
+        placed = [seats[row.name, k] for k in range(1, row.slots + 1) if (row.name, k) in seats]
+        is_full = len(placed) == row.slots
+        layout[row.name] = placed if is_full else [Part(id="", mass_g=part_mass_g(job, row))] * row.slots
+    return layout
+
+
 def sources_so_far(job: Job) -> tuple[Source, ...]:
-    """The sources of the rotor as it is built. Until all parts are placed, the parts of a row count as equal."""
-    placed = [part for part in job.parts if part.slot and not part.removed]
-    if len(placed) == sum(row.slots for row in job.rows):
-        return stack_up(job, rings.layout_as_built(job)).sources
-    equal = {row.name: [Part(id="", mass_g=part_mass_g(job, row))] * row.slots for row in job.rows}
-    return stack_up(job, equal).sources
+    """The sources of the rotor as far as it is built."""
+    return estimate_of(job, layout_so_far(job)).stated
+
+
+def stage_updates(job: Job) -> tuple[StageUpdate, ...]:
+    """Each measurement beside what was expected. It needs no sort."""
+    return estimate_of(job, layout_so_far(job)).updates
+
+
+def _has_bow(sources: Sequence[Source]) -> bool:
+    return any(source.kind == "bow" for source in sources)
+
+
+def _carrier_warnings(job: Job, layout: Layout, estimate: Estimate) -> Iterator[str]:
+    """A warning if seats run out, the mass under them is not stated, and no measurement has seen it."""
+    seats = eccentricities(job)
+    rows = [r for r in job.rows if r.carrier_mass_kg is None and r.name in seats and seats[r.name].vector_mm]
+    if not rows or estimate.updates or _has_bow(estimate.stated):
+        return
+    likely_kg, _ = likely_carrier_kg(job, rows[0], layout[rows[0].name])
+    hint = f" The shaft model has {likely_kg:.3g} kg under {rows[0].name}." if job.shaft else ""
+    yield (
+        f"The seats of {listing((row.name for row in rows), 4)} run out, and the mass under them is not stated. "
+        f"The predicted unbalance leaves that mass out. State rows.carrier_mass_kg.{hint}"
+    )
 
 
 def is_in_grams(job: Job, layout: Layout) -> bool:

@@ -23,7 +23,7 @@ from rotorplan.planning.high_speed import (
     vibration_limits,
 )
 from rotorplan.planning.low_speed import low_speed_step, overspeed_steps, shared_out
-from rotorplan.planning.steps import Procedure, Step
+from rotorplan.planning.steps import MeasuringStep, Procedure, Step
 from rotorplan.standards import iso11342
 
 _REPORT = Step(
@@ -35,7 +35,7 @@ _REPORT = Step(
 )
 
 
-def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
+def plan_procedure(job: Job, assessment: Assessment, measuring: Sequence[MeasuringStep] = ()) -> Procedure:
     """Every step from the loose parts to the report."""
     allowed, service, criticals = allowances(job), job.rotor.speed_rpm, bending_criticals(job)
     if service is None:
@@ -64,7 +64,7 @@ def plan_procedure(job: Job, assessment: Assessment) -> Procedure:
     low = low_speed_step(job, assessment, allowed, low_speed, planes, why_planes)
     if modelled and modelled.sharing:
         low = shared_out(low, assessment, modelled.sharing)
-    steps = [*assembly_steps(job, assessment, allowed, low_speed.speed_rpm), low]
+    steps = [*assembly_steps(job, assessment, allowed, low_speed.speed_rpm, measuring), low]
     if percent:
         expected = modelled.overspeed_readings if modelled else ()
         steps += overspeed_steps(percent, service, low, vibration_limits(job), expected)

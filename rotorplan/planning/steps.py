@@ -5,6 +5,7 @@ from typing import Literal
 
 from rotorplan.balancing.predicted_correction import PredictedCorrection
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics.estimate.observations import Station
 from rotorplan.standards.iso11342 import Behaviour
 
 
@@ -82,6 +83,25 @@ class Verification:
 
 
 @dataclass(frozen=True)
+class MeasuringStep:
+    """A low-speed measurement before the rotor is complete."""
+
+    stage: str
+    rows_left: tuple[str, ...]
+    """The rows whose parts are not yet fitted."""
+    components_left: tuple[str, ...]
+    without: str
+    """Both of those, as the `measured` table takes them."""
+    stations: tuple[Station, ...]
+    odds_before: float = 0.0
+    odds_after: float = 0.0
+
+    @property
+    def at(self) -> tuple[str, ...]:
+        return tuple(station.at for station in self.stations)
+
+
+@dataclass(frozen=True)
 class Step:
     """One step, with a line of reason for each choice in it."""
 
@@ -97,6 +117,7 @@ class Step:
     """Those that the stack-up predicts."""
     expected: tuple[Expected, ...] = ()
     sharing: Sharing | None = None
+    measuring: MeasuringStep | None = None
 
 
 @dataclass(frozen=True)

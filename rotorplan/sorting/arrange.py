@@ -12,7 +12,7 @@ from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
-from rotorplan.mechanics.measurement import with_measurement
+from rotorplan.mechanics.measurement import with_measurement, with_refitting_errors
 from rotorplan.mechanics.rings import Layout, with_layout
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.sorting.build_problem import constrained_problem, with_objective
@@ -110,6 +110,7 @@ def verified_arrangement(
     """Check a solution against the rules and stack it up. The check takes only the order from the solver."""
     layout = problem.layout(solution.order)
     _verify(job, layout)
+    job = with_refitting_errors(job, layout)
     assessment = with_run_up(job, assess(job, stack_up(job, layout)))
     placed = with_layout(job, layout)
     if placed.parts != job.parts:  # The build record describes the old order.

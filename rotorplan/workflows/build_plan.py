@@ -1,7 +1,7 @@
 """From a job to its judged build and its procedure. `stackup`, `sort`, `kit`, `plan` and `cell` all go this way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from rotorplan.balancing.predicted_correction import PredictedCorrection, remedy
@@ -12,6 +12,7 @@ from rotorplan.limits.verdict import Evidence
 from rotorplan.mechanics.measurement import with_measurement
 from rotorplan.mechanics.rings import layout_as_built
 from rotorplan.mechanics.stackup import stack_up
+from rotorplan.planning.measuring import MeasuringPlan, core_correction, plan_measuring
 from rotorplan.sorting.verify import RuleViolation, find_violations
 
 if TYPE_CHECKING:
@@ -28,13 +29,28 @@ class JudgedBuild:
     assessment: Assessment
     corrections: tuple[PredictedCorrection, ...]
     violations: tuple[RuleViolation, ...] = ()
+    measuring: MeasuringPlan = field(default_factory=MeasuringPlan)
+    core_correction: tuple[PredictedCorrection, ...] = ()
+    """What to correct before more parts are fitted, if those parts cannot cancel what was measured."""
 
 
 def judge_build(job: Job, assessment: Assessment, violations: Sequence[RuleViolation] = ()) -> JudgedBuild:
     """Add to an assessment what a search leaves out for speed, and the correction that the build needs."""
+    from rotorplan.limits.odds import odds_of  # It imports numpy.
+
     broken = (Evidence("rule", violation.rule, violation.message, "fail") for violation in violations)
     assessment = replace(with_run_up(job, assessment), other_evidence=(*runout_evidence(job), *broken))
+    assessment = replace(assessment, odds=odds_of(assessment))
     return JudgedBuild(job, assessment, remedy(job, assessment), tuple(violations))
+
+
+def judge_before_fitting(job: Job, assessment: Assessment) -> JudgedBuild:
+    """A sorted build whose free parts are not yet fitted, with the measurements that would raise its odds."""
+    build = judge_build(job, assessment)
+    correction = core_correction(job, build.assessment)
+    if correction:
+        return replace(build, core_correction=correction)
+    return replace(build, measuring=plan_measuring(job, build.assessment))
 
 
 def judge_as_built(job: Job) -> JudgedBuild:
@@ -51,7 +67,7 @@ def sort_and_judge(job: Job, options: "SearchOptions") -> tuple[JudgedBuild, "Ar
     if not job.rows:
         return judge_as_built(job), None
     arranged = arrange(job, options)
-    return judge_build(arranged.job, arranged.assessment), arranged
+    return judge_before_fitting(arranged.job, arranged.assessment), arranged
 
 
 def procedure_for(build: JudgedBuild, for_series: bool) -> "Procedure":
@@ -59,5 +75,5 @@ def procedure_for(build: JudgedBuild, for_series: bool) -> "Procedure":
     from rotorplan.planning.procedure import plan_procedure
     from rotorplan.planning.series_trials import with_series_trials
 
-    procedure = plan_procedure(build.job, build.assessment)
+    procedure = plan_procedure(build.job, build.assessment, build.measuring.steps)
     return with_series_trials(build.job, build.assessment, procedure) if for_series else procedure

@@ -43,7 +43,9 @@ class Row(Record):
     cm_sigma_um: float | None = number(
         "Error of the centre of mass within each part (standard deviation on each axis).", low=0
     )
-    glue_sigma_g: float | None = number("Scatter of the mass of glue under each part (standard deviation).", low=0)
+    glue_sigma_g: float | None = number(
+        "Scatter of the mass of glue under each part (standard deviation).", low=0
+    )
     pull_n: float | None = number("Magnetic force that holds one part off its seat.", "magnetic force", low=0)
     carrier_mass_kg: float | None = number("Mass under the seat that runs out with it.", low=0)
     unbalance_gmm: float | None = number("Unbalance of the empty carrier.", "unwucht", low=0, measured=True)
@@ -218,7 +220,7 @@ class Runout(Record):
 
 @table("measured", key="at stage index_deg", also="measured unbalance")
 class Measured(Record):
-    """Unbalance measured at low speed on the partly or fully built rotor, with its parts as the parts table has them."""
+    """Unbalance measured at low speed on the partly or fully built rotor, with its parts as in the parts table."""
 
     at: str = text(
         "Both bearings, two planes, or a row.",
@@ -237,11 +239,15 @@ class Measured(Record):
     )
     index_deg: float | None = angle("For an index run: how far the rotor was turned on the tooling.")
     mass_g: float | None = number("The amount as a mass at the radius.", low=0, measured=True)
-    radius_mm: float | None = number("The radius of that mass; that of the plane or row by default.", positive=True)
+    radius_mm: float | None = number(
+        "The radius of that mass; that of the plane or row by default.", positive=True
+    )
 
     def problems(self) -> Iterator[InputProblem]:
         if self.unbalance_gmm is None and self.mass_g is None:
-            yield self.problem("unbalance_gmm", f"the measurement at {self.at} has no unbalance_gmm. Enter it.")
+            yield self.problem(
+                "unbalance_gmm", f"the measurement at {self.at} has no unbalance_gmm. Enter it."
+            )
 
 
 @table("offsets", key="name", signs="mass_g radius_mm angle_deg")

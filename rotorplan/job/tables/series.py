@@ -22,5 +22,7 @@ class RecordedScatter(Record):
 
     at: str = text("The bearing, or the only row.", required=True, refers=("bearings", "rows"))
     rotors: int = integer("Number of rotors.", required=True, low=1)
-    rms_gmm: float = number("Root mean square of the measured less the predicted unbalance.", required=True, low=0)
+    rms_gmm: float = number(
+        "Root mean square of the measured less the predicted unbalance.", required=True, low=0
+    )
     measured_in_build: bool = flag("Those rotors were measured while they were built.")

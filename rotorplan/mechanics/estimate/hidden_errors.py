@@ -6,14 +6,13 @@ Every typical value here is our own assumption, unless its text names a source.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.mechanics import rings
 from rotorplan.mechanics.rings import Layout, position_sigma_gmm
 from rotorplan.mechanics.runout import Eccentricity
-from rotorplan.mechanics.shaft.drawing import area_m2
+from rotorplan.mechanics.shaft.drawing import tubes_of
 from rotorplan.mechanics.sources import Source, Spot, stated_or_left_out
 from rotorplan.mechanics.uncertainty import last_digit
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
@@ -27,7 +26,7 @@ SEATING_SIGMA_UM = 10.0
 MACHINE_SIGMA_UM = 0.02
 CARRIER_PER_RING_MASS = 2.0
 SHAFT_SEGMENTS = 5
-SHAFT = "bare shaft"
+SHAFT, MACHINE = "bare shaft", "balancing machine"
 
 OURS = "our assumption"
 _BY_GRADE = "balanced one grade finer than the rotor (ISO 21940-11); the distribution is our assumption"
@@ -35,7 +34,7 @@ _BY_GRADE = "balanced one grade finer than the rotor (ISO 21940-11); the distrib
 
 @dataclass(frozen=True)
 class Assumption:
-    """A value that the job does not state. `column` would state it, and gives its unit unless `unit` does."""
+    """A value that the job does not state. `column` would state it."""
 
     kind: str
     """The kind of the sources that rest on it."""
@@ -56,7 +55,9 @@ class HiddenErrors:
     assumed: list[Source] = field(default_factory=list)
     assumptions: list[Assumption] = field(default_factory=list)
 
-    def assume(self, sources: Sequence[Source], what: str, column: str, value: float, unit: str, basis: str = OURS) -> None:
+    def assume(
+        self, sources: Sequence[Source], what: str, column: str, value: float, unit: str, basis: str = OURS
+    ) -> None:
         """Add sources that rest on one assumed value. Equal assumptions are listed once."""
         sources = [source for source in sources if source.sigma_gmm or source.vector_gmm]
         if not sources:
@@ -103,6 +104,26 @@ def machine_sigma_gmm(job: Job, layout: Layout) -> float:
     return max(MACHINE_SIGMA_UM, own_sigma_um(job)[0] / 25) * (job.rotor.mass_kg or known_kg)
 
 
+def machine_assumption(sigma_gmm: float) -> Assumption:
+    """The error of a balancing machine, for a measurement that states none."""
+    value = float(f"{sigma_gmm:.2g}")
+    return Assumption(MACHINE, "error of the balancing machine", "measured.sigma_gmm", value, "g·mm", OURS)
+
+
+def rotor_masses(job: Job, layout: Layout) -> list[Source]:
+    """Every mass of the rotor, as the error that 1 µm of eccentricity gives it."""
+    found = [Source("", SHAFT, z_mm, sigma_gmm=kg) for z_mm, kg in shaft_segments(job, layout)]
+    found += [Source("", c.name, c.z_mm, sigma_gmm=c.mass_kg) for c in job.components]
+    for row in job.rows:
+        parts = layout[row.name]
+        carrier_kg = (
+            likely_carrier_kg(job, row, parts)[0] if row.carrier_mass_kg is None else row.carrier_mass_kg
+        )
+        found.append(Source("", row.name, row.z_mm, sigma_gmm=carrier_kg))
+        found.append(Source("", row.name, row.z_mm, sigma_gmm=_ring_g(row, parts) / 1000, with_parts=1))
+    return [source for source in found if source.sigma_gmm]
+
+
 def shaft_segments(job: Job, layout: Layout) -> list[tuple[float, float]]:
     """The bare shaft as masses in kg at positions in mm. It is empty for a ring or wheel with no bearings.
 
@@ -123,17 +144,16 @@ def shaft_segments(job: Job, layout: Layout) -> list[tuple[float, float]]:
 
 
 def _drawn_segments(job: Job) -> list[tuple[float, float]]:
-    step_mm = sum(section.length_mm for section in job.shaft) / SHAFT_SEGMENTS
-    starts_mm = [k * step_mm for k in range(SHAFT_SEGMENTS if job.shaft else 0)]
-    return [(start + step_mm / 2, _shaft_between_kg(job, start, start + step_mm)) for start in starts_mm]
-
-
-def _shaft_between_kg(job: Job, start_mm: float, end_mm: float) -> float:
-    edges_mm = accumulate((section.length_mm for section in job.shaft), initial=0.0)
-    return sum(
-        s.density_kg_m3 * area_m2(s) * max(0, min(end_mm, z + s.length_mm) - max(start_mm, z)) / 1000
-        for z, s in zip(edges_mm, job.shaft, strict=False)
-    )
+    """Each fifth of the drawn shaft with its sleeves, at its centre of mass."""
+    if not job.shaft:
+        return []
+    sections, sleeves = tubes_of(job)
+    step_mm, found = sections[-1].end_mm / SHAFT_SEGMENTS, []
+    for k in range(SHAFT_SEGMENTS):
+        pieces = [tube.mass_and_moment(k * step_mm, (k + 1) * step_mm) for tube in (*sections, *sleeves)]
+        mass_kg, moment_kg_mm = map(math.fsum, zip(*pieces, strict=True))
+        found.append((moment_kg_mm / mass_kg, mass_kg))
+    return found
 
 
 def _ring_g(row: Row, parts: Sequence[Part]) -> float:
@@ -147,12 +167,13 @@ def likely_carrier_kg(job: Job, row: Row, parts: Sequence[Part]) -> tuple[float,
     """
     if not job.shaft or row.z_mm is None:
         return CARRIER_PER_RING_MASS * _ring_g(row, parts) / 1000, f"twice the mass of the parts, {OURS}"
-    edges_mm = list(accumulate((section.length_mm for section in job.shaft), initial=0.0))
-    start_mm = max((z for z in edges_mm[:-1] if z <= row.z_mm), default=0.0)
-    end_mm = min(z for z in edges_mm if z > start_mm)
-    gaps_mm = [abs(o.z_mm - row.z_mm) for o in job.rows if o.z_mm is not None and o.z_mm != row.z_mm]
-    half_mm = min([*gaps_mm, end_mm - start_mm]) / 2
-    return _shaft_between_kg(job, row.z_mm - half_mm, row.z_mm + half_mm), "the shaft model"
+    sections, z_mm = tubes_of(job)[0], row.z_mm
+    section = next((tube for tube in sections if z_mm < tube.end_mm), sections[-1])
+    gaps_mm = [abs(other.z_mm - z_mm) for other in job.rows if other.z_mm is not None and other.z_mm != z_mm]
+    half_mm = min([*gaps_mm, section.end_mm - section.start_mm]) / 2
+    return sum(
+        tube.mass_and_moment(z_mm - half_mm, z_mm + half_mm)[0] for tube in sections
+    ), "the shaft model"
 
 
 def hidden_errors(job: Job, layout: Layout, seats: Mapping[str, Eccentricity], has_bow: bool) -> HiddenErrors:
@@ -160,7 +181,10 @@ def hidden_errors(job: Job, layout: Layout, seats: Mapping[str, Eccentricity], h
     found, segments = HiddenErrors(), shaft_segments(job, layout)
     sigma_um, basis = own_sigma_um(job)
     stated_um = job.rotor.shaft_sigma_um
-    shaft = [Source(SHAFT, SHAFT, z, sigma_gmm=kg * (sigma_um if stated_um is None else stated_um)) for z, kg in segments]
+    shaft = [
+        Source(SHAFT, SHAFT, z, sigma_gmm=kg * (sigma_um if stated_um is None else stated_um))
+        for z, kg in segments
+    ]
     if stated_um is None:
         found.assume(shaft, "eccentricity of the bare shaft", "rotor.shaft_sigma_um", sigma_um, "µm", basis)
     elif stated_um:
@@ -172,10 +196,14 @@ def hidden_errors(job: Job, layout: Layout, seats: Mapping[str, Eccentricity], h
         name, z_mm, kg = component.name, component.z_mm, component.mass_kg
         if component.unbalance_gmm is None:
             own = Source("own unbalance", name, z_mm, sigma_gmm=kg * sigma_um)
-            found.assume([own], "eccentricity of a component", "components.unbalance_gmm", sigma_um, "µm", basis)
+            found.assume(
+                [own], "eccentricity of a component", "components.unbalance_gmm", sigma_um, "µm", basis
+            )
         if component.fit_clearance_um is None:
             fit = Source("fit", name, z_mm, sigma_gmm=kg * FIT_SIGMA_UM)
-            found.assume([fit], "offset of a component on its fit", "components.fit_clearance_um", FIT_SIGMA_UM, "µm")
+            found.assume(
+                [fit], "offset of a component on its fit", "components.fit_clearance_um", FIT_SIGMA_UM, "µm"
+            )
     _add_gauge_errors(found, job, layout, seats)
     return found if job.rotor.assume == "typical" else HiddenErrors(found.stated)
 
@@ -203,10 +231,14 @@ def _add_part_errors(found: HiddenErrors, job: Job, row: Row, parts: Sequence[Pa
     if not pan_weighed_g and rotor.moment_resolution_gmm is None and rotor.moment_sigma_gmm is None:
         step = last_digit([rings.radial_gmm(row, part) for part in parts])
         scale = source("scale", rings.weighing_sigma_gmm(job, row, parts, (0, step)))
-        found.assume(scale, "step of the moment scale", "rotor.moment_resolution_gmm", step, "g·mm", "the last digit")
+        found.assume(
+            scale, "step of the moment scale", "rotor.moment_resolution_gmm", step, "g·mm", "the last digit"
+        )
     if row.seating_sigma_um is None:
         seating = source("seating", position_sigma_gmm(masses_g, SEATING_SIGMA_UM))
-        found.assume(seating, "position of a part on its seat", "rows.seating_sigma_um", SEATING_SIGMA_UM, "µm")
+        found.assume(
+            seating, "position of a part on its seat", "rows.seating_sigma_um", SEATING_SIGMA_UM, "µm"
+        )
     if row.cm_sigma_um is None:
         sigma_um = 3 * typical_g ** (1 / 3)  # It grows with the size of the part: 10 µm at 37 g.
         centres = source("centre of mass", position_sigma_gmm(pan_weighed_g, sigma_um))
@@ -262,13 +294,23 @@ def _moved_masses(job: Job, layout: Layout) -> Iterator[tuple[Spot, float | None
         yield Spot(component.name, component.z_mm), component.z_mm, component.mass_kg
 
 
-def _add_gauge_errors(found: HiddenErrors, job: Job, layout: Layout, seats: Mapping[str, Eccentricity]) -> None:
+def _add_gauge_errors(
+    found: HiddenErrors, job: Job, layout: Layout, seats: Mapping[str, Eccentricity]
+) -> None:
     """Seats that nobody read, the gauge's scatter, and one bias that the gauge has on every seat."""
     read = []
     for spot, z_mm, kg in _moved_masses(job, layout):
         if spot.name not in seats:
-            unread = Source("unread runout", spot.name, z_mm, 0j, kg * UNREAD_SEAT_SIGMA_UM, with_parts=spot.with_parts)
-            found.assume([unread], "eccentricity of a seat that was not read", "runouts.tir_um", UNREAD_SEAT_SIGMA_UM, "µm")
+            unread = Source(
+                "unread runout", spot.name, z_mm, 0j, kg * UNREAD_SEAT_SIGMA_UM, with_parts=spot.with_parts
+            )
+            found.assume(
+                [unread],
+                "eccentricity of a seat that was not read",
+                "runouts.tir_um",
+                UNREAD_SEAT_SIGMA_UM,
+                "µm",
+            )
             continue
         read.append((spot, z_mm, kg))
         if job.rotor.runout_sigma_um is None and not seats[spot.name].sigma_mm:

@@ -152,7 +152,9 @@ def _observation(job: Job, lines: Sequence[Measured]) -> Observation:
     stated = [line for line in lines if line.without] or lines[:1]  # It is enough to write it on one line.
     absent = absent_names(job, stated[0])
     refuse(
-        line.problem("without", "the lines of one stage leave out different things. Give each stage its own name.")
+        line.problem(
+            "without", "the lines of one stage leave out different things. Give each stage its own name."
+        )
         for line in stated
         if absent_names(job, line) != absent
     )
@@ -217,7 +219,9 @@ def stations_at(job: Job, names: Sequence[str], line: Measured) -> list[Station]
     places = {item.name: item.z_mm for item in named if item.z_mm is not None}
     z_mm = [places[name] for name in names if name in places]
     if len(names) == 1 and not job.bearings:
-        return [Station(names[0], z_mm[0] if z_mm else 0.0)]  # A rotor with no positions is one plane, at z = 0.
+        return [
+            Station(names[0], z_mm[0] if z_mm else 0.0)
+        ]  # A rotor with no positions is one plane, at z = 0.
     if len(names) == len(set(z_mm)) == 2 and None not in rows.values():
         return [Station(names[0], z_mm[0], z_mm[1]), Station(names[1], z_mm[1], z_mm[0])]
     message = (
@@ -242,7 +246,9 @@ def _kept_observation(job: Job) -> Iterator[Observation]:
         if row is not None:
             station = Station(row, rows.get(row), is_row=True)
         elif z_mm in planes_mm:
-            station = Station(names.get(z_mm, "the rotor"), z_mm, next((z for z in planes_mm if z != z_mm), None))
+            station = Station(
+                names.get(z_mm, "the rotor"), z_mm, next((z for z in planes_mm if z != z_mm), None)
+            )
         else:
             continue
         # A difference that an earlier measurement found in other planes is shared out to these.

@@ -61,5 +61,7 @@ def with_recorded_scatter(estimate: Estimate, records: Sequence[RecordedScatter]
     kept = math.sqrt(1 - weight)
     left = [replace(source.scaled(kept), vector_gmm=kept * source.vector_gmm) for source in estimate.assumed]
     if rotors >= EVIDENCE_FROM_ROTORS:
-        return replace(estimate, stated=(*estimate.stated, *recorded), assumed=tuple(left), recorded_rotors=rotors)
+        return replace(
+            estimate, stated=(*estimate.stated, *recorded), assumed=tuple(left), recorded_rotors=rotors
+        )
     return replace(estimate, assumed=(*left, *recorded), recorded_rotors=rotors)

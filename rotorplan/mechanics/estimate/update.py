@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.estimate.hidden_errors import MACHINE
 from rotorplan.mechanics.estimate.observations import Observation
 from rotorplan.mechanics.estimate.state import Estimate, StageUpdate
 from rotorplan.mechanics.sources import Source, Spot
@@ -21,7 +22,6 @@ SURPRISE_CHANCE = 0.001
 """A measurement is surprising if the stack-up gives one so far out less often than this."""
 WIDENING = 1.5
 """After a surprise, every assumed error is this much larger."""
-MACHINE = "balancing machine"
 
 
 def chance_of_more(chi_squared: float, readings: int) -> float:
@@ -63,7 +63,9 @@ class _Error:
 class _Filter:
     """The errors of a build and the readings of all stages."""
 
-    def __init__(self, prior: Estimate, observations: Sequence[Observation], machine_sigma_gmm: float) -> None:
+    def __init__(
+        self, prior: Estimate, observations: Sequence[Observation], machine_sigma_gmm: float
+    ) -> None:
         self.stations = [(each, reading.station) for each in observations for reading in each.readings]
         self.errors = [
             self.error(replace(source, vector_gmm=0j), is_assumed)
@@ -149,9 +151,7 @@ def updated(
     return replace(prior, stated=stated, assumed=assumed, updates=tuple(updates), is_widened=is_widened)
 
 
-def _stage_update(
-    each: Observation, left: Complexes, variances: Floats, is_surprising: bool
-) -> StageUpdate:
+def _stage_update(each: Observation, left: Complexes, variances: Floats, is_surprising: bool) -> StageUpdate:
     places = [reading.station.at for reading in each.readings]
     measured = {r.station.at: r.vector_gmm for r in each.readings} if each.lines else {}
     return StageUpdate(
@@ -210,7 +210,9 @@ def _moves(spots: Sequence[Spot], moves_gmm: Complexes, stated_z: dict[str, floa
         key = spot.name, spot.z_mm, spot.is_couple
         summed[key] = summed.get(key, 0j) + move_gmm
     return [
-        Source("measured", name, None if stated_z.get(name, z_mm) is None else z_mm, move, is_couple=is_couple)
+        Source(
+            "measured", name, None if stated_z.get(name, z_mm) is None else z_mm, move, is_couple=is_couple
+        )
         for (name, z_mm, is_couple), move in summed.items()
         if move
     ]

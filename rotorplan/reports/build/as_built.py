@@ -6,6 +6,7 @@ from rotorplan.balancing.predicted_correction import is_corrected
 from rotorplan.job.errors import listing
 from rotorplan.reports.build.build_sheet import map_section
 from rotorplan.reports.build.data import stackup_data
+from rotorplan.reports.build.odds import with_measuring
 from rotorplan.reports.build.stackup import (
     headline,
     model_warnings,
@@ -46,7 +47,7 @@ def stackup_report(build: JudgedBuild) -> Report:
         )
         lead = f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {lead}"
     steps = ["Correct the build, and run the stack-up again." if broken else _NEXT_STEPS[assessment.verdict]]
-    return Report(
+    report = Report(
         "Unbalance stack-up",
         lead,
         sections,
@@ -56,3 +57,4 @@ def stackup_report(build: JudgedBuild) -> Report:
         warnings=warnings,
         next_steps=steps,
     )
+    return with_measuring(report, build)

@@ -10,6 +10,7 @@ from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.stackup import Stackup
 from rotorplan.mechanics.vectors import angle_deg, force_n
 from rotorplan.reports.build.corrections import correction_data
+from rotorplan.reports.build.odds import odds_data
 from rotorplan.reports.requirements import requirements_data
 from rotorplan.standards.verdict import Check
 
@@ -82,6 +83,7 @@ def stackup_data(
             if not stackup.in_grams
         ],
         "requirements": requirements_data(assessment.acceptance),
+        **odds_data(assessment),
         "not_known": stackup.unknown,
         "corrections": [correction_data(correction) for correction in corrections],
     }

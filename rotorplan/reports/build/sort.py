@@ -7,6 +7,7 @@ from rotorplan.job.errors import listing
 from rotorplan.limits.assessment import Assessment
 from rotorplan.reports.build.build_sheet import build_section, pick_section
 from rotorplan.reports.build.data import stackup_data
+from rotorplan.reports.build.odds import with_measuring
 from rotorplan.reports.build.stackup import (
     headline,
     model_warnings,
@@ -39,7 +40,7 @@ def sort_headline(arranged: Arrangement, assessment: Assessment) -> str:
     if all(
         check.actual <= check.uncertainty for check in arranged.assessment.checks if check.verdict == "fail"
     ):
-        return f"{lead} The uncertainty is the larger part, and no order lessens that."
+        return f"{lead} The uncertainty is the larger part, and no order reduces it."
     reach = (
         "No order can reach the limit"
         if arranged.is_limit_unreachable
@@ -84,14 +85,14 @@ def sort_report(
     layout, corrections = assessment.stackup.layout, build.corrections
     sections = [
         result_section(job, assessment),
-        *remedy_sections(corrections),
+        *remedy_sections(() if build.core_correction else corrections),
         solver_section(arranged),
         *more,
         build_section(job, layout),
         pick_section(job.parts),
         *source_sections(job, assessment, terminal=False),
     ]
-    return Report(
+    report = Report(
         "Arrangement",
         sort_headline(arranged, assessment),
         sections,
@@ -103,3 +104,4 @@ def sort_report(
         input_digest,
         next_steps=[_NEXT_STEPS[assessment.verdict]],
     )
+    return with_measuring(report, build)

@@ -15,6 +15,7 @@ from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.vectors import angle_deg, force_n
 from rotorplan.mechanics.view import EndView
 from rotorplan.reports.build.corrections import correction_table
+from rotorplan.reports.build.odds import odds_sections, odds_sentence
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.polar import PolarTrace, polar
 from rotorplan.reports.planning.tolerance import allowance_section
@@ -26,8 +27,13 @@ SHEET = "Stack-up"
 
 
 def headline(assessment: Assessment) -> str:
-    """A runout that fails, and the check that uses most of its limit or else the size of the unbalance."""
-    return f"{runout_fault(assessment.acceptance)} {_unbalance_headline(assessment)}".lstrip()
+    """A runout that fails, the check that uses most of its limit or else the size of the unbalance, and the odds."""
+    sentences = (
+        runout_fault(assessment.acceptance),
+        _unbalance_headline(assessment),
+        odds_sentence(assessment),
+    )
+    return " ".join(filter(None, sentences))
 
 
 def _unbalance_headline(assessment: Assessment) -> str:
@@ -129,7 +135,7 @@ def result_section(job: Job, assessment: Assessment) -> Section:
             Text("± is the radius that holds 95 %. An unbalance within it has no reliable angle.", "note")
         )
     if stackup.unknown:
-        blocks.append(Text(f"Not known, and so not counted: {'; '.join(stackup.unknown)}.", "note"))
+        blocks.append(Text(f"Not stated, and so not in the ±: {'; '.join(stackup.unknown)}.", "note"))
     for name, predicted in stackup.bearings.items():
         check = assessment.bearings[name]
         circle = f" in its tolerance circle of {amount(check.limit)} g·mm" if check.limit else ""
@@ -212,6 +218,7 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
     if len(each) > len(totals) - 1:
         blocks.append(Table([Heading("Source"), *pairs], each, "One by one", terminal=False))
     sections = [Section("Where it comes from", blocks, SHEET, terminal)]
+    sections += odds_sections(assessment, SHEET)
     if assessment.allowances:
         sections.append(allowance_section(job, assessment.allowances, SHEET, terminal=False))
     return [*sections, *(replace(each, sheet=SHEET) for each in requirements_sections(assessment.acceptance))]
@@ -222,7 +229,7 @@ def remedy_sections(corrections: Sequence[PredictedCorrection]) -> list[Section]
         return []
     if not any(correction.is_clear for correction in corrections):
         advice = (
-            "No correction can be predicted through the uncertainty. Measure the rotor, or lessen the errors."
+            "No correction can be predicted through the uncertainty. Measure the rotor, or reduce the errors."
         )
         return [Section("Correction", [Text(advice)], priority="high")]
     advice = (

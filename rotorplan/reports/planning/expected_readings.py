@@ -25,14 +25,15 @@ def expected_blocks(readings: Sequence[Expected]) -> Iterator[Block]:
     yield Table(headings, list(zip(*cells, strict=True)), "Expected readings")
     notes = {
         "± holds the stated errors of the unbalance, not those of the model.": is_vibration,
-        "With every reading below its figure for done, no correction is needed.": any(
+        "If every reading is below its value in “Done below”, no correction is needed.": any(
             r.done_below for r in readings
         ),
-        "At a stop reading go no faster: the vibration is at its limit, or would be at the resonance ahead.": any(
+        "If a reading is above its value in “Stop above”, do not increase the speed.": any(
             r.stop_above for r in readings
         ),
     }
-    yield Text(" ".join(note for note, applies in notes.items() if applies), "note")
+    if any(notes.values()):
+        yield Text(" ".join(note for note, applies in notes.items() if applies), "note")
 
 
 def expected_data(reading: Expected) -> dict[str, Any]:

@@ -132,6 +132,7 @@ def procedure_data(procedure: Procedure) -> dict[str, Any]:
         | {"corrections": [correction_data(correction) for correction in step.corrections]}
         | {"expected": [expected_data(reading) for reading in step.expected]}
         | {"sharing": sharing_data(step.sharing) if step.sharing else []}
+        | ({"stage": step.measuring.stage, "without": step.measuring.without} if step.measuring else {})
         for k, step in enumerate(procedure.steps, 1)
     ]
     return {
