@@ -21,7 +21,7 @@ def in_modal_planes(job: Job, assessment: Assessment) -> list[tuple[Plane, Predi
     model = shaft_model(job)
     modes = [model.bending_modes[mode.number - 1] for mode in assessment.modes if mode.in_range]
     planes = [plane for plane in job.usable_planes if plane.z_mm is not None]
-    is_unplaced = any(source.kind == "unexplained" for source in assessment.stackup.sources)
+    is_unplaced = any(not each.absent for each in assessment.stackup.estimate.updates)
     if not modes or len(planes) < len(modes) + 2 or is_unplaced:
         return []
     matrix = mode_shape_matrix(model, modes, [plane.z_mm or 0 for plane in planes])

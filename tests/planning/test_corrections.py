@@ -63,7 +63,8 @@ def test_a_measurement_at_the_bearings_may_hide_an_unbalance_at_mid_span():
     job["components"][0] |= {"unbalance_gmm": 20, "unbalance_deg": 40}
     true = rotorplan.stackup(job)
     assert seen.verdict == true.verdict == "fail"
-    assert seen["modes"][0]["uncertainty_gmm"] == pytest.approx(true["modes"][0]["unbalance_gmm"], rel=0.01)
+    mode, true_mode = seen["modes"][0], true["modes"][0]
+    assert abs(vector_of(mode) - vector_of(true_mode)) <= mode["uncertainty_gmm"]
     assert seen["corrections"] == []
 
 

@@ -134,9 +134,11 @@ def updated(
     assumed errors cannot explain is taken to lie on those masses.
     """
     state, updates, start, is_widened = _Filter(prior, observations, machine_sigma_gmm), [], 0, False
+    confirmed = 0.0
     for k, each in enumerate(observations):
         own = slice(start, start := start + len(each.readings))
         left, variances, chi_squared = state.innovation(state.covariance(state.errors), own)
+        confirmed = max(confirmed, min(1.0, chi_squared / (2 * len(each.readings))))
         is_far = chance_of_more(chi_squared, len(each.readings)) < SURPRISE_CHANCE
         is_surprising = is_far and bool(variances.max() > 1e-9 * np.abs(left).max() ** 2)
         if is_surprising and not is_widened:
@@ -147,7 +149,7 @@ def updated(
             shapes = list(_unexplained(masses, each, observations[k - 1] if k else None))
             state.explain(shapes, own, least=1e-14)
         updates.append(_stage_update(each, left, variances, is_surprising))
-    stated, assumed = _posterior(prior, state)
+    stated, assumed = _posterior(prior, state, confirmed)
     return replace(prior, stated=stated, assumed=assumed, updates=tuple(updates), is_widened=is_widened)
 
 
@@ -176,8 +178,12 @@ def _unexplained(masses: Sequence[Source], each: Observation, before: Observatio
         yield replace(source, kind="unexplained", after_stage=after_stage)
 
 
-def _posterior(prior: Estimate, state: _Filter) -> tuple[tuple[Source, ...], tuple[Source, ...]]:
-    """The stated and the assumed sources after the update."""
+def _posterior(prior: Estimate, state: _Filter, confirmed: float) -> tuple[tuple[Source, ...], tuple[Source, ...]]:
+    """The stated and the assumed sources after the update.
+
+    A measured difference is evidence that the assumed errors which it saw are real, and it does not say where along
+    the shaft they lie. The share `confirmed` of their variance therefore counts like a stated error from now on.
+    """
     errors = [error for error in state.errors if error.source.variance]
     known = [replace(s, sigma_gmm=0.0, bound_gmm=0.0) for s in prior.stated if s.vector_gmm or not s.variance]
     # An assumed unbalance was part of what the readings were compared with, so it now counts as measured.
@@ -199,6 +205,9 @@ def _posterior(prior: Estimate, state: _Filter) -> tuple[tuple[Source, ...], tup
         if error.seen.any():
             pattern = tuple((spot, share) for spot, share in zip(spots, column, strict=True) if share)
             source = replace(source, pattern=pattern, after_stage=None)
+        if error.is_assumed and error.seen.any() and source.kind != MACHINE:
+            found[False].append(source.scaled(math.sqrt(confirmed)))
+            source = source.scaled(math.sqrt(1 - confirmed))
         found[error.is_assumed].append(source)
     return tuple(found[False]), tuple(found[True])
 

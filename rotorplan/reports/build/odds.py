@@ -208,6 +208,6 @@ def with_measuring(report: Report, build: JudgedBuild) -> Report:
         headline=f"{advice_sentence(build)} {report.headline}" if build.core_correction else lead,
         sections=[first, *core_correction_sections(build), *measurement_sections(build), *rest],
         data={**report.data, **measuring_data(build)},
-        warnings=(*build.assessment.stackup.warnings, *report.warnings),
+        warnings=(*report.warnings, *build.assessment.stackup.warnings),
         next_steps=next_steps(build) or report.next_steps,
     )
