@@ -13,6 +13,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Measured, Offset, Part
 from rotorplan.mechanics.estimate.observations import (
     AFTER_ALL,
+    REFITTED,
     Observation,
     is_kept_difference,
     observations_of,
@@ -20,8 +21,6 @@ from rotorplan.mechanics.estimate.observations import (
 from rotorplan.mechanics.rings import Layout, layout_as_built
 from rotorplan.mechanics.stackup import layout_so_far, prior_estimate
 from rotorplan.mechanics.vectors import angle_deg
-
-_REFITTED = "parts fitted again in "
 
 
 def with_measurement(job: Job) -> Job:
@@ -91,7 +90,7 @@ def _with_differences_kept(job: Job, found: Sequence[Observation]) -> Job:
 
 
 def _is_refitted(offset: Offset) -> bool:
-    return offset.name.startswith(_REFITTED)
+    return offset.name.startswith(REFITTED)
 
 
 def with_refitting_errors(job: Job, layout: Layout) -> Job:
@@ -114,18 +113,17 @@ def with_refitting_errors(job: Job, layout: Layout) -> Job:
             for s in estimate.stated
             if s.name == row.name and s.with_parts == 1 and s.kind != "gauge"
         )
-        name = f"{_REFITTED}{row.name}"
+        name = f"{REFITTED}{row.name}"
         if moved:
             earlier = offsets[name].sigma_gmm if name in offsets else None
             added = 2 * variance * moved / row.slots
             sigma_gmm = math.sqrt(added if earlier is None else added + earlier**2)
-            if sigma_gmm:
-                offsets[name] = Offset(
-                    name=name,
-                    row=row.name,
-                    unbalance_gmm=0,
-                    angle_deg=0,
-                    sigma_gmm=sigma_gmm,
-                    after_stage=AFTER_ALL,
-                )
+            offsets[name] = Offset(
+                name=name,
+                row=row.name,
+                unbalance_gmm=0,
+                angle_deg=0,
+                sigma_gmm=sigma_gmm,
+                after_stage=AFTER_ALL,
+            )
     return job.having(Offset, offsets.values())

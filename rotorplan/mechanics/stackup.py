@@ -17,7 +17,7 @@ from rotorplan.mechanics.estimate.hidden_errors import (
     machine_sigma_gmm,
     rotor_masses,
 )
-from rotorplan.mechanics.estimate.observations import observations_of
+from rotorplan.mechanics.estimate.observations import AFTER_ALL, REFITTED, observations_of
 from rotorplan.mechanics.estimate.recorded_scatter import Places, with_recorded_scatter
 from rotorplan.mechanics.estimate.state import Estimate, StageUpdate
 from rotorplan.mechanics.rings import Layout
@@ -113,6 +113,13 @@ def estimate_of(job: Job, layout: Layout) -> Estimate:
     from rotorplan.mechanics.estimate.update import updated  # It imports numpy.
 
     machine_gmm = machine_sigma_gmm(job, layout) if job.rotor.assume == "typical" else 0.0
+    refitted = {offset.row for offset in job.all(Offset) if offset.name.startswith(REFITTED)}
+    again = [
+        replace(s, after_stage=AFTER_ALL)
+        for s in estimate.assumed
+        if s.name in refitted and s.with_parts == 1 and s.variance
+    ]
+    estimate = replace(estimate, assumed=(*estimate.assumed, *again))
     estimate = updated(estimate, observations, rotor_masses(job, layout), machine_gmm)
     if machine_gmm and any(reading.sigma_gmm is None for each in observations for reading in each.readings):
         assumption = machine_assumption(machine_gmm)

@@ -30,8 +30,9 @@ def test_a_flexible_rotor_gets_the_whole_procedure_in_order():
     assert kinds == [
         "preparation",
         "components",
-        "assembly",
         "stages",
+        "measurement",
+        "assembly",
         "low-speed",
         "overspeed",
         "recheck",

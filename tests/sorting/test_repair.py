@@ -73,6 +73,7 @@ def test_the_fewest_moves_are_proved(moves):
     wanted = best_by_moves(job)
     assert moves == 0 or wanted[moves] + 5 < wanted[moves - 1]
     job["rows"][0]["max_unbalance_gmm"] = wanted[moves] + 4
+    job["rotor"] = {**job.get("rotor", {}), "assume": "nothing"}
     result = rotorplan.sort(job, fewest_moves=True)
     assert (result["moved"], result["fewest_proved"], result.verdict) == (moves, True, "pass")
 

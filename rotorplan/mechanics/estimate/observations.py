@@ -15,6 +15,8 @@ ALL_PARTS = "parts"
 """In `measured.without`: the parts of every row."""
 AFTER_ALL = "all"
 """In `offsets.after_stage`: after every measurement."""
+REFITTED = "parts fitted again in "
+"""The name of an offset with the error of the parts of a row that were moved after a measurement."""
 _KEPT = "measured at "
 _KEPT_STAGE = "measured in stage "
 

@@ -178,7 +178,9 @@ def _unexplained(masses: Sequence[Source], each: Observation, before: Observatio
         yield replace(source, kind="unexplained", after_stage=after_stage)
 
 
-def _posterior(prior: Estimate, state: _Filter, confirmed: float) -> tuple[tuple[Source, ...], tuple[Source, ...]]:
+def _posterior(
+    prior: Estimate, state: _Filter, confirmed: float
+) -> tuple[tuple[Source, ...], tuple[Source, ...]]:
     """The stated and the assumed sources after the update.
 
     A measured difference is evidence that the assumed errors which it saw are real, and it does not say where along

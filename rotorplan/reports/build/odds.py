@@ -46,6 +46,11 @@ def percent(probability: float) -> str:
     return "under 1 %" if probability < 0.01 else f"{100 * probability:.0f} %"
 
 
+def verdict_word(built: Assessment) -> str | None:
+    """The word in place of PASS for a prediction. PASS is for a rotor that was measured."""
+    return "LIKELY" if built.verdict == "pass" and not built.is_measured else None
+
+
 def _subject(step: MeasuringStep) -> str:
     return "the core" if step.stage == CORE else f"the rotor without {listing(step.rows_left, 6)}"
 
@@ -209,5 +214,6 @@ def with_measuring(report: Report, build: JudgedBuild) -> Report:
         sections=[first, *core_correction_sections(build), *measurement_sections(build), *rest],
         data={**report.data, **measuring_data(build)},
         warnings=(*report.warnings, *build.assessment.stackup.warnings),
+        verdict_word=verdict_word(build.assessment),
         next_steps=next_steps(build) or report.next_steps,
     )

@@ -64,6 +64,11 @@ def _size(check: Check, unit: str) -> str:
     return f"{check.name[0].upper()}{check.name[1:]} has {amount(check.actual)}{spread} {unit}"
 
 
+def _word(check: Check) -> str | None:
+    """A predicted value is within or outside its limit. It does not pass."""
+    return {"pass": "within", "fail": "outside", "unknown": None}[check.verdict]
+
+
 def _angle(value: complex) -> float | None:
     return angle_deg(value) if value else None
 
@@ -81,7 +86,7 @@ def _judged(unit: str, first: str) -> list[Heading]:
 
 
 def _line(name: str, predicted: Prediction, check: Check) -> list[Value]:
-    used, verdict = check.utilisation, check.verdict if check.limit else None
+    used, verdict = check.utilisation, _word(check)
     angle = _angle(predicted.vector)
     return [name, check.actual, angle, check.uncertainty or None, check.limit, used and 100 * used, verdict]
 
@@ -114,9 +119,7 @@ def result_section(job: Job, assessment: Assessment) -> Section:
         ]
         blocks.append(Table([*_judged("g·mm", "Bearing"), Heading("Rigid force N", "number")], rows))
     if assessment.planes:
-        rows = [
-            [n, c.actual, c.uncertainty or None, c.limit, c.verdict] for n, c in assessment.planes.items()
-        ]
+        rows = [[n, c.actual, c.uncertainty or None, c.limit, _word(c)] for n, c in assessment.planes.items()]
         sizes = [Heading(f"{title} g·mm", "number") for title in ("Unbalance", "±", "Limit")]
         blocks.append(Table([Heading("Plane"), *sizes, Heading("Verdict", "verdict")], rows))
     bending = _bending_blocks(job, assessment)
@@ -125,7 +128,7 @@ def result_section(job: Job, assessment: Assessment) -> Section:
         rows = [_line(name, p, assessment.rows[name]) for name, p in stackup.rows.items()]
         blocks.append(Table(_judged(stackup.unit, "Row"), rows))
     if assessment.axial:
-        rows = [[n, c.actual, c.limit, c.verdict if c.limit else None] for n, c in assessment.axial.items()]
+        rows = [[n, c.actual, c.limit, _word(c)] for n, c in assessment.axial.items()]
         sizes = [Heading("Axial sum g·mm", "number"), Heading("Limit g·mm", "number")]
         blocks.append(Table([Heading("Row"), *sizes, Heading("Verdict", "verdict")], rows))
     if facts := list(_facts(job, assessment)):
