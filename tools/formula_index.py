@@ -26,7 +26,6 @@ PAGES = {
     "mechanics/vibration_units": "balancing",
     "balancing/methods": "balancing-methods",
     "weights": "weights",
-    "signals": "recordings",
     "series": "series",
 }
 """The method page of each package or module. The longest name that fits counts."""
