@@ -15,7 +15,7 @@ from rotorplan.standards.verdict import Check
 CRITICAL_DOUBT = 0.03
 """The share by which the real critical speed may be further from a reading than the job has it."""
 DAMPING_DOUBT = 1.5
-"""The real damping may be less than the model's by this factor."""
+"""The real damping may be less or more than the model's by this factor."""
 ASSUMED_DAMPING = 0.005
 """The damping ratio of a mode that no damped model gives."""
 CURVE_BELOW_DAMPING = 0.01
@@ -89,7 +89,8 @@ def peak_evidence(job: Job, mode: BendingMode, amplitudes: Amplitudes, noise_um:
     others_um = min((size for speed, size in largest.items() if speed not in near), default=0) + noise_um
     source = f"the reading at {nearest:g} rpm, scaled by {'the shaft model' if modelled else 'the damping'}"
     peak_um = max(highest_um, factor * largest[nearest])
-    least_um = max(highest_um, factor * (largest[nearest] - others_um) if modelled else 0)
+    least_factor = factor / DAMPING_DOUBT if modelled else 0
+    least_um = max(highest_um, least_factor * (largest[nearest] - others_um))
     most_um = max(peak_um, doubt * factor * (largest[nearest] + others_um))
     by_curve = _curve_factor(job, mode, largest, max(near, key=largest.__getitem__), damping)
     if by_curve is not None:

@@ -30,6 +30,16 @@ def test_one_plane_passes_discs_and_no_couple_above_the_limit():
             assert verdict == "pass"
 
 
+def test_one_plane_passes_no_rotor_that_is_just_above_its_limit():
+    """The couple is small, so that it can hide behind the static unbalance."""
+    rng = np.random.default_rng(3)
+    for _ in range(100):
+        couple, static = polar(rng.uniform(150, 500), 0), polar(rng.uniform(0, 700), rng.uniform(0, 360))
+        unbalances = [(0, couple), (400, static), (800, -couple)]
+        scale = 510 / abs(at_bearings(unbalances, 800)).max()
+        assert balance(one_plane_job(rng, [(z, scale * u) for z, u in unbalances])).verdict != "pass"
+
+
 @pytest.mark.parametrize(
     ("rotor", "read_at_rpm", "verdict"),
     [

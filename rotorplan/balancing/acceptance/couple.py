@@ -23,6 +23,8 @@ from rotorplan.mechanics.lever_rule import lever_share
 
 COUPLE_DOUBT = 5.0
 """The supports may answer a couple this many times less, or more, than a static unbalance. The figure is ours."""
+RESONANCE_MARGIN = 3.0
+"""On unequal supports, a part of the couple reads as static unbalance. This figure allows for that, and is ours."""
 SECOND_PLANE = (
     "One plane does not show that the couple is within the bearings' limits. Read both bearings with phases, "
     "under their names. If that does not settle it, make a trial run in a second plane."
@@ -92,7 +94,7 @@ def bound_couple(
         body.mass_kg(job),
     )
     magnified = 1 + float(abs(per_gmm).max()) * um_peak * mass_kg if um_peak and mass_kg else 1
-    doubt = max(COUPLE_DOUBT, magnified)
+    doubt = max(COUPLE_DOUBT, RESONANCE_MARGIN * magnified)
     most_gmm, least_gmm = doubt * (couple_gmm + noise_gmm), (couple_gmm - noise_gmm) / doubt
     evidence, source = [], f"plane {plane.name}, and the couple that the readings leave room for"
     for (name, limit), share in zip(allowed.bearings.items(), (first, second), strict=True):
