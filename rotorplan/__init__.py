@@ -11,6 +11,7 @@ from rotorplan.version import __version__
 if TYPE_CHECKING:
     from rotorplan.api.audit import audit
     from rotorplan.api.balance import balance
+    from rotorplan.api.certificate import certificate
     from rotorplan.api.clock import clock
     from rotorplan.api.kit import kit
     from rotorplan.api.look_up import look_up
@@ -37,6 +38,7 @@ __all__ = [
     "__version__",
     "audit",
     "balance",
+    "certificate",
     "clock",
     "kit",
     "load",

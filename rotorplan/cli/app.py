@@ -16,7 +16,7 @@ from rotorplan.version import __version__
 
 ORDER = (
     "serve new read plan sort stackup tolerance kit clock modes planes study "
-    "vectors balance split audit weigh cell records"
+    "vectors balance split certificate audit weigh cell records"
 )
 
 

@@ -34,6 +34,13 @@ class Facts:
 
     pairs: Sequence[tuple[str, str]]
     terminal: bool = True
+    across: Literal[1, 2] = 1
+    """On paper, short pairs may stand two to a line."""
+
+    def lines(self) -> list[Sequence[tuple[str, str]]]:
+        """The pairs of each line on paper. They run down the left half, and then down the right."""
+        height = math.ceil(len(self.pairs) / self.across)
+        return [self.pairs[k::height] for k in range(height)]
 
 
 @dataclass(frozen=True)
@@ -141,6 +148,8 @@ class Section:
     terminal: bool = True
     new_page: bool = False
     priority: Priority | None = None
+    is_one_page: bool = False
+    """It is a document of its own, which prints on a single page."""
 
 
 @dataclass(frozen=True)

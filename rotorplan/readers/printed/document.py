@@ -9,13 +9,17 @@ from rotorplan.readers.printed.layout import Word, cells_of
 from rotorplan.readers.printed.page import MOST_WORDS_A_PAGE, PDF, PICTURES, WORD, Box, Page, page_of
 
 PRINTED = (*PDF, *WORD, *PICTURES)
+WEB_PAGES = (".html", ".htm")
+"""Read if they are named. In a folder they are mostly reports, and are left out."""
 LETTER_PT, LINE_PT = 6, 12
 
 
 def read_printed(path: Path, log: Log) -> list[Page]:
-    """The pages of a PDF file, a Word file or a picture."""
-    from rotorplan.readers.printed import pdf, scan, word
+    """The pages of a PDF file, a Word file, an HTML file or a picture."""
+    from rotorplan.readers.printed import pdf, scan, web_page, word
 
+    if path.suffix.lower() in WEB_PAGES:
+        return web_page.read_web_page(path, read_text(path, log))
     content, suffix = read_bytes(path), path.suffix.lower()
     if suffix in PDF:
         return pdf.read_pdf(path, content, log)

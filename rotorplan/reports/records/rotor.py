@@ -10,6 +10,7 @@ from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.reports.balance import balance_report
 from rotorplan.reports.build.build_sheet import map_section
+from rotorplan.reports.certificate import certificate_section
 from rotorplan.reports.document import (
     Block,
     Chips,
@@ -118,6 +119,9 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
             for row in job.rows
         }
         sections.append(map_section(job, layout))
+    if signature and result.outcome and not stop:
+        overrides = [f"Overridden by {e.who} on {e.at[:10]}: {e.data['question']}" for e in build.all("override")]
+        sections.append(certificate_section(job, figures["verdict"], [*filter(None, [fault]), *overrides]))
     sections.append(history_section(build.history, terminal=False))
     counts = ("runs", "trial_runs", "corrections", "first_pass")
     data |= {"serial": build.serial, "type": build.start.rotor_type, "status": stands, "parts": lines}

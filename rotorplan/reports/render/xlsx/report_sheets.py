@@ -80,6 +80,8 @@ class SheetLayout:
         self.has_side = any(table.figure and not table.figure.wide for table in tables)
         first = LABEL_WIDTH if any(isinstance(block, Facts) for block in blocks) else 0
         self.widths = _widths(tables, first, PAGE_WIDTH - FIGURE_WIDTH * self.has_side)
+        if any(isinstance(block, Facts) and block.across > 1 for block in blocks):
+            self.widths = [15.0] * max(8, len(self.widths))
         self.table_edge = len(self.widths) - 1
         self.widths += [FIGURE_WIDTH] * self.has_side
         self.figures_drawn = 0
@@ -95,7 +97,10 @@ class SheetLayout:
         if self.figures_drawn > MOST_FIGURES:
             note = f"Only the first {MOST_FIGURES} figures are drawn here. The HTML report has all of them."
             lines.insert(len(top), paragraph(note, "note"))
-        LineWriter(tab, self.widths).write(lines)
+        writer = LineWriter(tab, self.widths)
+        if any(section.is_one_page for section in self.sections):
+            writer.page_pt, tab.pages_tall = math.inf, 1
+        writer.write(lines)
 
     def _blocks(self, blocks: Sequence[Block]) -> Iterator[SheetLine]:
         lines: list[SheetLine] = []
@@ -110,6 +115,8 @@ class SheetLayout:
                         for line in lines[-3:]:
                             line.stays_with_next = True
                     lines += self._table(block.trimmed())
+                elif isinstance(block, Facts) and block.across > 1:
+                    lines += [gap(), *map(self._pairs, block.lines())]
                 elif isinstance(block, Facts):
                     lines += [
                         SheetLine(
@@ -126,6 +133,13 @@ class SheetLayout:
         if lines:
             lines[-1].stays_with_next = False
         return iter(lines)
+
+    def _pairs(self, pairs: Sequence[tuple[str, str]]) -> SheetLine:
+        """Two labels with their values, on a quarter of the columns each."""
+        count = len(self.widths)
+        starts = [round(k * count / 4) for k in range(5)]
+        texts = [(text, style) for pair in pairs for text, style in zip(pair, ("note", "plain"), strict=True)]
+        return SheetLine([SheetCell(text, starts[k], starts[k + 1] - 1, style) for k, (text, style) in enumerate(texts)])
 
     def _is_drawn(self, figure: Figure) -> bool:
         self.figures_drawn += figure.workbook

@@ -82,6 +82,7 @@ class Tab:
 
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name, self.sheet = book, name, book.workbook.add_worksheet(name)
+        self.pages_tall = 0  # As many as it takes.
         self._values: dict[int, dict[int, Any]] = {}
 
     def put(
@@ -114,7 +115,7 @@ class Tab:
 
     def fit_to_page(self, header: str, footer: str, landscape: bool = False) -> None:
         """One page wide, with margins that suit both A4 and Letter. The header has a line to itself."""
-        self.sheet.fit_to_pages(1, 0)
+        self.sheet.fit_to_pages(1, self.pages_tall)
         self.sheet.set_margins(0.55, 0.55, 0.7, 0.7)
         if landscape:
             self.sheet.set_landscape()

@@ -52,6 +52,8 @@ def as_workbook(report: Report) -> bytes:
             )
         else:
             top = [title, *_lead(report, bool(tables))] if name == SUMMARY else [title]
+            if tabs[name][0].is_one_page:
+                top = []
             SheetLayout(tabs[name]).write(book.add_tab(name), top)
             contents.reports.append(name)
     footer = f"rotorplan {__version__}, inputs {digest(report)}"
