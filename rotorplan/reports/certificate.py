@@ -17,8 +17,8 @@ from rotorplan.job.tables.procedure_sheet import (
 from rotorplan.limits.critical_speeds import bending_criticals
 from rotorplan.limits.permissible_unbalance import allowances_if_complete
 from rotorplan.mechanics import body, vibration_units
-from rotorplan.reports.document import Block, Facts, Heading, Report, Section, Table, Text, Value
-from rotorplan.reports.provenance import digest, short_convention
+from rotorplan.reports.document import Block, Facts, Heading, Report, Section, Table, Text, Value, decimals_for
+from rotorplan.reports.provenance import digest
 from rotorplan.standards.verdict import Verdict
 from rotorplan.version import __version__
 
@@ -29,7 +29,7 @@ _STATEMENTS: dict[Verdict, str] = {
     "fail": "The rotor is rejected. It must not go into service.",
     "unknown": "The rotor is not accepted, because its record does not show that it meets every limit.",
 }
-_BALANCING_STEPS = ("low-speed", "flexibility-test", "high-speed", "overspeed", "recheck", "run-up")
+_BALANCING_STEPS = ("components", "stages", "low-speed", "flexibility-test", "high-speed", "overspeed", "recheck", "run-up")
 
 
 def certificate_section(job: Job, verdict: Verdict, remarks: Sequence[str] = ()) -> Section:
@@ -47,7 +47,7 @@ def certificate_section(job: Job, verdict: Verdict, remarks: Sequence[str] = ())
         "Date of approval": paperwork.approved_on,
     }
     blocks.append(Facts([(label, name) for label, name in signed.items() if name], across=2))
-    blocks.append(Text(f"{short_convention(job)} Made by rotorplan {__version__}.", "note"))
+    blocks.append(Text(f"Angles count from the zero mark to the heavy side. Made by rotorplan {__version__}.", "note"))
     return Section(TITLE, blocks, SHEET, terminal=False, new_page=True, is_one_page=True)
 
 
@@ -94,6 +94,7 @@ def _facts(job: Job, verdict: Verdict) -> Iterator[tuple[str, str]]:
         "Customer limit": measure(rotor.limit_gmm, "g·mm"),
         "Modal limit": measure(rotor.modal_limit_percent, "%"),
         "ISO 11342 procedure": paperwork.procedure,
+        "Angles": rotor.angles,
         "Key convention": rotor.key_convention,
         "Balancing machine": paperwork.machine,
         "Calibration date": paperwork.calibrated_on,
@@ -120,7 +121,8 @@ def _residuals(job: Job) -> Iterator[Table]:
             place = (plane.z_mm, plane.radius_mm) if plane else (None, None)
             name = f"{line.kind.capitalize()} {line.at}" if line.kind in ("plane", "bearing") else line.at
             rigid.append([name, *place, limit_gmm, line.unbalance_gmm, line.angle_deg, line.verdict])
-    sizes = [Heading("Permissible g·mm", "number", 2), Heading("Residual g·mm", "number", 2)]
+    places_shown = 1 + decimals_for(min(filter(None, limits.values()), default=1))
+    sizes = [Heading(f"{size} g·mm", "number", places_shown) for size in ("Permissible", "Residual")]
     result = Heading("Result", "verdict")
     if rigid:
         places = [Heading("At"), Heading("Position mm", "number", 1), Heading("Radius mm", "number", 1)]

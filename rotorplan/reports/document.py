@@ -177,6 +177,11 @@ class Report:
     """What to do next, where the headline does not say it. They name no option of the command line."""
 
     @property
+    def is_one_page(self) -> bool:
+        """Whether the whole report is a one-page document, such as a certificate."""
+        return [section.is_one_page for section in self.sections] == [True]
+
+    @property
     def shown_verdict(self) -> str:
         return self.verdict_word or (self.verdict or "").upper()
 

@@ -184,6 +184,7 @@ class Paperwork(Record):
         "hub key",
         choices=Rotor.table.columns["key_convention"].choices,
     )
+    shaft_id: str | None = text("The id of the shaft.", "shaft serial, shaft no, wellennummer", shown=True)
     curves: str | None = text(
         "Where the run-up and run-down curves are kept.", "run-up curves, hochlaufkurve", shown=True
     )

@@ -90,7 +90,7 @@ def _own_tables(grids: Sequence[Grid], about: dict[str, Any]) -> Iterator[Grid]:
     reports = [workbook_stamp.SHEET, *workbook_stamp.names_under(about, workbook_stamp.REPORT_SHEETS)]
     entry_sheets = workbook_stamp.names_under(about, workbook_stamp.ENTRY_SHEETS)
     hidden_by_us = workbook_stamp.names_under(about, workbook_stamp.HIDDEN_TABLES)
-    is_result = "Summary" in reports  # A blank template has only a sheet of help.
+    is_result = "Summary" in reports or "Certificate" in reports  # A blank template has only a sheet of help.
     for grid in (replace(grid, is_result=is_result) for grid in grids if grid.name not in reports):
         if grid.name in entry_sheets or entry_sheet.has_marks(grid):
             yield from entry_sheet.tables_in(grid)

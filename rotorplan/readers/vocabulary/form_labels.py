@@ -26,6 +26,8 @@ _FIELDS = {
     "chiavetta, linguetta, convention de clavette",
     "paperwork.behaviour": "behaviour, behavior, rotor behaviour, rotor behavior, rotor class, rotorverhalten, "
     "comportement, comportamiento, comportamento",
+    "rotor.modal_limit_percent": "modal limit",
+    "paperwork.shaft_id": "shaft id, shaft serial, shaft no, wellennummer",
     "paperwork.procedure": "iso 11342 procedure",
     "paperwork.hub_key_convention": "hub key, hub key convention, passfeder nabe",
     "paperwork.curves": "curves, run-up curves, hochlaufkurve",

@@ -16,15 +16,13 @@ def as_html(report: Report) -> str:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     folder = files("rotorplan.reports.render")
-    is_alone = [section.is_one_page for section in report.sections] == [True]
     sections = [
         (section, [(kind, list(run)) for kind, run in groupby(blocks, lambda block: type(block).__name__)])
-        for section in (report.sections if is_alone else (*report.sections, closing_section(report)))
+        for section in (report.sections if report.is_one_page else (*report.sections, closing_section(report)))
         if (blocks := [block for block in section.blocks if not isinstance(block, Chips)])
     ]
     return environment.from_string((folder / "page.html").read_text("utf-8")).render(
         report=report,
-        is_alone=is_alone,
         colours=VERDICT_COLOURS,
         subject=subject(report),
         sections=sections,

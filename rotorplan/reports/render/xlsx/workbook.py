@@ -36,13 +36,15 @@ def as_workbook(report: Report) -> bytes:
     job, book, contents = report.job, Book(), Contents()
     tables = [table for name, table in TABLES.items() if job.tables.get(name)]
     entry_sheets: dict[str, tuple[Iterable[SheetLine], Sequence[float]]] = {}
-    if run_sheet.has_run_sheet(job):
+    if run_sheet.has_run_sheet(job) and not report.is_one_page:
         entry_sheets[run_sheet.NAME] = run_sheet.run_sheet_lines(job, report.units), run_sheet.WIDTHS
         tables = [table for table in tables if table not in run_sheet.TABLES]
-    if recorded := [table for table in tables if _is_filled_in_by_hand(table)]:
+    if recorded := [table for table in tables if _is_filled_in_by_hand(table) and not report.is_one_page]:
         entry_sheets[SIGN_OFF] = _sign_off_lines(report, recorded), _SIGN_OFF_WIDTHS
         tables = [table for table in tables if table not in recorded]
     tabs = by_tab([*report.sections, closing_section(report)], MOST_TABS - len(entry_sheets))
+    if report.is_one_page:
+        del tabs[SUMMARY]
     title = paragraph(subject(report), "title", True)
     for name in [*(n for n in tabs if n in TASKS), *entry_sheets, *(n for n in tabs if n not in TASKS)]:
         if name in entry_sheets:
@@ -52,7 +54,7 @@ def as_workbook(report: Report) -> bytes:
             )
         else:
             top = [title, *_lead(report, bool(tables))] if name == SUMMARY else [title]
-            if tabs[name][0].is_one_page:
+            if tabs[name][0].is_one_page:  # Its own title is enough.
                 top = []
             SheetLayout(tabs[name]).write(book.add_tab(name), top)
             contents.reports.append(name)
