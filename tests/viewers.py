@@ -78,3 +78,19 @@ def saved_by_libreoffice(workbooks, scratch):
     convert = ["--headless", profile, "--convert-to", "xlsx", "--outdir", scratch / "saved"]
     subprocess.run([soffice, *convert, *workbooks], capture_output=True, timeout=300, check=True)
     return {workbook: scratch / "saved" / workbook.name for workbook in workbooks}
+
+
+def printed_pdf(page, scratch):
+    """The page as Chromium prints it, on Letter paper, which is shorter than A4."""
+    chromium, pdf = _program("chromium", "chromium-browser", "google-chrome"), scratch / f"{page.stem}.pdf"
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--no-pdf-header-footer",
+        f"--user-data-dir={scratch / 'profile'}",
+    ]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [chromium, *flags, f"--print-to-pdf={pdf}", page.as_uri()]
+    subprocess.run(command, capture_output=True, timeout=120, check=True)
+    return pdf

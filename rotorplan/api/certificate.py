@@ -12,7 +12,9 @@ from rotorplan.reports.document import Report
 from rotorplan.standards.verdict import Verdict
 
 
-def certificate(*sources: Source, db: str | os.PathLike[str] | None = None, serial: str | None = None) -> Result:
+def certificate(
+    *sources: Source, db: str | os.PathLike[str] | None = None, serial: str | None = None
+) -> Result:
     """The certificate of the rotor `serial` in the records `db`, or of a workbook whose sign-off is filled in.
 
     A workbook gets a certificate only if `audit` accepts it. Save the result as .html to print it.
@@ -25,7 +27,9 @@ def certificate(*sources: Source, db: str | os.PathLike[str] | None = None, seri
 
     report = report_of(look_up(db, serial=serial))
     if all(section.sheet != SHEET for section in report.sections):
-        raise InputError(f"Rotor {serial} has no certificate, since it was not measured and signed. {report.headline}")
+        raise InputError(
+            f"Rotor {serial} has no certificate, since it was not measured and signed. {report.headline}"
+        )
     return Result(certificate_report(report))
 
 
@@ -35,13 +39,17 @@ def _of_signed_sheet(job: Job) -> Report:
     paperwork = job.one(Paperwork)
     needed = {
         "the rotor's serial number": job.rotor.serial,
-        "a measured residual unbalance": any(line.unbalance_gmm is not None for line in job.all(StatedResidual)),
+        "a measured residual unbalance": any(
+            line.unbalance_gmm is not None for line in job.all(StatedResidual)
+        ),
         "the verdict": paperwork.verdict,
         "who approved the rotor": paperwork.approved_by,
         "the date of the approval": paperwork.approved_on,
     }
     if lacking := [what for what, value in needed.items() if not value]:
-        raise InputError(f"A certificate needs {', '.join(lacking)}. Fill in the Sign-off tab of the workbook.")
+        raise InputError(
+            f"A certificate needs {', '.join(lacking)}. Fill in the Sign-off tab of the workbook."
+        )
     audited = audit(job)
     if audited.verdict != "pass":
         errors = [finding["message"] for finding in audited["findings"] if finding["severity"] == "error"]

@@ -31,20 +31,6 @@ def vibration_limits(job: Job) -> tuple[StepLimit, ...]:
     return (StepLimit("every probe", "vibration", limit[0]),) if limit else ()
 
 
-def flexibility_test(job: Job, service_rpm: float) -> Step:
-    return Step(
-        "flexibility-test",
-        "Test whether the rotor is rigid",
-        "Run up slowly to the service speed three times: as it is; with a trial mass A at mid-span; and with "
-        "two masses B in the outer planes that have the same static and couple unbalance as A. With VA and VB "
-        "the changes from the first run, the rotor is rigid if |VA − VB| / |VA| is below 0.2. If it is not, it "
-        "needs a high-speed balance: set rotor.first_critical_rpm to what was found, and plan again.",
-        ("The speeds alone do not show that this rotor stays rigid (ISO 11342, annex E).",),
-        (service_rpm,),
-        limits=vibration_limits(job),
-    )
-
-
 def run_up_step(job: Job) -> Step:
     return Step(
         "run-up",

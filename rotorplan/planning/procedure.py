@@ -15,9 +15,9 @@ from rotorplan.limits.permissible_unbalance import Allowances, allowances, corre
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.planning import rule_based, speeds
 from rotorplan.planning.assembly import assembly_steps
+from rotorplan.planning.flexibility_test import flexibility_test, usable_planes
 from rotorplan.planning.high_speed import (
     HighSpeed,
-    flexibility_test,
     high_speed_steps,
     run_up_step,
     vibration_limits,
@@ -68,11 +68,13 @@ def plan_procedure(job: Job, assessment: Assessment, measuring: Sequence[Measuri
     if percent:
         expected = modelled.overspeed_readings if modelled else ()
         steps += overspeed_steps(percent, service, low, vibration_limits(job), expected)
-    if behaviour == "borderline" and reaches_service:
-        steps.append(flexibility_test(job, service))
+    # With two planes, nothing can be compared with a mass at mid-span. The rotor is then read at speed instead.
+    is_read_at_speed = behaviour == "flexible" or (behaviour == "borderline" and len(usable_planes(job)) == 2)
+    if behaviour == "borderline" and reaches_service and not is_read_at_speed:
+        steps.append(flexibility_test(job, allowed, service))
     if modelled:
         steps += modelled.steps
-    elif behaviour == "flexible" and reaches_service:
+    elif is_read_at_speed and reaches_service:
         steps += high_speed_steps(job, allowed, _high_speed(job, allowed, planes, service, criticals))
     if needs_run_up(job) and reaches_service:
         steps.append(run_up_step(job))

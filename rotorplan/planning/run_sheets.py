@@ -5,9 +5,6 @@ from dataclasses import dataclass, replace
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
-from rotorplan.limits.permissible_unbalance import allowances
-from rotorplan.mechanics.lever_rule import transfer_between
-from rotorplan.planning.rule_based import high_speed_trial
 from rotorplan.planning.steps import Procedure, Step, TrialMass
 
 _TRIAL = "Fit the trial masses of this run, and take them off after the run."
@@ -117,7 +114,7 @@ def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
         elif kind == "run-up":
             yield _Planned("run-up", "curve", steps[0], "Make it last, with the final weights on.")
         elif kind == "flexibility-test":
-            yield from _flexibility_runs(job, steps[0])
+            yield from _flexibility_runs(steps[0]) if steps[0].trial_masses else ()
         else:
             step = replace(
                 steps[0],
@@ -132,23 +129,8 @@ def _runs(job: Job, procedure: Procedure) -> Iterator[_Planned]:
             yield from (_Planned(f"{word} {name}", "check", step, _CHECK) for name in ("check", "trim"))
 
 
-def _flexibility_runs(job: Job, step: Step) -> Iterator[_Planned]:
-    """A mass in the middle plane, then two in the outer planes with the same static and couple unbalance."""
-    planes = sorted((p for p in job.planes if p.z_mm is not None and p.radius_mm), key=lambda p: p.z_mm or 0)
-    if len({plane.z_mm for plane in planes}) < 3:
-        return
-    ends = first, last = planes[0], planes[-1]
-    span = [bearing.z_mm for bearing in job.bearings] or [plane.z_mm or 0 for plane in ends]
-    inner = [plane for plane in planes if plane.z_mm not in (first.z_mm, last.z_mm)]
-    middle = min(inner, key=lambda plane: abs((plane.z_mm or 0) - sum(span) / len(span)))
-    single = high_speed_trial(job, "flex A", middle, allowances(job))
-    pair = []
-    for own, (share,) in zip(ends, transfer_between([middle], ends).tolist(), strict=True):
-        share_gmm = single.unbalance_gmm * share
-        mass_g = float(f"{share_gmm / (own.radius_mm or 1):.3g}")
-        pair.append(
-            replace(single, run="flex B", plane=own.name, mass_g=mass_g, hole=None, unbalance_gmm=share_gmm)
-        )
+def _flexibility_runs(step: Step) -> Iterator[_Planned]:
+    single, *pair = step.trial_masses
     yield _Planned("flex 0", "flexibility-0", step, "It begins the flexibility test.")
     yield _Planned("flex A", "flexibility-a", step, _TRIAL, [single])
     yield _Planned("flex B", "flexibility-b", step, _TRIAL, pair)

@@ -17,7 +17,17 @@ from rotorplan.job.tables.procedure_sheet import (
 from rotorplan.limits.critical_speeds import bending_criticals
 from rotorplan.limits.permissible_unbalance import allowances_if_complete
 from rotorplan.mechanics import body, vibration_units
-from rotorplan.reports.document import Block, Facts, Heading, Report, Section, Table, Text, Value, decimals_for
+from rotorplan.reports.document import (
+    Block,
+    Facts,
+    Heading,
+    Report,
+    Section,
+    Table,
+    Text,
+    Value,
+    decimals_for,
+)
 from rotorplan.reports.provenance import digest
 from rotorplan.standards.verdict import Verdict
 from rotorplan.version import __version__
@@ -29,7 +39,16 @@ _STATEMENTS: dict[Verdict, str] = {
     "fail": "The rotor is rejected. It must not go into service.",
     "unknown": "The rotor is not accepted, because its record does not show that it meets every limit.",
 }
-_BALANCING_STEPS = ("components", "stages", "low-speed", "flexibility-test", "high-speed", "overspeed", "recheck", "run-up")
+_BALANCING_STEPS = (
+    "components",
+    "stages",
+    "low-speed",
+    "flexibility-test",
+    "high-speed",
+    "overspeed",
+    "recheck",
+    "run-up",
+)
 
 
 def certificate_section(job: Job, verdict: Verdict, remarks: Sequence[str] = ()) -> Section:
@@ -47,7 +66,9 @@ def certificate_section(job: Job, verdict: Verdict, remarks: Sequence[str] = ())
         "Date of approval": paperwork.approved_on,
     }
     blocks.append(Facts([(label, name) for label, name in signed.items() if name], across=2))
-    blocks.append(Text(f"Angles count from the zero mark to the heavy side. Made by rotorplan {__version__}.", "note"))
+    blocks.append(
+        Text(f"Angles count from the zero mark to the heavy side. Made by rotorplan {__version__}.", "note")
+    )
     return Section(TITLE, blocks, SHEET, terminal=False, new_page=True, is_one_page=True)
 
 
@@ -60,7 +81,11 @@ def certificate_report(signed: Report) -> Report:
         TITLE,
         _STATEMENTS[verdict],
         [replace(section, terminal=True)],
-        {"serial": signed.job.rotor.serial, "signed_by": paperwork.approved_by, "signed_on": paperwork.approved_on},
+        {
+            "serial": signed.job.rotor.serial,
+            "signed_by": paperwork.approved_by,
+            "signed_on": paperwork.approved_on,
+        },
         verdict,
         signed.job,
         input_digest=digest(signed),
@@ -121,11 +146,12 @@ def _residuals(job: Job) -> Iterator[Table]:
             place = (plane.z_mm, plane.radius_mm) if plane else (None, None)
             name = f"{line.kind.capitalize()} {line.at}" if line.kind in ("plane", "bearing") else line.at
             rigid.append([name, *place, limit_gmm, line.unbalance_gmm, line.angle_deg, line.verdict])
-    places_shown = 1 + decimals_for(min(filter(None, limits.values()), default=1))
+    own = (limit for (_, kind, _), limit in limits.items() if kind != "component")
+    places_shown = 1 + decimals_for(min(filter(None, own), default=1))
     sizes = [Heading(f"{size} g·mm", "number", places_shown) for size in ("Permissible", "Residual")]
     result = Heading("Result", "verdict")
     if rigid:
-        places = [Heading("At"), Heading("Position mm", "number", 1), Heading("Radius mm", "number", 1)]
+        places = [Heading("At"), Heading("Position (mm)", "number", 1), Heading("Radius (mm)", "number", 1)]
         yield Table([*places, *sizes, Heading("Angle °", "angle", 0), result], rigid, "Residual unbalance")
     if modal:
         yield Table([Heading("Mode at rpm", "number", 0), *sizes, result], modal, "Modal unbalance")
@@ -136,12 +162,20 @@ def _vibrations(job: Job) -> Iterator[Table]:
         return None if value is None else f"{value:.4g} {vibration_units.symbol(unit)}"
 
     rows: list[list[Value]] = [
-        [line.at, line.speed_rpm, shown(line.limit, line.limit_unit), shown(line.amplitude, line.unit), line.verdict]
+        [
+            line.at,
+            line.speed_rpm,
+            shown(line.limit, line.limit_unit),
+            shown(line.amplitude, line.unit),
+            line.verdict,
+        ]
         for line in job.all(StatedVibration)
     ]
     headings = [Heading("At"), Heading("Speed rpm", "number", 0), Heading("Vibration limit")]
     if rows:
-        yield Table([*headings, Heading("Measured vibration"), Heading("Result", "verdict")], rows, "Vibration")
+        yield Table(
+            [*headings, Heading("Measured vibration"), Heading("Result", "verdict")], rows, "Vibration"
+        )
 
 
 def _steps(job: Job) -> Iterator[Table]:
@@ -152,4 +186,6 @@ def _steps(job: Job) -> Iterator[Table]:
     ]
     distinct = [row for k, row in enumerate(rows) if not k or row[1:] != rows[k - 1][1:]]
     if distinct:
-        yield Table([Heading("Step"), Heading("Kind"), Heading("Speed rpm"), Heading("Planes")], distinct, "Procedure")
+        yield Table(
+            [Heading("Step"), Heading("Kind"), Heading("Speed rpm"), Heading("Planes")], distinct, "Procedure"
+        )

@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from rotorplan.cli.running import AsJson, Files, Force, Outputs, Settings, Strict, Units, deliver, read_job, reporting_errors
+from rotorplan.cli.running import (
+    AsJson,
+    Files,
+    Force,
+    Outputs,
+    Settings,
+    Strict,
+    Units,
+    deliver,
+    read_job,
+    reporting_errors,
+)
 
 
 def certificate(

@@ -61,7 +61,9 @@ def _modal_entries(form: Form) -> Iterator[FormEntry]:
                 yield replace(entry, raw=(table.name, own))
 
 
-def _lines(form: Form, table: str, headers: dict[FormCell, Header], ends_at_text: bool = False) -> Iterator[FormEntry]:
+def _lines(
+    form: Form, table: str, headers: dict[FormCell, Header], ends_at_text: bool = False
+) -> Iterator[FormEntry]:
     """A list ends at its first empty line. With `ends_at_text`, each line must start with a digit."""
     for row in count(max(heading.bottom for heading in headers) + 1):
         line = [

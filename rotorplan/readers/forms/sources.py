@@ -68,9 +68,10 @@ def add_grids(contents: Contents, grids: Sequence[Grid], known_planes: Collectio
         named, drafts = table_named(grid.name), None
         is_ours = named is not None and grid.name == named.name
         is_large = sum(not is_blank(cell) for row in grid.rows for cell in row) > MOST_FORM_CELLS
-        if is_large or (named and not named.single):
+        is_table = is_large or (is_ours and grid.is_result)
+        if is_table or (named and not named.single):
             drafts = read_grid(grid, as_table)
-        if not is_large and not (
+        if not is_table and not (
             named and not named.single and (is_ours or (drafts and not as_table.problems))
         ):
             form = Form(grid, len(contents.pages), known_planes)

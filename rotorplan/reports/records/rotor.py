@@ -120,7 +120,9 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
         }
         sections.append(map_section(job, layout))
     if signature and result.outcome and not stop:
-        overrides = [f"Overridden by {e.who} on {e.at[:10]}: {e.data['question']}" for e in build.all("override")]
+        overrides = [
+            f"Overridden by {e.who} on {e.at[:10]}: {e.data['question']}" for e in build.all("override")
+        ]
         sections.append(certificate_section(job, figures["verdict"], [*filter(None, [fault]), *overrides]))
     sections.append(history_section(build.history, terminal=False))
     counts = ("runs", "trial_runs", "corrections", "first_pass")

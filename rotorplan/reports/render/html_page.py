@@ -18,7 +18,9 @@ def as_html(report: Report) -> str:
     folder = files("rotorplan.reports.render")
     sections = [
         (section, [(kind, list(run)) for kind, run in groupby(blocks, lambda block: type(block).__name__)])
-        for section in (report.sections if report.is_one_page else (*report.sections, closing_section(report)))
+        for section in (
+            report.sections if report.is_one_page else (*report.sections, closing_section(report))
+        )
         if (blocks := [block for block in section.blocks if not isinstance(block, Chips)])
     ]
     return environment.from_string((folder / "page.html").read_text("utf-8")).render(

@@ -139,7 +139,9 @@ class SheetLayout:
         count = len(self.widths)
         starts = [round(k * count / 4) for k in range(5)]
         texts = [(text, style) for pair in pairs for text, style in zip(pair, ("note", "plain"), strict=True)]
-        return SheetLine([SheetCell(text, starts[k], starts[k + 1] - 1, style) for k, (text, style) in enumerate(texts)])
+        return SheetLine(
+            [SheetCell(text, starts[k], starts[k + 1] - 1, style) for k, (text, style) in enumerate(texts)]
+        )
 
     def _is_drawn(self, figure: Figure) -> bool:
         self.figures_drawn += figure.workbook
