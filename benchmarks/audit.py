@@ -1,13 +1,14 @@
-"""The audit of 200 workbooks against one plan, and its memory against that of 20.
+"""The audit of 200 workbooks and of 200 PDF files against one plan, and its memory against that of 20.
 
-    python benchmarks/audit.py
+    python benchmarks/audit.py [plans] [certificates] [forms] [pdfs]
 
 All sheets are synthetic: plans of the main example with a scatter on every weighing, filled in as records;
-certificates with trial runs; and shop forms.
+certificates with trial runs; shop forms; and the tests' certificates as text PDF files, half of them ruled.
 """
 
 import random
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -46,6 +47,16 @@ def write_copies(book: openpyxl.Workbook, folder: Path, rng: random.Random) -> N
         book.save(folder / f"{k:03}.xlsx")
 
 
+def write_pdfs(folder: Path) -> None:
+    """Each has a layout, a language and figures of its own."""
+    sys.path.append(str(ROOT / "tests"))
+    from certificates import certificate, write
+
+    folder.mkdir()
+    for k in range(SHEETS):
+        write(certificate(k).blocks, folder / f"{k:03}.{'ruled' if k % 2 else 'plain'}.pdf")
+
+
 def main() -> None:
     print(machine())
     with tempfile.TemporaryDirectory() as name:
@@ -58,8 +69,11 @@ def main() -> None:
             "forms": openpyxl.load_workbook(ROOT / "examples/audit-supplier/certificates/fan-0412.xlsx"),
         }
         fill_in(books["plans"])
-        for kind, book in books.items():
-            write_copies(book, folder / kind, rng)
+        for kind in sys.argv[1:] or (*books, "pdfs"):
+            if kind in books:
+                write_copies(books[kind], folder / kind, rng)
+            else:
+                write_pdfs(folder / kind)
             few = folder / f"few {kind}"
             few.mkdir()
             for path in sorted((folder / kind).iterdir())[:FEW]:

@@ -9,7 +9,7 @@ from rotorplan.standards import iso21940_11 as iso
 
 
 def rigid_residuals(sheet: Sheet, at: str = "") -> list[tuple[StatedResidual, float]]:
-    """The residuals of the assembled rotor at low speed, in g·mm: those at one place, or one set that covers the rotor."""
+    """The residuals of the assembled rotor at low speed, in g·mm: those at one place, or one complete set."""
     for kinds in (("plane", "loose"), ("bearing",), ("rotor",)):
         found = [
             (line, gmm)

@@ -30,4 +30,6 @@ def consequence(sheet: Sheet) -> str:
 def if_either_is_true(*cases: tuple[str, Sheet]) -> str:
     """A sentence for each case. A case is a figure as it is written, and the sheet in which that figure is true."""
     clauses = [(written, consequence(sheet)) for written, sheet in cases]
+    if len({clause for _, clause in clauses}) == 1 and clauses[0][1]:
+        return f"With either figure, {clauses[0][1]}."
     return " ".join(f"If {written} is true, {clause}." for written, clause in clauses if clause)

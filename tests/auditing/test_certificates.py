@@ -86,6 +86,10 @@ Right|{}|428|In tolerance""",
     "numbered runs": HEAD + "Run|Plane 1|Plane 2\n1|9400 gmm|7150 gmm\n2|900 gmm|880 gmm\n3|210 gmm|{} gmm\nLimit|428 gmm|428 gmm",
     "a sentence for each plane": HEAD + "Plano 1: tolerância 428 g·mm; final 210 g·mm.\nPlano 2: tolerância 428 g·mm; final {} g·mm.",
     "the allowance under an unknown label": HEAD + PLANES.replace("Tolerance", "Budget"),
+    "exported labels": "ROTOR_MASS_KG=42\nSERVICE_SPEED_RPM=2950\nISO_GRADE=6.3\nTOL_P1_GMM=428\nTOL_P2_GMM=428\n"
+    "RES_P1_GMM=210\nRES_P2_GMM={}",
+    "inequalities": HEAD + "Plane 1: 210 g·mm < 428 g·mm OK\nPlane 2: {} g·mm < 428 g·mm OK",
+    "numbered and named planes": HEAD + "Plane|Permissible [g·mm]|Measured [g·mm]|Status\n1 (DE)|428|210|✔\n2 (NDE)|428|{}|✔",
     "results on a second page": HEAD + "---\n\n" + PLANES,
     "journal loads": """
 Speed (MCS)|2950 rpm
@@ -107,6 +111,7 @@ def test_a_layout_is_judged_by_its_residual(layout, tmp_path):
 
 CONTRADICTIONS = {
     "Required grade: G2.5": "statements-disagree",
+    "Run|Left|Right\n1|9400 gmm|7150 gmm\n2|210 gmm|505 gmm": "statements-disagree",
     "Rotor mass: 24 kg": "statements-disagree",
     "Residual unbalance right: 505 g·mm": "statements-disagree",
     "Final disposition: REJECTED": "rejected-and-accepted",
@@ -122,6 +127,10 @@ CONTRADICTIONS = {
     "Machine calibrated 2025-01-10, valid for 12 months": "calibration-expired",
     "Certificate valid until: 01.02.2026": "calibration-expired",
     "Status: on hold": None,
+    "QA decision: return to vendor": "rejected-and-accepted",
+    "Release|NO": "rejected-and-accepted",
+    "Net rotor weight without tooling: 24 kg": "statements-disagree",
+    "The rotor must be rebalanced before use.": None,
     "Disposition: see the letter": None,
     "The fan also sees 4800 rpm.": None,
     "After coating we found 600 g·mm.": None,
@@ -148,6 +157,12 @@ def test_one_more_line_prevents_a_pass(line, tmp_path):
         "NCR: none",
         "Calibration valid until 31 December 2026",
         "Bolt grade: 8.8",
+        "Thread G1/2",
+        "1 oz·in = 720 g·mm",
+        "Legend: OK = within tolerance, NOK = out of tolerance",
+        "Grades: G1 grinding drives, G2.5 turbines, G6.3 fans and pumps",
+        "Non-conforming parts are handled under QP-8.",
+        "Conclusion: The residual unbalance is below the permissible value.",
     ],
 )
 def test_a_harmless_line_does_not(line, tmp_path):

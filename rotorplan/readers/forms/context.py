@@ -100,7 +100,10 @@ def _can_head(form: Form, cell: FormCell) -> bool:
     if cell.role == "statement" and _is_closed(cell) and not cell.label.plane:
         return False
     beside = form.next_to(cell)
-    return not (beside and beside.is_figure)
+    starts_a_line = (
+        bool(beside) and not form.before(cell) and all(c.role == "value" for c in form.after(cell))
+    )
+    return not (starts_a_line or (beside and beside.is_figure))
 
 
 def _cell_above(form: Form, cell: FormCell, row: int) -> FormCell | None:

@@ -156,6 +156,8 @@ def _read_figure(
         row = [other.label for other in context.row]
         if own.unit or own.says(words.ANGLE):
             sources = [own]
+        elif beside.unit and not context.has_company:
+            sources = [beside]
         elif beside.unit or (row and row[0].unit and row[0].says(words.ROTOR, words.SPEED)):
             sources = [
                 beside,

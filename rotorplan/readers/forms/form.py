@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby, pairwise
 
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.forms import positions
@@ -27,6 +28,7 @@ PUMP_STANDARD = "610"
 
 def read_form(pages: Sequence[Form], entries: list[FormEntry], log: Log) -> FormReading:
     """What the entries of one rotor state. `pages` are those that the entries are on."""
+    _drop_reference_figures(entries)
     cells = [(page, cell) for page in pages for cell in page.cells]
     standard = _standard(cells, entries)
     entries += _called_rigid(cells)
@@ -63,6 +65,26 @@ def read_form(pages: Sequence[Form], entries: list[FormEntry], log: Log) -> Form
     return reading
 
 
+def _drop_reference_figures(entries: Sequence[FormEntry]) -> None:
+    """A list of the standard's grades, and a conversion such as `1 oz·in = 720 g·mm`, state nothing of the rotor."""
+    lists: dict[tuple[object, ...], list[FormEntry]] = {}
+    for entry in entries:
+        if entry.meaning in GRADES and not entry.plane:
+            lists.setdefault((entry.spot[0], entry.spot[2], entry.meaning), []).append(entry)
+    for grades in lists.values():
+        runs = groupby(enumerate(grades), lambda pair: pair[1].spot[1] - pair[0])
+        in_rows = [[entry for _, entry in run] for _, run in runs]
+        in_cells = [list(run) for _, run in groupby(grades, lambda entry: entry.spot)]
+        for run in (run for run in (*in_rows, *in_cells) if len({entry.raw for entry in run}) > 2):
+            for entry in run:
+                entry.meaning = "other"
+    for first, second in pairwise(entries):
+        if first.spot == second.spot and re.fullmatch(
+            r"(?:[^0-9]*: )?1 ?[^0-9=]{1,8} ?= ?[0-9.,]+ ?[^0-9]{1,8}", first.text
+        ):
+            first.meaning = second.meaning = "other"
+
+
 def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntry]) -> FormEntry | None:
     """The entry that says whether the allowance is API's or that of a grade."""
     has_grade = any(entry.meaning in GRADES[:2] for entry in entries)
@@ -70,6 +92,9 @@ def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntr
     for page, cell in cells:
         named = _API.search(cell.text)
         is_field = any(entry.place == page.place(cell) for entry in stated)
+        is_field |= bool(API_FORMULA.search(cell.text)) and says(
+            cell.text, "balanced to, required, specified"
+        )
         is_formula = bool(API_FORMULA.search(cell.text))
         if (not has_grade and (is_formula or named)) or (
             is_field and (is_formula or (named and named[1] != PUMP_STANDARD))

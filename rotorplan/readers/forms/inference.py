@@ -135,7 +135,9 @@ class Arithmetic:
             heavy = [entry for entry in vague if entry.unit in ("kg", "lb", "kgf")] or vague
             named = [entry for entry in heavy if entry.label.says(words.MASS)] or heavy
             is_one = all(is_same(entry.size, named[0].size) for entry in named[1:])
-            is_one |= len({entry.row_name or entry.text for entry in named}) == 1  # One label, stated twice.
+            is_one |= (
+                len({re.sub("[0-9.,]", "", entry.row_name or entry.text) for entry in named}) == 1
+            )  # One label, stated twice.
             lightest = sorted((entry for entry in named if entry.size), key=self._kilograms)[:1]
             speed = max(_sizes(self.entries, *SERVICE_SPEEDS, "speed"), default=None)
             allowance = self.allowance_gmm(speed, self._kilograms(lightest[0])) if lightest else None

@@ -130,7 +130,10 @@ def _speed(label: Label, unit: str) -> str:
     if label.says(words.CRITICAL):
         return "rotor.second_critical_rpm" if label.says(words.SECOND) else "rotor.first_critical_rpm"
     if label.says(words.OVERSPEED):
-        return "other"
+        is_in_service = (
+            label.says(words.SERVICE) and not label.says(words.TRIAL, words.MAXIMUM) and label.is_known
+        )
+        return "speed" if is_in_service else "other"
     is_top = label.says(words.MAXIMUM, words.LIMIT) and not label.says(words.UNBALANCE, words.RESIDUAL)
     is_top &= label.says(words.SPEED, words.MAXIMUM)
     if label.says(words.MINIMUM) and not is_top:

@@ -119,6 +119,8 @@ def _trial_runs(records: Records) -> None:
 def _vibrations(records: Records) -> None:
     """Beside residual unbalances, a vibration with no limit is only information."""
     limits, measured = records.having("vibration limit"), records.having("vibration")
+    if limits and not records.having("trial mass"):
+        measured += records.having("trial run")  # A test run.
     if not limits and records.having("residual"):
         return
     for entry in measured:

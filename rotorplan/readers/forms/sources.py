@@ -18,7 +18,7 @@ from rotorplan.readers.forms.inference import GRADES, SERVICE_SPEEDS
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.headers.match import table_named
 from rotorplan.readers.layouts.detect import read_grid
-from rotorplan.readers.printed.document import PRINTED, WEB_PAGES, read_printed, read_printout
+from rotorplan.readers.printed.document import PRINTED, read_printed, read_printout
 from rotorplan.readers.printed.page import Page, PrintedCell, page_of
 
 FINDINGS_SHEET = "Audit findings"
@@ -45,7 +45,7 @@ def read_grids(path: Path, log: Log) -> list[Grid]:
     suffix = path.suffix.lower()
     if suffix in WORKBOOKS:
         return [grid for grid in read_workbook(path, log) if grid.name != FINDINGS_SHEET]
-    if suffix in PRINTED + WEB_PAGES:
+    if suffix in PRINTED:
         return [*read_printed(path, log)]
     if suffix in DELIMITED:
         printout = read_printout(path, log) if suffix == ".txt" and not table_named(path.stem) else None
@@ -68,10 +68,10 @@ def add_grids(contents: Contents, grids: Sequence[Grid], known_planes: Collectio
         named, drafts = table_named(grid.name), None
         is_ours = named is not None and grid.name == named.name
         is_large = sum(not is_blank(cell) for row in grid.rows for cell in row) > MOST_FORM_CELLS
-        is_table = is_large or (is_ours and grid.is_result)
-        if is_table or (named and not named.single):
+        is_plainly_a_table = is_large or (named is not None and grid.is_result)
+        if is_plainly_a_table or (named and not named.single):
             drafts = read_grid(grid, as_table)
-        if not is_table and not (
+        if not is_plainly_a_table and not (
             named and not named.single and (is_ours or (drafts and not as_table.problems))
         ):
             form = Form(grid, len(contents.pages), known_planes)

@@ -11,9 +11,13 @@ from rotorplan.readers.forms.text.labels import Label, joined, read_label
 from rotorplan.readers.forms.text.phrases import sentences
 from rotorplan.readers.forms.text.planes import EACH_PLANE
 from rotorplan.readers.vocabulary import form_words as words
-from rotorplan.readers.vocabulary.words import says
+from rotorplan.readers.vocabulary.words import says, says_only
 
 _BEFORE_THE_END = ("initial", "run", "trial run", "initial vibration")
+_FINISHED = (
+    "final, complete, completed, closed, done, balanced, issued, abgeschlossen, fertig, gewuchtet, terminé"
+)
+"""A status that only says that the work is done."""
 _QUESTION = re.compile(r"\(?\b\w{1,4} ?/ ?N\w{0,3}\b\)?", re.IGNORECASE)
 """The choices in a label such as `Acceptable (Y/N)`."""
 
@@ -87,7 +91,7 @@ def _answer(questions: Sequence[str], answer: str) -> str:
             asked = "pass"
         elif not asked and label.says(words.LIMIT) and label.says(words.ABOVE):
             asked = "fail"
-        elif not asked and label.says(words.LIMIT, words.RESULT):
+        elif not asked and label.says(words.LIMIT, words.RESULT, words.APPROVAL):
             asked = "pass"
         elif not asked and label.says(words.CALIBRATION):
             return "withheld" if answer == "no" else ""
@@ -112,7 +116,10 @@ def _in_sentences(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> I
         verdict = "" if is_a_rule(sentence) else disposition_in(_without_question(sentence))
         label = read_label(sentence) if verdict else Label()
         is_understood |= bool(verdict)
-        if not verdict or _is_early(joined([label, *(c.label for c in before)]), earlier):
+        is_an_order = verdict == "withheld" and says(sentence, "must, do not, muss")  # As in "before use".
+        if not verdict or (
+            not is_an_order and _is_early(joined([label, *(c.label for c in before)]), earlier)
+        ):
             continue
         residuals = [entry for entry in earlier if entry.meaning in ("residual", "unbalance")]
         is_on_balance = (
@@ -141,6 +148,10 @@ def _promises_a_verdict(form: Form, cell: FormCell) -> bool:
         return False
     head, colon, tail = cell.text.partition(":")
     before = form.before(cell)[:1]
+    answer = tail if colon and tail.strip() else cell.text
+    is_below = read_label(answer).says(words.BELOW) and read_label(answer).says(words.LIMIT)
+    if (is_below and not says(answer, words.NEGATION)) or says_only(answer, _FINISHED):
+        return False
     if colon and tail.strip():
         label = read_label(head)
     elif before and before[0].role == "label" and not before[0].is_used and not form.after(cell):

@@ -66,10 +66,10 @@ RESIDUAL = (
     "residu*, resid, res, remain*, remanente, rimanente, restant*, rest unwucht, restunw*, restmasse, restgewicht, "
     "restwert, verbleib*, ures, ur, as left, left at, after, post, nach dem, nach ausgleich, nach wuchten, "
     "nach auswuchten, nach korrektur, nachher, endunwucht, endlauf, après, después, tras, dopo, depois, após, "
-    "outgoing, as shipped, as delivered, ended up, ending, corrected, trimmed, uscita, salida, sortie, saída"
+    "outgoing, as shipped, as delivered, ended up, ending, uscita, salida, sortie, saída"
 )
 ACHIEVED = (
-    "final*, fin, finish*, actual, measured, meas, achiev*, attain*, obtain*, reached, result, results, resulting, "
+    "final*, corrected, trimmed, fin, finish*, actual, measured, meas, achiev*, attain*, obtain*, reached, result, results, resulting, "
     "last, check, verif*, ist, istwert, istunwucht, gemessen*, messwert*, erreicht*, erzielt*, endwert*, "
     "endzustand, kontroll*, *ergebnis*, mesuré*, obtenu*, atteint*, réel*, relevé*, résultat*, medid*, obtenid*, "
     "alcanzad*, lograd*, conseguid*, real, resultado*, misurat*, ottenut*, raggiunt*, rilevat*, effettiv*, "
@@ -179,7 +179,7 @@ ACCEPTED = (
     "approvat*, positivo, superato, entro, aceito, aceita, aprovad*, atende"
 )
 REJECTED = (
-    "reject*, rej, scrap*, fail, failed, fails, ng, nok, n ok, ko, nc, no go, nogo, unsat*, unacceptable, "
+    "reject*, return to vendor, return to supplier, rtv, rej, scrap*, fail, failed, fails, ng, nok, n ok, ko, nc, no go, nogo, unsat*, unacceptable, "
     "nonconform*, noncompliant, out of tol*, out tol*, outside tol*, outside the tol*, outside limit*, "
     "out of spec*, out of limit*, over tol*, over limit, oot, exceeded, exceeds, ausschuss, n i o, nio, n io, "
     "verschrott*, gesperrt, abgelehnt, zurückgewiesen, verworfen, ausser tol*, ausserhalb, überschritten, rebut*, "
@@ -187,7 +187,7 @@ REJECTED = (
     "rifiutat*, fuori toll*, negativo, rejeit*, reprovad*, refug*, fora de tol*, fora da tol*"
 )
 WITHHELD = (
-    "on hold, held, quarantin*, mrb, ncr, pending, awaiting, rework*, rebalanc*, re balanc*, concession, waiver, "
+    "on hold, qa hold, qc hold, quality hold, came off, fell off, held, quarantin*, mrb, ncr, pending, awaiting, rework*, rebalanc*, re balanc*, concession, waiver, "
     "void, invalid, cancel*, superseded, withdrawn, revoked, draft, preliminary, provisional, expired, overdue, "
     "lapsed, do not ship, do not use, do not install, do not release, not for, not calibrated, uncalibrated, "
     "out of calibration, nacharbeit*, nachwuchten, sonderfreigabe, sperrung, ungültig, entwurf, vorläufig, "
@@ -230,7 +230,7 @@ OPERATION = (
 
 # Words that add nothing to a label, and do not make it an unknown one.
 NEUTRAL = (
-    "the, a, an, of, at, in, on, to, for, per, by, as, is, are, was, and, with, acc, according, no, nr, n, m, e, "
+    "qa, qc, qs, the, a, an, of, at, in, on, to, for, per, by, as, is, are, was, and, with, acc, according, no, nr, n, m, e, "
     "amount, magnitude, amplitude, value, values, reading, readings, data, level, approx, ca, unit, units, "
     "dynamic, der, die, das, des, dem, im, am, bei, nach, und, für, gemäss, betrag, wert, werte, grösse, daten, "
     "einheit, le, la, les, de, du, d, l, au, g, en, et, selon, valeur, module, unité, el, del, y, según, valor, magnitud, "

@@ -77,6 +77,7 @@ def _marked(package: XlsxPackage, addresses: Addresses, rotors: Sequence[Audited
     for place, findings in findings_by_place(rotors).items():
         if place in addresses:
             title, address = addresses[place]
+            package.unhide(title)
             cell = cell_at(package.xml(parts[title]), *coordinate_to_tuple(address))
             cell.set("s", str(styles.like(int(cell.get("s", 0)), COLOURS[findings[0].level])))
             comments.setdefault(parts[title], {})[address] = comment_on(findings)

@@ -105,6 +105,12 @@ class XlsxPackage:
             sheet.get("name"): self.target(self.workbook, sheet.get(f"{{{RELATIONS}}}id")) for sheet in listed
         }
 
+    def unhide(self, title: str) -> None:
+        """Make a sheet visible."""
+        for sheet in children(self.xml(self.workbook), "sheets/sheet"):
+            if sheet.get("name") == title:
+                sheet.set("state", "visible")
+
     def new_sheet(self, title: str, is_hidden: bool = False) -> Any:
         """An empty sheet after the others. A sheet that has this title already is emptied."""
         empty = f'<worksheet xmlns="{MAIN}"><sheetData/></worksheet>'

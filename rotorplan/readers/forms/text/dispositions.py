@@ -18,6 +18,9 @@ _WORDS_OF_A_VERDICT = (
 )
 _ANY_PARTS = "parts|products|items|rotors|goods|teile|produkte|rotoren"
 """As in `Rejected parts are returned`, which is about no rotor in particular."""
+_MUST_BE_REPAIRED = (
+    "must be rebalanced, must be reworked, must be scrapped, has to be rebalanced, muss nachgewuchtet"
+)
 NEGATION_REACH = 3
 """How many words before a verdict a negation still applies to it."""
 
@@ -72,6 +75,8 @@ def disposition_in(text: str) -> Disposition:
     >>> [disposition_in(text) for text in ("nicht in Toleranz", "No rework needed. Accepted", "On hold")]
     ['fail', 'pass', 'withheld']
     """
+    if text == "HOLD":
+        return "withheld"
     if text == "OUT" or any(cross in text for cross in CROSSES):
         return "fail"
     found = set()
@@ -109,6 +114,13 @@ def is_a_rule(sentence: str) -> bool:
     is_an_order_for_this_rotor = says(sentence, "must not, shall not, darf nicht") and says(
         sentence, "ship*, used, install*, releas*, verwend*, ausgeliefert"
     )
+    is_an_order_for_this_rotor |= says(sentence, _MUST_BE_REPAIRED) and not says(
+        sentence, "after, any, when, nach"
+    )
+    if len(re.findall(r"[\w.✓✗]+ ?= ?[^\W\d]", sentence)) > 1 and offers_both(
+        re.sub("=[^,;]*[,;]?", "/", sentence)
+    ):
+        return True  # A legend, as `OK = accepted, NOK = rejected`.
     is_conditional = says(sentence, "if, unless, until, wenn, falls, si, se")
     if is_an_order_for_this_rotor and not is_conditional:
         return False

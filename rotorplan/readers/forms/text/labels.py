@@ -89,6 +89,9 @@ def read_label(text: str) -> Label:
     for name in names:
         plain = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", " ", plain, count=1)
     own_words = pattern_of(_PLANE_PHRASES).sub("plane", folded(plain))
+    own_words = re.sub(
+        rf"\b(?:without|excl\w*|ohne|sans|sin|senza|sem) {pattern_of(words.EQUIPMENT).pattern}", "", own_words
+    )
     concepts, unknown = _concepts_in(own_words)
     number = _RUN_NUMBER.search(own_words)
     plane = EACH_PLANE if words.EACH_PLANE in concepts and not names else _one_name(names)
