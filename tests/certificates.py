@@ -164,7 +164,8 @@ LABELS = {
     ),
     "prose": (
         "The rotor weighs {} and runs at {} in service. It was balanced to grade {} at {}.",
-        "Der Rotor hat eine Masse von {} und eine Betriebsdrehzahl von {}. Er wurde in der Güte {} bei {} ausgewuchtet.",
+        "Der Rotor hat eine Masse von {} und eine Betriebsdrehzahl von {}. "
+        "Er wurde in der Güte {} bei {} ausgewuchtet.",
         "Le rotor pèse {} et sa vitesse de service est de {}. Il a été équilibré en classe {} à {}.",
         "El rotor pesa {} y su velocidad de servicio es de {}. Se equilibró al grado {} a {}.",
         "Il rotore pesa {} e ha una velocità di esercizio di {}. È stato equilibrato al grado {} a {}.",

@@ -1,6 +1,7 @@
 """The balance grade that a sheet's residual unbalances amount to."""
 
 from rotorplan.auditing.places import PlaceAllowance
+from rotorplan.auditing.rounding import exceeds, slack
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedLimit, StatedResidual
 from rotorplan.job.units import squash
@@ -8,11 +9,23 @@ from rotorplan.mechanics import body
 from rotorplan.standards import iso21940_11 as iso
 
 
+def _larger_gmm(sheet: Sheet, line: StatedResidual, gmm: float) -> float:
+    """Where a mass at its radius contradicts the stated unbalance, the larger of the two counts."""
+    radius_mm = sheet.places.radius_mm(line)
+    if (
+        line.mass_g
+        and radius_mm
+        and exceeds((line.mass_g - slack(line.mass_g)) * radius_mm, gmm + slack(gmm))
+    ):
+        return line.mass_g * radius_mm
+    return gmm
+
+
 def rigid_residuals(sheet: Sheet, at: str = "") -> list[tuple[StatedResidual, float]]:
     """The residuals of the assembled rotor at low speed, in g·mm: those at one place, or one complete set."""
     for kinds in (("plane", "loose"), ("bearing",), ("rotor",)):
         found = [
-            (line, gmm)
+            (line, _larger_gmm(sheet, line, gmm))
             for line in sheet.residuals
             if sheet.places.resolve(line)[0] in kinds and (gmm := sheet.places.gmm(line)) is not None
             if not at or squash(line.at) == squash(at)

@@ -61,6 +61,12 @@ def unit_slips(right: float) -> Iterator[Slip]:
         yield right / factor, f"it is 1/{factor:.4g} of the right value: {why}"
 
 
+def factor_between(first: float, second: float) -> str:
+    """The mistake that makes two figures differ by their factor, whichever of them is the wrong one."""
+    small, large = sorted((first, second))
+    return named_slip(large, ((small * factor, why) for factor, why in _FACTORS.items()))
+
+
 def named_slip(stated: float, slips: Iterable[Slip]) -> str:
     """The first slip that gives the stated figure; put the likeliest first."""
     return next((why for value, why in slips if agrees(stated, value)), "")

@@ -1,5 +1,6 @@
 """Synthetic certificates in many layouts: a correct one passes, and one with a known fault never does."""
 
+# ruff: noqa: E501  (A line of a layout is a line of the document.)
 import os
 
 import pytest

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rotorplan.auditing.consequences import if_either_is_true, with_values
-from rotorplan.auditing.rounding import agrees, named_slip, slack, unit_slips
+from rotorplan.auditing.rounding import agrees, factor_between, named_slip, slack, unit_slips
 from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
@@ -30,7 +30,9 @@ def grams_without_radius(sheet: Sheet) -> Found:
             yield Gap("the figures in grams", "their radius", vital=True)
 
 
-@rule("mass-times-radius", "error", OWN_FIGURES, "Measure the radius, and convert the figure again.")
+@rule(
+    "mass-times-radius", "error", OWN_FIGURES, "Find out which figure is true, and hold the rotor until then."
+)
 def mass_times_radius(sheet: Sheet) -> Found:
     """A figure in grams times its radius is not the same figure in g·mm, or a line's radius is not its
     plane's. Named slips: the diameter as the radius, and factors of units. The finding says what follows
@@ -62,4 +64,10 @@ def mass_times_radius(sheet: Sheet) -> Found:
                 by_mass = with_values(sheet, line, **{in_gmm: grams * radius})
                 cases = (f"{figure(grams)} g", by_mass), (f"{figure(unbalance)} g·mm", sheet)
                 message = f"{message} {if_either_is_true(*cases)}".strip()
-            yield Fault(message, line, column, grams, right, "g", slip)
+            if isinstance(
+                line, StatedResidual
+            ):  # Both were measured, so neither is known to be the right one.
+                slip = named_slip(grams, slips) or factor_between(grams, right)
+                yield Fault(message, line, column, grams, None, "g", slip)
+            else:
+                yield Fault(message, line, column, grams, right, "g", slip)

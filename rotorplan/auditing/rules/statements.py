@@ -164,5 +164,5 @@ def above_total_limit(sheet: Sheet) -> Found:
         if is_shared and allowed and total_gmm and not exceeds(allowed.total_gmm, total_gmm):
             continue
         if total_gmm and exceeds(sum_gmm, total_gmm) and exceeds(limits_gmm, total_gmm):
-            message = f"The residuals add up to {figure(sum_gmm)} g·mm, above the total limit of {figure(total_gmm)} g·mm."
+            message = f"The residuals add up to {figure(sum_gmm)} g·mm, above the total of {figure(total_gmm)} g·mm."
             yield Fault(message, limit, "limit_g" if limit.limit_gmm is None else "limit_gmm")

@@ -270,7 +270,7 @@ class Arithmetic:
             self._question_strays()
 
     def _question_strays(self) -> None:
-        """Beside the figures of the planes, one that names no plane must repeat them. Otherwise it is not understood."""
+        """Beside the figures of the planes, one that names no plane is understood only if it repeats them."""
         for meaning in ("residual", "limit"):
             placed = [e for e in _with(self.entries, meaning) if e.plane not in ("", WHOLE_ROTOR)]
             sizes = [gmm for entry in placed if (gmm := self.unbalance_gmm(entry))]
@@ -299,7 +299,7 @@ class Arithmetic:
             )
 
     def _find_initial(self) -> None:
-        """In a table with limits and residuals, a line of larger unbalances just before the residuals is the initial one."""
+        """Where the limits are named, a line of larger unbalances just before the residuals is the initial one."""
         residuals = {entry.plane: entry for entry in _with(self.entries, "residual") if entry.plane}
         if len(residuals) < 2 or _with(self.entries, "initial") or not _with(self.entries, "limit"):
             return

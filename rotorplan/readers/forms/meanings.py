@@ -34,9 +34,10 @@ def unit_and_dimension(labels: Sequence[Label]) -> tuple[str, Dimension]:
             own = dimension_of(label.unit)
             is_named = label.says(*nouns) and not label.says(words.UNBALANCE) and dimension != "angle"
             fitting = [unit for unit in units if dimension_of(unit) == dimension]
-            if is_named and own in ("", dimension) and (fitting or not label.says(words.MASS)):
-                if fitting or not units or dimension == "length":
-                    return (label.unit or (fitting[0] if fitting else "")), dimension
+            is_named = is_named and own in ("", dimension)
+            has_no_other_unit = not label.says(words.MASS) and (not units or dimension == "length")
+            if is_named and (fitting or has_no_other_unit):
+                return (label.unit or (fitting[0] if fitting else "")), dimension
     if units:
         return units[0], dimension_of(units[0])
     whole = joined(labels)
@@ -222,9 +223,9 @@ def _unbalance(label: Label, unit: str, dimension: Dimension) -> str:
     if label.says(words.REPEATABILITY):
         return "paperwork.repeatability_gmm" if dimension != "mass" else "other"
     state = _state(label)
-    if label.says(words.EQUIPMENT) and not label.says(words.LIMIT, words.ACHIEVED, words.INITIAL):
-        if not label.says(words.RESIDUAL) or label.says(words.MINIMUM, words.MACHINE):
-            return "other"
+    is_of_tooling = label.says(words.EQUIPMENT) and not label.says(words.LIMIT, words.ACHIEVED, words.INITIAL)
+    if is_of_tooling and (not label.says(words.RESIDUAL) or label.says(words.MINIMUM, words.MACHINE)):
+        return "other"
     if label.says(words.STATIC_OR_COUPLE) and not label.plane:
         return f"derived {state}"
     if state == "trial":

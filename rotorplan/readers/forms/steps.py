@@ -17,7 +17,8 @@ from rotorplan.readers.vocabulary import form_words as words
 from rotorplan.readers.vocabulary.words import says, says_only
 
 _NUMBERED = re.compile(
-    r"(?:(?:step|schritt|étape|paso|fase|passo|etapa) ?[0-9]{1,3}[.:)]?|[0-9]{1,3}(?:\.[0-9]{1,2})*[.)]?|\(?[a-z]\)|[-•*])"
+    r"(?:(?:step|schritt|étape|paso|fase|passo|etapa) ?[0-9]{1,3}[.:)]?"
+    r"|[0-9]{1,3}(?:\.[0-9]{1,2})*[.)]?|\(?[a-z]\)|[-•*])"
     r"(?: +[-–]? ?(?=[^\W\d_]{2})|$)",
     re.IGNORECASE,
 )

@@ -7,6 +7,7 @@ of the grid are narrow strips of the page, so a cell covers many of them, as a m
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 
 from rotorplan.readers.drafts import Span
@@ -80,7 +81,7 @@ def _parts(word: Word) -> Iterator[Word]:
     """A word without the dots and bars that a printout draws its table with. An empty word stands for them."""
     width = (word.box.right - word.box.left) / max(1, len(word.text))
     edges = [0, *(edge for found in _SEPARATOR.finditer(word.text) for edge in found.span()), len(word.text)]
-    for k, (start, end) in enumerate(zip(edges, edges[1:], strict=False)):
+    for k, (start, end) in enumerate(pairwise(edges)):
         if start < end:
             box = word.box._replace(left=word.box.left + start * width, right=word.box.left + end * width)
             yield Word("" if k % 2 else word.text[start:end], box)
@@ -197,7 +198,7 @@ def _in_rows(texts: Sequence[_Text], page: int) -> Iterator[PrintedCell]:
         if not _rows_beside(extents[text], rows):
             rows.append(extents[text])
     rows.sort(key=lambda row: row.middle)
-    gaps = [lower.top - upper.bottom for upper, lower in zip(rows, rows[1:], strict=False)]
+    gaps = [lower.top - upper.bottom for upper, lower in pairwise(rows)]
     size = median(text.size for text in texts) if texts else 0
     usual = sorted(gaps)[len(gaps) // 3] if gaps else 0
     numbers = [0]

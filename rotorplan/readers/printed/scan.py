@@ -69,7 +69,10 @@ def _recognise(path: Path, picture: "Image", number: int, long_side_pt: float) -
 
     program = shutil.which("tesseract")
     if program is None:
-        message = "this is a scan, and reading a scan needs the program Tesseract. Install it, or ask for the original file."
+        message = (
+            "this is a scan, and reading a scan needs the program Tesseract. Install it, "
+            "or ask for the original file."
+        )
         raise refusal(path, message, "no-tesseract")
     clean, rules = prepared(picture, PAGE_PIXELS)
     points = long_side_pt / PAGE_PIXELS

@@ -143,8 +143,10 @@ class XlsxPackage:
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self.parts.items():
                 if name in self._opened:
-                    content = etree.tostring(
-                        self._opened[name], xml_declaration=True, encoding="UTF-8", standalone=True
+                    root = self._opened[name]
+                    archive.writestr(
+                        name, etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
                     )
-                archive.writestr(name, content)
+                else:
+                    archive.writestr(name, content)
         return file.getvalue()

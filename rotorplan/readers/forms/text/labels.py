@@ -24,7 +24,8 @@ FORMULA = re.compile(rf"=[^=;]*?{_OPERATOR}[^=;\[]*(?==)|\([0-9.,]+ ?[x×*] ?[^(
 """A calculation between two equals signs or in brackets. Its words and numbers are not statements."""
 _TRAILING_FORMULA = re.compile(rf"=[^=]*{_OPERATOR}[^=]*$")
 _RUN_NUMBER = re.compile(
-    rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b|\b([0-9]) (?:\w\w )?(?:run|lauf|spin|trim|corre[cz]|korrektur|ausgleich)"
+    rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b"
+    r"|\b([0-9]) (?:\w\w )?(?:run|lauf|spin|trim|corre[cz]|korrektur|ausgleich)"
 )
 _INDEXED = re.compile(
     r"\b(U_?(?:per|res|zul|max|r)?|[rR]|(?i:residual|restunwucht|radius|toleran[cz]e?|limit|unbalance))[ ,_]?([12AB])\b"

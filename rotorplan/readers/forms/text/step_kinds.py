@@ -8,7 +8,10 @@ _BALANCE = (
     r"(?:re ?)?balanc(?:e|ed|ing|ear|eo|eamento)|\w*wuchte[nt]|\w*wuchtung|(?:re)?equilibr\w+|bilanci\w+"
 )
 _UNBALANCE = r"(?:un|im)?balance|\w*unwucht|balourd|desequilibrio|squilibrio|desbalance\w*|residu\w*"
-_MEASURE = r"check\w*|verif\w+|measur\w+|\w*pruf\w+|\w*mess\w+|kontroll\w+|control\w+|mesur\w+|comprob\w+|medir|misur\w+"
+_MEASURE = (
+    r"check\w*|verif\w+|measur\w+|\w*pruf\w+|\w*mess\w+|kontroll\w+|control\w+|mesur\w+"
+    r"|comprob\w+|medir|misur\w+"
+)
 _AGAIN = r"again|erneut|nochmals|a nouveau|de nuevo|di nuovo|novamente"
 _FIT = r"fit|fitted|mount\w*|install\w*|monter|montar\w?|montier\w+|einsetzen|einlegen|aufnehmen|place|load"
 _SET_UP = (
@@ -23,26 +26,32 @@ _PATTERNS = {
     r"(?:report|protokoll|bericht|document|dokumentier|sign off|certif|rapport|informe|relatorio)"
     r"|^(?:record|enregistrer|consigner|noter|registr|anotar|annotare)|eintragen",
     "recheck": r"^re ?(?:check|measure|verif)(?!.*high)|low speed (?:re ?)?check|nachmess|nachpruf|nachpruef|^index"
-    rf"|umschlag|kontrolllauf|\b(?:check|verification|control) run|^(?:{_MEASURE})(?: \w+){{0,2}} (?:{_UNBALANCE})\b(?! machine)"
-    rf"(?!.* (?:and|und|et|y|e) (?:corr|ausgl))|(?:{_UNBALANCE}) (?:\w+ ){{0,5}}(?:{_MEASURE})$|(?:{_MEASURE}).*(?:{_AGAIN})"
+    r"|umschlag|kontrolllauf|\b(?:check|verification|control) run"
+    rf"|^(?:{_MEASURE})(?: \w+){{0,2}} (?:{_UNBALANCE})\b(?! machine)"
+    r"(?!.* (?:and|und|et|y|e) (?:corr|ausgl))"
+    rf"|(?:{_UNBALANCE}) (?:\w+ ){{0,5}}(?:{_MEASURE})$|(?:{_MEASURE}).*(?:{_AGAIN})"
     r"|\bre ?(?:checked|measured)|^(?:recontrol|ricontroll|reverific|volver a (?:medir|comprobar))",
     "flexibility-test": r"flexib.*test|rigidity test",
-    "high-speed": r"high ?speed|\bat speed|^modal|^(?!.*low speed).*flexible|hochtourig|betriebswucht|(?:haute|grande) vitesse"
+    "high-speed": r"high ?speed|\bat speed|^modal|^(?!.*low speed).*flexible|hochtourig|betriebswucht"
+    r"|(?:haute|grande) vitesse"
     r"|alta velocid|alta velocita",
     "components": r"^(?!assembl|fit|clean|inspect|mount).*(?:component|einzelteil|composant|individually)",
     "stages": r"^stages?\b|^stufe|incremental|progressive|stufenweise|stage by stage|in stages|after each stage",
-    "overspeed": r"^(?!(?:low speed|balance)).*(?:over ?speed|spin test|schleuder|ue?berdrehzahl|survitesse|sobrevelocid|sovravelocit)",
+    "overspeed": r"^(?!(?:low speed|balance)).*(?:over ?speed|spin test|schleuder|ue?berdrehzahl"
+    r"|survitesse|sobrevelocid|sovravelocit)",
     "run-up": r"^run (?:up|down)|coast ?down|hochlauf",
     "preparation": rf"^(?!balance|low speed)(?=.*\b(?:{_FIT})\b).*\b(?:{_SET_UP})\b(?!.*\b(?:{_BALANCE})\b.* rpm)"
     r"|^(?:prepar|inspect|clean|mark|weigh|calibrat|remove|nettoy|limpi|limpar|pulir)"
-    r"|^(?!balance|low speed).*(?:calibrat|kalibrier|etalonn|taratur|calibrac|run ?out|rundlauf|faux rond|vorbereit|reinig)",
+    r"|^(?!balance|low speed).*(?:calibrat|kalibrier|etalonn|taratur|calibrac|run ?out"
+    r"|rundlauf|faux rond|vorbereit|reinig)",
     "low-speed": rf"low ?speed|rigid|niedertourig|starr|(?:single|one|two) plane|^(?:static|dynamic)|\b(?:{_BALANCE})\b"
     rf"|(?:basse|baja|bassa|baixa) v|\b(?:correct|corrig|corregg|ausgleich)|\b(?:{_FIT}|add)\b.*\b(?:{_WEIGHTS})\b",
     "assembly": r"assembl|monta[gj]|^(?:fit|install|mount|monter|montar)\b|montier|clock|ensambl",
 }
 _MEASURING_RUN = re.compile(rf"\b(?:{_MEASURE}|run|spin|rotate|\w*lauf|lancer|girar|lancio)\b")
 _ASIDE = re.compile(
-    r" (?:after|before|prior to|following|nach|vor|apres|avant|despues|antes|dopo|apos|and (?:document|report|record))\b.*"
+    r" (?:after|before|prior to|following|nach|vor|apres|avant|despues|antes|dopo|apos"
+    r"|and (?:document|report|record))\b.*"
 )
 """What a step comes after or before is not its kind."""
 _OPENING = re.compile(r"^(?:after|before|following|nach|apres|despues|tras|dopo|apos)\b[^,]*,", re.IGNORECASE)
