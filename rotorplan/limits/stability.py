@@ -16,10 +16,12 @@ CLEARANCE_BELOW_ONSET = 0.1
 
 
 def range_top_rpm(job: Job) -> float | None:
-    """The service speed with its overspeed, or else the highest speed of the bearing tables."""
+    """The service speed with its overspeed, or else the highest speed that every bearing table has."""
     service_rpm, percent = job.rotor.speed_rpm, job.rotor.overspeed_percent
     if service_rpm is None:
-        return max((line.speed_rpm for line in job.all(BearingCoefficients) if line.speed_rpm), default=None)
+        from rotorplan.mechanics.shaft.supports import supports_of
+
+        return min((support.range_rpm[1] for support in supports_of(job) if support.range_rpm), default=None)
     return service_rpm * (1 + (USUAL_OVERSPEED_PERCENT if percent is None else percent) / 100)
 
 

@@ -24,7 +24,6 @@ from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS, fi
 from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.headers.match import IGNORE, match, table_named
 from rotorplan.readers.machines.ross_file import is_ross_file, read_ross_file
-from rotorplan.readers.machines.sheets import read_sheets
 from rotorplan.readers.plausibility import doubts
 from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.readers.recordings.kinds import is_recording
@@ -247,20 +246,28 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
         for name, frame in frames.items():
             if table_named(name) is None:
                 raise InputError(f"There is no table {name!r}. {suggestion(name, TABLES)}")
-            yield from read_sheets([_frame_grid(frame, name)], log)
+            yield from _read_sheets([_frame_grid(frame, name)], log)
     elif _is_frame(source):
-        yield from read_sheets([_frame_grid(source, "")], log)
+        yield from _read_sheets([_frame_grid(source, "")], log)
     elif not isinstance(source, Path):
         raise TypeError(f"expected a path, a DataFrame, a mapping or a job, not {type(source).__name__}")
     elif (suffix := source.suffix.lower()) in WORKBOOKS:
-        yield from read_sheets(read_workbook(source, log), log)
+        yield from _read_sheets(read_workbook(source, log), log)
     elif suffix in DELIMITED or not os.path.exists(source):  # noqa: PTH110
-        yield from read_sheets([read_delimited(source, log)], log)
+        yield from _read_sheets([read_delimited(source, log)], log)
     else:
         kinds = ", ".join(WORKBOOKS + DELIMITED + DOCUMENTS)
         raise InputError(
             InputProblem(f"this kind of file is not read. Save it as one of {kinds}.", Place(str(source)))
         )
+
+
+def _read_sheets(grids: Sequence[Grid], log: Log) -> Iterator[list[Draft]]:
+    from rotorplan.readers.machines.sheets import (
+        read_sheets,  # A job with only a spec starts faster without it.
+    )
+
+    return read_sheets(grids, log)
 
 
 def _is_frame(source: Any) -> bool:

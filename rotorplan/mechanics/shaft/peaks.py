@@ -79,6 +79,21 @@ def resonance_peaks(modes: Sequence[Mode]) -> tuple[ResonancePeak, ...]:
     return tuple(_peaks_of(mode, speeds, amplitudes[:, k], nearest_rpm) for k, mode in enumerate(modes))
 
 
+def without_next_mode(peak: ResonancePeak) -> ResonancePeak:
+    """The highest mode, without a peak above it that is too sharp for its damping and so belongs to the next."""
+    mode = peak.mode
+    if peak.peak_rpm is None or peak.amplification is None or peak.peak_rpm < 1.02 * mode.speed_rpm:
+        return peak
+    if peak.amplification * abs(mode.damping_ratio) < 1:  # It would be 0.5 for the mode's own peak.
+        return peak
+    return replace(peak, peak_rpm=None, amplification=_hidden_amplification(mode.damping_ratio))
+
+
+def _hidden_amplification(damping_ratio: float) -> float | None:
+    """A lightly damped mode that is hidden on the flank of a stronger one is still a resonance."""
+    return 1 / abs(2 * damping_ratio) if 0 < abs(damping_ratio) < SHARP_BELOW else None
+
+
 def at_peak_speeds(peak: ResonancePeak) -> ResonancePeak:
     """The resonance with its mode's critical speeds moved to the peaks of the response, where it has them."""
     mode = peak.mode
@@ -119,8 +134,7 @@ def _highest_peak(
     is_peak = (amplitudes[1:-1] > amplitudes[:-2]) & (amplitudes[1:-1] >= amplitudes[2:])
     peaks = 1 + np.flatnonzero(is_peak & is_own_speed[1:-1])
     if not len(peaks):
-        # A lightly damped mode that is hidden on the flank of a stronger one is still a resonance.
-        return None, 1 / abs(2 * damping_ratio) if 0 < abs(damping_ratio) < SHARP_BELOW else None
+        return None, _hidden_amplification(damping_ratio)
     top = int(peaks[amplitudes[peaks].argmax()])
     width_above = _half_width(speeds[top:], amplitudes[top:])
     width_below = _half_width(speeds[top::-1], amplitudes[top::-1])

@@ -13,7 +13,7 @@ from rotorplan.mechanics.shaft.damped.system import damped_system
 from rotorplan.mechanics.shaft.drawing import ShaftDrawing
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 from rotorplan.mechanics.shaft.modes import Mode, critical_modes, largest_deflection
-from rotorplan.mechanics.shaft.peaks import ResonancePeak, at_peak_speeds, resonance_peaks
+from rotorplan.mechanics.shaft.peaks import ResonancePeak, at_peak_speeds, resonance_peaks, without_next_mode
 from rotorplan.mechanics.vectors import RAD_S_PER_RPM
 
 CONVERGED = 0.002
@@ -69,7 +69,8 @@ def modes_on_bearings(mesh: Mesh, count: int) -> tuple[tuple[Mode, ...], tuple[R
     """The modes, and the peaks of the response if the critical speeds were taken from those."""
     if mesh.drawing.has_simple_bearings:
         return critical_modes(mesh, count), ()
-    peaks = map(at_peak_speeds, resonance_peaks(damped_critical_modes(damped_system(mesh, count), count)))
+    *lower, highest = resonance_peaks(damped_critical_modes(damped_system(mesh, count), count))
+    peaks = map(at_peak_speeds, (*lower, without_next_mode(highest)))
     in_order = tuple(sorted(peaks, key=lambda peak: peak.mode.speed_rpm))
     return tuple(peak.mode for peak in in_order), in_order
 

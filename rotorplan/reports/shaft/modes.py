@@ -97,8 +97,10 @@ def modes_report(
         headline += f" At {service:g} rpm the rotor is {behaviour}, and "
         headline += f"too close to {' and '.join(close)}." if close else "clear of every resonance."
         verdict = "fail" if close else "pass"
+    next_step = "Compare the critical speeds with a run-up or a tap test before you rely on them."
     if unstable := instability_in_service(job):
         headline, verdict = f"{unstable}. {headline}", "fail" if service else None
+        next_step = "Check the bearings and seals with the designer before the rotor runs."
     warnings = (*stability_warnings(job), *model_warnings(job, [*speeds_rpm, *campbell_rpm]))
     return Report(
         "Shaft model",
@@ -108,7 +110,7 @@ def modes_report(
         verdict,
         job,
         warnings=warnings,
-        next_steps=["Compare the critical speeds with a run-up or a tap test before you rely on them."],
+        next_steps=[next_step],
     )
 
 
