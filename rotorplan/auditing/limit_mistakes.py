@@ -44,7 +44,7 @@ def _shares(sheet: Sheet, line: StatedLimit, whole: Allowances) -> Iterator[Slip
         yield total, "the rotor's mass was taken as W, which is the static load of one journal"
     else:
         yield total, "this is the whole allowance, which has to be shared between the two planes"
-    if kind == "loose" or centre is None:
+    if kind == "loose" or centre is None or len(places.job.bearings) > 2:
         return
     first, second = places.job.bearings
     if kind == "plane":

@@ -43,9 +43,12 @@ class Places:
 
     def __init__(self, sheet: "Sheet") -> None:
         self._sheet, job = sheet, sheet.job
-        self.has_geometry = len(job.bearings) == 2 and (
-            body.cm_z_mm(job) is not None or all(bearing.limit_gmm for bearing in job.bearings)
-        )
+        if len(job.bearings) > 2:
+            self.has_geometry = bool(job.shaft) or all(bearing.load_kg for bearing in job.bearings)
+        else:
+            self.has_geometry = len(job.bearings) == 2 and (
+                body.cm_z_mm(job) is not None or all(bearing.limit_gmm for bearing in job.bearings)
+            )
         self.job = job if self.has_geometry else job.having(Bearing, ())
         self._planes = {squash(plane.name): plane for plane in job.planes}
         self._resolved: dict[tuple[object, ...], tuple[str, str]] = {}

@@ -100,7 +100,10 @@ def _for_the_whole(job: Job, assessment: Assessment) -> tuple[PredictedCorrectio
     """With a shaft model in N + 2 planes; else in two of the job's planes, or those of the bearings or rows."""
     stackup = assessment.stackup
     bending = (*(mode.check for mode in assessment.modes if mode.in_range), *assessment.vibration.values())
-    if bending and (assessment.needs_rigid_correction or any(check.verdict == "fail" for check in bending)):
+    needs_more_planes = bool(bending) or len(job.bearings) > 2
+    if needs_more_planes and (
+        assessment.needs_rigid_correction or any(check.verdict == "fail" for check in bending)
+    ):
         from rotorplan.balancing.predicted_modal_correction import in_modal_planes
 
         if equivalents := in_modal_planes(job, assessment):
@@ -113,6 +116,8 @@ def _for_the_whole(job: Job, assessment: Assessment) -> tuple[PredictedCorrectio
     planes = correction_planes(job) if all(source.z_mm is not None for source in stackup.sources) else ()
     if job.bearings and len(planes) < 2:
         planes = tuple(Plane(name=bearing.name, z_mm=bearing.z_mm) for bearing in job.bearings)
+        if len(planes) > 2:
+            return tuple(_against(plane, stackup.bearings[plane.name]) for plane in planes)
     if not planes and job.components:
         planes = (Plane(name="the centre of mass"),)
     return rigid_corrections(stackup, planes) if planes else tuple(_in_row(row, stackup) for row in job.rows)

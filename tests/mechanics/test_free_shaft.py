@@ -92,7 +92,13 @@ def test_a_run_up_with_an_unknown_unbalance_gives_the_stiffness_of_the_shaft():
     job, rng = two_spans(2), np.random.default_rng(0)
     job["tuning_run_up"] = [
         {"probe": name, "speed_rpm": rpm}
-        | dict(zip(("amplitude_um", "phase_deg"), size_and_angle(value * (1 + 0.02 * rng.normal()) + 3), strict=True))
+        | dict(
+            zip(
+                ("amplitude_um", "phase_deg"),
+                size_and_angle(value * (1 + 0.02 * rng.normal()) + 3),
+                strict=True,
+            )
+        )
         for rpm in range(1000, 4500, 125)
         for name, value in readings(job, rpm).items()
     ]

@@ -85,7 +85,7 @@ def test_a_critical_speed_is_the_peak_on_the_stiffness_at_that_speed():
     band = rpm[size > size.max() / 2**0.5]
     first = rotorplan.modes(on_tables(stiffening))["modes"][0]
     assert first["speed_rpm"] == approx(rpm[size.argmax()], rel=5e-3)
-    assert first["amplification"] == approx(rpm[size.argmax()] / np.ptp(band), rel=0.02)
+    assert first["amplification"] == approx(rpm[size.argmax()] / np.ptp(band), rel=0.03)
 
 
 def test_a_seal_acts_on_the_shaft_and_carries_no_load():

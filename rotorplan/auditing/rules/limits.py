@@ -89,7 +89,7 @@ def share_below_floor(sheet: Sheet) -> Found:
     the other bearing has usually been given too much."""
     centre = body.cm_z_mm(sheet.places.job)
     for found in _compared(sheet, "bearing"):
-        if isinstance(found, Gap) or centre is None:
+        if isinstance(found, Gap) or centre is None or len(sheet.job.bearings) > 2:
             continue
         line, allowed = found
         own, other = sorted(sheet.job.bearings, key=lambda b: b.name != sheet.places.resolve(line)[1])

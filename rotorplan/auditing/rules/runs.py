@@ -92,10 +92,9 @@ def _peaks(sheet: Sheet, above_um: float) -> Iterator[tuple[Weight, float, bool]
 
             if (model := shaft_model(job)).is_damped:
                 passed = [mode.speed_rpm for mode in model.modes if mode.speed_rpm < speeds[-1]]
-                bow = model.displacement(
-                    [*passed, *speeds], [t[1].z_mm or 0 for t in own], [b.z_mm for b in job.bearings]
-                )
-                peak = float(abs(bow @ [vector(gmm, w.angle_deg) for w, _, gmm, _ in own]).max())
+                orbits = model.watched([*passed, *speeds], [t[1].z_mm or 0 for t in own])
+                trial_gmm = [vector(gmm, w.angle_deg) for w, _, gmm, _ in own]
+                peak = float(abs(orbits @ trial_gmm).sum(axis=0).max())
                 yield from [(weight, peak, True)] * (peak > above_um)
                 continue
         if speeds[-1] > 0.95 * sheet.criticals_rpm[0]:

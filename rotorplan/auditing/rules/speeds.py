@@ -170,6 +170,6 @@ def couple_unchecked(sheet: Sheet) -> Found:
     }
     for step in sheet.steps_of("low-speed")[-1:]:
         planes = step.planes or {correction.plane for correction in sheet.corrections}
-        if len(planes) == 1 and len(sheet.job.bearings) == 2 and len(judged) < 2:
+        if len(planes) == 1 and len(sheet.job.bearings) >= 2 and len(judged) < 2:
             message = "The rotor is corrected in one plane, and the couple left over is not checked."
             yield Fault(message, step.record, "planes", 1, 2)
