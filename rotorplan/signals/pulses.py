@@ -11,13 +11,14 @@ from rotorplan.readers.recordings.recording import Chunk
 
 LOW, HIGH = 0.35, 0.65
 """The two trigger levels, as shares of the pulse's height."""
+SAME_LEVEL = 0.05
 PIECES = 16
 LONGEST_PULSE = 0.7
 """A signal that is high for more than this share of the time has negative pulses."""
 BOUNCE = 0.1
 """A gap below this share of the usual gap is a bounce within one pulse."""
 DROPOUT_SAMPLES = 8
-SLICE = 100_000
+SLICE = 10_000
 
 
 class UntrustedTachometer(Exception):
@@ -63,7 +64,8 @@ def running_quantile(values: Floats, window: int, share: float = 0.5) -> Floats:
     >>> running_quantile(np.array([1.0, 1, 9, 1, 1]), 3).tolist()
     [1.0, 1.0, 1.0, 1.0, 1.0]
     """
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, window // 2, "reflect"), window)
+    padded = np.pad(values.astype(np.float32), window // 2, "reflect")  # It sorts faster.
+    windows = np.lib.stride_tricks.sliding_window_view(padded, window)
     rank = round(share * (window - 1))
     found = np.empty(len(values))
     for k in range(0, len(values), SLICE):
@@ -131,11 +133,17 @@ class _Trigger:
         self.is_rising: list[Bools] = []
         self.peaks: list[Array] = []
 
-    def feed(self, chunk: Chunk, signal: Array) -> None:
+    def _follow_levels(self, signal: Array) -> None:
+        """The levels follow the signal, as the pulses of a magnetic pickup grow with the speed."""
+        near = SAME_LEVEL * self.levels.height
+        if abs(signal.min() - self.levels.base) < near and abs(signal.max() - self.levels.top) < near:
+            return
         own = levels_of(signal)
-        # The levels follow the signal, as the pulses of a magnetic pickup grow with the speed.
         if own.height > max(8 * own.noise, 0.15 * self.levels.height):
             self.levels = own
+
+    def feed(self, chunk: Chunk, signal: Array) -> None:
+        self._follow_levels(signal)
         low, high = self.levels.at(LOW), self.levels.at(HIGH)
         zones = (signal > high).view(np.int8) - (signal < low).view(np.int8)
         if self.zone is not None:

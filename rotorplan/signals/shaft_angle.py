@@ -51,7 +51,9 @@ class ShaftAngle:
         if is_known.sum() > 1:
             accelerations[is_known] = np.gradient(speeds[is_known], middles_s[is_known])
         lags = accelerations * spans_s**2 / 2
-        if np.abs(lags).max() < STRAIGHT_TURNS:
+        # The jitter of single pulses is no acceleration. It cancels in the sum over some neighbours.
+        sustained = np.convolve(lags, np.full(REACH, 1 / REACH), "same") if len(lags) > 10 * REACH else lags
+        if np.abs(sustained).max() < STRAIGHT_TURNS:
             return times_s, turns
         u = np.arange(KNOTS) / KNOTS
         inner_s = times_s[:-1, None] + spans_s[:, None] * u
@@ -129,7 +131,9 @@ def track_shaft(pulse_times_s: Floats, sample_s: float) -> ShaftAngle:
     times_s = times_s[_without_twins(times_s, periods_s)]
     if len(times_s) <= LEAST_TURNS:
         raise UntrustedTachometer(f"only {len(times_s)} of its {found} pulses come at regular times")
-    periods_s, intervals_s = _periods_s(times_s), np.diff(times_s)
+    if len(times_s) < found:
+        periods_s = _periods_s(times_s)
+    intervals_s = np.diff(times_s)
     whole, is_tracked = _whole_turns(intervals_s, (periods_s[1:] + periods_s[:-1]) / 2, sample_s)
     is_tracked &= intervals_s >= LEAST_SAMPLES_PER_TURN * sample_s * whole
     doubled, lost = found - len(times_s), int((whole[is_tracked] - 1).sum())
