@@ -47,7 +47,7 @@ def whirl_um(speed_rpm: np.ndarray) -> np.ndarray:
 
 def run_down() -> None:
     times_s = np.arange(16 * 2500) / 2500
-    speed_rpm = 4200 - 245 * times_s
+    speed_rpm = 220 + 3980 * (1 - times_s / 16) ** 1.4
     turns = np.cumsum(speed_rpm / 60) / 2500
     um = [
         (whirl_um(speed_rpm) * at * np.exp(2j * np.pi * turns)).real + RNG.normal(0, 0.7, len(turns))

@@ -123,9 +123,11 @@ def _facts(run: RecordedRun) -> Facts:
 
 def _figures(run: RecordedRun, readings: Sequence[RecordedReading]) -> Iterator[Figure]:
     measurement = run.measurement
-    for probe, own in list(_by_probe(readings).items())[: MOST_PROBES_DRAWN * run.is_curve]:
+    curves = list(_by_probe(readings).items())[:MOST_PROBES_DRAWN] if run.is_curve else []
+    for probe, own in curves:
         yield Figure(f"{probe}: Bode plot", partial(plots.bode_amplitude, own))
         yield Figure(f"{probe}: Bode plot, lag", partial(plots.bode_lag, own))
+    for probe, own in curves:
         yield Figure(f"{probe}: polar plot of the lag", partial(plots.polar_curve, own))
     yield Figure("The speed over time", partial(plots.speed_over_time, measurement))
     if measurement.waveform is None:

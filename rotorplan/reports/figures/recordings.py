@@ -44,7 +44,7 @@ def tachometer_signal(measurement: Measurement) -> str:
     tachometer = measurement.waveform.tachometer
     times_s, samples, edges_s = _shown(measurement.waveform, tachometer.channel)
     found = Curve("angle 0", edges_s.tolist(), np.interp(edges_s, times_s, samples).tolist(), "points")
-    return chart([_line("", times_s, samples), found], "Time s", tachometer.name, size=SIZE)
+    return chart([_line("", times_s, samples), found], "Time s", f"Channel {tachometer.name}", size=SIZE)
 
 
 def waveform(measurement: Measurement, k: int) -> str:
