@@ -22,6 +22,7 @@ PAGES = {
     "mechanics/runout": "runout",
     "mechanics/traces": "runout",
     "mechanics/shaft": "shaft-model",
+    "signals": "recordings",
     "balancing": "balancing",
     "mechanics/vibration_units": "balancing",
     "balancing/methods": "balancing-methods",

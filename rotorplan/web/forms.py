@@ -27,9 +27,9 @@ FORMS = {
     "rotor": FormLayout(
         "rotor form",
         {
-            "rotor": "name serial mass_kg cm_z_mm speed_rpm grade first_critical_rpm angles",
+            "rotor": "name serial mass_kg cm_z_mm speed_rpm grade first_critical_rpm angles view_from rotation_direction",
             "bearings": "name z_mm",
-            "rows": "name slots z_mm radius_mm",
+            "rows": "name slots z_mm radius_mm pattern carrier_mass_kg",
             "planes": "name z_mm radius_mm holes stock",
             "probes": "name z_mm angle_deg",
             "shaft": "length_mm outer_mm inner_mm youngs_gpa density_kg_m3",
