@@ -13,7 +13,7 @@ from typer.main import get_command
 
 import rotorplan
 from rotorplan.auditing import catalogue
-from rotorplan.balancing import plausibility
+from rotorplan.balancing.mistakes import doubts
 from rotorplan.cli.app import make_app
 from rotorplan.job import tables
 from rotorplan.job.units import UNITS
@@ -67,7 +67,7 @@ def input_names():
 
 def codes():
     yield from (f"audit rule {code}" for code in catalogue.RULES)
-    yield from (f"doubt {code}" for code in get_args(plausibility.DoubtCode))
+    yield from (f"doubt {code}" for code in get_args(doubts.DoubtCode))
     yield from (f"database entry {kind}" for kind in get_args(schema.EntryKind))
 
 

@@ -3,10 +3,9 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, get_args
+from typing import Literal
 
 from rotorplan.api.result import Result
-from rotorplan.job.errors import InputError, suggestion
 from rotorplan.job.tables.procedure_sheet import StatedResidual
 from rotorplan.readers.load import Source, load
 
@@ -25,11 +24,10 @@ def balance(
     coefficients from the shaft model in place of trial runs, and `db` from the series in that records file.
     """
     from rotorplan.balancing.balance import balance_job
-    from rotorplan.balancing.methods.correction import Method
+    from rotorplan.balancing.methods.registry import method_named
     from rotorplan.reports.balance import balance_report
 
-    if method not in get_args(Method):
-        raise InputError(f"There is no method {method!r}. {suggestion(method, get_args(Method))}")
+    method_named(method)
     job = load(*sources)
     if job.recordings:
         from rotorplan.signals.readings import with_recordings

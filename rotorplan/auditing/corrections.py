@@ -7,7 +7,8 @@ from dataclasses import replace
 from rotorplan.auditing.rounding import half_step, unit_slips
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.balancing.balance import balance_job
-from rotorplan.balancing.methods.correction import Method, PlaneCorrection
+from rotorplan.balancing.methods.correction import PlaneCorrection
+from rotorplan.balancing.methods.registry import METHODS
 from rotorplan.balancing.runs.model import SpeedGroup, plane_named
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
@@ -63,9 +64,7 @@ def moments(sheet: Sheet) -> list[Job]:
     return jobs
 
 
-def solved(
-    job: Job, method: Method = "least-squares", planes: Sequence[str] = ()
-) -> Sequence[PlaneCorrection]:
+def solved(job: Job, method: str = "least-squares", planes: Sequence[str] = ()) -> Sequence[PlaneCorrection]:
     outcome = balance_job(job, method, planes)
     # What a shaft model alone predicts is too rough to call a correction wrong by.
     is_measured = outcome.groups and (fit := outcome.groups[-1].influence) and fit.origin != "model"
@@ -83,7 +82,7 @@ def as_answer(planes: Sequence[PlaneCorrection], total: bool = True) -> Answer:
 
 def answers(sheet: Sheet, names: Sequence[str]) -> Iterator[Answer]:
     """Every sound answer, the likeliest first: as a total or on top of what is fitted, by either method."""
-    methods: tuple[Method, ...] = ("least-squares", "min-max", "robust", "modal", "modal-n+2")
+    methods = tuple(name for name, method in METHODS.items() if not method.uses_run_down)
     for method in methods:
         for job in moments(sheet):
             # Two planes are a choice among more; one alone has more likely lost its partner.

@@ -13,6 +13,8 @@ from rotorplan.job.tables.balancing import RunEntry
 from rotorplan.mechanics import vibration_units
 
 LEAST_GAIN = 0.03
+CERTAIN_EFFECT = 3.0
+"""The effect of a correction is certain if it is this many times its own root mean square error."""
 
 
 def to_make(job: Job, run: Run) -> NextStep:
@@ -51,7 +53,7 @@ def unfinished_run(job: Job, group: SpeedGroup) -> NextStep | None:
                 place = run.rows[blank[0]].place("phase_deg")
                 text = f"Complete run {run.name!r}: a correction needs the phase of {listing(blank, 4)} ({place})."
             if all((point.speed_rpm or 0) > reached for point in blank):
-                text += " If the vibration bars that speed, go on to the trial runs."
+                text += " If the vibration is too high to reach that speed, continue with the trial runs."
             return NextStep("run", text, run.name)
     trials = [run for run in group.runs if run.kind == "trial"]
     is_calibrated = all(vibration_units.quantity(unit) == "unbalance" for unit in group.units.values())
@@ -107,8 +109,10 @@ def step_in_group(job: Job, result: BalanceResult, has_failed: bool) -> NextStep
         return NextStep(
             "investigate",
             "Another trim would change no reading by 3 % of the largest. Ease any limit on the planes' masses, "
-            "try --method min-max, or make a trial run in one more plane.",
+            "try the min-max method, or make a trial run in one more plane.",
         )
+    if step := _unsupported(result.correction, current):
+        return step
     check = blank[0].name if blank and blank[0].kind != "recheck" else None
     start = "Take the trial masses off, fit" if last.has_trial else "Fit"
     run = (
@@ -119,6 +123,54 @@ def step_in_group(job: Job, result: BalanceResult, has_failed: bool) -> NextStep
     return NextStep(
         "fit", f"{start} the weights, list them in weights as fitted in {run}, and make that run.", check
     )
+
+
+def _unsupported(correction: Correction, current: GroupResult) -> NextStep | None:
+    """The run to make in place of a correction that is smaller than its uncertainty in every plane."""
+    influence, ordered = current.influence, [one for one in correction.planes if one.add_g]
+    if influence is None or any(abs(one.add_g) > one.uncertainty_g for one in ordered):
+        return None
+    added = {one.plane.name: one.add_g for one in ordered}
+    text = "Fit nothing yet: the correction is smaller than its uncertainty."
+    if set(added) <= set(influence.planes):
+        add_g = np.array([added.get(name, 0) for name in influence.planes])
+        importance = correction.problem.importance
+        variance = importance**2 @ influence.prediction_variance(add_g)
+        # Planes that act alike each have a large ±, although the effect of all the weights together is certain.
+        if np.linalg.norm(importance * (influence.effect @ add_g)) > CERTAIN_EFFECT * np.sqrt(variance):
+            return None
+        if (
+            variance > 2 * importance**2 @ influence.prediction_variance(0 * add_g)
+            or not current.group.present
+        ):
+            of_planes = (
+                importance**2 @ np.einsum("pkk->pk", influence.covariance).real[:, 1:] * abs(add_g) ** 2
+            )
+            worst = int(of_planes.argmax())
+            return NextStep(
+                "run",
+                f"{text} The effect of a weight in {influence.planes[worst]} is not known well enough. Make a trial "
+                "run in that plane with a heavier mass, if the vibration limit allows it.",
+            )
+        if influence.origin == "amplitudes":
+            return NextStep("run", f"{text} Make one more run with a heavier trial mass, at a new angle.")
+    return NextStep(
+        "run", f"{text} Repeat the run with no trial mass, under a new name, to average the noise."
+    )
+
+
+def trial_mass_to_keep(result: BalanceResult) -> dict[str, complex] | None:
+    """What to add in each plane if the last run's trial masses stay on. None unless they helped."""
+    last, correction = result.last_run, result.correction
+    if not (last and correction and last.has_trial and (before := result.groups[-1].group.present)):
+        return None
+    common = [point for point in last.readings if point in before.readings]
+    then, now = (np.linalg.norm([run.readings[point] for point in common]) for run in (before, last))
+    trial_g = {name: weight_g - last.fitted_g.get(name, 0) for name, weight_g in last.on_g.items()}
+    rest_g = {one.plane.name: one.add_g - trial_g.get(one.plane.name, 0) for one in correction.planes}
+    saves_mass = sum(map(abs, rest_g.values())) < sum(abs(one.add_g) for one in correction.planes)
+    is_covered = all(name in rest_g for name, weight_g in trial_g.items() if weight_g)
+    return rest_g if now < then and saves_mass and is_covered else None
 
 
 def _is_futile(correction: Correction) -> bool:

@@ -8,10 +8,12 @@ from rotorplan.balancing.acceptance.checks import BalanceState
 from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance
 from rotorplan.balancing.acceptance.special_tests import Flexibility, PlaneCheck
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
-from rotorplan.balancing.methods.correction import Correction, Method
+from rotorplan.balancing.coefficients.observed_runs import ObservedRuns
+from rotorplan.balancing.methods.correction import Correction
 from rotorplan.balancing.methods.modal_sets import ModalSet
+from rotorplan.balancing.methods.registry import BalancingMethod
 from rotorplan.balancing.methods.two_position import CandidateCorrections
-from rotorplan.balancing.plausibility import RunDoubt
+from rotorplan.balancing.mistakes.doubts import RunDoubt
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.limits.permissible_unbalance import (
     Allowances,
@@ -42,16 +44,21 @@ class GroupResult:
     run_needed: NextStep | None = None
     """The run that must be made or completed before there can be a correction."""
     candidates: CandidateCorrections | None = None
+    runs: ObservedRuns | None = None
+    """What the estimator was given."""
+    stop: NextStep | None = None
+    """What must be done first, if a doubt stops the work."""
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class BalanceResult:
-    method: Method
+    method: BalancingMethod
     allowances: Allowances | None
     groups: tuple[GroupResult, ...]
-    """Those that were begun; the last is the one in hand."""
+    """Those that were begun; the last is the current one."""
     correction: Correction | None
-    """For the stage in hand. A rotor that passes has one too, but does not need it."""
+    """For the current group. A rotor that passes has one too, but does not need it."""
     acceptance: Acceptance = field(default_factory=Acceptance)
     next: NextStep = field(default_factory=lambda: NextStep("done", ""))
     rigid_now: tuple[ResidualUnbalance, ...] = ()

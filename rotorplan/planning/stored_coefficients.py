@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rotorplan.balancing.runs.model import SAME_SPEED
+from rotorplan.balancing.runs.speeds import SAME_SPEED
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient
 from rotorplan.planning.steps import Procedure, Step

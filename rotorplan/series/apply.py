@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorplan.balancing.coefficients.influence import alike, baseline_indices, stated_noise
+from rotorplan.balancing.coefficients.influence import alike, baseline_indices, stated_error, stated_noise
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import Run, SpeedGroup, read_runs
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
-from rotorplan.job.tables.balancing import Balancing, Coefficient
+from rotorplan.job.tables.balancing import Coefficient
 from rotorplan.job.tables.series import SeriesRules
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
@@ -73,7 +73,7 @@ def _misses(
     if any(abs(mass) > 1e-9 and plane not in series.planes for plane, mass in change.items()):
         return
     weights = np.array([change.get(plane, 0) for plane in series.planes])
-    shared, error = _shared(series, group), job.one(Balancing).reading_error_percent / 100
+    shared, error = _shared(series, group), stated_error(job) or 0.02
     for speed in dict.fromkeys(point.speed_rpm for point in group.points):
         read = [
             (point, shared[k][0], shared[k][1] or 0)

@@ -11,7 +11,8 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorplan.balancing.runs.model import SAME_SPEED, Point, phase_sense
+from rotorplan.balancing.runs.model import Point, phase_sense
+from rotorplan.balancing.runs.speeds import SAME_SPEED
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient

@@ -11,7 +11,7 @@ from surface import names_that_are_gone, released_names
 
 import rotorplan
 from rotorplan.auditing import catalogue
-from rotorplan.balancing import plausibility
+from rotorplan.balancing.mistakes import doubts
 from rotorplan.job.tables import TABLES
 from rotorplan.records import schema
 
@@ -44,7 +44,7 @@ RENAMES = {
     "spelling parts.mass_g as wt": lambda m: _change_column(m, "parts", "mass_g", also=("weight",)),
     "choice weights.kind fitted": lambda m: _change_column(m, "weights", "kind", choices={"trial": ()}),
     "audit rule weak-trial": lambda m: _rename_key(m, catalogue.RULES, "weak-trial", None),
-    "doubt phase-sense": lambda m: m.setattr(plausibility, "DoubtCode", Literal["phase-direction"]),
+    "doubt phase-sense": lambda m: m.setattr(doubts, "DoubtCode", Literal["phase-direction"]),
     "database entry signature": lambda m: m.setattr(schema, "EntryKind", Literal["sign-off"]),
 }
 

@@ -19,7 +19,7 @@ def verdict_notes(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]
         return
     current = result.groups[-1]
     group, influence = current.group, current.influence
-    if not current.run_needed and result.method != "no-trial":
+    if not current.run_needed and not result.method.uses_run_down:
         yield from current.state.gaps if result.allowances else ()
     if influence and (left := [point for point in group.points if point not in influence.points]):
         yield f"There are no coefficients for {listing(left, 4)}, so that is left out. It needs new trial runs."
@@ -36,18 +36,14 @@ def verdict_notes(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]
         and not current.state.rigid
     ):
         yield "The shaft vibration is not judged. That needs a displacement with its unit and measure (um_pk)."
-    if any(row.speed_rpm != point.speed_rpm for run in group.made for point, row in run.rows.items()):
-        yield "The runs differ in speed by up to 1 %, which is ignored. Near a critical speed that matters."
     yield from _skipped_steps(result, planned)
     if current.run_needed and any(residual.check(job).verdict == "fail" for residual in result.rigid_now):
         yield "The low-speed balance fails. Correct it before the rotor is run up any further."
-    modal = [mode.check for mode in current.state.modal]
-    if (
-        result.verdict == "pass"
-        and not job.rotor.noise_um
-        and any((c.utilisation or 0) > NARROW for c in modal)
-    ):
-        yield "A modal limit is only just kept, and the readings' noise is not counted. State rotor.noise_um."
+    is_narrow = any(
+        (mode.check.utilisation or 0) > NARROW and not mode.noise_gmm for mode in current.state.modal
+    )
+    if result.verdict == "pass" and is_narrow:
+        yield "The modal unbalance is close to its limit, and the noise of the probes is not stated. State rotor.noise_um."
     if job.rotor.housing_group and any(
         each.is_housing and group.made[-1].rows[each.point].overall is None
         for each in current.state.vibration
@@ -73,5 +69,5 @@ def angle_assumptions(job: Job, result: BalanceResult) -> Iterator[str]:
     influence = result.groups[-1].influence if result.groups else None
     if result.correction is None or result.verdict == "pass":
         return
-    if result.method == "no-trial" or (influence and influence.origin == "model"):
+    if result.method.uses_run_down or (influence and influence.origin == "model"):
         yield from filter(None, [probe_angle_warning(job.probes)])

@@ -1,4 +1,4 @@
-"""The rotor as it stands in one stage, against every limit that the job has."""
+"""The rotor as it stands in one speed group, against every limit that the job has."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,15 +11,16 @@ from rotorplan.balancing.acceptance.residual_unbalance import (
     ResidualUnbalance,
     rigid_residuals,
 )
+from rotorplan.balancing.coefficients.from_model import unseen_by_sets
 from rotorplan.balancing.coefficients.influence import (
     InfluenceCoefficients,
     present_runs,
-    stated_noise,
+    stated_variance,
     target_of,
 )
-from rotorplan.balancing.coefficients.known import SCATTER, KnownCoefficients
-from rotorplan.balancing.coefficients.model_check import unseen_by_sets
+from rotorplan.balancing.coefficients.known import SCATTER
 from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
+from rotorplan.balancing.runs.speeds import SAME_SPEED
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient
@@ -79,33 +80,64 @@ class BalanceState:
 
     @property
     def verdict(self) -> Verdict:
-        """The verdict on this stage alone. That on the rotor needs evidence for every requirement."""
+        """The verdict on this group alone. That on the rotor needs evidence for every requirement."""
         verdicts = [check.verdict for check in self.checks if check.limit]
         verdicts += [each.verdict for each in self.couple.evidence]
         return overall([*verdicts, "unknown"] if self.gaps else verdicts)
 
 
-def present_readings(job: Job, group: SpeedGroup) -> dict[Point, tuple[complex, float]]:
-    """The mean of the repeats, with its error from the stated noise or from their own scatter."""
+def present_readings(job: Job, group: SpeedGroup, counts_scatter: bool) -> dict[Point, tuple[complex, float]]:
+    """The mean of the runs that show the rotor as it stands, with the 95 % radius of the stated noise.
+
+    With `counts_scatter`, the scatter of those runs counts if it is larger.
+    """
     repeats, seen = present_runs(group), {}
-    for point, noise in zip(group.points, stated_noise(job, group, group.points), strict=True):
+    columns = [[run.name for run in group.made].index(run.name) for run in repeats]
+    stated = stated_variance(job, group, group.points, {})[:, columns]
+    for point, variances in zip(group.points, stated, strict=True):
         if values := [run.readings[point] for run in repeats if point in run.readings]:
             mean, count = sum(values) / len(values), len(values)
-            scatter = (sum(abs(value - mean) ** 2 for value in values) / max(1, count - 1)) ** 0.5
-            seen[point] = mean, float(RADIUS_95_PER_RMS * max(noise, scatter) / count**0.5)
+            scatter = (
+                sum(abs(value - mean) ** 2 for value in values) / max(1, count - 1) if counts_scatter else 0
+            )
+            seen[point] = mean, float(RADIUS_95_PER_RMS * (max(variances.mean(), scatter) / count) ** 0.5)
     return seen
+
+
+def _as_estimated(
+    influence: InfluenceCoefficients, seen: PresentReadings
+) -> dict[Point, tuple[complex, float]]:
+    radii = RADIUS_95_PER_RMS * np.sqrt(influence.covariance[:, 0, 0].real)
+    estimated = zip(influence.points, influence.present.tolist(), radii.tolist(), strict=True)
+    return {**seen, **{point: (value, radius) for point, value, radius in estimated if point in seen}}
+
+
+def _at_own_speeds(group: SpeedGroup) -> dict[Point, complex]:
+    """The present readings. Those of a run whose speed drifted stay apart, at the speed at which they were read."""
+    found: dict[Point, list[complex]] = {}
+    for run in present_runs(group):
+        for point, value in run.readings.items():
+            own_rpm = run.rows[point].speed_rpm
+            has_drifted = own_rpm and point.speed_rpm and abs(own_rpm / point.speed_rpm - 1) > SAME_SPEED
+            found.setdefault(Point(point.probe, own_rpm) if has_drifted else point, []).append(value)
+    return {point: sum(values) / len(values) for point, values in found.items()}
 
 
 def assess_state(
     job: Job,
     group: SpeedGroup,
     influence: InfluenceCoefficients | None,
-    known: KnownCoefficients,
     allowed: Allowances | None,
     is_slowest: bool,
+    by_estimate: bool = False,
 ) -> BalanceState:
-    """A flexible rotor's rigid unbalance is judged in its slowest stage only, and carried forward from there."""
-    seen = present_readings(job, group)
+    """A flexible rotor's rigid unbalance is judged in its slowest group only, and carried forward from there.
+
+    With `by_estimate`, the estimate replaces the readings. That is for a rival explanation, which distrusts some.
+    """
+    seen = present_readings(job, group, not (influence and influence.is_error_counted and group.has_phase))
+    if by_estimate and influence:
+        seen = _as_estimated(influence, seen)
     if not seen:
         return BalanceState(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
     speeds = sorted({point.speed_rpm or 0 for point in seen})
@@ -113,9 +145,8 @@ def assess_state(
     # Several speeds after a low-speed stage are a high-speed balance, even if no critical speed is stated.
     may_bend = is_flexible or (classify(job).behaviour is None and not is_slowest and len(speeds) > 1)
     is_rigid = not may_bend or (is_slowest and not bends_at(job, speeds[0]))
-    doubt = _coefficient_doubt(influence) if influence and known.is_scatter_stated else 0.0
     slowest = {point: value for point, value in seen.items() if (point.speed_rpm or 0) == speeds[0]}
-    rigid = rigid_residuals(job, group, influence, slowest, allowed, doubt) if is_rigid else []
+    rigid = rigid_residuals(job, group, influence, slowest, allowed) if is_rigid else []
     gaps, modal, couple = [], [], CoupleBound()
     if len(rigid) == 1 and allowed and allowed.bearings:
         couple = bound_couple(job, group, influence, slowest, rigid[0], allowed)
@@ -142,7 +173,7 @@ def assess_state(
     unseen = unseen_by_sets(job, group, influence) if influence and judged_at else None
     for speed in judged_at:
         limit = limit_at_speed_gmm(job, allowed, speed) if allowed else None
-        found = list(_modal(job, influence, unseen, seen, speed, limit, doubt)) if influence else []
+        found = list(_modal(job, influence, unseen, seen, speed, limit, group.has_phase)) if influence else []
         modal += found
         if not found:
             gaps.append(
@@ -158,18 +189,11 @@ def assess_state(
         tuple(rigid),
         tuple(residual.check(job) for residual in rigid),
         tuple(modal),
-        tuple(vibration(job, group, readings)),
+        tuple(vibration_readings(job, group, readings if by_estimate else _at_own_speeds(group))),
         tuple(gaps),
         couple,
         group.has_phase,
     )
-
-
-def _coefficient_doubt(influence: InfluenceCoefficients) -> float:
-    if influence.origin == "runs":
-        return 0.0
-    variance = np.trace(influence.covariance[:, 1:, 1:].sum(axis=0)).real
-    return float(RADIUS_95_PER_RMS * np.sqrt(variance) / (np.linalg.norm(influence.effect) or 1))
 
 
 def _modal(
@@ -179,7 +203,7 @@ def _modal(
     seen: PresentReadings,
     speed: float,
     limit: float | None,
-    doubt: float,
+    has_phase: bool,
 ) -> Iterator[ModalResidual]:
     """`unseen` is the model's part of the coefficients, where the trial runs were sets."""
     effect, sets = influence.effect, influence.directions
@@ -194,14 +218,23 @@ def _modal(
     for k, coefficient in zip(rows, per_gmm[:, best], strict=True):
         if coefficient >= AT_A_NODE * per_gmm.max():
             point = influence.points[k]
-            size, error = abs(seen[point][0]) / coefficient, seen[point][1] / coefficient
-            modelled = 0 if unseen is None else SCATTER["model"] * abs(unseen[k, best] / effect[k, best])
-            spread = (
-                RADIUS_95_PER_RMS * np.sqrt(influence.covariance[k, 1 + best, 1 + best].real) if doubt else 0
+            (measured, noise), to_estimate = seen[point], 0j
+            modelled = 0 if unseen is None else SCATTER["model"] * abs(unseen[k, best])
+            radius, coefficient_radius = noise, modelled
+            if influence.is_error_counted:
+                radii = RADIUS_95_PER_RMS * np.sqrt(np.diagonal(influence.covariance[k]).real)
+                coefficient_radius = np.hypot(modelled, radii[1 + best])
+                if has_phase:
+                    radius, to_estimate = radii[0], influence.present[k] - measured
+            radius = np.hypot(radius, abs(measured + to_estimate) * coefficient_radius / abs(effect[k, best]))
+            error = margin_of_error(measured, to_estimate, radius)
+            check = Check(
+                f"modal unbalance, {point}",
+                float(abs(measured) / coefficient),
+                limit,
+                float(error / coefficient),
             )
-            error = np.linalg.norm([error, spread / abs(effect[k, best]) * size, modelled * size])
-            check = Check(f"modal unbalance, {point}", float(size), limit, float(error))
-            yield ModalResidual(point, influence.planes[best], check, float(seen[point][1] / coefficient))
+            yield ModalResidual(point, influence.planes[best], check, float(min(noise, radius) / coefficient))
 
 
 def _unread(job: Job, group: SpeedGroup, seen: PresentReadings, speeds: set[float]) -> list[Point]:
@@ -212,9 +245,12 @@ def _unread(job: Job, group: SpeedGroup, seen: PresentReadings, speeds: set[floa
     return [point for point, target in zip(absent, target_of(job, absent), strict=True) if target.importance]
 
 
-def vibration(job: Job, group: SpeedGroup, readings: Mapping[Point, complex]) -> Iterator[VibrationReading]:
+def vibration_readings(
+    job: Job, group: SpeedGroup, readings: Mapping[Point, complex]
+) -> Iterator[VibrationReading]:
     """Each reading that has a limit. A housing limit is on the unfiltered vibration, where the run gives that."""
-    rows = group.present.rows if group.present else {}
+    lines = group.present.rows.items() if group.present else ()
+    rows = {key: row for point, row in lines for key in (point, Point(row.probe, row.speed_rpm))}
     for point, value in readings.items():
         size, unit, row = abs(value), group.units[point.probe], rows.get(point)
         if row and row.overall is not None and is_on_housing(job, point.probe, unit):

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +16,20 @@ from rotorplan.limits.requirements import tolerance_planes
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.lever_rule import transfer_between
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 from rotorplan.standards.verdict import Check
+
+
+def margin_of_error(measured: complex, to_estimate: complex, radius: float) -> float:
+    """What to add to a measured size so that it covers the estimate and its 95 % radius: max(0, |m + d| + r − |m|).
+
+    All three are in one unit. A check with this error passes only if the measured value is within the limit, and
+    the estimate is within it with its radius.
+
+    >>> margin_of_error(10, 0, 2.0), margin_of_error(10, -5, 2.0)
+    (2.0, 0.0)
+    """
+    return max(0.0, abs(measured + to_estimate) + radius - abs(measured))
 
 
 @dataclass(frozen=True)
@@ -28,14 +40,21 @@ class ResidualUnbalance:
     partner: Plane | Bearing | None
     """The other place of the pair, if there are two."""
     vector_gmm: complex
-    error_gmm: float
-    """Of the reading and the coefficients; the job's errors table comes on top."""
+    """As it was measured."""
+    errors_gmm: tuple[complex, ...]
+    """What the 95 % radius of each reading's error does to it. The job's errors table comes on top."""
     limit_gmm: float | None = None
     has_angle: bool = True
-    noise_gmm: float = 0.0
-    """The part of `error_gmm` that stays when the unbalance is corrected."""
+    noises_gmm: tuple[complex, ...] = ()
+    """The part of `errors_gmm` that stays when the unbalance is corrected."""
     least_gmm: float | None = None
     """Readings with no phase give only bounds. This is the lower one, and the vector is the upper one."""
+    to_estimate_gmm: complex = 0j
+    """The estimate from all the runs, less the measured vector. The errors are those of the estimate."""
+
+    @property
+    def error_gmm(self) -> float:
+        return margin_of_error(self.vector_gmm, self.to_estimate_gmm, float(np.linalg.norm(self.errors_gmm)))
 
     def per_gram(self, plane: Plane) -> float | None:
         """What 1 g in a plane adds here; None if the geometry is not known."""
@@ -61,18 +80,11 @@ class ResidualUnbalance:
 
     def error_floor(self, job: Job) -> Check:
         """The check of a perfect rotor, which has only the measuring error."""
-        return replace(self, vector_gmm=0j, error_gmm=self.noise_gmm).check(job)
+        return replace(self, vector_gmm=0j, errors_gmm=self.noises_gmm, to_estimate_gmm=0j).check(job)
 
 
 PresentReadings = Mapping[Point, tuple[complex, float]]
 """Readings, each with the radius that holds 95 % of its error."""
-
-
-class _Found(NamedTuple):
-    vector_gmm: complex
-    error_gmm: float
-    noise_gmm: float
-    least_gmm: float | None = None
 
 
 def rigid_residuals(
@@ -81,31 +93,17 @@ def rigid_residuals(
     influence: InfluenceCoefficients | None,
     seen: PresentReadings,
     allowed: Allowances | None,
-    doubt: float,
 ) -> list[ResidualUnbalance]:
-    """From readings at one speed; none if they do not show it. `doubt` is the coefficients' relative error."""
+    """From readings at one speed; none if they do not show it."""
     places = calibrated_places(job, group) if not influence or influence.origin != "runs" else ()
     if places and len(seen) == len(places):
-        factor = {p.probe: vibration_units.conversion(group.units[p.probe], "gmm") or 1 for p in seen}
-        read = {
-            p.probe: (factor[p.probe] * value, factor[p.probe] * error) for p, (value, error) in seen.items()
-        }
-        found = [_Found(*read[place.name], read[place.name][1]) for place in places]
-        has_angle = group.has_phase
+        residuals = _as_shown(places, group, seen)
     elif influence and (places := _tried_planes(job, influence)):
-        has_angle = group.has_phase and influence.has_phase
-        found = _in_planes(places, influence, seen, has_angle, doubt)
+        residuals = _in_planes(places, influence, seen, group.has_phase and influence.has_phase)
     else:
         return []
-    if not found:
+    if not residuals:
         return []
-    pairs = zip(places, places[::-1] if len(places) == 2 else [None], found, strict=True)
-    residuals = [
-        ResidualUnbalance(
-            own, other, one.vector_gmm, one.error_gmm, None, has_angle, one.noise_gmm, one.least_gmm
-        )
-        for own, other, one in pairs
-    ]
     judged = _with_limits(job, [*residuals, *_transferred(residuals, job.bearings)], allowed)
     planes = tolerance_planes(job)
     if any(plane.limit_gmm and plane not in places for plane in planes):
@@ -114,6 +112,27 @@ def rigid_residuals(
         )
         judged += [replace(each, limit_gmm=plane.limit_gmm) for plane, each in stated if plane not in places]
     return judged
+
+
+def _partner(places: Sequence[Plane | Bearing], k: int) -> Plane | Bearing | None:
+    return places[1 - k] if len(places) == 2 else None
+
+
+def _as_shown(
+    places: Sequence[Plane | Bearing], group: SpeedGroup, seen: PresentReadings
+) -> list[ResidualUnbalance]:
+    """The readings of a calibrated machine."""
+    read, residuals = {point.probe: value for point, value in seen.items()}, []
+    for k, place in enumerate(places):
+        value, error = read[place.name]
+        to_gmm = vibration_units.conversion(group.units[place.name], "gmm") or 1
+        errors = tuple(to_gmm * error * np.eye(len(places))[k])
+        residuals.append(
+            ResidualUnbalance(
+                place, _partner(places, k), to_gmm * value, errors, None, group.has_phase, errors
+            )
+        )
+    return residuals
 
 
 def _tried_planes(job: Job, influence: InfluenceCoefficients) -> tuple[Plane, ...]:
@@ -127,8 +146,7 @@ def _in_planes(
     influence: InfluenceCoefficients,
     seen: PresentReadings,
     has_angle: bool,
-    doubt: float,
-) -> list[_Found]:
+) -> list[ResidualUnbalance]:
     points = [point for point in influence.points if point in seen]
     rows, columns = (
         [influence.points.index(p) for p in points],
@@ -147,18 +165,36 @@ def _in_planes(
         inverse = np.linalg.pinv(per_gmm)
     else:
         return []
-    values, errors = (np.array([seen[point][k] for point in points]) for k in (0, 1))
+    values, noises = (np.array([seen[point][k] for point in points]) for k in (0, 1))
     found, least = inverse @ values, [None] * len(planes)
-    if (
-        not has_angle and has_crosstalk
-    ):  # The triangle inequality, over every phase that the readings may have.
+    if not has_angle and has_crosstalk:
+        # The triangle inequality, over every phase that the readings may have.
         parts = abs(inverse) * abs(values)
         found = parts.sum(axis=1)
         least = np.maximum(2 * parts.max(axis=1) - found, 0).tolist()
-    noise = np.linalg.norm(abs(inverse) * errors, axis=1)
-    spread = np.hypot(noise, doubt * abs(found))
+    errors, estimate = noises, found
+    if influence.is_error_counted and has_angle:
+        estimate = inverse @ influence.present[rows]
+        cancelling_g = np.zeros(len(influence.planes), complex)
+        cancelling_g[columns] = -estimate / np.array([plane.radius_mm for plane in planes], float)
+        errors = RADIUS_95_PER_RMS * np.sqrt(influence.prediction_variance(cancelling_g)[rows])
+        noises = np.minimum(noises, errors)
+    elif influence.is_error_counted:
+        variance = np.trace(influence.covariance[rows, 1:, 1:].sum(axis=0)).real
+        share = RADIUS_95_PER_RMS * np.sqrt(variance) / np.linalg.norm(influence.effect[rows])
+        errors = np.hypot(noises, share * abs(values))
     return [
-        _Found(complex(found[k]), float(spread[k]), float(noise[k]), least[k]) for k in range(len(planes))
+        ResidualUnbalance(
+            plane,
+            _partner(planes, k),
+            complex(found[k]),
+            tuple(inverse[k] * errors),
+            has_angle=has_angle,
+            noises_gmm=tuple(inverse[k] * noises),
+            least_gmm=least[k],
+            to_estimate_gmm=complex(estimate[k] - found[k]),
+        )
+        for k, plane in enumerate(planes)
     ]
 
 
@@ -175,10 +211,16 @@ def _transferred(
     found = []
     for own, shares in zip(places, transfer_between(measured, places), strict=True):
         other = next((place for place in places if place is not own), None)
-        error = float(np.linalg.norm(shares * [residual.error_gmm for residual in residuals]))
-        noise = float(np.linalg.norm(shares * [residual.noise_gmm for residual in residuals]))
-        value = complex(shares @ np.array([residual.vector_gmm for residual in residuals]))
-        found.append(ResidualUnbalance(own, other, value, error, noise_gmm=noise))
+        found.append(
+            ResidualUnbalance(
+                own,
+                other,
+                complex(shares @ np.array([each.vector_gmm for each in residuals])),
+                tuple(shares @ np.array([each.errors_gmm for each in residuals])),
+                noises_gmm=tuple(shares @ np.array([each.noises_gmm for each in residuals])),
+                to_estimate_gmm=complex(shares @ np.array([each.to_estimate_gmm for each in residuals])),
+            )
+        )
     return found
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from rotorplan.balancing.acceptance.couple import SECOND_PLANE
 from rotorplan.balancing.acceptance.evidence import run_evidence
-from rotorplan.balancing.acceptance.special_tests import FLEXIBILITY_RUNS
 from rotorplan.balancing.coefficients.influence import alike
 from rotorplan.balancing.next_step import blank_after, step_in_group, to_make
 from rotorplan.balancing.result import BalanceResult, NextStep
 from rotorplan.balancing.runs.model import Run, SpeedGroup
+from rotorplan.balancing.runs.sequence import FLEXIBILITY_RUNS
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.limits.requirements import WHOLE_ROTOR, rotor_requirements
@@ -42,8 +42,8 @@ def _open_step(
     aside: Sequence[Run],
 ) -> NextStep | None:
     current = result.groups[-1] if result.groups else None
-    if current and (grave := [doubt for doubt in current.doubts if doubt.stops_work]):
-        return NextStep("investigate", f"Fit nothing yet. {grave[0].message}")
+    if stops := [group.stop for group in reversed(result.groups) if group.stop]:
+        return stops[0]
     if hopeless := [check for check in _error_floors(job, result) if check.verdict == "fail"]:
         return NextStep(
             "investigate",

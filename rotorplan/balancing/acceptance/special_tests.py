@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rotorplan.balancing.runs.model import Run, as_speed_group, plane_named
+from rotorplan.balancing.runs.sequence import FLEXIBILITY_RUNS
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import CheckPoint
@@ -15,7 +16,6 @@ from rotorplan.standards.api_residual import ResidualFit, fit_residual
 from rotorplan.standards.verdict import Verdict
 
 RIGID_BELOW = 0.2
-FLEXIBILITY_RUNS = ("flexibility-0", "flexibility-a", "flexibility-b")
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,20 @@
-"""What is known of a rotor in one stage: its readings as it stands, and what a weight does to them."""
+"""What is known of a rotor in one speed group: its readings as it stands, and what a weight does to them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from rotorplan.balancing.coefficients.known import Origin
+from rotorplan.balancing.estimation.noise import FIELD_ERROR, NoiseLevel
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Target
+from rotorplan.job.tables.balancing import Balancing, Target
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
+
+Origin = Literal["runs", "table", "machine", "model", "amplitudes", "run-down"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,16 @@ class InfluenceCoefficients:
     """How many more observations there are than unknowns, at the best-read point."""
     has_phase: bool = True
     """False if the coefficients have no phase, so that they serve a verdict only."""
+    is_error_counted: bool = False
+    """Whether the covariance counts in the verdict. If not, only the errors that the job states count."""
+    noise: NoiseLevel = NoiseLevel(FIELD_ERROR)
+    misfit_ratio: float = 0.0
+    """The mean square of the misfit, over the mean square that this noise would give."""
+
+    def prediction_variance(self, add_g: Array) -> Array:
+        """[point]: the variance of the readings that are predicted for more weights [plane]."""
+        factors = np.concatenate([[1], add_g])
+        return np.asarray(np.maximum((factors @ self.covariance @ factors.conj()).real, 0))
 
     @property
     def is_by_sets(self) -> bool:
@@ -59,6 +72,29 @@ def stated_noise(job: Job, group: SpeedGroup, points: Sequence[Point]) -> Array:
             for p in points
         ]
     )
+
+
+def stated_error(job: Job) -> float | None:
+    """The relative error of a reading (root mean square), if the job states it."""
+    percent = job.one(Balancing).reading_error_percent
+    return None if percent is None else percent / 100
+
+
+def stated_variance(
+    job: Job, group: SpeedGroup, points: Sequence[Point], of_series: Mapping[Point, float]
+) -> Array:
+    """[point, run]: the largest of the noises that the spec, the series and the reading itself state, squared."""
+    of_points = np.maximum(stated_noise(job, group, points), [of_series.get(point, 0.0) for point in points])
+    variance = np.repeat(of_points[:, None] ** 2, len(group.made), axis=1)
+    for column, run in enumerate(group.made):
+        if not any(line.sigma for line in run.rows.values()):
+            continue
+        for row, point in enumerate(points):
+            if point in run.readings and (line := run.rows[point]).sigma:
+                factor = vibration_units.conversion(line.unit, group.units[point.probe])
+                sigma = line.sigma if factor is None else line.sigma * factor
+                variance[row, column] = max(variance[row, column], 2 * sigma**2)
+    return variance
 
 
 def baseline_indices(runs: Sequence[Run]) -> list[int]:

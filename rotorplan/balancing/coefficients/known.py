@@ -1,13 +1,16 @@
 """Influence coefficients that are known before any trial run: stated, calibrated or from the shaft model."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Literal
 
 import numpy as np
 
-from rotorplan.balancing.runs.model import SAME_SPEED, Point, SpeedGroup, plane_named
+from rotorplan.balancing.coefficients.influence import Origin
+from rotorplan.balancing.coefficients.speed_drift import sensitivity_at
+from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
+from rotorplan.balancing.runs.speeds import MOST_TABLE_DRIFT, SAME_SPEED
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient
@@ -17,7 +20,6 @@ from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.mechanics.vectors import vector
 
-Origin = Literal["runs", "table", "machine", "model", "amplitudes", "run-down"]
 SCATTER = {"table": 0.1, "machine": 0.03, "model": 0.3}
 """How far such a coefficient is taken to be off, as a share of its size. The figures are ours."""
 
@@ -30,6 +32,8 @@ class KnownCoefficients:
     has_phase: bool = True
     is_scatter_stated: bool = False
     warnings: tuple[str, ...] = ()
+    noise: Mapping[Point, float] = field(default_factory=dict)
+    """The noise of a reading (root mean square) that earlier rotors showed."""
 
     @cached_property
     def planes(self) -> list[str]:
@@ -41,8 +45,6 @@ def known_coefficients(job: Job, group: SpeedGroup, from_model: bool = False) ->
     if from_model:
         return _from_model(job, group)
     found = _from_table(job, group)
-    if not found.values and any(run.on_g != group.runs[0].on_g for run in group.made if run.has_trial):
-        return found
     if not found.values:
         found = _from_machine(job, group)
     if not found.values and job.shaft and all(run.on_g == group.runs[0].on_g for run in group.runs):
@@ -58,6 +60,7 @@ def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
     one_speed = len({point.speed_rpm for point in group.points}) == 1
     is_opposite = job.rotor.phase == "opposite"
     conversion, values, used, warnings = cache(vibration_units.conversion), {}, [], []
+    noise, has_drift = dict[Point, float](), False
     for point in group.points:
         for plane in planes:
             if match := _at_speed(stated.get((point.probe, plane), {}), point.speed_rpm, one_speed):
@@ -76,6 +79,12 @@ def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
                     )
                 size = match.amplitude * (factor or 1)
                 scatter = SCATTER["table"] * size if match.scatter is None else match.scatter * (factor or 1)
+                if match.noise:
+                    noise[point] = match.noise * (factor or 1)
+                if match.speed_rpm and point.speed_rpm and match.speed_rpm != point.speed_rpm:
+                    drift = abs(match.speed_rpm / point.speed_rpm - 1)
+                    scatter = math.hypot(scatter, size * drift * sensitivity_at(job, point.speed_rpm))
+                    has_drift |= drift > SAME_SPEED
                 values[point, plane] = (
                     vector(size, (match.phase_deg or 0) * (-1 if is_opposite else 1)),
                     scatter,
@@ -86,9 +95,9 @@ def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
         raise InputError(
             *(row.problem("phase_deg", "this coefficient has no phase. Add it.") for row in blank)
         )
-    is_stated = any(row.scatter is not None for row in used)
+    is_stated = has_drift or any(row.scatter is not None for row in used)
     return KnownCoefficients(
-        "table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings))
+        "table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings)), noise
     )
 
 
@@ -100,7 +109,9 @@ def _at_speed(
     if len(rows) == 1 and one_speed and None in (speed_rpm, *rows):
         return next(iter(rows.values()))
     near = min(filter(None, rows), key=lambda speed: abs(speed - (speed_rpm or 0)), default=0)
-    return rows[near] if near and speed_rpm and abs(near - speed_rpm) <= SAME_SPEED * speed_rpm else None
+    return (
+        rows[near] if near and speed_rpm and abs(near - speed_rpm) <= MOST_TABLE_DRIFT * speed_rpm else None
+    )
 
 
 def calibrated_places(job: Job, group: SpeedGroup) -> Sequence[Plane | Bearing]:
@@ -136,7 +147,7 @@ def absolute_probes(job: Job, group: SpeedGroup, purpose: str) -> list[Probe]:
     if job.rotor.angles is None:
         message = (
             f"{purpose} must know whether angles count with or against the rotation, as the wrong choice mirrors "
-            "the answer. Use --set rotor.angles=with-rotation or =against-rotation."
+            "the answer. Give rotor.angles: with-rotation or against-rotation."
         )
         raise InputError(job.rotor.problem("angles", message))
     first, probes = group.made[0], {probe.name: probe for probe in job.probes}

@@ -1,27 +1,23 @@
 """From a stage's coefficients to the correction, by the method asked for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
-from rotorplan.balancing.methods.modal import by_modes
 from rotorplan.balancing.methods.modal_sets import ModalSet
-from rotorplan.balancing.methods.outliers import bad_points
-from rotorplan.balancing.methods.plane_dependence import DependentPlane, proposals, without_dependent
+from rotorplan.balancing.methods.plane_dependence import DependentPlane, proposals
 from rotorplan.balancing.methods.problem import CorrectionProblem, state_problem, unused
+from rotorplan.balancing.methods.registry import LEAST_SQUARES, BalancingMethod
 from rotorplan.balancing.methods.rigid_constraints import keeping_rigid
 from rotorplan.balancing.methods.solvers import solve_or_refuse, uncertainty_g
 from rotorplan.balancing.runs.model import Point, plane_named
-from rotorplan.job.errors import InputError, listing, refuse, suggestion
+from rotorplan.job.errors import refuse, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.arrays import Array
-
-Method = Literal["least-squares", "min-max", "robust", "modal", "modal-n+2", "no-trial"]
 
 
 @dataclass(frozen=True)
@@ -52,7 +48,7 @@ def correct(
     job: Job,
     influence: InfluenceCoefficients,
     fitted_g: Mapping[str, complex],
-    method: Method = "least-squares",
+    method: BalancingMethod = LEAST_SQUARES,
     planes: Sequence[str] = (),
     rigid: Sequence[ResidualUnbalance] = (),
 ) -> Correction:
@@ -61,24 +57,10 @@ def correct(
     refuse(
         f"The effect of a plane {p!r} is not known. {suggestion(p, names)}" for p in planes if p not in names
     )
-    problem = state_problem(job, influence, fitted_g, "min-max" if method == "min-max" else "least-squares")
+    problem = state_problem(job, influence, fitted_g, "least-squares")
     problem = problem.with_rules(*(unused(names, name) for name in names if planes and name not in planes))
-    sets: list[ModalSet] = []
-    warnings: list[str] = []
-    if method in ("modal", "modal-n+2"):
-        problem, sets = by_modes(job, influence, problem, planes or names, method == "modal-n+2")
-    problem, dependent = without_dependent(influence, problem, warnings)
-    bad = bad_points(problem) if method == "robust" else []
-    if bad is None:
-        raise InputError("A robust fit needs two readings more than planes. Read more probes or speeds.")
-    if bad:
-        problem = replace(
-            problem, importance=np.where(np.isin(range(len(influence.points)), bad), 0, problem.importance)
-        )
-        warnings.append(
-            f"The other readings contradict {listing(influence.points[k] for k in bad)}, which is left out of the "
-            "fit. Check it in every run."
-        )
+    posed = method.pose(job, influence, problem, planes or names)
+    problem, dependent, warnings = posed.problem, posed.dependent, list(posed.warnings)
     add_g, elsewhere = solve_or_refuse(problem), dict[str, complex]()
     if rigid:
         problem, add_g, elsewhere = keeping_rigid(job, influence, problem, add_g, rigid, warnings)
@@ -88,12 +70,11 @@ def correct(
     predicted = dict(
         zip(influence.points, map(complex, influence.present + influence.effect @ add_g), strict=True)
     )
-    if add_g.any() and (abs(add_g) <= spread).all():
-        warnings.append("The correction is no larger than its uncertainty, so its angles mean little.")
     every = np.array([*add_g, *elsewhere.values()])
     found = plane_corrections(job, [*names, *elsewhere], every, np.pad(spread, (0, len(elsewhere))), fitted_g)
-    bad_ones = tuple(influence.points[k] for k in bad)
-    return Correction(found, predicted, problem, tuple(dependent), bad_ones, tuple(sets), warnings)
+    return Correction(
+        found, predicted, problem, tuple(dependent), tuple(posed.bad_points), tuple(posed.sets), warnings
+    )
 
 
 def plane_corrections(

@@ -1,4 +1,4 @@
-"""Balancing with no phase: one trial mass at three or more positions (Singh and others, the cradle method).
+"""The four-run method, which needs no phase: one trial mass at three or more positions (Singh and others, the cradle method).
 
 Each run says how far its weights are from the correction, up to one scale: amplitude = scale · |weight −
 correction|. These are circles about the trial positions, and the correction is where they meet.
@@ -8,12 +8,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, baseline_indices, stated_noise
+from rotorplan.balancing.coefficients.influence import (
+    InfluenceCoefficients,
+    baseline_indices,
+    stated_error,
+    stated_noise,
+)
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing
 from rotorplan.mechanics.arrays import Array
+
+AMPLITUDE_ERROR = 0.035
+"""The relative error of an amplitude in field work, unless the job states another."""
 
 
 def fit_circles(job: Job, group: SpeedGroup) -> InfluenceCoefficients | None:
@@ -30,6 +37,7 @@ def fit_circles(job: Job, group: SpeedGroup) -> InfluenceCoefficients | None:
     effect = np.zeros((len(plane_of), len(planes)), complex)
     present, misfit = np.zeros(len(plane_of), complex), {run.name: np.zeros(len(plane_of)) for run in runs}
     covariance = np.zeros((len(plane_of), 1 + len(planes), 1 + len(planes)), complex)
+    error_share = stated_error(job) or AMPLITUDE_ERROR
     noise, spare = stated_noise(job, group, group.points), 0
     for k, (point, plane) in enumerate(plane_of.items()):
         own = [run for run in runs if point in run.readings]
@@ -45,7 +53,7 @@ def fit_circles(job: Job, group: SpeedGroup) -> InfluenceCoefficients | None:
             )
         scale, meeting, slopes = _meeting_point(centres, read)
         left = read - scale * abs(centres - meeting)
-        stated = np.hypot(job.one(Balancing).reading_error_percent / 100 * read.mean(), noise[k])
+        stated = np.hypot(error_share * read.mean(), noise[k])
         variance = max(stated**2, left @ left / (len(own) - 3))
         effect[k, planes.index(plane)], present[k] = scale, scale * (now.get(plane, 0) - meeting)
         # The error is far from round, so its longest axis is taken for both.

@@ -9,7 +9,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from rotorplan.balancing.runs.sequence import ASIDE, in_order, sharing_speeds, weights_on, within_groups
+from rotorplan.balancing.runs.sequence import (
+    ASIDE,
+    FLEXIBILITY_RUNS,
+    in_order,
+    sharing_speeds,
+    weights_on,
+    within_groups,
+)
+from rotorplan.balancing.runs.speeds import nominal_speeds
 from rotorplan.job.errors import InputError, InputProblem, refuse, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
@@ -18,8 +26,6 @@ from rotorplan.job.units import squash
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.angles import in_weight_direction
 from rotorplan.mechanics.vectors import vector
-
-SAME_SPEED = 0.01
 
 
 class Point(NamedTuple):
@@ -122,7 +128,11 @@ def read_runs(job: Job) -> tuple[tuple[SpeedGroup, ...], tuple[Run, ...]]:
     kinds = {name: "slow-roll" for name in rows if squash(name) in ("slowroll", "runout")}
     kinds |= {entry.run: entry.kind for entry in job.all(RunEntry) if entry.kind}
     order = in_order(job, list(rows))
-    keyed = _with_common_speeds({name: rows[name] for name in order})
+    keyed = _with_common_speeds({name: rows[name] for name in order if kinds.get(name) not in ASIDE})
+    keyed |= _with_common_speeds({name: rows[name] for name in order if kinds.get(name) in FLEXIBILITY_RUNS})
+    keyed |= {
+        name: {Point(r.probe, r.speed_rpm): r for r in rows[name]} for name in order if name not in keyed
+    }
     members = sharing_speeds(
         {name: {p.speed_rpm for p in keyed[name]} for name in order if kinds.get(name) not in ASIDE}
     )
@@ -163,19 +173,17 @@ def _unknown_names(job: Job, rows: Mapping[str, Sequence[Reading]]) -> Iterator[
 
 
 def _with_common_speeds(rows: Mapping[str, Sequence[Reading]]) -> dict[str, dict[Point, Reading]]:
-    """No two runs are at exactly one speed: a speed within 1 % of an earlier run's counts as that one."""
-    known: set[float] = set()
-    keyed = {}
+    """Each run's lines by their point, which has the nominal speed."""
+    read_at: dict[float, set[tuple[str, str]]] = {}
     for name, readings in rows.items():
-        own = {reading.speed_rpm for reading in readings if reading.speed_rpm}
-        same: dict[float | None, float] = {}
-        for speed in own - known if known else ():
-            near = min(known, key=lambda other: abs(other - speed))
-            if abs(near - speed) <= SAME_SPEED * near and min(own, key=lambda s: abs(s - near)) == speed:
-                same[speed] = near
-        known |= {same.get(speed, speed) for speed in own}
-        keyed[name] = {Point(r.probe, same.get(r.speed_rpm, r.speed_rpm)): r for r in readings}
-    return keyed
+        for reading in readings:
+            if reading.speed_rpm:
+                read_at.setdefault(reading.speed_rpm, set()).add((name, reading.probe))
+    nominal = nominal_speeds(read_at)
+    return {
+        name: {Point(r.probe, nominal[r.speed_rpm] if r.speed_rpm else None): r for r in readings}
+        for name, readings in rows.items()
+    }
 
 
 def as_speed_group(job: Job, runs: Sequence[Run]) -> SpeedGroup:

@@ -7,7 +7,8 @@ from rotorplan.job.errors import refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import RunEntry, Weight
 
-ASIDE = ("slow-roll", "curve", "flexibility-0", "flexibility-a", "flexibility-b")
+FLEXIBILITY_RUNS = ("flexibility-0", "flexibility-a", "flexibility-b")
+ASIDE = ("slow-roll", "curve", *FLEXIBILITY_RUNS)
 """The kinds of run that give no coefficients."""
 
 

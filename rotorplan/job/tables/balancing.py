@@ -142,6 +142,10 @@ class Coefficient(Record):
     scatter: float | None = number(
         "Root mean square distance of one rotor's coefficient from this one, in the same unit.", low=0
     )
+    noise: float | None = number(
+        "Noise of a reading at this probe and speed (root mean square), in the same unit. A series gives it.",
+        low=0,
+    )
 
 
 @table("targets", key="probe speed_rpm", signs="probe importance, probe hold_amplitude")
@@ -178,8 +182,10 @@ class Balancing(Record):
     """How readings are taken and judged, and how corrections are made."""
 
     unit: str | None = _unit()
-    reading_error_percent: float = number(
-        "Error of a reading that grows with it (root mean square).", default=2.0, positive=True, high=50
+    reading_error_percent: float | None = number(
+        "Error of a reading that grows with it (root mean square). If empty, 5.8 is assumed until spare runs show it.",
+        positive=True,
+        high=50,
     )
     index_reference: str | None = text(
         "What carries the angle reference when the rotor is indexed.", choices={"rotor": (), "tooling": ()}

@@ -31,6 +31,8 @@ def balance_report(job: Job, result: BalanceResult) -> Report:
         }[result.verdict]
     elif bench and not result.acceptance.lines:
         state = "There is no limit to judge by. "
+    if any(group.stop for group in result.groups):
+        state = ""
     if any(check.verdict == "fail" for check in result.residual_checks):
         state += "The rotor fails the residual check. "
     todo = step.text

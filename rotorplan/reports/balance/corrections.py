@@ -1,10 +1,12 @@
 """What to fit, and what it should do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rotorplan.balancing.methods.correction import Correction
 from rotorplan.balancing.methods.four_run import circle_misfit
 from rotorplan.balancing.methods.modal_sets import ModalSet
+from rotorplan.balancing.mistakes.doubts import RunDoubt
+from rotorplan.balancing.next_step import trial_mass_to_keep
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
@@ -25,12 +27,14 @@ ORIGINS = {
 
 
 def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
+    if explanations := [doubt for group in result.groups for doubt in group.doubts if doubt.mistake]:
+        yield Section("Possible mistakes", [_explanations(explanations)], terminal=False)
     if bench and result.correction:
         yield Section("On the bench", list(_bench(bench, result)))
         yield Section("Correction", list(_correction(result, result.correction)))
         if bench.predicted:
             yield Section("Predicted readings", list(_predicted(job, result, bench)))
-    elif result.correction and result.next.action != "investigate" and not result.allowances:
+    elif result.correction and result.next.action == "done" and not result.allowances:
         yield Section(
             "A correction that the limits do not call for", list(_correction(result, result.correction))
         )
@@ -38,6 +42,27 @@ def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterat
         yield Section("Resonances", [_resonances(job, result)])
     if sets := result.trial_sets or (result.correction.sets if result.correction and bench else ()):
         yield Section("Modal sets", [_sets(sets)], terminal=bool(result.trial_sets))
+
+
+def _explanations(doubts: Sequence[RunDoubt]) -> Table:
+    headings = [
+        Heading("Probability %", "number", 0),
+        Heading("Explanation"),
+        Heading("The correction would be"),
+    ]
+    rows: list[list[Value]] = [
+        [
+            None if doubt.probability is None else 100 * doubt.probability,
+            doubt.finding[:1].upper() + doubt.finding[1:],
+            _by_plane(doubt.add_g) or None,
+        ]
+        for doubt in doubts
+    ]
+    return Table(headings, rows)
+
+
+def _by_plane(weights_g: Mapping[str, complex]) -> str:
+    return "; ".join(f"{name}: {polar_text(weight_g, 'g')}" for name, weight_g in weights_g.items())
 
 
 def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
@@ -54,6 +79,11 @@ def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
             [*(headings[k] for k in used), Heading("Done", "box")], [[row[k] for k in used] for row in rows]
         )
     yield Text(result.next.text)
+    if rest_g := trial_mass_to_keep(result):
+        yield Text(
+            f"The last trial mass lowered the vibration. You may leave it on, and add only {_by_plane(rest_g)}. "
+            "Then list it as fitted too."
+        )
     lines = [
         (w.plane, w.mass_g, w.angle_deg, w.radius_mm, w.kind) for work in bench.planes for w in work.after
     ]
@@ -98,12 +128,15 @@ def _correction(result: BalanceResult, correction: Correction) -> Iterator[Block
             "Add now leaves the fitted weights on. The total is with all of them off: never fit both.", "note"
         )
     current = result.groups[-1] if result.groups else None
-    facts: list[tuple[str, str]] = [("Method", result.method)]
+    facts: list[tuple[str, str]] = [("Method", result.method.name)]
     if current and (influence := current.influence):
         refined = (
             ", refined by the runs" if influence.spare and influence.origin in ("table", "model") else ""
         )
         facts.append(("Coefficients from", ORIGINS[influence.origin] + refined))
+        if current.runs:
+            basis = "estimated from the spare runs" if influence.spare else "before any spare run"
+            facts.append(("Error of a reading", f"{100 * influence.noise.relative_error:.1f} %, {basis}"))
         if influence.origin == "amplitudes":
             facts.append(
                 (
@@ -118,7 +151,7 @@ def _correction(result: BalanceResult, correction: Correction) -> Iterator[Block
         facts.append(("Total as static", f"{polar_text(parts[0], unit)} in each plane"))
         facts.append(("and couple", f"{polar_text(parts[1], unit)} in {first}, opposite in the other"))
     yield Facts(facts)
-    yield Text("± is the radius that holds 95 % of what the errors of the readings can do.", "note", False)
+    yield Text("The true correction is within ± of the stated one with a probability of 95 %.", "note", False)
 
 
 def _predicted(job: Job, result: BalanceResult, bench: WorkOrder) -> Iterator[Block]:

@@ -6,6 +6,8 @@ from typing import Any
 
 from rotorplan.balancing.methods.correction import PlaneCorrection
 from rotorplan.balancing.methods.four_run import circle_misfit
+from rotorplan.balancing.mistakes.doubts import RunDoubt
+from rotorplan.balancing.next_step import trial_mass_to_keep
 from rotorplan.balancing.result import BalanceResult, GroupResult
 from rotorplan.balancing.runs.model import Point, SpeedGroup, phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
@@ -23,6 +25,24 @@ def _weight(one: PlaneCorrection, value_g: complex) -> dict[str, Any]:
         "angle_deg": angle_deg(value_g),
         "unbalance_gmm": abs(value_g) * one.plane.radius_mm if one.plane.radius_mm else None,
         "uncertainty_g": one.uncertainty_g,
+    }
+
+
+def _by_plane(weights_g: Mapping[str, complex]) -> list[dict[str, Any]]:
+    return [{"plane": name, "mass_g": abs(g), "angle_deg": angle_deg(g)} for name, g in weights_g.items()]
+
+
+def _doubt(doubt: RunDoubt) -> dict[str, Any]:
+    return {
+        "rule": doubt.rule,
+        "run": doubt.run,
+        "message": doubt.message,
+        "stops_work": doubt.stops_work,
+        "mistake": doubt.mistake,
+        "probability": doubt.probability,
+        "cell": doubt.cell,
+        "likely": dict(doubt.likely),
+        "add_now": _by_plane(doubt.add_g),
     }
 
 
@@ -57,7 +77,7 @@ def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> di
         )
 
     data: dict[str, Any] = {
-        "method": result.method,
+        "method": result.method.name,
         "next": asdict(result.next),
         "corrections": [_weight(one, one.total_g) for one in planes],
         "add_now": [_weight(one, one.add_g) for one in planes],
@@ -79,9 +99,11 @@ def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> di
         ],
         "checks": [line.data() for line in check_lines(job, result)],
         "coefficients": [line for group in result.groups for line in coefficient_data(job, group)],
-        "doubts": [
-            {"rule": d.rule, "run": d.run, "message": d.message} for s in result.groups for d in s.doubts
-        ],
+        "doubts": [_doubt(doubt) for group in result.groups for doubt in group.doubts],
+        "with_trial_left_on": _by_plane((trial_mass_to_keep(result) if bench else None) or {}),
+        "reading_error_percent": 100 * current.influence.noise.relative_error
+        if current and current.runs and current.influence
+        else None,
         "dependent_planes": [asdict(plane) for plane in (correction.dependent if correction else ())],
         "bad_readings": [point._asdict() for point in (correction.bad_points if correction else ())],
         "modal_sets": [

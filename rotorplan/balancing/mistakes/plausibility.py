@@ -1,13 +1,10 @@
-"""Signs that the runs cannot be trusted."""
+"""Signs of unreliable runs that need no rival explanation, such as a trial mass that is too light."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
 
-from rotorplan.balancing.coefficients.fit import fit_influence
 from rotorplan.balancing.coefficients.influence import (
     InfluenceCoefficients,
     alike,
@@ -15,39 +12,26 @@ from rotorplan.balancing.coefficients.influence import (
     stated_noise,
 )
 from rotorplan.balancing.coefficients.known import KnownCoefficients
-from rotorplan.balancing.coefficients.model_check import out_of_proportion
 from rotorplan.balancing.methods.four_run import circle_misfit
+from rotorplan.balancing.mistakes.diagnosis import Diagnosis
+from rotorplan.balancing.mistakes.doubts import RunDoubt
+from rotorplan.balancing.mistakes.rival import GENERAL_KINDS
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.balancing.runs.sequence import left_out
+from rotorplan.balancing.runs.speeds import SAME_SPEED
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.limits.permissible_unbalance import Allowances
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 
 LEAST_CHANGE = 0.3
 """A trial run should change a reading by 30 % or 30°; either moves the vector by this share or more."""
-NOT_LINEAR, CIRCLES_MISS = 0.1, 0.05
-
-# Programs read these codes from the JSON result. Add codes; never rename one.
-DoubtCode = Literal[
-    "circles",
-    "coefficients-differ",
-    "fitted-weight-gone",
-    "not-linear",
-    "out-of-proportion",
-    "phase-sense",
-    "weak-trial",
-    "worse",
-]
-
-
-@dataclass(frozen=True)
-class RunDoubt:
-    rule: DoubtCode
-    message: str
-    run: str | None = None
-    stops_work: bool = False
-    """Nothing should be fitted until it is cleared up."""
+CIRCLES_MISS = 0.05
+ROUGH_ERROR, ROUGH_FLOOR, GROSS_MISFIT = 0.13, 0.08, 4.0
+"""Runs scatter too much if their estimated relative error, their noise floor or their misfit ratio reaches this."""
+CALIBRATION_ERROR = 0.2
+"""A calibrated machine should show a trial mass within this share."""
 
 
 def _apart(first: Run, second: Run) -> tuple[float, float]:
@@ -57,13 +41,26 @@ def _apart(first: Run, second: Run) -> tuple[float, float]:
     return float(np.linalg.norm(a - b)), float(np.linalg.norm(a))
 
 
-def refuse_unlike_repeats(job: Job, group: SpeedGroup, allowed: Allowances | None) -> None:
+def _have_same_speeds(first: Run, second: Run) -> bool:
+    speeds = [(row.speed_rpm, second.rows[p].speed_rpm) for p, row in first.rows.items() if p in second.rows]
+    return all(abs(a / b - 1) <= SAME_SPEED for a, b in speeds if a and b)
+
+
+def refuse_unlike_repeats(
+    job: Job, group: SpeedGroup, allowed: Allowances | None, diagnosis: Diagnosis
+) -> None:
     """Runs with the same weights are averaged, unless they differ as if a weight had not been listed."""
+    first_kinds = [explanation.rival.kind for explanation in diagnosis.explanations[:1]]
+    if diagnosis.is_contradiction and first_kinds[0] not in GENERAL_KINDS:
+        return
     runs = group.made
     pairs = [
         (a, b)
         for (a, x), (b, y) in combinations(zip(runs, baseline_indices(runs), strict=True), 2)
-        if x == y and alike(a.on_g, b.on_g)
+        if x == y
+        and alike(a.on_g, b.on_g)
+        and _have_same_speeds(a, b)
+        and not (diagnosis.is_contradiction and b.on_g)
     ]
     if not pairs:
         return
@@ -85,31 +82,59 @@ def refuse_unlike_repeats(job: Job, group: SpeedGroup, allowed: Allowances | Non
             )
 
 
-def doubts(
-    job: Job, group: SpeedGroup, known: KnownCoefficients, influence: InfluenceCoefficients
-) -> list[RunDoubt]:
-    found = [*_weak_trials(job, group), *_fitted_and_gone(group)]
+def implausible_runs(
+    job: Job,
+    group: SpeedGroup,
+    known: KnownCoefficients,
+    influence: InfluenceCoefficients,
+    is_explained: bool,
+) -> Iterator[RunDoubt]:
+    """If a rival explanation has been named, the signs that only follow from it are left out."""
+    yield from _weak_trials(job, group)
+    yield from _fitted_and_gone(group)
     if influence.origin == "amplitudes":
         if (miss := circle_misfit(group, influence)) > CIRCLES_MISS:
             message = f"The circles miss each other by {100 * miss:.0f} % of a reading. Check the angles."
-            found.append(RunDoubt("circles", message, stops_work=miss > 3 * CIRCLES_MISS))
+            yield RunDoubt("circles", message, stops_work=miss > 3 * CIRCLES_MISS)
     elif group.has_phase and influence.has_phase:
-        found += list(_reversed(job, group, known, influence)) or [
-            *_not_linear(job, group, influence),
-            *_worse(group),
-        ]
-        found += [*_unlike_known(known, influence), *_out_of_proportion(job, group, influence)]
-    return found
+        if influence.origin == "machine":
+            yield from _unlike_calibration(group, influence)
+        if not is_explained:
+            yield from _worse(group, influence)
+            yield from _unlike_known(known, influence)
 
 
-def _out_of_proportion(job: Job, group: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
-    for run, point, factor in out_of_proportion(job, group, influence):
-        place = f" ({run.rows[point].place('amplitude')})" if point in run.rows else ""
+def unexplained_misfit(influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
+    """For the best explanation of the runs: whether they still scatter far more than field readings do."""
+    noise, is_gross = influence.noise, influence.misfit_ratio > GROSS_MISFIT
+    is_rough = noise.relative_error >= ROUGH_ERROR or noise.floor_share >= ROUGH_FLOOR
+    if influence.spare and (is_gross or (is_rough and influence.misfit_ratio > 0.5)):
+        share = np.hypot(noise.relative_error, noise.floor_share) * max(influence.misfit_ratio, 1) ** 0.5
         message = (
-            f"In run {run.name!r}, {point} moved {factor:.0f} times as far as the other readings and the shaft "
-            f"model imply. Check its decimal point{place}. If it is right, repeat that trial run under a new name."
+            f"The readings differ from the linear fit by about {100 * share:.0f} %, and no single mistake explains "
+            "that. Check the weights and readings, and look for something loose, a rub or a change of temperature."
         )
-        yield RunDoubt("out-of-proportion", message, run.name, stops_work=True)
+        yield RunDoubt("not-linear", message, stops_work=is_gross)
+
+
+def _unlike_calibration(group: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
+    """A trial run on a calibrated machine tests the calibration, and never replaces it."""
+    for run in (run for run in group.made if run.has_trial):
+        before = next(
+            (other for other in group.made if not other.has_trial and alike(other.on_g, run.fitted_g)), None
+        )
+        if before is None or any(p not in one.readings for p in influence.points for one in (before, run)):
+            continue
+        expected = influence.effect @ [run.on_g.get(p, 0) - before.on_g.get(p, 0) for p in influence.planes]
+        first, second = (np.array([one.readings[p] for p in influence.points]) for one in (before, run))
+        miss, size = np.linalg.norm(second - first - expected), np.linalg.norm(expected)
+        if size and miss > CALIBRATION_ERROR * max(size, np.linalg.norm(first)):
+            message = (
+                f"The machine shows the trial mass of run {run.name!r} wrongly by {100 * miss / size:.0f} %. Check "
+                "the trial mass and the machine's calibration. To balance by the trial runs and not by the "
+                "calibration, enter the readings without the unit g·mm."
+            )
+            yield RunDoubt("coefficients-differ", message, run.name, stops_work=True)
 
 
 def _weak_trials(job: Job, group: SpeedGroup) -> Iterator[RunDoubt]:
@@ -160,64 +185,12 @@ def _fitted_and_gone(group: SpeedGroup) -> Iterator[RunDoubt]:
             yield RunDoubt("fitted-weight-gone", message, run.name)
 
 
-def _misfit_share(group: SpeedGroup, influence: InfluenceCoefficients) -> float:
-    """What the fit leaves, beside what the weights did."""
-    left = np.linalg.norm(list(influence.misfit.values()))
-    return float(left / (max(_apart(group.made[0], run)[0] for run in group.made) or 1))
-
-
-def _not_linear(job: Job, group: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
-    if not influence.spare or influence.origin != "runs":
-        return
-    noise = stated_noise(job, group, influence.points)
-    changes = [
-        [r.readings.get(p, 0) - group.made[0].readings.get(p, 0) for p in influence.points]
-        for r in group.made
-    ]
-    scale = abs(np.array(changes)).max(axis=0)
-    left = abs(np.array(list(influence.misfit.values())))
-    floor = np.maximum(0.2 * scale.max(), 30 * noise + 1e-12)
-    shares = np.linalg.norm(left, axis=0) / np.sqrt(influence.spare) / np.maximum(scale, floor)
-    if shares.max() > NOT_LINEAR:
-        worst = int(shares.argmax())
-        run = group.made[int(left[:, worst].argmax())].name if influence.spare > 1 else None
-        message = (
-            f"The runs contradict linearity: at {influence.points[worst]} they miss one straight law by "
-            f"{100 * shares[worst]:.0f} % of the weights' effect{f', most in run {run!r}' if run else ''}. Check "
-            "the weights and readings as entered, and look for something loose, a rub or a change of temperature."
-        )
-        yield RunDoubt("not-linear", message, run, stops_work=_misfit_share(group, influence) > 0.25)
-
-
-def _reversed(
-    job: Job, group: SpeedGroup, known: KnownCoefficients, influence: InfluenceCoefficients
-) -> Iterator[RunDoubt]:
-    """The runs tell the sense once some weight has been at two angles that are not opposite."""
-    if not influence.spare or (straight := _misfit_share(group, influence)) < 0.03:
-        return
-    mirrored = [
-        replace(
-            r,
-            on_g={p: g.conjugate() for p, g in r.on_g.items()},
-            fitted_g={p: g.conjugate() for p, g in r.fitted_g.items()},
-        )
-        for r in group.runs
-    ]
-    other = fit_influence(job, replace(group, runs=tuple(mirrored)), known, True)
-    if other and _misfit_share(group, other) < straight / 3:
-        sense = "same" if job.rotor.phase == "opposite" else "opposite"
-        message = (
-            "The phase sense looks reversed: the runs agree with each other only if the phase is counted the other "
-            f"way round, which mirrors the correction. Check the instrument, then use --set rotor.phase={sense}."
-        )
-        yield RunDoubt("phase-sense", message, stops_work=True)
-
-
-def _worse(group: SpeedGroup) -> Iterator[RunDoubt]:
+def _worse(group: SpeedGroup, influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
     settled = [run for run in group.made if not run.has_trial]
     if len(settled) > 1 and settled[-1].kind != "recheck" and not alike(settled[0].on_g, settled[-1].on_g):
         before, after = _apart(settled[0], settled[-1])[1], _apart(settled[-1], settled[0])[1]
-        if after > 1.2 * before:
+        error = RADIUS_95_PER_RMS * np.sqrt(influence.covariance[:, 0, 0].real.sum())
+        if after > 1.2 * before + error:
             message = (
                 f"Run {settled[-1].name!r} is worse than the rotor was without its correction. Check the holes, "
                 "that the weights were added and not removed, and the phase sense (rotor.phase)."
@@ -231,9 +204,11 @@ def _unlike_known(known: KnownCoefficients, influence: InfluenceCoefficients) ->
         stated = np.array([known.values[influence.points[i], plane][0] for i in rows])
         if not known.has_phase or not stated.any():
             continue
-        if (
-            share := np.linalg.norm(influence.effect[rows, k] - stated) / np.linalg.norm(stated)
-        ) > LEAST_CHANGE:
+        share = np.linalg.norm(influence.effect[rows, k] - stated) / np.linalg.norm(stated)
+        scatter = np.linalg.norm(
+            [known.values[influence.points[i], plane][1] for i in rows]
+        ) / np.linalg.norm(stated)
+        if share > max(LEAST_CHANGE, 2 * scatter * (known.origin == "table")):
             message = (
                 f"The runs put the coefficients of {plane} {100 * share:.0f} % away from those of the {known.origin}. "
                 "Check the set-up, the unit and the phase sense."
