@@ -5,7 +5,7 @@ import numpy as np
 from rotorplan.balancing.coefficients.influence import alike, target_of
 from rotorplan.balancing.coefficients.known import KnownCoefficients
 from rotorplan.balancing.methods.correction import Correction
-from rotorplan.balancing.result import BalanceResult, NextStep
+from rotorplan.balancing.result import BalanceResult, GroupResult, NextStep
 from rotorplan.balancing.runs.model import Run, SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job

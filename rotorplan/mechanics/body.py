@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.tables.rotor import Bearing
 from rotorplan.mechanics.lever_rule import lever_share, loaded_share
 from rotorplan.mechanics.shaft.drawing import drawing_of
 
@@ -26,20 +25,6 @@ def cm_z_mm(job: Job) -> float | None:
     if job.rotor.cm_z_mm is None and job.shaft:
         return drawing_of(job).cm_z_mm
     return job.rotor.cm_z_mm
-
-
-def bearing_pairs(job: Job) -> list[tuple[Bearing, Bearing]]:
-    """Each of the two bearings, paired with the other one. The list is empty for a job with no bearings."""
-    if not job.bearings:
-        return []
-    if len(job.bearings) != 2:
-        raise InputError(
-            job.bearings[-1].problem(
-                "name", f"the lever rule needs two bearings, and the job has {len(job.bearings)}. Give two."
-            )
-        )
-    first, second = job.bearings
-    return [(first, second), (second, first)]
 
 
 def bearing_shares(job: Job) -> dict[str, Callable[[float], float]]:

@@ -43,7 +43,7 @@ def verdict_notes(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]
         (mode.check.utilisation or 0) > NARROW and not mode.noise_gmm for mode in current.state.modal
     )
     if result.verdict == "pass" and is_narrow:
-        yield "The modal unbalance is close to its limit, and the noise of the probes is not stated. State rotor.noise_um."
+        yield "The modal unbalance is near its limit, and the probes' noise is not stated. State rotor.noise_um."
     if job.rotor.housing_group and any(
         each.is_housing and group.made[-1].rows[each.point].overall is None
         for each in current.state.vibration

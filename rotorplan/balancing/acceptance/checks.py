@@ -9,6 +9,7 @@ from rotorplan.balancing.acceptance.couple import CoupleBound, bound_couple
 from rotorplan.balancing.acceptance.residual_unbalance import (
     PresentReadings,
     ResidualUnbalance,
+    margin_of_error,
     rigid_residuals,
 )
 from rotorplan.balancing.coefficients.from_model import unseen_by_sets

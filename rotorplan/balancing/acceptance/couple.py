@@ -19,7 +19,6 @@ from rotorplan.limits.measuring_error import acceptance_check
 from rotorplan.limits.permissible_unbalance import Allowances
 from rotorplan.limits.verdict import Evidence, bounded
 from rotorplan.mechanics import body, vibration_units
-from rotorplan.mechanics.lever_rule import lever_share
 
 COUPLE_DOUBT = 5.0
 """The supports may answer a couple this many times less, or more, than a static unbalance. The figure is ours."""
@@ -75,6 +74,7 @@ def bound_couple(
     if (
         not (influence and isinstance(plane, Plane) and plane.radius_mm and plane.z_mm is not None)
         or not (group.has_phase and influence.has_phase and plane.name in influence.planes)
+        or len(job.bearings) != 2
         or len({_bearing_of(job, point.probe) for point in points}) < 2
     ):
         unknown = (Evidence("bearing", name, "", "unknown", needs=SECOND_PLANE) for name in allowed.bearings)
@@ -83,7 +83,7 @@ def bound_couple(
     per_gmm = influence.effect[rows, influence.planes.index(plane.name)] / plane.radius_mm
     values, errors = (np.array([seen[point][k] for point in points]) for k in (0, 1))
     unexplained = values - per_gmm * np.vdot(per_gmm, values) / np.vdot(per_gmm, per_gmm)
-    first, second = (lever_share(plane.z_mm, own.z_mm, other.z_mm) for own, other in body.bearing_pairs(job))
+    first, second = (share(plane.z_mm) for share in body.bearing_shares(job).values())
     couple_gmm, noise_gmm = (
         couple_force_gmm(float(np.linalg.norm(part)), float(np.linalg.norm(per_gmm)), (first, second))
         for part in (unexplained, errors)

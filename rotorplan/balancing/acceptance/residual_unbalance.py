@@ -1,6 +1,6 @@
 """The rigid residual unbalance, in the correction planes and at the bearings (ISO 21940-11 and -14)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from rotorplan.job.tables.rotor import Bearing, Plane
 from rotorplan.limits.measuring_error import acceptance_check
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits, planes_by_bearings
 from rotorplan.limits.requirements import tolerance_planes
-from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics import body, vibration_units
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
@@ -51,6 +51,8 @@ class ResidualUnbalance:
     """Readings with no phase give only bounds. This is the lower one, and the vector is the upper one."""
     to_estimate_gmm: complex = 0j
     """The estimate from all the runs, less the measured vector. The errors are those of the estimate."""
+    share_at: Callable[[float], float] | None = None
+    """For one of three or more bearings: the share of an unbalance at z that falls to it."""
 
     @property
     def error_gmm(self) -> float:
@@ -58,6 +60,12 @@ class ResidualUnbalance:
 
     def per_gram(self, plane: Plane) -> float | None:
         """What 1 g in a plane adds here; None if the geometry is not known."""
+        if self.share_at:
+            return (
+                plane.radius_mm * self.share_at(plane.z_mm)
+                if plane.radius_mm and plane.z_mm is not None
+                else None
+            )
         if plane.radius_mm and (self.partner is None or plane in (self.at, self.partner)):
             return plane.radius_mm * (plane != self.partner)
         if (
@@ -104,7 +112,7 @@ def rigid_residuals(
         return []
     if not residuals:
         return []
-    judged = _with_limits(job, [*residuals, *_transferred(residuals, job.bearings)], allowed)
+    judged = _with_limits(job, [*residuals, *_at_bearings(job, residuals)], allowed)
     planes = tolerance_planes(job)
     if any(plane.limit_gmm and plane not in places for plane in planes):
         stated = (
@@ -208,20 +216,38 @@ def _transferred(
         return []
     if set(places) == set(measured) or measured[0].z_mm == measured[1].z_mm:
         return []
-    found = []
-    for own, shares in zip(places, transfer_between(measured, places), strict=True):
-        other = next((place for place in places if place is not own), None)
-        found.append(
-            ResidualUnbalance(
-                own,
-                other,
-                complex(shares @ np.array([each.vector_gmm for each in residuals])),
-                tuple(shares @ np.array([each.errors_gmm for each in residuals])),
-                noises_gmm=tuple(shares @ np.array([each.noises_gmm for each in residuals])),
-                to_estimate_gmm=complex(shares @ np.array([each.to_estimate_gmm for each in residuals])),
-            )
-        )
-    return found
+    rows = zip(places, transfer_between(measured, places), strict=True)
+    return [_combined(own, _partner(places, k), residuals, shares) for k, (own, shares) in enumerate(rows)]
+
+
+def _at_bearings(job: Job, residuals: Sequence[ResidualUnbalance]) -> list[ResidualUnbalance]:
+    if len(job.bearings) <= 2:
+        return _transferred(residuals, job.bearings)
+    z_mm = [each.at.z_mm for each in residuals if each.at.z_mm is not None and each.has_angle]
+    if len(z_mm) != 2:
+        return []
+    rows = zip(job.bearings, body.bearing_shares(job).values(), strict=True)
+    return [
+        replace(_combined(bearing, None, residuals, np.array([share(z) for z in z_mm])), share_at=share)
+        for bearing, share in rows
+    ]
+
+
+def _combined(
+    at: Plane | Bearing,
+    partner: Plane | Bearing | None,
+    residuals: Sequence[ResidualUnbalance],
+    shares: Array,
+) -> ResidualUnbalance:
+    """The sum of a share of each residual. Errors that come from one reading add as vectors."""
+    return ResidualUnbalance(
+        at,
+        partner,
+        complex(shares @ np.array([each.vector_gmm for each in residuals])),
+        tuple(shares @ np.array([each.errors_gmm for each in residuals])),
+        noises_gmm=tuple(shares @ np.array([each.noises_gmm for each in residuals])),
+        to_estimate_gmm=complex(shares @ np.array([each.to_estimate_gmm for each in residuals])),
+    )
 
 
 def _with_limits(

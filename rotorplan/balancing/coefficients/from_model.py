@@ -27,9 +27,7 @@ def modelled_um(
     """[point, plane]: the displacement in µm for 1 g at 0°. None if the job does not describe enough."""
     probes, placed = {probe.name: probe for probe in job.probes}, [plane_named(job, name) for name in planes]
     if (
-        not job.shaft
-        or not job.bearings
-        or not all(bearing.stiffness_n_per_m for bearing in job.bearings)
+        not job.has_complete_model
         or any(plane.z_mm is None or not plane.radius_mm for plane in placed)
         or any(point.probe not in probes or not point.speed_rpm for point in points)
     ):

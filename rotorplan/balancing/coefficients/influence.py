@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from rotorplan.balancing.estimation.noise import FIELD_ERROR, NoiseLevel
+from rotorplan.balancing.estimation.noise import FIELD_NOISE, NoiseLevel
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Balancing, Target
@@ -40,7 +40,7 @@ class InfluenceCoefficients:
     """False if the coefficients have no phase, so that they serve a verdict only."""
     is_error_counted: bool = False
     """Whether the covariance counts in the verdict. If not, only the errors that the job states count."""
-    noise: NoiseLevel = NoiseLevel(FIELD_ERROR)
+    noise: NoiseLevel = FIELD_NOISE
     misfit_ratio: float = 0.0
     """The mean square of the misfit, over the mean square that this noise would give."""
 

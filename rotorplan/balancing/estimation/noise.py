@@ -30,6 +30,9 @@ class NoiseLevel:
     prior_widening: float = 1.0
 
 
+FIELD_NOISE = NoiseLevel(FIELD_ERROR)
+
+
 @dataclass(frozen=True, eq=False)
 class NoiseGrid:
     """Every combination of the levels, the most probable first. All arrays are [level]."""

@@ -1,4 +1,4 @@
-"""The four-run method, which needs no phase: one trial mass at three or more positions (Singh and others, the cradle method).
+"""The four-run method, which needs no phase: one trial mass at three or more positions (Singh and others).
 
 Each run says how far its weights are from the correction, up to one scale: amplitude = scale · |weight −
 correction|. These are circles about the trial positions, and the correction is where they meet.

@@ -140,4 +140,6 @@ def modal_unbalance(
 
 
 def _is_round(job: Job) -> bool:
-    return bool(job.shaft) and all(b.stiffness_y_n_per_m in (None, b.stiffness_n_per_m) for b in job.bearings)
+    from rotorplan.mechanics.shaft.model import shaft_model
+
+    return job.has_complete_model and shaft_model(job).drawing.is_round

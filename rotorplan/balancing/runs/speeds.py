@@ -1,6 +1,7 @@
 """Which readings count as taken at one speed. No two runs are at exactly the same speed."""
 
 from collections.abc import Hashable, Mapping, Set
+from itertools import pairwise
 
 SAME_SPEED = 0.01
 """Speeds that differ by less than this share are the same for a plan or a limit."""
@@ -22,7 +23,7 @@ def nominal_speeds(read_at: Mapping[float, Set[Hashable]]) -> dict[float, float]
     """
     rising, rank = sorted(read_at), {speed: k for k, speed in enumerate(read_at)}
     joined = {speed: [speed] for speed in rising}
-    for lower, upper in sorted(zip(rising, rising[1:], strict=False), key=lambda pair: pair[1] / pair[0]):
+    for lower, upper in sorted(pairwise(rising), key=lambda pair: pair[1] / pair[0]):
         below, above = joined[lower], joined[upper]
         if above[-1] > (1 + MOST_DRIFT) * below[0]:
             continue
