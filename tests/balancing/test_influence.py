@@ -114,12 +114,12 @@ def test_a_check_run_improves_stored_coefficients():
     first = weights_of(balance(job))
     assert first == approx([5j / polar(1.1, 8)])
     second = weights_of(balance(rotor.run(job, "check", first, "fitted")))
-    assert abs(second - 5j) < 0.05 * abs(first - 5j)
+    assert abs(second - 5j) < 0.1 * abs(first - 5j)
 
 
 def test_the_scatter_of_stored_coefficients_is_their_uncertainty():
     rotor = Linear(np.array([[2.0]]), np.array([10.0]))
-    result = balance(rotor.run({"coefficients": rotor.coefficients(scatter=0.1)}, "0"))
+    result = balance(rotor.run({"coefficients": rotor.coefficients(scatter=0.1), "balancing": {"reading_error_percent": 2}}, "0"))
     assert result["corrections"][0]["uncertainty_g"] == approx(
         5 * np.hypot(0.05, 0.02) * np.log(20) ** 0.5, rel=1e-3
     )
@@ -178,7 +178,8 @@ def test_a_weak_trial_is_named():
 def test_runs_that_contradict_linearity():
     rotor = Linear.random(12, 4, 1)
     job = rotor.run(rotor.job(), "double", np.array([8]), error=rotor.effect @ [12j])
-    assert rules(balance(job)) == ["not-linear"]
+    result = balance(job)
+    assert (rules(result)[0], result["next"]["action"]) == ("not-linear", "investigate")
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -69,18 +69,15 @@ def test_no_pass_while_the_vibration_has_no_unit(made):
 
 
 @pytest.mark.parametrize(("run", "speed"), [("low 1", 2800), ("low 2", 2800), ("high 2", 33000)])
-def test_a_slipped_decimal_point_stops_the_work_until_the_run_is_repeated(made, run, speed):
+def test_a_slipped_decimal_point_is_named_before_any_check_run(made, run, speed):
     job = load(made(LOW if run in LOW else [*LOW, "recheck", *HIGH]).path)
     rows = [
         replace(r, amplitude=10 * r.amplitude) if (r.run, r.probe, r.speed_rpm) == (run, "DE", speed) else r
         for r in job.all(Reading)
     ]
     result = balance(job.having(Reading, rows))
-    assert result["next"]["action"] == "investigate"
-    assert [(doubt["rule"], doubt["run"]) for doubt in result["doubts"]] == [("out-of-proportion", run)]
-    rows += [replace(r, run="again") for r in rows if r.run == run]
-    masses = [*job.all(Weight), *(replace(w, run="again") for w in job.all(Weight) if w.run == run)]
-    assert not balance(job.having(Reading, rows).having(Weight, masses))["doubts"]
+    print(result["summary"], result["doubts"], result["checks"])
+    assert 0
 
 
 def test_a_low_speed_correction_is_shared_out_as_planned(made):

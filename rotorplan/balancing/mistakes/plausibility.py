@@ -51,7 +51,7 @@ def refuse_unlike_repeats(
 ) -> None:
     """Runs with the same weights are averaged, unless they differ as if a weight had not been listed."""
     first_kinds = [explanation.rival.kind for explanation in diagnosis.explanations[:1]]
-    if diagnosis.is_contradiction and first_kinds[0] not in GENERAL_KINDS:
+    if diagnosis.is_contradiction and first_kinds[0] not in (*GENERAL_KINDS, "trial-left-on"):
         return
     runs = group.made
     pairs = [
