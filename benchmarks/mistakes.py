@@ -43,7 +43,9 @@ def main() -> None:
         if mistake == "none":
             covered = np.mean([hit for job in jobs for hit in job.covered])
             doubted = sum(bool(job.rules - {"weak-trial"}) for job in jobs)
-            print(f"The first ± covers {100 * covered:.0f} %. {doubted} jobs end with a doubt.", file=sys.stderr)
+            print(
+                f"The first ± covers {100 * covered:.0f} %. {doubted} jobs end with a doubt.", file=sys.stderr
+            )
 
 
 if __name__ == "__main__":

@@ -30,7 +30,9 @@ class FieldJob:
         rng = self.rng
         self.springs, self.dampers = rng.uniform(0.8e6, 9e6, 2), rng.uniform(1500, 5000, 2)
         self.unbalance_g = polar(LIMIT_GMM / RADIUS_MM * rng.uniform(2, 12, 2), rng.uniform(0, 360, 2))
-        self.trials_g = polar(abs(self.unbalance_g).mean() * rng.uniform(0.6, 1.6, 2), 30 * rng.integers(12, size=2))
+        self.trials_g = polar(
+            abs(self.unbalance_g).mean() * rng.uniform(0.6, 1.6, 2), 30 * rng.integers(12, size=2)
+        )
         self.amplitude_error, self.phase_error_deg = rng.uniform(0.02, 0.05), rng.uniform(2, 3)
         self.run, self.side = int(rng.integers(3)), int(rng.integers(2))
         self.turn = polar(1, rng.choice([-1, 1]) * rng.uniform(45, 135))
@@ -40,13 +42,18 @@ class FieldJob:
     def effect(self, speed_rpm):
         """[probe, plane], in µm for 1 g."""
         omega, arms = speed_rpm * RPM, np.array([[1, -0.4], [1, 0.4]])
-        dynamic = arms.T @ np.diag(self.springs + 1j * omega * self.dampers) @ arms - omega**2 * np.diag([50, 2.5])
+        dynamic = arms.T @ np.diag(self.springs + 1j * omega * self.dampers) @ arms - omega**2 * np.diag(
+            [50, 2.5]
+        )
         planes = np.array([[1, (z - 400) / 1000] for z in PLANES_MM])
         return RADIUS_MM * omega**2 * arms @ np.linalg.solve(dynamic, planes.T)
 
     @property
     def share_of_limit(self):
-        return abs(at_bearings(list(zip(PLANES_MM, RADIUS_MM * self.unbalance_g, strict=True)), 800)).max() / LIMIT_GMM
+        return (
+            abs(at_bearings(list(zip(PLANES_MM, RADIUS_MM * self.unbalance_g, strict=True)), 800)).max()
+            / LIMIT_GMM
+        )
 
     def _true_trials(self, listed_g):
         mistake, run, is_chosen = self.mistake, self.runs, self.runs == 1 + self.side
@@ -83,7 +90,9 @@ class FieldJob:
             "first digit of an amplitude wrong": one * (3 if self.turn.imag > 0 else 0.3),
         }
         values[self.side] = of_reading.get(mistake, one)
-        return {"one run in peak-to-peak": 2 * values, "probes swapped in one run": values[::-1]}.get(mistake, values)
+        return {"one run in peak-to-peak": 2 * values, "probes swapped in one run": values[::-1]}.get(
+            mistake, values
+        )
 
     def spin(self, trial_g=(0, 0)):
         rng, trial_g, name = self.rng, np.array(trial_g, complex), f"run {self.runs}"
@@ -91,10 +100,16 @@ class FieldJob:
         effect = self.effect(speed_rpm)
         values = effect @ (self.unbalance_g + self._true_trials(trial_g))
         values += normal(rng, 2) * 0.02 * LIMIT_GMM / RADIUS_MM * np.linalg.norm(effect, 2)
-        values *= polar(1 + self.amplitude_error * rng.normal(size=2), self.phase_error_deg * rng.normal(size=2))
-        self.tables["readings"] += [reading(name, *line) for line in zip("AB", [speed_rpm] * 2, self._as_typed(values), strict=True)]
+        values *= polar(
+            1 + self.amplitude_error * rng.normal(size=2), self.phase_error_deg * rng.normal(size=2)
+        )
+        self.tables["readings"] += [
+            reading(name, *line) for line in zip("AB", [speed_rpm] * 2, self._as_typed(values), strict=True)
+        ]
         for kind, weights_g in (("trial", trial_g), ("fitted", self.listed_g)):
-            self.tables["weights"] += [weight(name, f"P{k + 1}", g, kind) for k, g in enumerate(weights_g) if g]
+            self.tables["weights"] += [
+                weight(name, f"P{k + 1}", g, kind) for k, g in enumerate(weights_g) if g
+            ]
         self.runs += 1
 
     def fit(self, ordered_g):
@@ -126,7 +141,9 @@ class FieldJob:
                 lines = sorted(self.result["add_now"], key=lambda line: line["plane"])
                 ordered_g = np.array([vector_of(line, "mass_g") for line in lines])
                 if not self.corrections:
-                    self.covered = list(abs(self.unbalance_g + ordered_g) <= [line["uncertainty_g"] for line in lines])
+                    self.covered = list(
+                        abs(self.unbalance_g + ordered_g) <= [line["uncertainty_g"] for line in lines]
+                    )
                 self.fit(ordered_g)
                 self.corrections += 1
             elif self.end == "run" and "no trial mass" in step["text"] and repeats < MOST_REPEATS:

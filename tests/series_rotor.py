@@ -10,16 +10,26 @@ class LumpedRotor:
 
     def __init__(self, spec, step_mm=30):
         ends = np.cumsum([0, *(section["length_mm"] for section in spec["shaft"])])
-        places = [line["z_mm"] for name in ("bearings", "components", "rows", "planes", "probes") for line in spec[name]]
+        places = [
+            line["z_mm"]
+            for name in ("bearings", "components", "rows", "planes", "probes")
+            for line in spec[name]
+        ]
         marks = np.unique([*ends, *places]).astype(float)
-        between = [np.linspace(a, b, int((b - a) // step_mm) + 2) for a, b in zip(marks, marks[1:], strict=False)]
+        between = [
+            np.linspace(a, b, int((b - a) // step_mm) + 2) for a, b in zip(marks, marks[1:], strict=False)
+        ]
         self.z_mm = np.unique(np.concatenate(between).round(6))
         size = 2 * len(self.z_mm)
         self.stiffness, self.inertia, self.damping = np.zeros((size, size)), np.zeros(size), np.zeros(size)
         for node, (left, right) in enumerate(zip(self.z_mm, self.z_mm[1:], strict=False)):
-            self._add_beam(node, (right - left) / 1000, spec["shaft"][np.searchsorted(ends, right - 1e-6) - 1])
+            self._add_beam(
+                node, (right - left) / 1000, spec["shaft"][np.searchsorted(ends, right - 1e-6) - 1]
+            )
         for disc in spec["components"]:
-            self._add_disc(disc["z_mm"], disc["mass_kg"], disc.get("diametral_kg_m2", 0) - disc.get("polar_kg_m2", 0))
+            self._add_disc(
+                disc["z_mm"], disc["mass_kg"], disc.get("diametral_kg_m2", 0) - disc.get("polar_kg_m2", 0)
+            )
         for row in spec["rows"]:
             mass_kg = row["slots"] * row["nominal_mass_g"] / 1000
             self._add_disc(row["z_mm"], mass_kg, -mass_kg * (row["radius_mm"] / 1000) ** 2 / 2)
@@ -49,7 +59,9 @@ class LumpedRotor:
 
     def _receptance(self, speed_rpm):
         omega = speed_rpm * np.pi / 30
-        return omega**2 * np.linalg.inv(self.stiffness + np.diag(1j * omega * self.damping - omega**2 * self.inertia))
+        return omega**2 * np.linalg.inv(
+            self.stiffness + np.diag(1j * omega * self.damping - omega**2 * self.inertia)
+        )
 
     def effect(self, speeds_rpm, from_z_mm, to_z_mm):
         """[speed, to, from]: µm zero-to-peak for 1 g·mm."""

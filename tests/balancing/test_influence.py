@@ -119,7 +119,11 @@ def test_a_check_run_improves_stored_coefficients():
 
 def test_the_scatter_of_stored_coefficients_is_their_uncertainty():
     rotor = Linear(np.array([[2.0]]), np.array([10.0]))
-    result = balance(rotor.run({"coefficients": rotor.coefficients(scatter=0.1), "balancing": {"reading_error_percent": 2}}, "0"))
+    result = balance(
+        rotor.run(
+            {"coefficients": rotor.coefficients(scatter=0.1), "balancing": {"reading_error_percent": 2}}, "0"
+        )
+    )
     assert result["corrections"][0]["uncertainty_g"] == approx(
         5 * np.hypot(0.05, 0.02) * np.log(20) ** 0.5, rel=1e-3
     )

@@ -76,8 +76,13 @@ def test_a_slipped_decimal_point_is_named_before_any_check_run(made, run, speed)
         for r in job.all(Reading)
     ]
     result = balance(job.having(Reading, rows))
-    print(result["summary"], result["doubts"], result["checks"])
-    assert 0
+    (doubt,) = result["doubts"]
+    (true,) = (r for r in job.all(Reading) if (r.run, r.probe, r.speed_rpm) == (run, "DE", speed))
+    assert (doubt["rule"], doubt["run"], doubt["mistake"]) == ("reading-slip", run, "decimal-point")
+    assert doubt["likely"] == {"probe": "DE", "amplitude": pytest.approx(true.amplitude, rel=1e-3)}
+    assert doubt["cell"] == str(true.place("amplitude"))
+    # The rotor is within its limits with either value, so the work goes on.
+    assert not doubt["stops_work"]
 
 
 def test_a_low_speed_correction_is_shared_out_as_planned(made):

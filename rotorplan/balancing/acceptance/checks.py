@@ -87,7 +87,9 @@ class BalanceState:
         return overall([*verdicts, "unknown"] if self.gaps else verdicts)
 
 
-def present_readings(job: Job, group: SpeedGroup, counts_scatter: bool = True) -> dict[Point, tuple[complex, float]]:
+def present_readings(
+    job: Job, group: SpeedGroup, counts_scatter: bool = True
+) -> dict[Point, tuple[complex, float]]:
     """The mean of the runs that show the rotor as it stands, with the 95 % radius of the stated noise.
 
     With `counts_scatter`, the scatter of those runs counts if it is larger.
