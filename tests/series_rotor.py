@@ -1,6 +1,7 @@
 """A synthetic flexible rotor as masses on massless beams. It shares no code with the shaft model under test."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,9 +17,7 @@ class LumpedRotor:
             for line in spec[name]
         ]
         marks = np.unique([*ends, *places]).astype(float)
-        between = [
-            np.linspace(a, b, int((b - a) // step_mm) + 2) for a, b in zip(marks, marks[1:], strict=False)
-        ]
+        between = [np.linspace(a, b, int((b - a) // step_mm) + 2) for a, b in pairwise(marks)]
         self.z_mm = np.unique(np.concatenate(between).round(6))
         size = 2 * len(self.z_mm)
         self.stiffness, self.inertia, self.damping = np.zeros((size, size)), np.zeros(size), np.zeros(size)
