@@ -31,13 +31,18 @@ def plan(
     """Clock the components, arrange the parts as `sort` does, and give the procedure for balancing that build.
 
     `db` is a records database. Where it has good coefficients for this rotor type, the trial runs are dropped.
+    The recorded scatter of the type replaces the assumed errors.
     """
     options = SearchOptions(**search)
     job = load(*sources)
     if db is not None:
+        from rotorplan.records.store import Store
         from rotorplan.series.apply import with_series
+        from rotorplan.series.scatter import with_scatter
 
         job = with_series(job, db)
+        with Store(db) as store:
+            job = with_scatter(job, store)
     digest, job = job.digest(), with_clocking(job, options.seed)
     allowances(job)  # Say what the spec lacks before any time goes into sorting.
     build, arranged = sort_and_judge(job, options)

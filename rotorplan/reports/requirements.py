@@ -4,6 +4,7 @@ from typing import Any
 
 from rotorplan.limits.verdict import Acceptance, JudgedRequirement
 from rotorplan.reports.document import Heading, Section, Table, Value
+from rotorplan.standards.verdict import Verdict
 
 
 def _line_data(line: JudgedRequirement) -> dict[str, Any]:
@@ -28,13 +29,18 @@ def requirements_data(acceptance: Acceptance) -> list[dict[str, Any]]:
     return [_line_data(line) for line in acceptance.lines]
 
 
-def requirements_sections(acceptance: Acceptance) -> list[Section]:
+def predicted_word(verdict: Verdict) -> str | None:
+    """A predicted value is within or outside its limit. Only a measured value passes."""
+    return {"pass": "within", "fail": "outside", "unknown": None}[verdict]
+
+
+def requirements_sections(acceptance: Acceptance, is_predicted: bool = False) -> list[Section]:
     """The terminal leaves the table out, because the headline names what is missing."""
     rows: list[list[Value]] = [
         [
             f"{line['kind']}: {line['at']}",
             None if line["utilisation"] is None else 100 * line["utilisation"],
-            line["verdict"],
+            (is_predicted and predicted_word(line["verdict"])) or line["verdict"],
             line["missing"] or line["evidence"],
         ]
         for line in requirements_data(acceptance)

@@ -41,11 +41,20 @@ def as_pairs(vectors: Mapping[str, complex]) -> dict[str, list[float]]:
 
 
 def predicted_gmm(stackup: Stackup) -> dict[str, complex]:
-    """Without an earlier offer, so that the next offer is again the whole difference."""
+    """Without an earlier offer, so that the next offer is again the whole difference.
+
+    A measurement during the build has replaced the offer, so the prediction of such a rotor is kept whole.
+    """
+    is_measured = bool(stackup.estimate.updates)
     places = stackup.bearings or (stackup.rows if len(stackup.rows) == 1 else {})
     return {
         name: sum(
-            (s.vector_gmm * weight for s, weight in predicted.shares if not s.name.startswith(NAME)), 0j
+            (
+                s.vector_gmm * weight
+                for s, weight in predicted.shares
+                if is_measured or not s.name.startswith(NAME)
+            ),
+            0j,
         )
         for name, predicted in places.items()
     }
@@ -64,10 +73,12 @@ def bias_of(at: str, values: Sequence[complex]) -> Bias:
     return Bias(at, len(kept), mean, math.sqrt(sum(abs(v - mean) ** 2 for v in kept) / max(1, len(kept) - 1)))
 
 
-def biases(store: Store, rotor_type: str | None, setup: str) -> list[Bias]:
+def biases(store: Store, rotor_type: str | None, setup: str, is_measured: bool = False) -> list[Bias]:
+    """The differences of the rotors that were built blind, or of those that were measured while they were built."""
     by_place: dict[str, list[complex]] = {}
     for signed in store.standing("rotor_type = ? AND kind = 'signature'", rotor_type, last=LAST_ROTORS):
-        for at, difference in differences(signed).items() if signed.data["setup"] == setup else ():
+        is_alike = signed.data["setup"] == setup and bool(signed.data.get("measured_stages")) == is_measured
+        for at, difference in differences(signed).items() if is_alike else ():
             by_place.setdefault(at, []).append(difference)
     return [bias_of(at, values) for at, values in by_place.items()]
 

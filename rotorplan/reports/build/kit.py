@@ -6,6 +6,7 @@ from dataclasses import replace
 from rotorplan.job.tables.assembly import Part
 from rotorplan.limits.verdict import overall
 from rotorplan.reports.build.build_sheet import build_section, pick_section
+from rotorplan.reports.build.odds import LIKELY
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import remedy_sections
 from rotorplan.reports.document import (
@@ -22,6 +23,7 @@ from rotorplan.reports.document import (
     row_title,
 )
 from rotorplan.reports.geometry.runout import with_runout
+from rotorplan.reports.requirements import predicted_word
 from rotorplan.sorting.arrange import Arrangement
 from rotorplan.sorting.kitting.kit import Kits
 from rotorplan.standards.verdict import Check
@@ -58,7 +60,7 @@ def _overview(kits: Kits, singly: Sequence[Report]) -> Section:
     ]
     rows: list[list[Value]] = []
     for check, report in zip(map(_deciding, kits.rotors), singly, strict=True):
-        verdict = None if report.verdict == "unknown" else report.verdict
+        verdict = report.verdict and predicted_word(report.verdict)
         rows.append(
             [
                 report.job.rotor.serial,
@@ -125,7 +127,11 @@ def kit_report(kits: Kits, builds: Sequence[JudgedBuild], seed: int, input_diges
     verdict = overall(verdicts)
     worst = max(map(_deciding, kits.rotors), key=lambda check: check.utilisation or check.actual)
     rotors, unit = counted(len(singly), "rotor"), kits.rotors[0].assessment.stackup.unit
-    lead = f"{rotors} kitted" if verdict == "unknown" else f"{verdicts.count('pass')} of {rotors} pass"
+    lead = (
+        f"{rotors} kitted"
+        if verdict == "unknown"
+        else f"{verdicts.count('pass')} of {rotors} predicted within the limits"
+    )
     if verdict == "fail" and "unknown" in verdicts:
         lead = f"{verdicts.count('fail')} of {rotors} fail"
     sections = [_overview(kits, singly), _in_brief(kits)]
@@ -159,4 +165,5 @@ def kit_report(kits: Kits, builds: Sequence[JudgedBuild], seed: int, input_diges
         _warnings(singly),
         input_digest,
         next_steps=steps,
+        verdict_word=LIKELY if verdict == "pass" else None,
     )

@@ -12,6 +12,7 @@ from rotorplan.mechanics.shaft.run_up import Curves, RunUp
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Figure, Heading, Table, Text, Value
 from rotorplan.reports.figures.shaft import mode_shapes, over_speed
+from rotorplan.reports.requirements import predicted_word
 from rotorplan.standards import iso11342, iso14839
 from rotorplan.standards.verdict import Check
 
@@ -20,7 +21,7 @@ _JUDGED = [Heading("Used %", "number", 0), Heading("Verdict", "verdict")]
 
 def _judgement(check: Check, counts: bool = True) -> list[Value]:
     used = check.utilisation
-    return [used and 100 * used, check.verdict if check.limit and counts else None]
+    return [used and 100 * used, predicted_word(check.verdict) if counts else None]
 
 
 def bending_blocks(job: Job, assessment: Assessment) -> Iterator[Block]:

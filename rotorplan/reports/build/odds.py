@@ -15,6 +15,7 @@ from rotorplan.reports.build.corrections import correction_data, correction_tabl
 from rotorplan.reports.document import Block, Heading, Report, Section, Table, Text, Value
 from rotorplan.workflows.build_plan import JudgedBuild
 
+LIKELY = "LIKELY"
 _UNKNOWNS = {
     "bare shaft": "the unbalance of the bare shaft",
     "own unbalance": "the own unbalance of components or carriers",
@@ -48,7 +49,7 @@ def percent(probability: float) -> str:
 
 def verdict_word(built: Assessment) -> str | None:
     """The word in place of PASS for a prediction. PASS is for a rotor that was measured."""
-    return "LIKELY" if built.verdict == "pass" and not built.is_measured else None
+    return LIKELY if built.verdict == "pass" and not built.is_measured else None
 
 
 def _subject(step: MeasuringStep) -> str:

@@ -8,6 +8,7 @@ from rotorplan.reports.build.build_sheet import sign_off
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import headline
 from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value, counted
+from rotorplan.reports.requirements import predicted_word
 from rotorplan.sorting.repair.repair import RepairLevel, RepairResult
 from rotorplan.sorting.repair.rework_list import Seat
 from rotorplan.workflows.build_plan import (
@@ -65,7 +66,7 @@ def _levels_section(levels: list[dict[str, Any]], unit: str) -> Section:
             level["moves"],
             level.get("unbalance_g", level["unbalance_gmm"]),
             level["utilisation"] and 100 * level["utilisation"],
-            level["verdict"] if level["verdict"] != "unknown" else None,
+            predicted_word(level["verdict"]),
             "proved" if level["proved"] else "not proved",
         ]
         for level in levels

@@ -19,7 +19,7 @@ from rotorplan.reports.build.odds import odds_sections, odds_sentence
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.polar import PolarTrace, polar
 from rotorplan.reports.planning.tolerance import allowance_section
-from rotorplan.reports.requirements import requirements_sections
+from rotorplan.reports.requirements import predicted_word, requirements_sections
 from rotorplan.standards.iso21940_11 import grade_class
 from rotorplan.standards.verdict import Check
 
@@ -64,11 +64,6 @@ def _size(check: Check, unit: str) -> str:
     return f"{check.name[0].upper()}{check.name[1:]} has {amount(check.actual)}{spread} {unit}"
 
 
-def _word(check: Check) -> str | None:
-    """A predicted value is within or outside its limit. It does not pass."""
-    return {"pass": "within", "fail": "outside", "unknown": None}[check.verdict]
-
-
 def _angle(value: complex) -> float | None:
     return angle_deg(value) if value else None
 
@@ -86,7 +81,7 @@ def _judged(unit: str, first: str) -> list[Heading]:
 
 
 def _line(name: str, predicted: Prediction, check: Check) -> list[Value]:
-    used, verdict = check.utilisation, _word(check)
+    used, verdict = check.utilisation, predicted_word(check.verdict)
     angle = _angle(predicted.vector)
     return [name, check.actual, angle, check.uncertainty or None, check.limit, used and 100 * used, verdict]
 
@@ -119,7 +114,10 @@ def result_section(job: Job, assessment: Assessment) -> Section:
         ]
         blocks.append(Table([*_judged("g·mm", "Bearing"), Heading("Rigid force N", "number")], rows))
     if assessment.planes:
-        rows = [[n, c.actual, c.uncertainty or None, c.limit, _word(c)] for n, c in assessment.planes.items()]
+        rows = [
+            [n, c.actual, c.uncertainty or None, c.limit, predicted_word(c.verdict)]
+            for n, c in assessment.planes.items()
+        ]
         sizes = [Heading(f"{title} g·mm", "number") for title in ("Unbalance", "±", "Limit")]
         blocks.append(Table([Heading("Plane"), *sizes, Heading("Verdict", "verdict")], rows))
     bending = _bending_blocks(job, assessment)
@@ -128,7 +126,7 @@ def result_section(job: Job, assessment: Assessment) -> Section:
         rows = [_line(name, p, assessment.rows[name]) for name, p in stackup.rows.items()]
         blocks.append(Table(_judged(stackup.unit, "Row"), rows))
     if assessment.axial:
-        rows = [[n, c.actual, c.limit, _word(c)] for n, c in assessment.axial.items()]
+        rows = [[n, c.actual, c.limit, predicted_word(c.verdict)] for n, c in assessment.axial.items()]
         sizes = [Heading("Axial sum g·mm", "number"), Heading("Limit g·mm", "number")]
         blocks.append(Table([Heading("Row"), *sizes, Heading("Verdict", "verdict")], rows))
     if facts := list(_facts(job, assessment)):
@@ -224,7 +222,13 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
     sections += odds_sections(assessment, SHEET)
     if assessment.allowances:
         sections.append(allowance_section(job, assessment.allowances, SHEET, terminal=False))
-    return [*sections, *(replace(each, sheet=SHEET) for each in requirements_sections(assessment.acceptance))]
+    return [
+        *sections,
+        *(
+            replace(each, sheet=SHEET)
+            for each in requirements_sections(assessment.acceptance, is_predicted=True)
+        ),
+    ]
 
 
 def remedy_sections(corrections: Sequence[PredictedCorrection]) -> list[Section]:

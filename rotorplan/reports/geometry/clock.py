@@ -13,6 +13,7 @@ from rotorplan.limits.runout import runout_fault
 from rotorplan.limits.verdict import Acceptance
 from rotorplan.mechanics.stack.model import unstated_errors
 from rotorplan.reports.build.data import stackup_data
+from rotorplan.reports.build.odds import LIKELY
 from rotorplan.reports.build.stackup import headline, result_section, source_sections
 from rotorplan.reports.document import (
     Block,
@@ -70,6 +71,7 @@ def clock_report(
         list(_warnings(clocking)),
         input_digest,
         next_steps=["Assemble in the positions given, and measure the runout again."],
+        verdict_word=LIKELY if verdict == "pass" else None,
     )
     report = with_runout(report)
     return replace(report, sections=sorted(report.sections, key=lambda section: section.sheet != SHEET))
