@@ -20,7 +20,7 @@ def study(
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Simulate rotors from a spec's tolerances: built at random, sorted row by row and sorted as a whole.
+    """Simulate rotors from a spec's tolerances: built at random, sorted in rows or whole, and with a measured core.
 
     `samples` rotors are built at random, and the first `sorted_samples` of them (50 by default) are also sorted.
     `planes` names those of the low-speed correction; by default they are those that `plan` would take.

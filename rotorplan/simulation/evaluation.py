@@ -17,6 +17,7 @@ from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.lever_rule import positions_mm, two_plane_transfer
+from rotorplan.simulation.design import places_of
 
 CHUNK = 2000
 
@@ -44,13 +45,13 @@ class SimulatedUnbalance:
         return float(((self.used.max(axis=1) <= 1) & (self.bending_used <= 1)).mean())
 
 
-class Judge:
-    """Unbalance comes by rotor and place: the rows, the components, then any correction planes."""
+class SimulatedLimits:
+    """The limits of a design. Unbalance comes by rotor and place: `places_of`, and then any correction planes."""
 
     def __init__(self, design: Job, planes: Sequence[Plane]) -> None:
         self.design, self.planes = design, planes
-        tables = (design.rows, design.components, planes)
-        self.z_mm = np.array([place.z_mm or 0 for table in tables for place in table])
+        planes_mm = [0.0 if plane.z_mm is None else plane.z_mm for plane in planes]
+        self.z_mm = np.array([*(place.z_mm for place in places_of(design)), *planes_mm])
         self.allowed = allowances_if_stated(design)
         is_placed = all(
             item.z_mm is not None for table in (design.rows, tolerance_planes(design)) for item in table

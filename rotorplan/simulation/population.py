@@ -1,69 +1,29 @@
 """Simulated rotors: what is true of each, and what the shop would measure."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Offset, Row
+from rotorplan.job.tables.assembly import Row, Runout
 from rotorplan.job.tables.rotor import Component
-from rotorplan.job.tables.study import StudySettings, Tolerance
-from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.job.tables.study import StudySettings
+from rotorplan.mechanics.arrays import Complexes, Floats, Ints
+from rotorplan.mechanics.components import clearance_unbalance_gmm
+from rotorplan.mechanics.estimate.hidden_errors import SHAFT, HiddenErrors, hidden_errors, likely_carrier_kg
+from rotorplan.mechanics.rings import position_sigma_gmm
+from rotorplan.mechanics.runout import eccentricities
+from rotorplan.mechanics.sources import stated_or_left_out
+from rotorplan.mechanics.stackup import layout_so_far
 from rotorplan.mechanics.vectors import vector
-
-DESIGN_TABLES = (
-    "rotor",
-    "bearings",
-    "planes",
-    "probes",
-    "shaft",
-    "components",
-    "rows",
-    "tolerances",
-    "study",
-)
-_GEOMETRY = (
-    "name",
-    "slots",
-    "z_mm",
-    "radius_mm",
-    "first_slot_deg",
-    "slot_angles",
-    "nominal_mass_g",
-    "pattern",
-)
-_ERRORS = ("mass_tolerance_g", "seating_sigma_um", "carrier_mass_kg", "unbalance_gmm", "unbalance_deg")
-
-
-def design_of(job: Job) -> Job:
-    """The rotor type alone: no one rotor's measurements, and of the sorting rules only the pattern and the limit."""
-    if not job.rows and not job.components:
-        raise InputError(
-            "A study needs a spec with rows or components. `rotorplan new tolerance-study` writes an example."
-        )
-    refuse(
-        row.problem(name, f"a study needs {name} for row {row.name}. Add it, or use --set rows.{name}=VALUE.")
-        for row in job.rows
-        for name in ("radius_mm", "nominal_mass_g", "mass_tolerance_g", *(["z_mm"] if job.bearings else []))
-        if getattr(row, name) is None
-    )
-    refuse(
-        row.problem(
-            "mass_tolerance_g", "the tolerance is a quarter of the nominal mass or more. Check its unit."
-        )
-        for row in job.rows
-        if 4 * (row.mass_tolerance_g or 0) >= (row.nominal_mass_g or 0)
-    )
-    kept = (*_GEOMETRY, *_ERRORS, "max_unbalance_gmm")
-    rows = [Row(**{name: getattr(row, name) for name in kept}, places=row.places) for row in job.rows]
-    design = replace(job, tables={name: job.tables.get(name, ()) for name in DESIGN_TABLES})
-    return design.having(Row, rows).having(Offset, ())
+from rotorplan.simulation.design import carriers_of, drawn, places_of, tolerances_of
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Arrays by rotor and then by part, or by place: first the rows, then the components."""
+    """Arrays by rotor, and then by part or by place. `design.places_of` gives the places."""
 
     design: Job
     masses_g: Floats
@@ -72,77 +32,144 @@ class Population:
     gauged_mm: Complexes
     known_gmm: Complexes
     """Own unbalance that the sort is told of."""
-    hidden_gmm: Complexes
-    seating_gmm: Complexes
-    fits_gmm: Complexes
+    hidden_gmm: Mapping[str, Complexes]
+    """By cause: the unbalance that no scale or gauge sees."""
+    core_gmm: Complexes
+    """The true unbalance before any part is fitted."""
+    machine_errors: Complexes
+    """[rotor, station]: the errors of a balancing machine, in standard deviations."""
 
-    def sources(self, orders: np.ndarray | None = None) -> dict[str, Complexes]:
+    def sources(self, orders: Ints | None = None) -> dict[str, Complexes]:
         """The unbalance by cause, rotor and place, which adds up to the true one.
 
-        `orders` has a line of part numbers for each of the first rotors; with none, all are built as dealt.
+        `orders` has a line of part numbers for each of the first rotors. With none, all are built at random.
         """
         count = len(self.masses_g) if orders is None else len(orders)
-        true, weighed = (
-            masses if orders is None else np.take_along_axis(masses[:count], orders, axis=1)
-            for masses in (self.masses_g, self.weighed_g)
-        )
-        rows, components = self.design.rows, self.design.components
+        true_g, weighed_g = self.masses_g[:count], self.weighed_g[:count]
+        if orders is not None:
+            true_g, weighed_g = (np.take_along_axis(masses, orders, axis=1) for masses in (true_g, weighed_g))
+        rows = self.design.rows
         starts = np.cumsum([0, *(row.slots for row in rows)])[:-1]
-        arms = np.array([vector(row.radius_mm or 0, degrees) for row in rows for degrees in row.angles_deg])
+        arms_mm = np.array(
+            [vector(drawn(row.radius_mm), degrees) for row in rows for degrees in row.angles_deg]
+        )
 
         def by_place(values: np.ndarray) -> np.ndarray:
-            return np.pad(np.add.reduceat(values, starts, axis=1), ((0, 0), (0, len(components))))
+            return np.pad(
+                np.add.reduceat(values, starts, axis=1), ((0, 0), (0, self.core_gmm.shape[1] - len(rows)))
+            )
 
-        carried_kg = [*(row.carrier_mass_kg or 0 for row in rows), *(c.mass_kg for c in components)]
-        moved_g = by_place(true) + 1000 * np.array(carried_kg)
-        return {
-            "parts": by_place(weighed * arms),
-            "scale": by_place((true - weighed) * arms),
+        moved_g = by_place(true_g) + _carried_g(self.design)
+        found = {
+            "parts": by_place(weighed_g * arms_mm),
+            "scale": by_place((true_g - weighed_g) * arms_mm),
             "runout": moved_g * self.gauged_mm[:count],
             "gauge": moved_g * (self.eccentricities_mm - self.gauged_mm)[:count],
             "own unbalance": self.known_gmm[:count],
-            "unmeasured unbalance": self.hidden_gmm[:count],
-            "seating": self.seating_gmm[:count],
-            "fit": self.fits_gmm[:count],
         }
+        for cause, values in self.hidden_gmm.items():
+            found[cause] = found.get(cause, 0) + values[:count]
+        return found
+
+
+def _by_place(design: Job, of_carriers: ArrayLike) -> np.ndarray:
+    """Values for the first places, with zeros for the rest."""
+    values = np.asarray(of_carriers)
+    return np.pad(values, (0, len(places_of(design)) - len(values)))
+
+
+def _carried_g(design: Job) -> Floats:
+    """By place: the mass that is stated to run out with the seat, without the parts."""
+    rows_kg = [stated_or_left_out(row.carrier_mass_kg) for row in design.rows]
+    return 1000 * _by_place(design, [*rows_kg, *(component.mass_kg for component in design.components)])
+
+
+def hidden_errors_of(design: Job) -> HiddenErrors:
+    """The stack-up's hidden errors for this design, without those that the study draws from its tolerances."""
+    tolerances = tolerances_of(design)
+    varying = {each.on for each in tolerances if each.max_unbalance_gmm}
+    nominal = (
+        design.having(
+            Runout,
+            (Runout(on=t.on, tir_um=t.max_tir_um / 2, high_spot_deg=0) for t in tolerances if t.max_tir_um),
+        )
+        .having(Row, (replace(r, unbalance_gmm=0) if r.name in varying else r for r in design.rows))
+        .having(
+            Component, (replace(c, unbalance_gmm=0) if c.name in varying else c for c in design.components)
+        )
+    )
+    found = hidden_errors(nominal, layout_so_far(nominal), eccentricities(nominal), has_bow=False)
+    # A design has no weighings whose last digit could show the step of the scale.
+    assumed = [source for source in found.assumed if source.kind != "scale"]
+    return HiddenErrors(found.stated, assumed, [each for each in found.assumptions if each.kind != "scale"])
+
+
+def _draw_masses(design: Job, count: int, rng: np.random.Generator, factor: float) -> tuple[Floats, Floats]:
+    """The true and the weighed masses, by rotor and part."""
+    slots, rotor = [row.slots for row in design.rows], design.rotor
+    nominal_g = np.array([drawn(row.nominal_mass_g) for row in design.rows for _ in range(row.slots)])
+    tolerance_g = np.array([drawn(row.mass_tolerance_g) for row in design.rows for _ in range(row.slots)])
+    shape = (count, sum(slots))
+    if design.one(StudySettings).mass_distribution == "uniform":
+        spread = rng.uniform(-1, 1, shape)
+    else:
+        spread = np.clip(rng.normal(0, 1 / 3, shape), -1, 1)
+    masses_g = nominal_g + factor * tolerance_g * spread
+    weighed_g = masses_g + rng.normal(0, stated_or_left_out(rotor.scale_sigma_g), shape)
+    if rotor.scale_resolution_g:
+        weighed_g = np.maximum(np.rint(weighed_g / rotor.scale_resolution_g), 1) * rotor.scale_resolution_g
+    return masses_g, weighed_g
 
 
 def draw(design: Job, count: int, rng: np.random.Generator, tolerance_factor: float = 1.0) -> Population:
-    rotor, rows = design.rotor, design.rows
-    places: list[Row | Component] = [*rows, *design.components]
-    stated = {tolerance.on: tolerance for tolerance in design.all(Tolerance)}
-    limits = [stated.get(place.name) or Tolerance(on=place.name) for place in places]
+    """Random rotors of one design. `tolerance_factor` multiplies the tolerance of the parts."""
+    carriers, tolerances, places = carriers_of(design), tolerances_of(design), places_of(design)
+    shape, layout = (count, len(places)), layout_so_far(design)
 
-    def anywhere(sizes: object) -> Complexes:
-        return np.asarray(np.asarray(sizes) * np.exp(2j * np.pi * rng.random((count, len(places)))))
+    def at_any_angle(sizes: ArrayLike) -> Complexes:
+        return np.asarray(_by_place(design, sizes) * np.exp(2j * np.pi * rng.random(shape)))
 
-    def scatter(sigmas: object) -> Complexes:
-        return np.asarray(np.asarray(sigmas) * (rng.normal(size=(count, len(places), 2)) @ [1, 1j]))
+    def normal(*size: int) -> Complexes:
+        return np.asarray(rng.normal(size=(*size, 2)) @ [1, 1j])
 
-    slots = [row.slots for row in rows]
-    nominal, tolerance = (
-        np.array([getattr(r, name) for r in rows for _ in range(r.slots)])
-        for name in ("nominal_mass_g", "mass_tolerance_g")
+    masses_g, weighed_g = _draw_masses(design, count, rng, tolerance_factor)
+    runouts_mm = rng.random(shape) * at_any_angle([each.max_tir_um / 2000 for each in tolerances])
+    gauge_mm = stated_or_left_out(design.rotor.runout_sigma_um) / 1000
+    gauged_mm = runouts_mm + normal(*shape) * _by_place(
+        design, [gauge_mm * (t.max_tir_um > 0) for t in tolerances]
     )
-    shape, is_even = (count, sum(slots)), design.one(StudySettings).mass_distribution == "uniform"
-    spread = rng.uniform(-1, 1, shape) if is_even else np.clip(rng.normal(0, 1 / 3, shape), -1, 1)
-    masses = nominal + tolerance_factor * tolerance * spread
-    weighed = masses + rng.normal(0, rotor.scale_sigma_g or 0, shape)
-    if step := rotor.scale_resolution_g:
-        weighed = np.maximum(np.rint(weighed / step), 1) * step
-    runouts = anywhere(rng.random((count, len(places))) * [limit.max_tir_um / 2000 for limit in limits])
-    own = anywhere(rng.random((count, len(places))) * [limit.max_unbalance_gmm for limit in limits])
-    is_told = np.array([limit.unbalance_measured for limit in limits])
-    fixed = [0 if p.unbalance_deg is None else vector(p.unbalance_gmm or 0, p.unbalance_deg) for p in places]
-    seating = [(r.nominal_mass_g or 0) * r.slots**0.5 * (r.seating_sigma_um or 0) / 1000 for r in rows]
+    own_gmm = rng.random(shape) * at_any_angle([each.max_unbalance_gmm for each in tolerances])
+    is_told = _by_place(design, [each.unbalance_measured for each in tolerances]).astype(bool)
+    stated = [(stated_or_left_out(each.unbalance_gmm), each.unbalance_deg) for each in carriers]
+    known_gmm = own_gmm * is_told + _by_place(
+        design, [0 if deg is None else vector(u, deg) for u, deg in stated]
+    )
+    fits_gmm = [
+        clearance_unbalance_gmm(1000 * c.mass_kg, stated_or_left_out(c.fit_clearance_um))
+        for c in design.components
+    ]
+    hidden = {
+        "unmeasured unbalance": own_gmm * ~is_told + at_any_angle([u * (deg is None) for u, deg in stated]),
+        "fit": at_any_angle([0.0] * len(design.rows) + fits_gmm),
+    }
+    errors = hidden_errors_of(design)
+    unstated = {source.name for source in errors.assumed if source.kind == "carrier mass"}
+    under_kg = [likely_carrier_kg(design, r, layout[r.name])[0] * (r.name in unstated) for r in design.rows]
+    hidden["carrier mass"] = 1000 * _by_place(design, under_kg) * runouts_mm
+    core_gmm = _carried_g(design) * runouts_mm + known_gmm + sum(hidden.values())
+    seating_gmm = [
+        position_sigma_gmm([drawn(row.nominal_mass_g)] * row.slots, stated_or_left_out(row.seating_sigma_um))
+        for row in design.rows
+    ]
+    hidden["seating"] = normal(*shape) * _by_place(design, seating_gmm)
+    index = {(place.name, place.z_mm if place.name == SHAFT else None): k for k, place in enumerate(places)}
+    for source in (each for each in (*errors.stated, *errors.assumed) if each.sigma_gmm):
+        cause = "unmeasured unbalance" if source.kind == "own unbalance" else source.kind
+        error_gmm = source.sigma_gmm * normal(count)
+        for spot, share in source.spots:
+            k = index[spot.name, spot.z_mm if spot.name == SHAFT else None]
+            hidden.setdefault(cause, np.zeros(shape, complex))[:, k] += share * error_gmm
+            core_gmm[:, k] += (1 - spot.with_parts) * share * error_gmm
     return Population(
-        design,
-        masses,
-        weighed,
-        runouts,
-        runouts + scatter([(rotor.runout_sigma_um or 0) / 1000 * (limit.max_tir_um > 0) for limit in limits]),
-        own * is_told + fixed,
-        own * ~is_told + anywhere([(p.unbalance_gmm or 0) * (p.unbalance_deg is None) for p in places]),
-        scatter(seating + [0] * len(design.components)),
-        anywhere([0] * len(rows) + [c.mass_kg * (c.fit_clearance_um or 0) / 2 for c in design.components]),
+        design, masses_g, weighed_g, runouts_mm, gauged_mm, known_gmm, hidden, core_gmm, normal(count, 2)
     )

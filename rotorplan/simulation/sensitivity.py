@@ -7,12 +7,23 @@ import numpy as np
 from rotorplan.mechanics.arrays import Complexes
 
 LARGEST_FACTOR = 1000.0
-SEEN = {"random": (), "row-by-row": ("parts",), "whole-rotor": ("parts", "runout", "own unbalance")}
+_IN_THE_CORE = (
+    "gauge",
+    "gauge bias",
+    "unread runout",
+    "carrier mass",
+    "unmeasured unbalance",
+    "fit",
+    "bare shaft",
+)
+_KNOWN = ("parts", "runout", "own unbalance")
+SEEN = {"random": (), "row-by-row": ("parts",), "whole-rotor": _KNOWN, "measured": (*_KNOWN, *_IN_THE_CORE)}
 """What the order depends on."""
 _AS_ONE: dict[str, dict[str, tuple[str, ...]]] = {
     "random": {"parts": ("parts", "scale"), "runout": ("runout", "gauge")},
     "row-by-row": {"left by the sort": ("parts",), "runout": ("runout", "gauge")},
     "whole-rotor": {"left by the sort": SEEN["whole-rotor"]},
+    "measured": {"left by the sort": SEEN["measured"]},
 }
 
 Causes = Mapping[str, Complexes]
@@ -23,7 +34,10 @@ def causes_of(strategy: str, sources: Causes) -> dict[str, Complexes]:
     """Measuring errors count only where the sort relies on the measurement, and what it cancels counts as one."""
     as_one = _AS_ONE[strategy]
     merged = {name for names in as_one.values() for name in names}
-    found = {cause: np.sum([sources[name] for name in names], axis=0) for cause, names in as_one.items()}
+    found = {
+        cause: np.sum([sources[name] for name in names if name in sources], axis=0)
+        for cause, names in as_one.items()
+    }
     return {
         cause: v
         for cause, v in (found | {n: v for n, v in sources.items() if n not in merged}).items()
@@ -40,7 +54,7 @@ def shares(causes: Causes) -> dict[str, float]:
 
 
 def with_fresh_errors(strategy: str, sorted_rotors: Causes, many: Causes) -> dict[str, Complexes]:
-    """The few sorted rotors over and over, each time with other values of all that the sort did not see."""
+    """The few sorted rotors repeated, each time with new values of every error that the sort did not see."""
     count = len(many["parts"])
     return {
         c: np.resize(v, (count, v.shape[1])) if c in SEEN[strategy] else many[c]
@@ -49,6 +63,7 @@ def with_fresh_errors(strategy: str, sorted_rotors: Causes, many: Causes) -> dic
 
 
 def within(used: Complexes) -> float:
+    """The share of the rotors that are within every limit."""
     return float((np.abs(used).max(axis=1) <= 1).mean())
 
 

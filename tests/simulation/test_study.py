@@ -9,8 +9,9 @@ from synthetic import vector_of
 import rotorplan
 from rotorplan.simulation import study as module
 from rotorplan.simulation.assembly import measured_job
-from rotorplan.simulation.evaluation import Judge
-from rotorplan.simulation.population import design_of, draw
+from rotorplan.simulation.design import design_of
+from rotorplan.simulation.evaluation import SimulatedLimits
+from rotorplan.simulation.population import draw
 
 ROOT = Path(__file__).parents[2]
 HP_ROTOR = (ROOT / "specs/hp-rotor.toml", ROOT / "examples/tolerance-study/tolerances.csv")
@@ -18,6 +19,7 @@ HP_ROTOR = (ROOT / "specs/hp-rotor.toml", ROOT / "examples/tolerance-study/toler
 
 def wheel(**more):
     row = {"name": "A", "slots": 16, "radius_mm": 100, "nominal_mass_g": 50, "mass_tolerance_g": 0.3}
+    more["rotor"] = {"assume": "nothing", **more.get("rotor", {})}
     return {"rows": [row | {"max_unbalance_gmm": 40} | more.pop("row", {})], **more}
 
 
@@ -65,13 +67,13 @@ def test_only_the_whole_rotor_sort_cancels_runout():
 def test_a_simulated_rotor_equals_its_stack_up():
     design = design_of(rotorplan.load(*HP_ROTOR, overrides={"tolerances.unbalance_measured": "yes"}))
     population = draw(design, 3, np.random.default_rng(0))
-    job = measured_job(population, 1, whole=True)
+    job = measured_job(population, 1, "whole-rotor")
     seats = [(row.name, k + 1) for row in job.rows for k in range(row.slots)]
     placed = [
         {"id": part.id, "row": row, "slot": slot} for part, (row, slot) in zip(job.parts, seats, strict=True)
     ]
     sources = population.sources()
-    judge, true = Judge(design, ()), sources["parts"] + sources["runout"] + sources["own unbalance"]
+    judge, true = SimulatedLimits(design, ()), sources["parts"] + sources["runout"] + sources["own unbalance"]
     built, outcome = rotorplan.stackup(job, {"parts": placed}), judge.outcome(true)
     for bearing, share in zip(built["bearings"], judge.used(true)[1], strict=True):
         assert vector_of(bearing) == pytest.approx(share * bearing["allowance_gmm"], abs=1e-3)
@@ -89,8 +91,9 @@ def test_the_findings_of_the_thesis_and_the_gain_from_sorting(monkeypatch):
     assert random["within"] < 0.1
     assert outcome(result, "random", corrected=True)["utilisation"]["p100"] < 1e-9
     assert all(m["made_worse"] > 0.8 for m in result["modes"] if (m["strategy"], m["mode"]) == ("random", 2))
-    assert outcome(result, "whole-rotor")["within"] > 0.9
-    assert result["peak_ratio"] < 0.6
+    assert outcome(result, "measured")["within"] > 0.7 > outcome(result, "row-by-row")["within"]
+    assert result["peak_ratio"] < 0.7
+    assert "rotor.shaft_sigma_um" in [each["column"] for each in result["assumed"]]
 
 
 @pytest.mark.parametrize(
@@ -109,7 +112,20 @@ def test_too_many_samples_are_refused():
 
 def test_a_rotor_with_no_rows():
     disc = {"name": "disc", "z_mm": 0, "mass_kg": 10}
-    job = {"rotor": {"limit_gmm": 15}, "components": [disc], "tolerances": [{"on": "disc", "max_tir_um": 6}]}
+    job = {
+        "rotor": {"limit_gmm": 15, "assume": "nothing"},
+        "components": [disc],
+        "tolerances": [{"on": "disc", "max_tir_um": 6}],
+    }
     result = rotorplan.study(job, samples=4000)
     assert [o["within"] for o in result["outcomes"]] == [pytest.approx(0.5, abs=0.03)]
     assert "at random" in str(result)
+
+
+def test_a_measured_core_cancels_a_hidden_unbalance():
+    hidden = [
+        {"on": "A", "max_unbalance_gmm": 40}
+    ]  # Blind, the size is even from 0 to 40, and 10 is allowed.
+    result = rotorplan.study(wheel(row={"max_unbalance_gmm": 10}, tolerances=hidden), sorted_samples=10)
+    yields = {t["strategy"]: t["within"] for t in result["tolerances"] if t["factor"] == 1}
+    assert (yields["whole-rotor"], yields["measured"]) == (pytest.approx(0.25, abs=0.04), 1)

@@ -1,6 +1,6 @@
 """The odds of a build, what they assume, and the measurements that were made or are planned."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -133,6 +133,12 @@ def measurement_sections(build: JudgedBuild) -> list[Section]:
     return [Section("Measurements during the build", blocks, priority="high")] if blocks else []
 
 
+def assumptions_table(assumptions: Sequence[Assumption]) -> Table:
+    rows = [[a.what, f"{a.value:g} {a.unit}", listing(a.names, 3), a.column, a.basis] for a in assumptions]
+    headings = [Heading(title) for title in ("Assumed", "Value", "For", "State it in", "Basis")]
+    return Table(headings, rows, "Assumed values; an error is a standard deviation on each axis")
+
+
 def odds_sections(built: Assessment, sheet: str) -> list[Section]:
     """What lowers the odds, and the assumed values."""
     estimate, blocks = built.stackup.estimate, list[Block]()
@@ -147,12 +153,7 @@ def odds_sections(built: Assessment, sheet: str) -> list[Section]:
         caption = f"The unknowns at the limit that is most at risk: {built.odds.weakest_limit}"
         blocks.append(Table([Heading("Unknown"), Heading("Share %", "number", 0)], rows, caption))
     if estimate.assumptions:
-        rows = [
-            [a.what, f"{a.value:g} {a.unit}", listing(a.names, 3), a.column, a.basis]
-            for a in estimate.assumptions
-        ]
-        headings = [Heading(title) for title in ("Assumed", "Value", "For", "State it in", "Basis")]
-        blocks.append(Table(headings, rows, "Assumed values; an error is a standard deviation on each axis"))
+        blocks.append(assumptions_table(estimate.assumptions))
     if estimate.is_widened:
         blocks.append(
             Text("A measurement was far from the stack-up, so the assumed errors count 1.5 times.", "note")
@@ -173,7 +174,7 @@ def measuring_step_data(step: MeasuringStep) -> dict[str, Any]:
     }
 
 
-def _assumption_data(each: Assumption) -> dict[str, Any]:
+def assumption_data(each: Assumption) -> dict[str, Any]:
     names = {"what": each.what, "column": each.column, "names": each.names}
     return names | {"value": each.value, "unit": each.unit, "basis": each.basis}
 
@@ -182,7 +183,7 @@ def odds_data(built: Assessment) -> dict[str, Any]:
     odds, estimate = built.odds, built.stackup.estimate
     return {
         "pass_probability": None if odds is None else odds.probability,
-        "assumed": [_assumption_data(each) for each in estimate.assumptions],
+        "assumed": [assumption_data(each) for each in estimate.assumptions],
         "assumed_errors_widened": estimate.is_widened,
         "unknowns": [
             {"kind": kind, "share": share} for kind, share in (odds.unknowns if odds else {}).items()

@@ -9,6 +9,7 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.units import SYMBOLS, split_name
+from rotorplan.reports.build.odds import assumption_data, assumptions_table
 from rotorplan.reports.build.stackup import model_warnings
 from rotorplan.reports.document import Block, Figure, Heading, Report, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.chart import Curve, chart
@@ -35,9 +36,9 @@ def _outcomes(study: Study) -> Iterator[dict[str, Any]]:
                 "corrected": corrected,
                 "rotors": count,
                 "within": share,
-                "within_all_limits": None if study.judge.unsimulated else outcome.within_all,
+                "within_all_limits": None if study.limits.unsimulated else outcome.within_all,
                 "within_at_least": _wilson_floor(share, count),
-                "within_each": dict(zip(study.judge.shares, (outcome.used <= 1).mean(axis=0), strict=True)),
+                "within_each": dict(zip(study.limits.shares, (outcome.used <= 1).mean(axis=0), strict=True)),
                 "utilisation": _spread(outcome.used.max(axis=1)),
                 "row_unbalance_gmm": _spread(outcome.rows_gmm),
                 "peak_um": _spread(outcome.peak_um),
@@ -100,10 +101,10 @@ def _results(study: Study, outcomes: list[dict[str, Any]]) -> Section:
             partial(_cumulative, study.as_built, {}, False),
         )
     )
-    if study.judge.sweep is not None:
+    if study.limits.sweep is not None:
         caption = "Peak vibration up to the service speed; dashed with the low-speed correction"
         blocks.append(Figure(caption, partial(_cumulative, study.as_built, study.corrected, True)))
-    return Section("Three ways to assemble", blocks)
+    return Section("Ways to assemble", blocks)
 
 
 def _modes(study: Study) -> Iterator[dict[str, Any]]:
@@ -114,8 +115,8 @@ def _modes(study: Study) -> Iterator[dict[str, Any]]:
             yield {
                 "strategy": strategy,
                 "mode": m + 1,
-                "speed_rpm": study.judge.criticals_rpm[m],
-                "probe": study.judge.probes[p],
+                "speed_rpm": study.limits.criticals_rpm[m],
+                "probe": study.limits.probes[p],
                 "mean_um": float(before[:, m, p].mean()),
                 "mean_corrected_um": float(after[:, m, p].mean()),
                 "made_worse": float((after[:, m, p] > before[:, m, p]).mean()),
@@ -134,7 +135,7 @@ def _mode_sections(study: Study, modes: list[dict[str, Any]]) -> list[Section]:
         [m["strategy"], m["mode"], m["probe"], m["mean_um"], m["mean_corrected_um"], 100 * m["made_worse"]]
         for m in modes
     ]
-    planes = " and ".join(plane.name for plane in study.judge.planes)
+    planes = " and ".join(plane.name for plane in study.limits.planes)
     return (
         [Section(f"At the critical speeds, with a low-speed correction in {planes}", [Table(headings, rows)])]
         if modes
@@ -162,7 +163,7 @@ def _questions(study: Study) -> list[Section]:
         [cause, *(100 * study.shares[s][cause] if cause in study.shares[s] else None for s in study.shares)]
         for cause in causes
     ]
-    tolerance = max((row.mass_tolerance_g or 0 for row in study.judge.design.rows), default=0)
+    tolerance = max((row.mass_tolerance_g or 0 for row in study.limits.design.rows), default=0)
     yields: list[list[Value]] = [
         [f"± {factor * tolerance:g} g", *(100 * v for v in found.values())]
         for factor, found in study.by_tolerance.items()
@@ -187,13 +188,18 @@ def _questions(study: Study) -> list[Section]:
 
 def study_report(job: Job, study: Study, seed: int) -> Report:
     outcomes, modes = list(_outcomes(study)), list(_modes(study))
-    ways = {"whole-rotor": "sorted as a whole", "row-by-row": "row by row", "random": "at random"}
+    ways = {
+        "measured": "sorted after measuring the core",
+        "whole-rotor": "sorted as a whole",
+        "row-by-row": "row by row",
+        "random": "at random",
+    }
     shares = [
         f"{100 * study.as_built[s].within:.3g} % {way}" for s, way in ways.items() if s in study.as_built
     ]
     headline = f"Within grade as built: {', '.join(shares)}."
-    if study.judge.unsimulated:
-        headline += f" That is not yet a pass. {study.judge.unsimulated[0].needs}"
+    if study.limits.unsimulated:
+        headline += f" That is not enough to accept a rotor. {study.limits.unsimulated[0].needs}"
     elif any(outcome.within_all < outcome.within for outcome in study.as_built.values()):
         every = [f"{100 * study.as_built[s].within_all:.3g} %" for s in ways if s in study.as_built]
         headline += f" Within the modal and vibration limits too: {', '.join(every)}."
@@ -202,7 +208,7 @@ def study_report(job: Job, study: Study, seed: int) -> Report:
     data = {
         "outcomes": outcomes,
         "peak_ratio": study.peak_ratio,
-        "planes": [plane.name for plane in study.judge.planes],
+        "planes": [plane.name for plane in study.limits.planes],
         "modes": modes,
         "sources": [
             {"strategy": s, "source": c, "share": v}
@@ -222,12 +228,15 @@ def study_report(job: Job, study: Study, seed: int) -> Report:
         ],
         "requirements": [
             {"kind": each.kind, "at": each.at, "limit": each.limit, "unit": each.unit}
-            | {"missing": each.needs if each in study.judge.unsimulated else None}
-            for each in study.judge.requirements
+            | {"missing": each.needs if each in study.limits.unsimulated else None}
+            for each in study.limits.requirements
         ],
         "left_out": study.left_out,
+        "assumed": [assumption_data(each) for each in study.assumptions],
     }
     sections = [_results(study, outcomes), *_mode_sections(study, modes), *_questions(study)]
+    if study.assumptions:
+        sections.append(Section("Assumed errors", [assumptions_table(study.assumptions)]))
     return Report(
         "Tolerance study",
         headline,
