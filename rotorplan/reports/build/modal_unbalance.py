@@ -11,7 +11,7 @@ from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import Curves, RunUp
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Figure, Heading, Table, Text, Value
-from rotorplan.reports.figures.shaft import mode_shapes, over_speed
+from rotorplan.reports.figures.shaft import mode_shapes, named_modes, over_speed
 from rotorplan.reports.requirements import predicted_word
 from rotorplan.standards import iso11342, iso14839
 from rotorplan.standards.verdict import Check
@@ -42,7 +42,7 @@ def bending_blocks(job: Job, assessment: Assessment) -> Iterator[Block]:
             yield Text(f"Every plane is at a node of mode {mode.number}, so none can balance it.", "warning")
     if assessment.run_up:
         yield from _run_up_blocks(job, assessment, assessment.run_up)
-    shown = model.bending_modes[: len(assessment.modes)]
+    shown = named_modes(model, model.bending_modes[: len(assessment.modes)])
     yield Figure(
         "The bending modes and the planes",
         partial(mode_shapes, shown, job.planes),

@@ -25,6 +25,11 @@ def mode_name(model: ShaftModel, mode: Mode) -> str:
     return f"{'bending' if mode.is_bending else 'rigid-body'} {alike.index(mode) + 1}"
 
 
+def named_modes(model: ShaftModel, modes: Sequence[Mode]) -> dict[str, Mode]:
+    """Each mode under its name and critical speed."""
+    return {f"{mode_name(model, mode)}, {mode.speed_rpm:.0f} rpm": mode for mode in modes}
+
+
 def mode_shapes(modes: Mapping[str, Mode], planes: Sequence[Plane]) -> str:
     """The shaft in outline with its bearings and planes, and the modes drawn over it. The keys are their labels."""
     mesh = next(iter(modes.values())).mesh

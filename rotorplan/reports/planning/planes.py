@@ -62,7 +62,8 @@ def _chosen_section(job: Job, choice: PlaneChoice) -> Section:
         for row, each in zip(rows, choice.equivalents, strict=True):
             row += [abs(each.vector), angle_deg(each.vector), round(each.uncertainty, 6) or None]
         note += " The unbalances in these planes are together equivalent to the job's, and point to the heavy side."
-    figure = Figure("The chosen planes and the modes", partial(mode_shapes, modes, planes), True)
+    named = {f"mode {k}, {mode.speed_rpm:.0f} rpm": mode for k, mode in enumerate(modes, 1)}
+    figure = Figure("The chosen planes and the modes", partial(mode_shapes, named, planes), True)
     blocks: list[Block] = [Table(headings, rows), Text(note, "note"), *map(Text, choice.findings), figure]
     return Section("Chosen planes", blocks)
 

@@ -27,7 +27,7 @@ from rotorplan.reports.document import (
     Value,
     amount,
 )
-from rotorplan.reports.figures.shaft import mode_name, mode_shapes
+from rotorplan.reports.figures.shaft import mode_name, mode_shapes, named_modes
 from rotorplan.reports.shaft.damped import damped_parts
 from rotorplan.reports.shaft.response import response_parts
 from rotorplan.reports.shaft.tuning import tuning_parts
@@ -51,9 +51,7 @@ def modes_report(
         (mode for mode in bending if mode.speed_rpm > (service or bending[0].speed_rpm)), bending[-1]
     )
     top_rpm = max(1.15 * beyond.speed_rpm, service or 0)
-    shown = {
-        f"{mode_name(model, m)}, {m.speed_rpm:.0f} rpm": m for m in model.modes if m.speed_rpm <= top_rpm
-    }
+    shown = named_modes(model, [mode for mode in model.modes if mode.speed_rpm <= top_rpm])
     blocks = [
         *_critical_blocks(job, model, judged),
         Figure("The shaft with its planes and modes", partial(mode_shapes, shown, job.planes), True),
