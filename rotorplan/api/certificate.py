@@ -53,7 +53,10 @@ def _of_signed_sheet(job: Job) -> Report:
     audited = audit(job)
     if audited.verdict != "pass":
         errors = [finding["message"] for finding in audited["findings"] if finding["severity"] == "error"]
-        lead = "There is no certificate, because the audit does not accept this record. Audit the workbook for the details."
+        lead = (
+            "There is no certificate, because the audit does not accept this record. "
+            "Audit the workbook for the details."
+        )
         raise InputError(" ".join([lead, audited["summary"], *errors[:3]]))
     verdict: Verdict = "pass" if paperwork.verdict == "pass" else "fail"
     return Report(TITLE, "", [certificate_section(job, verdict)], {}, verdict, job)

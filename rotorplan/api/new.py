@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from rotorplan.job.errors import InputError, InputProblem, Place, refuse, suggestion
+from rotorplan.job.errors import InputError, InputProblem, Place, Remedy, refuse, suggestion
 from rotorplan.job.schema import TABLES
 from rotorplan.reports.render.save import write_all
 from rotorplan.reports.templates import TEMPLATES, template
@@ -55,7 +55,11 @@ def new(name: str, to: str | os.PathLike[str] | None = None, *, force: bool = Fa
         )
     try:
         refuse(
-            InputProblem("it exists already. Choose another name with -o, or use --force.", Place(str(path)))
+            InputProblem(
+                "it exists already. Choose another name.",
+                Place(str(path)),
+                remedies=(Remedy("replace it", "force"),),
+            )
             for path, content in contents.items()
             if path.exists() and not force and path.read_bytes() != content
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Unpack
 
 from rotorplan.api.result import Result
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, InputProblem, Remedy
 from rotorplan.readers.load import Source, load
 from rotorplan.reports.build.repair import repair_report
 from rotorplan.reports.build.sort import sort_report
@@ -43,8 +43,12 @@ def sort(
     job = load(*sources)
     options = SearchOptions(**search)
     is_repair = max_moves is not None or fewest_moves
-    if (max_moves or 0) < 0 or (in_pairs and not is_repair):
-        raise InputError("A repair needs --max-moves K, with K zero or more, or --fewest-moves.")
+    if (max_moves is not None and max_moves < 0) or (in_pairs and not is_repair):
+        remedies = (
+            Remedy("move at most K parts", "max_moves", "K"),
+            Remedy("move as few parts as possible", "fewest_moves"),
+        )
+        raise InputError(InputProblem("A repair needs a number of moves, zero or more.", remedies=remedies))
     if export is not None:
         from rotorplan.sorting.solvers.mip_export import model_file
 

@@ -57,7 +57,7 @@ class Job:
     def usable_planes(self) -> tuple[Plane, ...]:
         """Those that can take a correction of our choosing, in the order of z."""
         free = (plane for plane in self.planes if plane.max_mass_g != 0 and plane.fixed_mass_g is None)
-        return tuple(sorted(free, key=lambda plane: (plane.z_mm or 0, plane.name)))
+        return tuple(sorted(free, key=lambda plane: (plane.z_mm is None, plane.z_mm, plane.name)))
 
     @property
     def probes(self) -> tuple[Probe, ...]:

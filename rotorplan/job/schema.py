@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
 from rotorplan.job.docstrings import help_text
-from rotorplan.job.errors import NOWHERE, InputProblem, Place
+from rotorplan.job.errors import NOWHERE, InputError, InputProblem, Place, Remedy
 from rotorplan.job.units import split_name
 
 Kind = Literal["text", "number", "integer", "flag"]
@@ -106,8 +106,17 @@ class Record:
     def place(self, column: str = "") -> Place:
         return self.places.get(column) or self.places.get("", NOWHERE)
 
-    def problem(self, column: str, message: str) -> InputProblem:
-        return InputProblem(message, self.place(column))
+    def problem(self, column: str, message: str, *remedies: Remedy) -> InputProblem:
+        return InputProblem(message, self.place(column), remedies=remedies)
+
+    def required(self, column: str) -> float:
+        """The number in an optional column that a calculation cannot do without."""
+        value: float | None = getattr(self, column)
+        if value is None:
+            path = f"{self.table.name}.{column}"
+            message = f"this calculation needs {path}, and it is not given here. Add it."
+            raise InputError(InputProblem(message, self.place(column), "missing-value", path))
+        return value
 
     def problems(self) -> Iterator[InputProblem]:
         """What is wrong between the columns of this record."""

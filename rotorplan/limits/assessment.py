@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, setting
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
 from rotorplan.limits import requirements
@@ -135,7 +135,7 @@ class Assessment:
     def has_unjudged_couple(self) -> bool:
         """With no bearings only the static unbalance has a limit. A couple that could exceed it is worth a word."""
         sources = [source for source in self.stackup.sources if source.z_mm is not None]
-        places = [source.z_mm or 0 for source in sources]
+        places = [source.z_mm for source in sources if source.z_mm is not None]
         if not self.static.limit or len(self.planes) == 2 or len(set(places)) < 2:
             return False
         middle, length = (max(places) + min(places)) / 2, max(places) - min(places)
@@ -213,7 +213,9 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
     if allowed and stackup.in_grams:
         raise InputError(
             job.rows[0].problem(
-                "radius_mm", "a limit in g·mm needs the radius. Use --set rows.radius_mm=VALUE."
+                "radius_mm",
+                "a limit in g·mm needs the radius of the parts.",
+                setting("give it", "rows.radius_mm"),
             )
         )
     shares = allowed.bearings if allowed else {}
@@ -269,12 +271,12 @@ def mode_weightings(job: Job) -> Iterator[tuple[int, "Mode", str | None, Weighti
 
 
 def _modes(job: Job, stackup: Stackup, allowed: Allowances | None) -> Iterator[ModalUnbalance]:
-    service_rpm, known = job.rotor.speed_rpm or 0, bending_modes(job)
+    service_rpm, known = job.rotor.speed_rpm, bending_modes(job)
     for number, mode, plane, weighting in mode_weightings(job):
         predicted = predict(stackup.sources, weighting)
         limit = mode_limit_gmm(job, allowed, known[number - 1]) if allowed else None
         check = _check(f"mode {number}", predicted, limit)
-        in_range = known[number - 1].counts_at(service_rpm)
+        in_range = service_rpm is not None and known[number - 1].counts_at(service_rpm)
         yield ModalUnbalance(number, mode.speed_rpm, in_range, plane, weighting, predicted, check)
         if not in_range:
             return

@@ -11,7 +11,7 @@ from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.sources import Source, Weighting, predict, row_weights
 
-DRAWS = 10_000
+ODDS_DRAWS = 10_000
 """The odds then have a standard error of at most 0.005."""
 MOST_SPEEDS = 8
 
@@ -105,8 +105,8 @@ def odds_of(built: Assessment) -> Odds | None:
         return None
     effects = limits.shares.reshape(-1, len(sources))
     known = effects @ [source.vector_gmm for source in sources]
-    values = known[:, None] + draw_errors(effects, sources, DRAWS, np.random.default_rng(0))
-    used = limits.used(values.reshape(2, -1, DRAWS))
+    values = known[:, None] + draw_errors(effects, sources, ODDS_DRAWS, np.random.default_rng(0))
+    used = limits.used(values.reshape(2, -1, ODDS_DRAWS))
     weakest = int(np.argmax((used > 1).mean(axis=1) + 1e-6 * used.mean(axis=1)))
     by_kind: dict[str, float] = {}
     offsets: dict[str, complex] = {}

@@ -94,16 +94,21 @@ def allowances(job: Job) -> Allowances:
     """The total and each bearing's share."""
     refuse(lacking(job))
     rotor, standard = job.rotor, standard_of(job)
-    mass_kg, speed_rpm = body.mass_kg(job) or 0, rotor.speed_rpm or 0
+    mass_kg, speed_rpm = body.mass_kg(job), rotor.speed_rpm
     grade, notes = None, []
     if standard == "api":
+        assert mass_kg is not None and speed_rpm is not None  # A job that lacks them was refused above.
         total, basis = api617.journal_limit_gmm(mass_kg, speed_rpm), api617.SOURCE
         if speed_rpm > api617.FLOOR_RPM:
             notes.append("Above 25 000 rpm the API limit stays at an eccentricity of 0.254 µm.")
     elif standard == "customer":
-        total, basis = rotor.limit_gmm or sum(b.limit_gmm or 0 for b in job.bearings), "the customer's limit"
+        total, basis = (
+            rotor.limit_gmm or sum(b.required("limit_gmm") for b in job.bearings),
+            "the customer's limit",
+        )
     else:
-        grade = grade_of(job) or 0
+        grade = grade_of(job)
+        assert grade is not None and mass_kg is not None and speed_rpm is not None
         total, basis = iso.permissible_gmm(grade, mass_kg, speed_rpm), f"G{grade:g} of {iso.SOURCE}"
         notes += _grade_notes(job, grade)
     if standard != "iso" and rotor.grade:
@@ -164,7 +169,7 @@ def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tupl
         reason = "the most that keeps every bearing within its allowance, whatever the angles"
         rule = [(limit_gmm, reason) for limit_gmm in _safe_limits_gmm(job, allowed, planes)]
     else:
-        first, second = (plane.z_mm or 0 for plane in planes)
+        first, second = (plane.required("z_mm") for plane in planes)
         bearings = sorted(job.bearings, key=lambda bearing: bearing.z_mm, reverse=first > second)
         factor = iso.plane_factor((first, second), (bearings[0].z_mm, bearings[1].z_mm))
         if all(z < min(b.z_mm for b in bearings) for z in (first, second)) or all(
@@ -182,7 +187,7 @@ def plane_limits(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> tupl
 def _safe_limits_gmm(job: Job, allowed: Allowances, planes: Sequence[Plane]) -> list[float]:
     """For three or more bearings: what each plane may have alone, reduced until both may have it together."""
     used_per_gmm = [
-        [abs(share(plane.z_mm or 0)) / allowed.bearings[name] for plane in planes]
+        [abs(share(plane.required("z_mm"))) / allowed.bearings[name] for plane in planes]
         for name, share in body.bearing_shares(job).items()
     ]
     alone_gmm = [1 / max(column) for column in zip(*used_per_gmm, strict=True)]
@@ -219,8 +224,8 @@ def planes_by_bearings(job: Job) -> tuple[Plane, ...]:
     Bending modes have nodes near stiff bearings, so corrections there disturb them least (Ghasemi, section
     2.4.3). Planes close together need large weights, so a wide pair is preferred.
     """
-    planes = sorted((p for p in job.planes if p.z_mm is not None), key=lambda plane: plane.z_mm or 0)
-    pairs = [(p, q) for p in planes for q in planes if (p.z_mm or 0) < (q.z_mm or 0)]
+    planes = sorted((p for p in job.planes if p.z_mm is not None), key=lambda p: p.required("z_mm"))
+    pairs = [(p, q) for p in planes for q in planes if p.required("z_mm") < q.required("z_mm")]
     if not pairs:
         return tuple(planes[:1] or (job.planes if len(job.planes) == 1 else ()))
     if not job.bearings:
@@ -228,7 +233,7 @@ def planes_by_bearings(job: Job) -> tuple[Plane, ...]:
     a, b = min(x.z_mm for x in job.bearings), max(x.z_mm for x in job.bearings)
 
     def awkwardness(pair: tuple[Plane, Plane]) -> float:
-        first, second = pair[0].z_mm or 0, pair[1].z_mm or 0
+        first, second = (plane.required("z_mm") for plane in pair)
         return (abs(first - a) + abs(second - b)) * max(1, (b - a) / (second - first))
 
     return min(pairs, key=awkwardness)

@@ -8,7 +8,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.machine import BearingCoefficients
 
 if TYPE_CHECKING:
-    from rotorplan.mechanics.shaft.damped.stability import Instability
+    from rotorplan.mechanics.shaft.stability import Instability
 
 USUAL_OVERSPEED_PERCENT = 15.0
 CLEARANCE_BELOW_ONSET = 0.1
@@ -29,8 +29,8 @@ def first_instability(job: Job) -> "Instability | None":
     """The first mode that grows, up to a little above the range. Only `bearing_coefficients` can cause one."""
     if not job.has_complete_model or not job.all(BearingCoefficients):
         return None
-    from rotorplan.mechanics.shaft.damped.stability import instability
     from rotorplan.mechanics.shaft.model import shaft_model
+    from rotorplan.mechanics.shaft.stability import instability
 
     model, top_rpm = shaft_model(job), range_top_rpm(job)
     if top_rpm is None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stage
-from rotorplan.mechanics.rings import known_offsets, offset_source
+from rotorplan.mechanics.row_sources import known_offsets, offset_source
 from rotorplan.mechanics.runout import Eccentricity, eccentricities, has_surfaces, runout_sources
 from rotorplan.mechanics.sources import Source, stated_source
 from rotorplan.mechanics.traces.seating import PartPoses, clocking_deg_of

@@ -21,6 +21,7 @@ from rotorplan.mechanics.estimate.observations import AFTER_ALL, REFITTED, obser
 from rotorplan.mechanics.estimate.recorded_scatter import Places, with_recorded_scatter
 from rotorplan.mechanics.estimate.state import Estimate, StageUpdate
 from rotorplan.mechanics.rings import Layout
+from rotorplan.mechanics.row_sources import row_sources
 from rotorplan.mechanics.runout import eccentricities, has_surfaces
 from rotorplan.mechanics.shaft.drawing import part_mass_g
 from rotorplan.mechanics.sources import Prediction, Source, combine_sources, predict, row_weights, weight_of
@@ -90,9 +91,7 @@ def prior_estimate(job: Job, layout: Layout) -> Estimate:
     in_grams = is_in_grams(job, layout)
     refuse(_input_problems(job, layout, in_grams))
     seats = eccentricities(job)
-    sources = [
-        s for row in job.rows for s in rings.row_sources(job, row, layout[row.name], seats.get(row.name))
-    ]
+    sources = [s for row in job.rows for s in row_sources(job, row, layout[row.name], seats.get(row.name))]
     sources += component_sources(job)
     if in_grams:
         return Estimate(tuple(sources))

@@ -18,7 +18,7 @@ OVER_THE_FLOOR = 4.0
 
 
 @dataclass(frozen=True)
-class Finding:
+class SignalWarning:
     code: str
     probe: str | None
     message: str
@@ -89,19 +89,21 @@ def clipping_loss(share: float) -> float:
     return math.pi / 2 / (math.asin(level) + level * math.sqrt(1 - level**2)) - 1
 
 
-def findings_of(probe: str, spectrum: OrderSpectrum, share_1x: float, clipped: float) -> Iterator[Finding]:
+def findings_of(
+    probe: str, spectrum: OrderSpectrum, share_1x: float, clipped: float
+) -> Iterator[SignalWarning]:
     if clipped:
         message = (
             f"{probe} is clipped in up to {100 * clipped:.2g} % of its samples, so its 1X may be too small. "
             "Choose a wider input range, and record the run again."
         )
-        yield Finding("clipping", probe, message)
+        yield SignalWarning("clipping", probe, message)
     if share_1x < SMALL_1X:
         message = (
             f"the 1X of {probe} is only {100 * share_1x:.0f} % of its vibration (rms). Balancing lowers only that "
             "part. If you expect more, check the probe, and that the tachometer gives one pulse a turn."
         )
-        yield Finding("small-1x", probe, message)
+        yield SignalWarning("small-1x", probe, message)
     first = float(spectrum.amplitudes[np.abs(spectrum.orders - 1).argmin()])
     second = spectrum.peak(2, 2)[1]
     if first and second > STRONG_2X * first:
@@ -109,7 +111,7 @@ def findings_of(probe: str, spectrum: OrderSpectrum, share_1x: float, clipped: f
             f"the 2X of {probe} is {second / first:.2g} times its 1X. Balancing may not be the cure: look for "
             "misalignment, looseness or a crack."
         )
-        yield Finding("strong-2x", probe, message)
+        yield SignalWarning("strong-2x", probe, message)
     order, half = spectrum.peak(*HALF_ORDERS)
     if first and half > STRONG_HALF_ORDER * first:
         message = (
@@ -117,4 +119,4 @@ def findings_of(probe: str, spectrum: OrderSpectrum, share_1x: float, clipped: f
             "the cure: look for a rub, looseness or oil whirl."
         )
         message += " Two equal tachometer pulses a turn look the same." * (half > first)
-        yield Finding("half-order", probe, message)
+        yield SignalWarning("half-order", probe, message)

@@ -16,7 +16,7 @@ from rotorplan.readers.drafts import Log
 from rotorplan.readers.recordings.recording import refusal
 from rotorplan.signals import averaging
 from rotorplan.signals.averaging import Average
-from rotorplan.signals.diagnostics import Finding, OrderSpectrum, findings_of, order_spectrum
+from rotorplan.signals.diagnostics import OrderSpectrum, SignalWarning, findings_of, order_spectrum
 from rotorplan.signals.measurement import Measurement
 
 MOST_CURVE_POINTS, MOST_SHARED_POINTS = 300, 60
@@ -65,7 +65,7 @@ class RecordedRun:
         return list(np.sqrt(first / np.maximum(total, 1e-60)).clip(max=1).tolist())
 
     @cached_property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> tuple[SignalWarning, ...]:
         found = [*_of_tachometer(self.measurement), *_of_speed(self), *_of_unused_blocks(self)]
         for k, probe in enumerate(self.measurement.probes):
             if (wander := self.points[0].wander) is not None and wander[k]:
@@ -75,13 +75,13 @@ class RecordedRun:
                     "counts as its uncertainty. Let the speed and temperature settle, and look for a rub, a loose "
                     "part or another machine at nearly this speed."
                 )
-                found.append(Finding("unsteady-1x", probe.name, message))
+                found.append(SignalWarning("unsteady-1x", probe.name, message))
             if self.spectra:
                 found += findings_of(probe.name, self.spectra[k], self.shares_1x[k], probe.clipped_share)
         return tuple(found)
 
 
-def _of_tachometer(measurement: Measurement) -> Iterator[Finding]:
+def _of_tachometer(measurement: Measurement) -> Iterator[SignalWarning]:
     if measurement.waveform is None:
         return
     tachometer = measurement.waveform.tachometer
@@ -92,26 +92,26 @@ def _of_tachometer(measurement: Measurement) -> Iterator[Finding]:
             f"the tachometer has {faults} faults in {len(shaft.times_s)} pulses. They were corrected or left out. "
             "Check the pickup and the mark on the shaft."
         )
-        yield Finding("tachometer-faults", None, message)
+        yield SignalWarning("tachometer-faults", None, message)
     if not tachometer.is_edge_clear:
         message = (
             f"it is not clear which edge starts the tachometer's pulse. The {tachometer.edge} edge was taken as "
             "the angle 0. State recording.tach_edge, so that every run uses the same edge."
         )
-        yield Finding("tachometer-edge", None, message)
+        yield SignalWarning("tachometer-edge", None, message)
 
 
-def _of_speed(run: RecordedRun) -> Iterator[Finding]:
+def _of_speed(run: RecordedRun) -> Iterator[SignalWarning]:
     speeds_rpm = averaging.smooth_speeds_rpm(run.measurement.blocks[run.is_used])
     if not run.is_curve and np.ptp(speeds_rpm) > WANDERING_SPEED * run.points[0].speed_rpm:
         message = (
             f"the speed moves between {speeds_rpm.min():.0f} and {speeds_rpm.max():.0f} rpm, and the reading is the "
             "mean over that range. Hold the speed steady."
         )
-        yield Finding("unsteady-speed", None, message)
+        yield SignalWarning("unsteady-speed", None, message)
 
 
-def _of_unused_blocks(run: RecordedRun) -> Iterator[Finding]:
+def _of_unused_blocks(run: RecordedRun) -> Iterator[SignalWarning]:
     """The part of a recording that gives no reading must not hide a higher vibration."""
     rest = run.measurement.blocks[~run.is_used]
     if len(rest) < 2 * BLOCKS_PER_POINT:
@@ -130,7 +130,7 @@ def _of_unused_blocks(run: RecordedRun) -> Iterator[Finding]:
         message = (
             f"the 1X of {listing(names)} is higher in the part of the recording that is not used. {remedy}"
         )
-        yield Finding("higher-elsewhere", None, message)
+        yield SignalWarning("higher-elsewhere", None, message)
 
 
 def _with_known_names(job: Job, measurements: Sequence[Measurement]) -> list[Measurement]:

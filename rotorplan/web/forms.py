@@ -27,7 +27,8 @@ FORMS = {
     "rotor": FormLayout(
         "rotor form",
         {
-            "rotor": "name serial mass_kg cm_z_mm speed_rpm grade first_critical_rpm angles view_from rotation_direction",
+            "rotor": "name serial mass_kg cm_z_mm speed_rpm grade first_critical_rpm "
+            "angles view_from rotation_direction",
             "bearings": "name z_mm",
             "rows": "name slots z_mm radius_mm pattern carrier_mass_kg",
             "planes": "name z_mm radius_mm holes stock",

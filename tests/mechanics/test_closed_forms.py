@@ -9,9 +9,9 @@ from synthetic import polar, vector_of
 import rotorplan
 from rotorplan.api.modes import modes
 from rotorplan.mechanics.shaft import chains
-from rotorplan.mechanics.shaft.damped.stability import campbell_diagram
 from rotorplan.mechanics.shaft.mesh import mesh_of
 from rotorplan.mechanics.shaft.modes import critical_modes
+from rotorplan.mechanics.shaft.stability import campbell_diagram
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 
 

@@ -239,13 +239,14 @@ class Bearing(Record):
 
     @property
     def springs_n_per_m(self) -> tuple[float, float]:
-        """The stiffness in x, which points at the tachometer pickup, and in y."""
-        return self.stiffness_n_per_m or 0, self.stiffness_y_n_per_m or self.stiffness_n_per_m or 0
+        """The stiffness in x, which points at the tachometer pickup, and in y. It is 0 where none is stated."""
+        in_x = 0.0 if self.stiffness_n_per_m is None else self.stiffness_n_per_m
+        return in_x, in_x if self.stiffness_y_n_per_m is None else self.stiffness_y_n_per_m
 
     @property
     def dampers_ns_per_m(self) -> tuple[float, float]:
-        """The damping in x and in y."""
-        in_x = self.damping_ns_per_m or 0
+        """The damping in x and in y. A bearing with no stated damping is undamped."""
+        in_x = 0.0 if self.damping_ns_per_m is None else self.damping_ns_per_m
         return in_x, in_x if self.damping_y_ns_per_m is None else self.damping_y_ns_per_m
 
 

@@ -117,7 +117,7 @@ class Trace(OnSurface):
     def points(self) -> list[tuple[float, float]]:
         """Each angle with its reading in µm."""
         if self.readings is None:
-            return [(self.angle_deg or 0.0, self.reading_um or 0.0)]
+            return [(self.required("angle_deg"), self.required("reading_um"))]
         return list(zip(map(float, (self.angles_deg or "").split()), self.listed_um, strict=True))
 
     def problems(self) -> Iterator[InputProblem]:
@@ -190,8 +190,8 @@ class Stage(Record):
         count = self.positions or 1
         if not all(w.isdecimal() and len(w) < 5 and 1 <= int(w) <= count for w in words(self.allowed_holes)):
             yield self.problem("allowed_holes", f"write holes from 1 to {count} between spaces, like 1 4 7.")
-        holes = (self.clocking_deg or 0) * count / 360
-        if count > 1 and not math.isclose(holes, round(holes), abs_tol=count / 3600):
+        holes = None if self.clocking_deg is None else self.clocking_deg * count / 360
+        if count > 1 and holes is not None and not math.isclose(holes, round(holes), abs_tol=count / 3600):
             yield self.problem(
                 "clocking_deg",
                 f"{self.clocking_deg:g}° is between the {count} holes of stage {self.label}. "

@@ -10,7 +10,7 @@ from rotorplan.mechanics.shaft import chains
 from rotorplan.mechanics.shaft.drawing import ShaftDrawing
 from rotorplan.mechanics.shaft.mesh import Mesh, mesh_of
 
-ELEMENTS = 48
+STATIC_ELEMENTS = 48
 RIGID_N_PER_M = 1e14
 
 
@@ -44,7 +44,7 @@ def bearing_reactions(drawing: ShaftDrawing) -> BearingReactions:
     By Maxwell's reciprocity, the reaction of a bearing of stiffness k to a unit force at z is k times the
     deflection at z under a unit force at that bearing. With two bearings, this is the lever rule.
     """
-    mesh, bearings = mesh_of(drawing, drawing.length_mm / ELEMENTS), drawing.bearings
+    mesh, bearings = mesh_of(drawing, drawing.length_mm / STATIC_ELEMENTS), drawing.bearings
     springs = [RIGID_N_PER_M] * len(bearings)
     if all(bearing.lines for bearing in bearings):
         springs = [bearing.springs_n_per_m[1] for bearing in bearings]

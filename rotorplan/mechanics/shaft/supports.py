@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from rotorplan.job.errors import InputProblem, listing, refuse
+from rotorplan.job.errors import InputProblem, listing, refuse, setting
 from rotorplan.job.model import Job
 from rotorplan.job.tables.machine import DIRECTIONS, BearingCoefficients, Seal
 from rotorplan.job.tables.rotor import Bearing
@@ -114,7 +114,8 @@ def coefficient_tables(job: Job) -> dict[str, list[BearingCoefficients]]:
             "bearing",
             f"these coefficients are for {label!r}, and the job's bearings and seals are "
             f"{listing(names) if names else 'not given'}. Give one of those names in a column `bearing`, or as "
-            "the name of the sheet or file. For every bearing, use --set bearing_coefficients.bearing=all.",
+            "the name of the sheet or file.",
+            setting("use them for every bearing", "bearing_coefficients.bearing", "all"),
         )
         for label, record in first_lines.items()
         if not owners[label]

@@ -7,7 +7,7 @@ import numpy as np
 from rotorplan.mechanics.arrays import Floats
 from rotorplan.mechanics.traces.lands import Tooth, find_teeth, middles, noise_um, top_of
 
-LEAST_TURNS = 1.3
+LEAST_TRACE_TURNS = 1.3
 LEAST_READINGS_PER_TURN, LEAST_LANDS = 8, 3
 MOST_MISMATCH = 0.3
 """A trace repeats if its difference from itself, one turn later, has less than this share of its variance."""
@@ -42,7 +42,7 @@ def period_of(values: Floats, least: int) -> float | None:
     >>> round(period_of(np.cos(angles) + 3 * np.cos(2 * angles), 8))
     100
     """
-    longest = int(len(values) / LEAST_TURNS)
+    longest = int(len(values) / LEAST_TRACE_TURNS)
     if longest <= least or not np.ptp(values):
         return None
     mismatch = _mismatch(values)[: longest + 1]

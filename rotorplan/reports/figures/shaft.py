@@ -6,11 +6,11 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
-from rotorplan.mechanics.shaft.damped.stability import Instability
 from rotorplan.mechanics.shaft.damped.system import DampedMode
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import Curves, RunUp
+from rotorplan.mechanics.shaft.stability import Instability
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
 from rotorplan.reports.render.units import shown_label

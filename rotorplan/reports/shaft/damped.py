@@ -6,9 +6,9 @@ from typing import Any
 
 from rotorplan.job.model import Job
 from rotorplan.limits.stability import first_instability
-from rotorplan.mechanics.shaft.damped.stability import campbell_diagram, can_be_unstable, evenly_to
 from rotorplan.mechanics.shaft.damped.system import DampedMode
 from rotorplan.mechanics.shaft.model import ShaftModel
+from rotorplan.mechanics.shaft.stability import campbell_diagram, can_be_unstable, evenly_to
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text
 from rotorplan.reports.figures.shaft import campbell, decrements
 

@@ -10,10 +10,10 @@ from rotorplan.limits.critical_speeds import classify
 from rotorplan.limits.separation_margins import Separation, separations
 from rotorplan.limits.stability import instability_in_service, range_top_rpm, stability_warnings
 from rotorplan.mechanics.shaft.agreement import model_warnings
-from rotorplan.mechanics.shaft.damped.stability import frequencies_at_rest_hz
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import OVERDAMPED
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution
+from rotorplan.mechanics.shaft.stability import frequencies_at_rest_hz
 from rotorplan.mechanics.shaft.statics import journal_loads_kg
 from rotorplan.reports.document import (
     Block,
