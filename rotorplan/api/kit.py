@@ -5,7 +5,7 @@ from typing import Literal, Unpack
 from rotorplan.api.result import Result
 from rotorplan.job.errors import InputError
 from rotorplan.readers.load import Source, load
-from rotorplan.reports.build.kit import kit_report
+from rotorplan.reports.kit import kit_report
 from rotorplan.sorting.kitting import kit as kitting
 from rotorplan.sorting.options import SearchKeywords, SearchOptions, lists_keywords
 from rotorplan.workflows.build_plan import (

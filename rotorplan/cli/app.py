@@ -14,7 +14,7 @@ from rotorplan.cli.pipes import ignore_closed_pipes
 from rotorplan.job.docstrings import help_text
 from rotorplan.version import __version__
 
-ORDER = (
+COMMAND_ORDER = (
     "serve new read plan sort stackup tolerance kit clock modes planes study "
     "vectors balance split certificate audit weigh cell records"
 )
@@ -46,7 +46,9 @@ def make_app(wanted: str = "") -> typer.Typer:
     app.callback(help=help_text(_start))(_start)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in (
-        [wanted] if wanted in names else sorted(names, key=lambda name: [*ORDER.split(), name].index(name))
+        [wanted]
+        if wanted in names
+        else sorted(names, key=lambda name: [*COMMAND_ORDER.split(), name].index(name))
     ):
         command = getattr(import_module(f"{commands.__name__}.{name}"), name)
         app.command(name, help=command.__doc__ or help_text(command))(command)
@@ -59,4 +61,7 @@ def main() -> None:
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # Imports and large tables make many objects and few cycles.
     ignore_closed_pipes()
-    make_app(*sys.argv[1:2])(prog_name="rotorplan")
+    try:
+        make_app(*sys.argv[1:2])(prog_name="rotorplan")
+    finally:
+        gc.freeze()  # Python would otherwise search every imported module for cycles as it exits.

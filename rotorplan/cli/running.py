@@ -77,7 +77,7 @@ def reporting_errors(as_json: bool = False, warnings: Sequence[str] = ()) -> Ite
         yield
     except InputError as error:
         from rotorplan.cli.remedies import as_option
-        from rotorplan.reports.render.json_result import FORMAT_VERSION
+        from rotorplan.reports.render.json_result import RESULT_FORMAT
         from rotorplan.reports.render.terminal import say
 
         for warning in error.warnings or warnings:
@@ -97,7 +97,7 @@ def reporting_errors(as_json: bool = False, warnings: Sequence[str] = ()) -> Ite
                 }
                 for p in error.problems
             ]
-            print(json.dumps({"format_version": FORMAT_VERSION, "errors": errors}))
+            print(json.dumps({"format_version": RESULT_FORMAT, "errors": errors}))
         raise typer.Exit(2) from None
 
 
@@ -206,8 +206,8 @@ def job_command(
             **own: Any,
         ) -> None:
             from rotorplan.reports.render.save import check_outputs
-            from rotorplan.reports.render.units import converting
             from rotorplan.reports.render.us_report import converter_of_job
+            from rotorplan.reports.units import converting
 
             with reporting_errors(as_json):
                 job = read_job(files, column, settings, decimal, answer)

@@ -15,7 +15,7 @@ import rotorplan
 from rotorplan.cli.cell.session import typed_vector
 from rotorplan.job.errors import InputError
 from rotorplan.readers.values.numbers import CellError, value_in, values_in
-from rotorplan.reports.render.units import Converter, converting
+from rotorplan.reports.units import Converter, converting
 
 ROOT = Path(__file__).parents[2]
 BAD_SHEET = ROOT / "examples/audit-supplier/certificates/fan-0412.xlsx"

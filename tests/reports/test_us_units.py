@@ -17,8 +17,8 @@ from rotorplan.job.errors import InputError
 from rotorplan.readers.files.workbook import read_sheets
 from rotorplan.reports.document import Heading, Report, Table
 from rotorplan.reports.figures.chart import Curve, chart
-from rotorplan.reports.render.units import Converter, converting
 from rotorplan.reports.render.us_report import UNIT_COLUMN, column_labels, converted_table, in_units
+from rotorplan.reports.units import Converter, converting
 
 OZ_G, IN_MM = 28.349523125, 25.4
 UNIT = r"(?:g[·.]mm²?|kg|mm|[µu]m|g)(?![\w/])"

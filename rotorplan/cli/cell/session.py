@@ -14,7 +14,7 @@ from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
-from rotorplan.reports.render.units import is_converting
+from rotorplan.reports.units import is_converting
 
 YES = ("ok", "done", "yes", "y")
 

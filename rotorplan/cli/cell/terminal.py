@@ -13,7 +13,7 @@ from rotorplan.records.parts import find_any_case
 from rotorplan.records.rotor_history import find_rotor
 from rotorplan.records.store import Store
 from rotorplan.reports.render.terminal import printable, say
-from rotorplan.reports.render.units import shown_text
+from rotorplan.reports.units import shown_text
 
 LONGEST_LINE = 400
 SCREEN_LINES = 24

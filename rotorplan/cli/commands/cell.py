@@ -84,8 +84,8 @@ def cell(
     from rotorplan.records.rotor_history import read_rotor
     from rotorplan.records.store import Store
     from rotorplan.reports.render.save import check_outputs
-    from rotorplan.reports.render.units import converting
     from rotorplan.reports.render.us_report import converter_of_job
+    from rotorplan.reports.units import converting
     from rotorplan.workflows.cell.start import open_rotor
 
     with reporting_errors():

@@ -22,7 +22,7 @@ def new(
 ) -> None:
     """Write a blank template or a worked example."""
     from rotorplan.api.new import commands_of, examples, new
-    from rotorplan.reports.render.json_result import FORMAT_VERSION
+    from rotorplan.reports.render.json_result import RESULT_FORMAT
     from rotorplan.reports.render.terminal import printable
     from rotorplan.reports.templates import TEMPLATES
 
@@ -39,5 +39,5 @@ def new(
         for page in (path for path in files if path.name == "README.md"):
             lines += ["", "To run it:", f"  cd {page.parent}"]
             lines += [f"  {command}" for command in commands_of(page.read_text("utf-8"))]
-    text = json.dumps({"format_version": FORMAT_VERSION, **data}, indent=1) if as_json else "\n".join(lines)
+    text = json.dumps({"format_version": RESULT_FORMAT, **data}, indent=1) if as_json else "\n".join(lines)
     print(printable(text, sys.stdout))

@@ -55,7 +55,7 @@ def weigh(
     from rotorplan.records.part_tolerance import PartTolerance
     from rotorplan.records.store import Store
     from rotorplan.reports.render.terminal import printable
-    from rotorplan.reports.render.units import Converter, converting, shown_text
+    from rotorplan.reports.units import Converter, converting, shown_text
     from rotorplan.scales.protocols import typed_mass_g
 
     def acknowledge(line: str) -> None:

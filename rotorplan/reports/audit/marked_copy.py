@@ -9,8 +9,8 @@ from rotorplan.readers.printed.page import PDF, PICTURES
 from rotorplan.reports.audit.marks import AuditedRotor
 from rotorplan.reports.document import Report, Units
 from rotorplan.reports.render.save import SUFFIXES, check_outputs, render
-from rotorplan.reports.render.units import converting
 from rotorplan.reports.render.us_report import converter_for
+from rotorplan.reports.units import converting
 
 
 def copy_suffix(files: Sequence[Path]) -> str:

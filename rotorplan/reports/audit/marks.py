@@ -8,7 +8,7 @@ from rotorplan.job.errors import Place
 from rotorplan.job.model import Job
 from rotorplan.reports.audit import tables
 from rotorplan.reports.audit.findings import headline
-from rotorplan.reports.render.units import shown_text
+from rotorplan.reports.units import shown_text
 
 COLOURS = {"error": "FFB3AB", "warning": "FFE699", "note": "CFE2F7", "waived": "DDDDDD"}
 AuditedRotor = tuple[SheetAudit, Job]

@@ -9,9 +9,9 @@ from rotorplan.job.model import Job
 from rotorplan.limits.critical_speeds import bending_criticals, classify
 from rotorplan.mechanics import body, vibration_units
 from rotorplan.mechanics.vectors import angle_deg
+from rotorplan.reports.allowance import allowance_section
 from rotorplan.reports.balance.plots import figures, overall_of
 from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Value
-from rotorplan.reports.planning.tolerance import allowance_section
 
 
 def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:

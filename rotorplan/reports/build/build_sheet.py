@@ -13,7 +13,7 @@ from rotorplan.reports.figures.ring import ring_map
 from rotorplan.reports.figures.side_view import side_view, stations
 from rotorplan.reports.provenance import convention
 
-SHEET = "Build sheet"
+BUILD_TAB = "Build sheet"
 
 
 def sign_off(*roles: str) -> Table:
@@ -74,7 +74,7 @@ def _ring(job: Job, row: Row, parts: Sequence[Part]) -> Figure:
     return Figure(row_title(row.name), draw, wide=row.slots > 48)
 
 
-def build_section(job: Job, layout: Layout, title: str = SHEET) -> Section:
+def build_section(job: Job, layout: Layout, title: str = BUILD_TAB) -> Section:
     """The fitter's sheet: the end to look from, which row is where, and each row with its ring map."""
     blocks: list[Block] = [
         Text(f"{EndView.of(job.rotor).caption} Fit each part into the slot on its line.", "heading", False),
@@ -88,7 +88,7 @@ def build_section(job: Job, layout: Layout, title: str = SHEET) -> Section:
         table = replace(_row_table(row, parts), figure=_ring(job, row, parts))
         blocks += [Chips(f"{row_title(row.name)} (slot: part)", chips), table]
     blocks += [*_left_out(job), sign_off("Fitted by", "Checked by")]
-    return Section(title, blocks, SHEET, new_page=True, priority="unless-saved")
+    return Section(title, blocks, BUILD_TAB, new_page=True, priority="unless-saved")
 
 
 def map_section(job: Job, layout: Layout) -> Section:

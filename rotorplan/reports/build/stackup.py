@@ -14,16 +14,16 @@ from rotorplan.limits.verdict import worst_check
 from rotorplan.mechanics.sources import Prediction
 from rotorplan.mechanics.vectors import angle_deg, force_n
 from rotorplan.mechanics.view import EndView
+from rotorplan.reports.allowance import allowance_section
 from rotorplan.reports.build.corrections import correction_table
 from rotorplan.reports.build.odds import odds_sections, odds_sentence
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.polar import PolarTrace, polar
-from rotorplan.reports.planning.tolerance import allowance_section
 from rotorplan.reports.requirements import predicted_word, requirements_sections
 from rotorplan.standards.iso21940_11 import grade_class
 from rotorplan.standards.verdict import Check
 
-SHEET = "Stack-up"
+STACKUP_TAB = "Stack-up"
 
 
 def headline(assessment: Assessment) -> str:
@@ -218,14 +218,14 @@ def source_sections(job: Job, assessment: Assessment, terminal: bool = True) -> 
         )
     if len(each) > len(totals) - 1:
         blocks.append(Table([Heading("Source"), *pairs], each, "One by one", terminal=False))
-    sections = [Section("Where it comes from", blocks, SHEET, terminal)]
-    sections += odds_sections(assessment, SHEET)
+    sections = [Section("Where it comes from", blocks, STACKUP_TAB, terminal)]
+    sections += odds_sections(assessment, STACKUP_TAB)
     if assessment.allowances:
-        sections.append(allowance_section(job, assessment.allowances, SHEET, terminal=False))
+        sections.append(allowance_section(job, assessment.allowances, STACKUP_TAB, terminal=False))
     return [
         *sections,
         *(
-            replace(each, sheet=SHEET)
+            replace(each, sheet=STACKUP_TAB)
             for each in requirements_sections(assessment.acceptance, is_predicted=True)
         ),
     ]

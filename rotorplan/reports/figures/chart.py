@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from rotorplan.reports.figures.svg import BAD, GRID, MUTED, SERIES, Canvas, ticks
-from rotorplan.reports.render.units import shown_label
+from rotorplan.reports.units import shown_label
 
 
 @dataclass(frozen=True)

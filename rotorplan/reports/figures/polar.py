@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rotorplan.mechanics.vectors import vector
 from rotorplan.mechanics.view import EndView
 from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Canvas, on_dial, ticks
-from rotorplan.reports.render.units import shown_label
+from rotorplan.reports.units import shown_label
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from rotorplan.mechanics.shaft.run_up import Curves, RunUp
 from rotorplan.mechanics.shaft.stability import Instability
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.figures.svg import GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
-from rotorplan.reports.render.units import shown_label
+from rotorplan.reports.units import shown_label
 
 WIDTH, AXIS, SWING = 860, 150, 105
 MOST_DECREMENT = 2.0

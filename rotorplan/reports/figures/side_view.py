@@ -8,7 +8,7 @@ from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.mechanics import body
 from rotorplan.reports.figures.svg import GOOD, GRID, INK, MUTED, PALE, SERIES, Canvas, clipped, ticks
-from rotorplan.reports.render.units import shown_label
+from rotorplan.reports.units import shown_label
 
 WIDTH, HEIGHT, AXIS, MARGIN = 860, 290, 130, 75
 LETTER_PX = 7

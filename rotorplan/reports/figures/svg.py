@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from html import escape
 
-from rotorplan.reports.render.units import shown_text
+from rotorplan.reports.units import shown_text
 
 INK, MUTED, GRID, PALE = "#1c2530", "#4d5966", "#d3dae1", "#eef2f6"
 GOOD, BAD = "#1a7337", "#b3261e"

@@ -29,7 +29,7 @@ from rotorplan.reports.document import (
 )
 from rotorplan.reports.figures.chart import Curve, chart
 from rotorplan.reports.geometry.runout import with_runout
-from rotorplan.reports.geometry.stack import SHEET
+from rotorplan.reports.geometry.stack import STACKING_TAB
 from rotorplan.reports.requirements import requirements_data
 
 _FROM_STACKUP = ("bearings", "modes", "static", "couple", "total_gmm", "grade_reached", "not_known")
@@ -74,7 +74,9 @@ def clock_report(
         verdict_word=LIKELY if verdict == "pass" else None,
     )
     report = with_runout(report)
-    return replace(report, sections=sorted(report.sections, key=lambda section: section.sheet != SHEET))
+    return replace(
+        report, sections=sorted(report.sections, key=lambda section: section.sheet != STACKING_TAB)
+    )
 
 
 def _headline(clocking: ClockingResult, assessment: Assessment | None) -> str:

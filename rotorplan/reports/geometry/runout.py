@@ -7,9 +7,9 @@ from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stage
 from rotorplan.mechanics.runout import has_surfaces
-from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.clocking import Turned, turned_components
-from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value
+from rotorplan.reports.document import Heading, Report, Section, Table, Text
+from rotorplan.reports.geometry.tir_columns import tir_cells, tir_headings
 
 
 @dataclass(frozen=True)
@@ -74,17 +74,6 @@ def with_runout(report: Report) -> Report:
         data={**report.data, **parts.data},
         warnings=(*report.warnings, *parts.warnings),
     )
-
-
-def tir_cells(tir_um: complex | None) -> list[Value]:
-    """A TIR and its high spot."""
-    return (
-        [None, None] if tir_um is None else [abs(tir_um), angle_deg(tir_um) if abs(tir_um) >= 0.05 else None]
-    )
-
-
-def tir_headings(surface: str) -> list[Heading]:
-    return [Heading(f"{surface} TIR µm", "number", 1), Heading("High °", "angle", 0)]
 
 
 def _component_section(turned: list[Turned]) -> Section:

@@ -13,9 +13,9 @@ from rotorplan.planning.clocking import STOP
 from rotorplan.reports.build.build_sheet import sign_off
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text, Value
 from rotorplan.reports.figures.runout import centre_line_plot
-from rotorplan.reports.geometry.runout import tir_cells, tir_headings
+from rotorplan.reports.geometry.tir_columns import tir_cells, tir_headings
 
-SHEET = "Stacking sheet"
+STACKING_TAB = "Stacking sheet"
 
 
 def _hole(one: StageCheck, is_first: bool) -> str:
@@ -29,7 +29,11 @@ def stack_sections(job: Job, stages: Sequence[StageCheck]) -> list[Section]:
     return [
         tops,
         Section(
-            "How to stack it", list(_instructions(stages)), SHEET, new_page=True, priority="unless-saved"
+            "How to stack it",
+            list(_instructions(stages)),
+            STACKING_TAB,
+            new_page=True,
+            priority="unless-saved",
         ),
     ]
 

@@ -19,7 +19,7 @@ from rotorplan.reports.document import Block, Figure, Heading, Section, Table, T
 from rotorplan.reports.figures.runout import centre_line_plot, trace_plot
 from rotorplan.reports.geometry.lands import land_blocks, land_data, land_note, land_warnings
 
-SHEET = "Runout report"
+RUNOUT_TAB = "Runout report"
 CLOSURE_SHARE, LEAST_CLOSURE_UM = 0.1, 1.0
 LEAST_EXPLAINED = 0.5
 TOO_GOOD_UM = 0.1
@@ -124,7 +124,7 @@ def trace_sections(seating: PartPoses) -> list[Section]:
         )
     blocks += [Figure(one.reading.name, partial(trace_plot, one)) for one in surfaces if one.reading.fit]
     blocks += [block for one in surfaces for block in land_blocks(seating.job, one)]
-    return [Section("Runout", blocks, SHEET)] if surfaces else []
+    return [Section("Runout", blocks, RUNOUT_TAB)] if surfaces else []
 
 
 def _doubts(reading: SurfaceReading, closure_um: float | None) -> Iterator[str]:

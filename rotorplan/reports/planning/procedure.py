@@ -18,7 +18,7 @@ from rotorplan.reports.planning.expected_readings import (
     verification_data,
 )
 
-SHEET = "Procedure"
+PROCEDURE_TAB = "Procedure"
 
 
 def _speeds(step: Step) -> str:
@@ -38,7 +38,7 @@ def procedure_section(procedure: Procedure) -> Section:
     blocks = [block for k, step in enumerate(procedure.steps, 1) for block in _step_blocks(k, step)]
     blocks += verification_blocks(procedure.verifications)
     blocks += [Text("Release", "heading"), sign_off("Planned by", "Balanced by", "Released by")]
-    return Section("Procedure", blocks, SHEET, terminal=False, new_page=True)
+    return Section("Procedure", blocks, PROCEDURE_TAB, terminal=False, new_page=True)
 
 
 def _step_blocks(number: int, step: Step) -> Iterator[Block]:

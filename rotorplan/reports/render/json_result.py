@@ -8,12 +8,12 @@ from rotorplan.reports.document import Report
 from rotorplan.reports.provenance import convention, digest
 from rotorplan.version import __version__
 
-FORMAT_VERSION = 1
+RESULT_FORMAT = 1
 
 
 def as_data(report: Report) -> dict[str, Any]:
     """The report's own fields, with those that every result has."""
-    head: dict[str, Any] = {"format_version": FORMAT_VERSION, "version": __version__}
+    head: dict[str, Any] = {"format_version": RESULT_FORMAT, "version": __version__}
     if report.verdict is not None:
         head["verdict"] = report.verdict
     if report.seed is not None:

@@ -14,7 +14,7 @@ from rotorplan.reports.document import Priority, Report, Section, Text
 from rotorplan.reports.provenance import short_convention
 from rotorplan.reports.render.terminal import Line, TerminalPage
 
-MOST_LINES = 30
+SHORT_FORM_LINES = 30
 
 
 def short_form(
@@ -28,7 +28,7 @@ def short_form(
     hint_lines = page.text(hint, "dim") if hint else []
     # The warnings follow on standard error, and so does the line that names the files.
     after = sum(len(page.text(f"Warning: {text}")) for text in report.all_warnings) + is_saved
-    room = MOST_LINES - len(lead) - 1 - len(angles) - len(closing) - len(hint_lines) - after
+    room = SHORT_FORM_LINES - len(lead) - 1 - len(angles) - len(closing) - len(hint_lines) - after
     shown, has_notes = _chosen(sections, page, is_saved, room, len(notes))
     is_whole = shown == sections and (has_notes or not notes)
     return [

@@ -9,14 +9,14 @@ from typing import IO
 
 from rotorplan.reports.document import VERDICT_COLOURS, Block, Chips, Facts, Report, Section, Table, Text
 from rotorplan.reports.provenance import convention, guess_notice, subject
-from rotorplan.reports.render.units import shown_text
+from rotorplan.reports.units import shown_text
 
 Line = list[tuple[str, str]]
 """Pieces of text, each with its style."""
 
 WIDTH = 80
 GAP = "  "
-MOST_NOTES = 12
+MOST_NOTES_IN_TERMINAL = 12
 _NEXT = "Next: "
 _COLOURS = {"pass": "bold green", "fail": "bold red", "unknown": "bold yellow"}
 _LABEL_COLOURS = {"Error: ": "bold red", "Warning: ": "bold yellow"}
@@ -126,11 +126,11 @@ class TerminalPage:
 
     def notes(self, report: Report) -> Iterator[Line]:
         notes = report.job.notes
-        for note in notes[:MOST_NOTES]:
+        for note in notes[:MOST_NOTES_IN_TERMINAL]:
             yield from self.text(f"Note: {note}")
-        if len(notes) > MOST_NOTES:
+        if len(notes) > MOST_NOTES_IN_TERMINAL:
             yield from self.text(
-                f"Note: {len(notes) - MOST_NOTES} more notes are in the workbook, page and JSON."
+                f"Note: {len(notes) - MOST_NOTES_IN_TERMINAL} more notes are in the workbook, page and JSON."
             )
 
     def next_steps(self, steps: Sequence[str]) -> list[Line]:

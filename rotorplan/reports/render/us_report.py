@@ -15,7 +15,7 @@ from rotorplan.job.schema import TABLES
 from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.units import SYMBOLS, split_name
 from rotorplan.reports.document import Block, Chips, Facts, Figure, Heading, Report, Table, Text, Units, Value
-from rotorplan.reports.render.units import BY_SYMBOL, FINEST_PLACES, Converter, Label, UsUnit, converting
+from rotorplan.reports.units import BY_SYMBOL, FINEST_PLACES, Converter, ShownLabel, UsUnit, converting
 
 UNIT_COLUMN = "Unit"
 FOLLOWS_A_UNIT = re.compile("±|Limit|Error|Scatter|Done below|Stop above|Max-min rule")
@@ -120,9 +120,9 @@ def _drawn(figure: Figure, converter: Converter) -> str:
         return figure.draw()
 
 
-def column_labels(table: Table, converter: Converter) -> list[Label]:
+def column_labels(table: Table, converter: Converter) -> list[ShownLabel]:
     """Each column's title, with the unit that it names or takes from the column before it."""
-    labels: list[Label] = []
+    labels: list[ShownLabel] = []
     last: UsUnit | None = None
     has_unit_column = any(heading.title == UNIT_COLUMN for heading in table.headings)
     for heading in table.headings:
@@ -137,7 +137,7 @@ def column_labels(table: Table, converter: Converter) -> list[Label]:
 def converted_table(table: Table, converter: Converter) -> Table:
     labels, caption = column_labels(table, converter), converter.label(table.caption)
     titles, rows = [heading.title for heading in table.headings], table.full_rows()
-    row_units: list[Label] = []
+    row_units: list[ShownLabel] = []
     if UNIT_COLUMN in titles:
         row_units = [converter.label(str(row[titles.index(UNIT_COLUMN)] or "")) for row in rows]
     # Influence coefficients for 1 g become those for 1 oz, in every column that has the unit of a reading.

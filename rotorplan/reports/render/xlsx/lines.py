@@ -15,7 +15,7 @@ from rotorplan.reports.render.xlsx.styles import Tab
 
 LINE_PT, TALLEST_PT = 12, 400
 CHARACTER_PX, PT_PER_PX = 7, 0.75
-PAGE_PT = 672
+PRINTED_HEIGHT_PT = 672
 """What fits down a Letter page, which is shorter than A4."""
 PAGE_PX = 710
 """What fits across it. A wider sheet is shrunk to fit, and so has room for more lines."""
@@ -64,7 +64,7 @@ class LineWriter:
     def __init__(self, tab: Tab, widths: Sequence[float], folded_columns: int = 0) -> None:
         """`widths` are in characters. The last `folded_columns` are grouped, closed and not printed."""
         self.tab, self.widths, self.edge = tab, widths, len(widths) - folded_columns - 1
-        self.page_pt = PAGE_PT * max(1, CHARACTER_PX * sum(widths[: self.edge + 1]) / PAGE_PX)
+        self.page_pt = PRINTED_HEIGHT_PT * max(1, CHARACTER_PX * sum(widths[: self.edge + 1]) / PAGE_PX)
         self.row, self._checks = 0, dict[int, tuple[Column, list[tuple[int, int]]]]()
         tab.sheet.hide_gridlines(2)
         tab.sheet.outline_settings(symbols_below=False, symbols_right=False)

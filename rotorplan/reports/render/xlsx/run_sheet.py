@@ -11,9 +11,9 @@ from rotorplan.reports.render.xlsx.entry_tables import EntryTable
 from rotorplan.reports.render.xlsx.lines import SheetLine
 from rotorplan.reports.render.xlsx.report_sheets import SHORT_TABLE, gap, paragraph
 
-NAME = "Run sheet"
-TABLES = (Reading.table, Weight.table, RunEntry.table)
-WIDTHS = (15, 14, 12, 13, 12, 12, 18)
+RUN_TAB = "Run sheet"
+RUN_TABLES = (Reading.table, Weight.table, RunEntry.table)
+RUN_WIDTHS = (15, 14, 12, 13, 12, 12, 18)
 MOST_READINGS, MOST_RUNS = 2000, 40
 SPARE_LINES = 4
 
@@ -30,7 +30,7 @@ def has_run_sheet(job: Job) -> bool:
 
 
 def run_sheet_lines(job: Job, units: Units) -> Iterator[SheetLine]:
-    readings, weights, entries = (EntryTable.of(t, job.tables.get(t.name, ()), units) for t in TABLES)
+    readings, weights, entries = (EntryTable.of(t, job.tables.get(t.name, ()), units) for t in RUN_TABLES)
     yield paragraph(_HOW, "plain")
     if any(reading.stop_above_um is not None for reading in job.all(Reading)):
         yield paragraph(_STOP, "warning")

@@ -11,8 +11,8 @@ from rotorplan.reports.render.xlsx.entry_tables import EntryTable, labelled_line
 from rotorplan.reports.render.xlsx.lines import CHARACTER_PX, SheetCell, SheetLine
 from rotorplan.reports.render.xlsx.report_sheets import figure_lines, gap, paragraph
 
-NAME = "Spec"
-WIDTHS = (25, 18, 18, 18, 19)
+SPEC_TAB = "Spec"
+SPEC_WIDTHS = (25, 18, 18, 18, 19)
 
 EXAMPLE_ROTOR: dict[str, Any] = {
     "name": "Motor 80 kW",
@@ -37,7 +37,7 @@ EXAMPLE_LINES: dict[str, dict[str, Any]] = {
     "shaft": {"length_mm": 120, "outer_mm": 50, "inner_mm": 0, "youngs_gpa": 210, "density_kg_m3": 7850},
 }
 """The columns that are open at first, with a synthetic example of each."""
-TABLE_NAMES = ("rotor", *EXAMPLE_LINES)
+SPEC_TABLE_NAMES = ("rotor", *EXAMPLE_LINES)
 _OPEN_TABLES = {
     "bearings": ("Bearings: both of them. Name and z are enough", 2),
     "planes": ("Correction planes: where weights can go", 3),
@@ -65,7 +65,7 @@ _HOW = (
 def spec_lines() -> Iterator[SheetLine]:
     yield paragraph(_HOW, "plain")
     sketch = Figure("Measure every z from the same end of the shaft.", dimension_sketch, wide=True)
-    yield from figure_lines([sketch], CHARACTER_PX * sum(WIDTHS))
+    yield from figure_lines([sketch], CHARACTER_PX * sum(SPEC_WIDTHS))
     yield paragraph("Rotor", "section", True)
     yield from _rotor_fields(list(EXAMPLE_ROTOR))
     for name, (title, spare) in _OPEN_TABLES.items():

@@ -7,7 +7,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-LONGEST_TEXT = 32_000
+LONGEST_CELL_TEXT = 32_000
 _ILLEGAL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _BASE = {"font_name": "Arial", "font_size": 9, "valign": "vcenter", "align": "left", "indent": 1}
 _DEFAULT_FONT = {"font_name": "Arial", "font_size": 9.5}
@@ -90,7 +90,7 @@ class Tab:
     ) -> None:
         """Write a cell, merged up to the column `last`. Text stays text, even when it is edited in Excel."""
         if isinstance(value, str):
-            value = _ILLEGAL.sub(" ", value)[:LONGEST_TEXT] or None
+            value = _ILLEGAL.sub(" ", value)[:LONGEST_CELL_TEXT] or None
         is_text = isinstance(value, str)
         look = self.book.format(style, number_format, is_text and value[0] in "=+-@")
         if last > column:

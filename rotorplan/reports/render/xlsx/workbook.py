@@ -23,7 +23,7 @@ _HIDDEN = "The job's other tables are on hidden tabs. To see one, right-click a 
 
 
 @dataclass
-class Contents:
+class SheetIndex:
     """What the About sheet tells the reader about the other sheets."""
 
     reports: list[str] = field(default_factory=list)
@@ -33,12 +33,12 @@ class Contents:
 
 def as_workbook(report: Report) -> bytes:
     """The tabs that people work from, then the other report tabs. The job's other tables and About are hidden."""
-    job, book, contents = report.job, Book(), Contents()
+    job, book, contents = report.job, Book(), SheetIndex()
     tables = [table for name, table in TABLES.items() if job.tables.get(name)]
     entry_sheets: dict[str, tuple[Iterable[SheetLine], Sequence[float]]] = {}
     if run_sheet.has_run_sheet(job) and not report.is_one_page:
-        entry_sheets[run_sheet.NAME] = run_sheet.run_sheet_lines(job, report.units), run_sheet.WIDTHS
-        tables = [table for table in tables if table not in run_sheet.TABLES]
+        entry_sheets[run_sheet.RUN_TAB] = run_sheet.run_sheet_lines(job, report.units), run_sheet.RUN_WIDTHS
+        tables = [table for table in tables if table not in run_sheet.RUN_TABLES]
     if recorded := [table for table in tables if _is_filled_in_by_hand(table) and not report.is_one_page]:
         entry_sheets[SIGN_OFF] = _sign_off_lines(report, recorded), _SIGN_OFF_WIDTHS
         tables = [table for table in tables if table not in recorded]
@@ -84,7 +84,7 @@ def _lead(report: Report, has_hidden: bool) -> Iterator[SheetLine]:
 def _is_filled_in_by_hand(table: TableSchema) -> bool:
     """A table with no key cannot be split over pages, since each part of it would replace the one before."""
     has_entries = any(column.shown for column in table.columns.values())
-    return has_entries and bool(table.key or table.single) and table not in run_sheet.TABLES
+    return has_entries and bool(table.key or table.single) and table not in run_sheet.RUN_TABLES
 
 
 def _sign_off_lines(report: Report, tables: Sequence[TableSchema]) -> Iterator[SheetLine]:
@@ -98,7 +98,7 @@ def _sign_off_lines(report: Report, tables: Sequence[TableSchema]) -> Iterator[S
 
 def write_entry_sheet(
     book: Book,
-    contents: Contents,
+    contents: SheetIndex,
     name: str,
     lines: Sequence[SheetLine],
     widths: Sequence[float],
@@ -115,13 +115,13 @@ def write_entry_sheet(
 
 def as_template(title: str, guide: Sequence[Section], tables: Sequence[str], has_spec: bool = False) -> bytes:
     """Blank tables with a sheet of help. The tables of a rotor type share the first sheet if `has_spec`."""
-    book, contents = Book(), Contents(reports=["Help"])
+    book, contents = Book(), SheetIndex(reports=["Help"])
     if has_spec:
         from rotorplan.reports.render.xlsx import spec_sheet
 
         lines = [paragraph(title, "title"), *spec_sheet.spec_lines()]
-        write_entry_sheet(book, contents, spec_sheet.NAME, lines, spec_sheet.WIDTHS, folds=True)
-        tables = [name for name in tables if name not in spec_sheet.TABLE_NAMES]
+        write_entry_sheet(book, contents, spec_sheet.SPEC_TAB, lines, spec_sheet.SPEC_WIDTHS, folds=True)
+        tables = [name for name in tables if name not in spec_sheet.SPEC_TABLE_NAMES]
     SheetLayout(guide).write(book.add_tab("Help"), [paragraph(title, "title")])
     for tab in book.tabs:
         tab.fit_to_page(title, "")
@@ -130,7 +130,7 @@ def as_template(title: str, guide: Sequence[Section], tables: Sequence[str], has
     return finished(book, contents, [])
 
 
-def finished(book: Book, contents: Contents, facts: Sequence[tuple[str, str]]) -> bytes:
+def finished(book: Book, contents: SheetIndex, facts: Sequence[tuple[str, str]]) -> bytes:
     between = workbook_stamp.BETWEEN_NAMES
     pairs = [
         (workbook_stamp.MARK, workbook_stamp.WORKBOOK_FORMAT),

@@ -31,7 +31,7 @@ from rotorplan.workflows.build_plan import (
     JudgedBuild,
 )
 
-MOST_IN_TERMINAL = 400
+MOST_ROTORS_IN_TERMINAL = 400
 _AIMS = {
     "worst": "the worst rotor as good as it can be",
     "passing": "as many rotors as possible within their limits",
@@ -96,7 +96,7 @@ def _rotor_sections(rotor: JudgedBuild, headline: str) -> list[Section]:
 
 
 def _in_brief(kits: Kits) -> Section:
-    if sum(len(rotor.job.parts) for rotor in kits.rotors) > MOST_IN_TERMINAL:
+    if sum(len(rotor.job.parts) for rotor in kits.rotors) > MOST_ROTORS_IN_TERMINAL:
         return Section("Kits", [Chips("Write the build sheets with -o kits.xlsx.", ())])
     chips = [
         Chips(

@@ -60,7 +60,7 @@ _MEASURE = re.compile(" (rms|pk|pp|0-pk|peak)")
 _HOLDS_A_UNIT = re.compile(rf"(?<![\w·/]){_SYMBOL}")
 
 
-class Label(NamedTuple):
+class ShownLabel(NamedTuple):
     """The title of a column or an axis, converted."""
 
     text: str
@@ -131,7 +131,7 @@ class Converter:
         is_clear = near and size and size not in near and written(near[0]) == written(near[-1])
         return shown[0] * (shown[0] in "+-") + written(near[0] if is_clear else size)
 
-    def label(self, text: str) -> Label:
+    def label(self, text: str) -> ShownLabel:
         """A title or caption, in which a unit may be named without a figure."""
         units: list[tuple[str, bool]] = []
         pieces = self._kept.split(text)
@@ -149,7 +149,7 @@ class Converter:
         pieces[::2] = [_ALONE.sub(convert, piece) for piece in pieces[::2]]
         unit = next((BY_SYMBOL[symbol] for symbol, is_per in reversed(units) if not is_per), None)
         per = math.prod(BY_SYMBOL[symbol].size for symbol, is_per in units if is_per)
-        return Label(self.text("".join(pieces)), unit, per)
+        return ShownLabel(self.text("".join(pieces)), unit, per)
 
 
 _CURRENT: ContextVar[Converter | None] = ContextVar("converter", default=None)
@@ -174,6 +174,6 @@ def shown_text(text: str) -> str:
     return converter.text(text) if converter else text
 
 
-def shown_label(text: str) -> Label:
+def shown_label(text: str) -> ShownLabel:
     converter = _CURRENT.get()
-    return converter.label(text) if converter else Label(text)
+    return converter.label(text) if converter else ShownLabel(text)
