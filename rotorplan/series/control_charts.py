@@ -15,7 +15,7 @@ CHARTED = {
     "first_run_gmm": "Unbalance in the first run, g·mm",
     "difference_gmm": "Measured less predicted, g·mm",
     "utilisation": "Share of the limit used at the end",
-    "runs": "Runs a rotor",
+    "runs": "Runs a rotor without its trial runs",
 }
 
 
@@ -56,12 +56,20 @@ def yields(rotors: pd.DataFrame) -> dict[str, float]:
     }
 
 
+def charted_values(rotors: pd.DataFrame, column: str) -> "pd.Series[float]":
+    """Trial runs are not charted, because the first rotors of a series make them and the later ones do not."""
+    values = rotors[column] - rotors["trial_runs"] if column == "runs" else rotors[column]
+    return values.dropna().astype(float)
+
+
 def control_chart(rotors: pd.DataFrame, column: str) -> ControlChart | None:
-    values = rotors.set_index("serial")[column].dropna().astype(float)
+    values = charted_values(rotors.set_index("serial"), column)
     if len(values) < LEAST_POINTS:
         return None
     centre, reach = float(values.mean()), LIMIT_TIMES_RANGE * float(values.diff().abs().mean())
     off = (values - centre).round(12)
+    if column == "runs":  # Fewer runs are no fault, and a count cannot differ by less than one.
+        off, reach = off.clip(lower=0), max(reach, 1.0)
     side = (off > 0).astype(int) - (off < 0).astype(int)
     shifted = side.rolling(RUN_LENGTH).sum().abs() == RUN_LENGTH
     beyond = tuple(values.index[off.abs() > reach])

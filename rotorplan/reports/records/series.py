@@ -18,14 +18,14 @@ from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Report, Section, Table, Text, counted
 from rotorplan.reports.figures import chart
 from rotorplan.series.bias import Bias, offered
-from rotorplan.series.control_charts import CHARTED, ControlChart, control_chart, yields
+from rotorplan.series.control_charts import CHARTED, ControlChart, charted_values, control_chart, yields
 from rotorplan.series.mean_coefficients import Series
 
 MOST_PLOTTED = 200
 
 
 def _plot(rotors: pd.DataFrame, limits: ControlChart) -> str:
-    values = rotors[limits.column].dropna().tail(MOST_PLOTTED)
+    values = charted_values(rotors, limits.column).tail(MOST_PLOTTED)
     flagged = values[rotors["serial"].isin(limits.beyond + limits.shifted)[values.index]]
     x, y = (values.index + 1).tolist(), values.tolist()
     curves = [
