@@ -1,6 +1,7 @@
 """A synthetic rotor on the bench, and an operator who knows nothing but what `cell` shows."""
 
 import contextlib
+import datetime
 import io
 import json
 import re
@@ -102,6 +103,14 @@ class Operator:
     def __init__(self, rotor, low_unit="gmm", unit="um_pk", most_corrections=5):
         self.rotor, self.units, self.corrections_left = rotor, (low_unit, unit), most_corrections
         self.to_weigh = list(rotor.masses)
+        self.setup = {
+            "Shaft id": f"shaft {self.to_weigh[0].rpartition('-')[0]}",
+            "Key convention": "half-key",
+            "Balancing machine": "machine 1",
+            "Calibrated on": str(datetime.date.today() - datetime.timedelta(30)),
+            "Curves": "curves.csv",
+            "Unbalance of": "0.05",
+        }
 
     def answer(self, shown):
         prompt, screen, rotor = shown.rpartition("\n")[2], shown.rpartition("\n== ")[2], self.rotor
@@ -114,7 +123,14 @@ class Operator:
             rotor.parts[found[2], int(found[3])] = found[1]
             return found[1]
         if prompt.startswith("Unit of"):
-            return self.units["gmm" not in prompt]
+            rotor.trial = []
+            return self.units[not re.match(r".*low speed", screen)]
+        if entry := next((value for start, value in self.setup.items() if prompt.startswith(start)), None):
+            return entry
+        if prompt.startswith("Speed at which"):
+            return str(round(0.9 * float(re.search(rf"at ({NUMBER}) rpm reads", screen)[1])))
+        if prompt.startswith("Enter it again") or "/keep/" in prompt:
+            return "keep"
         if found := re.match(rf"(\S+) at ({NUMBER}) rpm \((\w+)@", prompt):
             pair = re.search(r"in (\S+) and (\S+)\.", screen)
             return rotor.reading(found[1], float(found[2]), found[3], pair and pair.groups())
@@ -124,29 +140,39 @@ class Operator:
                 rf"Fit trial mass ({NUMBER}) g in (\S+), .*?({NUMBER}) deg", screen
             ):
                 rotor.trial.append((plane, polar(float(mass), float(degrees))))
-        if prompt.startswith("What now") or (prompt.startswith("Weights") and not self.corrections_left):
+        if prompt.startswith("What now") or ("plane 1 of" in screen and not self.corrections_left):
             return "stop it does not come right"
         if prompt.startswith("Weights fitted"):
-            self.corrections_left -= 1
-            for plane, line in re.findall(r"^(\S+): add (.*)$", screen, re.MULTILINE):
+            self.corrections_left -= "plane 1 of" in screen
+            for plane, line in re.findall(r"^(\S+): add (.*)$", screen.replace("\n  ", " "), re.MULTILINE):
                 places = re.findall(rf"({NUMBER}) g .*?\(({NUMBER}) deg\)", line)
                 rotor.fitted += [(plane, polar(float(mass), float(degrees))) for mass, degrees in places]
         return "inspector 1" if prompt.startswith("Sign") else "ok"
 
 
 class _Keyboard(io.TextIOBase):
-    def __init__(self, screen, answer):
-        self.screen, self.answer, self.lines = screen, answer, []
+    def __init__(self, screen, answer, is_typed):
+        self.screen, self.answer, self.is_typed, self.lines = screen, answer, is_typed, []
+
+    def isatty(self):
+        return self.is_typed
 
     def readline(self):
-        self.lines.append(self.answer(self.screen.getvalue()))
-        return "" if self.lines[-1] is None else f"{self.lines[-1]}\n"
+        assert len(self.lines) < 2000, self.screen.getvalue()[-3000:]
+        self.lines.append(self.answer(self.screen.getvalue().replace("\a", "")))
+        if self.lines[-1] is None:
+            return ""
+        self.screen.write(f"{self.lines[-1]}\n" * self.is_typed)
+        return f"{self.lines[-1]}\n"
 
 
-def run_cell(answer, *arguments):
-    """Run `cell` in this process; an answer of None ends the input. Returns the screen and the lines typed."""
+def run_cell(answer, *arguments, is_typed=False):
+    """Run `cell` in this process; an answer of None ends the input. Returns the screen and the lines typed.
+
+    With `is_typed` the input is a keyboard, where a refusal does not end the work as it does in a script.
+    """
     screen, errors = io.StringIO(), io.StringIO()
-    keyboard, stdin = _Keyboard(screen, answer), sys.stdin
+    keyboard, stdin = _Keyboard(screen, answer, is_typed), sys.stdin
     try:
         sys.stdin = keyboard
         with contextlib.redirect_stdout(screen), contextlib.redirect_stderr(errors):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rotorplan.records.store import Store
 
-MOST_LINES = 20
+MOST_LISTED_LINES = 20
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def overview(store: Store) -> Overview:
     latest = store.query(
         "SELECT lot FROM entries INDEXED BY by_lot WHERE lot IS NOT NULL AND kind = 'weighing' "
         "GROUP BY lot ORDER BY max(id) DESC LIMIT ?",
-        (MOST_LINES,),
+        (MOST_LISTED_LINES,),
     )
     weighed = "lot = ? AND kind = 'weighing'"
     return Overview(
@@ -39,6 +39,6 @@ def overview(store: Store) -> Overview:
         store.query(
             f"SELECT serial, rotor_type, at {starts} AND kind = 'start' AND serial NOT IN ({signed}) "
             "ORDER BY id DESC LIMIT ?",
-            (MOST_LINES,),
+            (MOST_LISTED_LINES,),
         ),
     )

@@ -14,6 +14,7 @@ EntryKind = Literal[
     "correction",
     "cut",
     "done",
+    "doubts",
     "fit",
     "import",
     "lot",

@@ -1,7 +1,7 @@
 """What the spec and the lot expect of a weighing. The thresholds are ours."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from statistics import median, stdev
 
 from rotorplan.job.tables.assembly import Part
@@ -52,6 +52,14 @@ def unusual_mass(part: Part, lot_g: Sequence[float], drawing: PartTolerance) -> 
     nearest_g = min((*nominals_g, *lot_g), key=lambda other: abs(other - (part.mass_g or 0)))
     if abs(part.mass_g / nearest_g - 1) > OFF_NOMINAL_SHARE:
         yield Surprise("mass-unlike-spec", f"{weighs}, and the spec has {nominals_g[0]:g} g.")
+
+
+def outliers(parts: Sequence[Part], kept: Collection[str | None]) -> Iterator[Surprise]:
+    """The lightest or the heaviest part, if it is far from the rest. The first parts of a lot had no rest yet."""
+    weighed = sorted(((part.mass_g, part) for part in parts if part.mass_g), key=lambda pair: pair[0])
+    for (_, part), *rest in (weighed, weighed[::-1]) if weighed else ():
+        for surprise in () if part.id in kept else unusual_mass(part, [g for g, _ in rest], PartTolerance()):
+            yield Surprise(surprise.code, f"{surprise.message} To weigh it again, type: reweigh {part.id}")
 
 
 def left_on_pan(part: Part, lot: Mapping[str, float], resolution_g: float | None) -> Iterator[Surprise]:

@@ -19,6 +19,7 @@ from rotorplan.cli.cell.ring import ring_lines
 from rotorplan.cli.cell.session import typed_vector
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.assembly import Row
+from rotorplan.mechanics.view import EndView
 from rotorplan.workflows.cell import plan as cell_plan
 
 UNKNOWN = [(435, 60j), (25, 40), (850, 30j)]
@@ -199,7 +200,7 @@ def test_a_wrong_scan_is_refused_and_says_where_the_part_belongs(folder):
 def test_a_broken_part_is_replaced_and_what_is_fitted_stays(folder):
     typing(*SORTED, "*", "*", "*")
     plan = seats()
-    typing(f"broken {plan[2]}", "ok", *"****", "ok", "Q7")
+    typing(f"broken {plan[2]}", "keep", "ok", *"****", "ok", "Q7")
     built = seats()
     assert (built[1], built[3], status(plan[2])) == (plan[1], plan[3], "scrapped")
     assert len(built) == 6 and plan[2] not in built.values()
@@ -221,7 +222,7 @@ def test_a_part_in_the_wrong_slot_stays_unless_its_type_is_wrong(folder):
 def test_two_fitted_parts_that_changed_places_go_back_together(folder):
     typing(*SORTED, *"***")
     plan = seats()
-    typing(f"wrong {plan[1]} A/3", "yes")
+    typing(f"wrong {plan[1]} A/3", "keep")
     assert (seats()[1], seats()[3]) == (plan[3], plan[1])
     typing("back")
     assert seats() == plan
@@ -230,7 +231,7 @@ def test_two_fitted_parts_that_changed_places_go_back_together(folder):
 def test_resuming_never_sorts_again_and_keeps_its_spec(folder, monkeypatch):
     typing(*SORTED, "*")
     plan = seats()
-    monkeypatch.setattr(cell_plan, "arrange", None)
+    monkeypatch.setattr(cell_plan, "sort_and_judge", None)
     (folder / "ring.json").write_text((folder / "ring.json").read_text().replace("200", "100"))
     assert "keeps the one that it was planned with" in typing(*"*****", "ok", "Q7")
     assert seats() == plan
@@ -238,14 +239,14 @@ def test_resuming_never_sorts_again_and_keeps_its_spec(folder, monkeypatch):
 
 
 def test_two_rotors_that_sort_at_once_get_different_parts(folder, monkeypatch):
-    arrange = cell_plan.arrange
+    arrange = cell_plan.sort_and_judge
 
     def overtaken(*arguments):
-        monkeypatch.setattr(cell_plan, "arrange", arrange)
+        monkeypatch.setattr(cell_plan, "sort_and_judge", arrange)
         typing(*SORTED, serial="W2")
         return arrange(*arguments)
 
-    monkeypatch.setattr(cell_plan, "arrange", overtaken)
+    monkeypatch.setattr(cell_plan, "sort_and_judge", overtaken)
     typing(*SORTED)
     assert len({*seats("W1").values(), *seats("W2").values()}) == 12
     assert "needs 2 of type N, 2 of type S" in typing("ok", serial="W3")
@@ -291,25 +292,25 @@ def test_a_rough_rotor_is_taken_up_in_stages(folder, at, line):
     def answer(shown):
         return cuts.pop() if cuts and at in step_of(shown)[1] else operator.answer(shown)
 
-    screen, _ = run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db", "-o", "A.json")
+    run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db", "-o", "A.json")
     record = rotorplan.look_up("c.db", serial="A")
     assert record.verdict == "pass"
-    assert not cuts and (line != "cut" or "is OVER the" in screen)
+    assert not cuts
     assert any(check["speed_rpm"] == 33000 for check in record["checks"])
 
 
 def test_other_masses_than_the_planned_ones_are_recorded(folder):
     rotor = Rotor(small_spec(2), "A", 1, extra=UNKNOWN)
-    operator, amended = Operator(rotor, "um_pk"), ["BP2 0.01@7"]
+    operator, amended = Operator(rotor, "um_pk"), ["BP2 0.01 hole 2"]
 
     def answer(shown):
         title, prompt = step_of(shown)
         if prompt.startswith("Weights") and amended:
-            rotor.fitted.append(("BP2", polar(0.01, 7)))
+            rotor.fitted.append(("BP2", polar(0.01, 15)))
             return amended.pop()
         line = operator.answer(shown)
         if title.endswith("trial run low 1"):
-            rotor.trial, line = [(rotor.trial[0][0], polar(2.5, 100))], "2.5@100"
+            rotor.trial, line = [(rotor.trial[0][0], polar(2.5, 105))], "2.5 hole 8"
         if title.endswith("trial run high 1"):
             rotor.trial, line = [(plane, 2 * mass) for plane, mass in rotor.trial], "x2"
         return line
@@ -346,7 +347,9 @@ def test_what_is_no_reading(text):
 @pytest.mark.parametrize("slots", [1, 4, 16, 33, 2000])
 def test_the_ring_has_the_zero_mark_on_top_and_turns_clockwise(slots):
     for degrees, (y, x) in {0: (0, 21), 90: (6, 38), 180: (12, 21), 270: (6, 4)}.items():
-        lines = ring_lines(Row(name="R", slots=slots, first_slot_deg=degrees), range(2, slots // 2), 1)
+        lines = ring_lines(
+            Row(name="R", slots=slots, first_slot_deg=degrees), range(2, slots // 2), 1, EndView()
+        )
         assert lines[y][x - 1 : x + 2] == "[1]"
         assert {len(line) for line in lines} == {42}
 

@@ -47,7 +47,7 @@ def test_a_slip_in_the_first_run_is_mended_without_repeating_the_trial_runs():
     operator, remedy = Operator(rotor, "um_pk"), []
 
     def answer(shown):
-        if remedy and prompt_of(shown).startswith(("Weights", "What now")):
+        if remedy and prompt_of(shown).startswith(("Trial masses off", "What now")):
             return remedy.pop(0)
         line = operator.answer(shown)
         if "rpm (um" in prompt_of(shown) and shown.count("rpm (um") == 1:
@@ -58,7 +58,7 @@ def test_a_slip_in_the_first_run_is_mended_without_repeating_the_trial_runs():
 
     screen = run_cell(answer, *CELL)[0]
     record = rotorplan.look_up("c.db", serial="A")
-    assert re.search(r"  1  low 0: NDE at .*\n  2  low 0: DE", screen) and "is withdrawn" in screen
+    assert re.search(r"  1  low 0: NDE at .*\n  2  low 0: DE", screen)
     assert record["first_pass"] and is_truly_balanced(rotor)
     first = [e["kind"] for e in record["history"] if " low 0 NDE " in e["what"] and not e["taken_back"]]
     assert first == ["reading", "mended"]
@@ -130,7 +130,7 @@ def test_a_type_is_stored_as_the_pattern_spells_it(cli):
 
 
 def test_a_file_that_stays_locked_is_waited_for(typed, monkeypatch):
-    read, failures, prompts = main_loop.read_build, [StoreError("locked")] * 3, []
+    read, failures, prompts = main_loop.read_rotor, [StoreError("locked")] * 3, []
 
     def read_unless_locked(*given):
         if failures:

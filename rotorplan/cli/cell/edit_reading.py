@@ -30,11 +30,13 @@ def _open_readings(session: Session) -> list[Entry]:
 
 def readings(session: Session, _: str) -> None:
     lines = (f"{k:>3}  {reading_line(entry)}" for k, entry in enumerate(_open_readings(session), 1))
-    session.terminal.draw([*lines, "To put one right, give its number, as in: mend 1 12.3@45"])
+    session.terminal.draw([*lines, "To correct one, give its number, as in: mend 1 12.3@45"])
 
 
 def _withdraw_correction(session: Session) -> None:
-    if session.build.entries[-1].kind == "correction":
+    """Say so if the entry that was just stored follows a correction."""
+    kinds = [entry.kind for entry in session.build.entries if entry.kind != "override"]
+    if kinds[-2] in ("correction", "placed"):
         session.terminal.tell(WITHDRAWN)
 
 

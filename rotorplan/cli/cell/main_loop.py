@@ -1,24 +1,26 @@
 """The loop of `cell`: read the rotor's entries, find the first step that is open, and ask one thing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from rotorplan.cli.cell import balancing, edit_reading, fitting, preparing, sorting
-from rotorplan.cli.cell.correcting import worded
+from rotorplan.cli.cell import balancing, edit_reading, fitting, preparing, setup, signing, sorting
 from rotorplan.cli.cell.run_up import run_up
-from rotorplan.cli.cell.session import YES, Handled, Session
-from rotorplan.cli.cell.terminal import Back, Quit
+from rotorplan.cli.cell.session import Handled, Session
+from rotorplan.cli.cell.terminal import Back, Discarded, Quit, UnansweredError
+from rotorplan.cli.cell.weights import worded
 from rotorplan.job.errors import InputError
 from rotorplan.records.rotor_history import ConcurrentChangeError, read_rotor, undo_last_step
 from rotorplan.records.store import Entry, StoreError
 from rotorplan.reports.records.queries import describe
-from rotorplan.workflows.cell.runs import MadeRun, made_runs
-from rotorplan.workflows.cell.sign_off import judged, needs_curve, sign, steps_done
+from rotorplan.workflows.cell.runs import MadeRun, all_runs
+from rotorplan.workflows.cell.setup import OF_THE_MACHINE, OF_THE_ROTOR, missing_fields
+from rotorplan.workflows.cell.sign_off import needs_curve, steps_done
 
 WORDS_HELP = """broken ID     the part is scrapped, and the open slots are sorted again
 wrong ID R1/5 the part is stuck in that slot (by default the next one)
-readings      list this step's readings; mend 3 12.3@45 puts the third right
+pick          list the parts of this row; pick R2 lists those of row R2
+readings      list this step's readings; mend 3 12.3@45 corrects the third
 phase same    or phase opposite: how the instrument counts, against the rotor
 stop REASON   give this rotor up, and free the parts that are not fitted"""
 Step = Callable[[Session], None]
@@ -29,7 +31,7 @@ def _confirm(session: Session, step: Mapping[str, Any], before_fitting: bool = F
     if step["speeds_rpm"]:
         lines.append(f"Speed: {', '.join(f'{speed:g}' for speed in step['speeds_rpm'])} rpm.")
     if step["vibration_um"]:
-        lines.append(f"Stop short of {step['vibration_um']:.3g} um zero-to-peak.")
+        lines.append(f"Stay below {step['vibration_um']:.3g} um zero-to-peak.")
     for name, limit in step["limits_gmm"].items():
         change = (
             "; expected change {:.3g}@{:.0f}".format(*step["expected"][name])
@@ -51,67 +53,65 @@ def _end_fitting(session: Session) -> None:
     session.record("done", {"step": "fitting"})
 
 
-def _sign(session: Session) -> None:
-    result = judged(session.build)
-    check = result.outcome.acceptance.worst if result.outcome else None
-    lines = (
-        [f"The closest is {check.name}, at {100 * (check.utilisation or 0):.0f} % of its limit."]
-        if check
-        else []
-    )
-    if result.outcome and result.verdict == "unknown":
-        lines.append(result.outcome.next.text)
-    if fault := session.build.plan and session.build.plan.data["fault"]:
-        lines.insert(0, fault)
-    if stop := session.build.last("stop"):
-        lines = [f"The rotor was given up: {stop.data['reason']}"]
-    elif not result.outcome:
-        lines = [result.trouble or "The verdict is the stack-up's prediction: no balancing run was made."]
-    else:
-        last = [run for run in made_runs(session.build) if run.kind != "curve"][-1].readings.values()
-        lines += ["Check the last readings before you sign:", *map(edit_reading.reading_line, last)]
-    session.show(f"verdict {result.verdict.upper()}", *lines)
-    name = session.ask("Sign with your name", "Type or scan your name. The report is then written.")
-    if name.casefold() in (*YES, "no", "n") or "@" in name:
-        raise InputError(f"{name!r} is no name. Type or scan yours.")
-    sign(session.store, session.build, result, name)
-
-
-def _signed(session: Session) -> None:
-    signature = session.build.all("signature")[-1]
-    session.show(
-        "signed", f"{signature.data['name']} signed at {signature.at}; back withdraws that signature."
-    )
-    session.terminal.ask("Write the report (ok)", "The rotor is closed.")
-    raise Quit
-
-
 def _stop(session: Session, reason: str) -> None:
     if not reason or session.build.last("stop"):
         raise InputError("It is stopped already." if reason else "Say why, as in: stop shaft is bent")
     session.record("stop", {"reason": reason})
 
 
-def next_step(session: Session) -> Step:
+def _field_due(session: Session, fields: Sequence[str]) -> Step | None:
+    missing = missing_fields(session.build, session.spec, fields)
+    return partial(setup.ask_field, name=missing[0]) if missing else None
+
+
+def _before_plan(session: Session) -> Step:
+    marks = [entry.kind for entry in session.build.entries if entry.kind in ("weighed", "reweighing")]
+    if session.spec.rows and (marks[-1:] != ["weighed"] or preparing.missing_parts(session)):
+        return preparing.weigh
+    return preparing.take_runout if preparing.unmeasured(session) else sorting.sort
+
+
+def _before_fitting(session: Session, steps: Sequence[Mapping[str, Any]]) -> Step | None:
+    """The shaft is identified once it is marked. A rotor that has parts already is asked at its end."""
     build, done = session.build, steps_done(session.build)
+    if "preparation" in done and not build.fitted and (field := _field_due(session, OF_THE_ROTOR)):
+        return field
+    if not (early := [step for step in steps if step["key"] not in done]):
+        return None
+    if setup.open_components(session, early[0]):
+        return partial(setup.ask_residual, step=early[0])
+    return partial(_confirm, step=early[0], before_fitting=True)
+
+
+def _after_fitting(session: Session, steps: Sequence[Mapping[str, Any]]) -> Step:
+    build, done = session.build, steps_done(session.build)
+    runs = all_runs(build)
+    if late := [step for step in steps if step["key"] not in (*done, "assembly")]:
+        if not late[0]["is_measured"]:
+            return partial(_confirm, step=late[0])
+        return (None if runs else _field_due(session, OF_THE_MACHINE)) or partial(
+            balancing.balance, step=late[0]
+        )
+    if needs_curve(build):
+        return run_up
+    fields = [*OF_THE_ROTOR, *OF_THE_MACHINE] if runs else []
+    fields += ["curves"] if any(run.step == "high-speed" for run in runs) else []
+    return _field_due(session, fields) or signing.sign
+
+
+def next_step(session: Session) -> Step:
+    build = session.build
     if build.last("signature") or build.last("stop"):
-        return _signed if build.last("signature") else _sign
+        return signing.signed if build.last("signature") else signing.sign
     if not build.plan:
-        is_weighed = [e.kind for e in build.entries if e.kind in ("weighed", "reweighing")][-1:] == [
-            "weighed"
-        ]
-        if session.spec.rows and (not is_weighed or preparing.missing_parts(session)):
-            return preparing.weigh
-        return preparing.take_runout if preparing.unmeasured(session) else sorting.sort
+        return _before_plan(session)
     steps = build.plan.data["steps"]
     at = next((k for k, step in enumerate(steps) if step["kind"] == "assembly"), 0)
-    if early := [step for step in steps[:at] if step["key"] not in done]:
-        return partial(_confirm, step=early[0], before_fitting=True)
-    if build.planned and (fitting.open_seats(build) or "fitting" not in done):
+    if early := _before_fitting(session, steps[:at]):
+        return early
+    if build.planned and (fitting.open_seats(build) or "fitting" not in steps_done(build)):
         return fitting.fit if fitting.open_seats(build) else _end_fitting
-    if late := [step for step in steps[at:] if step["key"] not in (*done, "assembly")]:
-        return partial(balancing.balance if late[0]["is_measured"] else _confirm, step=late[0])
-    return run_up if needs_curve(build) else _sign
+    return _after_fitting(session, steps[at:])
 
 
 def _stuck(session: Session) -> None:
@@ -125,6 +125,7 @@ def _to_put_right(session: Session, entry: Entry) -> list[str]:
         return [f"No longer recorded as on: trial mass {worded(session.spec, w)}" for w in trials]
     return {
         "fit": [f"{entry.part} is no longer recorded there. Take it out, or scan it again."],
+        "placed": ["That screen is open again. Check that the rotor is as it shows."],
         "correction": [edit_reading.WITHDRAWN],
     }.get(entry.kind, [])
 
@@ -137,13 +138,15 @@ def _one_prompt(session: Session, step: Step) -> None:
         session.terminal.tell(f"Taken back: {describe(undone[-1])}.")
         for line in (line for entry in undone for line in _to_put_right(session, entry)):
             session.terminal.tell(line)
+    except Discarded:
+        session.terminal.tell("NOT STORED. Enter it again.")
     except Handled:
         pass
 
 
 def lead(session: Session) -> None:
     """Go on until the rotor is signed or the operator leaves."""
-    session.words = {"broken": fitting.broken, "wrong": fitting.wrong, "stop": _stop}
+    session.words = {"broken": fitting.broken, "wrong": fitting.wrong, "pick": fitting.pick, "stop": _stop}
     session.words |= {
         "readings": edit_reading.readings,
         "mend": edit_reading.mend,
@@ -156,7 +159,7 @@ def lead(session: Session) -> None:
         try:
             if not is_stuck:  # It may be the file that cannot be read.
                 session.build = read_rotor(session.store, session.build.serial)
-            if step is _sign and session.build.last("signature"):
+            if step is signing.sign and session.build.last("signature"):
                 return
             step, is_stuck = _stuck if is_stuck else next_step(session), False
             _one_prompt(session, step)
@@ -174,4 +177,7 @@ def lead(session: Session) -> None:
 
 def _is_fatal(error: InputError, step: Step | None) -> bool:
     """Scans name their part, so a script may go on after a refused one."""
-    return isinstance(error, StoreError | ConcurrentChangeError) or step not in (fitting.fit, preparing.weigh)
+    return isinstance(error, StoreError | ConcurrentChangeError | UnansweredError) or step not in (
+        fitting.fit,
+        preparing.weigh,
+    )

@@ -1,12 +1,15 @@
 """The steps before the sort: weighing and runout."""
 
 from rotorplan.cli.cell import weighing
-from rotorplan.cli.cell.session import YES, Session, typed_vector
-from rotorplan.cli.cell.terminal import command
+from rotorplan.cli.cell.session import Session, typed_vector
+from rotorplan.cli.cell.terminal import OK_WORDS, command
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.mechanics.runout import eccentricities
+from rotorplan.mechanics.view import EndView
 from rotorplan.records.part_selection import available_parts, shortage
+from rotorplan.records.weighing_checks import outliers
+from rotorplan.workflows.cell.expectations import unusual_runout
 
 _WEIGH_HELP = (
     f"{weighing.HELP}\nlot L2        also take parts from lot L2, and weigh into it\nok            go on"
@@ -27,13 +30,19 @@ def weigh(session: Session) -> None:
     word, rest = command(line)
     if word == "lot" and rest:
         session.record("lot", {"lots": [rest]})
-    elif line.casefold() not in YES:
+    elif line.casefold() not in OK_WORDS:
         session.bench.lot = build.lots[-1]
         session.bench.handle(line)
     elif missing := missing_parts(session):
         raise InputError(f"The rotor still needs {missing}. Weigh them, or name another lot.")
     else:
-        session.record("weighed")
+        kept = {
+            e.part
+            for e in session.store.standing(
+                "part IS NOT NULL AND kind = 'override' AND lot = ?", build.lots[-1]
+            )
+        }
+        session.record("weighed", surprises=list(outliers([known.part for known in stock.values()], kept)))
 
 
 def unmeasured(session: Session) -> list[str]:
@@ -49,6 +58,7 @@ def take_runout(session: Session) -> None:
     session.show(
         "runout",
         "Enter each TIR in um and the angle of its high spot from the zero mark, counted like the slots: 6.5@120.",
+        EndView.of(session.spec.rotor).caption,
     )
     help = "TIR is the dial's whole swing. With skip this seat is not measured, and the report says so."
     is_loose = any(c.name == name and (c.positions or c.clocking_deg) for c in session.spec.components)
@@ -58,4 +68,7 @@ def take_runout(session: Session) -> None:
     tir_um, degrees = typed_vector(line, "um")
     if tir_um > (most := Runout.table.columns["tir_um"].high or 0):
         raise InputError(f"{tir_um:g} um is more than {most:g} um. Check the figure and its unit.")
-    return session.record("runout", {"on": name, "tir_um": tir_um, "high_spot_deg": degrees})
+    surprises = list(unusual_runout(session.spec, session.build, session.earlier, name, tir_um, degrees))
+    return session.record(
+        "runout", {"on": name, "tir_um": tir_um, "high_spot_deg": degrees}, surprises=surprises
+    )

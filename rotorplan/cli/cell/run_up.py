@@ -1,10 +1,9 @@
 """The run-up curve that the verdict needs where the balancing runs do not show the vibration."""
 
-from rotorplan.cli.cell import balancing
+from rotorplan.cli.cell import balancing, readings
 from rotorplan.cli.cell.session import Session
 from rotorplan.limits.peak_vibration import run_up_speeds
 from rotorplan.workflows.cell.next_run import StepRuns
-from rotorplan.workflows.cell.runs import fitted_weights
 
 _STEP: dict[str, object] = {
     "kind": "run-up",
@@ -20,8 +19,10 @@ def run_up(session: Session) -> None:
     """One prompt of the run-up."""
     limits_um = [step["vibration_um"] for step in session.build.all("plan")[-1].data["steps"]]
     state = StepRuns(session.build, _STEP | {"vibration_um": min(filter(None, limits_um), default=None)})
+    if state.own and readings.end_at_stop_reading(session, state):
+        return None
     if state.own and state.own[-1].unread:
-        return balancing.take_reading(session, state, state.own[-1])
+        return readings.take_reading(session, state, state.own[-1])
     if state.own:
         return session.record("done", {"step": "run-up"})
     speeds = run_up_speeds(state.job)
@@ -31,6 +32,8 @@ def run_up(session: Session) -> None:
     )
     if session.confirm("Ready", _HELP, "skip") == "skip":
         return session.record("done", {"step": "run-up"})
-    unit, weights = balancing.ask_unit(session, state), fitted_weights(state.runs)
+    unit, overrides = balancing.ask_unit(session, state)
     setting = {"unit": unit, "probes": state.probes(unit), "speeds_rpm": speeds}
-    return session.record("run", state.run_data("run-up", "curve", weights, **setting))
+    return session.record(
+        "run", state.run_data("run-up", "curve", state.fitted, **setting), overrides=overrides
+    )

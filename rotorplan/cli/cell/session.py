@@ -1,22 +1,22 @@
 """What every step of `cell` works with."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from rotorplan.cli.cell.terminal import Terminal, command
+from rotorplan.cli.cell.terminal import OK_WORDS, Terminal, command
 from rotorplan.cli.cell.weighing import WeighingBench
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.readers.values.numbers import CellError, quantity, value_in, vector_in
-from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
+from rotorplan.records.overrides import Override, Surprise
+from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry, earlier_rotors, read_rotor
 from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
 from rotorplan.reports.units import is_converting
-
-YES = ("ok", "done", "yes", "y")
 
 
 class Handled(Exception):
@@ -40,10 +40,19 @@ class Session:
     def spec(self) -> Job:
         return as_job(self.build.spec.data["tables"])
 
-    def show(self, title: str, *paragraphs: str, lines: list[str] | None = None) -> None:
+    @cached_property
+    def earlier(self) -> list[RotorHistory]:
+        """The latest rotors of this type that passed. Entries are compared with theirs."""
+        return earlier_rotors(self.store, self.build)
+
+    def show(
+        self, title: str, *paragraphs: str, lines: list[str] | None = None, hides_earlier: bool = False
+    ) -> None:
         """The step's screen. It is not repeated after a refusal, which must stay in sight."""
         if self._shown != (screen := (title, paragraphs, lines)):
             self._shown = screen
+            if hides_earlier:
+                self.terminal.clear()
             self.terminal.draw([f"== {self.build.serial}: {title} ".ljust(79, "=")[:79], *(lines or ())])
             for paragraph in paragraphs:
                 self.terminal.tell(paragraph)
@@ -59,12 +68,25 @@ class Session:
     def confirm(self, prompt: str, help: str, *others: str) -> str:
         """Wait for ok, or for one of some other words."""
         word = self.ask(f"{prompt} ({'/'.join(('ok', *others))})", help).casefold()
-        if word not in (*YES, *others):
+        if word not in (*OK_WORDS, *others):
             raise InputError(f"Found {word!r}. Type {' or '.join(('ok', *others))}, or help.")
         return word if word in others else "ok"
 
-    def record(self, kind: EntryKind, data: Mapping[str, Any] | None = None, part: str | None = None) -> None:
-        add_rotor_entry(self.store, self.build, kind, data, part)
+    def question(self, surprises: Sequence[Surprise]) -> list[Override]:
+        return self.terminal.question(surprises, self.store)
+
+    def record(
+        self,
+        kind: EntryKind,
+        data: Mapping[str, Any] | None = None,
+        part: str | None = None,
+        *,
+        surprises: Sequence[Surprise] = (),
+        overrides: Sequence[Override] = (),
+    ) -> None:
+        """Store an entry. With `surprises` it is questioned first, and stored only if the operator keeps it."""
+        add_rotor_entry(self.store, self.build, kind, data, part, [*overrides, *self.question(surprises)])
+        self.build = read_rotor(self.store, self.build.serial)
 
 
 def typed_vector(text: str, unit: str = "") -> tuple[float, float]:

@@ -10,7 +10,7 @@ from rotorplan.series.storage import setup_of
 from rotorplan.sorting.options import SearchOptions
 from rotorplan.workflows.cell.plan import make_plan
 
-HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
+_HELP = "The plan is stored and its parts are reserved for this rotor. weigh goes back to the scale for more parts."
 
 
 def sort(session: Session) -> None:
@@ -28,14 +28,12 @@ def sort(session: Session) -> None:
             "but only if it is known to be in the rotor and not in the balancing machine's tooling."
         )
     session.show("sorting", *lines)
-    word = session.confirm("Sort", HELP, "weigh", *(["offset"] if offers else []))
+    word = session.confirm("Sort", _HELP, "weigh", *(["offset"] if offers else []))
     if word == "weigh":
         return session.record("reweighing")
     settings = SearchOptions(seed=session.seed, progress=session.terminal.tell)
     result = make_plan(session.store, build, offers if word == "offset" else [], settings)
-    session.terminal.tell(
-        f"Plan stored. {result.build.assessment.verdict.upper()}: {headline(result.build.assessment)}"
-    )
+    session.terminal.tell(f"Plan stored. As predicted: {headline(result.build.assessment)}")
     if result.build.assessment.verdict == "fail":
         session.terminal.tell(
             "That is before any balancing. For a better sort, type back and weigh more parts."

@@ -15,12 +15,12 @@ from rotorplan.records.store import Store
 from rotorplan.reports.render.terminal import printable, say
 from rotorplan.reports.units import shown_text
 
-LONGEST_LINE = 400
+LONGEST_ENTRY = 400
 SCREEN_LINES = 24
 SECOND_ENDING_S = 0.3
 """An empty line that follows another line within this time comes from a scanner or a scale, and not from a person."""
-YES = ("ok", "done", "yes", "y")
-NO = ("no", "n")
+OK_WORDS = ("ok", "done", "yes", "y")
+NO_WORDS = ("no", "n")
 ALWAYS = "back takes back the last entry, help shows this, and quit leaves with all entries kept."
 
 
@@ -78,7 +78,7 @@ class Terminal:
         except (KeyboardInterrupt, OSError):
             line = ""
         if self.shows_prompts and not (self.is_typed and line):
-            print(printable(line.strip()[:LONGEST_LINE], self.out), file=self.out, flush=True)
+            print(printable(line.strip()[:LONGEST_ENTRY], self.out), file=self.out, flush=True)
         if not line:
             raise Quit
         self.lines_read += 1
@@ -98,7 +98,7 @@ class Terminal:
                 raise Back
             if word in ("help", "?"):
                 self.tell(f"{help}\n{ALWAYS}")
-            elif len(line) > LONGEST_LINE or "\ufffd" in line or not line.replace("\t", " ").isprintable():
+            elif len(line) > LONGEST_ENTRY or "\ufffd" in line or not line.replace("\t", " ").isprintable():
                 raise InputError(
                     "That line is too long, or holds characters that are not text. Enter it again."
                 )
@@ -119,7 +119,7 @@ class Terminal:
             raise Discarded from None
         if word == "keep":
             return self.overrides(surprises, store)
-        if not self.is_typed and word not in ("again", *NO):
+        if not self.is_typed and word not in ("again", *NO_WORDS):
             raise UnansweredError(f"{surprises[0].message} Expected again or keep, and found {word!r}.")
         raise Discarded
 
@@ -136,15 +136,12 @@ class Terminal:
         except Back:
             raise Discarded from None
 
-    def agrees(self, question: str, help: str) -> bool:
-        return self.ask(f"{question} (yes/NO)", help, default="no").casefold() in YES
-
 
 def checked_name(name: str, store: Store) -> str:
     """Refuse what a scanner or a habit gives in place of a person's name."""
     if find_any_case(store, name) or find_rotor(store, name):
         raise InputError(f"{name} is the id of a part or a rotor. Type or scan your name.")
-    is_word = name.casefold() in (*YES, *NO, "keep", "again", "skip", "pass", "fail")
+    is_word = name.casefold() in (*OK_WORDS, *NO_WORDS, "keep", "again", "skip", "pass", "fail")
     if is_word or re.fullmatch(r"[\d.,]*@.*|\d*[.,]\d+|\W+", name):
         raise InputError(f"{name!r} is no name. Type or scan your name.")
     return name

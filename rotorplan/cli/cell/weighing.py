@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from rotorplan.cli.cell.terminal import YES, Back, Discarded, Quit, Terminal, command
+from rotorplan.cli.cell.terminal import OK_WORDS, Back, Discarded, Quit, Terminal, command
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.assembly import Part
 from rotorplan.records import parts, weighing_checks
@@ -109,8 +109,8 @@ class WeighingBench:
         help = "Type the mass in grams, or press the scale's print key. back leaves this part."
         line = self.terminal.ask(f"Mass of {what}", help)
         is_id = weighing_checks.id_form(line) == weighing_checks.id_form(what) and not what[0].isdigit()
-        if is_retry and (is_id or command(line)[0] in (*_WORDS, *YES)):
-            raise Back if line.casefold() in YES else _NextScan(line)
+        if is_retry and (is_id or command(line)[0] in (*_WORDS, *OK_WORDS)):
+            raise Back if line.casefold() in OK_WORDS else _NextScan(line)
         return typed_mass_g(line)
 
     def _scale_mass_g(self, scale: "Scale", what: str, is_retry: bool) -> float:
@@ -118,7 +118,7 @@ class WeighingBench:
             line = self.terminal.ask(
                 f"Weigh {what} again (ok), or scan the next part", "back leaves this part."
             )
-            if line.casefold() not in YES:
+            if line.casefold() not in OK_WORDS:
                 raise _NextScan(line)
         if scale.must_be_emptied:
             self._prompt("Empty the pan.")

@@ -3,7 +3,7 @@
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -47,6 +47,18 @@ def cell(
             metavar="NAME", help="A lot to take parts from; repeatable. [default: the serial number]"
         ),
     ] = None,
+    method: Annotated[
+        Literal["least-squares", "min-max", "robust", "modal", "modal-n+2", "no-trial"] | None,
+        typer.Option(
+            metavar="NAME", help="As in balance. It is stored with the rotor. [default: least-squares]"
+        ),
+    ] = None,
+    plane: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Correct in this plane only; repeatable.")
+    ] = None,
+    from_model: Annotated[
+        bool, typer.Option("--from-model", help="Take the coefficients at high speed from the shaft model.")
+    ] = False,
     scale: ScaleKind = None,
     port: Port = None,
     baud: Baud = None,
@@ -86,6 +98,7 @@ def cell(
     from rotorplan.reports.render.save import check_outputs
     from rotorplan.reports.render.us_report import converter_of_job
     from rotorplan.reports.units import converting
+    from rotorplan.workflows.cell.method import MethodChoice, choose_method
     from rotorplan.workflows.cell.start import open_rotor
 
     with reporting_errors():
@@ -96,6 +109,8 @@ def cell(
         ]:
             check_name(name, flag)
         job, terminal = read_job(spec, column, settings, decimal, answer), Terminal(sys.stdout)
+        chosen = MethodChoice(method or "least-squares", tuple(dict.fromkeys(plane or ())), from_model)
+        chosen.check(job)
         # Escaped like an address, so that two serial numbers never share a file.
         stem = re.sub(r"[^\w -]", lambda found: f"%{ord(found[0]):02X}", serial)
         outputs = output or [Path(f"{stem}.html"), Path(f"{stem}.xlsx")]
@@ -114,6 +129,8 @@ def cell(
             Store(db, operator, create=True) as store,
         ):
             build, notes = open_rotor(store, job, serial, lot or ())
+            if method or plane or from_model:
+                choose_method(store, build, chosen)
             for line in (*(f"Warning: {warning}" for warning in job.warnings), *notes):
                 terminal.tell(line)
             terminal.tell(

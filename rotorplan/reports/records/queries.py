@@ -23,6 +23,14 @@ def describe(entry: Entry) -> str:
     words = [entry.kind, entry.part or data.get("on") or data.get("run") or data.get("step") or ""]
     if entry.undoes:
         return f"entry {entry.undoes} taken back"
+    if entry.kind == "override":
+        return f"kept by {data['by']} in spite of: {data['question']}"
+    if entry.kind == "setup":
+        return "setup " + ", ".join(f"{name} {value or 'skipped'}" for name, value in data.items())
+    if entry.kind in ("residual", "measurement") and "unbalance_gmm" in data:
+        words.append(f"{data['at']} {data['unbalance_gmm']:g} g·mm")
+    words += [data.get("stage", ""), data.get("plane") or "", data.get("method", ""), data.get("file", "")]
+    words += data["runs"] if entry.kind == "set-aside" else ()
     if "mass_g" in data:
         words.append(f"{data['mass_g']:.10g} g {data.get('type', '')}")
     if "slot" in data:

@@ -7,6 +7,7 @@ from itertools import count
 from math import gcd
 from typing import Any
 
+from rotorplan.balancing.runs.model import Point
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient, Weight
 from rotorplan.mechanics import vibration_units
@@ -14,13 +15,18 @@ from rotorplan.planning.rule_based import trial_holes
 from rotorplan.planning.steps import Step
 from rotorplan.planning.stored_coefficients import known_speeds
 from rotorplan.records.rotor_history import RotorHistory
-from rotorplan.records.schema import EntryKind
+from rotorplan.records.schema import JOINED, EntryKind
 from rotorplan.records.store import Entry
 from rotorplan.series.mean_coefficients import Series
 from rotorplan.weights.split import hole_angle_deg
-from rotorplan.workflows.cell.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
+from rotorplan.workflows.cell.method import MethodChoice, method_for
+from rotorplan.workflows.cell.runs import MadeRun, all_runs, fitted_weights, made_runs, planned_job, with_runs
 
 _WORDS = {"low-speed": "low", "high-speed": "high", "recheck": "recheck", "flexibility-test": "flex"}
+
+
+def _masses(run: MadeRun) -> set[tuple[str, float, float]]:
+    return {(weight.plane, weight.angle_deg, weight.mass_g) for weight in run.weights if weight.mass_g}
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,19 @@ class StepRuns:
         kinds = ("low-speed", "recheck") if self.step["kind"] == "recheck" else (self.step["kind"],)
         return [run for run in self.runs if run.step in kinds]
 
+    @cached_property
+    def last_made(self) -> list[MadeRun]:
+        """The latest run, if any, even if it was set aside. Its weights are on the rotor."""
+        return all_runs(self.build)[-1:]
+
+    @property
+    def fitted(self) -> list[Weight]:
+        return fitted_weights(self.last_made)
+
+    @property
+    def method(self) -> MethodChoice:
+        return method_for(self.build, self.step["kind"])
+
     @property
     def word(self) -> str:
         return _WORDS[self.step["kind"]]
@@ -66,7 +85,10 @@ class StepRuns:
 
     @property
     def trial_due(self) -> Mapping[str, Any] | None:
-        """Trial runs are made on request, and for any speed at which the effect of a weight is not known."""
+        """Trial runs are made on request, and for any speed at which the effect of a weight is not known.
+
+        They also prove a machine that is said to show unbalance, unless the spec or the series vouches for that.
+        """
         standing = self.standing
         known = {c.speed_rpm for c in self.job.all(Coefficient)}
         known |= {
@@ -76,7 +98,8 @@ class StepRuns:
             for s in r.speeds_rpm
         }
         asked = self.since_standing("trials")
-        if (self.is_calibrated or known >= set(standing.speeds_rpm)) and not asked:
+        is_trusted = self.is_calibrated and not self.alike[0].entry.data.get("unit_unproven")
+        if (is_trusted or not self.method.needs_trials or known >= set(standing.speeds_rpm)) and not asked:
             return None
         planned = self.step["runs"]
         made = sum(run.entry.id > (asked or standing.entry).id for run in self.own)
@@ -85,16 +108,37 @@ class StepRuns:
         return planned[made] if made < len(planned) else None
 
     @property
+    def placed(self) -> set[str | None]:
+        """The planes in which the due correction is confirmed. None stands for the screen before the planes."""
+        advised = [e.id for e in self.build.since_fitting if e.kind == "correction" and e.data.get(JOINED)]
+        return {
+            e.data["plane"] for e in self.build.since_fitting if e.kind == "placed" and e.id > max(advised)
+        }
+
+    @property
+    def unconfirmed(self) -> list[Point]:
+        """The typed readings of the last run that nothing else vouches for, if the verdict will rest on them.
+
+        A second run with the same weights vouches for them, and so does the recheck that the plan has later.
+        """
+        last, plan = self.own[-1], self.build.last("plan")
+        has_recheck = plan and any(step["kind"] == "recheck" for step in plan.data["steps"])
+        repeats = [run for run in self.alike[:-1] if _masses(run) == _masses(last) and not run.cut]
+        if repeats or (has_recheck and self.step["kind"] == "low-speed"):
+            return []
+        return [point for point, e in last.readings.items() if e.kind != "reread" and "file" not in e.data]
+
+    @property
     def correction_due(self) -> Entry | None:
         """The weights that were advised and are not yet confirmed. Trial runs or a mended entry set them aside."""
-        kinds: tuple[EntryKind, ...] = ("correction", "trials", "mended", "phase")
+        kinds: tuple[EntryKind, ...] = ("correction", "trials", "mended", "phase", "method", "set-aside")
         since = filter(None, map(self.since_standing, kinds))
         last = max(since, key=lambda entry: entry.id, default=None)
         return last if last and last.kind == "correction" else None
 
     def run_data(self, name: str, kind: str, weights: Sequence[Weight], **setting: Any) -> dict[str, Any]:
         """The entry of a further run. It is read as the first one was, but for `setting`."""
-        names = {run.name for run in self.runs}
+        names = {run.name for run in all_runs(self.build)}
         free = next(one for k in count(1) if (one := name if k == 1 else f"{name} ({k})") not in names)
         first = self.alike[0].entry.data if self.alike else {}
         listed = [
@@ -132,10 +176,16 @@ class StepRuns:
         return {"speeds_rpm": list(step.speeds_rpm)}, None
 
     def trial_weights(self, planned: Mapping[str, Any]) -> list[Weight]:
-        """Turned on by whole holes if a fitted weight is in the way."""
-        trials = [Weight(**values) for values in planned["weights"]]
+        """The planned masses, or those that replaced them after a stop reading.
+
+        They are turned on by whole holes if a fitted weight is in the way.
+        """
+        since = self.standing.entry.id if self.own else 0
+        aside = [e.data for e in self.build.all("set-aside") if e.id > since]
+        latest = [planned, *(data for data in aside if data.get("planned") == planned["run"])][-1]
+        trials = [Weight(**values) for values in latest["weights"]]
         planes = {plane.name: plane for plane in self.job.planes}
-        taken = {(w.plane, round(w.angle_deg % 360, 3)) for w in fitted_weights(self.runs)}
+        taken = {(w.plane, round(w.angle_deg % 360, 3)) for w in self.fitted}
         for plane in (planes[weight.plane] for weight in trials):
             holes, free = plane.holes or 0, trial_holes(plane)
             blocked = (

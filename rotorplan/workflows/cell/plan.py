@@ -8,7 +8,7 @@ from rotorplan.clocking import with_clocking
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset, Part, Runout
-from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
+from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.job.tables.rotor import Component, Rotor
 from rotorplan.job.tables.runout import Stage
@@ -100,6 +100,12 @@ def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
             "stops_um": sorted(
                 {(x.at, x.speed_rpm, x.stop_above) for step in own for x in step.expected if x.stop_above}
             ),
+            "expected_um": [
+                (x.run, x.speed_rpm, x.size + x.uncertainty)
+                for step in own
+                for x in step.expected
+                if x.what == "vibration"
+            ],
             "limits_gmm": {x.at: x.value for x in limits if x.what == "unbalance"},
             "expected": as_pairs({x.at: x.expected_gmm for x in limits if x.expected_gmm is not None}),
         }
@@ -112,6 +118,7 @@ def _plan(
     if job.rotor.speed_rpm and allowances_if_stated(job):
         procedure = procedure_for(result.build, for_series=True)
         job, steps = with_statements(job, procedure), list(_steps(job, procedure))
+        job = job.having(Share, with_run_sheets(job, procedure).all(Share))
         warnings += procedure.warnings
     changed = [name for name in job.tables if job.tables[name] != spec.tables.get(name)]
     layout = result.build.assessment.stackup.layout

@@ -1,8 +1,11 @@
 """A part that broke or went into the wrong slot. Either one ends the plan, and the rest is sorted again."""
 
+from collections.abc import Callable, Iterator, Sequence
+
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.mechanics.rings import slot_types
+from rotorplan.records.overrides import Override, Surprise, add_overrides
 from rotorplan.records.part_tolerance import is_within_tolerance
 from rotorplan.records.parts import PartRecord, find_part
 from rotorplan.records.rotor_history import RotorHistory, Seat, rotor_transaction
@@ -10,7 +13,7 @@ from rotorplan.records.schema import JOINED
 from rotorplan.records.store import Store
 
 
-def _at_hand(store: Store, build: RotorHistory, name: str) -> PartRecord:
+def at_hand(store: Store, build: RotorHistory, name: str) -> PartRecord:
     known = find_part(store, name)
     if known is None:
         raise InputError(f"No part {name!r} has been weighed. Give its id after the word.")
@@ -21,13 +24,20 @@ def _at_hand(store: Store, build: RotorHistory, name: str) -> PartRecord:
     return known
 
 
-def scrap(store: Store, build: RotorHistory, name: str) -> None:
+def scrap(store: Store, build: RotorHistory, name: str, overrides: Sequence[Override]) -> None:
     with rotor_transaction(store, build):
-        _at_hand(store, build, name)
-        store.add("scrap", serial=build.serial, part=name)
+        at_hand(store, build, name)
+        add_overrides(store, store.add("scrap", serial=build.serial, part=name), overrides)
 
 
-def misplace(store: Store, build: RotorHistory, spec: Job, name: str, seat: Seat) -> None:
+def misplace(
+    store: Store,
+    build: RotorHistory,
+    spec: Job,
+    name: str,
+    seat: Seat,
+    ask: Callable[[list[Surprise]], list[Override]],
+) -> None:
     """Record where a part really sits. If it was fitted and the slot is taken, the two have changed places."""
     moves = {name: seat}
     if other := build.fitted.get(seat):
@@ -36,12 +46,25 @@ def misplace(store: Store, build: RotorHistory, spec: Job, name: str, seat: Seat
                 f"{seat} has {other} in the records. Check the slot, or say first where {other} is."
             )
         moves[other] = next(own for own, holder in build.fitted.items() if holder == name)
+    for moved, to in moves.items():
+        _check_seat(spec, at_hand(store, build, moved), to)
+    overrides = ask(list(_moved_in_the_records(build, name, seat)))
     with rotor_transaction(store, build):
         for k, (moved, to) in enumerate(moves.items()):
-            known = _at_hand(store, build, moved)
-            _check_seat(spec, known, to)
+            known = at_hand(store, build, moved)
             data = {**to._asdict(), "weighing": known.weighing.id} | ({JOINED: True} if k else {})
-            store.add("fit", data, serial=build.serial, part=moved)
+            entry = store.add("fit", data, serial=build.serial, part=moved)
+        add_overrides(store, entry, overrides)
+
+
+def _moved_in_the_records(build: RotorHistory, name: str, seat: Seat) -> Iterator[Surprise]:
+    if old := next((own for own, holder in build.fitted.items() if holder == name), None):
+        other = build.fitted.get(seat)
+        then = f"{other} in {old}" if other else f"{old} as empty"
+        yield Surprise(
+            "part-moved",
+            f"{name} was scanned into {old}. This would record it in {seat}, and {then}. Read the ids in both slots.",
+        )
 
 
 def _check_seat(spec: Job, known: PartRecord, seat: Seat) -> None:

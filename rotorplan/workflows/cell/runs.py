@@ -39,6 +39,10 @@ class MadeRun:
         return str(self.entry.data["step"])
 
     @property
+    def unit(self) -> str:
+        return str(self.entry.data["unit"])
+
+    @property
     def weights(self) -> list[Weight]:
         return [Weight(**{**values, "run": self.name}) for values in self.entry.data["weights"]]
 
@@ -52,18 +56,29 @@ class MadeRun:
         return [point for point in points if point not in self.readings]
 
 
-def made_runs(build: RotorHistory) -> list[MadeRun]:
-    runs: list[MadeRun] = []
+def all_runs(build: RotorHistory) -> list[MadeRun]:
+    """Every run that was begun with the present parts, including those that were set aside."""
+    runs: dict[str, MadeRun] = {}
     for entry in build.since_fitting:
         if entry.kind == "run":
-            runs.append(MadeRun(entry, {}))
-        elif entry.kind in ("reading", "mended"):
-            point = Point(entry.data["probe"], entry.data["speed_rpm"])
-            k = [run.name for run in runs].index(entry.data["run"])
-            runs[k] = replace(runs[k], readings={**runs[k].readings, point: entry})
+            runs[entry.data["run"]] = MadeRun(entry, {})
+        elif entry.kind in ("reading", "mended", "reread"):
+            point, run = Point(entry.data["probe"], entry.data["speed_rpm"]), runs[entry.data["run"]]
+            runs[run.name] = replace(run, readings={**run.readings, point: entry})
+            # If the reading that ended the last run was mistyped, the run goes on.
+            is_last = entry.kind == "mended" and run.name == list(runs)[-1]
+            if is_last and (cut := run.cut) and cut.data.get("at") == list(point):
+                runs |= {name: replace(other, cut=None) for name, other in runs.items() if other.cut is cut}
         elif entry.kind == "cut":
-            runs[-1] = replace(runs[-1], cut=entry)
-    return runs
+            for name in (entry.data["run"], *entry.data.get("also", ())):
+                runs[name] = replace(runs[name], cut=entry)
+    return list(runs.values())
+
+
+def made_runs(build: RotorHistory) -> list[MadeRun]:
+    """The runs that the balancing rests on."""
+    aside = {name for e in build.since_fitting if e.kind == "set-aside" for name in e.data["runs"]}
+    return [run for run in all_runs(build) if run.name not in aside]
 
 
 def fitted_weights(runs: Sequence[MadeRun]) -> list[Weight]:
@@ -75,7 +90,9 @@ def fitted_weights(runs: Sequence[MadeRun]) -> list[Weight]:
 def _readings(run: MadeRun) -> Iterator[Reading]:
     unit = run.entry.data["unit"]
     yield from (
-        Reading(**e.data, unit=unit) for point, e in run.readings.items() if point.speed_rpm in run.speeds_rpm
+        Reading(**{name: value for name, value in e.data.items() if name != "file"}, unit=unit)
+        for point, e in run.readings.items()
+        if point.speed_rpm in run.speeds_rpm
     )
     yield from (Reading(run=run.name, probe=p.probe, speed_rpm=p.speed_rpm, unit=unit) for p in run.unread)
 

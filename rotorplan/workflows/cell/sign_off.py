@@ -16,7 +16,9 @@ from rotorplan.series.apply import good_enough, own_coefficients, series_of, unl
 from rotorplan.series.bias import as_pairs
 from rotorplan.series.storage import add_coefficients, setup_of
 from rotorplan.standards.verdict import Verdict
-from rotorplan.workflows.cell.runs import MadeRun, fitted_weights, made_runs, planned_job, with_runs
+from rotorplan.workflows.cell.doubts import OpenDoubt, open_doubts
+from rotorplan.workflows.cell.method import method_for
+from rotorplan.workflows.cell.runs import MadeRun, all_runs, fitted_weights, made_runs, planned_job, with_runs
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class JudgedRotor:
     verdict: Verdict
     trouble: str = ""
     """Why the runs give no outcome."""
+    doubts: tuple[OpenDoubt, ...] = ()
 
 
 def steps_done(build: RotorHistory) -> set[str]:
@@ -36,12 +39,12 @@ def steps_done(build: RotorHistory) -> set[str]:
 
 
 def judged(build: RotorHistory) -> JudgedRotor:
-    """Nothing passes while a step is open. With nothing to measure, the verdict is that of the stack-up."""
+    """Nothing passes while a step or a doubt is open. With nothing to measure, the verdict is that of the stack-up."""
     runs, outcome, trouble = made_runs(build), None, ""
     job = with_runs(planned_job(build), runs)
     if any(run.readings for run in runs):
         try:
-            outcome = balance_job(job)
+            outcome = method_for(build, runs[-1].step).balance(job)
         except InputError as error:
             trouble = str(error)
     plan, verdict = build.plan, outcome.verdict if outcome else "unknown"
@@ -51,10 +54,11 @@ def judged(build: RotorHistory) -> JudgedRotor:
     is_complete = (
         plan and len(build.fitted) == len(build.planned) and steps - {"assembly"} <= steps_done(build)
     )
-    if verdict == "pass" and not is_complete:
+    doubts = tuple(open_doubts(build, outcome)) if outcome else ()
+    if verdict == "pass" and (doubts or not is_complete):
         verdict = "unknown"
     has_failed = build.last("stop") or (plan and plan.data["fault"])
-    return JudgedRotor(job, outcome, "fail" if has_failed else verdict, trouble)
+    return JudgedRotor(job, outcome, "fail" if has_failed else verdict, trouble, doubts)
 
 
 def needs_curve(build: RotorHistory) -> bool:
@@ -90,7 +94,7 @@ def corrected_steps(runs: Sequence[MadeRun]) -> list[str]:
 
 
 def summary(build: RotorHistory, result: JudgedRotor) -> dict[str, Any]:
-    runs, plan = made_runs(build), build.last("plan")
+    runs, plan = all_runs(build), build.last("plan")
     corrected = corrected_steps(runs)
     closest = result.outcome.acceptance.worst if result.outcome else None
     return {

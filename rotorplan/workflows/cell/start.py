@@ -54,6 +54,10 @@ def open_rotor(store: Store, job: Job, serial: str, lots: Sequence[str]) -> tupl
     with store.transaction():
         build = find_rotor(store, serial)
         if build is None:
+            if twin := next(
+                filter(None, (find_rotor(store, s) for s in (serial.upper(), serial.lower()))), None
+            ):
+                raise InputError(f"Rotor {twin.serial} is in the records. Check the letter case of {serial}.")
             data = {"tables": document, "lots": list(lots or [serial])}
             build = RotorHistory(
                 serial, [store.add("start", data, serial=serial, rotor_type=spec.rotor.name)]
