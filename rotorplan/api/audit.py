@@ -15,7 +15,7 @@ from rotorplan.readers.files.discover import DOCUMENTS
 from rotorplan.readers.forms.batch import gather
 from rotorplan.readers.forms.mapping import read_map
 from rotorplan.readers.forms.submission import Options, submit
-from rotorplan.readers.load import MARKS, Source, load, named_columns
+from rotorplan.readers.load import DECIMAL_MARKS, Source, load, named_columns
 from rotorplan.reports.audit.findings import batch_report, sheet_report
 from rotorplan.reports.audit.marked_copy import check_copies, copy_suffix, marked_copy
 from rotorplan.reports.audit.marks import AuditedRotor
@@ -66,7 +66,7 @@ def audit(
         [read_map(Path(path)) for path in maps],
         overrides or {},
         named_columns(columns or {}),
-        MARKS[decimal],
+        DECIMAL_MARKS[decimal],
         {squash(name): str(answer) for name, answer in (answers or {}).items()},
         [confirm] if isinstance(confirm, str) else confirm,
     )

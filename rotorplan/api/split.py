@@ -8,7 +8,7 @@ from rotorplan.job.schema import Record
 from rotorplan.job.tables.balancing import Drill, Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import vector
-from rotorplan.readers.values.cells import LARGEST, check_range
+from rotorplan.readers.headers.fill import LARGEST, check_range
 from rotorplan.readers.values.numbers import CellError
 from rotorplan.reports.balance.split import split_report
 from rotorplan.weights import placement

@@ -12,20 +12,16 @@ from rotorplan.job.errors import InputError, InputProblem, Place, suggestion
 from rotorplan.job.schema import TABLES, TableSchema
 from rotorplan.readers.drafts import Draft, Log
 from rotorplan.readers.files.delimited_text import read_text
+from rotorplan.readers.files.discover import is_result
 from rotorplan.readers.files.workbook_stamp import check_version
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import is_ignored, match, near_miss, recognise, table_named
 from rotorplan.readers.headers.unknown import trap
-from rotorplan.readers.values.cells import fill
 
 _DEEP_KEY = re.compile(
     rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{size_limits.NESTING}}}"""
 )
 _TOO_DEEP = f"it is nested more than {size_limits.NESTING} deep. A job has tables of plain values."
-
-
-def is_result(text: str) -> bool:
-    """Whether a text starts as the JSON of a result does."""
-    return bool(re.match(r'\s*{\s*"format_version": ?\d+,\s*"version":', text))
 
 
 def parse_document(path: Path, log: Log) -> Mapping[str, Any]:

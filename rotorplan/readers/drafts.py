@@ -151,7 +151,7 @@ class Log:
     """The user's reading options, and all that reading has to say."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    """From a header as the file has it to the column that it is, as `--column` gave it."""
+    """From a header as the file has it to the column that it is, as the user named it."""
     decimal: str = ""
     answers: Mapping[str, str] = field(default_factory=dict)
     """The user's answers, by the squashed name of the question."""

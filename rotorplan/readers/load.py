@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = Union[str, os.PathLike[str], "pd.DataFrame", Mapping[str, Any], Job]
 
-MARKS: dict[str | None, str] = {"point": ".", "comma": ",", None: ""}
+DECIMAL_MARKS: dict[str | None, str] = {"point": ".", "comma": ",", None: ""}
 
 
 class NamedTables(dict[str, Any]):
@@ -94,7 +94,7 @@ def read_sources(
     log = Log()
     opened = [_opened(source, log) for source in _expanded(sources, log)]
     options = _with_saved_options(given.over(saved or ReadingOptions()), opened, log)
-    log.columns, log.decimal = named_columns(options.columns), MARKS[options.decimal]
+    log.columns, log.decimal = named_columns(options.columns), DECIMAL_MARKS[options.decimal]
     log.answers = {squash(name): str(answer) for name, answer in options.answers.items()}
     recordings = _recordings(opened, overrides, log)
     tables = [s for s in opened if not (isinstance(s.content, Path) and s.content in recordings)]

@@ -9,9 +9,10 @@ from rotorplan.job.errors import Place, Remedy, suggestion
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES, Record, TableSchema
 from rotorplan.readers.drafts import Draft, Log, is_blank
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import match, table_named
 from rotorplan.readers.names import match_row_names, unify_spellings
-from rotorplan.readers.values.cells import as_text, fill
+from rotorplan.readers.values.cells import as_text
 
 Merged = dict[str, dict[tuple[Any, ...], Draft]]
 
@@ -154,7 +155,7 @@ def imply_rows(merged: Merged, log: Log) -> None:
 
 
 def override(merged: Merged, settings: Mapping[str, Any], log: Log) -> None:
-    """Apply `--set TABLE.COLUMN=VALUE` to every record, or `TABLE.NAME.COLUMN=VALUE` to one."""
+    """Apply `TABLE.COLUMN=VALUE` to every record, or `TABLE.NAME.COLUMN=VALUE` to one."""
     for path, raw in settings.items():
         place = Place(f"the setting {path}")
         table_name, _, rest = path.partition(".") if "." in path else ("rotor", "", path)

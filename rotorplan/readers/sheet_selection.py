@@ -5,13 +5,13 @@ from itertools import islice
 
 from rotorplan.job.errors import Remedy, listing
 from rotorplan.readers.accounting import close_account, without_struck_cells
+from rotorplan.readers.detect import read_grid
 from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.files.workbook import warn_of_unseen
 from rotorplan.readers.headers.layout import WIDEST, has_figures, header_at
 from rotorplan.readers.headers.match import table_hinted, table_named
 from rotorplan.readers.headers.stated_unit import stated_unit
 from rotorplan.readers.headers.weighing import role_of
-from rotorplan.readers.layouts.detect import read_grid
 from rotorplan.readers.layouts.table_regions import PARTS, cells_of
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in

@@ -8,14 +8,14 @@ from typing import Any
 
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES
-from rotorplan.readers.files.workbook_stamp import FORMAT_VERSION
+from rotorplan.readers.files.workbook_stamp import WORKBOOK_VERSION
 from rotorplan.readers.load import load
 
 
 def as_document(job: Job, names: Iterable[str]) -> dict[str, Any]:
     """The named tables of a job as a JSON job. Empty tables are left out."""
     tables = {name: [record.values() for record in job.tables.get(name, ())] for name in names}
-    return {"format_version": FORMAT_VERSION} | {name: rows for name, rows in tables.items() if any(rows)}
+    return {"format_version": WORKBOOK_VERSION} | {name: rows for name, rows in tables.items() if any(rows)}
 
 
 def as_job(*documents: Mapping[str, Any]) -> Job:

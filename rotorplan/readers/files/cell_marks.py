@@ -27,7 +27,7 @@ class Style(NamedTuple):
 PLAIN = Style()
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """A stretch of a cell's text. A mark that is None is as the cell's style has it."""
 
     text: str
@@ -56,11 +56,11 @@ def is_red(rgb: str, *, is_fill: bool, tint: float = 0) -> bool:
     return has_red_hue and brightness >= 0.45 and strength >= (0.15 if is_fill else 0.45)
 
 
-def read_runs(runs: Sequence[Run], style: Style) -> tuple[str, Style]:
+def read_runs(runs: Sequence[TextRun], style: Style) -> tuple[str, Style]:
     """The value and the marks of a rich text. A number beside a struck text is a correction, and counts."""
     whole = "".join(run.text for run in runs)
     runs = [
-        Run(text, style.struck if struck is None else struck, style.red_text if red is None else red)
+        TextRun(text, style.struck if struck is None else struck, style.red_text if red is None else red)
         for text, struck, red in runs
     ]
     is_struck = any(run.struck and run.text.strip() for run in runs)

@@ -1,11 +1,11 @@
 """The kinds of file that are read, and which files a folder stands for."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from rotorplan.job.errors import Place
-from rotorplan.readers.documents import is_result
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.files.workbook import is_ours, is_untouched
 
@@ -45,6 +45,11 @@ def files_in(folder: Path, log: Log) -> Iterator[Path]:
                     place, "rotorplan wrote this and someone typed into it, so it was read with the others."
                 )
             yield path
+
+
+def is_result(text: str) -> bool:
+    """Whether a text starts as the JSON of a result does."""
+    return bool(re.match(r'\s*{\s*"format_version": ?\d+,\s*"version":', text))
 
 
 def _is_json_result(path: Path) -> bool:

@@ -17,7 +17,7 @@ _OTHERS = ["cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gb18030", "cp949", 
 _USUAL = set("äöüÄÖÜßµ°º·²³±×Øøéè–’„“”\xa0")
 """What English and German shop files hold beyond ASCII."""
 _REMEDY = "If names or units look wrong, save the file as UTF-8."
-SAMPLE = 200_000
+SAMPLED_BYTES = 200_000
 
 
 def marked_encoding(content: bytes) -> str:
@@ -36,7 +36,9 @@ def decode(content: bytes, place: Place, log: Log) -> str:
                 place, f"it is not whole {encoding.upper()} text, and may be cut short. Save it again."
             )
             return content.decode(encoding, "replace")
-    sample = b"\n".join(line for line in content[: 10 * SAMPLE].splitlines() if not line.isascii())[:SAMPLE]
+    sample = b"\n".join(line for line in content[: 10 * SAMPLED_BYTES].splitlines() if not line.isascii())[
+        :SAMPLED_BYTES
+    ]
     beyond = [c for c in sample.decode("utf-8", "replace") if not c.isascii()]
     if beyond.count("\ufffd") * 3 <= len(beyond) or {"\ufffd"} < set(beyond) <= _USUAL | {"\ufffd"}:
         log.warn(place, f"it mixes UTF-8 with another encoding, which was read as Windows-1252. {_REMEDY}")

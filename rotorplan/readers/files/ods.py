@@ -6,9 +6,9 @@ from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.readers.drafts import Formatted, Span, Unsaved
-from rotorplan.readers.files.cell_marks import Run, Style, read_runs
+from rotorplan.readers.files.cell_marks import Style, TextRun, read_runs
 from rotorplan.readers.files.number_formats import as_shown, time_of, unit_beside, with_unit
-from rotorplan.readers.files.ods_styles import Styles
+from rotorplan.readers.files.ods_styles import OdsStyles
 from rotorplan.readers.files.sheet_cells import BookError, SheetCells, add_sheet
 from rotorplan.readers.files.zip_xml import Attributes, Package
 
@@ -39,16 +39,16 @@ class _Tables:
     def __init__(self, package: Package) -> None:
         self.package = package
         self.sheets: list[SheetCells] = []
-        self._styles = Styles()
+        self._styles = OdsStyles()
         self._r = self._c = self._columns = self._asides = 0
         self._height = 1
         self._row_style = ""
         self._column_styles: list[str] = []
         self._cell: Attributes = {}
         self._words: list[str] = []
-        self._marked: dict[int, Run] = {}
+        self._marked: dict[int, TextRun] = {}
         """The marks of those words that have a style of their own."""
-        self._fonts = [Run("")]
+        self._fonts = [TextRun("")]
         self._comment: list[str] | None = None
         self._is_in_body = self._has_paragraph = False
 
@@ -146,7 +146,7 @@ class _Tables:
                 code = style.number_format
                 value = as_shown(content, code) if code else _as_in_text(content, shown)
             elif self._marked and type(content) is str:
-                runs = [self._marked.get(k, Run(word)) for k, word in enumerate(self._words)]
+                runs = [self._marked.get(k, TextRun(word)) for k, word in enumerate(self._words)]
                 value, style = read_runs(runs, style)
             for row in range(r, r + self._height):
                 sheet.put(row, column, value, style)

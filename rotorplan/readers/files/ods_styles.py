@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rotorplan.readers.files.cell_marks import PLAIN, Run, Style, is_red
+from rotorplan.readers.files.cell_marks import PLAIN, Style, TextRun, is_red
 from rotorplan.readers.files.zip_xml import Attributes
 
 _NUMBER_STYLES = ("number-style", "currency-style")
@@ -16,7 +16,7 @@ class _NumberStyle:
     """Each condition with the name of the style that it selects."""
 
 
-class Styles:
+class OdsStyles:
     """Follows the elements that define styles, in `styles.xml` and at the top of the content."""
 
     def __init__(self) -> None:
@@ -60,17 +60,17 @@ class Styles:
     def hides_sheet(self, name: str) -> bool:
         return self._inherited(name).get("table:display") == "false"
 
-    def run(self, name: str, outer: Run) -> Run:
+    def run(self, name: str, outer: TextRun) -> TextRun:
         """The marks of a text style, within a text that has the marks of `outer`."""
         found = self._inherited(name)
         line = found.get("style:text-line-through-style", found.get("style:text-line-through-type"))
         colour = found.get("fo:color")
         struck = outer.struck if line is None else line != "none"
-        return Run("", struck, outer.red if colour is None else is_red(colour, is_fill=False))
+        return TextRun("", struck, outer.red if colour is None else is_red(colour, is_fill=False))
 
     def of_cell(self, name: str) -> Style:
         if name not in self._resolved:
-            found, marks = self._inherited(name), self.run(name, Run(""))
+            found, marks = self._inherited(name), self.run(name, TextRun(""))
             self._resolved[name] = Style(
                 self._code(found.get("style:data-style-name", "")),
                 struck=bool(marks.struck),

@@ -8,7 +8,7 @@ from rotorplan.readers.drafts import Grid, Span, cell_name, is_blank
 from rotorplan.readers.files.cell_marks import PLAIN, Style, is_aggregate
 
 MOST_STRAYS = 20
-MOST_NOTES = 50_000
+MOST_CELL_NOTES = 50_000
 """Formulas, and comments, that are kept of one sheet."""
 LONGEST_NOTE = 500
 
@@ -67,11 +67,11 @@ class SheetCells:
             self.red.add((r, c))
 
     def put_formula(self, r: int, c: int, formula: str) -> None:
-        if len(self.formulas) < MOST_NOTES and is_aggregate(formula):
+        if len(self.formulas) < MOST_CELL_NOTES and is_aggregate(formula):
             self.formulas[r, c] = f"={formula[:LONGEST_NOTE]}"
 
     def put_comment(self, r: int, c: int, text: str) -> None:
-        if len(self.comments) < MOST_NOTES and text.strip():
+        if len(self.comments) < MOST_CELL_NOTES and text.strip():
             self.comments[r, c] = text.strip()[:LONGEST_NOTE]
 
     def _clear_covered(self) -> None:

@@ -81,13 +81,13 @@ def read_workbook(path: Path, log: Log | None = None) -> list[Grid]:
     grids = read_sheets(path)
     if not (about := _about(grids)):
         return grids
-    place = Place(str(path), workbook_stamp.SHEET)
+    place = Place(str(path), workbook_stamp.STAMP_SHEET)
     workbook_stamp.check_version(about[workbook_stamp.MARK], place, workbook_stamp.WORKBOOK_FORMAT)
     return list(_own_tables(grids, about))
 
 
 def _own_tables(grids: Sequence[Grid], about: dict[str, Any]) -> Iterator[Grid]:
-    reports = [workbook_stamp.SHEET, *workbook_stamp.names_under(about, workbook_stamp.REPORT_SHEETS)]
+    reports = [workbook_stamp.STAMP_SHEET, *workbook_stamp.names_under(about, workbook_stamp.REPORT_SHEETS)]
     entry_sheets = workbook_stamp.names_under(about, workbook_stamp.ENTRY_SHEETS)
     hidden_by_us = workbook_stamp.names_under(about, workbook_stamp.HIDDEN_TABLES)
     is_result = "Summary" in reports or "Certificate" in reports  # A blank template has only a sheet of help.

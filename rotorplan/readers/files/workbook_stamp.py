@@ -6,10 +6,10 @@ from typing import Any
 
 from rotorplan.job.errors import InputError, InputProblem, Place
 
-FORMAT_VERSION = 1
+WORKBOOK_VERSION = 1
 WORKBOOK_FORMAT = 2
 """Format 2 added the entry sheets, which a reader of format 1 would misread."""
-SHEET = "About"
+STAMP_SHEET = "About"
 MARK = "rotorplan workbook format"
 REPORT_SHEETS = "Report sheets (not read back)"
 ENTRY_SHEETS = "Entry sheets (tables among text)"
@@ -20,7 +20,7 @@ BETWEEN_NAMES = " / "  # A sheet's name cannot hold a slash.
 Cells = Sequence[Sequence[Any]]
 
 
-def check_version(version: Any, place: Place, newest: int = FORMAT_VERSION) -> None:
+def check_version(version: Any, place: Place, newest: int = WORKBOOK_VERSION) -> None:
     """Refuse a stored format that this release cannot read."""
     if str(version).removesuffix(".0") not in map(str, range(1, newest + 1)):
         message = f"the format version is {version!r}; this release reads up to {newest}."
@@ -29,7 +29,7 @@ def check_version(version: Any, place: Place, newest: int = FORMAT_VERSION) -> N
 
 def read_stamp(sheets: Mapping[str, Cells]) -> dict[str, Any]:
     """The labels and values of the About sheet; empty if the workbook is not ours."""
-    pairs = {str(row[0]): row[1] for row in sheets.get(SHEET, ()) if len(row) > 1}
+    pairs = {str(row[0]): row[1] for row in sheets.get(STAMP_SHEET, ()) if len(row) > 1}
     return pairs if MARK in pairs else {}
 
 
@@ -42,7 +42,7 @@ def fingerprint(sheets: Iterable[tuple[str, Iterable[Sequence[Any]]]]) -> str:
     """A hash of every filled cell outside the About sheet, which shows whether anyone has typed."""
     digest = hashlib.sha256()
     for title, rows in sheets:
-        for r, row in enumerate(rows if title != SHEET else ()):
+        for r, row in enumerate(rows if title != STAMP_SHEET else ()):
             for c, value in enumerate(row):
                 is_number = isinstance(value, int | float) and not isinstance(value, bool)
                 if shown := f"{value + 0.0:.7g}" if is_number else "".join(str(value or "").split()):

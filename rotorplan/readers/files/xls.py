@@ -12,7 +12,7 @@ from rotorplan.readers.files.cell_marks import PLAIN, Style, read_runs
 from rotorplan.readers.files.number_formats import as_shown
 from rotorplan.readers.files.sheet_cells import BookError, SheetCells, add_sheet, too_large
 from rotorplan.readers.files.xls_formulas import formula_text
-from rotorplan.readers.files.xls_styles import CONTINUE, Styles
+from rotorplan.readers.files.xls_styles import CONTINUE, XlsStyles
 
 SIGNATURE = bytes.fromhex("d0cf11e0a1b11ae1")
 _LAST_SECTOR = 0xFFFFFFFA
@@ -65,7 +65,7 @@ def read_xls(content: bytes) -> list[SheetCells]:
     return sheets
 
 
-def _fill(sheet: SheetCells, rows: list[list[Any]], marks: _Marks, styles: Styles) -> None:
+def _fill(sheet: SheetCells, rows: list[list[Any]], marks: _Marks, styles: XlsStyles) -> None:
     for r, row in enumerate(rows):
         for c, stored in enumerate(row):
             value, style = stored, marks.styles.get((r, c), PLAIN)
@@ -133,18 +133,18 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
         at += 4 + length
 
 
-def _survey(stream: bytes) -> tuple[Styles, list[_Marks]]:
+def _survey(stream: bytes) -> tuple[XlsStyles, list[_Marks]]:
     records = list(_records(stream, 0))
     if any(kind == _PASSWORD for kind, _ in records):
         raise BookError(_LOCKED)
     starts = [struct.unpack_from("<I", data)[0] for kind, data in records if kind == _SHEET]
     if len(starts) > size_limits.SHEETS:
         raise too_large(f"{size_limits.SHEETS} sheets")
-    styles = Styles(records)
+    styles = XlsStyles(records)
     return styles, [_marks(_records(stream, start), styles) for start in starts]
 
 
-def _marks(records: Iterator[tuple[int, bytes]], styles: Styles) -> _Marks:
+def _marks(records: Iterator[tuple[int, bytes]], styles: XlsStyles) -> _Marks:
     marks = _Marks()
     texts: dict[bytes, str] = {}
     drawn, characters_due = b"", 0
@@ -176,7 +176,7 @@ def _tokens(data: bytes, at: int) -> bytes:
     return data[at + 2 : at + 2 + int.from_bytes(data[at : at + 2], "little")]
 
 
-def _mark_cells(marks: _Marks, kind: int, data: bytes, styles: Styles) -> None:
+def _mark_cells(marks: _Marks, kind: int, data: bytes, styles: XlsStyles) -> None:
     r, first = struct.unpack_from("<2H", data)
     has_no_number = kind == _FORMULA and data[12:14] == b"\xff\xff"
     for k in range((len(data) - 6) // 6 if kind == _NUMBERS else 1):

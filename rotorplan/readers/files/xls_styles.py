@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Sequence
 
-from rotorplan.readers.files.cell_marks import RED_PALETTE, Run, Style, is_red
+from rotorplan.readers.files.cell_marks import RED_PALETTE, Style, TextRun, is_red
 from rotorplan.readers.files.number_formats import BUILT_IN
 
 CONTINUE = 0x3C
@@ -12,7 +12,7 @@ _FIRST_COLOUR = 8
 _UNUSED_FONT = 4
 
 
-class Styles:
+class XlsStyles:
     def __init__(self, records: Sequence[tuple[int, bytes]]) -> None:
         self.from_1904 = False
         self._codes, self._palette = dict(BUILT_IN), dict(RED_PALETTE)
@@ -39,11 +39,11 @@ class Styles:
         self.font_changes = _font_changes(strings) if strings else {}
         """For each shared string with several fonts: where each font begins, and its number."""
 
-    def _font(self, number: int, text: str = "") -> Run:
+    def _font(self, number: int, text: str = "") -> TextRun:
         if number >= len(self._fonts):
-            return Run(text)
+            return TextRun(text)
         flags, colour = struct.unpack_from("<2H", self._fonts[number], 2)
-        return Run(text, bool(flags & 8), is_red(self._palette.get(colour, ""), is_fill=False))
+        return TextRun(text, bool(flags & 8), is_red(self._palette.get(colour, ""), is_fill=False))
 
     def _style(self, entry: bytes) -> Style:
         font_number, format_number = struct.unpack_from("<2H", entry)
@@ -52,12 +52,12 @@ class Styles:
         red_fill = has_pattern and is_red(self._palette.get(entry[18] & 0x7F, ""), is_fill=True)
         return Style(self._codes.get(format_number, ""), bool(font.struck), bool(font.red), red_fill)
 
-    def runs(self, text: str, changes: Sequence[tuple[int, int]]) -> list[Run]:
+    def runs(self, text: str, changes: Sequence[tuple[int, int]]) -> list[TextRun]:
         stops = [start for start, _ in changes[1:]] + [len(text)]
         rest = (
             self._font(font, text[start:stop]) for (start, font), stop in zip(changes, stops, strict=True)
         )
-        return [Run(text[: changes[0][0]]), *rest]
+        return [TextRun(text[: changes[0][0]]), *rest]
 
 
 def _font_changes(records: Sequence[bytes]) -> dict[int, list[tuple[int, int]]]:

@@ -5,13 +5,13 @@ import re
 
 from rotorplan.job import size_limits
 from rotorplan.readers.files.sheet_cells import (
-    MOST_NOTES,
+    MOST_CELL_NOTES,
     BookError,
     SheetCells,
     add_sheet,
 )
 from rotorplan.readers.files.xlsx_cells import REFERENCE, TRUE, CellReader, spot_of, unescaped
-from rotorplan.readers.files.xlsx_styles import Styles
+from rotorplan.readers.files.xlsx_styles import XlsxStyles
 from rotorplan.readers.files.zip_xml import Attributes, Package
 
 _EMPTY_ROWS = re.compile(rb'<row r="[^<>]*+>(?:(?<=/>)|(?:<c [^<>]*+>(?:(?<=/>)|</c>))*+</row>)')
@@ -41,7 +41,7 @@ def names_in(package: Package) -> list[str]:
 
 def read_xlsx(package: Package) -> list[SheetCells]:
     related, listed, settings = _workbook(package)
-    styles = Styles(package, related.get("styles", ""), related.get("theme", ""))
+    styles = XlsxStyles(package, related.get("styles", ""), related.get("theme", ""))
     reader = CellReader(package, styles, settings.get("date1904") in TRUE)
     if related.get("sharedStrings", "").lower() in package.parts:
         package.walk(related["sharedStrings"], reader.start, reader.end)
@@ -84,7 +84,7 @@ def _read_comments(package: Package, sheet_part: str, sheet: SheetCells) -> None
         nonlocal words
         package.text.clear()
         if tag in ("comment", "threadedComment"):
-            words = texts.setdefault(attributes.get("ref", ""), []) if len(texts) < MOST_NOTES else []
+            words = texts.setdefault(attributes.get("ref", ""), []) if len(texts) < MOST_CELL_NOTES else []
             words.append(" ")
 
     def end(tag: str) -> None:

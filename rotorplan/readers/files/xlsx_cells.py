@@ -7,15 +7,15 @@ from typing import Any
 
 from rotorplan.job import size_limits
 from rotorplan.readers.drafts import Span, Unsaved, cell_name
-from rotorplan.readers.files.cell_marks import PLAIN, Run, Style, is_aggregate, read_runs
+from rotorplan.readers.files.cell_marks import PLAIN, Style, TextRun, is_aggregate, read_runs
 from rotorplan.readers.files.number_formats import as_shown
 from rotorplan.readers.files.sheet_cells import (
     LONGEST_NOTE,
-    MOST_NOTES,
+    MOST_CELL_NOTES,
     SheetCells,
     too_large,
 )
-from rotorplan.readers.files.xlsx_styles import Styles, is_on
+from rotorplan.readers.files.xlsx_styles import XlsxStyles, is_on
 from rotorplan.readers.files.zip_xml import Attributes, Package
 
 TRUE = ("1", "true")
@@ -51,17 +51,17 @@ def unescaped(text: str) -> str:
 class CellReader:
     """Follows the elements of the shared strings and of the sheets."""
 
-    def __init__(self, package: Package, styles: Styles, from_1904: bool) -> None:
+    def __init__(self, package: Package, styles: XlsxStyles, from_1904: bool) -> None:
         self.package, self.styles, self.from_1904 = package, styles, from_1904
-        self.strings: list[str | list[Run]] = []
+        self.strings: list[str | list[TextRun]] = []
         self.zeros: list[tuple[SheetCells, int, int, Unsaved]] = []
         self.is_calculated = False
         self._cell: Attributes = {}
         self._value: str | None = None
         self._formula: str | None = None
         self._words = ""
-        self._runs: list[Run] = []
-        self._font: Run | None = None
+        self._runs: list[TextRun] = []
+        self._font: TextRun | None = None
         self._is_phonetic, self._share = False, ""
         self.begin(SheetCells(""))
 
@@ -87,9 +87,9 @@ class CellReader:
         elif tag == "f":
             self._share = attributes.get("si", "")
         elif tag == "r":
-            self._font = Run("")
+            self._font = TextRun("")
         elif tag == "rPr":
-            self._font = Run("", struck=False, red=False)
+            self._font = TextRun("", struck=False, red=False)
         elif tag == "strike" and self._font:
             self._font = self._font._replace(struck=is_on(attributes))
         elif tag == "color" and self._font:
@@ -138,19 +138,19 @@ class CellReader:
         elif tag == "rPh":
             self._is_phonetic = False
 
-    def _text(self) -> str | list[Run]:
+    def _text(self) -> str | list[TextRun]:
         """Take the text that was gathered, which is plain or in runs."""
         words, self._words = self._words, ""
         if not self._runs:
             return words
         runs, self._runs = self._runs, []
-        return [Run(words), *runs]
+        return [TextRun(words), *runs]
 
     def _end_formula(self, formula: str) -> None:
         """Cells that were filled from one formula share its text, which only the first of them holds."""
         if self._share and is_aggregate(formula):
             self._shared[self._share] = (self.r, self.c, formula[:LONGEST_NOTE])
-        elif not formula and self._share in self._shared and len(self.sheet.formulas) < MOST_NOTES:
+        elif not formula and self._share in self._shared and len(self.sheet.formulas) < MOST_CELL_NOTES:
             r, c, first = self._shared[self._share]
             formula = _moved(first, self.r - r, self.c - c)
         self._formula = formula

@@ -24,7 +24,7 @@ class _Paint:
     """A font is struck through, or a fill has a pattern."""
 
 
-class Styles:
+class XlsxStyles:
     def __init__(self, package: Package, styles_part: str, theme_part: str) -> None:
         self._package, self._theme_part = package, theme_part
         self._theme: dict[str, str] = {}

@@ -10,7 +10,7 @@ from rotorplan.job import size_limits
 from rotorplan.readers.files.sheet_cells import BookError, too_large
 
 Attributes = dict[str, str]
-CHUNK = 1 << 20
+CHUNK_BYTES = 1 << 20
 DEEPEST = 100
 
 
@@ -54,8 +54,8 @@ class Package:
         parser.StartElementHandler, parser.EndElementHandler = opened, closed
         parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = self.text.append, _no_entities
         with self._zip.open(part) as stream:
-            while chunk := stream.read(CHUNK):
-                if len(chunk) == CHUNK and b"<" not in chunk:
+            while chunk := stream.read(CHUNK_BYTES):
+                if len(chunk) == CHUNK_BYTES and b"<" not in chunk:
                     raise too_large(f"{size_limits.CELL_CHARACTERS} characters in a cell")
                 chunk = skip.sub(b"", chunk) if skip else chunk
                 self._elements += chunk.count(b"<") - chunk.count(b"</")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from rotorplan.job.errors import InputError, InputProblem, Place
+from rotorplan.readers.detect import read_grid
 from rotorplan.readers.drafts import Draft, Grid, Log, Span, cell_name, is_blank
 from rotorplan.readers.files.delimited_text import read_bytes, read_delimited
 from rotorplan.readers.files.discover import DELIMITED, WORKBOOKS
@@ -17,7 +18,6 @@ from rotorplan.readers.forms.entries import entries_of
 from rotorplan.readers.forms.inference import GRADES, SERVICE_SPEEDS
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.headers.match import table_named
-from rotorplan.readers.layouts.detect import read_grid
 from rotorplan.readers.printed.document import PRINTED, read_printed, read_printout
 from rotorplan.readers.printed.page import Page, PrintedCell, page_of
 

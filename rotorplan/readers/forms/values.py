@@ -11,8 +11,9 @@ from rotorplan.job.units import SYMBOLS, squash
 from rotorplan.readers.drafts import Draft, Log
 from rotorplan.readers.forms.text.dispositions import disposition_in, is_only_a_verdict
 from rotorplan.readers.forms.text.phrases import values_in
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header, units_of
-from rotorplan.readers.values.cells import as_text, fill
+from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import doubtful_mark
 from rotorplan.readers.vocabulary.words import folded
 

@@ -9,11 +9,11 @@ from typing import Any
 from rotorplan.job.schema import TABLES, Column, TableSchema
 from rotorplan.job.units import AMPLITUDE_UNITS, factors, squash
 from rotorplan.readers.drafts import Log
-from rotorplan.readers.headers.stated_unit import LONGEST, stated_unit, unit_in, with_plain_units
+from rotorplan.readers.headers.stated_unit import LONGEST_HEADER, stated_unit, unit_in, with_plain_units
 from rotorplan.readers.values.angles import split_direction
 from rotorplan.readers.values.unit_factors import with_division_named
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.vocabulary.labels import TABLE_NAMES, labels_of, split_labels
+from rotorplan.readers.vocabulary.labels import TABLE_LABELS, labels_of, split_labels
 
 IGNORE = "ignore"
 _AS_MEASURED = re.compile(r"\b(measured|actual|net|value|ist|gemessene?[rs]?|wert)\b", re.IGNORECASE)
@@ -51,7 +51,7 @@ def units_of(column: Column) -> dict[str, Any]:
 def units_stated(text: str) -> list[str]:
     """The units that a title gives in passing, as in `Weights in kg` or `Wt. (kg), coated`."""
     forms = r"[(\[]([^()\[\]]+)[)\]]|(?:\b(?:in|en|em) |\bunits?\W+|\beinheit\W+)([^\s,;]+)"
-    found = re.findall(forms, with_division_named(text[: 3 * LONGEST]), re.IGNORECASE)
+    found = re.findall(forms, with_division_named(text[: 3 * LONGEST_HEADER]), re.IGNORECASE)
     return [unit for groups in found if (unit := unit_in("".join(groups)))]
 
 
@@ -72,7 +72,9 @@ def stems(table: TableSchema) -> dict[str, list[Column]]:
 @lru_cache(maxsize=20_000)
 def match(table: TableSchema, header: str) -> Header | None:
     """The column that a header names: a spelling of its name, then perhaps a unit."""
-    if len(header) > LONGEST or re.search(r"±|\+/?-", header):  # That is a tolerance, whatever it is of.
+    if len(header) > LONGEST_HEADER or re.search(
+        r"±|\+/?-", header
+    ):  # That is a tolerance, whatever it is of.
         return None
     header = with_plain_units(with_division_named(header))
     if table.name == "coefficients" and (ratio := _RATIO.search(header)):
@@ -193,7 +195,7 @@ def _beginnings() -> frozenset[str]:
 
 def may_be_header(cell: Any, log: Log) -> bool:
     """A quick test that spares most cells from being tried against every table."""
-    if not isinstance(cell, str) or not 0 < len(cell) <= LONGEST:
+    if not isinstance(cell, str) or not 0 < len(cell) <= LONGEST_HEADER:
         return False
     forms = (squash(cell), squash(_AS_MEASURED.sub(" ", cell)))
     starts = (word[:cut] for word in forms for cut in range(1, len(word) + 1))
@@ -217,7 +219,7 @@ def near_miss(table: TableSchema, header: str) -> Column | None:
 @cache
 def _table_names() -> dict[str, TableSchema]:
     names = {
-        squash(name): TABLES[table] for table, listed in TABLE_NAMES.items() for name in split_labels(listed)
+        squash(name): TABLES[table] for table, listed in TABLE_LABELS.items() for name in split_labels(listed)
     }
     return names | {
         squash(name): table for table in reversed(TABLES.values()) for name in (table.name, *table.also)
@@ -232,7 +234,7 @@ def table_named(name: str) -> TableSchema | None:
 @lru_cache(maxsize=2000)
 def table_hinted(name: str) -> TableSchema | None:
     """The table that a name points to: misspelt, in the singular, or among other words."""
-    parts = [squash(word) for word in re.findall(r"[^\W\d_]+", name[:LONGEST])]
+    parts = [squash(word) for word in re.findall(r"[^\W\d_]+", name[:LONGEST_HEADER])]
     known = _table_names()
     close = get_close_matches("".join(parts), known, n=1, cutoff=0.8)
     forms = (*close, *(word + end for word in parts for end in ("", "s", "n")))

@@ -11,7 +11,7 @@ from rotorplan.readers.values.unit_factors import with_division_named
 
 Dimension = Literal["", "mass", "unbalance", "length", "angle", "speed", "percent", "vibration", "other"]
 
-LONGEST = 100
+LONGEST_HEADER = 100
 _BY_COLUMN_UNIT: dict[str, Dimension] = {
     "g": "mass",
     "gmm": "unbalance",
@@ -76,7 +76,7 @@ def stated_unit(header: str) -> StatedUnit:
     >>> stated_unit("Radial (in-oz)").word, stated_unit("Gewicht/g").word, stated_unit("S/N").word
     ('ozin', 'g', '')
     """
-    text = with_plain_units(with_division_named(header[:LONGEST])).strip()
+    text = with_plain_units(with_division_named(header[:LONGEST_HEADER])).strip()
     brackets = list(_BRACKET.finditer(text))
     for bracket in reversed(brackets):
         if word := unit_in(bracket[1]) or unit_in(re.split("[,;]", bracket[1])[0]):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from rotorplan.job.units import squash
-from rotorplan.readers.headers.stated_unit import LONGEST, StatedUnit, stated_unit
+from rotorplan.readers.headers.stated_unit import LONGEST_HEADER, StatedUnit, stated_unit
 from rotorplan.readers.values.unit_factors import scale_stated
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says
@@ -99,7 +99,7 @@ def weighing_header(header: str) -> WeighingHeader | None:
     name, role = unit.name, role_of(unit.name)
     is_mass, is_moment = says(name, words.MASS), says(name, words.MOMENT)
     is_directed = says(name, words.RADIAL, words.TANGENTIAL, words.AXIAL)
-    if len(header) > LONGEST or (says(name, words.OTHER_QUANTITY, words.RADIUS) and not is_mass):
+    if len(header) > LONGEST_HEADER or (says(name, words.OTHER_QUANTITY, words.RADIUS) and not is_mass):
         return None
     is_worded = is_mass or is_moment or role in ("gross", "tare", "net") or not name
     if (scale := scale_stated(header)) and is_worded:
@@ -127,6 +127,8 @@ def weighing_header(header: str) -> WeighingHeader | None:
 def names_a_weighing(cell: object) -> bool:
     """Whether a cell may be the header of the weighings in a list of parts."""
     header = (
-        weighing_header(" ".join(cell.split())) if isinstance(cell, str) and len(cell) <= LONGEST else None
+        weighing_header(" ".join(cell.split()))
+        if isinstance(cell, str) and len(cell) <= LONGEST_HEADER
+        else None
     )
     return header is not None and header.is_certain and header.role in WEIGHED

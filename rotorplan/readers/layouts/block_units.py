@@ -15,7 +15,7 @@ from rotorplan.readers.values.numbers import decimal_marks, decimal_of, doubtful
 from rotorplan.readers.values.unit_factors import division_among, scale_stated, titles_in
 from rotorplan.readers.vocabulary import words
 
-SAMPLE = 2000
+SAMPLED_CELLS = 2000
 _UNIT_HEADERS = ("unit", "units", "einheit", "uom", "unité", "unidad", "unità", "unidade")
 
 
@@ -51,7 +51,7 @@ def _carry_units(
 
 def column_marks(grid: Grid, columns: Mapping[int, Sequence[Any]], log: Log) -> dict[int, str]:
     """The decimal mark of each column."""
-    samples = {c: cells[:: len(cells) // SAMPLE + 1] for c, cells in columns.items()}
+    samples = {c: cells[:: len(cells) // SAMPLED_CELLS + 1] for c, cells in columns.items()}
     everywhere = decimal_marks(cell for cells in samples.values() for cell in cells)
     marks = {c: decimal_of(grid, cells, everywhere) for c, cells in samples.items()}
     for c, cells in samples.items():
@@ -114,7 +114,7 @@ def unit_columns(
     for c, header in headers.items():
         if header.column.unit and c + 1 not in headers:
             title = squash(texts.get(c + 1, ""))
-            beside = [cells[c + 1] for _, cells in lines[:SAMPLE] if c + 1 in cells]
+            beside = [cells[c + 1] for _, cells in lines[:SAMPLED_CELLS] if c + 1 in cells]
             fits = any(unit_in(cell) in units_of(header.column) for cell in beside)
             if title.endswith(_UNIT_HEADERS) or (fits and not title):
                 found[c] = c + 1

@@ -9,6 +9,7 @@ from typing import Any
 from rotorplan.job.schema import TABLES, TableSchema
 from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Draft, Grid, Log
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import (
     Header,
     may_be_header,
@@ -20,10 +21,10 @@ from rotorplan.readers.headers.stated_unit import unit_in
 from rotorplan.readers.headers.unknown import report_unknown
 from rotorplan.readers.layouts.block_units import with_unit
 from rotorplan.readers.layouts.table_regions import cells_of, sign_of
-from rotorplan.readers.values.cells import as_text, fill
+from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import decimal_marks, decimal_of, number_in
 
-MOST_LINES = 500
+MOST_PAIRS = 500
 _CAPTIONS = ("value", "wert", "unit", "einheit")
 
 
@@ -43,7 +44,7 @@ def pairs_in(grid: Grid, rows: range, columns: range) -> list[Pair]:
         cells = cells_of(grid, r, columns)
         if (c := next((c for c, cell in cells.items() if number_in(cell) is None), None)) is not None:
             found.append(Pair(r, c, as_text(cells[c]), {k: cell for k, cell in cells.items() if k > c}))
-        if len(found) > MOST_LINES:
+        if len(found) > MOST_PAIRS:
             break
     return found
 

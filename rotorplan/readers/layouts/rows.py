@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 from rotorplan.readers.drafts import Draft, Grid, Log
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header, is_named, match
 from rotorplan.readers.headers.unknown import report_twins, trap
 from rotorplan.readers.layouts.block_units import column_marks, unit_columns, with_stated_units, with_unit
@@ -12,7 +13,7 @@ from rotorplan.readers.layouts.table_regions import Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line, records_among
 from rotorplan.readers.layouts.unused_cells import account_for_columns, check_split_numbers
 from rotorplan.readers.values.angles import split_direction
-from rotorplan.readers.values.cells import as_text, fill
+from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.vocabulary import words
 
 _GROUPS = ("row", "run", "plane", "probe", "speed_rpm")

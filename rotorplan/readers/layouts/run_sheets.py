@@ -12,7 +12,7 @@ from rotorplan.job.units import AMPLITUDE_UNITS, squash
 from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.headers.layout import WIDEST, HeaderRow, has_figures, units_row
 from rotorplan.readers.headers.match import Header, is_ignored, is_named, recognise, table_named, units_of
-from rotorplan.readers.headers.stated_unit import LONGEST, stated_unit, unit_in
+from rotorplan.readers.headers.stated_unit import LONGEST_HEADER, stated_unit, unit_in
 from rotorplan.readers.layouts.rows import read_block
 from rotorplan.readers.layouts.table_regions import Block, cells_of
 from rotorplan.readers.values.angles import split_direction
@@ -23,14 +23,14 @@ from rotorplan.readers.vocabulary.words import says
 
 READINGS, WEIGHTS = Reading.table, Weight.table
 _SHARED_COLUMNS = ("probe", "plane", "speed_rpm", "unit", "kind", "overall", "sigma", "stop_above_um")
-HEADER_ROWS = 60
+RUN_HEADER_ROWS = 60
 _FIRST_RUN = "original, initial, reference, baseline, as found, start, urlauf, nulllauf, ausgangslauf"
 _MEASURES = "1 x, pk, peak, pp, p p, rms, filtered, at, of, in, the, added, clock, position, location"
 _NO_WEIGHT = ("", "none", "no", "na", "keine", "0")
 
 
 @dataclass(frozen=True, eq=False)
-class _Column:
+class _RunColumn:
     c: int
     text: str
     table: TableSchema
@@ -43,7 +43,9 @@ class _Column:
 def _texts(grid: Grid, r: int) -> dict[int, str]:
     cells = cells_of(grid, r, range(WIDEST)) if 0 <= r < len(grid.rows) else {}
     is_text = not has_figures({c: cell for c, cell in cells.items() if not re.search("rpm", str(cell))})
-    return {c: " ".join(as_text(cell).split())[:LONGEST] for c, cell in cells.items()} if is_text else {}
+    return (
+        {c: " ".join(as_text(cell).split())[:LONGEST_HEADER] for c, cell in cells.items()} if is_text else {}
+    )
 
 
 def _joined(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]:
@@ -73,7 +75,7 @@ def _owner(name: str) -> str:
     return " ".join(kept).strip(" -")
 
 
-def _column(c: int, text: str, cell: Any, before: _Column | None, log: Log) -> _Column | None:
+def _column(c: int, text: str, cell: Any, before: _RunColumn | None, log: Log) -> _RunColumn | None:
     """What one header stands for. `cell` is the first below it, and `before` is the nearest column on its left."""
     plain, direction = split_direction(text)
     unit = stated_unit(plain)
@@ -95,7 +97,7 @@ def _column(c: int, text: str, cell: Any, before: _Column | None, log: Log) -> _
             "angle_deg": "angle",
         }
         return (
-            _Column(c, text, table, parts[header.column.name], header, "")
+            _RunColumn(c, text, table, parts[header.column.name], header, "")
             if header.column.name in parts
             else None
         )
@@ -106,7 +108,7 @@ def _column(c: int, text: str, cell: Any, before: _Column | None, log: Log) -> _
     ):
         return None
     if says(name, words.RADIUS):
-        return _Column(
+        return _RunColumn(
             c, text, WEIGHTS, "radius", Header(WEIGHTS.columns["radius_mm"], unit.word), _owner(name)
         )
     if is_angle:
@@ -114,7 +116,7 @@ def _column(c: int, text: str, cell: Any, before: _Column | None, log: Log) -> _
         is_of_weight = is_weight or says(name, words.TRIAL, words.CORRECTION) or follows_weight
         table, column = (WEIGHTS, "angle_deg") if is_of_weight else (READINGS, "phase_deg")
         is_clock = says(name, words.CLOCK) and not unit.word
-        return _Column(
+        return _RunColumn(
             c,
             text,
             table,
@@ -123,16 +125,20 @@ def _column(c: int, text: str, cell: Any, before: _Column | None, log: Log) -> _
             _owner(name),
         )
     if is_weight:
-        return _Column(c, text, WEIGHTS, "size", Header(WEIGHTS.columns["mass_g"], unit.word), _owner(name))
+        return _RunColumn(
+            c, text, WEIGHTS, "size", Header(WEIGHTS.columns["mass_g"], unit.word), _owner(name)
+        )
     if says(name, words.VIBRATION) or unit.word in AMPLITUDE_UNITS or is_vector:
         measure = next((m for m in ("pp", "p-p", "pk", "peak", "rms") if says(name, m)), "")
         word = "gn" if is_acceleration else unit.word
         word = next((w for w in (word + squash(measure), word) if w in AMPLITUDE_UNITS), "")
-        return _Column(c, text, READINGS, "size", Header(READINGS.columns["amplitude"], word), _owner(name))
+        return _RunColumn(
+            c, text, READINGS, "size", Header(READINGS.columns["amplitude"], word), _owner(name)
+        )
     return None
 
 
-def _groups(columns: Sequence[_Column], table: TableSchema) -> dict[str, list[_Column]] | None:
+def _groups(columns: Sequence[_RunColumn], table: TableSchema) -> dict[str, list[_RunColumn]] | None:
     """The columns of each probe or plane, by its name; None if they do not pair up."""
     own = [column for column in columns if column.table is table]
     sizes = [column for column in own if column.part == "size"]
@@ -158,8 +164,8 @@ class RunSheet:
     head: HeaderRow
     """With the columns that every probe and plane shares, such as the run and the speed."""
     lines: range
-    probes: dict[str, list[_Column]]
-    planes: dict[str, list[_Column]]
+    probes: dict[str, list[_RunColumn]]
+    planes: dict[str, list[_RunColumn]]
 
     @property
     def rows(self) -> range:
@@ -180,7 +186,7 @@ class RunSheet:
                     yield draft
 
     def _read(
-        self, table: TableSchema, key: str, name: str, columns: list[_Column], is_first: bool, log: Log
+        self, table: TableSchema, key: str, name: str, columns: list[_RunColumn], is_first: bool, log: Log
     ) -> Iterator[Draft]:
         """One probe's or plane's records. Only the first reading reports the columns that are not known."""
         grid, texts = self.grid, self.head.texts
@@ -225,7 +231,7 @@ class RunSheet:
     def _has_weight(self, r: int) -> bool:
         return any(self.grid.at(r, group[0].c) not in (None, "") for group in self.planes.values())
 
-    def _is_on_the_rotor(self, weight: Draft, columns: list[_Column], log: Log) -> bool:
+    def _is_on_the_rotor(self, weight: Draft, columns: list[_RunColumn], log: Log) -> bool:
         """Decide the kind of a weight. A correction on a line with no reading is only the sheet's own answer."""
         run, place = str(weight.values.get("run")), weight.places["mass_g"]
         is_correction = says(columns[0].text, words.CORRECTION) and not says(columns[0].text, words.TRIAL)
@@ -257,7 +263,7 @@ def find_run_sheet(grid: Grid, log: Log) -> RunSheet | None:
     """The runs of a sheet, if they are not in the plain `readings` or `weights` table."""
     if table_named(grid.name) not in (None, READINGS, WEIGHTS, table_named("runs")):
         return None
-    for r in range(min(len(grid.rows) - 1, HEADER_ROWS)):
+    for r in range(min(len(grid.rows) - 1, RUN_HEADER_ROWS)):
         own = _texts(grid, r)
         first = as_text(next(iter(cells_of(grid, r + 1, range(WIDEST)).values()), ""))
         if len(own) < 2 or not (any(_is_run(text, log) for text in own.values()) or says(first, _FIRST_RUN)):
@@ -294,7 +300,7 @@ def _run_sheet(grid: Grid, top: int, bottom: int, texts: dict[int, str], log: Lo
     lines = range(bottom + 1, end)
     side = min(cells_of(grid, bottom + 1, range(WIDEST)), default=0) if lines else 0
     run = next((c for c, text in texts.items() if _is_run(text, log)), side)
-    columns: list[_Column] = []
+    columns: list[_RunColumn] = []
     for c, text in texts.items():
         known = recognise(READINGS, text, log) or recognise(WEIGHTS, text, log)
         is_shared = known and known.column.name in _SHARED_COLUMNS
@@ -328,8 +334,8 @@ def _is_special(
     grid: Grid,
     texts: dict[int, str],
     lines: range,
-    probes: dict[str, list[_Column]],
-    planes: dict[str, list[_Column]],
+    probes: dict[str, list[_RunColumn]],
+    planes: dict[str, list[_RunColumn]],
     log: Log,
 ) -> bool:
     """Whether the columns are balancing runs, and are not simply one of the two plain tables."""

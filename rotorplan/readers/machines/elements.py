@@ -8,8 +8,8 @@ from typing import Any
 from rotorplan.job.errors import InputError, InputProblem, Place
 from rotorplan.job.schema import TABLES
 from rotorplan.readers.drafts import Draft, Log
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import match
-from rotorplan.readers.values.cells import fill
 
 LEAST_YOUNGS_PA, LEAST_DENSITY_KG_M3 = 1e8, 1.0
 """Models give a layer a token value, such as 1 psi, where it is to have no stiffness or no mass."""

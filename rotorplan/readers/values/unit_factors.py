@@ -22,13 +22,13 @@ _FORMS = [
 ]
 _LEAD = re.compile(r"([(\[]|\b(in|of|units?|einheit|div\w*|teil\w*)\W*)$", re.IGNORECASE)
 _NO_UNIT_OF = re.compile(r"±|\+/?-|toler|limit|grenz|max|resol|aufl|accura|genau|readab|ablesb|within", re.I)
-LONGEST = 300
+LONGEST_UNIT_TEXT = 300
 
 
 def _scale_in(text: str) -> re.Match[str] | None:
     """A factor with its unit, where it says what figures are in. `Tolerance 0.01 mm` does not."""
     for form in _FORMS:
-        for found in form.finditer(text[:LONGEST]):
+        for found in form.finditer(text[:LONGEST_UNIT_TEXT]):
             before = text[: found.start()]
             is_stated = _LEAD.search(before) or re.search(r"[x×*/^]|[a-z]{5}", found[0], re.IGNORECASE)
             is_unit = found["unit"] in '"″' or squash(found["unit"]) in UNITS
@@ -68,7 +68,9 @@ def scale_stated(text: str) -> str:
     named = re.sub("|".join(DIVISIONS), "", with_division_named(text))
     if found := _scale_in(named):
         return found[0].lstrip("([").removeprefix("in ")
-    alone = re.search(rf"(?:\bin |[(\[])({_WORD})\b", named[:LONGEST], re.IGNORECASE)  # Of an inch, or a mm?
+    alone = re.search(
+        rf"(?:\bin |[(\[])({_WORD})\b", named[:LONGEST_UNIT_TEXT], re.IGNORECASE
+    )  # Of an inch, or a mm?
     return alone[1] if alone else ""
 
 

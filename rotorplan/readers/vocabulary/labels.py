@@ -70,7 +70,7 @@ LABELS = {
     "*.z_mm": "position axiale, posición axial, posizione assiale, posição axial",
 }
 
-TABLE_NAMES = {
+TABLE_LABELS = {
     "parts": "aubes, ailettes, aimants, pesées, álabes, imanes, pesaje, palette, magneti, pesatura, palhetas, "
     "ímãs, pesagem",
     "rows": "rangées, filas, anelli, fileiras",

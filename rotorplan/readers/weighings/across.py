@@ -12,7 +12,7 @@ from rotorplan.readers.vocabulary import words
 from rotorplan.readers.weighings.rearranged import Moved, footer_lines, moved, read_as_list
 from rotorplan.readers.weighings.titles import ring_named
 
-SEARCHED_ROWS = 2000
+BAND_SEARCH_ROWS = 2000
 
 
 def _line(grid: Grid, r: int) -> dict[int, Any]:
@@ -62,7 +62,7 @@ def read_across(grid: Grid, log: Log) -> list[Draft] | None:
     """The parts of a sheet whose weighings run along a row; None if it has no such row."""
     bands: list[list[int]] = []
     side = 0
-    for r in range(min(len(grid.rows), SEARCHED_ROWS)):
+    for r in range(min(len(grid.rows), BAND_SEARCH_ROWS)):
         floor = bands[-1][-1] if bands else -1
         if r > floor and _is_weighing_row(cells := _line(grid, r), 1 if bands else 3, log):
             band = _band(grid, r, floor)

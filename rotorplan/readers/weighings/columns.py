@@ -8,22 +8,20 @@ from functools import cached_property
 from statistics import median
 from typing import Any
 
-from rotorplan.job.tables.assembly import Part
 from rotorplan.job.units import factors, squash
 from rotorplan.readers.drafts import Grid, Log, Unsaved, cell_name
 from rotorplan.readers.headers.layout import has_figures
 from rotorplan.readers.headers.match import IGNORE, Header, named_header
 from rotorplan.readers.headers.stated_unit import dimension_of, stated_unit, unit_of_cell
 from rotorplan.readers.headers.weighing import WEIGHED, WeighingHeader, role_of, weighing_header
-from rotorplan.readers.layouts.table_regions import Block, cells_of
+from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 
-PARTS = Part.table
 TARGETS = ("mass_g", "moment_gmm", "tangential_gmm", "axial_gmm")
-SAMPLE = 500
+SAMPLED_LINES = 500
 
 
 @dataclass(eq=False)
@@ -103,7 +101,7 @@ def last_digit(number: float) -> float:
 
 
 def sample_of(lines: Sequence[Line]) -> Sequence[Line]:
-    return lines[:SAMPLE]
+    return lines[:SAMPLED_LINES]
 
 
 def _is_lower_header(block: Block, cells: Mapping[int, Any]) -> bool:

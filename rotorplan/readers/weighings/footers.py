@@ -13,7 +13,7 @@ from rotorplan.readers.weighings.columns import ListColumn
 from rotorplan.readers.weighings.lines import label_of
 from rotorplan.readers.weighings.part_list import PartList
 from rotorplan.readers.weighings.recipes import role
-from rotorplan.readers.weighings.statistics import Figure, figure_of, hides_a_total, judge_line
+from rotorplan.readers.weighings.statistics import StatedFigure, figure_of, hides_a_total, judge_line
 
 MOST_CHECKED = 300
 """Beyond this many lines with figures that look like no part, the list is not understood."""
@@ -59,7 +59,7 @@ class _Weighings:
             for with_rejects in (True, False)
         ]
 
-    def figure(self, one: PartList, line: Line) -> tuple[ListColumn, Figure] | None:
+    def figure(self, one: PartList, line: Line) -> tuple[ListColumn, StatedFigure] | None:
         """The figure by which a line is judged: one that agrees with its column, else the first."""
         weighings = sorted(
             (c for c in one.columns if c.weighing), key=lambda column: role(column) not in WEIGHED
@@ -127,7 +127,7 @@ def _take_unlabelled_statistics(one: PartList) -> None:
                 break
 
 
-def _is_average(figure: Figure) -> bool:
+def _is_average(figure: StatedFigure) -> bool:
     return "mean" in figure.statistics()
 
 

@@ -10,18 +10,18 @@ from rotorplan.job.units import SYMBOLS, factors
 from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.headers.match import table_hinted, units_stated
 from rotorplan.readers.headers.stated_unit import stated_unit
-from rotorplan.readers.layouts.table_regions import cells_of
+from rotorplan.readers.layouts.table_regions import PARTS, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line, statistic_named
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says
-from rotorplan.readers.weighings.columns import PARTS, last_digit
+from rotorplan.readers.weighings.columns import last_digit
 from rotorplan.readers.weighings.rearranged import Moved, footer_lines, moved, read_as_list
 from rotorplan.readers.weighings.repeats import are_repeats
 from rotorplan.readers.weighings.titles import ring_named
 
-SEARCHED_ROWS = 40
+GRID_SEARCH_ROWS = 40
 _NUMBERED = re.compile(r"[^\W\d]{0,12}\W*([0-9]{1,4})")
 _RING_NAME = re.compile(r"([^\W\d]{0,8} ?[0-9]{1,3}|[A-Z]|\w+ [A-Z])(\s*[(\[].*)?")
 
@@ -80,7 +80,7 @@ class _Matrix:
 def read_grid_of_weighings(grid: Grid, log: Log) -> list[Draft] | None:
     """The parts of a grid; None if the sheet is no such grid."""
     titles = [grid.name]
-    for top in range(min(len(grid.rows) - 1, SEARCHED_ROWS)):
+    for top in range(min(len(grid.rows) - 1, GRID_SEARCH_ROWS)):
         cells = {c: as_text(cell) for c, cell in cells_of(grid, top, range(len(grid.rows[top]))).items()}
         lines = (
             cells_of(grid, r, range(len(grid.rows[r]))) for r in range(top + 1, min(top + 9, len(grid.rows)))

@@ -7,11 +7,12 @@ from rotorplan.job.errors import Place, Remedy
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.headers.match import Header
 from rotorplan.readers.headers.stated_unit import stated_unit
+from rotorplan.readers.layouts.table_regions import PARTS
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says, says_only, without
-from rotorplan.readers.weighings.columns import PARTS, ListColumn
+from rotorplan.readers.weighings.columns import ListColumn
 
 LEAST_UNIQUE_SHARE = 0.8
 """A column of ids may hold a duplicate by mistake, which is then reported."""

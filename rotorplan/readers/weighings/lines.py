@@ -12,7 +12,7 @@ from rotorplan.readers.layouts.totals_and_notes import Line, is_sign_off, statis
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.weighings.columns import SAMPLE, ListColumn
+from rotorplan.readers.weighings.columns import SAMPLED_LINES, ListColumn
 
 _DIGITS_ALIKE = str.maketrans("012345678", "999999999")
 _NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}")
@@ -44,11 +44,11 @@ def has_weighing(cells: dict[int, Any], weighed: Iterable[int]) -> bool:
 
 def core_lines(lines: Sequence[Line], weighed: Sequence[int]) -> list[Line]:
     """A sample of the lines that are surely parts. The columns are judged by these."""
-    sample = [line for line in lines[:SAMPLE] if has_weighing(line[1], weighed)]
+    sample = [line for line in lines[:SAMPLED_LINES] if has_weighing(line[1], weighed)]
     unlabelled = [(r, cells) for r, cells in sample if not statistic_named(label_of(cells))]
     commonest = Counter(_pattern(cells, weighed) for _, cells in unlabelled).most_common(1)
     if not commonest or 2 * commonest[0][1] <= len(unlabelled) or len(unlabelled) < 4:
-        return unlabelled or sample or list(lines[:SAMPLE])
+        return unlabelled or sample or list(lines[:SAMPLED_LINES])
     last = max(k for k, (_, cells) in enumerate(unlabelled) if _pattern(cells, weighed) == commonest[0][0])
     rest = [(r, cells) for r, cells in unlabelled[last + 1 :] if re.search(r"\d", label_of(cells))]
     return [*unlabelled[: last + 1], *rest]

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from rotorplan.job.errors import listing
 from rotorplan.readers.drafts import Draft, Grid, ListOrigin, Log
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header
 from rotorplan.readers.headers.unknown import report_twins, report_unknown, trap
 from rotorplan.readers.layouts.block_units import with_unit
 from rotorplan.readers.layouts.rows import title_values
-from rotorplan.readers.layouts.table_regions import Block, cells_of
+from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line
 from rotorplan.readers.layouts.unused_cells import check_split_numbers
-from rotorplan.readers.values.cells import as_text, fill
+from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.weighings.columns import PARTS, TARGETS, ListColumn
+from rotorplan.readers.weighings.columns import TARGETS, ListColumn
 from rotorplan.readers.weighings.facts import Fact, facts_in
 from rotorplan.readers.weighings.footers import settle_other_lines
 from rotorplan.readers.weighings.identity import counts_lines

@@ -12,12 +12,12 @@ from rotorplan.readers.headers.stated_unit import stated_unit
 from rotorplan.readers.headers.weighing import DIRECT, WEIGHED, WeighingHeader, weighing_header
 from rotorplan.readers.layouts.block_units import column_marks, unit_columns, with_stated_units
 from rotorplan.readers.layouts.rows import unmerged
-from rotorplan.readers.layouts.table_regions import Block, cells_of
+from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says
-from rotorplan.readers.weighings.columns import PARTS, ListColumn, header_texts, list_columns, sample_of
+from rotorplan.readers.weighings.columns import ListColumn, header_texts, list_columns, sample_of
 from rotorplan.readers.weighings.identity import (
     choose_id_column,
     choose_slot_column,

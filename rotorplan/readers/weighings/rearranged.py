@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.headers.layout import HeaderRow
 from rotorplan.readers.headers.match import recognise
-from rotorplan.readers.layouts.table_regions import Block, cells_of
+from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.values.numbers import number_in
-from rotorplan.readers.weighings.columns import PARTS
 from rotorplan.readers.weighings.lists import read_part_lists
 
 

@@ -14,9 +14,10 @@ from rotorplan.job.errors import Place, Remedy, listing
 from rotorplan.job.units import factors
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.headers.weighing import DIRECT, Role
+from rotorplan.readers.layouts.table_regions import PARTS
 from rotorplan.readers.values.numbers import CellError, quantity
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.weighings.columns import PARTS, ListColumn
+from rotorplan.readers.weighings.columns import ListColumn
 from rotorplan.readers.weighings.facts import Fact
 from rotorplan.readers.weighings.repeats import are_repeats
 

@@ -6,7 +6,7 @@ from statistics import fmean, median, pstdev
 
 LARGEST_RELATIVE_RANGE = 0.01
 """Repeats of one part differ by less than this share of its mass."""
-OUTLIER_SIGMAS = 7.0
+STRAY_WEIGHING_SIGMAS = 7.0
 """The range of up to five normal weighings is above this many standard deviations less than once in 100 000 parts."""
 
 
@@ -49,5 +49,5 @@ def outliers(lines: Sequence[Sequence[float]], step: float) -> Iterator[int]:
     cutoff = 4 * max(median(ranges.values()), step)
     sigma = pooled_sigma([lines[k] for k, size in ranges.items() if size <= cutoff])
     yield from (
-        k for k, size in ranges.items() if size > max(OUTLIER_SIGMAS * sigma, cutoff, 5 * step) * 1.001
+        k for k, size in ranges.items() if size > max(STRAY_WEIGHING_SIGMAS * sigma, cutoff, 5 * step) * 1.001
     )

@@ -32,7 +32,7 @@ _FUNCTIONS: tuple[tuple[str, Callable[[Sequence[float]], float]], ...] = (
 
 
 @dataclass(frozen=True)
-class Figure:
+class StatedFigure:
     """A figure in a column of weighings, on a line that does not look like a part."""
 
     value: float
@@ -68,23 +68,23 @@ class Figure:
         return min(totals, key=lambda total: abs(total - self.value), default=0.0)
 
 
-def figure_of(column: ListColumn, line: Line, groups: Sequence[Sequence[float]]) -> Figure | None:
+def figure_of(column: ListColumn, line: Line, groups: Sequence[Sequence[float]]) -> StatedFigure | None:
     cells = line[1]
     number = number_in(cells.get(column.c), column.decimal or ".")
     if number is None:
         return None
     beside = stated_unit(as_text(cells.get(column.c + 1, ""))).word
     factor = column.factor(unit_of_cell(cells[column.c]) or stated_unit(label_of(cells)).word or beside)
-    return Figure(number * factor, last_digit(number) * factor / 2, column.step(), groups)
+    return StatedFigure(number * factor, last_digit(number) * factor / 2, column.step(), groups)
 
 
-def hides_a_total(figure: Figure) -> bool:
+def hides_a_total(figure: StatedFigure) -> bool:
     """Whether the last line of a list with no labels is the sum of the lines above it."""
     return len(figure.groups[0]) > 2 and not figure.is_like_a_part and "total" in figure.statistics()
 
 
 def judge_line(
-    grid: Grid, line: Line, column: ListColumn, figure: Figure, neighbours: tuple[bool, bool], log: Log
+    grid: Grid, line: Line, column: ListColumn, figure: StatedFigure, neighbours: tuple[bool, bool], log: Log
 ) -> str:
     """`part` if the line is a part after all, else the reason why it is not.
 

@@ -10,11 +10,13 @@ from rotorplan.job.schema import Column
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.units import SYMBOLS
 from rotorplan.readers.drafts import Draft, Grid, Log, Unsaved
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header
 from rotorplan.readers.layouts.block_units import with_unit
+from rotorplan.readers.layouts.table_regions import PARTS
 from rotorplan.readers.layouts.totals_and_notes import Line
-from rotorplan.readers.values.cells import as_text, fill
-from rotorplan.readers.weighings.columns import PARTS, ListColumn
+from rotorplan.readers.values.cells import as_text
+from rotorplan.readers.weighings.columns import ListColumn
 from rotorplan.readers.weighings.recipes import NOUNS, Recipe, role
 from rotorplan.readers.weighings.repeats import outliers, pooled_sigma
 

@@ -9,11 +9,12 @@ from rotorplan.job.tables.assembly import Runout
 from rotorplan.job.tables.runout import KIND_OF
 from rotorplan.job.units import DIVISIONS, factors, squash
 from rotorplan.readers.drafts import Draft, Grid, Log, is_blank
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header, is_ignored, recognise, units_stated
 from rotorplan.readers.headers.unknown import report_twins, report_unknown
 from rotorplan.readers.layouts.traces.points import ANGLE, READING, TRACES, Cell, Points
 from rotorplan.readers.layouts.traces.regions import trace_blocks, with_units_in_header, without_asides
-from rotorplan.readers.values.cells import as_text, fill
+from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import CellError, quantity
 from rotorplan.readers.values.unit_factors import scale_stated, titles_in, with_division_named
 from rotorplan.readers.vocabulary import words

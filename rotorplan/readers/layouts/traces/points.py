@@ -12,8 +12,8 @@ from rotorplan.job.errors import Place
 from rotorplan.job.tables.runout import Trace
 from rotorplan.job.units import DIVISIONS, factors
 from rotorplan.readers.drafts import Draft, Grid, Log, is_blank
+from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header, units_of, units_stated
-from rotorplan.readers.values.cells import fill
 from rotorplan.readers.values.numbers import decimal_marks, decimal_of
 from rotorplan.readers.values.unit_factors import division_among, printed, scale_stated, titles_in
 
@@ -23,7 +23,7 @@ MOST_SINGLE = 73
 """Up to a reading every 5° keeps a line of its own in the workbook, where it can be corrected."""
 LIST_LENGTH = 1000
 """A cell holds 32 767 characters."""
-SAMPLE = 100
+SAMPLED_POINTS = 100
 _OF_SIZES = re.compile("dimension|diam|length|height|position|maße|durchm|länge|höhe", re.IGNORECASE)
 
 Cell = tuple[int, int]
@@ -42,10 +42,12 @@ class Points:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(cell for row in self.grid.rows[:SAMPLE] for cell in row[:SAMPLE])
+        return decimal_marks(cell for row in self.grid.rows[:SAMPLED_POINTS] for cell in row[:SAMPLED_POINTS])
 
     def decimal(self, cells: Sequence[Any]) -> str:
-        return self.log.decimal or decimal_of(self.grid, cells[:: len(cells) // SAMPLE + 1], self._marks)
+        return self.log.decimal or decimal_of(
+            self.grid, cells[:: len(cells) // SAMPLED_POINTS + 1], self._marks
+        )
 
     def drafts(
         self, surface: Draft, cells: Sequence[tuple[Cell, Cell]], angle_unit: str, unit: str

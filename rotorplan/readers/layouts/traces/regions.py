@@ -13,7 +13,7 @@ from rotorplan.readers.layouts.totals_and_notes import is_sign_off, statistic_in
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.values.unit_factors import scale_stated
 
-LAST_LINES = 12
+CLOSING_LINES = 12
 
 
 def trace_blocks(grid: Grid, top: int, c: int, log: Log) -> Iterator[tuple[Grid, int]]:
@@ -90,7 +90,7 @@ def without_asides(grid: Grid, top: int, log: Log) -> Grid:
                     rows[r] = [*rows[r], *[""] * (c + 1 - len(rows[r]))]
                     rows[r][c] = text
                 reached[c] = r
-    for r in range(len(rows) - 1, max(top, len(rows) - LAST_LINES), -1):
+    for r in range(len(rows) - 1, max(top, len(rows) - CLOSING_LINES), -1):
         cells = _line(grid, r)
         if len(cells) == 1 and _states_unit(text := str(*cells.values())):
             titles.append(text)

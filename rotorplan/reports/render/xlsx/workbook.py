@@ -140,7 +140,7 @@ def finished(book: Book, contents: SheetIndex, facts: Sequence[tuple[str, str]])
         (workbook_stamp.FINGERPRINT, workbook_stamp.fingerprint((tab.name, tab.rows()) for tab in book.tabs)),
         *facts,
     ]
-    about = book.add_tab(workbook_stamp.SHEET)
+    about = book.add_tab(workbook_stamp.STAMP_SHEET)
     for r, (label, value) in enumerate(pairs):
         about.put(r, 0, label, "head")
         about.put(r, 1, value, "text")
