@@ -8,7 +8,7 @@ from rotorplan.api.result import Result
 from rotorplan.clocking import with_clocking
 from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.planning.procedure_sheet import with_statements
-from rotorplan.planning.run_sheets import with_run_sheets
+from rotorplan.planning.run_sheets import with_measuring_sheet, with_run_sheets
 from rotorplan.planning.stored_coefficients import without_trial_runs
 from rotorplan.readers.load import Source, load
 from rotorplan.reports.build.as_built import stackup_report
@@ -52,4 +52,5 @@ def plan(
     else:
         report = replace(stackup_report(build), seed=options.seed, input_digest=digest)
     sheets = with_run_sheets(with_statements(build.job, procedure), procedure)
+    sheets = with_measuring_sheet(sheets, procedure)
     return Result(plan_report(replace(with_runout(report), job=sheets), procedure))

@@ -8,7 +8,6 @@ from dataclasses import replace
 from rotorplan.clocking.components import can_be_turned, clock_components
 from rotorplan.clocking.stack import clock_stack
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Measured
 from rotorplan.job.tables.runout import Stage
 
 
@@ -18,7 +17,7 @@ def with_clocking(job: Job, seed: int) -> Job:
     Both minimise the unbalance before the rows are sorted. The parts of the rows then cancel what is left.
     A rotor whose unbalance was measured is already built, so it is not changed.
     """
-    if job.all(Measured):
+    if job.measurements:
         return job
     if job.all(Stage):
         stack = clock_stack(job, "unbalance", seed, with_pareto_front=False)

@@ -9,7 +9,7 @@ from typing import cast
 
 from rotorplan.job.errors import InputError, InputProblem, listing, setting
 from rotorplan.job.schema import TABLES, R, Record
-from rotorplan.job.tables.assembly import Part, Row, Runout
+from rotorplan.job.tables.assembly import Measured, Part, Row, Runout
 from rotorplan.job.tables.machine import BearingCoefficients
 from rotorplan.job.tables.rotor import Bearing, Component, Plane, Probe, Rotor, ShaftSection
 
@@ -97,6 +97,12 @@ class Job:
         """The runouts of this rotor: those with its serial number, over those with none."""
         own = sorted(self.for_this_rotor(self.all(Runout), "serial"), key=lambda r: r.serial is not None)
         return tuple({runout.on: runout for runout in own}.values())
+
+    @property
+    def measurements(self) -> tuple[Measured, ...]:
+        """The lines of `measured`, without the stages that are planned and wholly empty."""
+        made = {line.stage for line in self.all(Measured) if not line.is_planned}
+        return tuple(line for line in self.all(Measured) if line.stage in made)
 
     @property
     def serials(self) -> tuple[str, ...]:

@@ -25,7 +25,7 @@ from rotorplan.mechanics.vectors import angle_deg
 
 def with_measurement(job: Job) -> Job:
     """The job in a form whose measurements stay true when the free parts are sorted."""
-    if not job.all(Measured):
+    if not job.measurements:
         return job
     found = [each for each in observations_of(job) if each.lines]
     for each in found:

@@ -123,8 +123,8 @@ def _measurement(
         "measurement",
         "Measure the core" if is_core else "Measure before the last rows",
         f"Measure the unbalance at {' and '.join(step.at)}, without {left}. Do not correct it. "
-        f"Enter the readings in the table `measured`, with stage = {step.stage} and without = {step.without}. "
-        "Then make the plan again, and continue with its build sheet."
+        "Enter the readings on the tab Measurements of the workbook, or in a table `measured` with the stage "
+        f"“{step.stage}” and without “{step.without}”. Then make the plan again, and continue with its build sheet."
         + ("" if is_core else " The glue must be cured before the rotor is spun."),
         (
             "The parts that are not yet fitted are sorted again, so that they cancel the measured unbalance.",

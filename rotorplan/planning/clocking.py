@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Component
 from rotorplan.job.tables.runout import Stacking, Stage
+from rotorplan.mechanics.sources import stated_or_left_out
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.steps import Step
 
-STOP = "If a reading is further off, take the part off, clean the joint and seat it again."
+STOP = "If a reading is outside that range, remove the part, clean the joint and fit the part again."
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Turned:
     """A component as it goes on. Its runouts are TIRs in µm towards the high spot, about the journals."""
 
     component: Component
+    clocking_deg: float
     position: int | None
     """Counted from 1 at the rotor's zero mark."""
     radial: complex | None
@@ -38,16 +40,19 @@ def turned_components(job: Job) -> Iterator[Turned]:
 
     seating = PartPoses(job)
     for c in clocked:
-        pose, steps = seating.pose(c), (c.clocking_deg or 0) % 360 * (c.positions or 1) / 360
+        assert c.clocking_deg is not None
+        pose, degrees = seating.pose(c), c.clocking_deg % 360
+        steps = degrees * (c.positions or 1) / 360
         radial, face = seating.as_fitted(c, SPIGOTS), seating.as_fitted(c, FACES)
         riding = 2000 * pose.offset.value if pose.offset else None  # With no reading of its own, on its seat.
         sigma_um = max(
             radial.sigma_um if radial else 1000 * pose.offset.sigma(), face.sigma_um if face else 0
         )
-        both_um = math.hypot(sigma_um, job.rotor.runout_sigma_um or 0)
+        both_um = math.hypot(sigma_um, stated_or_left_out(job.rotor.runout_sigma_um))
         is_placed = seating.line or seating.is_fitted(c) or seating.survey.on(c.name, ["seat", *BASES])
         yield Turned(
             component=c,
+            clocking_deg=degrees,
             position=round(steps) % c.positions + 1
             if c.positions and abs(steps - round(steps)) < 0.01
             else None,
@@ -70,7 +75,7 @@ def _reading(tir_um: complex, window_um: float) -> str:
 
 def component_steps(job: Job) -> Iterator[Step]:
     for one in turned_components(job):
-        c, degrees = one.component, (one.component.clocking_deg or 0) % 360
+        c, degrees = one.component, one.clocking_deg
         where = f": position {one.position} of {c.positions}, with 1 at the zero mark" if one.position else ""
         surfaces = ((one.radial_name, one.radial), (one.face_name, one.face))
         expected = [
@@ -81,7 +86,9 @@ def component_steps(job: Job) -> Iterator[Step]:
             f"Fit {c.name} at {degrees:.4g}°",
             f"Fit {c.name} with its mark at {degrees:.4g}° from the rotor's zero mark{where}."
             + (f" Against the journals, expect {', and '.join(expected)}. {STOP}" if expected else ""),
-            ("The stack-up holds for this angle only: its own unbalance and runout turn with it.",),
+            (
+                "The prediction is valid only for this angle, because the unbalance and runout turn with the part.",
+            ),
         )
 
 

@@ -33,9 +33,10 @@ def flexibility_test(job: Job, allowed: Allowances, service_rpm: float) -> Step:
     return Step(
         "flexibility-test",
         "Test whether the rotor is rigid",
-        f"Run up slowly to the service speed three times: as it is; with a trial mass A {middle}; and with "
-        f"two masses B in {ends} that have the same static and couple unbalance as A. With VA and VB "
-        "the changes from the first run, the rotor is rigid if |VA − VB| / |VA| is below 0.2. If it is not, it "
+        "Run up slowly to the service speed three times. Make the first run with no trial mass. Make the second "
+        f"with a trial mass A {middle}. Make the third with two masses B in {ends} that have the same static and "
+        "couple unbalance as A. VA and VB are the changes from the first run. "
+        "The rotor is rigid if |VA − VB| / |VA| is below 0.2. If it is not, it "
         "needs a high-speed balance: set rotor.first_critical_rpm to what was found, and plan again."
         + ("" if masses else " To get the masses and the runs, add three planes to the spec."),
         ("The speeds alone do not show that this rotor stays rigid (ISO 11342, annex E).",),

@@ -35,8 +35,8 @@ def run_up_step(job: Job) -> Step:
     return Step(
         "run-up",
         "Record a run-up curve",
-        "With the final weights on, run up slowly and read the vibration at each of these speeds. Stop if it "
-        "nears its limit. The step may be left out if `balance` passes the rotor without it.",
+        "With the final weights on, run up slowly and read the vibration at each of these speeds. Stop if the "
+        "vibration comes close to its limit. You may omit this step if `balance` accepts the rotor without it.",
         ("The balancing runs alone may not show the highest vibration up to the service speed.",),
         tuple(run_up_speeds(job)),
         limits=vibration_limits(job),
@@ -50,8 +50,8 @@ def high_speed_steps(job: Job, allowed: Allowances, choice: HighSpeed) -> Iterat
         "high-speed",
         "Reference run",
         "On bearings like those in service, run up slowly and record amplitude and phase at each speed, and "
-        "the whole run-down. If the vibration nears its limit, stop: make the trial runs at the speeds reached, "
-        "correct, and start this step again.",
+        "the whole run-down. If the vibration comes close to its limit, stop. Then make the trial runs at the "
+        "speeds that you reached, correct the rotor, and start this step again.",
         (
             *(f"{speed:g} rpm: {why}." for speed, why in choice.speeds_rpm.items()),
             *([f"Vibration limit: {source[1]}."] if source else []),
@@ -63,9 +63,9 @@ def high_speed_steps(job: Job, allowed: Allowances, choice: HighSpeed) -> Iterat
     yield Step(
         "high-speed",
         "Trial runs and correction",
-        "Make each trial run at the same speeds, and take its masses off afterwards. A trial run should change "
-        "a reading by 30 % or 30°; if it does not, and the vibration leaves room, repeat it with twice the "
-        "mass. Compute the corrections from all the readings together, and fit them.",
+        "Make each trial run at the same speeds, and remove its masses after the run. A trial run should change "
+        "a reading by 30 % or 30°. If it does not, and the vibration is well below its limit, repeat the run with "
+        "twice the mass. Compute the corrections from all the readings together, and fit them.",
         choice.reasons,
         speeds,
         planes,
@@ -77,8 +77,9 @@ def high_speed_steps(job: Job, allowed: Allowances, choice: HighSpeed) -> Iterat
         "high-speed",
         "Check run",
         "Run through the whole range. At each speed, divide the reading by the influence coefficient of the "
-        "most sensitive plane: that is the equivalent modal unbalance. If it is above its limit, trim from this "
-        "run and repeat it. Make no low-speed correction after this step, as that would undo it.",
+        "most sensitive plane: that is the equivalent modal unbalance. If it is above its limit, calculate a "
+        "trim correction from this run, fit it, and repeat the run. Do not make a low-speed correction after this "
+        "step, because that would disturb the high-speed balance.",
         tuple(
             f"Limit at {limit.speed_rpm:g} rpm: {100 * limit.value / allowed.total_gmm:.0f} % of the rigid "
             f"allowance, {why}."

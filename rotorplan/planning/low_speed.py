@@ -10,12 +10,17 @@ from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.build_requirements import has_unbalance_data
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits
 from rotorplan.mechanics import body
-from rotorplan.mechanics.lever_rule import lever_share
+from rotorplan.mechanics.lever_rule import lever_share, positions_mm
 from rotorplan.mechanics.sources import predict
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.rule_based import low_speed_trial
 from rotorplan.planning.speeds import LowSpeed
 from rotorplan.planning.steps import Expected, Sharing, Step, StepLimit, TrialMass
+
+TRIAL_RUNS_FIRST = (
+    " If the machine is not calibrated for this rotor, make the trial runs first. "
+    "Remove each trial mass after its run."
+)
 
 
 def low_speed_step(
@@ -40,9 +45,8 @@ def low_speed_step(
     return Step(
         "low-speed",
         "Balance at low speed",
-        "Measure the complete rotor on its journals. If it is within the limits, leave it as it is. If not, "
-        "correct it from the measurement, not from the prediction. Unless the machine is calibrated for this "
-        "rotor, first make the trial runs, taking each trial mass off after its run.",
+        "Measure the complete rotor on its journals. Correct the rotor only if the unbalance is above a limit. "
+        "Calculate the correction from the measurement, not from the prediction." + TRIAL_RUNS_FIRST,
         (*speed.reasons, why, *(f"Limit in {p.plane.name}: {p.reason}." for p in in_planes), outlook),
         (speed.speed_rpm,),
         tuple(plane.name for plane in planes),
@@ -57,8 +61,8 @@ def _expected(
     job: Job, assessment: Assessment, speed_rpm: float, trials: Sequence[TrialMass]
 ) -> Iterator[Expected]:
     """What a calibrated machine should show at each bearing: as built, and in each trial run."""
-    places = {plane.name: plane.z_mm or 0 for plane in job.planes}
-    for trial in (None, *trials):
+    places = {plane.name: plane.z_mm for plane in job.planes if plane.z_mm is not None}
+    for trial in (None, *(trial for trial in trials if trial.plane in places)):
         for name, share in body.bearing_shares(job).items():
             predicted = assessment.stackup.bearings[name]
             value, spread = predicted.vector, predicted.uncertainty
@@ -78,7 +82,7 @@ def _expected(
 
 def shared_out(low: Step, assessment: Assessment, sharing: Sharing) -> Step:
     """The low-speed step with its correction spread over more planes."""
-    first, second = (plane.z_mm or 0 for plane in sharing.asked)
+    first, second = positions_mm(sharing.asked)
 
     def correction(plane: Plane, factors: Sequence[float]) -> PredictedCorrection:
         found = predict(
@@ -87,7 +91,7 @@ def shared_out(low: Step, assessment: Assessment, sharing: Sharing) -> Step:
         )
         return PredictedCorrection(plane, -found.vector, found.uncertainty)
 
-    why = f"Shared out as in the table, a correction multiplies the modal part by only {sharing.left:.2f}."
+    why = f"Distributed as in the table, a correction multiplies the modal unbalance by only {sharing.left:.2f}."
     corrections = tuple(map(correction, sharing.planes, sharing.factors))
     return replace(low, reasons=(*low.reasons, why), corrections=corrections, sharing=sharing)
 
@@ -104,9 +108,9 @@ def overspeed_steps(
     yield Step(
         "overspeed",
         "Overspeed test",
-        "Only with the designer's release for this speed, and in a guarded rig: run up slowly, hold the speed, "
-        "run down and inspect the rotor. If the vibration nears its limit on the way, stop, balance roughly at "
-        "the speeds reached, and repeat the test.",
+        "Do this test only if the designer has approved this speed, and only in a guarded rig. Run up slowly, hold "
+        "the speed, run down and inspect the rotor. If the vibration comes close to its limit, stop. Then make a "
+        "first correction at the speeds that you reached, and repeat the test.",
         (
             f"{percent:g} % above the service speed settles fitted parts before the final balance.",
             f"It raises centrifugal stress by {100 * (factor**2 - 1):.0f} %.",
@@ -120,7 +124,7 @@ def overspeed_steps(
         "Recheck at low speed",
         "Measure again as in the low-speed step, and record the change. "
         "Correct the rotor only if the unbalance is above its limit.",
-        ("Parts that have settled have moved the unbalance.",),
+        ("Parts can settle in the overspeed test, and that changes the unbalance.",),
         low.speeds_rpm,
         low.planes,
         limits=low.limits,

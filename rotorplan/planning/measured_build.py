@@ -15,8 +15,8 @@ from rotorplan.mechanics.estimate.update import kalman_gain
 from rotorplan.mechanics.sources import Source
 from rotorplan.planning.steps import MeasuringStep
 
-DRAWS = 2000
-USABLE_REACH = 0.9
+SIMULATED_BUILDS = 2000
+PLANNED_REACH = 0.9
 """Patterns and rules keep a row from the very largest unbalance that its parts could give."""
 RIDGES = (1e-6, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1, 3, 10, 100)
 """Each draw takes the weakest damping of the least-squares solution that keeps every row within its reach."""
@@ -53,17 +53,17 @@ class BuildSimulation:
         moments = {row.name: [rings.moment_gmm(row, part) for part in layout[row.name]] for row in job.rows}
         self.now_gmm = np.array([rings.ring_sum(row, moments[row.name]) for row in job.rows])
         reach_gmm = [row_reach_gmm(np.real(moments[row.name]).tolist(), row.angles_deg) for row in job.rows]
-        self.reach_gmm = np.maximum(USABLE_REACH * np.array(reach_gmm), np.abs(self.now_gmm) * (1 + 1e-9))
+        self.reach_gmm = np.maximum(PLANNED_REACH * np.array(reach_gmm), np.abs(self.now_gmm) * (1 + 1e-9))
         self.machine_gmm = job.rotor.machine_sigma_gmm
         if self.machine_gmm is None:
             self.machine_gmm = machine_sigma_gmm(job, layout)
         made = frozenset(each.stage for each in stackup.estimate.updates)
         self.seen = {step.without: self._seen(step, sources, made) for step in steps}
-        drawn = draw_errors(np.vstack([self.effects, *self.seen.values()]), sources, DRAWS, rng)
+        drawn = draw_errors(np.vstack([self.effects, *self.seen.values()]), sources, SIMULATED_BUILDS, rng)
         self.errors, start = drawn[: len(self.effects)], len(self.effects)
         self.readings = {}
         for without, seen in self.seen.items():
-            noise = self.machine_gmm * (rng.normal(size=(len(seen), DRAWS, 2)) @ [1, 1j])
+            noise = self.machine_gmm * (rng.normal(size=(len(seen), SIMULATED_BUILDS, 2)) @ [1, 1j])
             self.readings[without] = drawn[start : (start := start + len(seen))] + noise
 
     def _seen(self, step: MeasuringStep, sources: Sequence[Source], made: frozenset[str | None]) -> Floats:
@@ -73,7 +73,7 @@ class BuildSimulation:
 
     def odds(self, steps: Sequence[MeasuringStep]) -> float:
         """The share of the rotors that meet every limit when they are built with these measurements."""
-        changes_gmm = np.zeros((len(self.rows), DRAWS), complex)
+        changes_gmm = np.zeros((len(self.rows), SIMULATED_BUILDS), complex)
         for count, step in enumerate(steps, 1):
             seen = np.vstack([self.seen[each.without] for each in steps[:count]])
             noise = np.full(len(seen), self.machine_gmm) ** 2
@@ -85,7 +85,7 @@ class BuildSimulation:
                 moved + self.row_effects[:, ~free] @ changes_gmm[~free], free
             )
         values = self.known[:, None] + self.errors + self.row_effects @ changes_gmm
-        return float((self.limits.used(values.reshape(2, -1, DRAWS)).max(axis=0) <= 1).mean())
+        return float((self.limits.used(values.reshape(2, -1, SIMULATED_BUILDS)).max(axis=0) <= 1).mean())
 
     def _cancelling(self, moved: Complexes, free: Bools) -> Complexes:
         """[row, draw]: the change of the free rows that best cancels `moved` [limit, draw]."""
@@ -94,7 +94,7 @@ class BuildSimulation:
         effects = self.row_effects[is_unbalance][:, free] * reach_gmm.T
         left, sizes, right = np.linalg.svd(effects, full_matrices=False)
         along = left.conj().T @ moved[is_unbalance]
-        changes_gmm = np.zeros((len(reach_gmm), DRAWS), complex)
+        changes_gmm = np.zeros((len(reach_gmm), SIMULATED_BUILDS), complex)
         for ridge in reversed(RIDGES):
             factors = sizes / (sizes**2 + ridge * sizes.max(initial=0) ** 2 + 1e-300)
             tried_gmm = -reach_gmm * (right.conj().T @ (factors[:, None] * along))

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 ENOUGH_ODDS = 0.95
 """With these odds, no further measurement is planned."""
-LEAST_GAIN = 0.02
+LEAST_ODDS_GAIN = 0.02
 """A measurement must raise the odds by this much to be worth its time."""
 LEAST_SLOTS = 6
 """A row with fewer parts has too few orders to cancel a given unbalance."""
@@ -85,7 +85,7 @@ def _last_rows(rows: Sequence[Row]) -> Iterator[tuple[Row, ...]]:
 def plan_measuring(job: Job, built: Assessment) -> MeasuringPlan:
     """The fewest measurements that give enough odds, or else those that each give a clear gain."""
     rows, measured = open_rows(job, built), built.stackup.estimate.updates
-    is_useless = built.odds is None or built.odds.probability > 1 - LEAST_GAIN / 4 or is_corrected(job)
+    is_useless = built.odds is None or built.odds.probability > 1 - LEAST_ODDS_GAIN / 4 or is_corrected(job)
     if is_useless or not stations_of(job) or all(row.slots < LEAST_SLOTS for row in rows):
         return MeasuringPlan()
     if any(each.verdict == "fail" for each in built.other_evidence):
@@ -99,16 +99,21 @@ def plan_measuring(job: Job, built: Assessment) -> MeasuringPlan:
     later = [] if LAST_ROWS in taken else [step_without(job, LAST_ROWS, left) for left in _last_rows(rows)]
     simulation = BuildSimulation(job, built, [*first, *later])
     best = _best(simulation, odds, [], [*first, *later])
-    if best is None or best.odds_after < odds + LEAST_GAIN / 4:
+    if best is None or best.odds_after < odds + LEAST_ODDS_GAIN / 4:
         return MeasuringPlan()
     if odds >= ENOUGH_ODDS or job.rotor.measure_in_build == "never":
         return MeasuringPlan((), best)
-    steps, core = [best] if best.odds_after >= odds + LEAST_GAIN else [], _best(simulation, odds, [], first)
-    if core and core.odds_after >= max(min(ENOUGH_ODDS, best.odds_after - LEAST_GAIN / 2), odds + LEAST_GAIN):
+    steps, core = (
+        [best] if best.odds_after >= odds + LEAST_ODDS_GAIN else [],
+        _best(simulation, odds, [], first),
+    )
+    if core and core.odds_after >= max(
+        min(ENOUGH_ODDS, best.odds_after - LEAST_ODDS_GAIN / 2), odds + LEAST_ODDS_GAIN
+    ):
         steps = [core]  # Nothing is glued yet, so the core can still be corrected.
     if core and steps and steps[0].odds_after < ENOUGH_ODDS:
         second = _best(simulation, core.odds_after, [core], later)
-        if second and second.odds_after >= steps[0].odds_after + LEAST_GAIN:
+        if second and second.odds_after >= steps[0].odds_after + LEAST_ODDS_GAIN:
             steps = [core, second]
     return MeasuringPlan(tuple(steps), best)
 

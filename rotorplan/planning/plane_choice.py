@@ -12,12 +12,13 @@ from typing import Literal
 import numpy as np
 
 from rotorplan.balancing.predicted_modal_correction import LEAST_SENSITIVITY
-from rotorplan.job.errors import InputError, listing
+from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import AT_A_NODE
 from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.mechanics.arrays import Array, Floats
+from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.shaft.model import ShaftModel, shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix, ranked_sets, sensitivities
@@ -58,6 +59,18 @@ class PlaneChoice:
     findings: tuple[str, ...]
 
 
+def pinned_amplification(speed_rpm: float, pinned_hz: float) -> float | None:
+    """The amplification of a shaft that is pinned in its planes: Ω² / (ω² − Ω²). It is None at or above ω.
+
+    Source: Ri and Kang, correcting planes for flexible rotors.
+
+    >>> round(pinned_amplification(3000, 100), 3)
+    0.333
+    """
+    ratio = speed_rpm / 60 / pinned_hz
+    return ratio**2 / (1 - ratio**2) if ratio < 1 else None
+
+
 def modes_to_balance(job: Job, speed_rpm: float) -> tuple[Mode, ...]:
     """The bending modes that have to meet a limit, and at least the first."""
     bending = shaft_model(job).bending_modes
@@ -71,15 +84,18 @@ def choose_planes(job: Job, count: int | None, by: Ranking, propose: bool) -> Pl
     By default it takes N + 2, or as many more as lift the pinned frequency above the service speed.
     """
     model, speed_rpm = shaft_model(job), job.rotor.speed_rpm
-    own = sorted((p for p in job.planes if p.z_mm is not None), key=lambda p: (p.z_mm or 0, p.name))
+    own = sorted((p for p in job.planes if p.z_mm is not None), key=lambda p: (p.required("z_mm"), p.name))
     propose = propose or not own
     planes = _proposals(model) if propose else own
     most = min(len(planes), MOST_PLANES)
     if count is None and speed_rpm is None:
-        raise InputError(job.missing("speed_rpm", "choosing planes without --count"))
+        raise InputError(job.missing("speed_rpm", "choosing the number of planes"))
     if count is not None and not 1 <= count <= most:
-        more = "" if most == MOST_PLANES else ", add planes with z_mm, or use --propose"
-        raise InputError(f"{count} planes are asked for. Give a count from 1 to {most}{more}.")
+        message = f"{count} planes are asked for. Give a count from 1 to {most}"
+        if most == MOST_PLANES:
+            raise InputError(f"{message}.")
+        remedy = Remedy("choose among places along the whole shaft", "propose")
+        raise InputError(InputProblem(f"{message}, or add planes with z_mm.", remedies=(remedy,)))
     modes = modes_to_balance(job, speed_rpm) if speed_rpm else model.bending_modes[:count]
     for each in [count] if count else range(min(len(modes) + 2, most), most + 1):
         choice = _choice(job, modes, planes, each, by, propose)
@@ -92,7 +108,7 @@ def _choice(
     job: Job, modes: tuple[Mode, ...], planes: Sequence[Plane], count: int, by: Ranking, propose: bool
 ) -> PlaneChoice:
     model, speed_rpm = shaft_model(job), job.rotor.speed_rpm
-    places = [plane.z_mm or 0 for plane in planes]
+    places = positions_mm(planes)
     pins, matrix = pins_at(model, places, count), mode_shape_matrix(model, modes, places)
 
     def sensitivity(sets: Array) -> Floats:
@@ -106,8 +122,7 @@ def _choice(
     for indices, hertz, (least, condition) in zip(
         shown, pins.frequencies_hz(shown).tolist(), figures, strict=True
     ):
-        ratio = (speed_rpm or 0) / 60 / hertz
-        amplification = ratio**2 / (1 - ratio**2) if 0 < ratio < 1 else None
+        amplification = None if speed_rpm is None else pinned_amplification(speed_rpm, hertz)
         sets.append(
             PlaneSet(tuple(planes[k] for k in indices), hertz, amplification, tuple(least), tuple(condition))
         )
@@ -131,7 +146,7 @@ def _proposals(model: ShaftModel) -> list[Plane]:
 
 def plane_findings(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane]) -> Iterator[str]:
     """Planes at a node, and pairs of planes that do the same."""
-    matrix = mode_shape_matrix(model, modes, [plane.z_mm or 0 for plane in planes])
+    matrix = mode_shape_matrix(model, modes, positions_mm(planes))
     for number, row in enumerate(matrix[2:], 1):
         if idle := [plane.name for plane, hold in zip(planes, row, strict=True) if abs(hold) < AT_A_NODE]:
             yield f"At a node of bending mode {number}, and so of no use against it: {listing(idle)}."
@@ -146,7 +161,7 @@ def plane_findings(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Pl
 
 
 def _shortfalls(modes: Sequence[Mode], best: PlaneSet) -> Iterator[str]:
-    places, count = [plane.z_mm or 0 for plane in best.planes], len(best.planes)
+    places, count = positions_mm(best.planes), len(best.planes)
     missed = [k for k, mode in enumerate(modes, 1) if np.abs(mode.shape(places)).max() < AT_A_NODE]
     if missed:
         yield f"The chosen planes cannot balance bending mode {listing(missed)}: each is at a node."

@@ -31,7 +31,7 @@ _REPORT = Step(
     "Write the report",
     "Record the ids, mass, dimensions, speeds and critical speeds; the components' unbalances and their angles; "
     "the runouts; each residual unbalance beside its limit; all that was added or removed; and, if the rotor "
-    "was run at speed, the run-up and run-down curves, overall and once per turn.",
+    "was run at speed, the run-up and run-down curves, overall and 1X.",
 )
 
 
@@ -111,7 +111,7 @@ def _basis(job: Job, is_modelled: bool) -> str:
         return "Planes, speeds and high-speed trial masses are chosen from the shaft model."
     if job.has_model:
         return "The critical speeds are from the shaft model, and the trial masses by rule."
-    return "Planes and trial masses are chosen by rule, as no shaft model is used."
+    return "Planes and trial masses are chosen by rule, because no shaft model is used."
 
 
 def _low_speed_planes(job: Job, assessment: Assessment) -> tuple[tuple[Plane, ...], str]:
@@ -145,7 +145,7 @@ def _high_speed(
             f"N = {modes} bending modes count at this service speed. N + 2 planes can balance those "
             "modes and keep the rigid balance.",
             f"{listing(p.name for p in planes) or 'No planes'}: the low-speed planes, and those furthest from "
-            "them and from the bearings. Without mode shapes, one of them may sit at a node.",
+            "them and from the bearings. Without mode shapes, one of them may be at a node.",
         ),
     )
 
@@ -153,7 +153,8 @@ def _high_speed(
 def _too_few_planes(job: Job, assessment: Assessment, low: Step) -> Iterator[str]:
     if 0 < len(low.planes) < len(job.bearings) and low.corrections[0].plane.z_mm is not None:
         left = left_after(job, assessment.stackup, low.corrections).bearings.values()
-        if assessment.needs_rigid_correction and (over := [c for c in left if c.actual > (c.limit or 0)]):
+        over = [check for check in left if check.limit is not None and check.actual > check.limit]
+        if assessment.needs_rigid_correction and over:
             sizes = " and ".join(f"{check.actual:.3g} g·mm at {check.name}" for check in over)
             if len(low.planes) == 1:
                 yield f"One plane cannot correct the couple: it would leave {sizes}, over the allowance. Add a plane."
@@ -189,16 +190,17 @@ def _warnings(
     if not used:
         yield "The job has no correction plane with a z_mm, so there are no trial masses. Add a planes table."
     elif behaviour == "flexible" and not is_modelled and len(used) < needed:
-        yield f"The N + 2 rule asks for {needed} planes, and the job has {len(used)}. The limits may be out of reach."
+        yield f"The N + 2 rule asks for {needed} planes, and the job has {len(used)}. The limits may not be achievable."
     if behaviour != "rigid" and vibration_limit(job) is None:
         yield "There is no vibration limit to stop at. Give bearings.clearance_um or rotor.vibration_limit_um."
     for critical in criticals_rpm:
         if abs(critical - service) < 0.1 * service:
             yield f"The critical speed of {critical:.0f} rpm is within 10 % of the service speed."
         elif service < critical < 1.1 * top_rpm:
-            yield f"The overspeed test comes within 10 % of the critical speed of {critical:.0f} rpm, or passes it."
+            yield f"The overspeed test comes within 10 % of the critical speed of {critical:.0f} rpm, or exceeds it."
     if behaviour == "flexible" and criticals_rpm[-1] < service:
         yield "No critical speed above the service speed is stated, so there may be more in the range. Add the next."
     for correction in (c for step in steps for c in step.corrections if c.is_clear):
-        if correction.plane.max_mass_g is not None and (correction.mass_g or 0) > correction.plane.max_mass_g:
+        mass_g, most_g = correction.mass_g, correction.plane.max_mass_g
+        if mass_g is not None and most_g is not None and mass_g > most_g:
             yield f"The predicted correction is more than plane {correction.plane.name} can take."

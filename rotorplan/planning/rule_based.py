@@ -10,6 +10,7 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.permissible_unbalance import Allowances, PlaneLimit
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
+from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.vectors import GRAVITY_M_S2, angle_deg, force_n, vector
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
@@ -23,14 +24,16 @@ ASSUMED_AMPLIFICATION, ASSUMED_MODAL_SHARE = 25, 0.2
 
 def high_speed_planes(job: Job, low_speed: Sequence[Plane], modes: int) -> tuple[Plane, ...]:
     """N + 2 planes: the low-speed ones, then each time the one furthest from those and from the bearings."""
+    if any(plane.z_mm is None for plane in low_speed):
+        return tuple(low_speed)
     chosen = list(low_speed)
     while len(chosen) < modes + 2:
-        taken = [*(plane.z_mm or 0 for plane in chosen), *(bearing.z_mm for bearing in job.bearings)]
+        taken = [*positions_mm(chosen), *(bearing.z_mm for bearing in job.bearings)]
         left = [p for p in job.usable_planes if p.z_mm is not None and all(p.z_mm != q.z_mm for q in chosen)]
         if not left:
             break
-        chosen.append(max(left, key=lambda p: min((abs((p.z_mm or 0) - z) for z in taken), default=0)))
-    return tuple(sorted(chosen, key=lambda plane: plane.z_mm or 0))
+        chosen.append(max(left, key=lambda p: min((abs(p.required("z_mm") - z) for z in taken), default=0)))
+    return tuple(sorted(chosen, key=lambda plane: plane.required("z_mm")))
 
 
 def trial_radius_mm(plane: Plane) -> float:
@@ -53,11 +56,23 @@ def trial_mass(run: str, plane: Plane, size_gmm: float, towards_deg: float, reas
     """A round mass of at most `size_gmm`, in the free hole nearest to an angle."""
     mass_g = size_gmm / trial_radius_mm(plane)
     if plane.max_mass_g and mass_g > plane.max_mass_g:
-        mass_g, reason = plane.max_mass_g, f"{reason} It is cut to what the plane can take."
+        mass_g, reason = (
+            plane.max_mass_g,
+            f"{reason} It is reduced to the largest mass that the plane allows.",
+        )
     mass_g, hole, degrees = round_figure(mass_g, math.floor), None, round(towards_deg) % 360.0
     if holes := trial_holes(plane):
         hole, degrees = min(holes.items(), key=lambda free: abs(vector(1, free[1] - towards_deg) - 1))
     return TrialMass(run, plane.name, mass_g, degrees, hole, mass_g * trial_radius_mm(plane), reason)
+
+
+def _journal_load_kg(job: Job, plane: Plane) -> float | None:
+    """The load on the journal that is nearest to the plane, or else half of the rotor's mass, if that is known."""
+    loads_kg, mass_kg = body.journal_loads_kg(job), body.mass_kg(job)
+    if loads_kg and plane.z_mm is not None:
+        nearest = min(job.bearings, key=lambda bearing: abs(bearing.z_mm - plane.required("z_mm")))
+        return abs(loads_kg[nearest.name])
+    return None if mass_kg is None else mass_kg / 2
 
 
 def low_speed_trial(
@@ -68,28 +83,29 @@ def low_speed_trial(
     size, why = LOW_SPEED_TIMES_LIMIT * limit.limit_gmm, "Five times the plane's limit, to be read clearly."
     if abs(predicted.vector_gmm) > size:
         size, why = abs(predicted.vector_gmm), "As large as the predicted correction."
-    loads = body.journal_loads_kg(job)
-    nearest = min(job.bearings, key=lambda bearing: abs(bearing.z_mm - (plane.z_mm or 0)), default=None)
-    load_kg = abs(loads[nearest.name]) if nearest and loads else (body.mass_kg(job) or 0) / 2
-    percent = job.rotor.trial_force_percent
-    most = percent / 100 * load_kg * GRAVITY_M_S2 / force_n(1, speed_rpm)
-    if 0 < most < size:
-        size, why = most, f"Its force is held to {percent:g} % of the journal load."
+    load_kg, percent = _journal_load_kg(job, plane), job.rotor.trial_force_percent
+    if load_kg:
+        most = percent / 100 * load_kg * GRAVITY_M_S2 / force_n(1, speed_rpm)
+        if 0 < most < size:
+            size, why = most, f"Its force is limited to {percent:g} % of the journal load."
     if predicted.is_clear:
         return trial_mass(
             run, plane, size, angle_deg(predicted.vector_gmm), f"{why} On the predicted light side."
         )
-    return trial_mass(run, plane, size, plane.first_hole_deg, f"{why} No side is known to be light.")
+    return trial_mass(run, plane, size, plane.first_hole_deg, f"{why} The light side is not known.")
 
 
 def high_speed_trial(job: Job, run: str, plane: Plane, allowed: Allowances) -> TrialMass:
     """Small, since a resonance multiplies its effect by an amount that no rule knows."""
-    size, why = HIGH_SPEED_SHARE * allowed.total_gmm, "A third of the allowance, as a resonance magnifies it."
+    size, why = (
+        HIGH_SPEED_SHARE * allowed.total_gmm,
+        "A third of the allowance, because a resonance amplifies its effect.",
+    )
     limit, mass_kg = vibration_limit(job), body.mass_kg(job)
     if (
         limit
         and mass_kg
         and (most := limit[0] * ASSUMED_MODAL_SHARE * mass_kg / ASSUMED_AMPLIFICATION) < size
     ):
-        size, why = most, "Held to what should stay within the vibration limit at a sharp resonance."
+        size, why = most, "Reduced, so that a sharp resonance stays within the vibration limit."
     return trial_mass(run, plane, size, plane.first_hole_deg, why)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rotorplan.job.model import Job
+from rotorplan.job.tables.assembly import Measured
 from rotorplan.job.tables.balancing import Reading, RunEntry, Share, Weight
 from rotorplan.planning.steps import Procedure, Step, TrialMass
 
@@ -18,6 +19,13 @@ class _Planned:
     step: Step
     instruction: str
     trial_masses: Sequence[TrialMass] = ()
+
+
+def with_measuring_sheet(job: Job, procedure: Procedure) -> Job:
+    """The job with empty lines for the next measurement of the build. A later one depends on its result."""
+    planned = [step.measuring for step in procedure.steps if step.measuring][:1]
+    lines = [Measured(at=at, stage=step.stage, without=step.without) for step in planned for at in step.at]
+    return job.having(Measured, [*job.measurements, *lines])
 
 
 def with_run_sheets(job: Job, procedure: Procedure) -> Job:

@@ -65,7 +65,7 @@ def _with_every_plane(job: Job, unbalance: UnbalanceDistribution, step: Step) ->
     noisier = job.having(Rotor, [replace(job.rotor, noise_um=HEAVIER * noise_um(job))])
     sizer = TrialSizer(noisier, unbalance, step.speeds_rpm)
     runs = [sizer.run(f"high {k}", planes, pattern) for k, pattern in enumerate(_patterns(step), 1)]
-    why = "Sized for the series: three times the usual change, within two thirds of the room below the limit."
+    why = "Sized for the series: three times the usual change, within two thirds of the margin to the limit."
     reason = "The series needs every plane's effect, so there is a run for each. Later rotors then need none."
     masses = tuple(replace(trial, reason=why) for run in runs for trial in run.masses)
     return replace(step, reasons=(reason,), trial_masses=masses)

@@ -11,7 +11,7 @@ from rotorplan.limits.vibration import is_on_housing
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.standards.verdict import Check
 
-SAME_SPEED = 0.011
+SHEET_SPEED_TOLERANCE = 0.011
 
 
 def with_measured(job: Job, outcome: BalanceResult) -> Job:
@@ -34,6 +34,12 @@ def with_measured(job: Job, outcome: BalanceResult) -> Job:
     return job
 
 
+def _is_same_speed(read_rpm: float | None, stated_rpm: float | None) -> bool:
+    if read_rpm is None or stated_rpm is None:
+        return False
+    return abs(read_rpm / stated_rpm - 1) <= SHEET_SPEED_TOLERANCE
+
+
 def _filled(line: StatedResidual, check: Check | None, degrees: float | None = None) -> StatedResidual:
     if not check or not check.limit:
         return line
@@ -43,11 +49,7 @@ def _filled(line: StatedResidual, check: Check | None, degrees: float | None = N
 def _residual(job: Job, line: StatedResidual, outcome: BalanceResult) -> StatedResidual:
     judgement = outcome.groups[-1].state
     if line.kind == "mode":
-        own = (
-            m
-            for m in judgement.modal
-            if abs((m.point.speed_rpm or 0) / (line.speed_rpm or 1) - 1) <= SAME_SPEED
-        )
+        own = (mode for mode in judgement.modal if _is_same_speed(mode.point.speed_rpm, line.speed_rpm))
         return _filled(line, worst_check(mode.check for mode in own))
     for residual in outcome.rigid_now or judgement.rigid:
         if (line.at, line.kind) == (

@@ -35,19 +35,23 @@ def seating_rpm(job: Job, layout: Layout) -> float | None:
     """The speed at which the last loose part seats; the lightest part of a row needs the most."""
     speeds = []
     for row in job.rows:
-        for part in layout[row.name] if row.pull_n is not None else ():
+        if row.pull_n is None:
+            continue
+        for part in layout[row.name]:
             if not (mass_g := rings.mass_g(row, part)):
                 raise InputError(
                     row.problem("pull_n", "the seating speed needs the parts' mass. Give radius_mm.")
                 )
-            speeds.append(seating_speed_rpm(mass_g, rings.radial_gmm(row, part) / mass_g, row.pull_n or 0))
+            speeds.append(seating_speed_rpm(mass_g, rings.radial_gmm(row, part) / mass_g, row.pull_n))
     return max(speeds, default=None)
 
 
 def low_speed(job: Job, layout: Layout, service_rpm: float, criticals_rpm: Sequence[float]) -> LowSpeed:
     """A speed at which the parts are seated and the rotor is still rigid."""
     rotor, seating = job.rotor, seating_rpm(job, layout)
-    floors = [(0.0, ""), (rotor.machine_min_rpm or 0, "the balancing machine's lowest speed")]
+    floors = [(0.0, "")]
+    if rotor.machine_min_rpm is not None:
+        floors.append((rotor.machine_min_rpm, "the balancing machine's lowest speed"))
     if seating:
         floors.append(
             (SEATING_MARGIN * seating, f"the parts seat at {seating:.0f} rpm, plus 20 % for friction")
@@ -70,7 +74,7 @@ def low_speed(job: Job, layout: Layout, service_rpm: float, criticals_rpm: Seque
     reasons.append(f"At most {high:.0f} rpm: {why_high}.")
     stated = rotor.balancing_speed_rpm
     if low > high or (stated and not low <= stated <= high):
-        found = "no speed suits" if low > high else f"{stated:g} rpm does not suit"
+        found = "no speed is suitable for" if low > high else f"{stated:g} rpm is not suitable for"
         remedy = "Change that value; `rotorplan sort` arranges the parts without a procedure."
         message = " ".join([f"{found} the low-speed step.", *reasons, remedy])
         raise InputError(rotor.problem("balancing_speed_rpm", message))
@@ -78,7 +82,11 @@ def low_speed(job: Job, layout: Layout, service_rpm: float, criticals_rpm: Seque
         return LowSpeed(stated, (*reasons, f"The spec states {stated:g} rpm."))
     speed = min(high, round_figure(max(low, USUAL_SHARE * high), math.ceil))
     return LowSpeed(
-        speed, (*reasons, f"{speed:g} rpm is a round speed low in that range; any in it will do.")
+        speed,
+        (
+            *reasons,
+            f"{speed:g} rpm is a low, round speed in that range. Any other is also suitable.",
+        ),
     )
 
 
@@ -94,7 +102,7 @@ def high_speeds(service_rpm: float, criticals_rpm: Sequence[float]) -> dict[floa
     for below, above in pairwise([*passed, service_rpm]):
         if above > 1.4 * below:
             speeds[round_figure((below + above) / 2)] = (
-                "half way, so that the range between is not left unseen"
+                "halfway between the other speeds, so that this range is also measured"
             )
     speeds = {speed: why for speed, why in speeds.items() if speed < service_rpm}
     return dict(sorted({**speeds, service_rpm: "the service speed"}.items()))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from rotorplan.balancing.runs.speeds import SAME_SPEED
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Coefficient
+from rotorplan.planning.low_speed import TRIAL_RUNS_FIRST
 from rotorplan.planning.steps import Procedure, Step
 
 
@@ -35,14 +36,16 @@ def at_speeds(step: Step, speeds: Mapping[float, float]) -> Step:
         reasons=reasons,
         speeds_rpm=tuple(speeds.get(speed, speed) for speed in step.speeds_rpm),
         expected=tuple(replace(x, speed_rpm=speeds.get(x.speed_rpm, x.speed_rpm)) for x in step.expected),
-        limits=tuple(replace(x, speed_rpm=speeds.get(x.speed_rpm or 0, x.speed_rpm)) for x in step.limits),
+        limits=tuple(
+            replace(x, speed_rpm=x.speed_rpm and speeds.get(x.speed_rpm, x.speed_rpm)) for x in step.limits
+        ),
     )
 
 
 def _shortened(step: Step) -> Step:
     why = "The job has the influence coefficients of these planes at these speeds, so there is no trial run."
     if step.kind != "high-speed":
-        instruction = step.instruction.partition(" Unless the machine is calibrated")[0]
+        instruction = step.instruction.removesuffix(TRIAL_RUNS_FIRST)
         runs = {trial.run for trial in step.trial_masses}
         expected = tuple(reading for reading in step.expected if reading.run not in runs)
         return replace(
@@ -52,7 +55,7 @@ def _shortened(step: Step) -> Step:
         step,
         title="Correction",
         instruction="Compute the corrections from the reference run and the known coefficients, and fit them. "
-        "If the check run answers unlike the coefficients, plan again without them and make the trial runs.",
+        "If the check run does not agree with the coefficients, plan again without them and make the trial runs.",
         reasons=(why,),
         trial_masses=(),
         expected=(),

@@ -17,7 +17,7 @@ from rotorplan.mechanics.rings import slot_types
 from rotorplan.mechanics.stackup import layout_so_far
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.planning.measuring import CORE, stations_of, step_without
-from rotorplan.simulation.design import drawn, places_of, tolerances_of
+from rotorplan.simulation.design import places_of, tolerances_of
 from rotorplan.simulation.population import Population
 from rotorplan.sorting.build_problem import constrained_problem, with_objective
 from rotorplan.sorting.infeasibility.conflict_set import feasible_order
@@ -25,7 +25,7 @@ from rotorplan.sorting.solve import search_order
 
 RANDOM, ROW_BY_ROW, WHOLE_ROTOR, MEASURED = "random", "row-by-row", "whole-rotor", "measured"
 WORK_A_ROW = 0.01 * WORK_PER_SECOND
-CLOSE_ENOUGH = 0.01
+TARGET_SHARE = 0.01
 """The sort stops at this share of the unbalance that a row has when it is built at random."""
 
 Carrier = TypeVar("Carrier", Row, Component)
@@ -105,9 +105,11 @@ def measured_job(population: Population, rotor: int, strategy: str) -> Job:
 def sorted_order(population: Population, rotor: int, strategy: str, rng: np.random.Generator) -> Ints:
     """The part number in each slot."""
     job, budget = measured_job(population, rotor, strategy), WorkBudget()
-    typical_gmm = min(drawn(r.mass_tolerance_g) / 3 * drawn(r.radius_mm) * r.slots**0.5 for r in job.rows)
+    typical_gmm = min(
+        r.required("mass_tolerance_g") / 3 * r.required("radius_mm") * r.slots**0.5 for r in job.rows
+    )
     problem, order = feasible_order(job, constrained_problem(job), rng, budget)
-    problem = with_objective(job, problem, order, CLOSE_ENOUGH * typical_gmm)
+    problem = with_objective(job, problem, order, TARGET_SHARE * typical_gmm)
     order = search_order(problem, order, WORK_A_ROW * len(job.rows) ** 0.5, rng, budget)
     if budget.interrupted:
         raise KeyboardInterrupt

@@ -53,18 +53,12 @@ def design_of(job: Job) -> Job:
             "mass_tolerance_g", "the tolerance is a quarter of the nominal mass or more. Check its unit."
         )
         for row in job.rows
-        if 4 * drawn(row.mass_tolerance_g) >= drawn(row.nominal_mass_g)
+        if 4 * row.required("mass_tolerance_g") >= row.required("nominal_mass_g")
     )
     kept = (*_GEOMETRY, *_ERRORS, *_CARRIER)
     rows = [Row(**{name: getattr(row, name) for name in kept}, places=row.places) for row in job.rows]
     design = replace(job, tables={name: job.tables.get(name, ()) for name in DESIGN_TABLES})
     return design.having(Row, rows)
-
-
-def drawn(value: float | None) -> float:
-    """A value of a row that `design_of` has required."""
-    assert value is not None
-    return value
 
 
 def carriers_of(design: Job) -> list[Row | Component]:

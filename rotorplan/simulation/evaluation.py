@@ -19,7 +19,7 @@ from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.lever_rule import positions_mm, two_plane_transfer
 from rotorplan.simulation.design import places_of
 
-CHUNK = 2000
+ROTORS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +150,7 @@ class SimulatedLimits:
         bending = np.abs(unbalance @ self.modal_shares[:, :places].T).max(axis=1, initial=0)
         if self.sweep is None or self.at_criticals is None or self.journals is None:
             return SimulatedUnbalance(used, rows, None, None, bending)
-        chunks = np.split(unbalance, range(CHUNK, len(unbalance), CHUNK))
+        chunks = np.split(unbalance, range(ROTORS_AT_ONCE, len(unbalance), ROTORS_AT_ONCE))
         peaks = np.concatenate([np.abs(chunk @ self.sweep[:, :places].T).max(axis=1) for chunk in chunks])
         if limit := vibration_limit(self.design):
             forward, backward = self.journals[..., :places]

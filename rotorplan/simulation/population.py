@@ -18,7 +18,7 @@ from rotorplan.mechanics.runout import eccentricities
 from rotorplan.mechanics.sources import stated_or_left_out
 from rotorplan.mechanics.stackup import layout_so_far
 from rotorplan.mechanics.vectors import vector
-from rotorplan.simulation.design import carriers_of, drawn, places_of, tolerances_of
+from rotorplan.simulation.design import carriers_of, places_of, tolerances_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Population:
         rows = self.design.rows
         starts = np.cumsum([0, *(row.slots for row in rows)])[:-1]
         arms_mm = np.array(
-            [vector(drawn(row.radius_mm), degrees) for row in rows for degrees in row.angles_deg]
+            [vector(row.required("radius_mm"), degrees) for row in rows for degrees in row.angles_deg]
         )
 
         def by_place(values: np.ndarray) -> np.ndarray:
@@ -107,8 +107,10 @@ def hidden_errors_of(design: Job) -> HiddenErrors:
 def _draw_masses(design: Job, count: int, rng: np.random.Generator, factor: float) -> tuple[Floats, Floats]:
     """The true and the weighed masses, by rotor and part."""
     slots, rotor = [row.slots for row in design.rows], design.rotor
-    nominal_g = np.array([drawn(row.nominal_mass_g) for row in design.rows for _ in range(row.slots)])
-    tolerance_g = np.array([drawn(row.mass_tolerance_g) for row in design.rows for _ in range(row.slots)])
+    nominal_g = np.array([row.required("nominal_mass_g") for row in design.rows for _ in range(row.slots)])
+    tolerance_g = np.array(
+        [row.required("mass_tolerance_g") for row in design.rows for _ in range(row.slots)]
+    )
     shape = (count, sum(slots))
     if design.one(StudySettings).mass_distribution == "uniform":
         spread = rng.uniform(-1, 1, shape)
@@ -158,7 +160,9 @@ def draw(design: Job, count: int, rng: np.random.Generator, tolerance_factor: fl
     hidden["carrier mass"] = 1000 * _by_place(design, under_kg) * runouts_mm
     core_gmm = _carried_g(design) * runouts_mm + known_gmm + sum(hidden.values())
     seating_gmm = [
-        position_sigma_gmm([drawn(row.nominal_mass_g)] * row.slots, stated_or_left_out(row.seating_sigma_um))
+        position_sigma_gmm(
+            [row.required("nominal_mass_g")] * row.slots, stated_or_left_out(row.seating_sigma_um)
+        )
         for row in design.rows
     ]
     hidden["seating"] = normal(*shape) * _by_place(design, seating_gmm)

@@ -229,11 +229,13 @@ class Measured(Record):
         refers=("bearings", "planes", "rows"),
     )
     unbalance_gmm: float | None = number(
-        "Amount. Give this, or the mass.", "amount, betrag, unwucht", low=0, measured=True
+        "Amount. Give this, or the mass.", "amount, betrag, unwucht", low=0, measured=True, shown=True
     )
-    angle_deg: float = angle("Heavy side.", "winkel", required=True, measured=True)
+    angle_deg: float | None = angle("Heavy side.", "winkel", measured=True, shown=True)
     sigma_gmm: float | None = number("Measuring error (standard deviation on each axis).", low=0)
-    stage: str | None = text("A name for this measurement, such as core.")
+    stage: str | None = text(
+        "A name for this measurement, such as core. A stage with no amount and no angle is not yet measured."
+    )
     without: str | None = text(
         "The rows and components that were not yet fitted, or `parts` for the parts of every row.", "ohne"
     )
@@ -243,7 +245,16 @@ class Measured(Record):
         "The radius of that mass; that of the plane or row by default.", positive=True
     )
 
+    @property
+    def is_planned(self) -> bool:
+        """Whether this is an empty line that a plan has prepared."""
+        return self.stage is not None and (self.unbalance_gmm, self.mass_g, self.angle_deg) == (None,) * 3
+
     def problems(self) -> Iterator[InputProblem]:
+        if self.is_planned:
+            return
+        if self.angle_deg is None:
+            yield self.problem("angle_deg", f"the measurement at {self.at} has no angle_deg. Enter it.")
         if self.unbalance_gmm is None and self.mass_g is None:
             yield self.problem(
                 "unbalance_gmm", f"the measurement at {self.at} has no unbalance_gmm. Enter it."

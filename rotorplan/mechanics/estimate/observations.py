@@ -132,7 +132,7 @@ def absent_names(job: Job, line: Measured) -> frozenset[str]:
 def observations_of(job: Job) -> tuple[Observation, ...]:
     """The job's measurements in the order of assembly: that with the most left out comes first."""
     by_stage: dict[str | None, list[Measured]] = {}
-    for line in job.all(Measured):
+    for line in job.measurements:
         by_stage.setdefault(line.stage, []).append(line)
     found = [_observation(job, lines) for lines in by_stage.values()]
     if not any(each.stage is None and not each.absent for each in found):
@@ -170,6 +170,9 @@ def _observation(job: Job, lines: Sequence[Measured]) -> Observation:
 
 
 def _line_gmm(job: Job, line: Measured) -> complex:
+    if line.angle_deg is None:
+        message = f"the stage {line.stage!r} has no reading at {line.at}. Enter it, or clear the stage's other lines."
+        raise InputError(line.problem("unbalance_gmm", message))
     if line.unbalance_gmm is not None:
         return vector(line.unbalance_gmm, line.angle_deg)
     radii = (item.radius_mm for table in (job.planes, job.rows) for item in table if item.name == line.at)

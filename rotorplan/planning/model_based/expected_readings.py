@@ -7,11 +7,11 @@ import numpy as np
 
 from rotorplan.job.model import Job
 from rotorplan.limits.vibration import safe_limit_um
+from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
-from rotorplan.planning.model_based.low_speed_correction import places_of
 from rotorplan.planning.model_based.trial_masses import watched
 from rotorplan.planning.steps import Expected, StepLimit, TrialMass
 
@@ -48,7 +48,7 @@ def expected_readings(
 ) -> Iterator[Expected]:
     """A phase is given only if the job says how its angles are counted, and the reading is clear of its error."""
     model, probes = shaft_model(job), probes_of(job)
-    places = {plane.name: plane.z_mm or 0 for plane in job.planes}
+    places = {plane.name: plane.z_mm for plane in job.planes if plane.z_mm is not None}
     effect = model.effect(speeds_rpm, [*unbalance.z_mm, *(places[trial.plane] for trial in trials)], probes)
     own, added = np.split(effect, [len(unbalance.z_mm)], axis=-1)
     fitted = np.array([vector(trial.unbalance_gmm, trial.angle_deg) for trial in trials], complex)
@@ -64,7 +64,7 @@ def passing_readings(
 ) -> dict[tuple[str, float], float]:
     """By probe and speed: the reading of a modal limit in the most sensitive plane, or the stop reading."""
     model, probes = shaft_model(job), probes_of(job)
-    places = places_of([plane for plane in job.planes if plane.z_mm is not None])
+    places = positions_mm([plane for plane in job.planes if plane.z_mm is not None])
     return {
         (probe.name, limit.speed_rpm): min(
             limit.value * float(size), stops.get((probe.name, limit.speed_rpm), np.inf)

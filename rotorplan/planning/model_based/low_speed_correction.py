@@ -12,7 +12,7 @@ import numpy as np
 
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.arrays import Floats
-from rotorplan.mechanics.lever_rule import two_plane_transfer
+from rotorplan.mechanics.lever_rule import positions_mm, two_plane_transfer
 from rotorplan.mechanics.shaft.model import ShaftModel
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix
@@ -36,13 +36,9 @@ def unknown_unbalance(model: ShaftModel) -> tuple[Floats, Floats]:
     return (edges[:-1] + edges[1:]) / 2, np.sqrt((1 / PLACES + masses / masses.sum()) / 2)
 
 
-def places_of(planes: Sequence[Plane]) -> list[float]:
-    return [plane.z_mm or 0 for plane in planes]
-
-
 def lever_rule(pair: Sequence[Plane], z_mm: Floats) -> Floats:
     """The share [plane, place] of an unbalance at each place that falls to each of two planes."""
-    return two_plane_transfer(z_mm, list(places_of(pair)))
+    return two_plane_transfer(z_mm, list(positions_mm(pair)))
 
 
 def _left(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane], excitation: Floats) -> float:
@@ -56,13 +52,13 @@ def _left(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane], excit
 
 def left_by(model: ShaftModel, modes: Sequence[Mode], pair: Sequence[Plane]) -> float:
     """What a correction in two planes multiplies the modal unbalance by, as an rms."""
-    return _left(model, modes, pair, mode_shape_matrix(model, modes, places_of(pair))[2:])
+    return _left(model, modes, pair, mode_shape_matrix(model, modes, positions_mm(pair))[2:])
 
 
 def gentlest_pair(model: ShaftModel, modes: Sequence[Mode], planes: Sequence[Plane]) -> tuple[Plane, Plane]:
     """`planes` are in the order of z, and not all at one place."""
-    widest = np.ptp(places_of(planes))
-    pairs = [pair for pair in combinations(planes, 2) if np.ptp(places_of(pair)) >= LEAST_APART * widest]
+    widest = np.ptp(positions_mm(planes))
+    pairs = [pair for pair in combinations(planes, 2) if np.ptp(positions_mm(pair)) >= LEAST_APART * widest]
     return min(pairs, key=lambda pair: round(left_by(model, modes, pair), 9))
 
 
@@ -77,8 +73,8 @@ def sharing(
     likely = np.linalg.lstsq((lever_rule(pair, z) * rms).T, (mode_shape_matrix(model, modes, z)[2:] * rms).T)[
         0
     ].T
-    wanted = np.vstack([mode_shape_matrix(model, (), places_of(pair)), likely])
-    matrix = mode_shape_matrix(model, modes, places_of(planes))
+    wanted = np.vstack([mode_shape_matrix(model, (), positions_mm(pair)), likely])
+    matrix = mode_shape_matrix(model, modes, positions_mm(planes))
     factors = np.linalg.lstsq(matrix, wanted)[0]
     left = _left(model, modes, pair, np.asarray(likely, float))
     if not np.allclose(matrix @ factors, wanted) or np.abs(factors).max() > MOST_FACTOR:

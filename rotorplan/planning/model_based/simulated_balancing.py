@@ -1,4 +1,4 @@
-"""The fewest planes, runs and speeds that will do, found by balancing simulated rotors."""
+"""The fewest sufficient planes, runs and speeds, found by balancing simulated rotors."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,12 +13,13 @@ from rotorplan.limits.permissible_unbalance import allowances
 from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.plane_sets import mode_shape_matrix
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
-from rotorplan.planning.model_based.low_speed_correction import lever_rule, places_of, unknown_unbalance
+from rotorplan.planning.model_based.low_speed_correction import lever_rule, unknown_unbalance
 
 ROTORS, SEED = 100, 0
 MOST_LEFT, IN_SHARE_OF_ROTORS = 0.1, 0.75
@@ -46,7 +47,7 @@ class Scheme:
 
     @property
     def shortfall(self) -> float:
-        """At most 1 for a scheme that will do."""
+        """At most 1 for a sufficient scheme."""
         return max(self.left / MOST_LEFT, self.utilisation)
 
 
@@ -89,7 +90,7 @@ class Rehearsal:
 
         spread, rms = unknown_unbalance(model)
         stated = UnbalanceDistribution.of(assessment.stackup.sources)
-        z = np.concatenate([spread, stated.z_mm, places_of(planes)])
+        z = np.concatenate([spread, stated.z_mm, positions_mm(planes)])
         self.planes, self.speeds, self.pair = list(planes), list(speeds), tuple(pair)
         self.first_plane = len(z) - len(planes)
         self.noise = noise_um(job) / RADIUS_95_PER_SIGMA * normal(len(speeds), len(probes))
@@ -146,7 +147,7 @@ class Rehearsal:
 
 
 def leanest_scheme(rehearsal: Rehearsal, needed: Mapping[float, str], modes: int) -> Scheme:
-    """The first that will do, by planes, then runs, then speeds; else the one that comes nearest.
+    """The first sufficient scheme, by planes, then runs, then speeds; else the one that comes nearest.
 
     Sets of planes grow from the low-speed ones by one plane at a time. Every scheme reads the `needed` speeds.
     """

@@ -12,6 +12,7 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.assessment import Assessment
 from rotorplan.limits.critical_speeds import bending_modes
 from rotorplan.limits.permissible_unbalance import allowances
+from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
@@ -130,7 +131,7 @@ def _speeds(job: Job, modes: Sequence[Mode], service_rpm: float) -> tuple[dict[f
     gaps = sorted(pairwise([0, *sorted(needed)]), key=lambda gap: gap[0] - gap[1])
     between = [round_figure(low + share * (high - low)) for share in (0.5, 0.8) for low, high in gaps]
     clear = [s for s in between if all(abs(s / other - 1) > 0.04 for other in (*criticals, *needed))]
-    why = "between the resonances, where it tells the planes apart"
+    why = "between the resonances, where the planes have different effects"
     return needed, dict.fromkeys(clear[:MOST_OPTIONAL_SPEEDS], why)
 
 
@@ -143,14 +144,12 @@ def _after_low_speed(
         return unbalance
     rule = -low_speed_correction.lever_rule(pair, unbalance.z_mm)
     if sharing is None:
-        return unbalance.corrected(low_speed_correction.places_of(pair), rule)
-    return unbalance.corrected(
-        low_speed_correction.places_of(sharing.planes), np.array(sharing.factors) @ rule
-    )
+        return unbalance.corrected(positions_mm(pair), rule)
+    return unbalance.corrected(positions_mm(sharing.planes), np.array(sharing.factors) @ rule)
 
 
 def _reasons(job: Job, scheme: Scheme) -> Iterator[str]:
-    claim = "are the fewest found that will do" if scheme.shortfall <= 1 else "come nearest"
+    claim = "are the fewest sufficient planes found" if scheme.shortfall <= 1 else "are the best found"
     yield (
         f"{listing((plane.name for plane in scheme.planes), 20)} at these speeds {claim}. In three of four "
         f"simulated rotors they remove at least {max(0, 100 * (1 - scheme.left)):.0f} % of the peak vibration of an "
@@ -159,18 +158,18 @@ def _reasons(job: Job, scheme: Scheme) -> Iterator[str]:
     )
     if scheme.keeps_rigid:
         yield (
-            "Each trial run is a modal set. It has no static unbalance and no couple, and leaves the modes of the "
-            "runs before it alone. Corrections are made of the same sets, so the low-speed balance stays."
+            "Each trial run is a modal set. It has no static unbalance and no couple, and does not excite the modes "
+            "of the earlier runs. Corrections are made of the same sets, so the low-speed balance does not change."
         )
     else:
-        yield "Modal sets in these planes would not do, so each run has one mass. The low-speed balance will move."
+        yield "Modal sets are not sufficient here, so each run has one mass. The low-speed balance will change."
 
 
 def _warnings(job: Job, scheme: Scheme, sizer: TrialSizer) -> Iterator[str]:
     if scheme.left > MOST_LEFT:
         yield (
             f"The planes and probes may leave {100 * scheme.left:.0f} % of the peak vibration of an unknown "
-            "unbalance. `rotorplan planes --propose` shows better places."
+            "unbalance. The command `planes` can propose better places."
         )
     if scheme.utilisation > 1:
         yield (
@@ -180,7 +179,7 @@ def _warnings(job: Job, scheme: Scheme, sizer: TrialSizer) -> Iterator[str]:
     if sizer.peak_um() > sizer.limit_um:
         yield (
             f"The first run-up may reach {sizer.peak_um():.0f} µm, against a limit of {sizer.limit_um:.3g} µm. "
-            "Keep to the stop readings, and balance at the speeds reached before you go on."
+            "Do not exceed the stop readings. Balance at the speeds reached before you increase the speed."
         )
     if job.rotor.angles is None:
-        yield "The expected readings have no phase, as rotor.angles does not say which way angles are counted."
+        yield "The expected readings have no phase, because rotor.angles does not say which way angles are counted."

@@ -11,11 +11,11 @@ from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.vibration import safe_limit_um
 from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
-from rotorplan.planning.model_based.low_speed_correction import places_of
 from rotorplan.planning.model_based.simulated_balancing import noise_um
 from rotorplan.planning.rule_based import trial_holes, trial_radius_mm
 from rotorplan.planning.speeds import round_figure
@@ -58,8 +58,8 @@ class TrialSizer:
 
     def run(self, name: str, planes: Sequence[Plane], pattern: Floats) -> TrialRun:
         """Masses in the proportions of `pattern`, at the angle that gives the lowest peak."""
-        orbits = watched(self.job, self.sweep, places_of(planes))
-        seen = self.model.effect(self.speeds_rpm, places_of(planes), probes_of(self.job))
+        orbits = watched(self.job, self.sweep, positions_mm(planes))
+        seen = self.model.effect(self.speeds_rpm, positions_mm(planes), probes_of(self.job))
         size, why = self._size(planes, pattern, orbits @ pattern, np.abs(seen @ pattern))
         lead = int(np.abs(pattern).argmax())
         pattern = pattern * np.sign(pattern[lead])
@@ -82,10 +82,8 @@ class TrialSizer:
         is_untrue, peak, _, masses, fitted = min(options)
         change = float(np.abs(seen @ fitted).max())
         is_known = np.abs(self.expected).sum(axis=0).max() > self.spread.max()
-        side = "At the angle that gives the lowest peak." if is_known else "No side is known to be light."
-        outlook = (
-            f"It should move a reading by {change:.1f} µm, and the peak stay below {math.ceil(peak)} µm."
-        )
+        side = "At the angle that gives the lowest peak." if is_known else "The light side is not known."
+        outlook = f"It should change a reading by {change:.1f} µm, with a peak below {math.ceil(peak)} µm."
         reason = f"{why} {side} {outlook}"
         trials = tuple(
             TrialMass(
@@ -103,7 +101,7 @@ class TrialSizer:
         clear = max(
             (
                 CLEAR_TIMES_NOISE * noise_um(self.job) / change,
-                "Sized to move a reading by five times the noise.",
+                "Sized to change a reading by five times the noise.",
             ),
             (
                 CHANGE * float(abs(self.readings[best])) / change,
@@ -115,9 +113,12 @@ class TrialSizer:
         used = np.minimum(np.abs(self.expected).sum(axis=0) + self.spread, self.limit_um)
         room = self.limit_um - used if self.peak_um() < self.limit_um else self.limit_um / 3
         safe = SHARE_OF_ROOM * float((room / np.maximum(peak, 1e-12)).min())
-        caps = [(safe, "Held to two thirds of the room below the vibration limit.")]
+        caps = [(safe, "Limited to two thirds of the margin to the vibration limit.")]
         caps += [
-            (plane.max_mass_g * trial_radius_mm(plane) / abs(share), f"Cut to what {plane.name} can take.")
+            (
+                plane.max_mass_g * trial_radius_mm(plane) / abs(share),
+                f"Limited by the largest mass of {plane.name}.",
+            )
             for plane, share in zip(planes, pattern.tolist(), strict=True)
             if plane.max_mass_g and share
         ]
@@ -126,13 +127,13 @@ class TrialSizer:
     def _warnings(self, name: str, change_um: float, peak_um: float, is_untrue: bool) -> Iterator[str]:
         if change_um < READABLE_TIMES_NOISE * noise_um(self.job):
             yield (
-                f"Trial run {name} should move a reading by only {change_um:.1f} µm, against "
+                f"Trial run {name} should change a reading by only {change_um:.1f} µm, against "
                 f"{noise_um(self.job):g} µm of noise, and cannot be heavier. Average several runs."
             )
         if self.peak_um() <= self.limit_um < peak_um:
             yield f"Trial run {name} may reach {peak_um:.0f} µm, which is over the vibration limit."
         if is_untrue:
-            yield f"The free holes cannot give trial run {name} its proportions, so it moves the rigid balance."
+            yield f"The free holes cannot give trial run {name} its proportions, so it changes the rigid balance."
 
 
 def _in_holes(plane: Plane, unbalance_gmm: complex) -> list[tuple[float, float, int | None]]:

@@ -25,8 +25,8 @@ def verifications(
     model, probes = shaft_model(job), probes_of(job)
     sweep = sweep_speeds(model, speed_rpm)
     for number, mode in enumerate(modes, 1):
-        plane = max(planes, key=lambda p: round(abs(mode.shape(p.z_mm or 0)), 9))
-        z_mm = plane.z_mm or 0
+        plane = max(planes, key=lambda p: round(abs(mode.shape(p.required("z_mm"))), 9))
+        z_mm = plane.required("z_mm")
         load_kg = _effective_load_kg(model, mode, z_mm)
         size = job.rotor.verification_factor * api617.journal_limit_gmm(load_kg, speed_rpm)
         near = sweep[np.abs(sweep / min(mode.speed_rpm, speed_rpm) - 1) < 0.25]
@@ -34,7 +34,7 @@ def verifications(
         speed, probe = np.unravel_index(seen.argmax(), seen.shape)
         caution = None
         if size * np.abs(watched(job, sweep, [z_mm])).sum(axis=0).max() > safe_limit_um(job):
-            caution = f"The unbalance for mode {number} would pass the vibration limit. Use less."
+            caution = f"The unbalance for mode {number} would exceed the vibration limit. Use less."
         elif seen.max() < READABLE_TIMES_NOISE * noise_um(job):
             caution = f"The peak of mode {number} would be lost in the noise. Agree on a larger unbalance."
         peak = probes[probe].name, float(seen.max()), float(near[speed])

@@ -67,9 +67,8 @@ def _run_up_blocks(job: Job, assessment: Assessment, run_up: RunUp) -> Iterator[
     if limit:
         yield Text(f"The vibration limit is {limit[1]}.", "note")
     # A limit far above the curves would flatten them.
-    near = (
-        limit[0] if limit and max(c.utilisation or 0 for c in assessment.vibration.values()) > 0.3 else None
-    )
+    is_near = any(check.utilisation and check.utilisation > 0.3 for check in assessment.vibration.values())
+    near = limit[0] if limit and is_near else None
     yield Figure(
         "Vibration at the probes", partial(over_speed, job, run_up, run_up.probes, "µm 0-pk", near), True
     )

@@ -9,8 +9,9 @@ from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics.estimate.hidden_errors import Assumption
 from rotorplan.mechanics.estimate.state import StageUpdate
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.planning.measuring import CORE
+from rotorplan.planning.measuring import CORE, LAST_ROWS
 from rotorplan.planning.steps import MeasuringStep
+from rotorplan.reports.build import build_sheet
 from rotorplan.reports.build.corrections import correction_data, correction_table
 from rotorplan.reports.document import Block, Heading, Report, Section, Table, Text, Value
 from rotorplan.workflows.build_plan import JudgedBuild
@@ -89,10 +90,30 @@ def next_steps(build: JudgedBuild) -> list[str]:
         return [
             "Make the correction, measure again, replace the lines of that stage in `measured`, and plan again."
         ]
-    return [
-        f"Measure {_subject(step)}, enter it in `measured` with without = {step.without}, and plan again."
-        for step in build.measuring.steps[:1]
-    ]
+    if not build.measuring.steps:
+        return []
+    step = build.measuring.steps[0]
+    if step.stage == LAST_ROWS:
+        action = f"Fit all rows except {listing(step.rows_left, 6)}, and measure the rotor."
+    else:
+        action = f"Before you fit more parts, measure {_subject(step)}."
+    return [f"{action} Enter the readings in `measured` (without: {step.without}), and plan again."]
+
+
+def _with_stop(section: Section, build: JudgedBuild) -> Section:
+    """The build sheet with a warning about the rows that must wait. Any other section stays as it is."""
+    if section.sheet != build_sheet.SHEET:
+        return section
+    if build.core_correction:
+        stop = "Do not fit the remaining parts. Correct the core, measure it again, and make a new plan."
+    elif build.measuring.steps:
+        stop = (
+            f"Do not fit the parts of {listing(build.measuring.steps[0].rows_left, 30)} yet. Measure the rotor "
+            "first, and make a new plan. Their order on this sheet is only for a build without that measurement."
+        )
+    else:
+        return section
+    return replace(section, blocks=[Text(stop, "warning", False), *section.blocks])
 
 
 def core_correction_sections(build: JudgedBuild) -> list[Section]:
@@ -128,7 +149,10 @@ def measurement_sections(build: JudgedBuild) -> list[Section]:
         ]
         blocks.append(Table([Heading("Measure"), Heading("Without"), Heading("At"), *odds], rows))
     if blocks and build.assessment.modes:
-        note = "A low-speed measurement does not show where along the shaft the unbalance lies. The modes gain little."
+        note = (
+            "A low-speed measurement does not show where along the shaft the unbalance lies, so it improves the "
+            "bending modes only a little."
+        )
         blocks.append(Text(note, "note"))
     return [Section("Measurements during the build", blocks, priority="high")] if blocks else []
 
@@ -208,7 +232,7 @@ def measuring_data(build: JudgedBuild) -> dict[str, Any]:
 
 def with_measuring(report: Report, build: JudgedBuild) -> Report:
     """The report of a build with its measurements: those that were made, and those that would help."""
-    first, *rest = report.sections
+    first, *rest = (_with_stop(section, build) for section in report.sections)
     lead = " ".join(filter(None, (report.headline, advice_sentence(build))))
     return replace(
         report,

@@ -40,22 +40,22 @@ def _unbalance_headline(assessment: Assessment) -> str:
     unit, worst = assessment.stackup.unit, worst_check(assessment.checks)
     if not has_unbalance_data(assessment.job) and (worst is None or worst.verdict != "fail"):
         return NO_DATA
-    if worst is None:
+    if worst is None or worst.limit is None:
         worst = max((assessment.bearings or assessment.rows).values(), key=lambda c: c.actual, default=None)
         worst = worst or assessment.static
         at_radius = " at the parts' radius" if assessment.stackup.in_grams else ""
         return f"{_size(worst, unit)}{at_radius}. The job states no limit."
     unit = "µm" if worst in assessment.vibration.values() else unit
     unit = "%" if worst in assessment.strength else unit
-    against = f"{_size(worst, unit)} against {amount(worst.limit or 0)}"
+    against = f"{_size(worst, unit)} against {amount(worst.limit)}"
     if worst.verdict == "pass" and assessment.verdict == "unknown":
         return f"{against}. {assessment.acceptance.missing[0]}"
     if worst.verdict == "pass" and assessment.verdict == "fail":
         return f"Predicted unbalance is within its limits. {against}, the closest."
     if worst.verdict == "pass":
         return f"Predicted within every limit. {against}, the closest."
-    if worst.actual <= (worst.limit or 0):
-        return f"Too close to call within the uncertainty. {against}."
+    if worst.actual <= worst.limit:
+        return f"Within the limit, but not with the uncertainty added. {against}."
     return f"Predicted outside a limit. {against}."
 
 

@@ -24,7 +24,7 @@ def expected_blocks(readings: Sequence[Expected]) -> Iterator[Block]:
     headings, cells = zip(*(c for c in columns if any(cell is not None for cell in c[1])), strict=True)
     yield Table(headings, list(zip(*cells, strict=True)), "Expected readings")
     notes = {
-        "± holds the stated errors of the unbalance, not those of the model.": is_vibration,
+        "± covers the stated errors of the unbalance, not those of the model.": is_vibration,
         "If every reading is below its value in “Done below”, no correction is needed.": any(
             r.done_below for r in readings
         ),
@@ -53,13 +53,13 @@ def expected_data(reading: Expected) -> dict[str, Any]:
 def sharing_blocks(sharing: Sharing) -> Iterator[Block]:
     headings = [
         Heading("Fit in"),
-        *(Heading(f"Per g·mm asked in {p.name}", "number", 3) for p in sharing.asked),
+        *(Heading(f"Per g·mm needed in {p.name}", "number", 3) for p in sharing.asked),
     ]
     rows: list[list[Value]] = [[p.name, *f] for p, f in zip(sharing.planes, sharing.factors, strict=True)]
-    yield Table(headings, rows, "Sharing out a correction, in g·mm")
+    yield Table(headings, rows, "Distribution of a correction, in g·mm")
     yield Text(
-        "Fit these in place of the two corrections, each at the angle of the one that it comes from; a negative "
-        "figure goes on the opposite side.",
+        "Fit these in place of the two corrections, each at the angle of the correction that it comes from. "
+        "For a negative figure, fit the mass on the opposite side.",
         "note",
     )
 

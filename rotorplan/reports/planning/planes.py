@@ -55,7 +55,9 @@ def _chosen_section(job: Job, choice: PlaneChoice) -> Section:
     planes, modes = choice.sets[0].planes, choice.modes
     headings = [Heading("Plane"), Heading("z mm", "number", 1)]
     headings += [Heading(f"Mode {k}", "number", 2, terminal=k <= 5) for k in range(1, len(modes) + 1)]
-    rows: list[list[Value]] = [[p.name, p.z_mm, *(mode.shape(p.z_mm or 0) for mode in modes)] for p in planes]
+    rows: list[list[Value]] = [
+        [p.name, p.z_mm, *(mode.shape(p.required("z_mm")) for mode in modes)] for p in planes
+    ]
     note = "A mode's figure is its deflection in that plane, with 1 as its largest."
     if any(equivalent.vector for equivalent in choice.equivalents):
         headings += [Heading("g·mm", "number"), Heading("Angle °", "angle", 0), Heading("±", "number")]
@@ -71,7 +73,7 @@ def _chosen_section(job: Job, choice: PlaneChoice) -> Section:
 def _ranking_section(choice: PlaneChoice) -> Section:
     headings = [Heading("z mm" if choice.is_proposed else "Planes"), Heading("Pinned Hz", "number")]
     for rule in ("N", "N+2"):
-        headings += [Heading(f"Hold {rule}", "number", 2), Heading(f"Cond. {rule}", "number", 1)]
+        headings += [Heading(f"Effect {rule}", "number", 2), Heading(f"Cond. {rule}", "number", 1)]
     figures = (
         "pinned_frequency_hz",
         "sensitivity_n",
@@ -82,7 +84,7 @@ def _ranking_section(choice: PlaneChoice) -> Section:
     rows = [[_names(each), *map(_set_data(each).get, figures)] for each in choice.sets]
     note = (
         f"N = {len(choice.modes)}: the bending modes at {', '.join(f'{m.speed_rpm:.0f}' for m in choice.modes)} "
-        "rpm. N + 2 adds the static unbalance and the couple. Hold is the least effect of 1 g·mm on any mix of "
+        "rpm. N + 2 adds the static unbalance and the couple. Effect is the least effect of 1 g·mm on any mix of "
         "them, and should be large; the condition number should be small. "
     )
     note += (
@@ -90,7 +92,7 @@ def _ranking_section(choice: PlaneChoice) -> Section:
         if choice.is_complete
         else "Not every set was tried, so a better one may exist."
     )
-    title = "Sets by pinned frequency" if choice.by == "pinned" else "Sets by their hold on the modes"
+    title = "Sets by pinned frequency" if choice.by == "pinned" else "Sets by their effect on the modes"
     return Section(title, [Table(headings, rows), Text(note, "note")])
 
 

@@ -163,7 +163,7 @@ def _questions(study: Study) -> list[Section]:
         [cause, *(100 * study.shares[s][cause] if cause in study.shares[s] else None for s in study.shares)]
         for cause in causes
     ]
-    tolerance = max((row.mass_tolerance_g or 0 for row in study.limits.design.rows), default=0)
+    tolerance = max((row.required("mass_tolerance_g") for row in study.limits.design.rows), default=0)
     yields: list[list[Value]] = [
         [f"± {factor * tolerance:g} g", *(100 * v for v in found.values())]
         for factor, found in study.by_tolerance.items()

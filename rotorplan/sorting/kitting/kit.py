@@ -11,7 +11,7 @@ from rotorplan.budget import WorkBudget
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError, InputProblem, Remedy, listing, refuse
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Measured, Part, Row
+from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.mechanics.arrays import Ints
 from rotorplan.mechanics.rings import radial_gmm
@@ -83,7 +83,7 @@ def _as_loose_parts(job: Job) -> Job:
     )
     refuse(
         line.problem("at", "a measurement belongs to one built rotor. Leave it out when you kit a lot.")
-        for line in job.all(Measured)
+        for line in job.measurements
     )
     return job.having(Part, parts).having(Rotor, [replace(job.rotor, serial=None)])
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rotorplan.job.schema import TABLES, TableSchema
+from rotorplan.job.tables.assembly import Measured
 from rotorplan.readers.files import workbook_stamp
 from rotorplan.reports.document import Report, Section
 from rotorplan.reports.provenance import closing_section, digest, provenance, subject
@@ -16,9 +17,10 @@ from rotorplan.reports.render.xlsx.styles import Book
 from rotorplan.reports.render.xlsx.tabs import MOST_TABS, SUMMARY, TASKS, by_tab
 from rotorplan.version import __version__
 
-SIGN_OFF = "Sign-off"
+SIGN_OFF, MEASUREMENTS = "Sign-off", "Measurements"
 ENTRY_COLOUR = "#E0B000"
 _SIGN_OFF_WIDTHS = (20, 16, 20, 12, 14, 14, 12, 12)
+_MEASUREMENT_WIDTHS = (12, 16, 12, 22, 22, 12, 12, 12)
 _HIDDEN = "The job's other tables are on hidden tabs. To see one, right-click a tab and choose Unhide."
 
 
@@ -36,6 +38,9 @@ def as_workbook(report: Report) -> bytes:
     job, book, contents = report.job, Book(), SheetIndex()
     tables = [table for name, table in TABLES.items() if job.tables.get(name)]
     entry_sheets: dict[str, tuple[Iterable[SheetLine], Sequence[float]]] = {}
+    if Measured.table in tables and not report.is_one_page:
+        entry_sheets[MEASUREMENTS] = _measurement_lines(report), _MEASUREMENT_WIDTHS
+        tables.remove(Measured.table)
     if run_sheet.has_run_sheet(job) and not report.is_one_page:
         entry_sheets[run_sheet.RUN_TAB] = run_sheet.run_sheet_lines(job, report.units), run_sheet.RUN_WIDTHS
         tables = [table for table in tables if table not in run_sheet.RUN_TABLES]
@@ -85,6 +90,16 @@ def _is_filled_in_by_hand(table: TableSchema) -> bool:
     """A table with no key cannot be split over pages, since each part of it would replace the one before."""
     has_entries = any(column.shown for column in table.columns.values())
     return has_entries and bool(table.key or table.single) and table not in run_sheet.RUN_TABLES
+
+
+def _measurement_lines(report: Report) -> Iterator[SheetLine]:
+    yield paragraph(
+        "Measure the rotor at low speed, without what the line names. Enter the amount and the angle of the heavy "
+        "side in the yellow cells, from the zero mark. Then run rotorplan plan on this workbook.",
+        "plain",
+    )
+    yield from (gap(True), paragraph("Measured unbalance", "section", True))
+    yield from EntryTable.of(Measured.table, report.job.all(Measured), report.units).lines()
 
 
 def _sign_off_lines(report: Report, tables: Sequence[TableSchema]) -> Iterator[SheetLine]:
