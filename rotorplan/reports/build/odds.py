@@ -102,7 +102,7 @@ def next_steps(build: JudgedBuild) -> list[str]:
 
 def _with_stop(section: Section, build: JudgedBuild) -> Section:
     """The build sheet with a warning about the rows that must wait. Any other section stays as it is."""
-    if section.sheet != build_sheet.SHEET:
+    if section.sheet != build_sheet.BUILD_TAB:
         return section
     if build.core_correction:
         stop = "Do not fit the remaining parts. Correct the core, measure it again, and make a new plan."
