@@ -11,10 +11,9 @@ from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import RunEntry
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 
 LEAST_GAIN = 0.03
-CERTAIN_EFFECT = 3.0
-"""The effect of a correction is certain if it is this many times its own root mean square error."""
 
 
 def to_make(job: Job, run: Run) -> NextStep:
@@ -137,7 +136,7 @@ def _unsupported(correction: Correction, current: GroupResult) -> NextStep | Non
         importance = correction.problem.importance
         variance = importance**2 @ influence.prediction_variance(add_g)
         # Planes that act alike each have a large ±, although the effect of all the weights together is certain.
-        if np.linalg.norm(importance * (influence.effect @ add_g)) > CERTAIN_EFFECT * np.sqrt(variance):
+        if np.linalg.norm(importance * (influence.effect @ add_g)) > RADIUS_95_PER_RMS * np.sqrt(variance):
             return None
         if (
             variance > 2 * importance**2 @ influence.prediction_variance(0 * add_g)

@@ -15,6 +15,7 @@ EntryKind = Literal[
     "cut",
     "done",
     "doubts",
+    "effects",
     "fit",
     "import",
     "lot",

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rotorplan.balancing.coefficients.from_model import model_prior
 from rotorplan.balancing.coefficients.influence import alike, baseline_indices, stated_error, stated_noise
+from rotorplan.balancing.estimation.noise import FIELD_ERROR
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import Run, SpeedGroup, read_runs
 from rotorplan.job.errors import InputError, listing
@@ -18,17 +20,31 @@ from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 from rotorplan.records.store import Store
 from rotorplan.series.bias import NAME, biases, offered
-from rotorplan.series.mean_coefficients import Series, same_point
-from rotorplan.series.reading_noise import noise_of
+from rotorplan.series.mean_coefficients import Series
+from rotorplan.series.series_rotor import index_of, same_point
 from rotorplan.series.storage import coefficient_entries, gather, setup_of
 
 UNLIKE_TIMES, UNLIKE_SHARE = 4.0, 0.2
+LEAST_ERROR = 0.02
 
 
 def series_of(store: Store, job: Job) -> list[Series]:
     """Of the job's type and set-up, without the job's own rotor."""
     setup, entries = setup_of(job), coefficient_entries(store, job.rotor.name)
-    return gather([e for e in entries if e.data["setup"] == setup and e.serial != job.rotor.serial])
+    sets = gather([e for e in entries if e.data["setup"] == setup and e.serial != job.rotor.serial])
+    return [_with_model(job, series) for series in sets]
+
+
+def _with_model(job: Job, series: Series) -> Series:
+    """The job's shaft model is the prior of the series, if the job has a complete one."""
+    if not set(series.planes) <= {plane.name for plane in job.planes}:
+        return series
+    units = {point.probe: unit for point, unit in zip(series.points, series.units, strict=True)}
+    every_plane = np.eye(len(series.planes), dtype=complex)
+    group = SpeedGroup((), units, has_phase=True)
+    return replace(
+        series, model=model_prior(job, group, series.points, series.planes, series.rough_mean, every_plane)
+    )
 
 
 def good_enough(job: Job, sets: Sequence[Series]) -> list[Series]:
@@ -41,23 +57,9 @@ def good_enough(job: Job, sets: Sequence[Series]) -> list[Series]:
     return chosen
 
 
-def own_coefficients(serial: str, result: BalanceResult) -> Iterator[Series]:
-    """Only what this rotor's trial runs measured, or the series would feed on itself."""
-    for group in result.groups:
-        found = group.influence
-        is_sound = group.group.has_phase and not any(doubt.stops_work for doubt in group.doubts)
-        if found and found.origin == "runs" and not found.is_by_sets and is_sound:
-            units = tuple(group.group.units[point.probe] for point in found.points)
-            tried = [run for run in group.group.made if run.has_trial]
-            trials = [[run.on_g.get(p, 0) - run.fitted_g.get(p, 0) for run in tried] for p in found.planes]
-            if tried:
-                values, noises = found.effect[None], (noise_of(group.group, found),)
-                yield Series((serial,), found.points, found.planes, units, values, np.array(trials), noises)
-
-
 def _shared(series: Series, group: SpeedGroup) -> dict[int, tuple[int, float | None]]:
     """For each point of the stage that the series has: its index there, and the factor between the units."""
-    pairs = ((k, series.index_of(point), point) for k, point in enumerate(group.points))
+    pairs = ((k, index_of(series.points, point), point) for k, point in enumerate(group.points))
     return {
         k: (own, vibration_units.conversion(series.units[own], group.units[point.probe]))
         for k, own, point in pairs
@@ -67,18 +69,21 @@ def _shared(series: Series, group: SpeedGroup) -> dict[int, tuple[int, float | N
 
 def _misses(
     job: Job, series: Series, group: SpeedGroup, before: Run, run: Run
-) -> Iterator[tuple[float, float]]:
+) -> Iterator[tuple[float | None, float]]:
     """The speeds at which the change between two runs is not the series', each with the share that it is off."""
     change = {p: run.on_g.get(p, 0) - before.on_g.get(p, 0) for p in {*run.on_g, *before.on_g}}
     if any(abs(mass) > 1e-9 and plane not in series.planes for plane, mass in change.items()):
         return
     weights = np.array([change.get(plane, 0) for plane in series.planes])
-    shared, error = _shared(series, group), stated_error(job) or 0.02
+    shared = {k: (own, factor) for k, (own, factor) in _shared(series, group).items() if factor is not None}
+    error = stated_error(job)
+    if error is None:
+        error = max(series.estimate.relative_error, LEAST_ERROR) if series.shows_noise else FIELD_ERROR
     for speed in dict.fromkeys(point.speed_rpm for point in group.points):
         read = [
-            (point, shared[k][0], shared[k][1] or 0)
+            (point, *shared[k])
             for k, point in enumerate(group.points)
-            if point.speed_rpm == speed and k in shared and shared[k][1]
+            if point.speed_rpm == speed and k in shared
             if point in run.readings and point in before.readings
         ]
         if not read:
@@ -91,7 +96,7 @@ def _misses(
         usual = np.sqrt(sum(np.linalg.norm(part) ** 2 for part in spread))
         miss, size = np.linalg.norm(both[1] - both[0] - expected), np.linalg.norm(expected)
         if size and miss > max(UNLIKE_TIMES * usual, UNLIKE_SHARE * size):
-            yield speed or 0, float(miss / size)
+            yield speed, float(miss / size)
 
 
 def unlike(job: Job, sets: Sequence[Series]) -> list[str]:
@@ -109,7 +114,7 @@ def unlike(job: Job, sets: Sequence[Series]) -> list[str]:
             for speed, share in _misses(job, series, group, before, run)
         ]
         if found:
-            share, speed, name = max(found)
+            share, speed, name = max(found, key=lambda miss: miss[0])
             warnings.append(
                 f"This rotor answers unlike its series: in run {name!r} the effect of the weights is "
                 f"{100 * share:.0f} % off{f' at {speed:g} rpm' if speed else ''}. Check the weights, the set-up and "
@@ -122,9 +127,10 @@ def within_noise(job: Job, result: BalanceResult, sets: Sequence[Series]) -> lis
     """A warning if a noise that the verdict does not know of could hide a fail."""
     last = result.groups[-1]
     noises = {
-        last.group.points[k]: RADIUS_95_PER_RMS * series.noise[own] ** 0.5 * (factor or 0)
+        last.group.points[k]: RADIUS_95_PER_RMS * series.noise[own] ** 0.5 * factor
         for series in reversed(sets)
         for k, (own, factor) in _shared(series, last.group).items()
+        if factor is not None
     }
     close = [
         str(modal.point)
@@ -136,7 +142,8 @@ def within_noise(job: Job, result: BalanceResult, sets: Sequence[Series]) -> lis
         f"The margin at {listing(close)} is less than the noise that earlier rotors showed, which the verdict "
         "does not count. Average the readings for longer, and state rotor.noise_um in the spec."
     )
-    return [warning] if close and not job.rotor.noise_um else []
+    is_counted = job.rotor.noise_um or any(row.noise for row in job.all(Coefficient))
+    return [warning] if close and not is_counted else []
 
 
 def with_series(job: Job, db: str | os.PathLike[str]) -> Job:
@@ -144,8 +151,13 @@ def with_series(job: Job, db: str | os.PathLike[str]) -> Job:
     if not job.rotor.name:
         raise InputError(job.missing("name", "a series"))
     with Store(db) as store:
-        sets, has_any = series_of(store, job), coefficient_entries(store, job.rotor.name)
-        offers = offered(job, biases(store, job.rotor.name, setup_of(job)))
+        return with_stored_series(job, store, str(db))
+
+
+def with_stored_series(job: Job, store: Store, db: str = "The records file") -> Job:
+    """As `with_series`, from a records file that is open. `db` names it in a note."""
+    sets, has_any = series_of(store, job), coefficient_entries(store, job.rotor.name)
+    offers = offered(job, biases(store, job.rotor.name, setup_of(job))) if job.rotor.name else []
     good, groups = good_enough(job, sets), read_runs(job)[0]
     notes = [
         f"The series of {series.summary} is not used: {objection}."

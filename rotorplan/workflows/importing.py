@@ -3,6 +3,7 @@
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
+from rotorplan.job.tables.balancing import Weight
 from rotorplan.records.part_tolerance import PartTolerance
 from rotorplan.records.parts import import_lot
 from rotorplan.records.rotor_history import find_rotor
@@ -27,18 +28,20 @@ def import_weighings(store: Store, job: Job, lot: str) -> list[str]:
 
 
 def import_runs(store: Store, job: Job, serial: str) -> list[str]:
-    """Keep the coefficients that the job's trial runs measured. A second import replaces the first."""
+    """Keep what the job's trial runs and check runs measured. A second import replaces the first."""
     from rotorplan.balancing.balance import balance_job
-    from rotorplan.series.apply import own_coefficients
+    from rotorplan.series.apply import with_stored_series
+    from rotorplan.series.series_rotor import series_rotors
     from rotorplan.series.storage import add_coefficients
     from rotorplan.workflows.cell.start import check_identity
 
     check_identity(job, serial)
-    sets = list(own_coefficients(serial, balance_job(job)))
+    has_trials = any(weight.kind == "trial" for weight in job.all(Weight))
+    sets = list(series_rotors(serial, balance_job(job if has_trials else with_stored_series(job, store))))
     if not sets:
         raise InputError(
             "These runs measure no coefficients. That takes readings with phases and a trial run for each plane, "
-            "as `rotorplan plan --db` plans them, and no grave doubt from `rotorplan balance`."
+            "or a check run of a series in use. The runs must show no mistake in `rotorplan balance`."
         )
     with store.transaction():
         earlier = find_rotor(store, serial)
@@ -52,5 +55,5 @@ def import_runs(store: Store, job: Job, serial: str) -> list[str]:
             "import", {"tables": as_document(job, job.tables)}, serial=serial, rotor_type=job.rotor.name
         )
         for own in sets:
-            add_coefficients(store, job, serial, own)
+            add_coefficients(store, job, own)
     return [f"Stored the coefficients of {serial} in the series of {job.rotor.name}."]

@@ -79,7 +79,10 @@ def test_a_calibrated_machine_needs_no_trial_run():
 def test_vibration_readings_give_the_residual_through_the_coefficients():
     effect = np.array([[2, 0.5j], [-0.4, 3]])
     tables = rigid() | {"readings": []}
-    result = balance(Linear(effect, effect @ [450 / 50, 300j / 100]).job([[9, 0], [0, 9]], **tables))
+    job = Linear(effect, effect @ [450 / 50, 300j / 100]).job([[9, 0], [0, 9]], **tables)
+    # With the noise of field work, 450 g·mm from three runs may be more than the limit of 500 g·mm.
+    assert balance(job).verdict == "fail"
+    result = balance(job | {"balancing": {"reading_error_percent": 1}})
     assert [check["actual"] for check in result["checks"][:2]] == approx([450, 300])
     assert (result.verdict, result["weights"]) == ("pass", [])
 

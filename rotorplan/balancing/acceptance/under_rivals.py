@@ -1,11 +1,13 @@
 """What follows from the rival explanations: whether the work must stop, and what the user is told.
 
-A rotor passes only if it is within its limits under every explanation that remains possible. If the runs
+A rotor passes only if it is within its limits under every explanation that remains possible; the less probable an
+explanation is, the less margin it needs. If the runs
 contradict each other, no weight is ordered unless every explanation gives the same correction.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from rotorplan.balancing.mistakes.diagnosis import Diagnosis, Explanation, decid
 from rotorplan.balancing.mistakes.doubts import CODE_OF_MISTAKE, RunDoubt
 from rotorplan.balancing.mistakes.wording import weights_text
 from rotorplan.balancing.result import NextStep
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 
 CLEAR_WINNER = 0.85
 """An explanation with this probability is named alone."""
@@ -25,13 +28,22 @@ WORTH_NAMING = 0.08
 """The least probability of a further explanation that is named."""
 WORTH_A_WARNING = 0.5
 """The least probability of a mistake that is reported although it does not stop the work."""
+LEAST_RISK = 0.004
+"""A rival blocks a pass if its probability, times the chance that the rotor is then over a limit, reaches this."""
 
 
 @dataclass(frozen=True)
 class _Consequence:
     explanation: Explanation
     is_within_limits: bool
+    chance_over_limit: float
     add_g: Mapping[str, complex]
+
+    @property
+    def is_threat(self) -> bool:
+        return (
+            not self.is_within_limits and self.explanation.probability * self.chance_over_limit >= LEAST_RISK
+        )
 
 
 def weigh_rivals(
@@ -50,10 +62,11 @@ def weigh_rivals(
         revised = explanation.influence
         correction = correction_under(revised) if revised else None
         add_g = {one.plane.name: one.add_g for one in correction.planes} if correction else {}
-        is_within = revised is not None and _is_as_good(state_under(revised), state)
-        consequences.append(_Consequence(explanation, is_within, add_g))
+        revised_state = state_under(revised) if revised else BalanceState()
+        is_within = _is_as_good(revised_state, state)
+        consequences.append(_Consequence(explanation, is_within, _chance_over_limit(revised_state), add_g))
 
-    threats = [each for each in consequences if not each.is_within_limits]
+    threats = [each for each in consequences if each.is_threat]
     if _is_as_good(state, state):
         must_stop = bool(threats)
     else:
@@ -86,6 +99,17 @@ def _is_as_good(state: BalanceState, as_entered: BalanceState) -> bool:
     has_all = len(state.rigid) >= len(as_entered.rigid) and bool(state.modal) >= bool(as_entered.modal)
     keeps_couple = state.verdict == "pass" or as_entered.verdict != "pass"
     return has_all and keeps_couple and set(verdicts) == {"pass"}
+
+
+def _chance_over_limit(state: BalanceState) -> float:
+    """For a state that does not pass. It is 1 unless only the uncertainty of some checks is in the way."""
+    chances = []
+    for check in state.checks:
+        if check.limit and check.verdict != "pass":
+            sigma = check.uncertainty / (2**0.5 * RADIUS_95_PER_RMS)
+            is_near = sigma > 0 and check.actual < check.limit
+            chances.append(NormalDist(check.limit, sigma).cdf(check.actual) if is_near else 1.0)
+    return max(chances, default=1.0)
 
 
 def _is_harmless(runs: ObservedRuns, consequences: list[_Consequence], correction: Correction | None) -> bool:

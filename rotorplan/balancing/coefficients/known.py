@@ -34,6 +34,8 @@ class KnownCoefficients:
     warnings: tuple[str, ...] = ()
     noise: Mapping[Point, float] = field(default_factory=dict)
     """The noise of a reading (root mean square) that earlier rotors showed."""
+    relative_error: float | None = None
+    """The further error that they showed, as a share of the reading."""
 
     @cached_property
     def planes(self) -> list[str]:
@@ -96,8 +98,15 @@ def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
             *(row.problem("phase_deg", "this coefficient has no phase. Add it.") for row in blank)
         )
     is_stated = has_drift or any(row.scatter is not None for row in used)
+    error = max((row.noise_percent / 100 for row in used if row.noise_percent is not None), default=None)
     return KnownCoefficients(
-        "table" if values else "runs", values, not blank, is_stated, tuple(dict.fromkeys(warnings)), noise
+        "table" if values else "runs",
+        values,
+        not blank,
+        is_stated,
+        tuple(dict.fromkeys(warnings)),
+        noise,
+        error,
     )
 
 

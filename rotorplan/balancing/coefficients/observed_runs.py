@@ -78,7 +78,7 @@ def observe(
         runout=runout,
         typical_reading=_typical_readings(group, readings),
         prior=_prior(group, known, planes),
-        stated_error=stated_error(job),
+        stated_error=known.relative_error if stated_error(job) is None else stated_error(job),
     )
     space = weight_space(observed)
     is_on_purpose = sets_allowed or any(run.kind == "trial" for run in runs)

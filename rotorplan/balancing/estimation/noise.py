@@ -16,7 +16,7 @@ RELATIVE_ERRORS = {0.05: 0.40, 0.01: 0.14, 0.025: 0.27, 0.09: 0.15, 0.16: 0.04}
 """Each level with its probability, the most probable first. 5 % is an error of 3.5 % in amplitude and 2° in phase."""
 FIELD_ERROR = sum(level**2 * probability for level, probability in RELATIVE_ERRORS.items()) ** 0.5
 """The relative error that is used while no spare run shows another: 5.8 %."""
-NOISE_FLOORS = {0.0: 0.6, 0.01: 0.2, 0.03: 0.12, 0.08: 0.06, 0.2: 0.02}
+NOISE_FLOORS = {0.0: 0.57, 0.01: 0.18, 0.03: 0.13, 0.08: 0.08, 0.18: 0.04}
 """As shares of the typical reading."""
 PRIOR_WIDENINGS = {1.0: 0.85, 3.0: 0.11, 20.0: 0.04}
 """Factors on the scatter of known coefficients. The last one means that they are of no use for this rotor."""

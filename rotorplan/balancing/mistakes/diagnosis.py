@@ -41,6 +41,8 @@ class Diagnosis:
     """The most probable first."""
     no_mistake: float = 1.0
     """The probability that the runs are as they were entered."""
+    is_screened: bool = False
+    """Whether the runs were compared with the rival explanations at all."""
 
     @property
     def is_contradiction(self) -> bool:
@@ -62,7 +64,7 @@ def diagnose(job: Job, runs: ObservedRuns) -> Diagnosis:
         explanations.append(
             Explanation(rival, probability, word_mistake(job, runs, rival, influence), influence)
         )
-    return Diagnosis(tuple(explanations), found.no_mistake)
+    return Diagnosis(tuple(explanations), found.no_mistake, is_screened=True)
 
 
 def _at_all_points(runs: ObservedRuns, rival: Rival, rows: Ints) -> Rival:

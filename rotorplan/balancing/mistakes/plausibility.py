@@ -28,7 +28,7 @@ from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 LEAST_CHANGE = 0.3
 """A trial run should change a reading by 30 % or 30°; either moves the vector by this share or more."""
 CIRCLES_MISS = 0.05
-ROUGH_ERROR, ROUGH_FLOOR, GROSS_MISFIT = 0.13, 0.08, 4.0
+ROUGH_ERROR, ROUGH_FLOOR, GROSS_MISFIT = 0.13, 0.18, 4.0
 """Runs scatter too much if their estimated relative error, their noise floor or their misfit ratio reaches this."""
 CALIBRATION_ERROR = 0.2
 """A calibrated machine should show a trial mass within this share."""
@@ -61,6 +61,8 @@ def refuse_unlike_repeats(
         and alike(a.on_g, b.on_g)
         and _have_same_speeds(a, b)
         and not (diagnosis.is_contradiction and b.on_g)
+        # The estimator knows the noise of check runs, and names what is more than noise.
+        and not (diagnosis.is_screened and b.on_g and not b.has_trial)
     ]
     if not pairs:
         return
@@ -112,7 +114,8 @@ def unexplained_misfit(influence: InfluenceCoefficients) -> Iterator[RunDoubt]:
         share = np.hypot(noise.relative_error, noise.floor_share) * max(influence.misfit_ratio, 1) ** 0.5
         message = (
             f"The readings differ from the linear fit by about {100 * share:.0f} %, and no single mistake explains "
-            "that. Check the weights and readings, and look for something loose, a rub or a change of temperature."
+            "that. Check the weights and readings, and look for something loose, a rub or a change of temperature. "
+            "If the cause is the noise of the probes, state rotor.noise_um."
         )
         yield RunDoubt("not-linear", message, stops_work=is_gross)
 

@@ -3,8 +3,11 @@
 P(rival | runs) ∝ P(rival) · p(runs | rival), where p is the marginal likelihood, summed over the noise levels.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import hashlib
+import pickle
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -50,7 +53,24 @@ def sample_points(observed: Observations, speeds_rpm: Sequence[float | None]) ->
 
 
 def screen(observed: Observations, swaps: Sequence[Array], readings_in_job: int) -> Screening:
-    """The rivals that remain possible."""
+    """The rivals that remain possible. The latest answers are kept, as each step of a job asks for all its groups."""
+    given = [getattr(observed, each.name) for each in fields(observed)]
+    key = hashlib.sha256(pickle.dumps((given, swaps, readings_in_job))).digest()
+    return _remembered(_Question(key, partial(_screen, observed, swaps, readings_in_job)))
+
+
+@dataclass(frozen=True)
+class _Question:
+    digest: bytes
+    answer: Callable[[], Screening] = field(compare=False)
+
+
+@lru_cache(maxsize=8)
+def _remembered(question: _Question) -> Screening:
+    return question.answer()
+
+
+def _screen(observed: Observations, swaps: Sequence[Array], readings_in_job: int) -> Screening:
     if not spare_runs(observed):
         return _out_of_proportion(observed)
     grid = noise_grid(observed)

@@ -146,6 +146,9 @@ class Coefficient(Record):
         "Noise of a reading at this probe and speed (root mean square), in the same unit. A series gives it.",
         low=0,
     )
+    noise_percent: float | None = number(
+        "Further error of a reading (root mean square), as a share of the reading. A series gives it.", low=0
+    )
 
 
 @table("targets", key="probe speed_rpm", signs="probe importance, probe hold_amplitude")

@@ -73,7 +73,7 @@ def _noise_blocks(series: Series) -> Iterator[Block]:
         noise = " and ".join(f"{radius:.2g} {unit or ''}".rstrip() for unit, radius in radii.items())
         yield Text(
             f"Their runs show a noise of {noise} in a reading (95 %), which is not counted as scatter. "
-            "State it as rotor.noise_um, so that the verdicts allow for it."
+            "A verdict that uses the series allows for it. For other verdicts, state it as rotor.noise_um."
         )
 
 
@@ -129,6 +129,7 @@ def _set_data(spec: Job, series: Series) -> dict[str, Any]:
         "speeds_rpm": list(series.speeds),
         "planes": series.planes,
         "rotors": series.count,
+        "rotors_with_check_runs_only": len(series.members) - series.count,
         "outliers": series.outliers,
         "scatter_percent": series.scatter_percent,
         "in_use": not series.objection(spec.one(SeriesRules)),

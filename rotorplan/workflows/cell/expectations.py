@@ -15,7 +15,7 @@ from rotorplan.limits.permissible_unbalance import allowances_if_complete
 from rotorplan.mechanics import vibration_units
 from rotorplan.records.overrides import Surprise
 from rotorplan.records.rotor_history import RotorHistory
-from rotorplan.series.mean_coefficients import same_point
+from rotorplan.series.series_rotor import same_point
 from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.runs import MadeRun, made_runs
 

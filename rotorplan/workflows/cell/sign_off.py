@@ -12,8 +12,9 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing
 from rotorplan.records.rotor_history import RotorHistory, rotor_transaction
 from rotorplan.records.store import Store
-from rotorplan.series.apply import good_enough, own_coefficients, series_of, unlike, within_noise
+from rotorplan.series.apply import good_enough, series_of, unlike, within_noise
 from rotorplan.series.bias import as_pairs
+from rotorplan.series.series_rotor import series_rotors
 from rotorplan.series.storage import add_coefficients, setup_of
 from rotorplan.standards.verdict import Verdict
 from rotorplan.workflows.cell.doubts import OpenDoubt, open_doubts
@@ -128,5 +129,5 @@ def sign(store: Store, build: RotorHistory, result: JudgedRotor, name: str) -> N
     }
     with rotor_transaction(store, build):
         store.add("signature", data, serial=build.serial, rotor_type=job.rotor.name)
-        for own in own_coefficients(build.serial, result.outcome) if result.outcome else ():
-            add_coefficients(store, job, build.serial, own)
+        for own in series_rotors(build.serial, result.outcome) if result.outcome else ():
+            add_coefficients(store, job, own)

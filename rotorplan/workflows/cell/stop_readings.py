@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rotorplan.balancing.runs.model import Point, plane_named
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import vector
-from rotorplan.series.mean_coefficients import same_point
+from rotorplan.series.series_rotor import same_point
 from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.runs import MadeRun
 
