@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import cast
 
@@ -87,7 +88,7 @@ class Job:
     def rows(self) -> tuple[Row, ...]:
         return self.all(Row)
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Part, ...]:
         """The parts of this rotor: those kitted to its serial number, and those kitted to none."""
         return self.for_this_rotor(self.all(Part), "rotor")

@@ -83,14 +83,21 @@ def angle(help: str, also: str = "", **options: Any) -> Any:
     return number(help, also, low=-360, high=720, **options)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)
 class Record:
     """One row of a table. `places` says where each value came from; its key "" holds the row itself."""
 
     table: ClassVar["TableSchema"]
     places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
 
-    # These three are written once, as generating them for every table would slow the start of every command.
+    # These four are written once, as generating them for every table would slow the start of every command.
+    def __init__(self, *, places: Mapping[str, Place] | None = None, **cells: Any) -> None:
+        """A column that is left out has its default, which the class holds."""
+        if not self.table.required <= cells.keys() <= self.table.columns.keys():
+            missing, unknown = self.table.required - cells.keys(), cells.keys() - self.table.columns.keys()
+            raise TypeError(f"{type(self).__name__}: missing {sorted(missing)}, unknown {sorted(unknown)}")
+        vars(self).update(cells, places={} if places is None else places)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Record) and self.table is other.table and self._cells() == other._cells()
 
@@ -143,6 +150,11 @@ class TableSchema:
     signs: tuple[tuple[str, ...], ...]
     """Sets of columns, any one of which marks an unnamed sheet as this table."""
 
+    @cached_property
+    def required(self) -> frozenset[str]:
+        """The names of the columns that every record has."""
+        return frozenset(name for name, column in self.columns.items() if column.required)
+
 
 TABLES: dict[str, TableSchema] = {}
 R = TypeVar("R", bound=Record)
@@ -155,7 +167,7 @@ def table(
     """Define a table. `key` lists columns between spaces; `signs` lists such sets between commas."""
 
     def define(cls: type[R]) -> type[R]:
-        record: type[R] = dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+        record: type[R] = dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)(cls)
         columns = {f.name: replace(f.metadata["column"], name=f.name) for f in fields(record) if f.metadata}
         record.table = TABLES[name] = TableSchema(
             name=name,

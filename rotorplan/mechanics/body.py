@@ -7,23 +7,29 @@ from typing import TYPE_CHECKING
 from rotorplan.job.errors import InputError, refuse
 from rotorplan.job.model import Job
 from rotorplan.mechanics.lever_rule import lever_share, loaded_share
-from rotorplan.mechanics.shaft.drawing import drawing_of
 
 if TYPE_CHECKING:
+    from rotorplan.mechanics.shaft.drawing import ShaftDrawing
     from rotorplan.mechanics.shaft.reactions import BearingReactions
+
+
+def _drawing(job: Job) -> "ShaftDrawing":
+    from rotorplan.mechanics.shaft.drawing import drawing_of
+
+    return drawing_of(job)
 
 
 def mass_kg(job: Job) -> float | None:
     """The rotor's mass as the job states it, or else that of the shaft with all that it carries."""
     if job.rotor.mass_kg is None and job.shaft:
-        return drawing_of(job).mass_kg
+        return _drawing(job).mass_kg
     return job.rotor.mass_kg
 
 
 def cm_z_mm(job: Job) -> float | None:
     """The rotor's centre of mass as the job states it, or else that of the shaft with all that it carries."""
     if job.rotor.cm_z_mm is None and job.shaft:
-        return drawing_of(job).cm_z_mm
+        return _drawing(job).cm_z_mm
     return job.rotor.cm_z_mm
 
 

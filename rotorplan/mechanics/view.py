@@ -30,6 +30,11 @@ class EndView:
             return cls(rotor.view_from, rotation, rotation if is_with_rotation else _OTHER[rotation])
         return cls(rotation="clockwise" if is_with_rotation else "anticlockwise")
 
+    @classmethod
+    def of_phases(cls, rotor: Rotor) -> "EndView":
+        """The view for a plot of readings. A phase that turns opposite to the weights is not an angle on the rotor."""
+        return cls.of(rotor) if rotor.phase == "same" else cls()
+
     def clockwise_deg(self, angle_deg: float) -> float:
         """Where an angle of the rotor is drawn, in degrees clockwise from the top.
 
@@ -46,11 +51,16 @@ class EndView:
         return EndView(_OTHER[self.end], _OTHER[self.rotation])
 
     @property
+    def sentences(self) -> list[str]:
+        """The end to look from, and the rotation if it is known."""
+        end = f"{self.end} ({_END_NAMES[self.end]})" if self.end else "end where the numbers rise clockwise"
+        return [f"Look from the {end}.", *([f"The rotor turns {self.rotation}."] if self.rotation else [])]
+
+    @property
     def caption(self) -> str:
         """The sentences that go with a drawing.
 
         >>> EndView("NDE", "anticlockwise").caption
         'Look from the NDE (non-drive end). The rotor turns anticlockwise.'
         """
-        end = f"{self.end} ({_END_NAMES[self.end]})" if self.end else "end where the numbers rise clockwise"
-        return f"Look from the {end}." + (f" The rotor turns {self.rotation}." if self.rotation else "")
+        return " ".join(self.sentences)

@@ -26,7 +26,6 @@ from rotorplan.readers.headers.match import IGNORE, match, table_named
 from rotorplan.readers.machines.ross_file import is_ross_file, read_ross_file
 from rotorplan.readers.plausibility import doubts
 from rotorplan.readers.reading_units import with_reading_units
-from rotorplan.readers.recordings.kinds import is_recording
 from rotorplan.readers.weighings.lots import check_lots
 from rotorplan.readers.weighings.rings import assign_rings
 
@@ -160,7 +159,10 @@ def _recordings(opened: Sequence[_Opened], overrides: Mapping[str, Any], log: Lo
     expected |= any(isinstance(content, Mapping) and "recording" in content for content in contents)
     expected |= any(isinstance(content, Job) and content.all(RecordingSetup) for content in contents)
     found = [path for content in contents if isinstance(content, Job) for path in content.recordings]
-    found += [path for path in contents if isinstance(path, Path) and is_recording(path, log, expected)]
+    if paths := [path for path in contents if isinstance(path, Path)]:
+        from rotorplan.readers.recordings.kinds import is_recording
+
+        found += [path for path in paths if is_recording(path, log, expected)]
     return tuple(dict.fromkeys(found))
 
 

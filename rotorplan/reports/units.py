@@ -43,21 +43,19 @@ _START = r"(?<![\w.])(?<!\w-)"
 _NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?"
 _SIGNED = rf"[+-]?{_NUMBER}"
 _FIGURE = re.compile(_SIGNED)
-_QUANTITY = re.compile(
-    rf"""
+# The three long patterns are compiled on first use, since a metric report needs none of them.
+_QUANTITY = rf"""(?x)
     {_START}(?P<figures>
         (?:(?<=from\ )|(?<=both\ )|(?<=between\ )){_SIGNED}\ (?:to|and)\ {_SIGNED}
         | (?<=z\ =\ ){_SIGNED}(?:(?:,|\ and)\ {_SIGNED})+
         | {_SIGNED}(?:\ (?:±|\+-)\ {_NUMBER})?
     )\ (?P<unit>{_SYMBOL})
     | (?:(?<=against\ )|(?<=limit\ ))(?P<compared>{_NUMBER})(?=[.,;)](?![0-9])|\ \(|$)
-    """,
-    re.VERBOSE,
-)
-_ALONE = re.compile(rf"(?<![\w·/.-])(?P<per>[Pp]er |(?:[Ff]or|of) 1 )?(?<![0-9] (?<! 1 ))(?P<unit>{_SYMBOL})")
+    """
+_ALONE = rf"(?<![\w·/.-])(?P<per>[Pp]er |(?:[Ff]or|of) 1 )?(?<![0-9] (?<! 1 ))(?P<unit>{_SYMBOL})"
 _QUOTED = r"""(?<!\w)'[^']*'(?!\w)|(?<!\w)"[^"]*"(?!\w)"""
 _MEASURE = re.compile(" (rms|pk|pp|0-pk|peak)")
-_HOLDS_A_UNIT = re.compile(rf"(?<![\w·/]){_SYMBOL}")
+_HOLDS_A_UNIT = rf"(?<![\w·/]){_SYMBOL}"
 
 
 class ShownLabel(NamedTuple):
@@ -81,7 +79,7 @@ class Converter:
     """
 
     def __init__(self, names: Iterable[str] = (), exact: Mapping[str, Iterable[float]] | None = None) -> None:
-        alike = {name for name in set(names) if _HOLDS_A_UNIT.search(name)}
+        alike = {name for name in set(names) if re.search(_HOLDS_A_UNIT, name)}
         self._like_symbols = alike & set(BY_SYMBOL)
         kept = sorted(alike - self._like_symbols, key=len, reverse=True)
         self._names = set(kept)
@@ -91,7 +89,7 @@ class Converter:
 
     def text(self, text: str) -> str:
         """Running text. A figure after `against` or `limit` may leave out the unit of the one before it."""
-        if text in self._names or not _HOLDS_A_UNIT.search(text):
+        if text in self._names or not re.search(_HOLDS_A_UNIT, text):
             return text
         last = ""
 
@@ -106,7 +104,7 @@ class Converter:
             return f"{figures} {BY_SYMBOL[last].symbol}"
 
         pieces = self._kept.split(text)
-        pieces[::2] = [_QUANTITY.sub(convert, piece) for piece in pieces[::2]]
+        pieces[::2] = [re.sub(_QUANTITY, convert, piece) for piece in pieces[::2]]
         return "".join(pieces)
 
     def _is_quantity(self, found: re.Match[str]) -> bool:
@@ -135,7 +133,7 @@ class Converter:
         """A title or caption, in which a unit may be named without a figure."""
         units: list[tuple[str, bool]] = []
         pieces = self._kept.split(text)
-        has_other_unit = any(found["unit"] not in self._like_symbols for found in _ALONE.finditer(text))
+        has_other_unit = any(found["unit"] not in self._like_symbols for found in re.finditer(_ALONE, text))
 
         def convert(found: re.Match[str]) -> str:
             symbol, rest = found["unit"], found.string[found.end() :]
@@ -146,7 +144,7 @@ class Converter:
             units.append((symbol, bool(found["per"])))
             return f"{found['per'] or ''}{BY_SYMBOL[symbol].symbol}"
 
-        pieces[::2] = [_ALONE.sub(convert, piece) for piece in pieces[::2]]
+        pieces[::2] = [re.sub(_ALONE, convert, piece) for piece in pieces[::2]]
         unit = next((BY_SYMBOL[symbol] for symbol, is_per in reversed(units) if not is_per), None)
         per = math.prod(BY_SYMBOL[symbol].size for symbol, is_per in units if is_per)
         return ShownLabel(self.text("".join(pieces)), unit, per)

@@ -7,6 +7,7 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Reading
 from rotorplan.mechanics.vectors import vector
 from rotorplan.mechanics.vibration_units import symbol
+from rotorplan.mechanics.view import EndView
 from rotorplan.reports.figures.polar import PolarTrace, polar
 from rotorplan.reports.figures.side_view import side_view, stations
 
@@ -31,4 +32,7 @@ def _polar_plots(job: Job) -> Iterator[tuple[str, str]]:
                 runs.setdefault(reading.run, []).append(vector(reading.amplitude, reading.phase_deg))
         if runs:
             traces = [PolarTrace(run, points) for run, points in runs.items()]
-            yield f"Readings at {probe}", polar(traces, symbol(unit or None))
+            yield (
+                f"Readings at {probe}",
+                polar(traces, symbol(unit or None), view=EndView.of_phases(job.rotor)),
+            )

@@ -35,7 +35,7 @@ def _verdict(help: str = "The stated verdict.", also: str = "") -> Any:
 def _vibration_unit(of: str) -> Any:
     spellings = {
         unit: tuple(s for s, same in AMPLITUDE_UNITS.items() if same == unit)
-        for unit in AMPLITUDE_UNITS.values()
+        for unit in dict.fromkeys(AMPLITUDE_UNITS.values())
     }
     return text(f"Unit and measure of the {of}, if its header does not give them.", choices=spellings)
 

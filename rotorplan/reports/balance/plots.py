@@ -60,8 +60,7 @@ def _polar(job: Job, curves: Curves, points: Sequence[Point], unit: str) -> str:
             for p in points
             if p in v
         }
-    # A phase that turns opposite to the weights is not an angle on the rotor.
-    view = EndView.of(job.rotor) if job.rotor.phase == "same" else None
+    view = EndView.of_phases(job.rotor)
     return polar([PolarTrace(label, path) for label, path in paths.items() if path], unit, view=view)
 
 

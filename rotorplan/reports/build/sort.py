@@ -9,6 +9,7 @@ from rotorplan.reports.build.build_sheet import build_section, pick_section
 from rotorplan.reports.build.data import stackup_data
 from rotorplan.reports.build.odds import with_measuring
 from rotorplan.reports.build.stackup import (
+    STACKUP_TAB,
     headline,
     model_warnings,
     remedy_sections,
@@ -61,7 +62,7 @@ def solver_section(arranged: Arrangement) -> Section:
         facts.append(("Bound", f"no order is below {least or share}"))
     if spares := spare_ids(arranged):
         facts.append(("Left over", listing(spares, 40)))
-    return Section("The sort", [Facts(facts)], priority="full-only")
+    return Section("The sort", [Facts(facts)], STACKUP_TAB, priority="full-only")
 
 
 def sort_data(arranged: Arrangement, build: JudgedBuild) -> dict[str, Any]:

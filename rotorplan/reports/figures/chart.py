@@ -82,5 +82,7 @@ def chart(
                 drawing.line(
                     run, colour, stroke_width=1.8, stroke_dasharray="6 4" if one.style == "dashed" else 0
                 )
-    drawing.legend(complex(left, height + 6), right - left, entries)
+    drawing.legend(
+        complex(left, height + 6), right - left, entries, {s.label for s in series if s.style == "dashed"}
+    )
     return drawing.svg()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rotorplan.mechanics.vectors import vector
 from rotorplan.mechanics.view import EndView
+from rotorplan.reports.figures.end_view import CAPTION_PX, draw_caption, draw_rotation
 from rotorplan.reports.figures.svg import GOOD, GRID, MUTED, SERIES, Canvas, on_dial, ticks
 from rotorplan.reports.units import shown_label
 
@@ -41,7 +42,7 @@ def polar(
     limit = None if limit is None else limit * factor
     centre, radius = 215 + 180j, 150
     legend_lines = math.ceil(1.3 * sum(32 + 6.8 * len(trace.label) for trace in traces) / 390)
-    drawing = Canvas(430, 364 + 16 * (legend_lines + bool(view.end)), f"Polar plot in {unit}")
+    drawing = Canvas(430, 364 + 16 * legend_lines + CAPTION_PX * bool(view.rotation), f"Polar plot in {unit}")
     reach = max([limit or 0, *(abs(p) + trace.uncertainty for trace in traces for p in trace.points)])
     rings = ticks(0, reach or 1, 4)
     scale = radius / rings[-1]
@@ -66,6 +67,8 @@ def polar(
             )
         drawing.circle(points[-1], 3.5, fill=colour)
     drawing.legend(20 + 368j, 390, zip((trace.label for trace in traces), colours, strict=True))
-    if view.end:
-        drawing.text(complex(215, 370 + 16 * legend_lines), view.caption, fill=MUTED)
+    if view.rotation:
+        draw_rotation(drawing, view, centre, radius + 46, 315)
+        drawing.text(44 + 22j, "rotation", fill=MUTED)
+        draw_caption(drawing, view, complex(215, 370 + 16 * legend_lines))
     return drawing.svg()

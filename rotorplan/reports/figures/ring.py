@@ -9,6 +9,7 @@ from rotorplan.mechanics.rings import radial_gmm
 from rotorplan.mechanics.vectors import vector
 from rotorplan.mechanics.view import EndView
 from rotorplan.reports.document import row_title
+from rotorplan.reports.figures.end_view import CAPTION_PX, draw_caption, draw_rotation
 from rotorplan.reports.figures.svg import GRID, INK, MUTED, SERIES, Canvas, clipped, on_dial
 
 MOST_LABELS = 130
@@ -18,7 +19,7 @@ def ring_map(row: Row, parts: Sequence[Part], view: EndView) -> str:
     """Slots around a circle with their numbers and ids. Colour shows how heavy each part is."""
     size = 430 if row.slots <= 48 else 860
     centre, radius = complex(size, size) / 2, size / 2 - 92
-    drawing = Canvas(size, size + 34, f"Ring map of {row_title(row.name)}")
+    drawing = Canvas(size, size + 16 + CAPTION_PX, f"Ring map of {row_title(row.name)}")
     drawing.circle(centre, radius, stroke=GRID, stroke_width=2)
     moments = [radial_gmm(row, part) for part in parts]
     middle = median(moments)
@@ -45,6 +46,9 @@ def ring_map(row: Row, parts: Sequence[Part], view: EndView) -> str:
     drawing.text(on_dial(centre, inner - 28), "zero mark", fill=MUTED)
     drawing.text(centre - 8j, clipped(row.name, 14), font_size=22, font_weight=700)
     drawing.text(centre + 18j, f"numbers rise {view.angles_rise}", fill=MUTED)
-    drawing.text(complex(size / 2, size + 24), view.caption, font_weight=600)
+    draw_rotation(drawing, view, centre, inner - 18, 180)
+    if view.rotation:
+        drawing.text(on_dial(centre, 34 - inner), "rotation", fill=MUTED)
+    draw_caption(drawing, view, complex(size / 2, size + 24))
     drawing.legend(complex(size / 2 - 70, size + 6), size, [("heavier", SERIES[1]), ("lighter", SERIES[0])])
     return drawing.svg()

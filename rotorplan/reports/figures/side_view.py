@@ -126,8 +126,11 @@ class _SideView:
         tip = tail + 48 * inward
         self.drawing.line([tail, tip - 4 * inward], GOOD, stroke_width=3)
         self.drawing.line([tip, tip - 12 * inward - 6j, tip - 12 * inward + 6j, tip], GOOD, fill=GOOD)
-        for y, words in ((-30j, "look from"), (-16j, f"the {end}")):
-            self.drawing.text(tail + 24 * inward + y, words, fill=GOOD)
+        lines = [(-30j, "look from"), (-16j, f"the {end}")]
+        if rotation := self.job.rotor.rotation_direction:
+            lines += [(16j, "it turns"), (30j, rotation)]
+        for y, words in lines:
+            self.drawing.text(tail + 28 * inward + y, words, fill=GOOD)
 
     def scale_and_legend(self) -> None:
         job, drawing, at = self.job, self.drawing, self.at

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from html import escape
 
 from rotorplan.reports.units import shown_text
@@ -61,14 +61,19 @@ class Canvas:
             **style,
         )
 
-    def legend(self, at: complex, width: float, entries: Iterable[tuple[str, str]]) -> None:
-        """Labels with their colours, flowing to the right and down from `at`."""
+    def legend(
+        self, at: complex, width: float, entries: Iterable[tuple[str, str]], dashed: Container[str] = ()
+    ) -> None:
+        """Labels with their colours, flowing to the right and down from `at`. Some labels are for `dashed` lines."""
         x = 0.0
         for label, colour in entries:
             needed = 32 + 6.8 * len(label)
             if x and x + needed > width:
                 x, at = 0, at + 16j
-            self.box(at + x - 4j, 12 + 8j, fill=colour)
+            if label in dashed:
+                self.line([at + x, at + x + 13], colour, stroke_width=2, stroke_dasharray="5 3")
+            else:
+                self.box(at + x - 4j, 12 + 8j, fill=colour)
             self.text(at + x + 16, label, "start")
             x += needed
 

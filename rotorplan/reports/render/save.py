@@ -3,10 +3,8 @@
 import errno
 import json
 import os
-import secrets
 import shutil
 import stat
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -107,9 +105,11 @@ def _replace(path: Path, content: bytes) -> None:
 
 def _rescue(path: Path, content: bytes) -> Path | None:
     """Each folder is tried once: on Windows, `mkstemp` retries almost for ever where new files are denied."""
+    import tempfile
+
     for folder in (lambda: path.parent, tempfile.gettempdir):
         with suppress(OSError):
-            kept = Path(folder()) / f"{path.stem[:100]}-{secrets.token_hex(4)}{path.suffix}"
+            kept = Path(folder()) / f"{path.stem[:100]}-{os.urandom(4).hex()}{path.suffix}"
             kept.touch(mode=0o600, exist_ok=False)
             try:
                 _replace(kept, content)

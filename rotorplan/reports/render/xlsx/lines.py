@@ -78,7 +78,8 @@ class LineWriter:
         for cell in (cell for cell in line.cells if cell.first <= self.edge):
             size = LARGER.get(cell.style.split()[0], 1)
             width = sum(self.widths[cell.first : self._last(cell) + 1])
-            room, count = max(1, int(1.18 * (width - 2) / size)), 1
+            letters_per_character = 1.0 if cell.style.endswith("head") else 1.18  # A header is bold.
+            room, count = max(1, int(letters_per_character * (width - 2) / size)), 1
             if isinstance(cell.value, str) and len(cell.value) > room:
                 count = len(textwrap.wrap(cell.value, room))
             heights.append(LINE_PT * max(size * count, 1.15 if cell.style in ("box", "entry") else 1) + 2)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
 from rotorplan.reports.document import (
     VERDICT_COLOURS,
@@ -33,6 +33,10 @@ from rotorplan.reports.render.xlsx.styles import Tab
 
 PAGE_WIDTH = 96  # Characters across a portrait page at full size.
 LABEL_WIDTH, FIGURE_WIDTH, SENTENCE_WIDTH = 15, 48, 36
+GRID_WIDTH = 4
+"""Unlike tables on one sheet end their columns on this grid."""
+UNBROKEN_TEXT = 8
+"""A text with no more characters than this, such as a unit, stays on one line."""
 MOST_FIGURES = 64
 """On one tab. More would take many seconds to draw, and the HTML page has them all."""
 SHORT_TABLE = 24
@@ -71,7 +75,7 @@ def figure_lines(figures: Sequence[Figure], page_px: float) -> Iterator[SheetLin
 
 
 class SheetLayout:
-    """Lays blocks out down a sheet. Tables share its columns, and text spans them all."""
+    """Lays blocks out down a sheet. Text spans all its columns, and unlike tables each span their own."""
 
     def __init__(self, sections: Sequence[Section]) -> None:
         self.sections = sections
@@ -80,8 +84,15 @@ class SheetLayout:
         self.has_side = any(table.figure and not table.figure.wide for table in tables)
         first = LABEL_WIDTH if any(isinstance(block, Facts) for block in blocks) else 0
         self.widths = _widths(tables, first, PAGE_WIDTH - FIGURE_WIDTH * self.has_side)
+        self.edges: list[int] = []
+        self.label_end = 0
         if any(isinstance(block, Facts) and block.across > 1 for block in blocks):
             self.widths = [15.0] * max(8, len(self.widths))
+        elif not self.has_side and len({tuple(table.headings) for table in tables}) > 1:
+            label_edge = 5 * GRID_WIDTH
+            self.edges = sorted({0, label_edge, PAGE_WIDTH, *(e for t in tables for e in _own_edges(t))})
+            self.widths = [right - left for left, right in pairwise(self.edges)]
+            self.label_end = self.edges.index(label_edge) - 1
         self.table_edge = len(self.widths) - 1
         self.widths += [FIGURE_WIDTH] * self.has_side
         self.figures_drawn = 0
@@ -111,7 +122,8 @@ class SheetLayout:
             for block in own:
                 if isinstance(block, Table):
                     is_sign_off = all(heading.kind == "box" for heading in block.headings[1:])
-                    if is_sign_off:  # A signature does not stand alone on a page.
+                    # A signature does not stand alone on a page, and nor does the opening of a section.
+                    if is_sign_off or len(lines) <= 3:
                         for line in lines[-3:]:
                             line.stays_with_next = True
                     lines += self._table(block.trimmed())
@@ -120,7 +132,10 @@ class SheetLayout:
                 elif isinstance(block, Facts):
                     lines += [
                         SheetLine(
-                            [SheetCell(label, 0, 0, "note"), SheetCell(value, 1, EDGE, "plain")],
+                            [
+                                SheetCell(label, 0, self.label_end, "note"),
+                                SheetCell(value, self.label_end + 1, EDGE, "plain"),
+                            ],
                             stays_with_next=k < min(2, len(block.pairs) - 1),
                         )
                         for k, (label, value) in enumerate(block.pairs)
@@ -129,6 +144,8 @@ class SheetLayout:
                     lines += [gap(True), paragraph(block.text, "heading", True)]
                 elif isinstance(block, Text):
                     follows_heading = not lines or any(cell.style == "heading" for cell in lines[-1].cells)
+                    if block.tone == "note" and lines and not lines[-1].cells:  # It explains the table above.
+                        lines[-2].stays_with_next = lines[-1].stays_with_next = True
                     lines.append(paragraph(block.text, block.tone, follows_heading))
         if lines:
             lines[-1].stays_with_next = False
@@ -153,10 +170,16 @@ class SheetLayout:
             for k in range(0, len(alike), across):
                 yield from figure_lines(alike[k : k + across], CHARACTER_PX * sum(self.widths))
 
+    def _spans(self, table: Table) -> list[tuple[Heading, int, int]]:
+        """Each heading with its first and last column of the sheet."""
+        count = len(table.headings)
+        starts = [self.edges.index(edge) for edge in _own_edges(table)] if self.edges else [*range(count + 1)]
+        if _ends_in_text(table):
+            starts[-1] = self.table_edge + 1
+        return [(heading, starts[c], starts[c + 1] - 1) for c, heading in enumerate(table.headings)]
+
     def _table(self, table: Table) -> Iterator[SheetLine]:
-        headings, figure = table.headings, table.figure
-        ends = [*range(len(headings) - 1), self.table_edge if _ends_in_text(table) else len(headings) - 1]
-        spans = list(zip(headings, range(len(ends)), ends, strict=True))
+        figure, spans = table.figure, self._spans(table)
         head = SheetLine(
             [SheetCell(h.title, a, b, "number head" if _is_number(h) else "head") for h, a, b in spans],
             stays_with_next=True,
@@ -231,8 +254,22 @@ def _cell(value: Value, heading: Heading, first: int, last: int) -> SheetCell:
     return SheetCell(shown, first, last, style, f"{0:.{heading.places(value)}f}")
 
 
-def _widths(tables: Sequence[Table], first: float, page: float) -> list[float]:
-    """Room for every number and word. Long texts wrap, and the columns together fill the page."""
+def _own_edges(table: Table) -> list[int]:
+    """Where the columns of a table start and end, in characters from the left edge of the sheet."""
+    least, wanted = (widths[: len(table.headings)] for widths in _needed_widths([table], 0))
+    steps = [math.ceil(width / GRID_WIDTH - 0.1) for width in least]
+    for c, heading in enumerate(table.headings):
+        wanted[c] = max(wanted[c], len(heading.title) + 3, 16 if heading.kind == "box" else 0)
+    while sum(steps) * GRID_WIDTH < PAGE_WIDTH:  # Each further step goes to the column that lacks the most.
+        lacking = [width - GRID_WIDTH * count for width, count in zip(wanted, steps, strict=True)]
+        if max(lacking) <= 0:
+            break
+        steps[lacking.index(max(lacking))] += 1
+    return [GRID_WIDTH * edge for edge in accumulate(steps, initial=0)]
+
+
+def _needed_widths(tables: Sequence[Table], first: float) -> tuple[list[float], list[float]]:
+    """For each column: the width that its longest word needs, and the width at which its texts do not wrap."""
     count = max([2, *(len(table.headings) for table in tables)])
     least = [max(7.0, first), *[7.0] * (count - 1)]
     wanted = list(least)
@@ -244,6 +281,7 @@ def _widths(tables: Sequence[Table], first: float, page: float) -> list[float]:
             texts = [heading.show(row[c]) for row in rows]
             size = LARGER.get(heading.kind, 1)
             word = max(len(w) for text in (heading.title, *texts) for w in text.split() or [""])
+            word = max([word, *(len(text) for text in texts if len(text) <= UNBROKEN_TEXT)])
             least[c] = max(least[c], size * 0.9 * min(word, 30) + 3.5, 10 if heading.kind == "box" else 0)
             if heading.kind == "barcode":
                 modules = max((len(barcode_modules(text)) for text in texts if has_barcode(text)), default=0)
@@ -253,6 +291,12 @@ def _widths(tables: Sequence[Table], first: float, page: float) -> list[float]:
         longest = max(len(str(row[-1] or "")) for row in table.full_rows())
         short = max(0, min(longest, SENTENCE_WIDTH) - sum(least[len(table.headings) - 1 :]))
         least[-1], wanted[-1] = least[-1] + short, max(wanted[-1], least[-1] + short)
+    return least, wanted
+
+
+def _widths(tables: Sequence[Table], first: float, page: float) -> list[float]:
+    """Room for every number and word. Long texts wrap, and the columns together fill the page."""
+    least, wanted = _needed_widths(tables, first)
     if sum(wanted) <= page:
         return [width * page / sum(wanted) for width in wanted]
     slack = sum(wanted) - sum(least)

@@ -93,8 +93,10 @@ class Tab:
             value = _ILLEGAL.sub(" ", value)[:LONGEST_CELL_TEXT] or None
         is_text = isinstance(value, str)
         look = self.book.format(style, number_format, is_text and value[0] in "=+-@")
-        if last > column:
+        if last > column and STYLES[style].keys() & {"border", "bottom"}:
             self.sheet.merge_range(row, column, row, last, "", look)
+        elif last > column:  # With no border to draw, the covered cells need not be written.
+            self.sheet.merge.append([row, column, row, last])
         if value is None:
             self.sheet.write_blank(row, column, None, look)
             return
