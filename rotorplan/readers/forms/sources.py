@@ -18,7 +18,7 @@ from rotorplan.readers.forms.entries import entries_of
 from rotorplan.readers.forms.inference import GRADES, SERVICE_SPEEDS
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.headers.match import table_named
-from rotorplan.readers.printed.document import PRINTED, read_printed, read_printout
+from rotorplan.readers.printed.document import PRINTED, WEB_PAGES, read_printed, read_printout
 from rotorplan.readers.printed.page import Page, PrintedCell, page_of
 
 FINDINGS_SHEET = "Audit findings"
@@ -45,7 +45,7 @@ def read_grids(path: Path, log: Log) -> list[Grid]:
     suffix = path.suffix.lower()
     if suffix in WORKBOOKS:
         return [grid for grid in read_workbook(path, log) if grid.name != FINDINGS_SHEET]
-    if suffix in PRINTED:
+    if suffix in PRINTED + WEB_PAGES:
         return [*read_printed(path, log)]
     if suffix in DELIMITED:
         printout = read_printout(path, log) if suffix == ".txt" and not table_named(path.stem) else None
