@@ -164,8 +164,11 @@ def test_every_table_has_a_template(cli):
         assert name in cells(rotorplan.new(name, f"{name}-table.xlsx")[0])
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["tolerance", str(ROOT / "specs" / "hp-rotor.toml")]])
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["tolerance", str(ROOT / "examples" / "assembly-cell" / "motor.toml")]]
+)
 def test_light_commands_import_nothing_heavy(arguments):
+    """A spec with a shaft table does need numpy, since its critical speeds decide the requirements."""
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "rotorplan", *arguments],
         capture_output=True,
@@ -174,7 +177,7 @@ def test_light_commands_import_nothing_heavy(arguments):
     )
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "pandas", "scipy", "ortools", "openpyxl", "jinja2"}
+    assert not imported & {"numpy", "pandas", "scipy", "ortools", "openpyxl", "jinja2", "pydantic"}
 
 
 def test_no_two_tables_or_templates_share_a_name():

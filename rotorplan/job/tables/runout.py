@@ -33,7 +33,7 @@ def _halves(record: Record, what: str, *pairs: tuple[str, str]) -> Iterator[Inpu
             yield record.problem(size, f"{what} has {direction} but no {size}. Enter the runout.")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)
 class OnSurface(Record):
     """The columns that say which surface a line is about, and what the drawing says of it."""
 

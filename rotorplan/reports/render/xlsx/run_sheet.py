@@ -3,14 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Measured
 from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
-from rotorplan.job.tables.procedure_sheet import StatedStep
 from rotorplan.mechanics.view import EndView
 from rotorplan.reports.document import Units
 from rotorplan.reports.provenance import convention
 from rotorplan.reports.render.xlsx.entry_tables import EntryTable
-from rotorplan.reports.render.xlsx.input_sheets import in_shown_units
 from rotorplan.reports.render.xlsx.lines import SheetLine
 from rotorplan.reports.render.xlsx.report_sheets import SHORT_TABLE, gap, paragraph
 
@@ -27,10 +24,6 @@ _HOW = (
 _STOP = (
     "If the vibration reaches the value in the column Stop above (zero-to-peak), do not increase the speed."
 )
-_MEASURING = (
-    "Enter one line for each bearing. The step of the procedure says what to enter under Stage and Without. "
-    "Then give this workbook to rotorplan plan, and continue with the build sheet of the new plan."
-)
 
 
 def has_run_sheet(job: Job) -> bool:
@@ -45,8 +38,6 @@ def run_sheet_lines(job: Job, units: Units) -> Iterator[SheetLine]:
         yield paragraph(_STOP, "warning")
     view = EndView.of(job.rotor)
     yield paragraph(f"{view.caption} {convention(job)}" if view.end else convention(job), "note")
-    if any(step.kind == "measurement" for step in job.all(StatedStep)):
-        yield from _build_measurements(units)
     names = list(dict.fromkeys(line.run for table in (job.all(Reading), job.all(Weight)) for line in table))
     order = [names.index(reading.run) for reading in job.all(Reading)]
     if is_by_run := len(names) <= MOST_RUNS and order == sorted(order):
@@ -59,15 +50,6 @@ def run_sheet_lines(job: Job, units: Units) -> Iterator[SheetLine]:
     if entries.rows:
         yield from (gap(True), paragraph("Table of runs, in their order", "heading", True))
         yield from entries.lines(spare=2)
-
-
-def _build_measurements(units: Units) -> Iterator[SheetLine]:
-    """Blank lines for the measurements that the procedure asks for before the parts are fitted."""
-    names = ("stage", "without", "at", "unbalance_gmm", "angle_deg")
-    columns = [in_shown_units(Measured.table.columns[name], (), units)[0] for name in names]
-    yield from (gap(True), paragraph("Measurements during the build", "section", True))
-    yield paragraph(_MEASURING, "plain", True)
-    yield from EntryTable(Measured.table, columns).lines(spare=SPARE_LINES)
 
 
 def _run(job: Job, name: str, readings: EntryTable, weights: EntryTable) -> list[SheetLine]:
