@@ -26,7 +26,7 @@ _PATTERNS = {
     r"(?:report|protokoll|bericht|document|dokumentier|sign off|certif|rapport|informe|relatorio)"
     r"|^(?:record|enregistrer|consigner|noter|registr|anotar|annotare)|eintragen",
     "recheck": r"^re ?(?:check|measure|verif)(?!.*high)|low speed (?:re ?)?check|nachmess|nachpruf|nachpruef|^index"
-    r"|umschlag|kontrolllauf|\b(?:check|verification|control) run"
+    r"|^measurement$|umschlag|kontrolllauf|\b(?:check|verification|control) run"
     rf"|^(?:{_MEASURE})(?: \w+){{0,2}} (?:{_UNBALANCE})\b(?! machine)"
     r"(?!.* (?:and|und|et|y|e) (?:corr|ausgl))"
     rf"|(?:{_UNBALANCE}) (?:\w+ ){{0,5}}(?:{_MEASURE})$|(?:{_MEASURE}).*(?:{_AGAIN})"
