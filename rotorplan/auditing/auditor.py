@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.catalogue import AUDIT_RULES
 from rotorplan.auditing.evidence import sheet_acceptance
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.key_figures import KeyFigure, key_figures
 from rotorplan.auditing.policy import Policy
-from rotorplan.auditing.rule import SEVERITIES, AuditRule, Fault, Gap, Severity
+from rotorplan.auditing.rule import SEVERITIES, AuditRule, Fault, Severity
 from rotorplan.auditing.rules.batch import identical_readings, marks
-from rotorplan.auditing.rules.reading import NOT_READ
+from rotorplan.auditing.rules.reading import READING_RULES
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.units import squash
@@ -70,7 +71,7 @@ class SheetAudit:
     def could_not_be_read(self) -> bool:
         """Whether it fails only because the file, or a part of it, could not be read."""
         errors = [finding.rule for finding in self.findings if finding.severity == "error"]
-        return bool(errors) and all(rule in NOT_READ for rule in errors)
+        return bool(errors) and all(rule in READING_RULES for rule in errors)
 
     @property
     def findings(self) -> list[Finding]:
@@ -114,7 +115,7 @@ class Auditor:
         outcome.scan_code = "" if read.is_confirmed else read.scan_code
         outcome.rejects_rotor = sheet.is_rejected
         stopped: dict[str, list[str]] = {}
-        for rule in RULES.values():
+        for rule in AUDIT_RULES.values():
             try:
                 for found in rule.test(sheet) if rule.test else ():
                     if isinstance(found, Fault):

@@ -37,7 +37,7 @@ SUBJECTS = {
         batch,
     )
 }
-RULES = {rule.code: rule for rules in SUBJECTS.values() for rule in rules}
+AUDIT_RULES = {rule.code: rule for rules in SUBJECTS.values() for rule in rules}
 
 
 def rules_page() -> str:

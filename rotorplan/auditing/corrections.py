@@ -29,7 +29,7 @@ def stated_g(sheet: Sheet, lines: Sequence[StatedCorrection]) -> tuple[complex, 
     for line in lines:
         if line.mass_g is None and not plane.radius_mm:
             return None
-        written = (line.unbalance_gmm or 0) if line.mass_g is None else line.mass_g
+        written = line.required("unbalance_gmm") if line.mass_g is None else line.mass_g
         radius = 1 if line.mass_g is None else line.radius_mm or plane.radius_mm
         scale = radius / plane.radius_mm if radius and plane.radius_mm else 1
         # An angle is rounded to 5°, or to the nearest hole.

@@ -31,7 +31,7 @@ def key_figures(sheet: Sheet) -> list[KeyFigure]:
         return []
     lines = list(_of_rotor(sheet))
     for residual in sheet.residuals:
-        own = [limit for limit in sheet.limits if same_place(sheet, limit, residual)]
+        own: list[Line] = [limit for limit in sheet.limits if same_place(sheet, limit, residual)]
         lines += [_limit(sheet, limit) for limit in own or [residual]]
         lines.append(_residual(sheet, residual))
     others = [x for x in sheet.limits if not any(same_place(sheet, x, line) for line in sheet.residuals)]

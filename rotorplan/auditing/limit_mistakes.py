@@ -50,7 +50,7 @@ def _shares(sheet: Sheet, line: StatedLimit, whole: Allowances) -> Iterator[Slip
     if kind == "plane":
         own, *other = places.planes_with(line)
         if other:
-            z_mm, other_z_mm = own.z_mm or 0, other[0].z_mm or 0
+            z_mm, other_z_mm = own.required("z_mm"), other[0].required("z_mm")
             name = (first if (z_mm < other_z_mm) == (first.z_mm < second.z_mm) else second).name
             why = "the lever rule was applied to the correction planes; it holds for the bearings"
             yield total * abs(lever_share(centre, z_mm, other_z_mm)), why

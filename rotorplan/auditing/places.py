@@ -1,11 +1,12 @@
 """What a limit or a residual refers to, and the allowance that is right there."""
 
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
-from rotorplan.auditing.rule import Gap
+from rotorplan.auditing.gap import Gap
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
@@ -13,15 +14,13 @@ from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
 from rotorplan.job.units import squash
 from rotorplan.limits import modal
 from rotorplan.limits import permissible_unbalance as rules
-from rotorplan.limits.critical_speeds import bending_modes, modes_that_count
+from rotorplan.limits.critical_speeds import bending_modes, bends_at, classify, modes_that_count
 from rotorplan.mechanics import body
 from rotorplan.standards import api617
 from rotorplan.standards import iso21940_11 as iso
 
-if TYPE_CHECKING:
-    from rotorplan.auditing.sheet import Sheet
-
 Line = StatedLimit | StatedResidual
+_SomeLine = TypeVar("_SomeLine", bound=Line | StatedCorrection)
 _WHOLE = ("wholerotor", "rotor", "total", "sum", "gesamt", "summe", "static")
 _NEEDS = {
     "rotor.mass_kg": "the rotor mass",
@@ -41,8 +40,9 @@ class PlaceAllowance:
 class Places:
     """A line's kind is rotor, mode, bearing, plane, component, or `loose` where its position is unknown."""
 
-    def __init__(self, sheet: "Sheet") -> None:
-        self._sheet, job = sheet, sheet.job
+    def __init__(self, job: Job, residuals: Sequence[StatedResidual], is_single_plane: bool) -> None:
+        self._stated_job, self._is_single_plane = job, is_single_plane
+        self._limits, self._residuals = job.all(StatedLimit), residuals
         if len(job.bearings) > 2:
             self.has_geometry = bool(job.shaft) or all(bearing.load_kg for bearing in job.bearings)
         else:
@@ -60,6 +60,10 @@ class Places:
             "component": {squash(component.name): component.name for component in job.components},
         }
 
+    @cached_property
+    def _is_flexible(self) -> bool:
+        return classify(self._stated_job).behaviour == "flexible"
+
     def resolve(self, line: Line) -> tuple[str, str]:
         """A line's kind, and its name as the job spells it."""
         if (key := (line.at, line.kind, line.speed_rpm)) not in self._resolved:
@@ -68,7 +72,7 @@ class Places:
 
     def _resolve(self, line: Line) -> tuple[str, str]:
         word = squash(line.at)
-        at_speed = self._sheet.bends_at(line.speed_rpm) and self._sheet.behaviour == "flexible"
+        at_speed = bends_at(self._stated_job, line.speed_rpm) and self._is_flexible
         is_modal = "sensitive" in word or word.startswith(("mode", "modal"))
         if line.kind == "mode" or (
             not line.kind and (is_modal or (at_speed and word not in self._names["bearing"]))
@@ -100,10 +104,14 @@ class Places:
         radius = self.radius_mm(line)
         return mass * radius if unbalance is None and mass is not None and radius else unbalance
 
+    def with_gmm(self, lines: Iterable[_SomeLine]) -> list[tuple[_SomeLine, float]]:
+        """The lines that have a figure, each with that figure as an unbalance."""
+        return [(line, gmm) for line in lines if (gmm := self.gmm(line)) is not None]
+
     def _stated(self, kind: str, like: Line) -> dict[str, float | None]:
         """The places of one kind that the sheet names, with their limits in the same column of grades."""
         grade = like.grade if isinstance(like, StatedLimit) else None
-        lines: list[Line] = [*self._sheet.residuals, *(x for x in self._sheet.limits if x.grade == grade)]
+        lines: list[Line] = [*self._residuals, *(x for x in self._limits if x.grade == grade)]
         return {
             name: self.gmm(line) if isinstance(line, StatedLimit) else None
             for line in lines
@@ -117,11 +125,13 @@ class Places:
             self._planes[squash(name)]
             for name in dict.fromkeys((self.resolve(line)[1], *self._stated("plane", line)))
         )
-        single = any(len(step.planes) == 1 for step in self._sheet.steps_of("low-speed"))
-        if not others and not single:
+        if not others and not self._is_single_plane:
             others = list(rules.planes_by_bearings(self.job))
         apart = [plane for plane in others if plane.z_mm not in (None, own.z_mm)]
-        return [own, *sorted(apart, key=lambda plane: abs((plane.z_mm or 0) - (own.z_mm or 0)))[-1:]]
+        return [
+            own,
+            *sorted(apart, key=lambda plane: abs(plane.required("z_mm") - own.required("z_mm")))[-1:],
+        ]
 
     @cached_property
     def lacking(self) -> str:
@@ -186,10 +196,12 @@ class Places:
         own = self._planes.get(word)
         if own and own.limit_gmm:
             return PlaceAllowance(own.limit_gmm, "the plane's own limit")
-        loads = {squash(limit.at): limit.journal_load_kg for limit in self._sheet.limits}
-        load, mass = loads.get(word), body.mass_kg(job) or 0
-        if whole.standard == "api" and load and sum(filter(None, loads.values())) < 1.05 * mass:
-            return PlaceAllowance(api617.journal_limit_gmm(load, job.rotor.speed_rpm or 1), whole.basis)
+        loads = {squash(limit.at): limit.journal_load_kg for limit in self._limits}
+        load, mass = loads.get(word), body.mass_kg(job)
+        if whole.standard == "api" and load and mass and sum(filter(None, loads.values())) < 1.05 * mass:
+            return PlaceAllowance(
+                api617.journal_limit_gmm(load, job.rotor.required("speed_rpm")), whole.basis
+            )
         if len(stated) > 2 or (
             len(stated) == 1 and (self._stated("bearing", line) or self._stated("plane", line))
         ):
@@ -197,11 +209,13 @@ class Places:
         if len(stated) == 1:
             return PlaceAllowance(whole.total_gmm, f"{whole.basis}, all in one plane")
         if not any(stated.values()):  # No limits: the kindest split is that of the residuals.
-            stated = {squash(x.at): self.gmm(x) for x in self._sheet.residuals if squash(x.at) in stated}
-        sizes = [size for size in stated.values() if size]
-        share = (stated.get(word) or 0) / sum(sizes) if len(sizes) == 2 else iso.MOST_SHARE_INBOARD
-        if len(sizes) == 1 and not stated.get(word):  # What the other plane leaves.
-            share = max(1 - sizes[0] / whole.total_gmm, iso.LEAST_SHARE)
+            stated = {squash(x.at): self.gmm(x) for x in self._residuals if squash(x.at) in stated}
+        sizes = {name: size for name, size in stated.items() if size}
+        share = iso.MOST_SHARE_INBOARD
+        if len(sizes) == 2:
+            share = sizes.get(word, 0) / sum(sizes.values())
+        elif len(sizes) == 1 and word not in sizes:  # What the other plane leaves.
+            share = max(1 - sum(sizes.values()) / whole.total_gmm, iso.LEAST_SHARE)
         if whole.standard == "iso":
             share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
         return PlaceAllowance(

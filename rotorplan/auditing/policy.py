@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.catalogue import AUDIT_RULES
 from rotorplan.auditing.rule import SEVERITIES, Severity
 from rotorplan.job.errors import InputProblem, Place, refuse, suggestion
 from rotorplan.readers.documents import parse_document
@@ -37,8 +37,8 @@ def read_policy(path: Path) -> Policy:
 
 
 def _faults(code: str, entry: Any) -> Iterator[str]:
-    if code not in RULES:
-        yield f"there is no rule {code!r}. {suggestion(code, RULES)}"
+    if code not in AUDIT_RULES:
+        yield f"there is no rule {code!r}. {suggestion(code, AUDIT_RULES)}"
     elif not isinstance(entry, dict) or set(entry) - {"reason"} not in ({"severity"}, {"waive"}):
         yield 'expected a reason, and either severity = "warning" or waive = true.'
     elif entry.get("waive", True) is not True or entry.get("severity", "note") not in SEVERITIES:

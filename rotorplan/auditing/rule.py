@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
+from rotorplan.auditing.gap import Gap
+from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.docstrings import help_text
 from rotorplan.job.errors import NOWHERE, Place
 from rotorplan.job.schema import Record
-
-if TYPE_CHECKING:
-    from rotorplan.auditing.sheet import Sheet
 
 Severity: TypeAlias = Literal["error", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note")
@@ -34,17 +33,8 @@ class Fault:
     place: Place = NOWHERE
 
 
-@dataclass(frozen=True)
-class Gap:
-    """What could not be checked and what is missing for it. A sheet with a `vital` gap cannot pass."""
-
-    what: str
-    missing: str
-    vital: bool = False
-
-
 Found: TypeAlias = Iterator[Fault | Gap]
-Test: TypeAlias = Callable[["Sheet"], Found]
+Test: TypeAlias = Callable[[Sheet], Found]
 
 
 @dataclass(frozen=True)

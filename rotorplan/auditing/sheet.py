@@ -134,7 +134,8 @@ class Sheet:
 
     @cached_property
     def places(self) -> Places:
-        return Places(self)
+        is_single_plane = any(len(step.planes) == 1 for step in self.steps_of("low-speed"))
+        return Places(self.job, self.residuals, is_single_plane)
 
     @cached_property
     def stages(self) -> tuple["SpeedGroup", ...]:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.places import Line
 from rotorplan.auditing.rounding import agrees, exceeds, half_step, with_unit
-from rotorplan.auditing.rule import Gap, figure
+from rotorplan.auditing.rule import figure
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Balancing
-from rotorplan.job.tables.procedure_sheet import StatedLimit, StatedResidual
+from rotorplan.job.tables.procedure_sheet import StatedResidual
 from rotorplan.limits.measuring_error import measuring_error_gmm
 from rotorplan.standards import iso21940_14
 from rotorplan.standards.verdict import Check, Verdict
@@ -78,7 +79,8 @@ def _share(sheet: Sheet, line: StatedResidual, share_gmm: float) -> ResidualLimi
     if not stated or isinstance(right, Gap):
         return ResidualLimit(share_gmm, False)
     tightened = share_gmm * min(1, stated / right.gmm)
-    if agrees(stated, right.gmm / 2) and tightened < (places.gmm(line) or 0) <= min(stated, share_gmm):
+    residual = places.gmm(line)
+    if agrees(stated, right.gmm / 2) and residual and tightened < residual <= min(stated, share_gmm):
         return Gap(
             "the residuals", f"whether the limit of {figure(stated)} g·mm is for each plane", vital=True
         )
@@ -87,12 +89,12 @@ def _share(sheet: Sheet, line: StatedResidual, share_gmm: float) -> ResidualLimi
 
 def limit_at(sheet: Sheet, line: StatedResidual) -> ResidualLimit | Gap:
     """The sheet's own limit, unless that is too high. Of limits for several grades, the coarsest is final."""
-    own: list[StatedLimit] = [x for x in sheet.limits if same_place(sheet, x, line) and sheet.places.gmm(x)]
-    stated = max(own, key=lambda limit: sheet.places.gmm(limit) or 0, default=None)
-    right = sheet.places.allowed(stated or line)
-    if stated is None:
+    own = [(x, gmm) for x, gmm in sheet.places.with_gmm(sheet.limits) if gmm and same_place(sheet, x, line)]
+    if not own:
+        right = sheet.places.allowed(line)
         return right if isinstance(right, Gap) else _share(sheet, line, right.gmm)
-    gmm, written = sheet.places.gmm(stated) or 0, stated.limit_gmm or stated.limit_g or 0
+    stated, gmm = max(own, key=lambda pair: pair[1])
+    right, written = sheet.places.allowed(stated), stated.limit_gmm or stated.required("limit_g")
     is_component = sheet.places.resolve(line)[0] == "component"
     if isinstance(right, Gap) or is_component or not exceeds(written, right.gmm * written / gmm):
         return ResidualLimit(gmm, True)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rotorplan.api.audit import audit
-from rotorplan.auditing.catalogue import RULES, rules_page
+from rotorplan.auditing.catalogue import AUDIT_RULES, rules_page
 
 
 def six_points(residual_gmm, trial_gmm=800, angles=(0, 60, 120, 180, 240, 300, 0)):
@@ -196,7 +196,9 @@ def test_no_rule_goes_untested(sheets, tmp_path):
     ]
     result = audit(*batch, spec={"rotor": {"mass_kg": 180}})
     in_test_documents = "scan-not-confirmed"
-    assert {*CASES, in_test_documents, *(finding["rule"] for finding in result["findings"])} == set(RULES)
+    assert {*CASES, in_test_documents, *(finding["rule"] for finding in result["findings"])} == set(
+        AUDIT_RULES
+    )
 
 
 def test_correct_sheets_are_checked_in_full(sheets):

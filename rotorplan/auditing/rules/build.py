@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import half_step
-from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import listing, suggestion
 from rotorplan.job.tables.assembly import Part, Row, id_order
@@ -53,7 +54,7 @@ def part_not_weighed(sheet: Sheet) -> Found:
         elif part.removed:
             yield Fault(f"Part {line.id} in {_seat(line)} is marked as removed.", line, "id", line.id)
         elif line.mass_g and part.mass_g:
-            step = max(half_step(line.mass_g), sheet.rotor.scale_resolution_g or 0)
+            step = max(filter(None, (half_step(line.mass_g), sheet.rotor.scale_resolution_g)))
             if abs(line.mass_g - part.mass_g) > 1.001 * step:
                 message = f"Part {line.id} is recorded with {line.mass_g:g} g, and was weighed at {part.mass_g:g} g."
                 yield Fault(message, line, "mass_g", line.mass_g, part.mass_g, "g")
@@ -79,7 +80,8 @@ def wrong_polarity(sheet: Sheet) -> Found:
 def _is_list_order(sheet: Sheet, ids: list[str | None]) -> str:
     """Which order of the weighings the parts follow, if any. Few parts may follow one by chance."""
     parts = [part for part in sheet.job.parts if part.id in ids]
-    by_mass = sorted(parts, key=lambda part: part.moment_gmm or part.mass_g or 0)
+    sizes = [(size, part) for part in parts if (size := part.moment_gmm or part.mass_g)]
+    by_mass = [part for _, part in sorted(sizes, key=lambda pair: pair[0])]
     orders = {
         "their ids": sorted(parts, key=id_order),
         "their masses": by_mass,

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import exceeds, named_slip, slack, unit_slips
-from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedResidual
@@ -104,8 +105,8 @@ def correction_unlike_as_found(sheet: Sheet) -> Found:
             continue
         right, radius_mm = -vector(found.initial_gmm, found.initial_deg), sheet.places.radius_mm(lines[0])
         own = sum(
-            vector(size or 0, x.angle_deg + 180 * (x.action == "remove"))
-            for size, x in zip(sizes, lines, strict=True)
+            vector(size, x.angle_deg + 180 * (x.action == "remove"))
+            for x, size in sheet.places.with_gmm(lines)
         )
         if radius_mm and abs(own - right) > 0.45 * abs(right):
             slips = [
@@ -172,15 +173,11 @@ def residual_unlike_readings(sheet: Sheet) -> Found:
     if sheet.residuals and not shown:
         yield Gap("the residuals against readings", "a check run with its fitted weights, and trial runs")
     for place, right, error, run in shown:
-        lines = [
-            x for x in sheet.residuals if same_place(sheet, x, place) and sheet.places.gmm(x) is not None
-        ]
-        line = max(lines, key=lambda x: sheet.places.gmm(x) or 0, default=None)
-        if (
-            line
-            and right - (stated := sheet.places.gmm(line) or 0)
-            > error + slack(stated) + RESIDUAL_MARGIN * right
-        ):
+        lines = sheet.places.with_gmm(x for x in sheet.residuals if same_place(sheet, x, place))
+        if not lines:
+            continue
+        line, stated = max(lines, key=lambda pair: pair[1])
+        if right - stated > error + slack(stated) + RESIDUAL_MARGIN * right:
             slips = [
                 (right / 2, "peak and peak-to-peak, or radius and diameter, were mixed up"),
                 *unit_slips(right),

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.limit_mistakes import limit_slips
 from rotorplan.auditing.places import PlaceAllowance
 from rotorplan.auditing.rounding import agrees, exceeds, named_slip, unit_slips, with_unit
-from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import THESIS, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedLimit
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor
@@ -23,14 +24,14 @@ from rotorplan.mechanics import body
 from rotorplan.standards import api617, iso11342
 from rotorplan.standards import iso21940_11 as iso
 
-RIGID = ("rotor", "bearing", "plane", "loose")
+RIGID_PLACES = ("rotor", "bearing", "plane", "loose")
 RESTATE = "State the right limit, and judge the residuals again."
 
 
 def _as_stated(sheet: Sheet, line: StatedLimit, right_gmm: float) -> tuple[str, float, float, str]:
     """The column, the stated and the right figure, and their unit. Rounding happened in that unit."""
     if line.limit_gmm is None:
-        return "limit_g", line.limit_g or 0, right_gmm / (sheet.places.radius_mm(line) or 1), "g"
+        return "limit_g", line.required("limit_g"), right_gmm / (sheet.places.radius_mm(line) or 1), "g"
     return "limit_gmm", line.limit_gmm, right_gmm, "g·mm"
 
 
@@ -70,7 +71,7 @@ def limit_too_high(sheet: Sheet) -> Found:
     """The limit for the rotor, a bearing or a plane is above its allowance. Named slips: the whole allowance
     on each plane, the balancing speed, another grade, shares swapped, halved or unbounded, the lever rule on
     the correction planes, the rotor's mass as API's W, API's floor as 250 µm, and factors of units."""
-    yield from _too_high(sheet, *RIGID)
+    yield from _too_high(sheet, *RIGID_PLACES)
     if sum(kind == "loose" for kind, _ in set(map(sheet.places.resolve, sheet.lines))) > 1:
         yield Gap("the split between the planes", "the positions of bearings, planes and centre of mass")
     has_limit = sheet.lines or has_stated_limit(sheet.job)
@@ -104,7 +105,7 @@ def share_below_floor(sheet: Sheet) -> Found:
 def limit_far_too_tight(sheet: Sheet) -> Found:
     """A limit is a tenth of the allowance or less, and matches a slip of units. Other tight limits are the
     plant's own choice."""
-    for found in _compared(sheet, *RIGID):
+    for found in _compared(sheet, *RIGID_PLACES):
         if not isinstance(found, Gap):
             _, stated, right, _ = _as_stated(sheet, found[0], found[1].gmm)
             if stated < right and (slip := named_slip(stated, unit_slips(right))):
@@ -128,7 +129,7 @@ def own_limit_above_grade(sheet: Sheet) -> Found:
     shares = {limit.plane.name: limit.limit_gmm for limit in (plane_limits(job, whole, pair) if pair else ())}
     for record in own:
         named = whole.bearings if isinstance(record, Bearing) else shares if record is not rotor else {}
-        stated, right = record.limit_gmm or 0, named.get(record.name or "", whole.total_gmm)
+        stated, right = record.required("limit_gmm"), named.get(record.name or "", whole.total_gmm)
         if exceeds(stated, right):
             message = (
                 f"Its own limit of {figure(stated)} g·mm is above the {figure(right)} g·mm of {whole.basis}."
@@ -141,8 +142,10 @@ def _may_be_too_high(sheet: Sheet, lines: list[StatedLimit]) -> bool:
     allowed = allowances_if_complete(sheet.places.job)
     if allowed is None or sheet.criticals_rpm:
         return False
+    speeds_rpm = [0.0 if line.speed_rpm is None else line.speed_rpm for line in lines]  # All give one limit.
     return any(
-        _is_above(sheet, line, limit_at_speed_gmm(sheet.job, allowed, line.speed_rpm or 0)) for line in lines
+        _is_above(sheet, line, limit_at_speed_gmm(sheet.job, allowed, speed_rpm))
+        for line, speed_rpm in zip(lines, speeds_rpm, strict=True)
     )
 
 

@@ -2,7 +2,8 @@
 
 import datetime
 
-from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, Gap, rule
+from rotorplan.auditing.gap import Gap
+from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.balancing import Reading
@@ -111,7 +112,7 @@ def report_incomplete(sheet: Sheet) -> Found:
         "the planes' radii": any(plane.radius_mm for plane in job.planes),
         "the service speed": rotor.speed_rpm,
         "the critical speeds up to the first above the service speed": any(
-            critical > (rotor.speed_rpm or 0) for critical in sheet.criticals_rpm
+            rotor.speed_rpm is None or critical > rotor.speed_rpm for critical in sheet.criticals_rpm
         ),
         "the components' unbalances": all(
             c.unbalance_gmm is not None or ("component", c.name) in measured for c in job.components

@@ -2,8 +2,9 @@
 
 from itertools import groupby
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import agrees, named_slip, unit_slips
-from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import listing
 from rotorplan.job.units import SYMBOLS
@@ -37,8 +38,7 @@ def unusable_entry(sheet: Sheet) -> Found:
     "not-understood",
     "error",
     FILE,
-    "Give a mapping file for this form with --map. If the file is only part of a job, give the rest with "
-    "--spec or --one.",
+    "Give a mapping file for this form. If the file is only part of a job, audit it together with the rest.",
 )
 def not_understood(sheet: Sheet) -> Found:
     """No limit, step, correction, residual or build record was found."""
@@ -109,5 +109,5 @@ def unlike_the_spec(sheet: Sheet) -> Found:
         yield Fault(message, own, name, stated, right, unit, slip)
 
 
-NOT_READ = (unreadable_file, unusable_entry, not_understood)
+READING_RULES = (unreadable_file, unusable_entry, not_understood)
 """The errors which say that a sheet could not be read, and not that it is wrong."""

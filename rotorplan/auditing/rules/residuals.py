@@ -3,9 +3,10 @@
 import re
 
 from rotorplan.auditing.evidence import is_ordinary_certificate, sheet_acceptance
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.places import PlaceAllowance
 from rotorplan.auditing.rounding import exceeds
-from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged, limit_at, same_place
 from rotorplan.job.tables.procedure_sheet import StatedLimit
@@ -94,7 +95,7 @@ def pass_above_limit(sheet: Sheet) -> Found:
             said = "is passed" if j.line.verdict else "is not marked as a fail"
             message = f"The residual of {j} {said}, but is {j.gmm / j.limit.gmm:.3g} times {j.limit}."
             own = [x for x in sheet.limits if same_place(sheet, x, j.line)]
-            misled = any(j.gmm <= (sheet.places.gmm(limit) or 0) for limit in own)
+            misled = any(j.gmm <= limit_gmm for _, limit_gmm in sheet.places.with_gmm(own))
             slip = "it was judged against a limit that is too high" * misled
             column = "verdict" if j.line.verdict else j.column
             yield Fault(message, j.line, column, j.line.verdict or "no verdict", "fail", slip=slip)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import exceeds
-from rotorplan.auditing.rule import OWN_FIGURES, SHOP, THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import OWN_FIGURES, SHOP, THESIS, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Reading, Weight
 from rotorplan.job.tables.rotor import Plane
@@ -62,10 +63,14 @@ def trial_too_heavy(sheet: Sheet) -> Found:
     if sum(weight.kind == "trial" for weight in job.all(Weight)) > len(trials) * bool(mass_kg):
         yield Gap("whether the trial masses are safe", "their radius and speed, and the rotor's mass")
     for weight, plane, gmm, speeds in trials:
-        nearest = min(job.bearings, key=lambda bearing: abs(bearing.z_mm - (plane.z_mm or 0)), default=None)
-        load_n = GRAVITY_M_S2 * (abs(loads[nearest.name]) if nearest and loads else (mass_kg or 0) / 2)
+        load_kg = mass_kg / 2 if mass_kg else None
+        if loads and job.bearings and plane.z_mm is not None:
+            distances = {bearing.name: abs(bearing.z_mm - plane.z_mm) for bearing in job.bearings}
+            load_kg = abs(loads[min(distances, key=distances.__getitem__)])
+        elif loads:  # The plane may be next to either journal.
+            load_kg = min(map(abs, loads.values()))
         is_low = not sheet.bends_at(speeds[-1]) and speeds[-1] not in at_speed
-        share = 100 * force_n(gmm, speeds[-1]) / load_n if load_n and is_low else 0
+        share = 100 * force_n(gmm, speeds[-1]) / (GRAVITY_M_S2 * load_kg) if load_kg and is_low else 0
         if plane.max_mass_g and exceeds(weight.mass_g, plane.max_mass_g):
             message = f"The trial mass of run {weight.run!r} is more than {plane.name} can take."
             yield Fault(message, weight, "mass_g", weight.mass_g, plane.max_mass_g, "g")
@@ -92,7 +97,7 @@ def _peaks(sheet: Sheet, above_um: float) -> Iterator[tuple[Weight, float, bool]
 
             if (model := shaft_model(job)).is_damped:
                 passed = [mode.speed_rpm for mode in model.modes if mode.speed_rpm < speeds[-1]]
-                orbits = model.watched([*passed, *speeds], [t[1].z_mm or 0 for t in own])
+                orbits = model.watched([*passed, *speeds], [t[1].required("z_mm") for t in own])
                 trial_gmm = [vector(gmm, w.angle_deg) for w, _, gmm, _ in own]
                 peak = float(abs(orbits @ trial_gmm).sum(axis=0).max())
                 yield from [(weight, peak, True)] * (peak > above_um)
@@ -104,8 +109,10 @@ def _peaks(sheet: Sheet, above_um: float) -> Iterator[tuple[Weight, float, bool]
 @rule("trial-unsafe", "error", f"the shaft model; {THESIS}, table 16", LIGHTER)
 def trial_unsafe(sheet: Sheet) -> Found:
     """By the shaft model, a planned trial mass would drive a journal into its clearance."""
-    clearance = least_clearance_um(sheet.job) or 0
-    for weight, peak, is_modelled in _peaks(sheet, clearance) if clearance else ():
+    clearance = least_clearance_um(sheet.job)
+    if not clearance:
+        return
+    for weight, peak, is_modelled in _peaks(sheet, clearance):
         if is_modelled:
             message = f"Run {weight.run!r} would take {figure(peak)} µm, and the clearance is {figure(clearance)} µm."
             allowed = (vibration_limit(sheet.job) or (clearance, ""))[0]
@@ -116,14 +123,16 @@ def trial_unsafe(sheet: Sheet) -> Found:
 def trial_vibration(sheet: Sheet) -> Found:
     """A trial run went above the vibration limit; or, with no shaft model, a planned one may reach the clearance
     at a sharp resonance (amplification 25, and a fifth of the rotor's mass in the mode)."""
-    clearance, limit = least_clearance_um(sheet.job) or 0, vibration_limit(sheet.job)
+    clearance, limit = least_clearance_um(sheet.job), vibration_limit(sheet.job)
     for weight, peak, is_modelled in _peaks(sheet, clearance) if clearance and limit else ():
-        if limit and not is_modelled:
+        if clearance and limit and not is_modelled:
             message = f"Run {weight.run!r} may peak at {figure(peak)} µm, and the clearance is {figure(clearance)} µm."
             yield Fault(message, weight, "mass_g", weight.mass_g, weight.mass_g * limit[0] / peak, "g")
     for run in dict.fromkeys(w.run for w in sheet.job.all(Weight) if w.kind == "trial"):
         sizes = {
-            r: (r.amplitude or 0) * (conversion(r.unit, "um_pk") or 0) for r in sheet.readings if r.run == run
+            r: r.required("amplitude") * factor
+            for r in sheet.readings
+            if r.run == run and (factor := conversion(r.unit, "um_pk"))
         }
         if limit and sizes and (peak := max(sizes.values())) > limit[0]:
             message = (

@@ -1,7 +1,8 @@
 """The six-point check"""
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import slack
-from rotorplan.auditing.rule import Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
 from rotorplan.balancing.acceptance.special_tests import check_plane, is_trial_usual
@@ -34,7 +35,7 @@ def six_point_check(sheet: Sheet) -> Found:
     for plane, points in _checks(sheet).items():
         tried = [p for p in points if p.trial_gmm and p.angle_deg is not None]
         line, what = _line_at(sheet, plane), f"the six-point check in {plane}"
-        if len({p.trial_gmm for p in tried}) != 1 or len({(p.angle_deg or 0) % 360 for p in tried}) < 3:
+        if len({p.trial_gmm for p in tried}) != 1 or len({p.required("angle_deg") % 360 for p in tried}) < 3:
             yield Gap(what, "one trial unbalance at three or more positions", vital=True)
             continue
         limit, stated = limit_at(sheet, line), sheet.places.gmm(line)
@@ -64,7 +65,10 @@ def six_point_method(sheet: Sheet) -> Found:
     2 times the limit."""
     for plane, points in _checks(sheet).items():
         tried = [p for p in points if p.trial_gmm and p.angle_deg is not None]
-        angles, limit = [(p.angle_deg or 0) % 360 for p in tried], limit_at(sheet, _line_at(sheet, plane))
+        angles, limit = (
+            [p.required("angle_deg") % 360 for p in tried],
+            limit_at(sheet, _line_at(sheet, plane)),
+        )
         if len(set(angles)) < 6:
             message = f"The check in {plane} has {len(set(angles))} positions."
             yield Fault(message, points[0], "angle_deg", len(set(angles)), 6)

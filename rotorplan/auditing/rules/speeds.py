@@ -1,7 +1,8 @@
 """Speeds and planes"""
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import exceeds
-from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet, SheetStep
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import Part
@@ -59,9 +60,9 @@ def below_seating_speed(sheet: Sheet) -> Found:
     ):
         yield Gap("the seating speed", "the radius of the parts")
         return
-    seating = seating_rpm(job, layout) or 0
+    seating = seating_rpm(job, layout)
     for step in steps:
-        if 0 < step.top_rpm < seating:
+        if seating and 0 < step.top_rpm < seating:
             yield _speed_fault(
                 step, step.top_rpm, seating, f"below the {figure(seating)} rpm at which the parts seat"
             )
@@ -91,11 +92,13 @@ def overspeed_wrong(sheet: Sheet) -> Found:
         sheet.rotor.overspeed_percent,
         sheet.steps_of("overspeed"),
     )
-    right = (service or 0) * (1 + (percent or 0) / 100)
-    if service and percent and len(sheet.steps) > 1 and not tests:
+    if not service:
+        return
+    right = service * (1 + percent / 100) if percent else service
+    if percent and len(sheet.steps) > 1 and not tests:
         message = f"The spec asks for {percent:g} % overspeed, and no step has it."
         yield Fault(message, sheet.rotor, "overspeed_percent", "no test", right, "rpm")
-    for step in (step for step in tests if service and step.speeds_rpm):
+    for step in (step for step in tests if step.speeds_rpm):
         if percent and abs(step.top_rpm - right) > 0.01 * right:
             yield _speed_fault(step, step.top_rpm, right, f"not {percent:g} % above the service speed")
         elif not percent and step.top_rpm <= right:

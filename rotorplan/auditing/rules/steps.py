@@ -1,6 +1,7 @@
 """Behaviour and the order of the steps"""
 
-from rotorplan.auditing.rule import THESIS, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.gap import Gap
+from rotorplan.auditing.rule import THESIS, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet, SheetStep
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import words
@@ -9,12 +10,12 @@ from rotorplan.readers.forms.text.step_kinds import LOW_SPEED
 from rotorplan.standards import iso11342
 
 BEHAVIOUR = f"{iso11342.SOURCE}; {THESIS}, 2.2.2"
-ORDER = f"{THESIS}, 2.4.3"
+ORDER_SOURCE = f"{THESIS}, 2.4.3"
 _RANK = {"rigid": 0, "borderline": 1, "flexible": 2}
 
 
 def _speed_ratio(sheet: Sheet) -> str:
-    service, critical = sheet.rotor.speed_rpm or 0, sheet.criticals_rpm[0]
+    service, critical = sheet.rotor.required("speed_rpm"), sheet.criticals_rpm[0]
     return (
         f"its service speed of {figure(service)} rpm is {100 * service / critical:.0f} % of the first bending "
         f"critical speed, {figure(critical)} rpm"
@@ -94,7 +95,7 @@ def procedure_letters(sheet: Sheet) -> Found:
             yield Fault(message, sheet.paperwork, "procedure", letter)
 
 
-@rule("unknown-step", "note", ORDER, "Name its kind as the manual lists them.")
+@rule("unknown-step", "note", ORDER_SOURCE, "Name its kind as the manual lists them.")
 def unknown_step(sheet: Sheet) -> Found:
     """A step is of no known kind. If it spins the rotor, the sheet cannot pass."""
     for step in sheet.steps_of(""):
@@ -111,7 +112,7 @@ def _after(sheet: Sheet, step: SheetStep, *kinds: str) -> list[SheetStep]:
 @rule(
     "low-speed-after-high-speed",
     "error",
-    ORDER,
+    ORDER_SOURCE,
     "Only measure at low speed afterwards, or repeat the high-speed balance.",
 )
 def low_speed_after_high_speed(sheet: Sheet) -> Found:
@@ -127,7 +128,7 @@ def low_speed_after_high_speed(sheet: Sheet) -> Found:
                 )
 
 
-@rule("assembly-after-balance", "error", ORDER, "Balance the rotor when it is complete.")
+@rule("assembly-after-balance", "error", ORDER_SOURCE, "Balance the rotor when it is complete.")
 def assembly_after_balance(sheet: Sheet) -> Found:
     """Parts are fitted after the last balance."""
     for last in sheet.steps_of(*LOW_SPEED, "high-speed")[-1:]:
@@ -136,7 +137,7 @@ def assembly_after_balance(sheet: Sheet) -> Found:
             yield Fault(message, step.record, "kind", f"after {last.name}", f"before {last.name}")
 
 
-@rule("spun-before-balance", "warning", f"{ORDER}, steps 7 to 10", "Balance at low speed first.")
+@rule("spun-before-balance", "warning", f"{ORDER_SOURCE}, steps 7 to 10", "Balance at low speed first.")
 def spun_before_balance(sheet: Sheet) -> Found:
     """The rotor is run at high speed or overspeed before its low-speed balance."""
     spun = sheet.steps_of(*LOW_SPEED, "high-speed", "overspeed")
@@ -148,7 +149,7 @@ def spun_before_balance(sheet: Sheet) -> Found:
 @rule(
     "no-recheck-after-overspeed",
     "error",
-    f"{ORDER}, step 8",
+    f"{ORDER_SOURCE}, step 8",
     "Measure the unbalance again after the overspeed test.",
 )
 def no_recheck_after_overspeed(sheet: Sheet) -> Found:
@@ -162,7 +163,7 @@ def no_recheck_after_overspeed(sheet: Sheet) -> Found:
 @rule(
     "overspeed-out-of-order",
     "warning",
-    f"{ORDER}, step 8",
+    f"{ORDER_SOURCE}, step 8",
     "Overspeed, recheck at low speed, then balance at high speed.",
 )
 def overspeed_out_of_order(sheet: Sheet) -> Found:

@@ -2,8 +2,9 @@
 
 import math
 
+from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.rounding import exceeds, named_slip, unit_slips
-from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, Gap, figure, rule
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, figure, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedVibration
 from rotorplan.limits.vibration import limit_in_unit
@@ -28,7 +29,7 @@ def vibration_limit_too_high(sheet: Sheet) -> Found:
     """A vibration limit is above the spec's, or for the shaft above API's or 0.3 of the clearance. Named slips: peak
     for peak-to-peak or rms, and factors of units."""
     for line in (line for line in sheet.job.all(StatedVibration) if line.limit):
-        stated, unit = line.limit or 0, symbol(line.limit_unit)
+        stated, unit = line.required("limit"), symbol(line.limit_unit)
         if (found := _right_limit(sheet, line, line.limit_unit)) is None:
             yield Gap("the vibration limit", "its unit and measure, and a clearance or a limit in the spec")
         elif exceeds(stated, right := found[0]):
@@ -63,7 +64,7 @@ def vibration_above_limit(sheet: Sheet) -> Found:
         elif line.amplitude > min(limits) * (1 + 1e-9):
             unit = symbol(line.unit)
             message = f"{figure(line.amplitude)} {unit} is above the vibration limit of {figure(min(limits))} {unit}."
-            is_bare = line.unit != line.limit_unit and line.amplitude <= (line.limit or 0)
+            is_bare = line.unit != line.limit_unit and line.limit is not None and line.amplitude <= line.limit
             slip = (PEAKS if factor == 0.5 else "the bare numbers were compared") * is_bare
             yield Fault(message, line, "amplitude", line.verdict or "no verdict", "fail", slip=slip)
 

@@ -14,7 +14,7 @@ from rotorplan.readers.headers.match import table_named
 from rotorplan.readers.printed.document import PRINTED
 from rotorplan.readers.printed.page import MARKED_COPY
 
-NOT_READ = (".doc", ".rtf", ".odt", ".xlsb", ".heic")
+UNSUPPORTED_SUFFIXES = (".doc", ".rtf", ".odt", ".xlsb", ".heic")
 """Certificates also come as these. They cannot be read, and must not be left out of the summary unseen."""
 
 
@@ -45,7 +45,8 @@ def gather(paths: Sequence[Path], apart_from: Collection[Path] = ()) -> Batch:
             seen.add(file.resolve())
             suffix = file.suffix.lower()
             if file != path and (
-                suffix not in WORKBOOKS + DELIMITED + DOCUMENTS + PRINTED + NOT_READ or _is_output(file)
+                suffix not in WORKBOOKS + DELIMITED + DOCUMENTS + PRINTED + UNSUPPORTED_SUFFIXES
+                or _is_output(file)
             ):
                 batch.skipped.append(file)
             elif file == path and len(paths) > 1 and suffix in DOCUMENTS + DELIMITED and _is_spec(file):

@@ -8,8 +8,8 @@ from itertools import groupby, pairwise
 
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.forms import positions
-from rotorplan.readers.forms.cells import Form, FormCell
-from rotorplan.readers.forms.inference import GRADES, Arithmetic
+from rotorplan.readers.forms.inference import GRADE_MEANINGS, Arithmetic
+from rotorplan.readers.forms.pages.cells import Form, FormCell
 from rotorplan.readers.forms.plane_facts import read_plane_facts
 from rotorplan.readers.forms.records import Records
 from rotorplan.readers.forms.rotor_facts import read_rotor_facts
@@ -17,7 +17,7 @@ from rotorplan.readers.forms.statements import FormEntry, FormReading, Omission,
 from rotorplan.readers.forms.text.labels import API_FORMULA, read_label
 from rotorplan.readers.forms.text.planes import EACH_PLANE, are_different, is_bearing, is_one_of_two
 from rotorplan.readers.forms.text.units import UNIT, dimension_of, unit_name
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 from rotorplan.readers.vocabulary.words import says
 
 _ALWAYS_MATTERS = ("speed", "unbalance", "unreadable", "withheld", "unknown grade")
@@ -69,7 +69,7 @@ def _drop_reference_figures(entries: Sequence[FormEntry]) -> None:
     """A list of the standard's grades, and a conversion such as `1 oz·in = 720 g·mm`, state nothing of the rotor."""
     lists: dict[tuple[object, ...], list[FormEntry]] = {}
     for entry in entries:
-        if entry.meaning in GRADES and not entry.plane:
+        if entry.meaning in GRADE_MEANINGS and not entry.plane:
             lists.setdefault((entry.spot[0], entry.spot[2], entry.meaning), []).append(entry)
     for grades in lists.values():
         runs = groupby(enumerate(grades), lambda pair: pair[1].spot[1] - pair[0])
@@ -87,7 +87,7 @@ def _drop_reference_figures(entries: Sequence[FormEntry]) -> None:
 
 def _standard(cells: Sequence[tuple[Form, FormCell]], entries: Sequence[FormEntry]) -> FormEntry | None:
     """The entry that says whether the allowance is API's or that of a grade."""
-    has_grade = any(entry.meaning in GRADES[:2] for entry in entries)
+    has_grade = any(entry.meaning in GRADE_MEANINGS[:2] for entry in entries)
     stated = [entry for entry in entries if entry.meaning == "rotor.standard"]
     for page, cell in cells:
         named = _API.search(cell.text)
@@ -110,8 +110,8 @@ def _called_rigid(cells: Sequence[tuple[Form, FormCell]]) -> list[FormEntry]:
             r"(?i)(?:1940|21940-11)\W.*(?:rigid|starr)\w* (?:rotors|rotoren|behav|state)", cell.text
         )
         if (
-            says(cell.text, words.RIGID)
-            and not says(cell.text, words.NEGATION, words.FLEXIBLE)
+            says(cell.text, Concept.RIGID)
+            and not says(cell.text, Concept.NEGATION, Concept.FLEXIBLE)
             and not is_of_standard
         ):
             return [
@@ -158,14 +158,14 @@ def _unread(entries: Sequence[FormEntry]) -> Iterator[Unread]:
     in_line = Counter(entry.spot[:2] for entry in entries)
     has_two_planes = len({entry.plane for entry in entries} - {"", EACH_PLANE}) > 1
     for entry in entries:
-        if entry.meaning in _ALWAYS_MATTERS or (entry.meaning in GRADES and entry.number is None):
+        if entry.meaning in _ALWAYS_MATTERS or (entry.meaning in GRADE_MEANINGS and entry.number is None):
             yield Unread(entry.place, " ".join(entry.text.split())[:60], matters=True)
         elif not entry.meaning:
             is_stray = (
                 has_two_planes and in_line[entry.spot[:2]] == 1 and not read_label(entry.row_name).plane
             )
             is_of_plane = (entry.label.plane not in ("", EACH_PLANE) and not is_stray) or bool(entry.angle)
-            is_weighty = entry.label.says(words.RESIDUAL, words.UNBALANCE, words.GRADE, words.SPEED)
+            is_weighty = entry.label.says(Concept.RESIDUAL, Concept.UNBALANCE, Concept.GRADE, Concept.SPEED)
             is_first = (
                 not entry.row_name and entry.text.isdigit() and len(entry.text) < 3
             )  # The number of a line.
@@ -184,11 +184,13 @@ def _omissions(cells: Sequence[FormCell], records: Records) -> Iterator[Omission
         and records.having("limit")
         and not records.having("step", "listed", "vibration", "trial run")
     ):
-        is_record = any(says(text, words.RECORD) for text in texts[:6])
-        is_record |= any(c.role == "label" and c.label.says(words.RESIDUAL) and not c.is_used for c in cells)
-        if is_record and not any(says(text, words.PROCEDURE) for text in texts[:6]):
+        is_record = any(says(text, Concept.RECORD) for text in texts[:6])
+        is_record |= any(
+            c.role == "label" and c.label.says(Concept.RESIDUAL) and not c.is_used for c in cells
+        )
+        if is_record and not any(says(text, Concept.PROCEDURE) for text in texts[:6]):
             yield Omission("the rotor against its limits", "its residual unbalance")
-    if len(measured) != 1 or any(says(text, words.SINGLE_PLANE) for text in texts):
+    if len(measured) != 1 or any(says(text, Concept.SINGLE_PLANE) for text in texts):
         return
     named = [
         cell.label.plane

@@ -14,10 +14,10 @@ from rotorplan.readers.drafts import Log, Unsaved
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.forms.text.planes import EACH_PLANE, WHOLE_ROTOR
 from rotorplan.readers.values.numbers import CellError, decimal_marks, doubtful_mark, quantity
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 SERVICE_SPEEDS = ("top speed", "service speed", "rated speed")
-GRADES = ("required grade", "grade", "achieved grade")
+GRADE_MEANINGS = ("required grade", "grade", "achieved grade")
 ROUNDING = 0.02
 """Two figures within this share of each other are the same figure."""
 MAINS_HZ = 60
@@ -51,7 +51,9 @@ class Arithmetic:
 
         Where no figure shows the mark, a reading of `1.250` counts if the form's allowance then adds up.
         """
-        figures = [e for e in self.entries if isinstance(e.raw, str) and e.meaning not in (*GRADES, "other")]
+        figures = [
+            e for e in self.entries if isinstance(e.raw, str) and e.meaning not in (*GRADE_MEANINGS, "other")
+        ]
         figures = [
             e for e in figures if re.fullmatch(r"[-+−]?[0-9][0-9.,' ]*", e.raw) and (e.unit or e.plane)
         ]
@@ -61,7 +63,7 @@ class Arithmetic:
             marks = {mark for mark in ".," if self._adds_up(mark)}
         if len(marks) != 1 and len(doubtful) == 1:
             # The mark in a grade is weak evidence. It may show that a figure is large, and not that it is small.
-            in_grades = decimal_marks(entry.raw for entry in _with(self.entries, *GRADES))
+            in_grades = decimal_marks(entry.raw for entry in _with(self.entries, *GRADE_MEANINGS))
             is_small = all(
                 e.unit in ("oz", "ozin", "in", "g")
                 for e in figures
@@ -90,7 +92,7 @@ class Arithmetic:
 
     def allowance_gmm(self, speed_rpm: float | None, mass_kg: float | None = None) -> float | None:
         """U = 1000·G·m/ω for the whole rotor, or None if the form lacks one of the three."""
-        grades = [API_GRADE] if self.is_api else _sizes(self.entries, *GRADES)
+        grades = [API_GRADE] if self.is_api else _sizes(self.entries, *GRADE_MEANINGS)
         masses = [
             self._kilograms(entry) for entry in _with(self.entries, "rotor.mass_kg", "mass") if entry.size
         ]
@@ -133,7 +135,7 @@ class Arithmetic:
         if not _with(self.entries, "rotor.mass_kg"):
             vague = vague or _with(self.entries, "gross mass")
             heavy = [entry for entry in vague if entry.unit in ("kg", "lb", "kgf")] or vague
-            named = [entry for entry in heavy if entry.label.says(words.MASS)] or heavy
+            named = [entry for entry in heavy if entry.label.says(Concept.MASS)] or heavy
             is_one = all(is_same(entry.size, named[0].size) for entry in named[1:])
             is_one |= (
                 len({re.sub("[0-9.,]", "", entry.row_name or entry.text) for entry in named}) == 1
@@ -151,14 +153,14 @@ class Arithmetic:
         for entry in _with(self.entries, "mass"):
             # A second bare weight that is lighter than the rotor's may be the true one.
             is_bare = (
-                entry.label.is_known and entry.label.concepts == {words.MASS} and entry.unit in ("kg", "lb")
+                entry.label.is_known and entry.label.concepts == {Concept.MASS} and entry.unit in ("kg", "lb")
             )
             stated = _sizes(self.entries, "rotor.mass_kg")
             if is_bare and entry.size and stated and entry.size < (1 - ROUNDING) * min(stated):
                 entry.meaning = "unreadable"
         for entry in _with(self.entries, "mass", "gross mass"):
             entry.meaning = (
-                "other" if entry.unit not in ("g", "oz") or entry.label.says(words.MASS) else "unbalance"
+                "other" if entry.unit not in ("g", "oz") or entry.label.says(Concept.MASS) else "unbalance"
             )
 
     def settle_radii(self) -> None:
@@ -170,7 +172,7 @@ class Arithmetic:
         allowance = self.allowance_gmm(max(_sizes(self.entries, *SERVICE_SPEEDS), default=None))
         products = [e.size for e in _with(self.entries, "limit", "residual") if e.dimension == "unbalance"]
         products += [allowance / 2] if allowance else []
-        for length in (length for length in lengths if not length.label.says(words.DIAMETER)):
+        for length in (length for length in lengths if not length.label.says(Concept.DIAMETER)):
             grams = [e.size for e in in_grams if e.size and length.plane in (e.plane, "", EACH_PLANE)]
             if length.size and any(is_same(g * length.size, gmm) for g in grams for gmm in products):
                 length.meaning = "radius"
@@ -182,8 +184,8 @@ class Arithmetic:
 
     def settle_speeds(self) -> None:
         """A bare `Speed` is the one of the two speeds that the form does not name elsewhere."""
-        vague = sorted((e for e in _with(self.entries, "speed") if e.size), key=lambda e: -(e.size or 0))
-        for entry in vague:
+        vague = {entry: size for entry in _with(self.entries, "speed") if (size := entry.size)}
+        for entry in sorted(vague, key=vague.__getitem__, reverse=True):
             assert entry.size is not None
             service = _sizes(self.entries, *SERVICE_SPEEDS)
             balancing = _sizes(self.entries, "rotor.balancing_speed_rpm")
@@ -243,7 +245,7 @@ class Arithmetic:
         """Name the unbalances that no label names, and the plane of a limit that names none."""
         allowance = self.allowance_gmm(max(_sizes(self.entries, *SERVICE_SPEEDS), default=None))
         for entry in self._matching(allowance):
-            if not entry.label.is_known or not entry.label.says(words.UNBALANCE):
+            if not entry.label.is_known or not entry.label.says(Concept.UNBALANCE):
                 entry.meaning = "limit"
                 self.log.note(
                     entry.place, "this figure equals the allowance or its share, so it was read as a limit."
@@ -282,7 +284,7 @@ class Arithmetic:
                     entry.meaning = "unbalance"
         last = max(entry.spot[:2] for entry in _with(self.entries, "residual"))
         for entry in _with(self.entries, "initial"):
-            if entry.spot[:2] > last and entry.label.says(words.OTHER_DATE, words.ACHIEVED):
+            if entry.spot[:2] > last and entry.label.says(Concept.OTHER_DATE, Concept.ACHIEVED):
                 entry.meaning = "unbalance"  # As in "checked before shipment".
 
     def _find_judged_figures(self) -> None:
@@ -328,7 +330,7 @@ class Arithmetic:
             return
         *earlier, last = lines
         is_named = all(
-            entry.label.is_known and (entry.plane or entry.label.says(words.UNBALANCE)) for entry in last
+            entry.label.is_known and (entry.plane or entry.label.says(Concept.UNBALANCE)) for entry in last
         )
         judged = {entry.plane for entry in _with(self.entries, "verdict")}
         starts = _with(self.entries, "initial") or (earlier[-1] if earlier else [])
@@ -354,6 +356,6 @@ class Arithmetic:
         """The lines in which a residual unbalance worksheet works out its result repeat what its readings say."""
         readings = _with(self.entries, "check point")
         for entry in _with(self.entries, "unbalance", "limit", "residual", "") if readings else ():
-            is_named = entry.label.says(words.LIMIT, words.RESIDUAL, words.ACHIEVED, words.REQUIRED)
+            is_named = entry.label.says(Concept.LIMIT, Concept.RESIDUAL, Concept.ACHIEVED, Concept.REQUIRED)
             if entry.unit in ("", readings[0].unit) and not is_named:
                 entry.meaning = "other"

@@ -10,7 +10,7 @@ from rotorplan.readers.forms.records import Records
 from rotorplan.readers.forms.statements import Claim, FormEntry, Omission
 from rotorplan.readers.forms.text.planes import EACH_PLANE, WHOLE_ROTOR, is_bearing
 from rotorplan.readers.forms.values import put
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 
 def read_plane_facts(records: Records, arithmetic: Arithmetic) -> None:
@@ -31,7 +31,7 @@ def read_plane_facts(records: Records, arithmetic: Arithmetic) -> None:
 
 
 def _is_mass(entry: FormEntry) -> bool:
-    return entry.dimension == "mass" or (not entry.unit and entry.label.says(words.MASS))
+    return entry.dimension == "mass" or (not entry.unit and entry.label.says(Concept.MASS))
 
 
 def _limits_and_residuals(records: Records, arithmetic: Arithmetic) -> None:
@@ -71,7 +71,9 @@ def _geometry(records: Records) -> None:
             plane = records.record("planes", entry, name=name)
             if name in planes:
                 is_used = any(_is_mass(e) for e in records.having("limit", "residual"))
-                records.put(plane, "radius_mm", entry, compare=is_used and not entry.label.says(words.TRIAL))
+                records.put(
+                    plane, "radius_mm", entry, compare=is_used and not entry.label.says(Concept.TRIAL)
+                )
     for entry in records.having("position", "bearing position"):
         if entry.plane not in ("", EACH_PLANE):
             table = "bearings" if entry.meaning == "bearing position" or is_bearing(entry.plane) else "planes"

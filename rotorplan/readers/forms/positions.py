@@ -6,14 +6,14 @@ from itertools import groupby
 from rotorplan.readers.forms.statements import PER_PLANE, FormEntry
 from rotorplan.readers.forms.text.planes import (
     EACH_PLANE,
-    FIRST,
-    SECOND,
+    FIRST_PLANE,
+    SECOND_PLANE,
     WHOLE_ROTOR,
     are_different,
     is_bearing,
     plane_keys,
 )
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 _AMOUNTS = (
     *("residual", "initial", "correction", "removal", "unbalance", "run", "trial mass", "trial run"),
@@ -76,7 +76,7 @@ def join_neighbours(entries: list[FormEntry]) -> None:
 
 
 def _attach_angle(angle: FormEntry, near: Sequence[FormEntry]) -> None:
-    states = angle.label.concepts & {words.INITIAL, words.RESIDUAL, words.CORRECTION, words.TRIAL}
+    states = angle.label.concepts & {Concept.INITIAL, Concept.RESIDUAL, Concept.CORRECTION, Concept.TRIAL}
     amounts = [other for other in near if other.meaning != "limit"]
     amounts.sort(key=lambda other: other.spot[0::2] != angle.spot[0::2])  # One in its own column comes first.
     owner = next((other for other in amounts if states <= other.label.concepts), None)
@@ -107,7 +107,7 @@ def unify_plane_names(entries: Sequence[FormEntry]) -> None:
     for name in [
         name for name in groups if name not in measured and len(measured) == 2 and not has_positions
     ]:
-        for end in (FIRST, SECOND):
+        for end in (FIRST_PLANE, SECOND_PLANE):
             partners = [other for other in measured if groups[other] & end]
             if groups[name] & end and len(partners) == 1:
                 names |= {own: partners[0] for own, group in names.items() if group == name}

@@ -14,7 +14,7 @@ from rotorplan.readers.forms.values import plain_name, read_value
 
 _METRIC = ("gmm", "mm", "kg")
 _COMPARED_TEXTS = ("serial", "verdict", "standard", "key_convention", "behaviour")
-STANDARD_GRAVITY_M_S2 = factors("n")["lbf"] / factors("kg")["lb"]
+_NEWTONS_A_KG = factors("n")["lbf"] / factors("kg")["lb"]
 
 
 class Records:
@@ -65,7 +65,7 @@ class Records:
         raw, unit = entry.raw, entry.unit
         if entry.number is not None and (entry.dimension == "force" or unit == "kgf"):
             raw, unit = (
-                entry.number * (factors("n").get(unit, STANDARD_GRAVITY_M_S2) / STANDARD_GRAVITY_M_S2),
+                entry.number * (factors("n").get(unit, _NEWTONS_A_KG) / _NEWTONS_A_KG),
                 "kg",
             )
         read = read_value(draft, name, raw, unit, entry.place, self.log, self.marks)

@@ -8,10 +8,10 @@ from rotorplan.readers.forms.inference import SERVICE_SPEEDS
 from rotorplan.readers.forms.records import Records
 from rotorplan.readers.forms.statements import Claim, FormEntry
 from rotorplan.readers.forms.text.dates import possible_orders, readings_of
-from rotorplan.readers.forms.text.planes import FIRST, SECOND, plane_keys
+from rotorplan.readers.forms.text.planes import FIRST_PLANE, SECOND_PLANE, plane_keys
 from rotorplan.readers.forms.text.signatures import is_signature
 from rotorplan.readers.forms.text.units import MONTHS
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 _READ_APART = ("rotor.standard", "rotor.cm_z_mm", "paperwork.balanced_on", "paperwork.calibration_due")
 
@@ -81,7 +81,7 @@ def _mass_from_loads(records: Records) -> None:
 
 def _end_of(name: str) -> object:
     keys = plane_keys(name)
-    return "first" if keys & FIRST else "second" if keys & SECOND else keys
+    return "first" if keys & FIRST_PLANE else "second" if keys & SECOND_PLANE else keys
 
 
 def _bearings(records: Records) -> None:
@@ -144,7 +144,7 @@ def _dates(records: Records) -> None:
             due.append(end)
     for entry in sorted(due, key=lambda entry: min(readings_of(entry.raw).values()))[:1]:
         records.put(records.record("paperwork", entry), "calibration_due", entry)
-    is_calibration = any(entry.label.says(words.CALIBRATION) for entry in records.entries)
+    is_calibration = any(entry.label.says(Concept.CALIBRATION) for entry in records.entries)
     for entry in records.having("valid until"):
         if is_calibration and records.value("paperwork", "calibration_due") is None:
             records.put(records.record("paperwork", entry), "calibration_due", entry)

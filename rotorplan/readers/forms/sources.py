@@ -13,9 +13,9 @@ from rotorplan.readers.files.delimited_text import read_bytes, read_delimited
 from rotorplan.readers.files.discover import DELIMITED, WORKBOOKS
 from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.files.zip_xml import Package
-from rotorplan.readers.forms.cells import Form
-from rotorplan.readers.forms.entries import entries_of
-from rotorplan.readers.forms.inference import GRADES, SERVICE_SPEEDS
+from rotorplan.readers.forms.inference import GRADE_MEANINGS, SERVICE_SPEEDS
+from rotorplan.readers.forms.pages.cells import Form
+from rotorplan.readers.forms.pages.entries import entries_of
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.headers.match import table_named
 from rotorplan.readers.printed.document import PRINTED, WEB_PAGES, read_printed, read_printout
@@ -27,12 +27,12 @@ OWN_COMMENT = "rotorplan audit:"
 """In a marked copy, what follows these words in a comment is a finding."""
 STATEMENTS = ("limits", "steps", "corrections", "residuals", "vibrations", "build_record", "residual_check")
 MOST_FORM_CELLS = 5_000
-_ROTOR_FACTS = ("rotor.mass_kg", "mass", "speed", *SERVICE_SPEEDS, *GRADES)
+_ROTOR_FACTS = ("rotor.mass_kg", "mass", "speed", *SERVICE_SPEEDS, *GRADE_MEANINGS)
 _RESULTS = ("limit", "residual", "correction", "step", "check point", "vibration limit")
 
 
 @dataclass
-class Contents:
+class FileContents:
     """`tables` has the records of each sheet that is a table. `entries` are those of all the `pages` of forms."""
 
     tables: list[list[Draft]] = field(default_factory=list)
@@ -54,7 +54,7 @@ def read_grids(path: Path, log: Log) -> list[Grid]:
     raise InputError(InputProblem(message, Place(str(path)), "unreadable-file"))
 
 
-def add_grids(contents: Contents, grids: Sequence[Grid], known_planes: Collection[str], log: Log) -> None:
+def add_grids(contents: FileContents, grids: Sequence[Grid], known_planes: Collection[str], log: Log) -> None:
     """Read each grid of one file as a table or as a form."""
     forms: list[Grid] = []
 

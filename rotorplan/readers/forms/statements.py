@@ -6,7 +6,7 @@ from typing import Any, Literal
 from rotorplan.job.errors import Place
 from rotorplan.job.units import factors
 from rotorplan.readers.drafts import Draft
-from rotorplan.readers.forms.text.labels import Label
+from rotorplan.readers.forms.text.labels import FormLabel
 from rotorplan.readers.forms.text.units import Dimension, dimension_of
 
 PER_PLANE = ("limit", "residual", "initial", "correction", "removal", "radius", "load", "unbalance", "run")
@@ -25,7 +25,7 @@ class FormEntry:
     """Its page, row and column."""
     text: str = ""
     """The text of its cell."""
-    label: Label = field(default_factory=Label)
+    label: FormLabel = field(default_factory=FormLabel)
     unit: str = ""
     plane: str = ""
     angle: "FormEntry | None" = None

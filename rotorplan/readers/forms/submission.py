@@ -21,7 +21,7 @@ from rotorplan.readers.files.workbook import warn_of_unseen
 from rotorplan.readers.forms.form import read_form
 from rotorplan.readers.forms.mapping import FormMap
 from rotorplan.readers.forms.rotors import by_rotor
-from rotorplan.readers.forms.sources import STATEMENTS, Contents, add_grids, read_grids
+from rotorplan.readers.forms.sources import STATEMENTS, FileContents, add_grids, read_grids
 from rotorplan.readers.forms.statements import FormReading
 from rotorplan.readers.headers.match import table_named
 from rotorplan.readers.plausibility import doubts
@@ -71,7 +71,7 @@ class Submission:
 def submit(sources: Sequence[Path | Job], options: Options) -> list[Submission]:
     """Read the files that make up one sheet, over the spec. There is a submission for each rotor that they certify."""
     log, unopened = Log(options.columns, options.decimal, options.answers), list[InputProblem]()
-    contents = Contents()
+    contents = FileContents()
     for source in (options.spec, *sources):
         try:
             _add_source(contents, source, options, log)
@@ -132,7 +132,7 @@ def _sound(records: Sequence[Record]) -> tuple[Record, ...]:
     return tuple(record for record in records if record.table.single or not any(record.problems()))
 
 
-def _add_source(contents: Contents, source: Path | Job, options: Options, log: Log) -> None:
+def _add_source(contents: FileContents, source: Path | Job, options: Options, log: Log) -> None:
     if isinstance(source, Job):
         contents.tables.append(merge.drafts_of(source))
         return

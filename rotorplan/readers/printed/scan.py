@@ -17,9 +17,9 @@ from rotorplan.readers.printed.page import MOST_PIXELS, MOST_SCANNED_PAGES, Box,
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-PAGE_PT = 842
+SCAN_PAGE_PT = 842
 """The long side of an A4 page. A picture is taken to be of that size."""
-PAGE_PIXELS = 3000
+SCAN_PIXELS = 3000
 LANGUAGES = ("eng", "deu", "fra", "spa", "ita", "por")
 SECONDS_A_PAGE = 120
 
@@ -48,7 +48,9 @@ def pictures_in(path: Path, content: bytes) -> Iterator["Image"]:
 
 def read_picture(path: Path, content: bytes) -> list[Page]:
     """The pages of a picture file."""
-    return [_recognise(path, picture, k, PAGE_PT) for k, picture in enumerate(pictures_in(path, content), 1)]
+    return [
+        _recognise(path, picture, k, SCAN_PAGE_PT) for k, picture in enumerate(pictures_in(path, content), 1)
+    ]
 
 
 def read_pdf_page(path: Path, content: bytes, number: int) -> Page:
@@ -58,7 +60,7 @@ def read_pdf_page(path: Path, content: bytes, number: int) -> Page:
     document = pypdfium2.PdfDocument(content)
     try:
         long_side_pt = max(document[number - 1].get_size())
-        picture = document[number - 1].render(PAGE_PIXELS / long_side_pt).to_pil().copy()
+        picture = document[number - 1].render(SCAN_PIXELS / long_side_pt).to_pil().copy()
     finally:
         document.close()
     return _recognise(path, picture, number, long_side_pt)
@@ -74,8 +76,8 @@ def _recognise(path: Path, picture: "Image", number: int, long_side_pt: float) -
             "or ask for the original file."
         )
         raise refusal(path, message, "no-tesseract")
-    clean, rules = prepared(picture, PAGE_PIXELS)
-    points = long_side_pt / PAGE_PIXELS
+    clean, rules = prepared(picture, SCAN_PIXELS)
+    points = long_side_pt / SCAN_PIXELS
     words = _words(path, program, clean)
     scaled = [Word(word.text, Box(*(points * edge for edge in word.box))) for word in words]
     cells = cells_of(scaled, [Box(*(points * edge for edge in rule)) for rule in rules], number)

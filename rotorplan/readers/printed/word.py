@@ -23,7 +23,7 @@ W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 ENCRYPTED = b"\xd0\xcf\x11\xe0"
 """The first bytes of a file with a password, and of a file in the old format of Word."""
 MOST_TEXT_BYTES = 20_000_000
-MOST_CELLS = 20_000
+MOST_WORD_CELLS = 20_000
 _OUTSIDE_THE_FLOW = ("txbxContent", "del", "moveFrom", "Fallback")
 _SIGNS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 _SYMBOLS = {"F0FE": "☒", "F0FD": "☒", "F078": "☒", "F0A8": "☐", "F06F": "☐", "F0FC": "✓", "F0FB": "✗"}
@@ -133,8 +133,8 @@ class _PageWriter:
 
     def _add(self, text: str, span: Span, name: str) -> None:
         self.counts["cells"] += 1
-        if self.counts["cells"] > MOST_CELLS or len(self.pages) > MOST_PAGES:
-            limits = f"{MOST_PAGES} pages or {MOST_CELLS} paragraphs and cells"
+        if self.counts["cells"] > MOST_WORD_CELLS or len(self.pages) > MOST_PAGES:
+            limits = f"{MOST_PAGES} pages or {MOST_WORD_CELLS} paragraphs and cells"
             raise refusal(self.path, f"it has more than {limits}. Divide the file.")
         if text.strip():
             self.pages[-1].append(PrintedCell(text.strip(), span, self.prefix + name))

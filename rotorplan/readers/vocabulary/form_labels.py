@@ -7,7 +7,7 @@ from rotorplan.readers.vocabulary.labels import labels_of, split_labels
 
 IDENTIFIER = "identifier"
 """A field that names something else, such as an order or a drawing. Nothing in it is a figure."""
-REMARK = "remark"
+REMARK_FIELD = "remark"
 
 _FIELDS = {
     "rotor.name": "rotor, rotor type, rotor name, description, part description, part name, part, name of job, "
@@ -51,7 +51,7 @@ _FIELDS = {
     "n° de certificat, certificat n°, rapport n°, matière, cliente, pedido, n° de pedido, orden, proveedor, "
     "certificado n°, informe n°, modelo, firma, página, máquina, commessa, ordine, disegno, fornitore, "
     "certificato n, modello, macchina, desenho, fornecedor, ordem de serviço, relatório n°, assinatura",
-    REMARK: "remarks, remark, notes, note, comments, comment, bemerkung, bemerkungen, hinweis, anmerkung, "
+    REMARK_FIELD: "remarks, remark, notes, note, comments, comment, bemerkung, bemerkungen, hinweis, anmerkung, "
     "remarque, remarques, observations, observaciones, nota, notas, osservazioni, observações, obs",
 }
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from rotorplan.auditing.auditor import Finding, SheetAudit
-from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.catalogue import AUDIT_RULES
 from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES
 from rotorplan.job.errors import Place
@@ -52,7 +52,7 @@ def _sheet_data(outcome: SheetAudit) -> dict[str, Any]:
 def audit_data(outcomes: Sequence[SheetAudit], policy: Policy) -> dict[str, Any]:
     """The fields that the JSON has for one sheet and for a batch alike."""
     return {
-        "rules_checked": len(RULES),
+        "rules_checked": len(AUDIT_RULES),
         "sheets": [_sheet_data(outcome) for outcome in outcomes],
         "key_figures": [{"audited": o.name, **asdict(line)} for o in outcomes for line in o.key_figures],
         "requirements": [

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rotorplan.auditing.auditor import Finding, SheetAudit
-from rotorplan.auditing.catalogue import RULES
+from rotorplan.auditing.catalogue import AUDIT_RULES
 from rotorplan.auditing.policy import Policy
 from rotorplan.auditing.rule import SEVERITIES
 from rotorplan.job.model import Job
@@ -68,7 +68,9 @@ def _finding_blocks(outcome: SheetAudit, findings: Sequence[Finding]) -> Iterato
 
 
 def _policy_sections(policy: Policy) -> list[Section]:
-    rows = [(code, RULES[code].severity, r.severity or "waived", r.reason) for code, r in policy.items()]
+    rows = [
+        (code, AUDIT_RULES[code].severity, r.severity or "waived", r.reason) for code, r in policy.items()
+    ]
     table = Table([Heading(title) for title in ("Rule", "By default", "Here", "Reason")], rows)
     return [Section("The plant's changes to the rules", [table], priority="always")] if rows else []
 

@@ -16,7 +16,7 @@ from rotorplan.readers.files.delimited_text import read_bytes
 from rotorplan.readers.printed.document import read_printed
 from rotorplan.readers.printed.page import MARKED_COPY, PDF, Box
 from rotorplan.readers.printed.pdf import AUTHOR
-from rotorplan.readers.printed.scan import PAGE_PT, pictures_in
+from rotorplan.readers.printed.scan import SCAN_PAGE_PT, pictures_in
 from rotorplan.reports.audit.marks import AuditedRotor, comment_on, findings_by_place, listed_lines
 
 FRAMES = {"error": (200, 30, 20), "warning": (225, 150, 0), "note": (40, 110, 200), "waived": (130, 130, 130)}
@@ -65,7 +65,7 @@ def _opened(path: Path) -> Any:
         first, *others = pictures_in(path, content)
         file = io.BytesIO()
         first.save(
-            file, "PDF", save_all=True, append_images=others, resolution=72 * max(first.size) / PAGE_PT
+            file, "PDF", save_all=True, append_images=others, resolution=72 * max(first.size) / SCAN_PAGE_PT
         )
         content = file.getvalue()
     return pypdfium2.PdfDocument(content)

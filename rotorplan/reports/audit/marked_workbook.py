@@ -21,10 +21,10 @@ from rotorplan.readers.files.workbook import is_small, read_sheets
 from rotorplan.readers.forms.sources import FINDINGS_SHEET, read_grids
 from rotorplan.readers.printed.page import Page
 from rotorplan.reports.audit.marks import COLOURS, AuditedRotor, comment_on, findings_by_place, listed_lines
-from rotorplan.reports.audit.xlsx_marks import Styles, add_comments, cell_at, write_text
+from rotorplan.reports.audit.xlsx_marks import MarkStyles, add_comments, cell_at, write_text
 from rotorplan.reports.audit.xlsx_package import XlsxPackage, child, children
 
-WIDTHS = (36, 30, 70, 34)
+FINDINGS_WIDTHS = (36, 30, 70, 34)
 Addresses = dict[Place, tuple[str, str]]
 """For a place in an audited file: the sheet and the cell of the copy."""
 
@@ -72,7 +72,7 @@ def _values_of(grids: Sequence[Grid]) -> tuple[bytes, Addresses]:
 
 
 def _marked(package: XlsxPackage, addresses: Addresses, rotors: Sequence[AuditedRotor]) -> bytes:
-    styles, parts = Styles(package), package.sheets()
+    styles, parts = MarkStyles(package), package.sheets()
     comments: dict[str, dict[str, str]] = {}
     for place, findings in findings_by_place(rotors).items():
         if place in addresses:
@@ -88,12 +88,13 @@ def _marked(package: XlsxPackage, addresses: Addresses, rotors: Sequence[Audited
     return package.saved()
 
 
-def _list_findings(sheet: Any, styles: Styles, rotors: Sequence[AuditedRotor]) -> None:
+def _list_findings(sheet: Any, styles: MarkStyles, rotors: Sequence[AuditedRotor]) -> None:
     rows = children(sheet, "sheetData")[0]
     for r, line in enumerate(listed_lines(rotors)):
         is_title = line.kind == "title"
         heights = [
-            1 + len(text) // int(0.95 * width) for text, width in zip(line.cells, WIDTHS, strict=False)
+            1 + len(text) // int(0.95 * width)
+            for text, width in zip(line.cells, FINDINGS_WIDTHS, strict=False)
         ]
         row = child(
             rows, "row", r=r + 1, ht=15 * (1 if is_title else max(heights, default=1)), customHeight=1
@@ -102,7 +103,7 @@ def _list_findings(sheet: Any, styles: Styles, rotors: Sequence[AuditedRotor]) -
             style = styles.like(0, COLOURS.get(text, "") if c == 0 else "", line.kind != "row", not is_title)
             write_text(child(row, "c", r=cell_name(r, c), s=style), text)
     columns = child(sheet, "cols", 0)
-    for number, width in enumerate(WIDTHS, 1):
+    for number, width in enumerate(FINDINGS_WIDTHS, 1):
         child(columns, "col", min=number, max=number, width=width, customWidth=1)
     properties = child(sheet, "sheetPr", 0)
     child(properties, "tabColor", rgb=f"FF{COLOURS['error']}")

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rotorplan.auditing.auditor import Finding, SheetAudit
-from rotorplan.auditing.rule import Gap, figure
+from rotorplan.auditing.gap import Gap
+from rotorplan.auditing.rule import figure
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.model import Job
 from rotorplan.job.units import SYMBOLS

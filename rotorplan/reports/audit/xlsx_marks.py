@@ -35,7 +35,7 @@ _NOTE = (
 )
 
 
-class Styles:
+class MarkStyles:
     """Cell formats that are added to those of a workbook."""
 
     def __init__(self, package: XlsxPackage) -> None:

@@ -4,13 +4,13 @@ import re
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 from rotorplan.readers.vocabulary.words import NO, YES, folded, pattern_of, says, says_only, without
 
 Disposition: TypeAlias = Literal["pass", "fail", "withheld", ""]
 """`withheld` neither accepts nor rejects, as `on hold` or `calibration expired`."""
 TICKS, CROSSES, EMPTY_BOXES = "✓✔☑√", "✗✘", "☐□"
-MARKS = ("x", "X", "☒", "■", "[x]", "[X]", "(x)", "(X)")
+BOX_MARKS = ("x", "X", "☒", "■", "[x]", "[X]", "(x)", "(X)")
 _BOX = re.compile(r"([☐□]|\[ ?\]|\( \))|[☒☑■]|\[[xX✓]\]|\([xX]\)")
 _WORDS_OF_A_VERDICT = (
     "tol*, limit*, spec*, grenz*, is, the, of, der, den, la, les, de, da, los, las, i, rotor, part, balance, "
@@ -46,7 +46,7 @@ def ticked_options(text: str) -> str:
 
 def answer_in(text: str) -> Literal["yes", "no", ""]:
     """Yes or no, for a cell that holds only that, in one language or two."""
-    if text in MARKS:
+    if text in BOX_MARKS:
         return "yes"
     parts = [part for part in text.split("/") if not part.strip().isdigit()]
     if parts and all(says_only(part, YES) for part in parts):
@@ -58,8 +58,8 @@ def is_only_a_verdict(text: str) -> bool:
     """Whether a cell holds a verdict and nothing else, as `i.O. / OK` or `not within tolerance`."""
     if text in (*TICKS, *CROSSES, "IN", "OUT"):
         return True
-    verdicts = (words.REJECTED, words.ACCEPTED)
-    return says(text, *verdicts) and not without(text, *verdicts, words.NEGATION, _WORDS_OF_A_VERDICT)
+    verdicts = (Concept.REJECTED, Concept.ACCEPTED)
+    return says(text, *verdicts) and not without(text, *verdicts, Concept.NEGATION, _WORDS_OF_A_VERDICT)
 
 
 def offers_both(text: str) -> bool:
@@ -82,16 +82,16 @@ def disposition_in(text: str) -> Disposition:
     found = set()
     for clause in re.split(r"[,;]|\. (?=\w{2})| - ", text):
         plain = folded(clause)
-        for concept in (words.REJECTED, words.WITHHELD, words.ACCEPTED):
+        for concept in (Concept.REJECTED, Concept.WITHHELD, Concept.ACCEPTED):
             for mention in pattern_of(concept).finditer(plain):
                 found.add((concept, _is_negated(plain, mention)))
             plain = pattern_of(concept).sub("|", plain)
-    if (words.REJECTED, False) in found or (words.ACCEPTED, True) in found:
+    if (Concept.REJECTED, False) in found or (Concept.ACCEPTED, True) in found:
         return "fail"
-    if (words.WITHHELD, False) in found:
+    if (Concept.WITHHELD, False) in found:
         return "withheld"
     is_ticked = text == "IN" or any(tick in text for tick in TICKS)
-    return "pass" if (words.ACCEPTED, False) in found or is_ticked else ""
+    return "pass" if (Concept.ACCEPTED, False) in found or is_ticked else ""
 
 
 def _is_negated(plain: str, mention: re.Match[str]) -> bool:
@@ -106,7 +106,7 @@ def _is_negated(plain: str, mention: re.Match[str]) -> bool:
     while before and before[0].isdigit():
         before.pop(0)
     is_a_number = any(word.isdigit() for word in before)  # As in "No. 21 accepted".
-    return not is_a_number and says(" ".join(before), words.NEGATION)
+    return not is_a_number and says(" ".join(before), Concept.NEGATION)
 
 
 def is_a_rule(sentence: str) -> bool:
@@ -126,4 +126,4 @@ def is_a_rule(sentence: str) -> bool:
         return False
     is_general = bool(re.match(rf"(?:non )?\w+ (?:{_ANY_PARTS}) (?!were|have been|wurden)", folded(sentence)))
     is_general &= not says(" ".join(sentence.split()[:1]), "the, these, all, both, die, diese, alle, beide")
-    return len(sentence.split()) > 4 and (is_general or says(sentence, words.CONDITION))
+    return len(sentence.split()) > 4 and (is_general or says(sentence, Concept.CONDITION))

@@ -8,8 +8,8 @@ from itertools import combinations
 
 from rotorplan.readers.forms.text.planes import EACH_PLANE, are_different, plane_keys, plane_mentions
 from rotorplan.readers.forms.text.units import dimension_of, split_unit
-from rotorplan.readers.vocabulary import form_words as words
 from rotorplan.readers.vocabulary.form_labels import form_fields
+from rotorplan.readers.vocabulary.form_words import LABEL_CONCEPTS, Concept
 from rotorplan.readers.vocabulary.words import LONGEST, folded, pattern_of
 
 API_FORMULA = re.compile(r"\b(?:4|6 ?350) ?[x×*·]? ?W ?/ ?N(?:mc)?\b", re.IGNORECASE)
@@ -24,7 +24,7 @@ FORMULA = re.compile(rf"=[^=;]*?{_OPERATOR}[^=;\[]*(?==)|\([0-9.,]+ ?[x×*] ?[^(
 """A calculation between two equals signs or in brackets. Its words and numbers are not statements."""
 _TRAILING_FORMULA = re.compile(rf"=[^=]*{_OPERATOR}[^=]*$")
 _RUN_NUMBER = re.compile(
-    rf"{pattern_of(words.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b"
+    rf"{pattern_of(Concept.RUN).pattern} (?:no |nr )?([0-9]{{1,2}})\b"
     r"|\b([0-9]) (?:\w\w )?(?:run|lauf|spin|trim|corre[cz]|korrektur|ausgleich)"
 )
 _INDEXED = re.compile(
@@ -36,7 +36,7 @@ SHORTEST_NEAR_MISS = 6
 
 
 @dataclass(frozen=True)
-class Label:
+class FormLabel:
     """What a text says of the values that go with it. Whatever it does not say is empty."""
 
     concepts: frozenset[str] = frozenset()
@@ -57,10 +57,10 @@ class Label:
         return not (self.concepts or self.unit or self.plane)
 
 
-def joined(labels: Iterable[Label]) -> Label:
+def joined(labels: Iterable[FormLabel]) -> FormLabel:
     """All that several labels say. Where they name different units or planes, the first label counts."""
     parts = list(labels)
-    return Label(
+    return FormLabel(
         frozenset().union(*(part.concepts for part in parts)),
         next((part.unit for part in parts if part.unit), ""),
         next((part.plane for part in parts if part.plane), ""),
@@ -70,11 +70,11 @@ def joined(labels: Iterable[Label]) -> Label:
 
 
 @lru_cache(maxsize=8192)
-def read_label(text: str) -> Label:
+def read_label(text: str) -> FormLabel:
     """Read a label in any of the six languages, or in several. A word may be shortened or have a typing error.
 
     >>> label = read_label("Permisible unbalance, plane 2 [oz-in]")
-    >>> label.says(words.LIMIT), label.unit, label.plane
+    >>> label.says(Concept.LIMIT), label.unit, label.plane
     (True, 'ozin', 'plane 2')
     """
     plain = ITEM_NUMBER.sub("", " ".join(text[-LONGEST:].split()))
@@ -91,14 +91,16 @@ def read_label(text: str) -> Label:
         plain = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", " ", plain, count=1)
     own_words = pattern_of(_PLANE_PHRASES).sub("plane", folded(plain))
     own_words = re.sub(
-        rf"\b(?:without|excl\w*|ohne|sans|sin|senza|sem) {pattern_of(words.EQUIPMENT).pattern}", "", own_words
+        rf"\b(?:without|excl\w*|ohne|sans|sin|senza|sem) {pattern_of(Concept.EQUIPMENT).pattern}",
+        "",
+        own_words,
     )
     concepts, unknown = _concepts_in(own_words)
     number = _RUN_NUMBER.search(own_words)
-    plane = EACH_PLANE if words.EACH_PLANE in concepts and not names else _one_name(names)
-    if any(re.search(pattern_of(words.BEARING), folded(name)) for name in names):
-        concepts |= {words.BEARING}
-    return Label(concepts, unit, plane, int(number[1] or number[2]) if number else None, not unknown)
+    plane = EACH_PLANE if Concept.EACH_PLANE in concepts and not names else _one_name(names)
+    if any(re.search(pattern_of(Concept.BEARING), folded(name)) for name in names):
+        concepts |= {Concept.BEARING}
+    return FormLabel(concepts, unit, plane, int(number[1] or number[2]) if number else None, not unknown)
 
 
 _PLANE_PHRASES = (
@@ -119,8 +121,8 @@ def _one_name(names: list[str]) -> str:
 
 def _concepts_in(text: str) -> tuple[frozenset[str], list[str]]:
     """The concepts in a folded text, and the words that are not known."""
-    concepts, explained = set(), set()
-    for concept in (*words.CONCEPTS, words.NEUTRAL, words.PLANE) if text else ():
+    concepts, explained = set[str](), set[str]()
+    for concept in (*LABEL_CONCEPTS, Concept.NEUTRAL, Concept.PLANE) if text else ():
         for found in pattern_of(concept).findall(text):
             concepts.add(concept)
             explained.update(found.split())
@@ -130,14 +132,14 @@ def _concepts_in(text: str) -> tuple[frozenset[str], list[str]]:
             concepts |= near
         else:
             unknown.append(word)
-    return frozenset(concepts - {words.NEUTRAL, words.PLANE}), unknown
+    return frozenset(concepts - {Concept.NEUTRAL, Concept.PLANE}), unknown
 
 
 def _of_symbol(word: str) -> frozenset[str]:
     """The concepts of a U with a word as its index, such as `Uactual`."""
-    states = (words.LIMIT, words.REQUIRED, words.RESIDUAL, words.ACHIEVED, words.INITIAL)
+    states = (Concept.LIMIT, Concept.REQUIRED, Concept.RESIDUAL, Concept.ACHIEVED, Concept.INITIAL)
     found = {state for state in states if word.startswith("u") and pattern_of(state).fullmatch(word[1:])}
-    return frozenset({words.UNBALANCE, *found} if found else ())
+    return frozenset({Concept.UNBALANCE, *found} if found else ())
 
 
 def _is_a_count(word: str) -> bool:
@@ -149,7 +151,7 @@ def _is_a_count(word: str) -> bool:
 def _long_entries() -> dict[str, list[tuple[str, bool, str]]]:
     """By first letter: each single word of the vocabulary, whether it is only a stem, and its concept."""
     entries: dict[str, list[tuple[str, bool, str]]] = {}
-    for concept in words.CONCEPTS:
+    for concept in LABEL_CONCEPTS:
         for entry in map(str.strip, concept.split(",")):
             if len(word := folded(entry)) >= SHORTEST_NEAR_MISS and " " not in word:
                 entries.setdefault(word[0], []).append((word, entry.endswith("*"), concept))
@@ -161,7 +163,7 @@ def _near_miss(word: str) -> frozenset[str]:
     """The concepts of a word that has `ae` for `ä`, or is one typing error away from an entry."""
     without_e = re.sub("(?<=[aou])e", "", word)
     if without_e != word and len(word) > 4:
-        concepts = frozenset(c for c in words.CONCEPTS if pattern_of(c).fullmatch(without_e))
+        concepts = frozenset(c for c in LABEL_CONCEPTS if pattern_of(c).fullmatch(without_e))
         if concepts:
             return concepts
     if len(word) < SHORTEST_NEAR_MISS - 1:

@@ -23,7 +23,7 @@ from rotorplan.readers.forms.text.units import UNIT, dimension_of, split_unit, u
 from rotorplan.readers.vocabulary.form_labels import IDENTIFIER
 
 ValueKind: TypeAlias = Literal["figure", "grade", "date", "verdict", "answer"]
-GRADES = (
+KNOWN_GRADES = (
     "0.16",
     "0.4",
     "1",

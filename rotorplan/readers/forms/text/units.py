@@ -18,7 +18,7 @@ Dimension: TypeAlias = Literal[
     "duration",
     "",
 ]
-SPECIFIC = "gmmkg"
+SPECIFIC_UNIT = "gmmkg"
 """g·mm/kg, which is the same as µm."""
 MONTHS = {"months": 1, "years": 12}
 
@@ -35,7 +35,7 @@ _ARMS = {"mm": "mm", "cm": "cm", "in": _INCH, "m": r"(?<! )m"}
 _TIMES = r"\.? ?[-–.·∙⋅•*×x:/]? ?"
 _MEASURE = r"(?:[ ,]*\(?(?:pk?[-/ ]?pk?|peak[- ]to[- ]peak|0[- ]?p(?:k|eak)?|pk|peak|rms|eff)\b\)?)?"
 _SPELLINGS = {
-    SPECIFIC: rf"g{_TIMES}mm ?/ ?kg",
+    SPECIFIC_UNIT: rf"g{_TIMES}mm ?/ ?kg",
     "kgf": "kgf",
     **{
         mass + arm: f"(?:{masses}){_TIMES}(?:{arms})"
@@ -82,7 +82,7 @@ def unit_name(found: re.Match[str]) -> str:
 
 def dimension_of(unit: str) -> Dimension:
     """What a unit measures. A bare µm counts as a vibration, until its label says otherwise."""
-    if unit == SPECIFIC:
+    if unit == SPECIFIC_UNIT:
         return "specific"
     if unit in MONTHS:
         return "duration"

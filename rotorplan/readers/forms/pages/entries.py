@@ -4,21 +4,27 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rotorplan.readers.forms.cells import Form, FormCell
-from rotorplan.readers.forms.context import Context, context_of
-from rotorplan.readers.forms.lists import listed_entries
-from rotorplan.readers.forms.meanings import VAGUE, date_meaning, decide, grade_meaning, unit_and_dimension
-from rotorplan.readers.forms.six_point import six_point_entries
+from rotorplan.readers.forms.pages.cells import Form, FormCell
+from rotorplan.readers.forms.pages.context import Context, context_of
+from rotorplan.readers.forms.pages.lists import listed_entries
+from rotorplan.readers.forms.pages.meanings import (
+    VAGUE,
+    date_meaning,
+    decide,
+    grade_meaning,
+    unit_and_dimension,
+)
+from rotorplan.readers.forms.pages.six_point import six_point_entries
+from rotorplan.readers.forms.pages.steps import step_entries
+from rotorplan.readers.forms.pages.text_fields import text_fields
+from rotorplan.readers.forms.pages.verdicts import verdict_entries
 from rotorplan.readers.forms.statements import FormEntry
-from rotorplan.readers.forms.steps import step_entries
 from rotorplan.readers.forms.text import dispositions
-from rotorplan.readers.forms.text.labels import API_FORMULA, STANDARD, Label, joined, read_label
-from rotorplan.readers.forms.text.phrases import GRADES, Value
+from rotorplan.readers.forms.text.labels import API_FORMULA, STANDARD, FormLabel, joined, read_label
+from rotorplan.readers.forms.text.phrases import KNOWN_GRADES, Value
 from rotorplan.readers.forms.text.planes import EACH_PLANE, WHOLE_ROTOR, plane_mentions
 from rotorplan.readers.forms.text.units import dimension_of
-from rotorplan.readers.forms.text_fields import text_fields
-from rotorplan.readers.forms.verdicts import verdict_entries
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 _WITHIN = re.compile(r"\b(?:within|innerhalb|dans|dentro|entro)(?: \S+){1,3}?(?=(?: \S+){3})", re.IGNORECASE)
 """In `within tolerance, with a residual of 12 g·mm` the tolerance is not the figure's label."""
@@ -88,7 +94,7 @@ def _first_clear(meanings: Iterator[str]) -> str:
     return next((meaning for meaning in found if meaning not in VAGUE), found[-1])
 
 
-def _own_labels(cell: FormCell, k: int) -> tuple[Label, Label]:
+def _own_labels(cell: FormCell, k: int) -> tuple[FormLabel, FormLabel]:
     """What the words before and after a value in its own cell say."""
     value = cell.values[k]
     before = _WITHIN.sub(" ", value.before)
@@ -97,12 +103,12 @@ def _own_labels(cell: FormCell, k: int) -> tuple[Label, Label]:
         before = before.split(":")[-2] if last.concepts or value.kind == "date" else before
     own = read_label(before)
     if before.rstrip().endswith(("≤", "<", "<=")) and cell.role == "statement":
-        own = replace(own, concepts=own.concepts | {words.BELOW})
+        own = replace(own, concepts=own.concepts | {Concept.BELOW})
     after = "" if dispositions.is_only_a_verdict(value.after.strip(" ()-,.")) else value.after
     return own, read_label(after if cell.role == "value" else re.split(r"[,;]|\.\s", after)[0])
 
 
-def _share_of_label(cell: FormCell, k: int, context: Context) -> Label | None:
+def _share_of_label(cell: FormCell, k: int, context: Context) -> FormLabel | None:
     """For one of the figures in `118 / 201`, its own part of a label such as `Left / Right`."""
     alike = [value for value in cell.values if value.kind == cell.values[k].kind]
     followers = [value for value in alike[1:] if not re.search(r"\w{3}", value.before)]
@@ -116,24 +122,24 @@ def _share_of_label(cell: FormCell, k: int, context: Context) -> Label | None:
     ):
         names = [mention[0] for mention in plane_mentions(text)]
         if len(names) == len(alike) and read_label(text).plane == EACH_PLANE:
-            return Label(plane=names[position])
+            return FormLabel(plane=names[position])
         parts = re.split(r"(?<!\b1)(?<!mm)/(?!min|kg)", text)
         if len(parts) == len(alike):
             return replace(read_label(parts[position]), is_known=True)
     return None
 
 
-def _grade(value: Value, layers: list[Label]) -> str:
+def _grade(value: Value, layers: list[FormLabel]) -> str:
     """A text such as G40 is a grade if it is one of the usual grades, or if its label says so."""
     if re.search("[.,]", value.raw):  # No steel or bolt has such a grade.
-        layers = [replace(label, concepts=label.concepts - {words.OTHER_QUANTITY}) for label in layers]
+        layers = [replace(label, concepts=label.concepts - {Concept.OTHER_QUANTITY}) for label in layers]
     whole = joined(layers)
-    if value.raw.replace(",", ".") not in GRADES and not whole.says(
-        words.GRADE, words.LIMIT, words.BALANCING
+    if value.raw.replace(",", ".") not in KNOWN_GRADES and not whole.says(
+        Concept.GRADE, Concept.LIMIT, Concept.BALANCING
     ):
         return (
             "achieved grade"
-            if whole.says(words.ACHIEVED)
+            if whole.says(Concept.ACHIEVED)
             else "unknown grade"
             if len(value.raw) < 4
             else "other"
@@ -144,38 +150,40 @@ def _grade(value: Value, layers: list[Label]) -> str:
 
 
 def _read_figure(
-    entry: FormEntry, value: Value, layers: list[Label], context: Context, earlier: list[FormEntry]
+    entry: FormEntry, value: Value, layers: list[FormLabel], context: Context, earlier: list[FormEntry]
 ) -> None:
     """Give a figure its unit and its meaning. Its own words count first, and its section last."""
     own, trailing, *around = layers
     if value.unit:
         entry.unit, dimension = value.unit, dimension_of(value.unit)
     else:
-        beside = Label(unit=context.unit)
+        beside = FormLabel(unit=context.unit)
         headings = [other.label for other in context.headings]
         row = [other.label for other in context.row]
-        if own.unit or own.says(words.ANGLE):
+        if own.unit or own.says(Concept.ANGLE):
             sources = [own]
         elif beside.unit and not context.has_company:
             sources = [beside]
-        elif beside.unit or (row and row[0].unit and row[0].says(words.ROTOR, words.SPEED)):
+        elif beside.unit or (row and row[0].unit and row[0].says(Concept.ROTOR, Concept.SPEED)):
             sources = [
                 beside,
                 *row,
-                *(label for label in headings if label.says(words.ANGLE) or label.unit == "deg"),
+                *(label for label in headings if label.says(Concept.ANGLE) or label.unit == "deg"),
             ]
         else:
             sources = [own, *headings, *row]
         if value.angle is not None:
-            sources = [replace(s, concepts=s.concepts - {words.ANGLE}) for s in sources if s.unit != "deg"]
+            sources = [replace(s, concepts=s.concepts - {Concept.ANGLE}) for s in sources if s.unit != "deg"]
         entry.unit, dimension = unit_and_dimension(sources)
     if dimension == "speed" and not entry.unit:
         entry.unit = "rpm"
     if value.angle is not None:
         entry.angle = FormEntry("angle", value.angle, entry.place, entry.spot, entry.text, unit="deg")
     # The weight of a rotor may follow the section of a plane without being part of it.
-    is_weight = entry.unit in ("kg", "lb") and not entry.label.says(words.LOAD, words.BEARING)
-    plane = Label(plane=entry.label.plane or ("" if is_weight and not context.has_company else context.plane))
+    is_weight = entry.unit in ("kg", "lb") and not entry.label.says(Concept.LOAD, Concept.BEARING)
+    plane = FormLabel(
+        plane=entry.label.plane or ("" if is_weight and not context.has_company else context.plane)
+    )
     meaning = decide([joined([own, plane])], entry.unit, dimension) if own.concepts else ""
     if meaning in VAGUE and trailing.concepts:
         meaning = decide([joined([own, trailing, plane])], entry.unit, dimension)
@@ -192,7 +200,7 @@ def _read_figure(
     is_remark_on_label = own.concepts and dimension == "speed"  # As in "Residual at 600 rpm".
     if meaning in VAGUE and not is_remark_on_label:
         meaning = decide(
-            [*(layer for layer in (own, *around) if layer != Label()), plane], entry.unit, dimension
+            [*(layer for layer in (own, *around) if layer != FormLabel()), plane], entry.unit, dimension
         )
     if meaning in ("", "unbalance") and entry.label.is_known and context.section.concepts:
         by_section = decide(
@@ -204,12 +212,12 @@ def _read_figure(
     if (
         value.is_range
         and meaning in ("speed", "rotor.balancing_speed_rpm")
-        and entry.label.says(words.MACHINE)
+        and entry.label.says(Concept.MACHINE)
     ):
         entry.meaning = "other"
 
 
-def _locate(entry: FormEntry, labels: list[Label], context: Context, earlier: list[FormEntry]) -> None:
+def _locate(entry: FormEntry, labels: list[FormLabel], context: Context, earlier: list[FormEntry]) -> None:
     """Give an entry its plane and its run."""
     own, trailing, row, headings = labels
     entry.plane = entry.label.plane or context.plane
@@ -217,8 +225,8 @@ def _locate(entry: FormEntry, labels: list[Label], context: Context, earlier: li
         entry.plane = earlier[-1].plane
     if entry.plane == EACH_PLANE and headings.plane and not own.plane and not trailing.plane:
         entry.plane = headings.plane if context.has_company else EACH_PLANE
-    is_total = joined([own, row]).says(words.WHOLE_ROTOR) or (
-        headings.says(words.WHOLE_ROTOR) and not row.plane
+    is_total = joined([own, row]).says(Concept.WHOLE_ROTOR) or (
+        headings.says(Concept.WHOLE_ROTOR) and not row.plane
     )
     if is_total and entry.meaning in ("limit", "residual", "initial", "unbalance") and not own.plane:
         entry.plane = WHOLE_ROTOR
@@ -232,7 +240,7 @@ def _locate(entry: FormEntry, labels: list[Label], context: Context, earlier: li
 
 def _labels_without_values(form: Form) -> Iterator[FormEntry]:
     """Texts that are no figure, where the label before them promises a residual, a speed, a grade or a date."""
-    promising = (words.RESIDUAL, words.SPEED, words.GRADE, words.LIMIT, words.VALID_UNTIL)
+    promising = (Concept.RESIDUAL, Concept.SPEED, Concept.GRADE, Concept.LIMIT, Concept.VALID_UNTIL)
     for cell in form.cells:
         beside = form.next_to(cell)
         if cell.role == "label" and not cell.is_used and cell.label.is_known and cell.label.says(*promising):

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from rotorplan.readers.forms.cells import Form, FormCell, noun_of
-from rotorplan.readers.forms.text.labels import Label
+from rotorplan.readers.forms.pages.cells import Form, FormCell, noun_of
+from rotorplan.readers.forms.text.labels import FormLabel
 from rotorplan.readers.forms.text.planes import EACH_PLANE
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 from rotorplan.readers.vocabulary.words import says_only
 
 ROWS_UP = 60
@@ -14,13 +14,13 @@ ROWS_UP = 60
 LONGEST_HEADING = 12
 """In words."""
 STATES = (
-    words.LIMIT,
-    words.REQUIRED,
-    words.RESIDUAL,
-    words.ACHIEVED,
-    words.INITIAL,
-    words.CORRECTION,
-    words.TRIAL,
+    Concept.LIMIT,
+    Concept.REQUIRED,
+    Concept.RESIDUAL,
+    Concept.ACHIEVED,
+    Concept.INITIAL,
+    Concept.CORRECTION,
+    Concept.TRIAL,
 )
 
 
@@ -37,7 +37,7 @@ class Context:
     """From a cell of its own beside the value."""
     plane: str = ""
     """From the start of the row or from the section, where neither label nor heading names one."""
-    section: Label = field(default_factory=Label)
+    section: FormLabel = field(default_factory=FormLabel)
 
 
 def context_of(form: Form, cell: FormCell) -> Context:
@@ -208,7 +208,7 @@ def _section_heading(form: Form, cells: list[FormCell], start: FormCell) -> Form
     first = cells[0]
     named = [cell for cell in cells if cell.label.plane and cell.role in ("label", "statement")]
     if len(named) == 1 and len(named[0].text.split()) <= LONGEST_HEADING:
-        is_field = form.before(named[0]) and says_only(noun_of(form.before(named[0])[0]), words.PLANE)
+        is_field = form.before(named[0]) and says_only(noun_of(form.before(named[0])[0]), Concept.PLANE)
         is_alone = (
             named[0] is first and not any(cell.is_figure for cell in cells[1:2]) and not _is_closed(first)
         )

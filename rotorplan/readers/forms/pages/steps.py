@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from rotorplan.job.schema import TABLES
-from rotorplan.readers.forms.cells import Form, FormCell
-from rotorplan.readers.forms.meanings import figure_meaning
+from rotorplan.readers.forms.pages.cells import Form, FormCell
+from rotorplan.readers.forms.pages.meanings import figure_meaning
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.forms.text.labels import read_label
 from rotorplan.readers.forms.text.phrases import Value, sentences
 from rotorplan.readers.forms.text.step_kinds import kind_of
 from rotorplan.readers.forms.text.units import dimension_of
 from rotorplan.readers.headers.match import match
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 from rotorplan.readers.vocabulary.words import says, says_only
 
 _NUMBERED = re.compile(
@@ -46,7 +46,7 @@ class StepLine:
 def step_entries(form: Form) -> Iterator[FormEntry]:
     """One entry for each step, whose `raw` is a `StepLine`. The speeds of the steps are taken out of their cells."""
     lines = [line for cells in list(form.rows.values()) for line in _table_under(form, cells)]
-    if not lines and any(says(c.text, words.PROCEDURE) for c in form.cells if _is_a_heading(form, c)):
+    if not lines and any(says(c.text, Concept.PROCEDURE) for c in form.cells if _is_a_heading(form, c)):
         lines = list(_numbered(form)) or list(_in_prose(form))
     for line in lines:
         yield FormEntry("step", line, line.wording.place, line.wording.spot)
@@ -64,7 +64,7 @@ def _is_step_speed(value: Value) -> bool:
     if dimension_of(value.unit) != "speed":
         return False
     label = read_label(value.before)
-    return label.says(words.OVERSPEED) or figure_meaning(label, value.unit, "speed") not in _SERVICE_SPEEDS
+    return label.says(Concept.OVERSPEED) or figure_meaning(label, value.unit, "speed") not in _SERVICE_SPEEDS
 
 
 def _take_speeds(form: Form, cell: FormCell, within: str = "") -> list[FormEntry]:
@@ -82,10 +82,10 @@ def _table_under(form: Form, headings: list[FormCell]) -> Iterator[StepLine]:
     if len(headings) < 2 or any(cell.role != "label" for cell in headings):
         return
     titles = {cell: re.split(r" ?/ |\n| \(", cell.text)[0] for cell in headings}
-    number = next((cell for cell in headings if not says(titles[cell], words.PLANE)), headings[0])
-    wording = next((cell for cell in headings[1:] if says(titles[cell], words.OPERATION)), None)
+    number = next((cell for cell in headings if not says(titles[cell], Concept.PLANE)), headings[0])
+    wording = next((cell for cell in headings[1:] if says(titles[cell], Concept.OPERATION)), None)
     if wording is None or not (
-        says_only(titles[number], words.STEP) or says(titles[number], "step, *schritt")
+        says_only(titles[number], Concept.STEP) or says(titles[number], "step, *schritt")
     ):
         return
     rows = [cell.row for cell in form.column_under(number) if re.fullmatch(r"[0-9.]+|[a-z]\)?", cell.text)]
@@ -93,7 +93,7 @@ def _table_under(form: Form, headings: list[FormCell]) -> Iterator[StepLine]:
     if not any(kind_of(cell.text) for cell in texts) or any(c.label.is_known and c.label.unit for c in texts):
         return  # A numbered table of the rotor's data.
     is_data = sum(
-        bool(not c.values and c.label.is_known and c.label.says(words.MASS, words.GRADE)) for c in texts
+        bool(not c.values and c.label.is_known and c.label.says(Concept.MASS, Concept.GRADE)) for c in texts
     )
     for text in texts if not is_data else ():
         line = StepLine(_entry(form, text, text.text))
@@ -113,7 +113,7 @@ def _heading_of(cell: FormCell, headings: list[FormCell]) -> FormCell:
 def _read_column(form: Form, cell: FormCell, heading: FormCell, line: StepLine, is_number: bool) -> None:
     header = match(TABLES["steps"], heading.text)
     column = "step" if is_number else header.column.name if header else ""
-    is_speed = heading.label.says(words.SPEED) or dimension_of(heading.label.unit) == "speed"
+    is_speed = heading.label.says(Concept.SPEED) or dimension_of(heading.label.unit) == "speed"
     if is_speed and cell.is_figure and not cell.values[0].unit:
         line.speeds += (_entry(form, cell, value.raw, heading.label.unit) for value in cell.values)
     elif column in ("step", "planes", "corrected", "done_by", "other_speeds"):
@@ -155,6 +155,6 @@ def _steps_in(form: Form, cell: FormCell, text: str) -> Iterator[StepLine]:
     for part in (part for sentence in sentences(text) for part in _SEQUENCE.split(sentence)):
         has_speed = any(_is_step_speed(value) and str(value.raw) in part for value in cell.values)
         kind = kind_of(part)
-        is_criterion = read_label(part).says(words.GRADE, words.LIMIT) or re.search(r"\bG ?[0-9]", part)
+        is_criterion = read_label(part).says(Concept.GRADE, Concept.LIMIT) or re.search(r"\bG ?[0-9]", part)
         if has_speed or (kind and not (is_criterion and kind != "recheck")):
             yield StepLine(_entry(form, cell, part), _take_speeds(form, cell, part))

@@ -5,12 +5,12 @@ The table is known by its angles, which go once round in equal steps, down a col
 
 from collections.abc import Iterator, Sequence
 
-from rotorplan.readers.forms.cells import Form, FormCell
-from rotorplan.readers.forms.context import context_of
+from rotorplan.readers.forms.pages.cells import Form, FormCell
+from rotorplan.readers.forms.pages.context import context_of
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.forms.text.labels import joined
 from rotorplan.readers.values.numbers import number_in
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 
 def six_point_entries(form: Form) -> Iterator[FormEntry]:
@@ -79,8 +79,8 @@ def _readings(
         label = joined(cell.label for cell in (context.headings if is_column else context.row))
         unit = first.values[0].unit or context.unit or label.unit
         numbers = [_number(cell) for _, cell in series]
-        is_constant = len(set(numbers)) == 1 and label.says(words.TRIAL)
-        is_phase = unit == "deg" or label.says(words.ANGLE)
+        is_constant = len(set(numbers)) == 1 and label.says(Concept.TRIAL)
+        is_phase = unit == "deg" or label.says(Concept.ANGLE)
         if len(series) < 6 or is_phase or numbers[:6] == [1, 2, 3, 4, 5, 6]:
             continue
         for angle, cell in series[:1] if is_constant else series:

@@ -11,12 +11,12 @@ from typing import Any, Literal
 from rotorplan.job.errors import Place
 from rotorplan.readers.drafts import Formatted, Grid, Unsaved, is_blank
 from rotorplan.readers.forms.text import dispositions
-from rotorplan.readers.forms.text.labels import ITEM_NUMBER, Label, read_label
+from rotorplan.readers.forms.text.labels import ITEM_NUMBER, FormLabel, read_label
 from rotorplan.readers.forms.text.phrases import Value, values_in
 from rotorplan.readers.forms.text.units import UNIT, split_unit, unit_name
 from rotorplan.readers.printed.page import Page
 from rotorplan.readers.values.cells import as_text
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 from rotorplan.readers.vocabulary.words import says_only
 
 _NOTHING = {"n/a", "na", "n.a.", "entfällt", "s/o", "n/d"}
@@ -28,7 +28,7 @@ _NAMED_INDEX = re.compile(r"([1-9A-D]) ?[-–(/:] ?([^\W\d_][^0-9()]+)\)?")
 """A plane's number with its name, such as `1 (DE)`."""
 _LETTER_PAIRS = (("A", "B"), ("L", "R"), ("I", "II"), ("G", "D"))
 _SYMBOLS = {"m": "mass", "M": "mass", "n": "speed", "N": "speed"}
-LONGEST_TEXT = 5000
+LONGEST_CELL_TEXT = 5000
 PRINTED_SLACK = 1
 
 
@@ -46,7 +46,7 @@ class FormCell:
     raw: Any
     text: str
     role: Literal["label", "unit", "value", "statement", "text"] = "label"
-    label: Label = field(default_factory=Label)
+    label: FormLabel = field(default_factory=FormLabel)
     values: tuple[Value, ...] = ()
     is_read: bool = False
     """Whether a reader of lists or text fields has taken its value."""
@@ -64,7 +64,7 @@ class FormCell:
         """The number of columns that two cells share; zero or less if they share none."""
         return min(self.right, other.right) - max(self.left, other.left) + 1
 
-    def make_label(self, label: Label) -> None:
+    def make_label(self, label: FormLabel) -> None:
         """Take the cell as a label, and not as a value."""
         self.role, self.values, self.label = "label", (), label
 
@@ -84,7 +84,7 @@ class Form:
         for cell in self.cells:
             _classify(cell)
             if cell.text in known_planes:
-                cell.make_label(Label(plane=cell.text))
+                cell.make_label(FormLabel(plane=cell.text))
             # A label that is merged over several rows belongs to each of them.
             bottom = min(cell.bottom, last_row, cell.row + 50) if cell.role in ("label", "unit") else cell.row
             for row in range(cell.row, bottom + 1):
@@ -130,11 +130,11 @@ class Form:
         dropped: set[FormCell] = set()
         for cells in self.rows.values():
             if any(cell.text in boxes for cell in cells):
-                is_box_last = cells[-1].text in (*boxes, *dispositions.MARKS, *dispositions.TICKS)
+                is_box_last = cells[-1].text in (*boxes, *dispositions.BOX_MARKS, *dispositions.TICKS)
                 for box, option in pairwise(cells[::-1] if is_box_last else cells):
                     if box.text in boxes:
                         dropped |= {box, option}
-                    elif box.text in (*dispositions.MARKS, *dispositions.TICKS):
+                    elif box.text in (*dispositions.BOX_MARKS, *dispositions.TICKS):
                         dropped.add(box)
         if dropped:
             self.cells = [cell for cell in self.cells if cell not in dropped]
@@ -163,12 +163,12 @@ class Form:
         if cell.role == "unit" and cell.label.unit in ("rpm", "hz") and self._is_label_of_next(cell):
             cell.role = "label"
         is_short_label = cell.role == "label" and not cell.label.plane and len(cell.text) < 40
-        if is_short_label and says_only(noun_of(cell), words.PLANE, words.RUN):
+        if is_short_label and says_only(noun_of(cell), Concept.PLANE, Concept.RUN):
             self._number_items(cell, noun_of(cell))
         for neighbour in (self.next_to(cell), self.below(cell)) if len(cell.text) < 3 else ():
             if neighbour and (cell.text, neighbour.text) in _LETTER_PAIRS and not cell.label.plane:
-                cell.make_label(Label(plane=cell.text))
-                neighbour.make_label(Label(plane=neighbour.text))
+                cell.make_label(FormLabel(plane=cell.text))
+                neighbour.make_label(FormLabel(plane=neighbour.text))
 
     def _follows_its_value(self, cell: FormCell) -> bool:
         if any(other.role == "unit" for other in self.after(cell)[1:2]) and not any(
@@ -183,13 +183,13 @@ class Form:
         """In `HP, 250, RPM, 1785` the unit is the label of the figure after it."""
         after, before = self.after(unit), self.before(unit)
         if not (after and after[0].is_figure) or (
-            before and before[0].label.says(words.SPEED, words.SERVICE)
+            before and before[0].label.says(Concept.SPEED, Concept.SERVICE)
         ):
             return False
         return len(after) < 2 or after[1].label.unit != "rpm" or after[1].role != "unit"
 
     def _has_mark(self, cell: FormCell) -> bool:
-        marks = (*dispositions.MARKS, *dispositions.TICKS)
+        marks = (*dispositions.BOX_MARKS, *dispositions.TICKS)
         return cell.text not in marks and any(
             other and other.text in marks for other in (self.next_to(cell), self.below(cell))
         )
@@ -211,11 +211,11 @@ class Form:
         )
         if is_first and beside and beside.role == "value" and not beside.is_figure:
             return dispositions.disposition_in(cell.text) == "pass"
-        return bool(has_figure) and says_only(cell.text, words.LIMIT)
+        return bool(has_figure) and says_only(cell.text, Concept.LIMIT)
 
     def _number_items(self, heading: FormCell, noun: str) -> None:
         """Under or beside the word `Plane` or `Run`, a bare 1 or A names one."""
-        is_plane, beside = says_only(noun, words.PLANE), self.after(heading)
+        is_plane, beside = says_only(noun, Concept.PLANE), self.after(heading)
         for cell in beside:
             if _INDEX.fullmatch(cell.text):
                 cell.make_label(_item(noun, cell.text, is_plane))
@@ -231,13 +231,13 @@ class Form:
                 if _INDEX.fullmatch(cell.text):
                     cell.make_label(_item(noun, cell.text, is_plane))
                 elif is_plane and (named := _NAMED_INDEX.fullmatch(cell.text)):
-                    cell.make_label(Label(plane=f"{noun} {named[1]} ({named[2].strip()})"))
+                    cell.make_label(FormLabel(plane=f"{noun} {named[1]} ({named[2].strip()})"))
                 elif is_plane and cell.role == "label" and cell.label.is_empty and has_figures:
-                    cell.make_label(Label(plane=cell.text))
+                    cell.make_label(FormLabel(plane=cell.text))
 
 
-def _item(noun: str, index: str, is_plane: bool) -> Label:
-    return Label(plane=f"{noun} {index.rstrip('.')}") if is_plane else read_label(f"run {index}")
+def _item(noun: str, index: str, is_plane: bool) -> FormLabel:
+    return FormLabel(plane=f"{noun} {index.rstrip('.')}") if is_plane else read_label(f"run {index}")
 
 
 def noun_of(cell: FormCell) -> str:
@@ -261,7 +261,7 @@ def _cells_of(grid: Grid) -> Iterator[FormCell]:
 def _cleaned(raw: Any) -> str:
     if not isinstance(raw, str):
         return as_text(raw)
-    lines = (as_text(line) for line in raw[:LONGEST_TEXT].splitlines())
+    lines = (as_text(line) for line in raw[:LONGEST_CELL_TEXT].splitlines())
     text = _LEADER.sub(": ", "\n".join(filter(None, lines))).lstrip(":= ")
     text = _JOINED_WORDS.sub(lambda found: found[0].replace("_", " "), text)
     ligatures = {letter: unicodedata.normalize("NFKC", letter) for letter in "ﬀﬁﬂﬃﬄ"}
@@ -295,7 +295,7 @@ def _classify_text(cell: FormCell) -> None:
         cell.label = replace(cell.label, plane="")
     if cell.values:
         opening = read_label(cell.values[0].before)
-        is_plain = opening.is_known and not opening.plane and opening.concepts <= {words.MAXIMUM}
+        is_plain = opening.is_known and not opening.plane and opening.concepts <= {Concept.MAXIMUM}
         is_sentence = len(rest.split()) > 6 or ITEM_NUMBER.match(cell.text)
         cell.role = "value" if is_plain and not is_sentence else "statement"
     elif cell.label.unit and not re.search(r"\w", re.sub(r"^in ", "", split_unit(cell.text)[0])):

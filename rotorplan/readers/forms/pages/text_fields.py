@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import takewhile
 
-from rotorplan.readers.forms.cells import Form, FormCell
-from rotorplan.readers.forms.context import STATES
+from rotorplan.readers.forms.pages.cells import Form, FormCell
+from rotorplan.readers.forms.pages.context import STATES
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.forms.text.labels import field_named
-from rotorplan.readers.vocabulary import form_words as words
-from rotorplan.readers.vocabulary.form_labels import IDENTIFIER, REMARK
+from rotorplan.readers.vocabulary.form_labels import IDENTIFIER, REMARK_FIELD
+from rotorplan.readers.vocabulary.form_words import Concept
 
-_MAY_HOLD_FIGURES = ("rotor.standard", "rotor.name", REMARK)
+_MAY_HOLD_FIGURES = ("rotor.standard", "rotor.name", REMARK_FIELD)
 LONGEST_LABEL = 5
 """In words."""
 
@@ -36,14 +36,21 @@ def text_fields(form: Form) -> Iterator[FormEntry]:
                     yield _entry(form, value, field, value.text)
                 _take(value, field)
                 cell.is_used = True
-        elif cell.label.says(words.METHOD) and not cell.label.says(words.UNBALANCE):
+        elif cell.label.says(Concept.METHOD) and not cell.label.says(Concept.UNBALANCE):
             _take_methods(form, cell)
 
 
 def _take_methods(form: Form, label: FormCell) -> None:
     """In `Method, Removal, Removal` the word is a value, and no heading for the figures under it."""
     values = list(takewhile(lambda other: other.role == "label", form.after(label)))
-    states = (words.LIMIT, words.RESIDUAL, words.INITIAL, words.ACHIEVED, words.UNBALANCE, words.MASS)
+    states = (
+        Concept.LIMIT,
+        Concept.RESIDUAL,
+        Concept.INITIAL,
+        Concept.ACHIEVED,
+        Concept.UNBALANCE,
+        Concept.MASS,
+    )
     if not form.before(label) and not any(
         v.label.plane or v.label.unit or v.label.says(*states) for v in values
     ):
@@ -59,7 +66,7 @@ def _take(cell: FormCell, field: str) -> None:
     """A name labels nothing. In a code such as G-2210 there is no value either, but `2950 rpm` stays one."""
     if cell.values and cell.values[0].kind in ("verdict", "answer") and field != "rotor.serial":
         return
-    if field == "rotor.standard" and (cell.values or cell.label.says(words.LIMIT)):
+    if field == "rotor.standard" and (cell.values or cell.label.says(Concept.LIMIT)):
         return
     is_code = field in (IDENTIFIER, "rotor.serial", "paperwork.balanced_by", "paperwork.approved_by")
     cell.values = tuple(
@@ -69,7 +76,7 @@ def _take(cell: FormCell, field: str) -> None:
         or (value.kind == "grade" and (not is_code or re.search("[.,]", value.raw)))
         or (value.kind == "date" and (not is_code or value.before.strip() or field.endswith("_by")))
     )
-    cell.role, cell.is_read = "text", field != REMARK
+    cell.role, cell.is_read = "text", field != REMARK_FIELD
 
 
 def _inline_fields(text: str) -> Iterator[tuple[str, str]]:
@@ -108,7 +115,14 @@ def _is_a_label(form: Form, cell: FormCell) -> bool:
     is_one_word = len(cell.text.split()) == 1
     if field_named(cell.text):
         return is_one_word or has_value or not re.search("[0-9]", cell.text)
-    quantities = (words.UNBALANCE, words.MASS, words.SPEED, words.GRADE, words.CALIBRATION, words.LIMIT)
+    quantities = (
+        Concept.UNBALANCE,
+        Concept.MASS,
+        Concept.SPEED,
+        Concept.GRADE,
+        Concept.CALIBRATION,
+        Concept.LIMIT,
+    )
     return has_value and (is_understood or bool(cell.label.plane) or cell.label.says(*quantities))
 
 

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from rotorplan.readers.forms.cells import Form, FormCell
-from rotorplan.readers.forms.context import context_of
+from rotorplan.readers.forms.pages.cells import Form, FormCell
+from rotorplan.readers.forms.pages.context import context_of
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.forms.text.dispositions import disposition_in, is_a_rule, offers_both
-from rotorplan.readers.forms.text.labels import Label, joined, read_label
+from rotorplan.readers.forms.text.labels import FormLabel, joined, read_label
 from rotorplan.readers.forms.text.phrases import sentences
 from rotorplan.readers.forms.text.planes import EACH_PLANE
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 from rotorplan.readers.vocabulary.words import says, says_only
 
 _BEFORE_THE_END = ("initial", "run", "trial run", "initial vibration")
@@ -46,9 +46,11 @@ def _entry(form: Form, cell: FormCell, meaning: str, raw: str, plane: str = "") 
     )
 
 
-def _is_early(label: Label, earlier: Sequence[FormEntry]) -> bool:
-    is_final = label.says(words.RESIDUAL) or any(entry.meaning == "residual" for entry in earlier)
-    return not is_final and (label.says(words.INITIAL) or any(e.meaning in _BEFORE_THE_END for e in earlier))
+def _is_early(label: FormLabel, earlier: Sequence[FormEntry]) -> bool:
+    is_final = label.says(Concept.RESIDUAL) or any(entry.meaning == "residual" for entry in earlier)
+    return not is_final and (
+        label.says(Concept.INITIAL) or any(e.meaning in _BEFORE_THE_END for e in earlier)
+    )
 
 
 def _in_own_cell(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> Iterator[FormEntry]:
@@ -62,18 +64,20 @@ def _in_own_cell(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> It
     # A line of two results has one for each plane, even where they stand under the planes' first columns.
     is_of_planes = verdict == "pass" and sum(c.role == "value" for c in form.rows[cell.row]) == 2
     of_row = joined(other.label for other in context.row)
-    if not verdict or _is_early(of_row if is_of_planes and of_row.says(words.RESULT) else label, earlier):
+    if not verdict or _is_early(of_row if is_of_planes and of_row.says(Concept.RESULT) else label, earlier):
         return
-    is_on_balance = label.says(words.RESULT, words.LIMIT, words.RESIDUAL, words.UNBALANCE, words.BALANCING)
-    is_on_balance |= not context.row or any(says(text, words.ACCEPTED) for text in texts)
+    is_on_balance = label.says(
+        Concept.RESULT, Concept.LIMIT, Concept.RESIDUAL, Concept.UNBALANCE, Concept.BALANCING
+    )
+    is_on_balance |= not context.row or any(says(text, Concept.ACCEPTED) for text in texts)
     is_on_balance |= any(entry.meaning in ("residual", "unbalance") for entry in earlier)
-    is_on_balance &= not label.says(words.OTHER_QUANTITY, words.CALIBRATION, words.VIBRATION)
+    is_on_balance &= not label.says(Concept.OTHER_QUANTITY, Concept.CALIBRATION, Concept.VIBRATION)
     if verdict == "withheld":
         yield _entry(form, cell, "withheld", verdict)
     elif is_on_balance:
         row = joined(other.label for other in context.row)
         is_alone = sum(c.role == "value" for c in form.rows[cell.row]) == 1 and not row.plane
-        is_overall = row.says(words.WHOLE_ROTOR) or (is_alone and not context.plane)
+        is_overall = row.says(Concept.WHOLE_ROTOR) or (is_alone and not context.plane)
         plane = label.plane or context.plane or (earlier[-1].plane if earlier else "")
         entry = _entry(form, cell, "verdict", verdict, "" if is_overall else plane)
         entry.heading, entry.row_name = context.unknown_heading, context.row[0].text if context.row else ""
@@ -89,11 +93,11 @@ def _answer(questions: Sequence[str], answer: str) -> str:
         asked, label = disposition_in(question), read_label(question)
         if offers_both(question):
             asked = "pass"
-        elif not asked and label.says(words.LIMIT) and label.says(words.ABOVE):
+        elif not asked and label.says(Concept.LIMIT) and label.says(Concept.ABOVE):
             asked = "fail"
-        elif not asked and label.says(words.LIMIT, words.RESULT, words.APPROVAL):
+        elif not asked and label.says(Concept.LIMIT, Concept.RESULT, Concept.APPROVAL):
             asked = "pass"
-        elif not asked and label.says(words.CALIBRATION):
+        elif not asked and label.says(Concept.CALIBRATION):
             return "withheld" if answer == "no" else ""
         if asked == "pass":
             return "pass" if answer == "yes" else "fail"
@@ -110,11 +114,11 @@ def _in_sentences(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> I
     if is_label or offers_both(cell.text) or cell.is_step:
         return
     before = form.before(cell)[:1]
-    is_result = any(c.role == "label" and c.label.is_known and c.label.says(words.RESULT) for c in before)
+    is_result = any(c.role == "label" and c.label.is_known and c.label.says(Concept.RESULT) for c in before)
     is_understood = False
     for sentence in sentences(cell.text):
         verdict = "" if is_a_rule(sentence) else disposition_in(_without_question(sentence))
-        label = read_label(sentence) if verdict else Label()
+        label = read_label(sentence) if verdict else FormLabel()
         is_understood |= bool(verdict)
         is_an_order = verdict == "withheld" and says(sentence, "must, do not, muss")  # As in "before use".
         if not verdict or (
@@ -123,14 +127,18 @@ def _in_sentences(form: Form, cell: FormCell, earlier: Sequence[FormEntry]) -> I
             continue
         residuals = [entry for entry in earlier if entry.meaning in ("residual", "unbalance")]
         is_on_balance = (
-            is_result or residuals or label.says(words.RESULT, words.LIMIT, words.BALANCING, words.ROTOR)
+            is_result
+            or residuals
+            or label.says(Concept.RESULT, Concept.LIMIT, Concept.BALANCING, Concept.ROTOR)
         )
         plane = residuals[0].plane if len(residuals) == 1 else "" if residuals else label.plane
         if verdict == "withheld":
             yield _entry(form, cell, "withheld", sentence)
-        elif verdict == "fail" and not (is_result or residuals or label.says(words.RESULT)):
+        elif verdict == "fail" and not (is_result or residuals or label.says(Concept.RESULT)):
             yield _entry(form, cell, "rejection", sentence)
-        elif is_on_balance and (verdict == "fail" or not label.says(words.CALIBRATION, words.OTHER_QUANTITY)):
+        elif is_on_balance and (
+            verdict == "fail" or not label.says(Concept.CALIBRATION, Concept.OTHER_QUANTITY)
+        ):
             yield _entry(form, cell, "verdict", verdict, plane)
     if not is_understood and _promises_a_verdict(form, cell):
         yield _entry(form, cell, "withheld", cell.text)
@@ -149,8 +157,8 @@ def _promises_a_verdict(form: Form, cell: FormCell) -> bool:
     head, colon, tail = cell.text.partition(":")
     before = form.before(cell)[:1]
     answer = tail if colon and tail.strip() else cell.text
-    is_below = read_label(answer).says(words.BELOW) and read_label(answer).says(words.LIMIT)
-    if (is_below and not says(answer, words.NEGATION)) or says_only(answer, _FINISHED):
+    is_below = read_label(answer).says(Concept.BELOW) and read_label(answer).says(Concept.LIMIT)
+    if (is_below and not says(answer, Concept.NEGATION)) or says_only(answer, _FINISHED):
         return False
     if colon and tail.strip():
         label = read_label(head)
@@ -160,6 +168,6 @@ def _promises_a_verdict(form: Form, cell: FormCell) -> bool:
         return False
     return (
         label.is_known
-        and label.says(words.RESULT)
-        and label.concepts <= {words.RESULT, words.ACHIEVED, words.WHOLE_ROTOR}
+        and label.says(Concept.RESULT)
+        and label.concepts <= {Concept.RESULT, Concept.ACHIEVED, Concept.WHOLE_ROTOR}
     )

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import count
 
 from rotorplan.job.schema import TABLES
-from rotorplan.readers.forms.cells import Form, FormCell
+from rotorplan.readers.forms.pages.cells import Form, FormCell
 from rotorplan.readers.forms.statements import FormEntry
 from rotorplan.readers.headers.match import Header, match
-from rotorplan.readers.vocabulary import form_words as words
+from rotorplan.readers.vocabulary.form_words import Concept
 
 _LISTS = {
     "readings": {"run", "probe", "amplitude"},
@@ -31,7 +31,7 @@ def listed_entries(form: Form) -> Iterator[FormEntry]:
         for cells in list(form.rows.values()) if name != "weights" or has_readings else ():
             if len(cells) < len(needed) or any(cell.role != "label" or cell.is_read for cell in cells):
                 continue
-            if any(cell.label.says(words.UNBALANCE, words.LIMIT, words.RESIDUAL) for cell in cells):
+            if any(cell.label.says(Concept.UNBALANCE, Concept.LIMIT, Concept.RESIDUAL) for cell in cells):
                 continue
             headers = {cell: header for cell in cells if (header := match(TABLES[name], cell.text))}
             if needed <= {header.column.name for header in headers.values()}:
@@ -46,9 +46,9 @@ def _modal_entries(form: Form) -> Iterator[FormEntry]:
             continue
         columns = {cells[0]: Header(TABLES["residuals"].columns["speed_rpm"], "rpm")}
         for cell in cells[1:]:
-            if cell.label.says(words.LIMIT):
+            if cell.label.says(Concept.LIMIT):
                 columns[cell] = Header(TABLES["limits"].columns["limit_gmm"], cell.label.unit)
-            elif cell.label.says(words.RESIDUAL):
+            elif cell.label.says(Concept.RESIDUAL):
                 columns[cell] = Header(TABLES["residuals"].columns["unbalance_gmm"], cell.label.unit)
             elif (header := match(TABLES["residuals"], cell.text)) and header.column.name == "verdict":
                 columns[cell] = header
