@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from rotorplan.auditing.rule import figure
+from rotorplan.auditing.rounding import figure
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged
 from rotorplan.job.schema import Record

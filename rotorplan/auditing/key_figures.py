@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from rotorplan.auditing.achieved_grade import achieved_grade
 from rotorplan.auditing.places import Line, PlaceAllowance
-from rotorplan.auditing.rounding import agrees, exceeds
-from rotorplan.auditing.rule import figure
+from rotorplan.auditing.rounding import agrees, exceeds, figure
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged, same_place
 from rotorplan.job.tables.procedure_sheet import StatedLimit, StatedResidual
@@ -45,25 +44,25 @@ def _amount(value: float | None, unit: str) -> str:
 def _of_rotor(sheet: Sheet) -> Iterator[KeyFigure]:
     rotor, spec = sheet.rotor, sheet.read.spec.rotor
 
-    def remark(column: str, unit: str) -> str:
+    def remark(column: str, form: str) -> str:
         """The other values that the sheet or the spec gives."""
         restated = [r.other for r in sheet.read.form.restated if (r.table, r.column) == ("rotor", column)]
         values = [("also stated as", value) for value in restated] + [("the spec has", getattr(spec, column))]
         own = getattr(rotor, column)
         return "; ".join(
-            f"{source} {figure(value)} {unit}"
+            f"{source} {form.format(figure(value))}"
             for source, value in values
             if isinstance(value, float) and own and not agrees(value, own)
         )
 
     summed_kg = body.mass_kg(sheet.job) if rotor.mass_kg is None else None
     mass, speed = _amount(rotor.mass_kg, "kg"), _amount(rotor.speed_rpm, "rpm")
-    yield KeyFigure("Rotor mass", mass or NOT_STATED, _amount(summed_kg, "kg"), remark("mass_kg", "kg"))
-    yield KeyFigure("Service speed", speed or NOT_STATED, "", remark("speed_rpm", "rpm"))
+    yield KeyFigure("Rotor mass", mass or NOT_STATED, _amount(summed_kg, "kg"), remark("mass_kg", "{} kg"))
+    yield KeyFigure("Service speed", speed or NOT_STATED, "", remark("speed_rpm", "{} rpm"))
     grade = f"G{rotor.grade:g}" if rotor.grade else NOT_STATED
     achieved = achieved_grade(sheet)
     reached = "" if achieved is None else f"G{float(f'{achieved:.2g}'):g} reached"
-    yield KeyFigure("Grade", "API" if rotor.standard == "api" else grade, reached, remark("grade", "mm/s"))
+    yield KeyFigure("Grade", "API" if rotor.standard == "api" else grade, reached, remark("grade", "G{}"))
 
 
 def _name(what: str, line: Line) -> str:

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
-from rotorplan.auditing.rounding import Slip, unit_slips
-from rotorplan.auditing.rule import figure
+from rotorplan.auditing.rounding import Slip, figure, unit_slips
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedLimit
-from rotorplan.limits.permissible_unbalance import Allowances, allowances, component_grade
+from rotorplan.limits.permissible_unbalance import (
+    Allowances,
+    allowances,
+    allowances_if_complete,
+    component_grade,
+)
 from rotorplan.mechanics import body
 from rotorplan.mechanics.lever_rule import lever_share
 from rotorplan.standards import api617
@@ -17,7 +21,10 @@ UNBOUNDED = "this is the bare lever rule, without the standard's bounds on a sha
 
 def limit_slips(sheet: Sheet, line: StatedLimit, right: float) -> Iterator[Slip]:
     """Single mistakes first, then a wrong share of a wrong total."""
-    whole = allowances(sheet.places.job_for(line))
+    whole = allowances_if_complete(sheet.places.job_for(line))
+    if whole is None:  # API's limit from a journal's load alone.
+        yield from unit_slips(right)
+        return
     shares, scales = list(_shares(sheet, line, whole)), list(_scales(sheet, line, whole))
     yield from shares
     yield from ((right * factor, why) for factor, why in scales)

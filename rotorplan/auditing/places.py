@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from rotorplan.auditing.gap import Gap
+from rotorplan.auditing.rounding import figure
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
@@ -156,7 +157,7 @@ class Places:
         kind, name = self.resolve(line)
         job, what = job or self.job_for(line), f"the allowance at {line.at}"
         if self.lacking and any(rules.lacking(job)):
-            return Gap("the allowances", self.lacking, vital=True)
+            return self._by_journal_load(line, job) or Gap("the allowances", self.lacking, vital=True)
         whole = rules.allowances(job)
         if kind == "rotor":
             return PlaceAllowance(whole.total_gmm, whole.basis)
@@ -176,6 +177,14 @@ class Places:
                 limit_gmm, f"{100 * limit_gmm / whole.total_gmm:.0f} % of the rigid allowance"
             )
         return self._loose(line, job, whole)
+
+    def _by_journal_load(self, line: Line, job: Job) -> PlaceAllowance | None:
+        """API's 4W/N needs no rotor mass where the sheet gives the journal's load."""
+        loads = [x.journal_load_kg for x in self._limits if squash(x.at) == squash(line.at)]
+        load_kg, speed_rpm = min(filter(None, loads), default=None), job.rotor.speed_rpm
+        if job.rotor.standard != "api" or self.resolve(line)[0] != "loose" or not load_kg or not speed_rpm:
+            return None
+        return PlaceAllowance(api617.journal_limit_gmm(load_kg, speed_rpm), "API's 4W/N")
 
     def _modal_limit_gmm(self, line: Line, job: Job, whole: rules.Allowances) -> float:
         """By the line's speed or its mode number. Where neither shows the mode, the highest limit that may be right."""
@@ -220,5 +229,5 @@ class Places:
             share = min(max(share, iso.LEAST_SHARE), iso.MOST_SHARE_INBOARD)
         return PlaceAllowance(
             share * whole.total_gmm,
-            f"{whole.basis} ({100 * share:.0f} % of {whole.total_gmm:.4g} g·mm in all)",
+            f"{whole.basis} ({100 * share:.0f} % of {figure(whole.total_gmm)} g·mm in all)",
         )

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from rotorplan.auditing.rule import figure
 from rotorplan.job.units import INCH_MM, LB_G, OZ_G
 
 LEAST = 0.01
@@ -35,6 +34,11 @@ def half_step(stated: float) -> float:
     written, size = as_written(stated)
     last = int(written.as_tuple().exponent)
     return 0.5 * size * 10.0 ** (min(last, written.adjusted() - 1) if last > 0 else last)
+
+
+def figure(value: float) -> str:
+    """A number in a message: four significant digits, and all of a whole part."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def with_unit(stated: float, unit: str) -> str:

@@ -52,8 +52,3 @@ class AuditRule:
 def rule(code: str, severity: Severity, source: str, remedy: str) -> Callable[[Test], AuditRule]:
     """Make a rule of a function, whose docstring goes into the catalogue."""
     return lambda test: AuditRule(code, severity, source, " ".join(help_text(test).split()), remedy, test)
-
-
-def figure(value: float) -> str:
-    """A number in a message: four significant digits, and all of a whole part."""
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -5,8 +5,7 @@ from functools import lru_cache
 
 from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.places import Line
-from rotorplan.auditing.rounding import agrees, exceeds, half_step, with_unit
-from rotorplan.auditing.rule import figure
+from rotorplan.auditing.rounding import agrees, exceeds, figure, half_step, with_unit
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Balancing
 from rotorplan.job.tables.procedure_sheet import StatedResidual

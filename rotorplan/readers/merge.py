@@ -154,10 +154,14 @@ def imply_rows(merged: Merged, log: Log) -> None:
     log.note(place, "there is no rows table, so the parts fill equally spaced slots with none to spare.")
 
 
+SETTING_PLACE = "the setting"
+"""How the place of a value starts that was set by hand, and not read from a file."""
+
+
 def override(merged: Merged, settings: Mapping[str, Any], log: Log) -> None:
     """Apply `TABLE.COLUMN=VALUE` to every record, or `TABLE.NAME.COLUMN=VALUE` to one."""
     for path, raw in settings.items():
-        place = Place(f"the setting {path}")
+        place = Place(f"{SETTING_PLACE} {path}")
         table_name, _, rest = path.partition(".") if "." in path else ("rotor", "", path)
         name, _, column = rest.rpartition(".")
         table = table_named(table_name)

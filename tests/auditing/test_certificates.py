@@ -233,3 +233,30 @@ def test_a_procedure_in_prose(kind, tmp_path):
     ]
     assert audited(steps, tmp_path, kind).verdict == "pass"
     assert errors(audited(steps[:-1], tmp_path, kind)) == {"no-recheck-after-overspeed"}
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "docx", "ruled.pdf"])
+def test_each_line_of_a_log_is_a_rotor(kind, tmp_path):
+    """G6.3 allows each plane 428 g·mm. The dates next to the serial numbers are no part of them."""
+    log = "Grade: G6.3\n\nPart S/N|Date|Mass (kg)|Service speed (rpm)|Limit per plane (gmm)|Left final (gmm)|Right final (gmm)"
+    log += "".join(f"\nK-1{k}|2026-03-02|42|2950|428|210|{gmm}" for k, gmm in enumerate((305, 505, 120)))
+    sheets = audited(lines(log), tmp_path, kind)["sheets"]
+    assert [sheet["verdict"] for sheet in sheets] == ["pass", "fail", "pass"]
+
+
+@pytest.mark.parametrize(
+    ("limit", "found"), [("0.4", set()), ("0.8", {"limit-too-high", "pass-above-limit"})]
+)
+def test_one_journal_load_is_enough_to_recompute_its_limit(limit, found, tmp_path):
+    """4 · 300 / 3000 = 0.4 oz·in. One end alone does not pass."""
+    text = "Correction plane|Drive end\nMaximum continuous speed|3000 rpm\nJournal static weight|300 lb\n"
+    text += f"Allowable unbalance, 4W/N|{limit} oz-in\nResidual unbalance|{0.75 * float(limit):g} oz-in"
+    result = audited(lines(text), tmp_path)
+    assert (result.verdict, errors(result)) == ("fail" if found else "unknown", found)
+    assert "288 g·mm" in [line["recomputed"] for line in result["key_figures"]]
+
+
+def test_a_value_that_is_set_by_hand_is_no_slip_of_the_sheet(tmp_path):
+    sheet, spec = lines(HEAD + PLANES.format(305)), {"rotor": {"mass_kg": 42}}
+    assert audited(sheet, tmp_path, spec=spec, overrides={"rotor.mass_kg": 45}).verdict == "pass"
+    assert audited(sheet, tmp_path, spec={"rotor": {"mass_kg": 45}}).verdict == "fail"

@@ -6,9 +6,11 @@ import re
 import shutil
 import zipfile
 import zlib
+from types import SimpleNamespace
 
 import openpyxl
 import pdfplumber
+import PIL.Image
 import pypdfium2
 import pytest
 from certificates import write
@@ -17,6 +19,7 @@ from reportlab.pdfgen.canvas import Canvas
 from rotorplan.api.audit import audit
 from rotorplan.job.errors import InputError
 from rotorplan.job.schema import TABLES
+from rotorplan.readers.printed import scan
 
 needs_tesseract = pytest.mark.skipif(not shutil.which("tesseract"), reason="Tesseract is not installed")
 
@@ -120,6 +123,29 @@ def test_a_scan_passes_only_when_it_is_confirmed(cli, tmp_path):
     assert json.loads(cli("audit", "good.png", "--confirm", code, "--json").stdout)["verdict"] == "pass"
     wrong = audit(scanned(tmp_path, "wrong.pdf", "505"))
     assert (wrong.verdict, wrong["sheets"][0]["confirm_code"] != code) == ("fail", True)
+
+
+def test_a_lost_point_and_the_rest_of_a_rule_do_not_spoil_a_scan(tmp_path, monkeypatch):
+    """What Tesseract makes of small print is given here, so that its version does not matter."""
+    text = [
+        [(100, "Mass:"), (215, "42kg"), (900, "Grade:"), (1030, "G"), (1065, "63")],
+        [(100, "Service"), (250, "speed:"), (380, "2950rpm")],
+        [(100, "Plane"), (400, "Limit(gmm)"), (610, "_"), (640, "Initial(gmm)"), (1000, "Final(gmm)")],
+        [(100, "Left"), (400, "428"), (640, "5100"), (1000, "210")],
+        [(100, "Right"), (400, "428"), (640, "4300"), (1000, "305")],
+    ]
+    rows = [
+        f"5\t1\t1\t1\t{k}\t1\t{left}\t{200 + 70 * k}\t{20 * len(word)}\t30\t90\t{word}"
+        for k, line in enumerate(text)
+        for left, word in line
+    ]
+    answer = SimpleNamespace(stdout="\n".join(["header", *rows]).encode())
+    monkeypatch.setattr(shutil, "which", lambda name: name)
+    monkeypatch.setattr(scan, "_languages", lambda program: "eng")
+    monkeypatch.setattr(scan.subprocess, "run", lambda *arguments, **options: answer)
+    PIL.Image.new("L", (210, 297), 255).save(path := tmp_path / "a.png")
+    result = audit(path, confirm=audit(path)["sheets"][0]["confirm_code"])
+    assert (result.verdict, result["key_figures"][2]["stated"]) == ("pass", "G6.3")
 
 
 def test_a_scan_without_tesseract_says_what_to_install(tmp_path, monkeypatch):

@@ -185,14 +185,12 @@ def test_no_rule_goes_untested(sheets, tmp_path):
         [],
         ["Required grade: G1"],
         ["Achieved grade: G0.4"],
-        ["Result: OK"],
-        ["Status: rejected"],
     ]
     others += [["Permissible specific unbalance: 51 g·mm/kg"]]
     total = [["Residual (gmm)", 500, 600], [], ["Total limit: 900 gmm"]]
     batch += [
         sheets.workbook(tmp_path / f"{len(rows)}.xlsx", Sheet1=[*FORM, LIMITS, *rows])
-        for rows in (others, total)
+        for rows in (others, total, [["Residual (gmm)", 50, 60], ["Status: rejected"]])
     ]
     result = audit(*batch, spec={"rotor": {"mass_kg": 180}})
     in_test_documents = "scan-not-confirmed"

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import half_step
-from rotorplan.auditing.rule import Fault, Found, figure, rule
+from rotorplan.auditing.rounding import figure, half_step
+from rotorplan.auditing.rule import Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import listing, suggestion
 from rotorplan.job.tables.assembly import Part, Row, id_order

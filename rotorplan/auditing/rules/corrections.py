@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import exceeds, named_slip, slack, unit_slips
-from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import exceeds, figure, named_slip, slack, unit_slips
+from rotorplan.auditing.rule import OWN_FIGURES, THESIS, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedResidual

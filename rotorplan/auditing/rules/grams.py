@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from rotorplan.auditing.consequences import if_either_is_true, with_values
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import agrees, factor_between, named_slip, slack, unit_slips
-from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import agrees, factor_between, figure, named_slip, slack, unit_slips
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedCorrection, StatedLimit, StatedResidual
 from rotorplan.standards import iso21940_11 as iso

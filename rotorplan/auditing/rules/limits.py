@@ -6,8 +6,8 @@ from dataclasses import replace
 from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.limit_mistakes import limit_slips
 from rotorplan.auditing.places import PlaceAllowance
-from rotorplan.auditing.rounding import agrees, exceeds, named_slip, unit_slips, with_unit
-from rotorplan.auditing.rule import THESIS, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import agrees, exceeds, figure, named_slip, unit_slips, with_unit
+from rotorplan.auditing.rule import THESIS, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedLimit
 from rotorplan.job.tables.rotor import Bearing, Plane, Rotor

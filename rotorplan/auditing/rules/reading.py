@@ -3,12 +3,13 @@
 from itertools import groupby
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import agrees, named_slip, unit_slips
-from rotorplan.auditing.rule import Fault, Found, figure, rule
+from rotorplan.auditing.rounding import agrees, figure, named_slip, unit_slips
+from rotorplan.auditing.rule import Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.errors import listing
 from rotorplan.job.units import SYMBOLS
 from rotorplan.readers.forms.values import plain_name
+from rotorplan.readers.merge import SETTING_PLACE
 
 FILE = "the file"
 
@@ -95,7 +96,7 @@ def unlike_the_spec(sheet: Sheet) -> Found:
             stated is None
             or right is None
             or agrees(stated, right)
-            or own.place(name).file.startswith("--set")
+            or own.place(name).file.startswith(SETTING_PLACE)
         ):
             continue
         if (name == "grade" and stated < right) or (name == "mass_kg" and abs(stated / right - 1) <= 0.02):

@@ -5,8 +5,8 @@ import re
 from rotorplan.auditing.evidence import is_ordinary_certificate, sheet_acceptance
 from rotorplan.auditing.gap import Gap
 from rotorplan.auditing.places import PlaceAllowance
-from rotorplan.auditing.rounding import exceeds
-from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import exceeds, figure
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged, limit_at, same_place
 from rotorplan.job.tables.procedure_sheet import StatedLimit

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import exceeds
-from rotorplan.auditing.rule import OWN_FIGURES, SHOP, THESIS, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import exceeds, figure
+from rotorplan.auditing.rule import OWN_FIGURES, SHOP, THESIS, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.balancing import Reading, Weight
 from rotorplan.job.tables.rotor import Plane

@@ -1,8 +1,8 @@
 """The six-point check"""
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import slack
-from rotorplan.auditing.rule import Fault, Found, figure, rule
+from rotorplan.auditing.rounding import figure, slack
+from rotorplan.auditing.rule import Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import limit_at, same_place
 from rotorplan.balancing.acceptance.special_tests import check_plane, is_trial_usual

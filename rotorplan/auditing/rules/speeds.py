@@ -1,8 +1,8 @@
 """Speeds and planes"""
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import exceeds
-from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import exceeds, figure
+from rotorplan.auditing.rule import SHOP, THESIS, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet, SheetStep
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import Part

@@ -4,8 +4,8 @@ from rotorplan.auditing.achieved_grade import achieved_grade, grade_of_unbalance
 from rotorplan.auditing.consequences import if_either_is_true, with_values
 from rotorplan.auditing.evidence import sheet_acceptance
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import agrees, exceeds, named_slip, slack, unit_slips
-from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import agrees, exceeds, figure, named_slip, slack, unit_slips
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.auditing.verdicts import judged
 from rotorplan.job.errors import Place

@@ -1,7 +1,8 @@
 """Behaviour and the order of the steps"""
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rule import THESIS, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import figure
+from rotorplan.auditing.rule import THESIS, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet, SheetStep
 from rotorplan.job.errors import listing
 from rotorplan.job.tables.assembly import words

@@ -3,8 +3,8 @@
 import math
 
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rounding import exceeds, named_slip, unit_slips
-from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, figure, rule
+from rotorplan.auditing.rounding import exceeds, figure, named_slip, unit_slips
+from rotorplan.auditing.rule import OWN_FIGURES, Fault, Found, rule
 from rotorplan.auditing.sheet import Sheet
 from rotorplan.job.tables.procedure_sheet import StatedVibration
 from rotorplan.limits.vibration import limit_in_unit

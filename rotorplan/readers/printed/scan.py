@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import warnings
@@ -22,6 +23,9 @@ SCAN_PAGE_PT = 842
 SCAN_PIXELS = 3000
 LANGUAGES = ("eng", "deu", "fra", "spa", "ita", "por")
 SECONDS_A_PAGE = 120
+_REST_OF_RULE = "_|¦"
+_GRADE_WITHOUT_POINT = re.compile(r"\b(G ?)(25|63|04)\b")
+"""No standard has these grades. Small print loses the point of G2.5, G6.3 and G0.4."""
 
 
 def pictures_in(path: Path, content: bytes) -> Iterator["Image"]:
@@ -93,6 +97,14 @@ def _languages(program: str) -> str:
     return "+".join(language for language in LANGUAGES if language in listed) or "eng"
 
 
+def _with_points(line: list[Word]) -> Iterator[Word]:
+    """The words of a line, with the decimal point of a grade put back. That makes the grade finer, never coarser."""
+    for before, word in zip(["", *(word.text for word in line)], line, strict=False):
+        lead = "G " if before == "G" else ""
+        text = _GRADE_WITHOUT_POINT.sub(lambda found: found[1] + ".".join(found[2]), lead + word.text)
+        yield Word(text.removeprefix(lead), word.box)
+
+
 def _words(path: Path, program: str, picture: "Image") -> list[Word]:
     """The words in a picture, with their boxes in pixels. All the words of a line get the height of its letters."""
     file = io.BytesIO()
@@ -112,9 +124,9 @@ def _words(path: Path, program: str, picture: "Image") -> list[Word]:
     lines: dict[tuple[str, ...], list[Word]] = {}
     for row in done.stdout.decode("utf-8", "replace").splitlines()[1:]:
         fields = row.split("\t")
-        if len(fields) == 12 and fields[11].strip():
+        if len(fields) == 12 and (text := fields[11].strip().strip(_REST_OF_RULE)):
             left, top, width, height = map(float, fields[6:10])
-            word = Word(fields[11].strip(), Box(left, top, left + width, top + height))
+            word = Word(text, Box(left, top, left + width, top + height))
             lines.setdefault(tuple(fields[2:5]), []).append(word)
     words = []
     for line in lines.values():
@@ -122,7 +134,7 @@ def _words(path: Path, program: str, picture: "Image") -> list[Word]:
             median(word.box.middle for word in line),
             0.65 * median(word.box.height for word in line),
         )
-        for word in line:
+        for word in _with_points(line):
             own = middle if abs(word.box.middle - middle) < half else word.box.middle
             words.append(Word(word.text, word.box._replace(top=own - half, bottom=own + half)))
     return words

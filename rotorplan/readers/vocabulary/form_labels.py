@@ -15,7 +15,8 @@ _FIELDS = {
     "bezeichnung, benennung, rotortyp, rotorbezeichnung, bauteil, werkstück, pièce, descripción, denominación, "
     "pieza, rotore, descrizione, denominazione, particolare, descrição, peça",
     "rotor.serial": "serial, serial no, serial number, ser no, s/n, sn, rotor serial, rotor serial no, "
-    "rotor serial number, rotor s/n, rotor no, rotor id, equipment rotor no, part serial no, seriennummer, "
+    "rotor serial number, rotor s/n, rotor no, rotor id, equipment rotor no, part serial no, part s/n, "
+    "part serial, part serial number, seriennummer, "
     "serien nr, ser nr, fabrik nr, fabr nr, fabriknummer, rotor nr, läufer nr, n° série, série, n/s, n° serie, "
     "n. di serie, n° di serie, n. serie, matricola rotore, matr",
     "rotor.standard": "standard, specification, spec, norm, norme, norma, normativa, balancing standard",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rotorplan.auditing.auditor import Finding, SheetAudit
 from rotorplan.auditing.gap import Gap
-from rotorplan.auditing.rule import figure
+from rotorplan.auditing.rounding import figure
 from rotorplan.job.errors import Place, listing
 from rotorplan.job.model import Job
 from rotorplan.job.units import SYMBOLS
@@ -22,6 +22,13 @@ def _with_unit(value: float | str | None, unit: str) -> str:
     return value if isinstance(value, str) else f"{figure(value)} {unit}".replace(" °", "°").strip()
 
 
+def _as_written(value: float | str | None, finding: Finding) -> str:
+    """The only figure of the rotor itself that is in mm/s is a grade."""
+    if finding.unit == "mm/s" and finding.table == "rotor" and isinstance(value, int | float):
+        return f"G{float(f'{value:.2g}'):g}"
+    return _with_unit(value, finding.unit)
+
+
 def where(place: Place, outcome: SheetAudit) -> str:
     """A place in short. The file is named only if the sheet has several, or if the place is in the spec."""
     is_own = place.file == outcome.name or [str(path) for path in outcome.files] == [place.file]
@@ -32,8 +39,8 @@ def where(place: Place, outcome: SheetAudit) -> str:
 def details(finding: Finding) -> list[tuple[str, str]]:
     """The labels and texts that follow a finding's message."""
     pairs = {
-        "Stated": _with_unit(finding.stated, finding.unit),
-        "Correct": _with_unit(finding.right, finding.unit),
+        "Stated": _as_written(finding.stated, finding),
+        "Correct": _as_written(finding.right, finding),
         "Likely cause": f"{finding.slip[0].upper()}{finding.slip[1:]}." if finding.slip else "",
         "Remedy": finding.rule.remedy,
         "Waived" if finding.is_waived else f"Changed to {finding.severity}": finding.ruling,

@@ -163,7 +163,8 @@ def _state(label: FormLabel) -> str:
     if (label.says(Concept.LIMIT, Concept.REQUIRED) and not label.says(Concept.CORRECTION)) or is_highest:
         return "limit"
     if label.says(Concept.INITIAL):
-        return "initial"
+        # In "After coating we found", it is the unknown words that say when.
+        return "" if label.says(Concept.RESIDUAL) and not label.is_known else "initial"
     if label.says(Concept.RESIDUAL):
         return "limit" if label.says(Concept.LIMIT, Concept.BELOW) else "residual"
     if label.says(Concept.REMOVED, Concept.CORRECTION) and not (is_result and label.says(Concept.UNBALANCE)):

@@ -139,8 +139,9 @@ def _is_a_heading(form: Form, cell: FormCell) -> bool:
 def _values_of(form: Form, label: FormCell, field: str) -> list[FormCell]:
     """One cell, or several for the serial numbers of a table that lists rotors."""
     beside = form.after(label)
-    if beside and not _is_a_label(form, beside[0]):
-        if _is_a_heading(form, beside[0]) and len(beside) > 1:
+    is_heading = len(beside) > 1 and _is_a_heading(form, beside[0])
+    if beside and not _is_a_label(form, beside[0]) and not (is_heading and field == "rotor.serial"):
+        if is_heading:
             return []
         if field != "rotor.serial" or not re.search("[0-9]", beside[0].text):
             return beside[:1]
