@@ -117,20 +117,20 @@ def _stamp(package: XlsxPackage) -> None:
         path = Path(folder, "copy.xlsx")
         path.write_bytes(package.saved())
         grids = read_sheets(path)
-    about = next((grid for grid in grids if grid.name == stamp.SHEET), None)
+    about = next((grid for grid in grids if grid.name == stamp.STAMP_SHEET), None)
     stated = stamp.read_stamp({grid.name: grid.rows for grid in grids})
     if about and not stated:  # The supplier's workbook has a sheet of this name.
         return
     reports = [*str(stated.get(stamp.REPORT_SHEETS) or "").split(stamp.BETWEEN_NAMES), FINDINGS_SHEET]
     values = {
-        stamp.MARK: str(stamp.FORMAT_VERSION),
+        stamp.MARK: str(stamp.WORKBOOK_FORMAT),
         stamp.REPORT_SHEETS: stamp.BETWEEN_NAMES.join(dict.fromkeys(filter(None, reports))),
         stamp.FINGERPRINT: stamp.fingerprint((grid.name, grid.rows) for grid in grids),
     }
     sheet = (
-        package.xml(package.sheets()[stamp.SHEET])
+        package.xml(package.sheets()[stamp.STAMP_SHEET])
         if about
-        else package.new_sheet(stamp.SHEET, is_hidden=True)
+        else package.new_sheet(stamp.STAMP_SHEET, is_hidden=True)
     )
     labels = [row[0] if row else None for row in about.rows] if about else []
     for label, value in values.items():
