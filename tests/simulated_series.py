@@ -163,7 +163,7 @@ class SeriesJob:
         self._low_speed("low check")
         self._high_speed("high 0", {})
         series = with_stored_series(load(self.tables), store)
-        self.warnings, known = series.warnings, series.all(Coefficient)
+        self.notes, known = series.notes, series.all(Coefficient)
         for trial_g in () if known else TRIALS_G:
             self.trial_runs += 1
             self._high_speed(f"high {self.trial_runs}", trial_g)

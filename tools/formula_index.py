@@ -28,6 +28,8 @@ PAGES = {
     "signals": "recordings",
     "balancing": "balancing",
     "mechanics/vibration_units": "balancing",
+    "balancing/estimation": "estimator",
+    "balancing/coefficients/speed_drift": "estimator",
     "balancing/methods": "balancing-methods",
     "weights": "weights",
     "series": "series",

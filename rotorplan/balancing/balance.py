@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rotorplan.balancing.acceptance.assumptions import angle_assumptions, verdict_notes
-from rotorplan.balancing.acceptance.rotor_verdict import final_verdict
 from rotorplan.balancing.acceptance.special_tests import flexibility, residual_checks
 from rotorplan.balancing.coefficients.known import placed_planes
 from rotorplan.balancing.methods.modal_sets import modal_sets, mode_shapes, modes_in_range
@@ -19,6 +17,8 @@ from rotorplan.balancing.speed_group import (
     group_correction,
     rigid_with_later_weights,
 )
+from rotorplan.balancing.verdict.assumptions import angle_assumptions, verdict_notes
+from rotorplan.balancing.verdict.rotor_verdict import final_verdict
 from rotorplan.job.errors import InputError, Remedy, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import CheckPoint, Reading, StatedMode, Target
@@ -107,7 +107,7 @@ def _with_correction(task: BalancingTask, result: BalanceResult) -> BalanceResul
         return result
     if influence and influence.has_phase and (group.has_phase or influence.origin == "amplitudes"):
         return replace(result, correction=group_correction(task, group, influence, result.rigid_now))
-    top = max(point.speed_rpm or 0 for point in group.points)
+    top = max(point.order_rpm for point in group.points)
     if not influence and task.method.uses_modal_sets and (shapes := modes_in_range(job, top)):
         usable = placed_planes(job, "a modal set", task.planes)
         return replace(result, trial_sets=tuple(modal_sets(shapes, usable, task.method.keeps_rigid_balance)))

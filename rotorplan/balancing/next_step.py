@@ -35,12 +35,10 @@ def unfinished_run(job: Job, group: SpeedGroup) -> NextStep | None:
     reached, has_gone_on = 0.0, len(group.made) > 1
     for run in group.made:
         begun = [point for point, row in run.rows.items() if (row.amplitude, row.phase_deg) != (None, None)]
-        reached = max(reached, *(point.speed_rpm or 0 for point in begun))
+        reached = max(reached, *(point.order_rpm for point in begun))
         blank = [point for point in run.rows if point not in run.readings]
         if has_gone_on:
-            blank = [
-                p for p in blank if p in begun or (p.probe in group.units and (p.speed_rpm or 0) <= reached)
-            ]
+            blank = [p for p in blank if p in begun or (p.probe in group.units and p.order_rpm <= reached)]
         blank = [
             point for point, target in zip(blank, target_of(job, blank), strict=True) if target.importance
         ]
@@ -51,7 +49,7 @@ def unfinished_run(job: Job, group: SpeedGroup) -> NextStep | None:
             if all(run.rows[point].amplitude is not None for point in blank):
                 place = run.rows[blank[0]].place("phase_deg")
                 text = f"Complete run {run.name!r}: a correction needs the phase of {listing(blank, 4)} ({place})."
-            if all((point.speed_rpm or 0) > reached for point in blank):
+            if all(point.order_rpm > reached for point in blank):
                 text += " If the vibration is too high to reach that speed, continue with the trial runs."
             return NextStep("run", text, run.name)
     trials = [run for run in group.runs if run.kind == "trial"]
@@ -107,7 +105,7 @@ def step_in_group(job: Job, result: BalanceResult, has_failed: bool) -> NextStep
     if has_failed and _is_futile(result.correction):
         return NextStep(
             "investigate",
-            "Another trim would change no reading by 3 % of the largest. Ease any limit on the planes' masses, "
+            "Another trim would change no reading by 3 % of the largest. Raise any limit on the planes' masses, "
             "try the min-max method, or make a trial run in one more plane.",
         )
     if step := _unsupported(result.correction, current):

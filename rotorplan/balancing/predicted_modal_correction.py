@@ -39,7 +39,7 @@ def in_modal_planes(job: Job, assessment: Assessment) -> list[tuple[Plane, Predi
         matrix = mode_shape_matrix(model, [model.bending_modes[number - 1] for number in numbers], places_mm)
         return matrix if len(shares) == 2 else np.concatenate([at_bearings, matrix[2:]])
 
-    matrix = effects([plane.z_mm or 0 for plane in planes])
+    matrix = effects([plane.required("z_mm") for plane in planes])
     best = ranked_sets(len(planes), len(matrix), lambda sets: sensitivities(matrix, sets)[0])[0][:1]
     if sensitivities(matrix, best)[0][0] < LEAST_SENSITIVITY:
         return []

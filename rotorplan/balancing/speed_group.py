@@ -7,7 +7,6 @@ from functools import partial
 from rotorplan.balancing import next_step
 from rotorplan.balancing.acceptance.checks import BalanceState, assess_state, vibration_readings
 from rotorplan.balancing.acceptance.residual_unbalance import ResidualUnbalance, carried
-from rotorplan.balancing.acceptance.under_rivals import weigh_rivals
 from rotorplan.balancing.coefficients.fit import fit_influence
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients, alike
 from rotorplan.balancing.coefficients.known import KnownCoefficients, known_coefficients
@@ -27,10 +26,10 @@ from rotorplan.balancing.mistakes.plausibility import (
 from rotorplan.balancing.result import GroupResult, NextStep
 from rotorplan.balancing.runs.compensation import compensated
 from rotorplan.balancing.runs.model import Run, SpeedGroup
+from rotorplan.balancing.verdict.under_rivals import weigh_rivals
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.limits.permissible_unbalance import Allowances
-from rotorplan.mechanics import vibration_units
 
 
 @dataclass(frozen=True)
@@ -167,7 +166,7 @@ def _by_last_amplitudes(
     job, unjudged, last = task.job, GroupResult(group, run_needed=run_needed), group.made[-1]
     earlier = replace(group, runs=group.made[:-1])
     amplitudes = {
-        point: complex(row.amplitude * (vibration_units.conversion(row.unit, group.units[point.probe]) or 1))
+        point: complex(group.in_own_unit(row, row.amplitude))
         for point, row in last.rows.items()
         if row.amplitude is not None
     }

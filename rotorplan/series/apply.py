@@ -183,7 +183,7 @@ def with_stored_series(job: Job, store: Store, db: str = "The records file") -> 
     if offers and not any(offset.name.startswith(NAME) for offset in job.all(Offset)):
         notes.append(
             f"Earlier rotors differ from their stack-up by {described(offers)}. To sort with that, add the workbook "
-            "that `rotorplan records --type` writes."
+            "that `rotorplan records` writes for this rotor type."
         )
     job = job.having(Coefficient, used) if used else job
     return replace(job, notes=(*job.notes, *notes), warnings=(*job.warnings, *unlike(job, good)))

@@ -86,7 +86,8 @@ def biases(store: Store, rotor_type: str | None, setup: str, is_measured: bool =
 def offered(job: Job, found: Sequence[Bias]) -> list[Offset]:
     """The consistent differences as lines of the `offsets` table."""
     z_mm = {bearing.name: bearing.z_mm for bearing in job.bearings}
-    z_mm = z_mm or {row.name: row.z_mm or 0.0 for row in job.rows}
+    # With no bearings, the only row may have no place. It is then the origin.
+    z_mm = z_mm or {row.name: 0.0 if row.z_mm is None else row.z_mm for row in job.rows}
     return [
         Offset(
             name=f"{NAME} at {bias.at}",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotorplan.balancing.estimation.pooling import WeightEffects, weight_effects
+from rotorplan.balancing.mistakes.doubts import RunDoubt
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import Point
 from rotorplan.balancing.runs.speeds import SAME_SPEED
@@ -57,11 +58,15 @@ def index_of(points: Sequence[Point], point: Point) -> int | None:
     return next((k for k, own in enumerate(points) if same_point(own, point)), None)
 
 
+def _is_probable_mistake(doubt: RunDoubt) -> bool:
+    return doubt.stops_work or (doubt.probability is not None and doubt.probability >= 0.5)
+
+
 def series_rotors(serial: str, result: BalanceResult) -> Iterator[SeriesRotor]:
     """One for each speed group in which weights were changed. Runs with a probable mistake teach nothing."""
     for group in result.groups:
         found, runs = group.influence, group.runs
-        is_doubted = any(doubt.stops_work or doubt.mistake for doubt in group.doubts)
+        is_doubted = any(_is_probable_mistake(doubt) for doubt in group.doubts)
         if not (found and runs and group.group.has_phase) or found.origin == "machine" or is_doubted:
             continue
         observed = runs.observations

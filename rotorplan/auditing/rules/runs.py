@@ -21,8 +21,10 @@ def _doubts(sheet: Sheet, weak: bool) -> Found:
     for doubt in (doubt for outcome in sheet.outcomes for doubt in outcome.doubts):
         if (doubt.rule == "weak-trial") == weak:
             weight = next((w for w in reversed(sheet.job.all(Weight)) if w.run == doubt.run and weak), None)
-            reading = next((r for r in sheet.readings if r.run == doubt.run), sheet.readings[0])
-            yield Fault(doubt.message, weight or reading, "mass_g" if weight else "amplitude")
+            of_run = [r for r in sheet.readings if r.run == doubt.run] or sheet.readings
+            reading = next((r for r in of_run if r.probe == doubt.likely.get("probe")), of_run[0])
+            column = "phase_deg" if doubt.mistake == "wrong-phase" else "amplitude"
+            yield Fault(doubt.message, weight or reading, "mass_g" if weight else column)
 
 
 @rule("weak-trial", "warning", SHOP, "Repeat the trial run with a heavier mass.")

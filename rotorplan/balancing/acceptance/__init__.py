@@ -1,1 +1,1 @@
-"""The evidence that balancing runs give for the verdict."""
+"""The rotor as it stands against each of its limits: residual unbalance, couple, modes and special tests."""

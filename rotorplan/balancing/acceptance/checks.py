@@ -30,12 +30,11 @@ from rotorplan.limits.modal import judged_speeds, limit_at_speed_gmm
 from rotorplan.limits.permissible_unbalance import Allowances
 from rotorplan.limits.verdict import overall
 from rotorplan.limits.vibration import is_on_housing, vibration_check
-from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
 from rotorplan.standards.verdict import Check, Verdict
 
-AT_A_NODE = 0.15
+PROBE_AT_A_NODE = 0.15
 """A probe that feels less than this share of the best probe's coefficient would only magnify noise."""
 
 
@@ -143,12 +142,12 @@ def assess_state(
         seen = _as_estimated(influence, seen)
     if not seen:
         return BalanceState(gaps=("No run shows the rotor as it stands, with no trial mass on it.",))
-    speeds = sorted({point.speed_rpm or 0 for point in seen})
+    speeds = sorted({point.order_rpm for point in seen})
     is_flexible = bool(modes_that_count(job, speeds[-1]))
     # Several speeds after a low-speed stage are a high-speed balance, even if no critical speed is stated.
     may_bend = is_flexible or (classify(job).behaviour is None and not is_slowest and len(speeds) > 1)
     is_rigid = not may_bend or (is_slowest and not bends_at(job, speeds[0]))
-    slowest = {point: value for point, value in seen.items() if (point.speed_rpm or 0) == speeds[0]}
+    slowest = {point: value for point, value in seen.items() if point.order_rpm == speeds[0]}
     rigid = rigid_residuals(job, group, influence, slowest, allowed) if is_rigid else []
     gaps, modal, couple = [], [], CoupleBound()
     if len(rigid) == 1 and allowed and allowed.bearings:
@@ -219,7 +218,7 @@ def _modal(
         return
     best = int(per_gmm.max(axis=0).argmax())
     for k, coefficient in zip(rows, per_gmm[:, best], strict=True):
-        if coefficient >= AT_A_NODE * per_gmm.max():
+        if coefficient >= PROBE_AT_A_NODE * per_gmm.max():
             point = influence.points[k]
             (measured, noise), to_estimate = seen[point], 0j
             modelled = 0 if unseen is None else SCATTER["model"] * abs(unseen[k, best])
@@ -257,6 +256,6 @@ def vibration_readings(
     for point, value in readings.items():
         size, unit, row = abs(value), group.units[point.probe], rows.get(point)
         if row and row.overall is not None and is_on_housing(job, point.probe, unit):
-            size = max(size, row.overall * (vibration_units.conversion(row.unit, unit) or 1))
+            size = max(size, group.in_own_unit(row, row.overall))
         if found := vibration_check(job, str(point), point.probe, point.speed_rpm, size, unit):
             yield VibrationReading(point, found.check, found.zone, found.is_housing)

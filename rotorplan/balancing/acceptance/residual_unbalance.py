@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
-from rotorplan.balancing.coefficients.known import calibrated_places
+from rotorplan.balancing.coefficients.known import calibrated_places, gmm_per_unit
 from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing, Plane
 from rotorplan.limits.measuring_error import acceptance_check
 from rotorplan.limits.permissible_unbalance import Allowances, plane_limits, planes_by_bearings
 from rotorplan.limits.requirements import tolerance_planes
-from rotorplan.mechanics import body, vibration_units
+from rotorplan.mechanics import body
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.lever_rule import transfer_between
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_RMS
@@ -133,7 +133,7 @@ def _as_shown(
     read, residuals = {point.probe: value for point, value in seen.items()}, []
     for k, place in enumerate(places):
         value, error = read[place.name]
-        to_gmm = vibration_units.conversion(group.units[place.name], "gmm") or 1
+        to_gmm = gmm_per_unit(group, place.name)
         errors = tuple(to_gmm * error * np.eye(len(places))[k])
         residuals.append(
             ResidualUnbalance(
@@ -160,7 +160,9 @@ def _in_planes(
         [influence.points.index(p) for p in points],
         [influence.planes.index(p.name) for p in planes],
     )
-    per_gmm: Array = influence.effect[np.ix_(rows, columns)] / [plane.radius_mm or 0 for plane in planes]
+    per_gmm: Array = influence.effect[np.ix_(rows, columns)] / [
+        plane.required("radius_mm") for plane in planes
+    ]
     if len(points) < len(planes) or not abs(per_gmm).max(axis=0).all():
         return []
     has_crosstalk = influence.has_phase and influence.origin != "amplitudes"
@@ -273,5 +275,6 @@ def carried(
         ]
         if shares and (not residual.has_angle or any(share is None for share, _ in shares)):
             return []
-        moved.append(replace(residual, vector_gmm=residual.vector_gmm + sum((s or 0) * g for s, g in shares)))
+        added_gmm = sum(share * weight_g for share, weight_g in shares if share is not None)
+        moved.append(replace(residual, vector_gmm=residual.vector_gmm + added_gmm))
     return moved

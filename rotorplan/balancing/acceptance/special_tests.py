@@ -42,8 +42,8 @@ def flexibility(job: Job, aside: Sequence[Run]) -> Flexibility | None:
         return None
     bare, middle, ends = (run.readings for run in group.runs)
     common = [point for point in bare if point in middle and point in ends]
-    top = max((point.speed_rpm or 0 for point in common), default=0)
-    effects = {p: abs(middle[p] - bare[p]) for p in common if (p.speed_rpm or 0) == top}
+    top = max((point.order_rpm for point in common), default=0)
+    effects = {p: abs(middle[p] - bare[p]) for p in common if p.order_rpm == top}
     if not any(effects.values()):
         raise InputError(
             group.runs[1].problem("the mass at mid-span changed no reading. Repeat it with more mass.")
@@ -93,7 +93,7 @@ def _limits(job: Job, allowed: Allowances, names: Sequence[str]) -> dict[str, fl
         elif plane.z_mm is not None:
             z_mm = plane.z_mm
             others = [p for p in job.planes if p.z_mm not in (None, z_mm)]
-            other = max(others, key=lambda p: (p.name in names, abs((p.z_mm or 0) - z_mm)), default=None)
+            other = max(others, key=lambda p: (p.name in names, abs(p.required("z_mm") - z_mm)), default=None)
             found[plane.name] = plane_limits(job, allowed, [plane, *([other] if other else [])])[0].limit_gmm
     return found
 
@@ -126,9 +126,10 @@ def check_plane(job: Job, rows: Sequence[CheckPoint], limit_gmm: float | None) -
         message = f"the check of {name} needs one trial unbalance, one unit, and an angle_deg in each line. Correct it."
         raise InputError(rows[0].problem("trial_gmm", message))
     trial, factor = tried[0].trial_gmm, vibration_units.conversion(units.pop(), "gmm")
+    scale = 1.0 if factor is None else factor  # Vibration stays in its own unit.
     angles, read = (
-        [(row.angle_deg or 0) % 360 for row in tried],
-        [row.amplitude * (factor or 1) for row in tried],
+        [row.required("angle_deg") % 360 for row in tried],
+        [row.amplitude * scale for row in tried],
     )
     phases = [row.phase_deg for row in tried if row.phase_deg is not None]
     try:
@@ -137,7 +138,7 @@ def check_plane(job: Job, rows: Sequence[CheckPoint], limit_gmm: float | None) -
             angles,
             read,
             phases_deg=phases if len(phases) == len(tried) else None,
-            bare_amplitude=(factor or 1) * sum(bare) / len(bare) if bare else None,
+            bare_amplitude=scale * sum(bare) / len(bare) if bare else None,
             in_gmm=factor is not None,
         )
     except ValueError as error:

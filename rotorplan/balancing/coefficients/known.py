@@ -9,7 +9,7 @@ import numpy as np
 
 from rotorplan.balancing.coefficients.influence import Origin
 from rotorplan.balancing.coefficients.speed_drift import sensitivity_at
-from rotorplan.balancing.runs.model import Point, SpeedGroup, plane_named
+from rotorplan.balancing.runs.model import Point, SpeedGroup, phase_sense, plane_named
 from rotorplan.balancing.runs.speeds import MOST_TABLE_DRIFT, SAME_SPEED
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
@@ -60,7 +60,6 @@ def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
         stated.setdefault((row.probe, row.plane), {})[row.speed_rpm] = row
     planes = dict.fromkeys(plane for _, plane in stated)
     one_speed = len({point.speed_rpm for point in group.points}) == 1
-    is_opposite = job.rotor.phase == "opposite"
     conversion, values, used, warnings = cache(vibration_units.conversion), {}, [], []
     noise, has_drift = dict[Point, float](), False
     for point in group.points:
@@ -79,18 +78,18 @@ def _from_table(job: Job, group: SpeedGroup) -> KnownCoefficients:
                         "Only one of readings and coefficients states its unit; both are taken to be in "
                         f"{vibration_units.symbol(unit or into)}."
                     )
-                size = match.amplitude * (factor or 1)
-                scatter = SCATTER["table"] * size if match.scatter is None else match.scatter * (factor or 1)
+                    factor = 1.0
+                size = match.amplitude * factor
+                scatter = SCATTER["table"] * size if match.scatter is None else match.scatter * factor
                 if match.noise:
-                    noise[point] = match.noise * (factor or 1)
+                    noise[point] = match.noise * factor
                 if match.speed_rpm and point.speed_rpm and match.speed_rpm != point.speed_rpm:
                     drift = abs(match.speed_rpm / point.speed_rpm - 1)
                     scatter = math.hypot(scatter, size * drift * sensitivity_at(job, point.speed_rpm))
                     has_drift |= drift > SAME_SPEED
-                values[point, plane] = (
-                    vector(size, (match.phase_deg or 0) * (-1 if is_opposite else 1)),
-                    scatter,
-                )
+                # A coefficient with no phase is kept as a real number, and serves a verdict only.
+                value = size if match.phase_deg is None else phase_sense(job, vector(size, match.phase_deg))
+                values[point, plane] = complex(value), scatter
                 used.append(match)
     blank = [row for row in used if row.phase_deg is None and row.amplitude]
     if blank and any(row.phase_deg is not None for row in used):
@@ -117,10 +116,10 @@ def _at_speed(
         return rows[speed_rpm]
     if len(rows) == 1 and one_speed and None in (speed_rpm, *rows):
         return next(iter(rows.values()))
-    near = min(filter(None, rows), key=lambda speed: abs(speed - (speed_rpm or 0)), default=0)
-    return (
-        rows[near] if near and speed_rpm and abs(near - speed_rpm) <= MOST_TABLE_DRIFT * speed_rpm else None
-    )
+    if speed_rpm is None:
+        return None
+    near = [speed for speed in rows if speed and abs(speed - speed_rpm) <= MOST_TABLE_DRIFT * speed_rpm]
+    return rows[min(near, key=lambda speed: abs(speed - speed_rpm))] if near else None
 
 
 def calibrated_places(job: Job, group: SpeedGroup) -> Sequence[Plane | Bearing]:
@@ -136,6 +135,13 @@ def calibrated_places(job: Job, group: SpeedGroup) -> Sequence[Plane | Bearing]:
     return planes if len(planes) == len(group.units) else ()
 
 
+def gmm_per_unit(group: SpeedGroup, probe: str) -> float:
+    """For a probe of a calibrated machine."""
+    factor = vibration_units.conversion(group.units[probe], "gmm")
+    assert factor is not None, "a calibrated machine shows an unbalance"
+    return factor
+
+
 def _from_machine(job: Job, group: SpeedGroup) -> KnownCoefficients:
     places = calibrated_places(job, group)
     in_planes = [place for place in places if isinstance(place, Plane)]
@@ -146,7 +152,7 @@ def _from_machine(job: Job, group: SpeedGroup) -> KnownCoefficients:
     transfer = np.eye(len(planes)) if in_planes else transfer_between(planes, places)
     for point in group.points:
         for plane, share in zip(planes, transfer[names.index(point.probe)], strict=True):
-            size = (plane.radius_mm or 0) * (vibration_units.conversion("gmm", group.units[point.probe]) or 1)
+            size = plane.required("radius_mm") / gmm_per_unit(group, point.probe)
             values[point, plane.name] = complex(share * size), SCATTER["machine"] * size
     return KnownCoefficients("machine", values)
 
@@ -189,16 +195,17 @@ def _from_model(job: Job, group: SpeedGroup) -> KnownCoefficients:
 
     purpose = "a correction from the shaft model, with no trial run,"
     probes, planes = absolute_probes(job, group, purpose), placed_planes(job, purpose)
-    speeds = list(dict.fromkeys(point.speed_rpm or 0 for point in group.points))
-    effect = shaft_model(job).effect(speeds, [plane.z_mm or 0 for plane in planes], probes)
+    speeds = list(dict.fromkeys(point.order_rpm for point in group.points))
+    effect = shaft_model(job).effect(speeds, [plane.required("z_mm") for plane in planes], probes)
     values = {}
     for point in group.points:
-        row = effect[speeds.index(point.speed_rpm or 0), list(group.units).index(point.probe)]
+        row = effect[speeds.indexpoint.order_rpm, list(group.units).index(point.probe)]
         factor = vibration_units.displacement_factor(
             group.units[point.probe], point.speed_rpm, job.rotor.angles
         )
+        assert factor is not None, "absolute_probes has checked the units"
         for plane, per_gmm in zip(planes, row, strict=True):
-            per_g = complex(per_gmm) * (plane.radius_mm or 0) / (factor or 1)
+            per_g = complex(per_gmm) * plane.required("radius_mm") / factor
             values[point, plane.name] = per_g, SCATTER["model"] * abs(per_g)
     warning = (
         "The coefficients come from the shaft model. Near a critical speed a small error in the model turns "

@@ -15,7 +15,7 @@ from rotorplan.mechanics.arrays import Complexes, Floats
 
 USUAL_SENSITIVITY = 4.0
 """With nothing known, 1 % of speed changes a reading by this many per cent. Stiff supports give 2, soft ones more."""
-ASSUMED_DAMPING = 0.03
+USUAL_DAMPING = 0.03
 LEFT_AFTER_CORRECTION = 0.3
 """The share of a correction by the model or a curve that counts as error."""
 MODEL_SHIFTS = (0.96, 1.0, 1.04)
@@ -53,7 +53,7 @@ def speed_sensitivity(speed_rpm: float, critical_rpm: float, damping_ratio: floa
 
 def sensitivity_at(job: Job, speed_rpm: float) -> float:
     """The sensitivity that is assumed where no curve and no model gives it."""
-    near = (speed_sensitivity(speed_rpm, critical, ASSUMED_DAMPING) for critical in bending_criticals(job))
+    near = (speed_sensitivity(speed_rpm, critical, USUAL_DAMPING) for critical in bending_criticals(job))
     return max([USUAL_SENSITIVITY, *near])
 
 

@@ -31,7 +31,7 @@ class WeightSpace:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class CoefficientEstimate:
     present: Complexes
     """[point]: the readings with the last run's fitted weights on, and no trial mass."""
     matrix: Complexes
@@ -119,7 +119,7 @@ def noise_level(observed: Observations, revision: Revision = AS_ENTERED) -> Nois
     return level
 
 
-def estimate(observed: Observations, revision: Revision = AS_ENTERED) -> Estimate:
+def estimate(observed: Observations, revision: Revision = AS_ENTERED) -> CoefficientEstimate:
     """The posterior of every point. Each point must be determined."""
     noise = noise_level(observed, revision)
     observed = revision.applied_to(observed)
@@ -160,7 +160,7 @@ def estimate(observed: Observations, revision: Revision = AS_ENTERED) -> Estimat
     spare = int(is_used.sum()) - len(is_used) * design.shape[1]
     ratio = float((is_used * abs(misfit) ** 2 / variance).sum() / spare) if spare > 0 else 0.0
     covariance = to_planes @ covariance @ to_planes.conj().T
-    return Estimate(found[:, 0], found[:, 1:], covariance, misfit, space, noise, ratio)
+    return CoefficientEstimate(found[:, 0], found[:, 1:], covariance, misfit, space, noise, ratio)
 
 
 def _runs_to_use(observed: Observations) -> Bools:

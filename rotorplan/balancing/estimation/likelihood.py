@@ -35,8 +35,8 @@ LOG_RANGE = 3.0
 MOST_GAIN_FROM_SMALLNESS = 30.0
 """A check run that is better than expected is weak evidence that it was entered too small."""
 GAIN_NEAR_ONE = 0.3
-MOST_CELLS = 2_000_000
-"""Revisions are taken in batches, so that no array has many more cells than this."""
+MOST_BATCH_VALUES = 2_000_000
+"""Revisions are taken in batches, so that no array has many more values than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +118,7 @@ def log_evidence(observed: Observations, revisions: Sequence[Revision], grid: No
     for index, pattern in enumerate(is_defining):
         groups.setdefault(pattern.tobytes(), []).append(index)
     points, runs = observed.readings.shape
-    batch = max(1, MOST_CELLS // (len(grid.log_probability) * points * (runs + 3) ** 2))
+    batch = max(1, MOST_BATCH_VALUES // (len(grid.log_probability) * points * (runs + 3) ** 2))
     found = np.empty((len(revisions), len(grid.log_probability)))
     for members in groups.values():
         for start in range(0, len(members), batch):

@@ -12,11 +12,14 @@ import numpy as np
 from rotorplan.balancing.estimation.observations import SMALLEST_SHARE, Observations
 from rotorplan.mechanics.arrays import Array, Floats, Ints
 
-RELATIVE_ERRORS = {0.05: 0.40, 0.01: 0.14, 0.025: 0.27, 0.09: 0.15, 0.16: 0.04}
-"""Each level with its probability, the most probable first. 5 % is an error of 3.5 % in amplitude and 2° in phase."""
+RELATIVE_ERRORS = {0.05: 0.40, 0.01: 0.13, 0.025: 0.27, 0.09: 0.15, 0.16: 0.04, 0.0005: 0.01}
+"""Each level with its probability, the most probable first. 5 % is an error of 3.5 % in amplitude and 2° in phase.
+The last level is for calculated readings, so that runs which fit exactly are not taken for a mistake."""
+LEAST_ERROR_SHOWN = 0.01
+"""Spare runs never bring the error below this, as two rounded readings may be equal by chance."""
 FIELD_ERROR = sum(level**2 * probability for level, probability in RELATIVE_ERRORS.items()) ** 0.5
 """The relative error that is used while no spare run shows another: 5.8 %."""
-NOISE_FLOORS = {0.0: 0.57, 0.01: 0.18, 0.03: 0.13, 0.08: 0.08, 0.18: 0.04}
+NOISE_FLOORS = {0.0: 0.57, 0.01: 0.18, 0.03: 0.13, 0.08: 0.075, 0.18: 0.035, 0.36: 0.01}
 """As shares of the typical reading."""
 PRIOR_WIDENINGS = {1.0: 0.85, 3.0: 0.11, 20.0: 0.04}
 """Factors on the scatter of known coefficients. The last one means that they are of no use for this rotor."""
@@ -59,8 +62,9 @@ class NoiseGrid:
         log_posterior = log_evidence + self.log_probability
         posterior = np.exp(log_posterior - log_posterior.max())
         posterior /= posterior.sum()
+        least = min(LEAST_ERROR_SHOWN, float(self.relative_error[0]))
         return NoiseLevel(
-            float(np.sqrt(posterior @ self.relative_error**2)),
+            max(least, float(np.sqrt(posterior @ self.relative_error**2))),
             _weighted_median(self.floor_share, posterior),
             _weighted_median(self.prior_widening, posterior),
         )

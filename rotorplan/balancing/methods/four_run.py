@@ -7,6 +7,7 @@ correction|. These are circles about the trial positions, and the correction is 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rotorplan.balancing.coefficients.influence import (
     InfluenceCoefficients,
@@ -23,6 +24,19 @@ AMPLITUDE_ERROR = 0.035
 """The relative error of an amplitude in field work, unless the job states another."""
 
 
+def four_run_correction(weights_g: ArrayLike, amplitudes: ArrayLike) -> complex:
+    """The correction W in g by the four-run method: the best fit of amplitude = s · |weight − W| to all the runs.
+
+    The weights are vectors, with 0 for the run without the trial mass. The amplitudes are in any one unit, and s is
+    their unknown scale. Source: Singh and others, review of balancing methods.
+
+    >>> correction_g = four_run_correction([0, 3, -3, 4j], [8, 10, 10, 16])
+    >>> round(abs(correction_g), 3), round(correction_g.imag, 3)
+    (4.0, -4.0)
+    """
+    return _meeting_point(np.asarray(weights_g, complex), np.asarray(amplitudes, float))[1]
+
+
 def fit_circles(job: Job, group: SpeedGroup) -> InfluenceCoefficients | None:
     """Coefficients whose phase is taken as 0; None if no weight was tried.
 
@@ -37,7 +51,8 @@ def fit_circles(job: Job, group: SpeedGroup) -> InfluenceCoefficients | None:
     effect = np.zeros((len(plane_of), len(planes)), complex)
     present, misfit = np.zeros(len(plane_of), complex), {run.name: np.zeros(len(plane_of)) for run in runs}
     covariance = np.zeros((len(plane_of), 1 + len(planes), 1 + len(planes)), complex)
-    error_share = stated_error(job) or AMPLITUDE_ERROR
+    stated_share = stated_error(job)
+    error_share = AMPLITUDE_ERROR if stated_share is None else stated_share
     noise, spare = stated_noise(job, group, group.points), 0
     for k, (point, plane) in enumerate(plane_of.items()):
         own = [run for run in runs if point in run.readings]
@@ -90,7 +105,9 @@ def _only_plane(point: Point, runs: Sequence[Run]) -> str:
 
 def _fixes_one_point(centres: Array) -> bool:
     """Centres on one line leave a mirror image open, and those on one circle an inverse."""
-    unit = centres / (abs(centres).max() or 1)
+    if not centres.any():
+        return False
+    unit = centres / abs(centres).max()
     design = np.column_stack([np.ones(len(unit)), unit.real, unit.imag, abs(unit) ** 2])
     return bool(np.linalg.matrix_rank(design, 0.01) == 4)
 

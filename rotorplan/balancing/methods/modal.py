@@ -16,7 +16,7 @@ from rotorplan.balancing.methods.modal_sets import (
 )
 from rotorplan.balancing.methods.problem import CorrectionProblem
 from rotorplan.balancing.runs.model import plane_named
-from rotorplan.job.errors import InputError, listing
+from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
 from rotorplan.job.model import Job
 from rotorplan.limits.critical_speeds import modes_that_count
 
@@ -29,15 +29,13 @@ def by_modes(
     keep_rigid: bool,
 ) -> tuple[CorrectionProblem, list[ModalSet]]:
     """Each mode's set cancels the readings at the speed nearest to its critical speed."""
-    speeds = sorted({point.speed_rpm for point in influence.points}, key=lambda speed: speed or 0)
-    top = speeds[-1] or 0
+    speeds = sorted({point.order_rpm for point in influence.points})
+    top = speeds[-1]
     shapes = modes_in_range(job, top)
     wanted = [s.speed_rpm for s in shapes] or [mode.speed_rpm for mode in modes_that_count(job, top)]
-    nearest = [min(speeds, key=lambda speed: abs((speed or 0) - critical)) for critical in wanted] or speeds
+    nearest = [min(speeds, key=lambda speed: abs(speed - critical)) for critical in wanted] or speeds
     own = [
-        k
-        for k, speed in enumerate(nearest)
-        if not wanted or speed is None or abs(speed / wanted[k] - 1) <= 0.3
+        k for k, speed in enumerate(nearest) if not wanted or not speed or abs(speed / wanted[k] - 1) <= 0.3
     ]
     if not own or len({nearest[k] for k in own}) < len(own):
         raise InputError(
@@ -45,18 +43,21 @@ def by_modes(
         )
     chosen = [nearest[k] for k in own]
     problem = replace(
-        problem, importance=problem.importance * [p.speed_rpm in chosen for p in influence.points]
+        problem, importance=problem.importance * [p.order_rpm in chosen for p in influence.points]
     )
     if influence.is_by_sets:
         # The trial runs were the sets. Rounding them into holes leaves a little rigid unbalance, but not much.
         tried = [plane_named(job, name) for name in influence.planes]
-        in_gmm = np.array([plane.radius_mm or 1 for plane in tried])[:, None] * influence.directions
+        # Planes with no radius are taken to share one.
+        radii_mm = np.array([1.0 if plane.radius_mm is None else plane.radius_mm for plane in tried])
+        in_gmm = radii_mm[:, None] * influence.directions
         if keep_rigid and abs(rigid_rows(tried) @ in_gmm).max() > 0.15 * abs(in_gmm).max():
+            message = "The sets that were tried change the rigid balance. Make trial runs with N + 2 sets."
             raise InputError(
-                "The sets that were tried change the rigid balance. Try N + 2 sets, or use --method modal."
+                InputProblem(message, remedies=(Remedy("use the sets as they are", "method", "modal"),))
             )
         return problem, []
-    shapes = shapes or measured_shapes(job, influence, chosen)
+    shapes = shapes or measured_shapes(job, influence, [speed or None for speed in chosen])
     sets = modal_sets(shapes, [plane_named(job, name) for name in planes], keep_rigid)
     sets = [sets[k] for k in own] if len(sets) > len(own) else sets
     return replace(problem, directions=directions_of(sets, influence.planes)), sets

@@ -8,7 +8,7 @@ import numpy as np
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.problem import CorrectionProblem, unused
 from rotorplan.balancing.methods.solvers import solve_correction, within_equalities
-from rotorplan.job.errors import InputError, listing
+from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
 from rotorplan.mechanics.arrays import Array
 
 DEPENDENT, INDISTINCT = 0.2, 0.003
@@ -65,10 +65,11 @@ def without_dependent(
     )
     free, readings = np.flatnonzero(np.linalg.norm(space[1], axis=1) > 1e-6), np.count_nonzero(counted)
     if readings < space[1].shape[1] and influence.origin != "model":
-        raise InputError(
+        message = (
             f"There are more planes to correct in ({listing(influence.planes[k] for k in free)}) than readings "
-            f"({readings}). Read more probes or speeds, or choose the planes with --plane."
+            f"({readings}). Read more probes or speeds."
         )
+        raise InputError(InputProblem(message, remedies=(Remedy("choose fewer planes", "planes", "NAME"),)))
     if len(free) > space[1].shape[1]:  # Sets tie the planes together.
         return problem, []
     effect, names = counted[:, None] * problem.effect[:, free], [influence.planes[k] for k in free]
@@ -103,11 +104,10 @@ def proposals(
     )
     if fewer is None:
         return []
-    kept = " ".join(
-        f"--plane {name}" for name, g in zip(names, fewer, strict=True) if abs(g) > 1e-7 * abs(fewer).max()
-    )
+    kept = listing(name for name, g in zip(names, fewer, strict=True) if abs(g) > 1e-7 * abs(fewer).max())
     return [
         f"{'. '.join(map(_likeness, used))}. Dropping {listing(plane.name for plane in used)} takes "
         f"{abs(fewer).sum():.3g} g in place of {abs(add_g).sum():.3g} g, and leaves a residual of "
-        f"{problem.size(fewer):.3g} in place of {round(problem.size(add_g), 9):.3g}: use {kept}."
+        f"{problem.size(fewer):.3g} in place of {round(problem.size(add_g), 9):.3g}. "
+        f"To do so, choose only {kept} as correction planes."
     ]

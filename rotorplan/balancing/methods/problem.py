@@ -14,6 +14,7 @@ from rotorplan.balancing.runs.model import phase_sense, plane_named
 from rotorplan.job.errors import InputError, listing, refuse
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Target
+from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.vectors import vector
 
@@ -76,6 +77,15 @@ def state_problem(
     )
 
 
+def _fixed_g(plane: Plane) -> complex:
+    """A fixed correction of 0 g needs no angle."""
+    if not plane.fixed_mass_g:
+        return 0j
+    if plane.fixed_deg is None:
+        raise InputError(plane.problem("fixed_mass_g", "a fixed correction needs its angle. Give fixed_deg."))
+    return vector(plane.fixed_mass_g, plane.fixed_deg)
+
+
 def _plane_rules(
     job: Job, planes: Sequence[str], fitted_g: Mapping[str, complex]
 ) -> Iterator[ConeConstraint]:
@@ -88,16 +98,12 @@ def _plane_rules(
         for plane in job.planes
         if plane.name not in planes
         and plane.fixed_mass_g
-        and abs(vector(plane.fixed_mass_g, plane.fixed_deg or 0) - fitted_g.get(plane.name, 0)) > 1e-6
+        and abs(_fixed_g(plane) - fitted_g.get(plane.name, 0)) > 1e-6
     )
     for row, name in zip(np.eye(len(planes)), planes, strict=True):
         plane, fitted = plane_named(job, name), fitted_g.get(name, 0j)
-        if plane.fixed_mass_g and plane.fixed_deg is None:
-            raise InputError(
-                plane.problem("fixed_mass_g", "a fixed correction needs its angle. Give fixed_deg.")
-            )
         if plane.fixed_mass_g is not None:
-            fixed = vector(plane.fixed_mass_g, plane.fixed_deg or 0)
+            fixed = _fixed_g(plane)
             yield ConeConstraint(f"{plane.fixed_mass_g:g} g fixed in {name}", row, fitted - fixed)
         if plane.max_mass_g is not None:
             yield ConeConstraint(f"at most {plane.max_mass_g:g} g in {name}", row, fitted, plane.max_mass_g)
@@ -109,7 +115,10 @@ def _reading_rules(
     for k, (point, target) in enumerate(zip(influence.points, targets, strict=True)):
         row, present = influence.effect[k], influence.present[k]
         if target.hold_amplitude is not None:
-            held = phase_sense(job, vector(target.hold_amplitude, target.hold_deg or 0))
+            held_deg = (
+                0.0 if target.hold_deg is None else target.hold_deg
+            )  # Released jobs may leave it blank.
+            held = phase_sense(job, vector(target.hold_amplitude, held_deg))
             yield ConeConstraint(f"{point} held at {target.hold_amplitude:g}", row, present - held, 0, k)
         if target.max_amplitude is not None:
             yield ConeConstraint(

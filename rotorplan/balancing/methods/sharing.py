@@ -44,7 +44,9 @@ def _shared_out(
         return None
     if (transfer := rigid_transfer(job, group, pair, names)) is None:
         return None
-    radius_mm = {plane.name: plane.radius_mm or 1 for plane in job.planes}
+    radius_mm = {
+        plane.name: plane.required("radius_mm") for plane in job.planes if plane.name in (*names, *pair)
+    }
     factors = np.zeros((len(names), 2), complex)
     for share in shares:
         at = names.index(share.plane), pair.index(share.asked)

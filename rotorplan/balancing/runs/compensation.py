@@ -64,7 +64,7 @@ def _tooling(job: Job, group: SpeedGroup) -> dict[Point, complex]:
         raise InputError(
             turned[0].problem(
                 "an index run needs phases, and must say what carries the angle reference, as the wrong choice "
-                "swaps rotor and tooling. Use --set balancing.index_reference=rotor or =tooling."
+                "swaps rotor and tooling. Set balancing.index_reference to rotor or to tooling."
             )
         )
     errors: dict[Point, list[complex]] = {point: [] for point in group.points}

@@ -34,6 +34,11 @@ class Point(NamedTuple):
     probe: str
     speed_rpm: float | None
 
+    @property
+    def order_rpm(self) -> float:
+        """The speed by which points are put in order. A point with no speed counts as the slowest."""
+        return 0.0 if self.speed_rpm is None else self.speed_rpm
+
     def __str__(self) -> str:
         return f"{self.probe} at {self.speed_rpm:g} rpm" if self.speed_rpm else self.probe
 
@@ -73,6 +78,12 @@ class SpeedGroup:
     """By probe."""
     has_phase: bool
 
+    def in_own_unit(self, line: Reading, amplitude: float) -> float:
+        """An amplitude from a line of one of its runs, in the unit of that line's probe in this group."""
+        factor = vibration_units.conversion(line.unit, self.units[line.probe])
+        # A line that cannot be converted has no complete reading: all others were checked when they were read.
+        return amplitude if factor is None else amplitude * factor
+
     @cached_property
     def made(self) -> tuple[Run, ...]:
         return tuple(run for run in self.runs if run.is_started)
@@ -84,7 +95,7 @@ class SpeedGroup:
 
     @property
     def slowest_rpm(self) -> float:
-        return min(point.speed_rpm or 0 for run in self.runs for point in run.rows)
+        return min(point.order_rpm for run in self.runs for point in run.rows)
 
     @property
     def present(self) -> Run | None:
@@ -211,10 +222,15 @@ def as_speed_group(job: Job, runs: Sequence[Run]) -> SpeedGroup:
 
     def read(run: Run) -> Run:
         readings = {
-            point: phase_sense(job, vector(row.amplitude * factors[row.probe, row.unit], row.phase_deg or 0))
+            point: _as_vector(job, row.amplitude * factors[row.probe, row.unit], row.phase_deg)
             for point, row in run.rows.items()
             if row.amplitude is not None and (row.phase_deg is not None or not has_phase or not row.amplitude)
         }
         return replace(run, readings=readings)
 
     return SpeedGroup(tuple(map(read, runs)), units, has_phase)
+
+
+def _as_vector(job: Job, amplitude: float, phase_deg: float | None) -> complex:
+    """An amplitude with no phase is kept as a real number."""
+    return complex(amplitude) if phase_deg is None else phase_sense(job, vector(amplitude, phase_deg))

@@ -24,9 +24,7 @@ Curves = Mapping[str, Mapping[Point, complex]]
 def overall_of(group: SpeedGroup, runs: Sequence[Run]) -> Curves:
     return {
         f"overall ({run.name})": {
-            point: complex(
-                row.overall * (vibration_units.conversion(row.unit, group.units[point.probe]) or 1)
-            )
+            point: complex(group.in_own_unit(row, row.overall))
             for point, row in run.rows.items()
             if row.overall is not None and point.probe in group.units
         }
@@ -38,7 +36,7 @@ def figures(job: Job, group: SpeedGroup, curves: Curves, overall: Curves) -> Ite
     """`curves` have the user's own phase."""
     for probe in list(group.units)[:MOST_PROBES]:
         unit = vibration_units.symbol(group.units[probe]) or "amplitude"
-        points = sorted((p for p in group.points if p.probe == probe), key=lambda p: p.speed_rpm or 0)
+        points = sorted((p for p in group.points if p.probe == probe), key=lambda p: p.order_rpm)
         if group.has_phase and points:
             yield Figure(f"{probe}: polar plot", partial(_polar, job, curves, points, unit))
         if len(points) > 1:
@@ -55,7 +53,7 @@ def _polar(job: Job, curves: Curves, points: Sequence[Point], unit: str) -> str:
     paths = {label: [values[p] for p in points if p in values] for label, values in curves.items()}
     if 1 < len(points) < LEAST_FOR_A_LINE:
         paths = {
-            f"{label.split()[0]}, {p.speed_rpm or 0:g} rpm": [v[p]]
+            f"{label.split()[0]}, {p.order_rpm:g} rpm": [v[p]]
             for label, v in curves.items()
             for p in points
             if p in v
@@ -65,7 +63,7 @@ def _polar(job: Job, curves: Curves, points: Sequence[Point], unit: str) -> str:
 
 
 def _bode(job: Job, curves: Curves, points: Sequence[Point], label: str, of_phase: bool) -> str:
-    speeds, series = [point.speed_rpm or 0 for point in points], []
+    speeds, series = [point.order_rpm for point in points], []
     for k, (name, values) in enumerate(curves.items()):
         heights = [(angle_deg if of_phase else abs)(values[p]) if p in values else math.nan for p in points]
         style: Literal["line", "dashed", "points"] = "dashed" if name == "predicted" else "line"

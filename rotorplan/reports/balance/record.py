@@ -87,7 +87,7 @@ def _rotor(job: Job) -> Iterator[Block]:
     }
     yield from (_table(titles, rows, caption) for caption, (titles, rows) in tables.items() if rows)
     seated = sorted(
-        (part for part in job.parts if part.slot and not part.removed), key=lambda part: part.slot or 0
+        (part for part in job.parts if part.slot and not part.removed), key=lambda part: part.required("slot")
     )
     in_rows = {row.name: [str(part.id) for part in seated if part.row == row.name] for row in job.rows}
     if seated:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rotorplan.balancing.acceptance.rotor_verdict import VIBRATION_KINDS
 from rotorplan.balancing.balance import balance_job
 from rotorplan.balancing.result import BalanceResult
+from rotorplan.balancing.verdict.rotor_verdict import VIBRATION_KINDS
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Bearing

@@ -70,7 +70,7 @@ def _rigidity(job: Job, result: BalanceResult, groups: Sequence[GroupResult]) ->
 
 def _modal(job: Job, residuals: Sequence[ModalResidual]) -> Iterator[Evidence]:
     for residual in residuals:
-        speed_rpm, source = residual.point.speed_rpm or 0, f"the reading of {residual.point}"
+        speed_rpm, source = residual.point.order_rpm, f"the reading of {residual.point}"
         names = [str(mode.number) for mode in modes_read_at(job, speed_rpm)]
         if job.rotor.speed_rpm and is_near(speed_rpm, job.rotor.speed_rpm):
             yield from checked("service speed", WHOLE_ROTOR, source, residual.check)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rotorplan.balancing.acceptance.couple import SECOND_PLANE
-from rotorplan.balancing.acceptance.evidence import run_evidence
 from rotorplan.balancing.coefficients.influence import alike
 from rotorplan.balancing.next_step import blank_after, step_in_group, to_make
 from rotorplan.balancing.result import BalanceResult, NextStep
 from rotorplan.balancing.runs.model import Run, SpeedGroup
 from rotorplan.balancing.runs.sequence import FLEXIBILITY_RUNS
+from rotorplan.balancing.verdict.evidence import run_evidence
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.limits.requirements import WHOLE_ROTOR, rotor_requirements
@@ -126,7 +126,7 @@ def _still_open(
             return to_make(job, due[0])
         read = result.groups[-1].state.readings
         if unread := [p for p in group.made[-1].rows if p not in read and p.probe in group.units]:
-            text = f"Go on to the speeds not yet reached, in a new run: {listing(unread, 4)}."
+            text = f"Continue to the speeds not yet reached, in a new run: {listing(unread, 4)}."
             return NextStep("run", text)
     if later:
         return to_make(job, later[0].runs[0])
@@ -152,8 +152,8 @@ def _skipped_step(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]
         if blank := [run for run in group.runs if run.kind in kinds and not run.is_started]:
             return NextStep(
                 "run",
-                f"A step was passed over. Move {listing(repr(run.name) for run in blank)} to the end of the runs "
-                f"table, or delete the lines if the step is waived. {to_make(job, blank[0]).text}",
+                f"A step was skipped. Move {listing(repr(run.name) for run in blank)} to the end of the runs "
+                f"table, or delete the lines if the step is not required. {to_make(job, blank[0]).text}",
                 blank[0].name,
             )
     for one in result.groups[:-1]:

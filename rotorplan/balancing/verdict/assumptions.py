@@ -40,7 +40,9 @@ def verdict_notes(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]
     if current.run_needed and any(residual.check(job).verdict == "fail" for residual in result.rigid_now):
         yield "The low-speed balance fails. Correct it before the rotor is run up any further."
     is_narrow = any(
-        (mode.check.utilisation or 0) > NARROW and not mode.noise_gmm for mode in current.state.modal
+        mode.check.utilisation > NARROW and not mode.noise_gmm
+        for mode in current.state.modal
+        if mode.check.utilisation is not None
     )
     if result.verdict == "pass" and is_narrow:
         yield "The modal unbalance is near its limit, and the probes' noise is not stated. State rotor.noise_um."

@@ -1,0 +1,1 @@
+"""The verdict on the whole rotor: its evidence, its assumptions, and what rival explanations mean for it."""
