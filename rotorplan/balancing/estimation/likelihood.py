@@ -132,6 +132,8 @@ def misfit_by_point(observed: Observations, grid: NoiseGrid) -> Floats:
     """[point]: zᴴ C⁻¹ z of the runs as they were entered, at the first level. A model's gain is fitted."""
     changes_g = _weight_changes(observed, [AS_ENTERED])
     contrasts = _contrasts(observed, changes_g, _defining_rows(observed, changes_g)[0])
+    if not contrasts.is_spare.any():
+        return np.zeros(len(observed.readings))
     first_level = grid.only(np.array([0]))
     products = _whitened_products(observed, [AS_ENTERED], first_level, contrasts)[0][0, 0]
     misfit = products[:, 0, 0].real
