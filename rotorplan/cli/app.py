@@ -35,8 +35,8 @@ def _start(
 
     To try it: rotorplan new hp-rotor
 
-    Exit status: 0 done; 1 a verdict of fail (stackup, audit), or with --strict any verdict other than pass;
-    2 the input is wrong.
+    The exit status is 0 if the work is done, and 2 if the input is wrong. It is 1 if stackup or audit gives the
+    verdict fail, and with --strict for any verdict other than pass.
     """
 
 

@@ -28,7 +28,12 @@ Files: TypeAlias = Annotated[
 ]
 Outputs: TypeAlias = Annotated[
     list[Path] | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write an .xlsx, .html or .json file; repeatable."),
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write an .xlsx, .html or .json file. You can give this option several times.",
+    ),
 ]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Full: TypeAlias = Annotated[bool, typer.Option("--full", help="Print every table, not only the answer.")]
@@ -40,12 +45,16 @@ Force: TypeAlias = Annotated[
 ]
 Columns: TypeAlias = Annotated[
     list[str] | None,
-    typer.Option("--column", metavar="NAME=HEADER", help='Name a column: mass_g="Wt. after coating".'),
+    typer.Option(
+        "--column",
+        metavar="NAME=HEADER",
+        help='Say which header a column has, such as mass_g="Wt. after coating".',
+    ),
 ]
 Settings: TypeAlias = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="TABLE.COLUMN=VALUE", help="Supply or override a value: rows.radius_mm=88."
+        "--set", metavar="TABLE.COLUMN=VALUE", help="Supply or override a value, such as rows.radius_mm=88."
     ),
 ]
 Decimal: TypeAlias = Annotated[
@@ -55,7 +64,7 @@ Decimal: TypeAlias = Annotated[
 Answers: TypeAlias = Annotated[
     list[str] | None,
     typer.Option(
-        "--answer", metavar="QUESTION=ANSWER", help="Answer a question about a sheet: red=leave-out."
+        "--answer", metavar="QUESTION=ANSWER", help="Answer a question about a sheet, such as red=leave-out."
     ),
 ]
 Strict: TypeAlias = Annotated[

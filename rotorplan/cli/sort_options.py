@@ -12,13 +12,13 @@ from rotorplan.cli.running import Seed
 
 Solver: TypeAlias = Annotated[
     Literal["auto", "cp-sat", "search"],
-    typer.Option(help="auto searches, and turns to an exact method for a proof."),
+    typer.Option(help="With auto, a search runs first. An exact method follows if a proof is needed."),
 ]
 Target: TypeAlias = Annotated[
     float | None,
     quantity_option(
         "gmm",
-        "Stop at this unbalance; 0 asks for the optimum. [default: a tenth of the scale's noise]",
+        "Stop the search at this unbalance. With 0, search for the optimum. [default: a tenth of the scale's noise]",
     ),
 ]
 TimeLimit: TypeAlias = Annotated[

@@ -49,22 +49,33 @@ def audit(
         ),
     ] = None,
     spec: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Read this with every sheet; repeatable.")
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Read this with every sheet. You can give this option several times."
+        ),
     ] = None,
-    one: Annotated[bool, typer.Option("--one", help="The files make up one sheet; merge them.")] = False,
+    one: Annotated[bool, typer.Option("--one", help="Merge the files, and audit them as one sheet.")] = False,
     maps: Annotated[
         list[Path] | None,
-        typer.Option("--map", metavar="FILE", help="Cell addresses of a fixed form; repeatable."),
+        typer.Option(
+            "--map",
+            metavar="FILE",
+            help="Cell addresses of a fixed form. You can give this option several times.",
+        ),
     ] = None,
     policy: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The plant's severities and waivers.")
+        Path | None,
+        typer.Option(metavar="FILE", help="The plant's own severities, and the findings that it accepts."),
     ] = None,
     marked: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Write a marked copy of each sheet there.")
     ] = None,
     confirm: Annotated[
         list[str] | None,
-        typer.Option(metavar="CODE", help="Confirm the figures that were read from a scan; repeatable."),
+        typer.Option(
+            metavar="CODE",
+            help="Confirm the figures that were read from a scan. You can give this option several times.",
+        ),
     ] = None,
     output: Outputs = None,
     as_json: AsJson = False,

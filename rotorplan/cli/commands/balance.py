@@ -20,7 +20,10 @@ def balance(
         typer.Option(metavar="NAME", help="least-squares, min-max, robust, modal, modal-n+2 or no-trial."),
     ] = "least-squares",
     plane: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Correct in this plane only; repeatable.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Correct in this plane only. You can give this option several times."
+        ),
     ] = None,
     from_model: Annotated[
         bool, typer.Option("--from-model", help="Take the coefficients from the shaft model.")

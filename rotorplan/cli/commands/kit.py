@@ -22,7 +22,9 @@ def kit(
     ] = None,
     objective: Annotated[
         Literal["worst", "passing"],
-        typer.Option(help="Make the worst rotor as good as can be, or let the most pass."),
+        typer.Option(
+            help="worst minimises the unbalance of the worst rotor; passing maximises the number that pass."
+        ),
     ] = "worst",
     **search: Any,
 ) -> "Result":

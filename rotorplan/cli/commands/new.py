@@ -12,7 +12,7 @@ from rotorplan.cli.running import AsJson, reporting_errors
 
 def new(
     name: Annotated[
-        str | None, typer.Argument(help="An example, a template or a table. Omit it for a list.")
+        str | None, typer.Argument(help="An example, a template or a table. Leave it out to see a list.")
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="PATH", help="The folder or workbook to write.")

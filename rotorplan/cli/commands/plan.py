@@ -18,7 +18,7 @@ def plan(
     db: SeriesFile = None,
     **search: Any,
 ) -> "Result":
-    """Sort, stack up, and plan the balancing: the main job."""
+    """The main job: sort the parts, predict the unbalance, and plan the balancing."""
     from rotorplan.api.plan import plan
 
     return plan(job, db=db, **search)

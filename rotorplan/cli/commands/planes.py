@@ -21,10 +21,13 @@ class Ranking(StrEnum):
 def planes(
     job: "Job",
     count: Annotated[
-        int | None, typer.Option(metavar="K", help="How many planes; by default as many as are needed.")
+        int | None, typer.Option(metavar="K", help="The number of planes. By default, as many as are needed.")
     ] = None,
     by: Annotated[
-        Ranking, typer.Option(help="Rank by the pinned shaft's frequency, or by the hold on the modes.")
+        Ranking,
+        typer.Option(
+            help="Rank the planes by the frequency of the pinned shaft, or by their effect on the modes."
+        ),
     ] = Ranking.pinned,
     propose: Annotated[
         bool, typer.Option("--propose", help="Propose places along the shaft, in place of the job's planes.")

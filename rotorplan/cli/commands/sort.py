@@ -21,7 +21,10 @@ def sort(
         int | None, typer.Option(metavar="K", help="Repair: move at most K fitted parts.")
     ] = None,
     fewest_moves: Annotated[
-        bool, typer.Option("--fewest-moves", help="Repair: the fewest moves that reach the limit.")
+        bool,
+        typer.Option(
+            "--fewest-moves", help="Repair: make the fewest moves that bring the rotor within its limits."
+        ),
     ] = False,
     pairs: Annotated[
         bool, typer.Option("--pairs", help="Repair: change slots in opposite pairs only.")

@@ -14,23 +14,24 @@ def _option(metavar: str, help: str) -> Any:
 
 def split(
     mass: Annotated[float | None, quantity_option("g", "The correction, as a mass to add.")] = None,
-    angle: Annotated[float | None, quantity_option("deg", "Its angle.")] = None,
+    angle: Annotated[float | None, quantity_option("deg", "The angle of the correction.")] = None,
     holes: Annotated[int | None, _option("N", "Number of equally spaced holes.")] = None,
     first_hole: Annotated[float, quantity_option("deg", "Angle of hole 1.")] = 0.0,
     blocked: Annotated[str, _option("K,K...", "Holes that cannot be used.")] = "",
     stock: Annotated[str, _option("G,G...", "The weights in stock.")] = "",
-    max_weights: Annotated[int | None, _option("K", "Most weights to fit.")] = None,
+    max_weights: Annotated[int | None, _option("K", "The largest number of weights to fit.")] = None,
     fitted: Annotated[
-        list[str] | None, _option("G@DEG", "A weight to take off and combine; repeatable.")
+        list[str] | None,
+        _option("G@DEG", "A weight to take off and combine. You can give this option several times."),
     ] = None,
     radius: Annotated[
-        float | None, quantity_option("mm", "The radius at which the masses are meant.")
+        float | None, quantity_option("mm", "The radius for which the masses are given.")
     ] = None,
     to_radius: Annotated[float | None, quantity_option("mm", "The radius at which to fit or drill.")] = None,
     drill: Annotated[
         float | None, quantity_option("mm", "Remove material with a drill of this diameter.")
     ] = None,
-    density: Annotated[float, quantity_option("kg_m3", "Density of what is drilled.")] = 7850.0,
+    density: Annotated[float, quantity_option("kg_m3", "Density of the material that is drilled.")] = 7850.0,
     point: Annotated[float, quantity_option("deg", "Angle of the drill's point; 180 is flat.")] = 118.0,
     max_depth: Annotated[float | None, quantity_option("mm", "Greatest depth to drill.")] = None,
     output: Outputs = None,

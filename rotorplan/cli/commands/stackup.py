@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 @job_command(judges=True)
 def stackup(job: "Job") -> "Result":
-    """Judge a rotor as it is built."""
+    """Calculate the unbalance of a built rotor, and compare it with the limits."""
     from rotorplan.api.stackup import stackup
 
     return stackup(job)

@@ -17,7 +17,7 @@ def study(
     samples: Annotated[int, typer.Option(metavar="N", help="How many rotors to build at random.")] = 2000,
     sorted_samples: Annotated[
         int | None,
-        typer.Option("--sorted", metavar="N", help="How many of them to sort as well. [default: 50]"),
+        typer.Option("--sorted", metavar="N", help="How many of those rotors are also sorted. [default: 50]"),
     ] = None,
     plane: Annotated[
         list[str] | None,

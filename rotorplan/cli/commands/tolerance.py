@@ -18,12 +18,17 @@ def tolerance(
     speed: Annotated[str | None, typer.Option(metavar="RPM", help="Highest service speed.")] = None,
     grade: Annotated[str | None, typer.Option(metavar="G", help="Balance grade, as 2.5 or G2.5.")] = None,
     machine: Annotated[
-        str | None, typer.Option(metavar="TYPE", help="Take the grade by machine type.")
+        str | None, typer.Option(metavar="TYPE", help="Take the balance grade from the type of machine.")
     ] = None,
-    standard: Annotated[str | None, typer.Option(metavar="iso|api|customer", help="The rule.")] = None,
+    standard: Annotated[
+        str | None, typer.Option(metavar="iso|api|customer", help="The standard that gives the limit.")
+    ] = None,
     limit: Annotated[str | None, typer.Option(metavar="GMM", help="A customer's limit in total.")] = None,
     plane: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Transfer to this plane; give one or two.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Transfer the limit to this correction plane. Give one or two planes."
+        ),
     ] = None,
 ) -> "Result":
     """Give the permissible residual unbalance."""

@@ -32,18 +32,32 @@ def vectors(
         typer.Option(help="The edge that is the angle 0. [default: the start of the pulse]"),
     ] = None,
     pulses_per_turn: Annotated[
-        int | None, _option("N", "One of them must be marked. [default: counted]")
+        int | None,
+        _option(
+            "N",
+            "Tachometer pulses in each turn. If there are several, one must differ from the others. [default: counted]",
+        ),
     ] = None,
     rate: Annotated[float | None, _option("HZ", "The sampling rate of files that have no times.")] = None,
     sensitivity: Annotated[
-        list[str] | None, _option("[CHANNEL=]S", "Such as 100mV/g, for all probes or for one; repeatable.")
+        list[str] | None,
+        _option(
+            "[CHANNEL=]S",
+            "Such as 100mV/g, for all probes or for one. You can give this option several times.",
+        ),
     ] = None,
-    probe: Annotated[list[str] | None, _option("CHANNEL=NAME", "Name a channel's probe; repeatable.")] = None,
+    probe: Annotated[
+        list[str] | None,
+        _option("CHANNEL=NAME", "Name a channel's probe. You can give this option several times."),
+    ] = None,
     unit: Annotated[
         str | None, _option("UNIT", "Such as um_pp or mm_s_rms. [default: as recorded, zero-to-peak]")
     ] = None,
     curve: Annotated[
-        bool, typer.Option("--curve", help="Give the curve of a run-up, even if one speed is held for long.")
+        bool,
+        typer.Option(
+            "--curve", help="Give the curve of a run-up, even if the speed is constant for a long time."
+        ),
     ] = False,
     output: Outputs = None,
     as_json: AsJson = False,

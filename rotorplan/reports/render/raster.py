@@ -42,8 +42,18 @@ def as_picture(svg: str) -> Picture:
         else:
             _SHAPES[shape.tag](pen, shape.attrib)
     content = io.BytesIO()
-    image.quantize(128, Image.Quantize.FASTOCTREE).save(content, "PNG", compress_level=1)
+    _with_palette(image).save(content, "PNG", compress_level=1)
     return Picture(content.getvalue(), width, height)
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """The picture in 128 colours. Averaging makes the background a pale grey, so it is set back to white."""
+    reduced = image.quantize(128, Image.Quantize.FASTOCTREE)
+    if palette := reduced.getpalette():
+        colours = [palette[k : k + 3] for k in range(0, len(palette), 3)]
+        colours[colours.index(max(colours, key=sum))] = [255, 255, 255]
+        reduced.putpalette([level for colour in colours for level in colour])
+    return reduced
 
 
 def _colour(style: Mapping[str, str], part: str) -> Colour | None:

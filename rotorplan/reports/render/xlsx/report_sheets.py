@@ -87,7 +87,7 @@ class SheetLayout:
         self.edges: list[int] = []
         self.label_end = 0
         if any(isinstance(block, Facts) and block.across > 1 for block in blocks):
-            self.widths = [15.0] * max(8, len(self.widths))
+            self.widths = [13.5] * max(8, len(self.widths))
         elif not self.has_side and len({tuple(table.headings) for table in tables}) > 1:
             label_edge = 5 * GRID_WIDTH
             self.edges = sorted({0, label_edge, PAGE_WIDTH, *(e for t in tables for e in _own_edges(t))})
@@ -281,7 +281,7 @@ def _needed_widths(tables: Sequence[Table], first: float) -> tuple[list[float], 
             texts = [heading.show(row[c]) for row in rows]
             size = LARGER.get(heading.kind, 1)
             word = max(len(w) for text in (heading.title, *texts) for w in text.split() or [""])
-            word = max([word, *(len(text) for text in texts if len(text) <= UNBROKEN_TEXT)])
+            word = max([word, *(len(text) for text in (heading.title, *texts) if len(text) <= UNBROKEN_TEXT)])
             least[c] = max(least[c], size * 0.9 * min(word, 30) + 3.5, 10 if heading.kind == "box" else 0)
             if heading.kind == "barcode":
                 modules = max((len(barcode_modules(text)) for text in texts if has_barcode(text)), default=0)
