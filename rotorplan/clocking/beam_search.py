@@ -39,9 +39,17 @@ def _beam_scores(problem: ClockingProblem, level: int, sums: Complexes, radii: F
 
 
 def beam_search(
-    best: Incumbents, width: int, tops: TopLookupTable | None, rng: np.random.Generator, budget: WorkBudget
+    best: Incumbents,
+    width: int,
+    tops: TopLookupTable | None,
+    rng: np.random.Generator,
+    budget: WorkBudget,
+    final_width: int | None = None,
 ) -> None:
-    """Go up the stack, and keep the `width` most promising partial builds at each joint."""
+    """Go up the stack, and keep the `width` most promising partial builds at each joint.
+
+    At the last joint below the lookup table it keeps `final_width` builds, because each of them meets all the tops.
+    """
     problem = best.problem
     sums, builds = problem.initial_sums[None], np.zeros((1, 0), np.intp)
     for level, joint in enumerate(problem.joints):
@@ -52,13 +60,15 @@ def beam_search(
         ):
             return
         candidate_count = len(sums) * joint.option_count
-        if candidate_count <= width:
+        is_final = tops is not None and level + 1 == tops.first_joint
+        kept_count = final_width if is_final and final_width is not None else width
+        if candidate_count <= kept_count:
             kept = np.arange(candidate_count)
         else:
             scores = _beam_scores(problem, level, sums, _search_radii(best)).ravel()
             if level + 1 < len(problem.joints):  # Gumbel noise keeps the builds of the beam different.
                 scores += np.log(rng.standard_exponential(candidate_count, np.float32) + 1e-30)
-            kept = np.argpartition(scores, width)[:width]
+            kept = np.argpartition(scores, kept_count)[:kept_count]
         parents, options = np.divmod(kept, joint.option_count)
         sums = joint.apply(sums[parents], options)
         can_improve = problem.lower_bound(level + 1, sums) < best.cost_to_beat

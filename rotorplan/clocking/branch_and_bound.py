@@ -6,7 +6,7 @@ import numpy as np
 
 from rotorplan.budget import WorkBudget
 from rotorplan.clocking.beam_search import beam_search, improve_locally
-from rotorplan.clocking.meet_in_the_middle import MAX_TOP_BUILDS, TopLookupTable
+from rotorplan.clocking.meet_in_the_middle import MAX_TOP_BUILDS, TopLookupTable, TurnedTopLookupTable
 from rotorplan.clocking.problem import ClockingProblem, Incumbents
 from rotorplan.mechanics.arrays import Complexes, Ints
 
@@ -17,6 +17,10 @@ SUMS_AT_ONCE = 400_000
 MIN_BEAM_WIDTH, MAX_BEAM_WIDTH = 200, 50_000
 MAX_PROVABLE_BUILDS_PER_WORK = 1e7
 """With more builds than this for each unit of work, a proof is unlikely and gets only a tenth of the work."""
+MAX_MATCHED_SUMS = 3
+"""The lookup table matches two sums. With many more, a careful beam search is worth more than many lookups."""
+LOOKUPS_PER_SEARCH = 40_000
+LOOKUPS_PER_BEAM_BUILD = 16
 
 
 def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkBudget) -> bool:
@@ -32,13 +36,22 @@ def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkB
     )
     tops = TopLookupTable(problem, int(table_size))
     full_width = _beam_width(problem, work)
+    is_provable = build_count <= MAX_PROVABLE_BUILDS_PER_WORK * work
+    if (
+        not is_provable
+        and problem.sum_count <= MAX_MATCHED_SUMS
+        and TurnedTopLookupTable.suits(problem, tops)
+    ):
+        with budget.stage(0.95 * (end - budget.spent)):
+            _match_with_turned_tops(best, TurnedTopLookupTable(problem, int(table_size)), rng, budget)
+        full_width = MIN_BEAM_WIDTH
     with budget.stage(0.5 * work):
         for width in (full_width // 16, full_width // 4, full_width):
             if MIN_BEAM_WIDTH < width < build_count / 100 and not budget.is_exhausted:
                 beam_search(best, width, tops, rng, budget)
         improve_locally(best, rng, budget)
     is_proved = False
-    proof_share = 0.1 if build_count > MAX_PROVABLE_BUILDS_PER_WORK * work else 1
+    proof_share = 1 if is_provable else 0.1
     with budget.stage((end - budget.spent) * proof_share):
         is_proved = _BranchAndBound(best, tops, budget).run()
     with budget.stage(end - budget.spent):
@@ -47,6 +60,18 @@ def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkB
             improve_locally(best, rng, budget)
             budget.report_progress(lambda: "searching for a better build")
     return is_proved
+
+
+def _match_with_turned_tops(
+    best: Incumbents, tops: TurnedTopLookupTable, rng: np.random.Generator, budget: WorkBudget
+) -> None:
+    """Spend the budget on narrow beams with many lookups. They start small, while the grid is still coarse."""
+    lookups = 2 * MIN_BEAM_WIDTH
+    while not budget.is_exhausted and best.cost_to_beat > 0:
+        width = max(MIN_BEAM_WIDTH, lookups // LOOKUPS_PER_BEAM_BUILD)
+        beam_search(best, width, tops, rng, budget, final_width=lookups)
+        lookups = min(4 * lookups, LOOKUPS_PER_SEARCH)
+        budget.report_progress(lambda: "searching for a better build")
 
 
 def _beam_width(problem: ClockingProblem, work: float) -> int:
