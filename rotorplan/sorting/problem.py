@@ -19,6 +19,8 @@ from rotorplan.mechanics.arrays import Bools, Complexes, Floats, Ints
 from rotorplan.sorting.objective import Objective
 
 NO_PART = -1
+NO_SUM = -1
+NO_POSITION = -1
 RULE_TOLERANCE = 1e-9
 """The solvers allow this share of a rule's limit for rounding errors."""
 
@@ -100,6 +102,33 @@ class Constraint:
         np.add.at(matrix, (self.slots - first, np.arange(len(self.slots))[:, None]), self.signs)
         return matrix
 
+    @cached_property
+    def sums_by_line(self) -> Ints:
+        """For each line of `matrix`: the sums that have its position, filled up with NO_SUM."""
+        lines = self.matrix_lines(self.slots).ravel()
+        by_line = np.argsort(lines, kind="stable")
+        lines, sums = lines[by_line], by_line // self.slots.shape[1]
+        places = np.arange(len(lines)) - np.searchsorted(lines, lines)
+        table = np.full((len(self.matrix), places.max() + 1), NO_SUM)
+        table[lines, places] = sums
+        return table
+
+    @cached_property
+    def partners(self) -> Ints | None:
+        """By position: the positions that it is compared with. None unless each sum is a difference of two.
+
+        A line is filled up with NO_POSITION. The last line stands for all later positions.
+        """
+        if self.signs.tolist() != [1, -1]:
+            return None
+        own, other = self.slots.ravel(), self.slots[:, ::-1].ravel()
+        by_own = np.argsort(own, kind="stable")
+        own, other = own[by_own], other[by_own]
+        places = np.arange(len(own)) - np.searchsorted(own, own)
+        table = np.full((own.max() + 2, places.max() + 1), NO_POSITION)
+        table[own, places] = other
+        return table
+
     def matrix_lines(self, positions: Ints) -> Ints:
         """All positions outside the row share the last line, which is zero."""
         lines, last = positions - self.slots.min(), len(self.matrix) - 1
@@ -150,6 +179,8 @@ class RowSum:
     """By position: e^(iθ) for the slot's angle θ."""
     fixed: Complexes | None = None
     """By row and part: what the part adds in any slot. For the unbalance, its mass times the seat's eccentricity."""
+    strength_order: int | None = None
+    """For a harmonic of magnet strength: its order h. The phasors are then e^(ihθ)."""
 
     def summands(self, rows: Any, positions: Any, parts: Any) -> Complexes:
         rotating: Complexes = self.amplitudes[rows, parts] * self.phasors[positions]
@@ -167,7 +198,7 @@ class AssignmentProblem:
     opposite: Ints
     """By position: the slot across the ring, or the position itself if there is none."""
     sum_kinds: tuple[RowSum, ...]
-    """The unbalance comes first. The row sums are numbered kind by kind, and by row within a kind."""
+    """The unbalance comes first and strength last. The row sums are numbered kind by kind, and by row within a kind."""
     eligibility: Eligibility
     objective: Objective
     constraints: tuple[Constraint, ...] = ()
@@ -181,6 +212,16 @@ class AssignmentProblem:
     def moments_gmm(self) -> Complexes:
         """By row and part: the moment weight."""
         return self.sum_kinds[0].amplitudes
+
+    @cached_property
+    def is_strength_sum(self) -> Bools:
+        """By row sum: whether it is a harmonic of magnet strength."""
+        return np.repeat([kind.strength_order is not None for kind in self.sum_kinds], len(self.rows))
+
+    @property
+    def is_strength_term(self) -> Bools:
+        """By term. All other terms are unbalances."""
+        return np.asarray(self.objective.weights[:, self.is_strength_sum].any(axis=1))
 
     @cached_property
     def free_positions(self) -> Ints:
@@ -277,7 +318,10 @@ class AssignmentProblem:
     def describe(self, order: Ints) -> str:
         """The largest unbalance that has a target, for a line of progress."""
         sizes = np.abs(self.terms(order)) / self.objective.scales
-        return f"{sizes[np.isfinite(self.objective.targets)].max():.3g}"
+        is_shown = np.isfinite(self.objective.targets)
+        if (is_shown & ~self.is_strength_term).any():
+            is_shown &= ~self.is_strength_term
+        return f"{sizes[is_shown].max():.3g}"
 
     def layout(self, order: Ints) -> dict[str, tuple[Part, ...]]:
         return {

@@ -43,6 +43,7 @@ def find_feasible(
     order = initial_solution.construct(narrowed, rng)
     if order is None:
         return FeasibilityResult(is_infeasible=True)
+    order = initial_solution.separate_neighbours(narrowed, order)
     with budget.stage(work_share * (MIN_CONFLICTS_WORK + MIN_CONFLICTS_WORK_PER_SLOT * problem.slot_count)):
         order = initial_solution.reduce_violations(narrowed, order, rng, budget)
     if narrowed.is_feasible(order):

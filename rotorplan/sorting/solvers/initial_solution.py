@@ -4,9 +4,11 @@ import numpy as np
 
 from rotorplan.budget import WorkBudget
 from rotorplan.mechanics.arrays import Floats, Ints
-from rotorplan.sorting.problem import NO_PART, AssignmentProblem, Constraint
+from rotorplan.sorting.problem import NO_PART, NO_SUM, AssignmentProblem, Constraint
 from rotorplan.sorting.solvers import neighbourhood
+from rotorplan.sorting.solvers.neighbourhood import Moves, RuleChanges
 
+PLACES_TRIED = 100
 SWAPS_PER_STEP = 300
 RANDOM_STEP_CHANCE = 0.03
 """A step at random leads out of a dead end."""
@@ -52,10 +54,74 @@ def largest_matching(problem: AssignmentProblem) -> Ints:
     return np.asarray(maximum_bipartite_matching(allowed, perm_type="column"), np.intp)
 
 
-def _penalty(constraint: Constraint, sums: Floats) -> Floats:
+def separate_neighbours(problem: AssignmentProblem, order: Ints) -> Ints:
+    """Go once around each row, and give each slot a later part that differs enough from the part before it.
+
+    Opposite parts move together. Only the last few slots are usually left for `reduce_violations`.
+    """
+    parts = order.tolist()
+    for rule in problem.constraints_of("neighbour"):
+        around = rule.slots[:, 0].tolist()
+        has_pairs = any(other.row == rule.row for other in problem.constraints_of("opposite"))
+        arcs = (around[: len(around) // 2], around[len(around) // 2 :]) if has_pairs else (around,)
+        _separate_along(problem, rule, list(zip(*arcs, strict=True)), parts)
+    return np.array(parts)
+
+
+def _separate_along(
+    problem: AssignmentProblem, rule: Constraint, places: list[tuple[int, ...]], parts: list[int]
+) -> None:
+    """Change `parts` in place. Each of the `places` is one slot, or a pair of opposite slots."""
+    values, allows = rule.values.tolist(), problem.eligibility.allows
+    is_one_group = len(np.unique(problem.eligibility.group_of[rule.slots])) == 1
+
+    def can_follow(before: tuple[int, ...], source: tuple[int, ...]) -> bool:
+        for first, second in zip(before, source, strict=True):
+            if abs(values[parts[first]] - values[parts[second]]) < rule.limit:
+                return False
+        return True
+
+    for k in range(1, len(places)):
+        before, place = places[k - 1], places[k]
+        if can_follow(before, place):
+            continue
+        # A pair can be taken either way round.
+        sources = (way for later in places[k : k + PLACES_TRIED] for way in (later, later[::-1]))
+        for source in sources:
+            if not can_follow(before, source):
+                continue
+            incoming, outgoing = [parts[slot] for slot in source], [parts[slot] for slot in place]
+            changes = list(zip((*source, *place), outgoing + incoming, strict=True))
+            if is_one_group or all(allows(slot, part) for slot, part in changes):
+                for slot, part in changes:
+                    parts[slot] = part
+                break
+
+
+def _penalty(constraint: Constraint, violations: Floats) -> Floats:
     """It counts the violated sums, and also rewards a violation that becomes smaller."""
-    violation = constraint.violation(sums)
-    return np.asarray((0.3 * (violation > 0) + np.sqrt(violation / constraint.scatter)).sum(axis=-1))
+    return np.asarray((0.3 * (violations > 0) + np.sqrt(violations / constraint.scatter)).sum(axis=-1))
+
+
+def _independent_moves(
+    problem: AssignmentProblem, moves: Moves, changes: list[RuleChanges], gains: Floats
+) -> Moves:
+    """The helpful moves that share no position and no sum with a better move. They can all be made at once."""
+    is_best = gains > 0
+    claims = [(np.arange(len(moves)), moves.positions, len(problem.parts))]
+    for constraint, change in zip(problem.constraints, changes, strict=True):
+        sums = change.sums
+        if constraint.kind == "sector":  # Nearly every move touches these sums, so only violated ones count.
+            sums = np.where((change.before > 0) | (change.after > 0), sums, NO_SUM)
+        claims.append((change.moves, sums, len(constraint.slots)))
+    for all_lines, all_claimed, count in claims:
+        is_helpful = gains[all_lines] > 0
+        lines, claimed = all_lines[is_helpful], all_claimed[is_helpful]
+        best_gains = np.zeros(count + 1)  # The last entry stands for NO_SUM.
+        np.maximum.at(best_gains, claimed.ravel(), np.repeat(gains[lines], claimed.shape[1]))
+        best_gains[NO_SUM] = 0
+        is_best[lines] &= (best_gains[claimed] <= gains[lines, None]).all(axis=1)
+    return moves[is_best]
 
 
 def reduce_violations(
@@ -84,10 +150,14 @@ def reduce_violations(
         if not len(moves):
             continue
         gains = 0.05 * rng.random(len(moves))  # The noise breaks ties.
-        for constraint in problem.constraints:
-            touching, sums = neighbourhood.sums_after(constraint, order, moves)
-            gains[touching] += _penalty(constraint, constraint.sums(order)) - _penalty(constraint, sums)
+        changes = [neighbourhood.rule_changes(constraint, order, moves) for constraint in problem.constraints]
+        for constraint, change in zip(problem.constraints, changes, strict=True):
+            gains[change.moves] += _penalty(constraint, change.before) - _penalty(constraint, change.after)
         if rng.random() < RANDOM_STEP_CHANCE:
             order = moves.apply(int(rng.integers(len(moves))), order)
-        elif gains.max() > 0 or rng.random() < WORSE_STEP_CHANCE:
+        elif gains.max() > 0:
+            chosen = _independent_moves(problem, moves, changes, gains)
+            order = order.copy()
+            order[chosen.positions] = chosen.parts
+        elif rng.random() < WORSE_STEP_CHANCE:
             order = moves.apply(int(gains.argmax()), order)

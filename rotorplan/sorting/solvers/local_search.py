@@ -13,6 +13,7 @@ from rotorplan.sorting.solvers.neighbourhood import EvaluatedMoves, Moves
 SMALL_SAMPLE, FULL_SAMPLE = 250, 1500
 """The numbers of swaps that are evaluated at once."""
 MIN_POSITIONS_FOR_SMALL_SAMPLE = 40
+MIN_POSITIONS_FOR_QUICK_START = 100
 SHUFFLED_POSITIONS = 8
 MOVE_LIST_LENGTH = 3000
 """The length of each of the two lists of moves that are matched with each other."""
@@ -54,6 +55,12 @@ class LocalSearch:
     def run(self, sufficient_cost: float = 0.0, rounds: float = math.inf) -> Ints:
         """Search until the target or `sufficient_cost` is reached, or until the budget or the rounds run out."""
         can_change_a_slot = len(self.positions) > 1 and self.positions[0] < self.problem.slot_count
+        if (
+            can_change_a_slot
+            and self.has_order_rules
+            and len(self.positions) >= MIN_POSITIONS_FOR_QUICK_START
+        ):
+            self._quick_start()
         failures = 0
         while can_change_a_slot and rounds > 0:
             self.descend()
@@ -66,6 +73,16 @@ class LocalSearch:
                 self._perturb()
             self.budget.report_progress(lambda: f"searching; best so far {self.problem.describe(self.best)}")
         return self.best
+
+    def _quick_start(self) -> None:
+        """A large ring has so many orders that small samples and one match of single swaps often reach the target."""
+        while not self.is_done and not self.budget.is_exhausted:
+            if not self._make_best(self._swaps(SMALL_SAMPLE, in_pairs=False)):
+                break
+        while not self.is_done and not self.budget.is_exhausted:
+            swaps = self._evaluated(self._feasible(self._swaps(FULL_SAMPLE, in_pairs=False)))
+            if not self.match(swaps, swaps):
+                break
 
     def descend(self) -> None:
         """Make the best swap of a sample until no swap helps. The cheapest kind of sample is tried first."""
@@ -112,9 +129,35 @@ class LocalSearch:
                 continue
             feasible = self._feasible(moves[lines])
             if len(feasible):
-                self.move_to(feasible.apply(0, self.order))
+                self.move_to(self._with_further_moves(feasible))
                 return True
         return False
+
+    def _with_further_moves(self, ranked: Moves) -> Ints:
+        """The order after the best move. Under rules, it also takes the next best moves that still help.
+
+        The rules allow only small steps, so a large ring would otherwise need many samples.
+        """
+        order = ranked.apply(0, self.order)
+        if not self.has_order_rules or len(ranked) == 1:
+            return order
+        ranked, effects = self._evaluated(ranked[np.arange(min(len(ranked), MOVES_CHECKED_FIRST))])
+        # The moves are taken from the top of the list, for as long as they are disjoint and lower the cost.
+        used: set[int] = set()
+        lines = []
+        for line, positions in enumerate(ranked.positions.tolist()):
+            if used.isdisjoint(positions):
+                used.update(positions)
+                lines.append(line)
+        costs = self.problem.objective.cost(self.terms + effects[lines].cumsum(axis=0))
+        count = int(costs.argmin()) + 1
+        while count > 1:  # Moves that are feasible alone can break a rule together.
+            combined = self.order.copy()
+            combined[ranked.positions[lines[:count]]] = ranked.parts[lines[:count]]
+            if costs[count - 1] < costs[0] and self.problem.is_feasible(combined):
+                return combined
+            count //= 2
+        return order
 
     def _perturb(self) -> None:
         """Leave a local minimum by a few random swaps, and sometimes start them from the best order."""

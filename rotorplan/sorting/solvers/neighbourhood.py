@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotorplan.mechanics.arrays import Bools, Complexes, Floats, Ints
-from rotorplan.sorting.problem import NO_PART, AssignmentProblem, Constraint, MoveLimit
+from rotorplan.sorting.problem import NO_PART, NO_POSITION, NO_SUM, AssignmentProblem, Constraint, MoveLimit
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,8 @@ class Moves:
         return len(self.positions)
 
     def __getitem__(self, chosen: Ints | Bools) -> "Moves":
-        return Moves(self.positions[chosen], self.parts[chosen])
+        lines = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp, copy=False)
+        return Moves(self.positions.take(lines, axis=0), self.parts.take(lines, axis=0))
 
     def combined_with(self, other: "Moves") -> "Moves":
         """Each move together with the move on the same line of `other`."""
@@ -61,7 +62,7 @@ def all_different(lines: Ints) -> Bools:
 
 def cycles(order: Ints, positions: Ints) -> Moves:
     """Moves in which each position of a line gets the part from the position before it."""
-    return Moves(positions, order[np.roll(positions, 1, axis=1)])
+    return Moves(positions, order[positions[:, np.arange(-1, positions.shape[1] - 1)]])
 
 
 def swaps(order: Ints, first: Ints, second: Ints) -> Moves:
@@ -99,15 +100,41 @@ def term_changes(problem: AssignmentProblem, order: Ints, moves: Moves) -> Compl
     return np.asarray((after - before).sum(axis=1))
 
 
-def sums_after(constraint: Constraint, order: Ints, moves: Moves) -> tuple[Ints, Floats]:
-    """The lines of the moves that touch the constraint's row, and the constraint's sums after each of them."""
+class RuleChanges(NamedTuple):
+    """What some moves do to the sums of one constraint."""
+
+    moves: Ints
+    """The lines of the moves that touch the constraint's row."""
+    sums: Ints
+    """By move: the numbers of the sums that it touches, each once. The rest of the line is NO_SUM."""
+    before: Floats
+    """The violation of each of those sums before the move."""
+    after: Floats
+    total_violated: int
+    """The number of all sums that are violated before the move."""
+
+
+def rule_changes(constraint: Constraint, order: Ints, moves: Moves) -> RuleChanges:
+    """Only the sums that a move touches are computed, so the work does not grow with the size of the row."""
     lines = constraint.matrix_lines(moves.positions)
     touching = np.flatnonzero((lines < len(constraint.matrix) - 1).any(axis=1))
-    steps = constraint.values[moves.parts[touching]] - constraint.values[order[moves.positions[touching]]]
-    sums = np.tile(constraint.sums(order), (len(touching), 1))
-    for k in range(steps.shape[1]):
-        sums += steps[:, k, None] * constraint.matrix[lines[touching, k]]
-    return touching, sums
+    lines, moves = lines[touching], moves[touching]
+    steps = constraint.values[moves.parts] - constraint.values[order[moves.positions]]
+    current = constraint.sums(order)
+    width = lines.shape[1] * constraint.sums_by_line.shape[1]
+    if 2 * width < len(current):
+        touched = np.sort(constraint.sums_by_line.take(lines, axis=0).reshape(len(lines), width), axis=1)
+        touched[:, 1:][touched[:, 1:] == touched[:, :-1]] = NO_SUM
+        signs = (constraint.matrix.take(line[:, None] * len(current) + touched) for line in lines.T)
+    else:  # In a small row it is quicker to compute every sum.
+        touched = np.broadcast_to(np.arange(len(current)), (len(lines), len(current)))
+        signs = (constraint.matrix[line] for line in lines.T)
+    sums = current[touched]
+    for step, sign in zip(steps.T, signs, strict=True):
+        sums += step[:, None] * sign
+    is_sum, violations = touched != NO_SUM, constraint.violation(current)
+    before, after = violations[touched] * is_sum, constraint.violation(sums) * is_sum
+    return RuleChanges(touching, touched, before, after, int(np.count_nonzero(violations)))
 
 
 def eligible_moves(problem: AssignmentProblem, moves: Moves) -> Moves:
@@ -120,9 +147,23 @@ def keep_constraints(constraints: Sequence[Constraint], order: Ints, moves: Move
     is_kept = np.ones(len(moves), bool)
     for constraint in constraints:
         remaining = np.flatnonzero(is_kept)
-        touching, sums = sums_after(constraint, order, moves[remaining])
-        is_kept[remaining[touching]] = ~constraint.violation(sums).any(axis=1)
+        changes = rule_changes(constraint, order, moves[remaining])
+        holds = ~changes.after.any(axis=1)
+        if changes.total_violated:  # A violated sum that the move does not touch stays violated.
+            holds &= np.count_nonzero(changes.before, axis=1) == changes.total_violated
+        is_kept[remaining[changes.moves]] = holds
     return is_kept
+
+
+def _keep_differences(constraint: Constraint, partners: Ints, order: Ints, moves: Moves) -> Bools:
+    """For each move: whether the differences that it changes keep the limit. This is quicker than `rule_changes`."""
+    incoming = constraint.values[moves.parts]
+    compared = partners.take(moves.positions, axis=0, mode="clip")
+    others = constraint.values[order[compared]]
+    for k in range(incoming.shape[1]):  # The move may also change the partner.
+        np.copyto(others, incoming[:, k, None, None], where=compared == moves.positions[:, k, None, None])
+    is_broken = (constraint.violation(incoming[:, :, None] - others) > 0) & (compared != NO_POSITION)
+    return np.asarray(~is_broken.any(axis=(1, 2)))
 
 
 def keep_move_limit(problem: AssignmentProblem, limit: MoveLimit, order: Ints, moves: Moves) -> Bools:
@@ -149,8 +190,13 @@ def feasible_moves(problem: AssignmentProblem, order: Ints, moves: Moves) -> Mov
     moves = eligible_moves(problem, moves)
     if problem.move_limit:
         moves = moves[keep_move_limit(problem, problem.move_limit, order, moves)]
-    if problem.constraints:
-        moves = moves[keep_constraints(problem.constraints, order, moves)]
+    for constraint in problem.constraints:
+        if not len(moves):
+            break
+        if constraint.partners is None:
+            moves = moves[keep_constraints([constraint], order, moves)]
+        else:
+            moves = moves[_keep_differences(constraint, constraint.partners, order, moves)]
     return moves
 
 
@@ -167,7 +213,9 @@ def first_feasible_order(problem: AssignmentProblem, order: Ints, moves: Moves) 
 def rule_check_work(problem: AssignmentProblem) -> float:
     """The work of checking one move against the rules."""
     rows_with_rules = len({constraint.row for constraint in problem.constraints})
-    return sum(0.1 + 0.012 * len(constraint.slots) / rows_with_rules for constraint in problem.constraints)
+    return sum(
+        0.1 + 0.012 * min(len(constraint.slots), 32) / rows_with_rules for constraint in problem.constraints
+    )
 
 
 def as_points(vectors: Complexes) -> Floats:
