@@ -33,6 +33,7 @@ from rotorplan.limits.vibration import vibration_limit
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.sources import Prediction, Weighting, predict
 from rotorplan.mechanics.stackup import Stackup
+from rotorplan.mechanics.strength import StrengthHarmonic, harmonic_name, strength_harmonics
 from rotorplan.standards import iso21940_11 as iso
 from rotorplan.standards.verdict import Check, Verdict
 
@@ -95,8 +96,8 @@ class Assessment:
     run_up: "RunUp | None" = None
     vibration: Mapping[str, Check] = field(default_factory=dict)
     """The peak in µm at each probe and then in each bearing. `with_run_up` adds it."""
-    strength: tuple[Check, ...] = ()
-    """The harmonics of magnet strength, in percent."""
+    harmonics: tuple[StrengthHarmonic, ...] = ()
+    """The harmonics of magnet strength that the rows ask for."""
     other_evidence: tuple[Evidence, ...] = ()
     """On the runouts and on the rules of the rows."""
     odds: Odds | None = None
@@ -112,6 +113,11 @@ class Assessment:
     def is_fully_predicted(self) -> bool:
         """Whether the prediction has evidence on every requirement."""
         return all(line.evidence for line in self.acceptance.lines)
+
+    @property
+    def strength(self) -> tuple[Check, ...]:
+        """The check of each of the `harmonics`, in percent."""
+        return tuple(Check(harmonic_name(h.row, h.order), h.percent, h.limit_percent) for h in self.harmonics)
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -235,6 +241,7 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
         planes=_plane_checks(job, stackup, allowed),
         grade_reached=_grade_reached(job, stackup) if has_unbalance_data(job) else None,
         modes=tuple(_modes(job, stackup, allowed)) if job.has_model else (),
+        harmonics=tuple(strength_harmonics(job.rows, layout)),
     )
 
 

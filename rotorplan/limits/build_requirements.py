@@ -15,6 +15,7 @@ from rotorplan.mechanics.lever_rule import lever_share, positions_mm
 from rotorplan.mechanics.runout import has_surfaces
 from rotorplan.mechanics.sources import Weighting
 from rotorplan.mechanics.stackup import Stackup
+from rotorplan.mechanics.strength import harmonic_name, strength_orders
 
 NO_DATA = "No unbalance was read. Give the components' unbalance_gmm, their runouts, or a measurement."
 NO_MODEL = "The bending modes and the vibration cannot be predicted without a shaft model with damping."
@@ -49,6 +50,15 @@ def build_requirements(
         elif (each.kind, each.at) != ("allowance", requirements.WHOLE_ROTOR):
             yield each
     yield from requirements.stability_requirements(job)
+    yield from _strength_requirements(job)
+
+
+def _strength_requirements(job: Job) -> Iterator[Requirement]:
+    for row in job.rows:
+        if row.max_strength_percent is not None:
+            needs = f"The harmonics of row {row.name} can be judged only with a measured parts.strength for each part."
+            for order in strength_orders(row):
+                yield Requirement("strength", harmonic_name(row.name, order), row.max_strength_percent, needs)
 
 
 def judged_planes(job: Job, stackup: Stackup) -> tuple[Plane, ...]:

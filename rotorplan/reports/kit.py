@@ -9,6 +9,7 @@ from rotorplan.reports.build.build_sheet import build_section, pick_section
 from rotorplan.reports.build.odds import LIKELY
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import remedy_sections
+from rotorplan.reports.build.strength import strength_blocks
 from rotorplan.reports.document import (
     Chips,
     Facts,
@@ -42,9 +43,8 @@ _CLAIMS = {"optimal": "proved", "target": "target reached", "feasible": "the bes
 def _deciding(rotor: Arrangement) -> Check:
     """The unbalance that is nearest to its limit, or the largest."""
     assessment = rotor.assessment
-    judged = [
-        check for check in assessment.checks if check.limit and check not in assessment.vibration.values()
-    ]
+    in_other_units = (*assessment.vibration.values(), *assessment.strength)
+    judged = [check for check in assessment.checks if check.limit and check not in in_other_units]
     return max(
         judged or (assessment.bearings or assessment.rows).values(), key=lambda c: c.utilisation or c.actual
     )
@@ -86,7 +86,7 @@ def _rotor_sections(rotor: JudgedBuild, headline: str) -> list[Section]:
     job, layout, serial = rotor.job, rotor.assessment.stackup.layout, rotor.job.rotor.serial
     build = build_section(job, layout, f"Build sheet of rotor {serial}")
     sections = [
-        replace(build, blocks=[Text(headline), *build.blocks]),
+        replace(build, blocks=[Text(headline), *strength_blocks(rotor.assessment), *build.blocks]),
         *(
             replace(s, title=f"Correction of rotor {serial}", sheet=build.sheet)
             for s in remedy_sections(rotor.corrections)

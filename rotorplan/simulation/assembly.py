@@ -80,6 +80,10 @@ def _core_readings(population: Population, rotor: int) -> list[Measured]:
 def measured_job(population: Population, rotor: int, strategy: str) -> Job:
     """What the sorter knows of one rotor. Row by row, it knows only the masses."""
     design, parts = population.design, _parts(population, rotor, may_share=strategy != ROW_BY_ROW)
+    # The simulated parts have no magnet strength.
+    design = design.having(
+        Row, (replace(r, strength_orders=None, max_strength_percent=None) for r in design.rows)
+    )
     if strategy == ROW_BY_ROW:
         bare = (replace(row, unbalance_gmm=None, max_unbalance_gmm=None) for row in design.rows)
         return Job().having(Row, bare).having(Part, parts)

@@ -15,6 +15,7 @@ from rotorplan.limits.assessment import Assessment, assess, with_run_up
 from rotorplan.mechanics.measurement import with_measurement, with_refitting_errors
 from rotorplan.mechanics.rings import Layout, with_layout
 from rotorplan.mechanics.stackup import stack_up
+from rotorplan.mechanics.strength import strength_orders
 from rotorplan.sorting.build_problem import constrained_problem, with_objective
 from rotorplan.sorting.infeasibility.conflict_set import feasible_order
 from rotorplan.sorting.options import SearchOptions
@@ -143,6 +144,9 @@ def _verify(job: Job, layout: Layout) -> None:
 def _warnings(job: Job, budget: WorkBudget) -> Iterator[str]:
     if budget.interrupted:
         yield "The search was stopped. This is the best order that was found until then."
+    has_strengths = any(part.strength is not None for part in job.parts)
+    if has_strengths and not any(strength_orders(row) for row in job.rows):
+        yield "The parts have a strength, but they are not sorted by it. To sort by it, state rows.strength_orders."
     speed_rpm, critical_rpm = job.rotor.speed_rpm, job.rotor.first_critical_rpm
     is_flexible = speed_rpm and critical_rpm and iso11342.behaviour(speed_rpm, critical_rpm) == "flexible"
     if is_flexible and job.bearings and not job.has_model:

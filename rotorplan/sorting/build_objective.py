@@ -1,4 +1,4 @@
-"""The terms that a job's sort minimises: the bearings and the modes first, and then the rows."""
+"""The terms that a job's sort minimises: the bearings and the modes first, then the rows and their strength."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,6 +13,8 @@ from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.arrays import Complexes, Floats
 from rotorplan.mechanics.sources import Source, Weighting, weight_of
 from rotorplan.sorting.objective import Objective
+from rotorplan.sorting.problem import AssignmentProblem
+from rotorplan.sorting.strength_terms import StrengthGoal, strength_goals
 from rotorplan.standards.verdict import Check
 
 NOISE_SHARE = 0.1
@@ -31,6 +33,11 @@ ROW_WEIGHT_WITH_MODES = 0.03
 """The rows have a weak effect on a mode. With less weight, every row would go to its largest unbalance."""
 BEARING_SHARE_WITH_MODES = 0.7
 """To improve a mode, a bearing may use this share of its limit. The rest is kept for errors that are not stated."""
+STRENGTH_TARGET_SHARE = 0.1
+"""A harmonic is small enough at this share of its limit or of its size in a random order, whichever is less."""
+STRENGTH_PRIORITY = 100
+"""The limit of a harmonic has this many times the penalty. A weight can correct an unbalance, but not a harmonic."""
+NEGLIGIBLE_PERCENT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -49,8 +56,18 @@ class ObjectiveTerm:
     """The share of its limit that the term may use to improve other terms."""
 
 
-def objective_of(job: Job, sample: Assessment, sample_sums: Complexes, target_gmm: float | None) -> Objective:
+def objective_of(
+    job: Job, problem: AssignmentProblem, sample: Assessment, sample_sums: Complexes, target_gmm: float | None
+) -> Objective:
     """The job's objective. `sample` is the assessment of any one build, and `sample_sums` are its row sums."""
+    unbalance = _unbalance_objective(job, sample, sample_sums[~problem.is_strength_sum], target_gmm)
+    goals = list(strength_goals(problem))
+    return _with_strength(unbalance, goals, sample_sums) if goals else unbalance
+
+
+def _unbalance_objective(
+    job: Job, sample: Assessment, sample_sums: Complexes, target_gmm: float | None
+) -> Objective:
     terms = _terms(job, sample, len(sample_sums))
     scales = np.array([term.scale for term in terms])
     weights = np.array([term.weights for term in terms])
@@ -72,7 +89,42 @@ def objective_of(job: Job, sample: Assessment, sample_sums: Complexes, target_gm
         limits=scales * limits,
         scales=scales,
         penalties=LIMIT_PENALTY * np.maximum(1, sample_cost / (scales * stated_limits) ** 2),
+        overestimates=np.ones(len(terms)),
     )
+
+
+def _strength_scale(unbalance: Objective, goal: StrengthGoal) -> float:
+    """Where both have limits, a harmonic and an unbalance each count as a share of the limit.
+
+    Otherwise the harmonic of a random order counts as much as the row's unbalance in a random order.
+    """
+    if goal.limit_percent is not None and unbalance.has_limits:
+        return 1 / goal.limit_percent
+    random_gmm = max(goal.random_gmm, 1e-3)  # If the masses are all equal, any weight is right.
+    leverage = float(np.linalg.norm(unbalance.weights[:, goal.row]))
+    return leverage * random_gmm / max(goal.random_percent, NEGLIGIBLE_PERCENT)
+
+
+def _with_strength(unbalance: Objective, goals: Sequence[StrengthGoal], sample_sums: Complexes) -> Objective:
+    """The objective with one more term for each harmonic."""
+    scales = np.array([_strength_scale(unbalance, goal) for goal in goals])
+    limits = scales * [math.inf if goal.limit_percent is None else goal.limit_percent for goal in goals]
+    random_sizes = scales * [max(goal.random_percent, NEGLIGIBLE_PERCENT) for goal in goals]
+    target_share = 0 if unbalance.asks_for_optimum else STRENGTH_TARGET_SHARE
+    added_sums = len(sample_sums) - unbalance.weights.shape[1]
+    unbalance = replace(unbalance, weights=np.pad(unbalance.weights, ((0, 0), (0, added_sums))))
+    sample_cost = float(np.sum(np.abs(unbalance.offset + unbalance.weights @ sample_sums) ** 2))
+    strength = Objective(
+        weights=scales[:, None] * np.eye(len(sample_sums))[[goal.sum_index for goal in goals]],
+        offset=np.zeros(len(goals), complex),
+        targets=target_share * np.minimum(limits, random_sizes),
+        caps=CAP_SHARE * limits,
+        limits=limits,
+        scales=scales,
+        penalties=STRENGTH_PRIORITY * LIMIT_PENALTY * np.maximum(1, sample_cost / limits**2),
+        overestimates=np.array([goal.overestimate for goal in goals]),
+    )
+    return unbalance.joined(strength)
 
 
 def last_digit(readings: Sequence[float]) -> float:

@@ -18,6 +18,7 @@ from rotorplan.sorting.constraints import RowToFill, constraints_of, opposite_sl
 from rotorplan.sorting.eligibility import eligibility_of, shortages
 from rotorplan.sorting.objective import Objective
 from rotorplan.sorting.problem import AssignmentProblem, Constraint, RowSum
+from rotorplan.sorting.strength_terms import strength_sums
 
 
 def constrained_problem(job: Job) -> AssignmentProblem:
@@ -42,15 +43,16 @@ def constrained_problem(job: Job) -> AssignmentProblem:
     sum_kinds = [_unbalance(job, parts, eligible, angles_rad)]
     if any(part.axial_gmm for part in parts):
         sum_kinds.append(_axial_sum(rows, parts, angles_rad))
+    rows_to_fill = [RowToFill(row, r, sum(row_sizes[:r]), parts, eligible[r]) for r, row in enumerate(rows)]
+    sum_kinds += strength_sums(rows_to_fill, angles_rad)
 
     opposite = np.arange(len(parts))
     constraints: list[Constraint] = []
-    for r, row in enumerate(rows):
-        first_position = sum(row_sizes[:r])
-        across = opposite_slots(row)
+    for to_fill in rows_to_fill:
+        across = opposite_slots(to_fill.row)
         if across is not None:
-            opposite[row_of == r] = first_position + np.array(across)
-        constraints += constraints_of(RowToFill(row, r, first_position, parts, eligible[r]))
+            opposite[row_of == to_fill.index] = to_fill.first_position + np.array(across)
+        constraints += constraints_of(to_fill)
 
     sum_count = len(rows) * len(sum_kinds)
     return AssignmentProblem(
@@ -103,7 +105,7 @@ def with_objective(
 ) -> AssignmentProblem:
     """The problem with the job's objective, which is taken from the stack-up of any one order."""
     sample = assess(job, stack_up(job, problem.layout(order)))
-    objective = objective_of(job, sample, problem.row_sums(order), target_gmm)
+    objective = objective_of(job, problem, sample, problem.row_sums(order), target_gmm)
     if objective.term_count == 1:  # With one term, a cap changes no ranking. It only tightens the target.
         targets = np.minimum(objective.targets, objective.caps)
         objective = replace(objective, targets=targets, caps=np.full(1, np.inf))

@@ -1,6 +1,6 @@
 """The shop's sorting rules. Each rule has a column of `rows`, a wording, and a constraint for every solver.
 
-To add a rule, add its column, an entry in `RULES`, and an independent check in `verify.py`.
+To add a rule, add its column, an entry in `SORTING_RULES`, and an independent check in `verify.py`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -169,7 +169,7 @@ class SortingRule:
 
 
 _MASS, _MOMENT = "the mass difference between", "the moment difference between"
-RULES = (
+SORTING_RULES = (
     SortingRule("one_batch", "batch", "a row to the parts of one batch", one_batch),
     SortingRule("max_opposite_diff_g", "opposite", f"{_MASS} opposite parts", opposite_difference),
     SortingRule("max_opposite_diff_gmm", "opposite", f"{_MOMENT} opposite parts", opposite_difference),
@@ -188,7 +188,7 @@ RULES = (
 def constraints_of(ring: RowToFill) -> Iterator[Constraint]:
     """One constraint for each rule that the row states."""
     stated = ring.row.values()
-    for rule in RULES:
+    for rule in SORTING_RULES:
         if rule.column not in stated:
             continue
         sums = rule.sums(ring, rule.column, stated[rule.column])

@@ -1,11 +1,11 @@
 """The objective of a sort: a weighted sum of squares, with a penalty on each term that exceeds its cap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from rotorplan.mechanics.arrays import Complexes, Floats
+from rotorplan.mechanics.arrays import Bools, Complexes, Floats
 
 
 def sort_cost(terms: Complexes, caps: Floats, penalties: Floats) -> Any:
@@ -40,8 +40,10 @@ class Objective:
     limits: Floats
     """A build passes when every term is within its limit."""
     scales: Floats
-    """The size of the term for an unbalance of 1 g·mm."""
+    """The size of the term for an unbalance of 1 g·mm, or for a strength harmonic of 1 %."""
     penalties: Floats
+    overestimates: Floats
+    """A term is at most this many times its true value. A proof that a limit is out of reach allows for it."""
 
     @classmethod
     def without_limits(cls, weights: Floats, offset: Complexes, target: float) -> "Objective":
@@ -55,6 +57,7 @@ class Objective:
             limits=np.full(count, np.inf),
             scales=np.ones(count),
             penalties=np.zeros(count),
+            overestimates=np.ones(count),
         )
 
     @property
@@ -66,9 +69,33 @@ class Objective:
         return bool(np.isfinite(self.limits).any())
 
     @property
+    def has_goal_without_limit(self) -> bool:
+        return bool((np.isfinite(self.targets) & np.isinf(self.limits)).any())
+
+    @property
     def asks_for_optimum(self) -> bool:
         """A target of zero means that only the proved optimum is good enough."""
         return bool(self.targets.min() == 0)
+
+    def selected(self, is_kept: Bools, factor: float = 1.0) -> "Objective":
+        """Some of the terms, each multiplied by a factor."""
+        return Objective(
+            weights=factor * self.weights[is_kept],
+            offset=factor * self.offset[is_kept],
+            targets=factor * self.targets[is_kept],
+            caps=factor * self.caps[is_kept],
+            limits=factor * self.limits[is_kept],
+            scales=factor * self.scales[is_kept],
+            penalties=self.penalties[is_kept],
+            overestimates=self.overestimates[is_kept],
+        )
+
+    def joined(self, other: "Objective") -> "Objective":
+        """The terms of both objectives, which must have the same row sums."""
+        names = (field.name for field in fields(self))
+        return Objective(
+            **{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
+        )
 
     def cost(self, terms: Complexes) -> Any:
         return sort_cost(terms, self.caps, self.penalties)

@@ -14,6 +14,7 @@ from rotorplan.reports.build.stackup import (
     result_section,
     source_sections,
 )
+from rotorplan.reports.build.strength import NO_CORRECTION, has_strength_fault
 from rotorplan.reports.document import Report, Section, Text
 from rotorplan.sorting.verify import tolerance_warnings
 from rotorplan.workflows.build_plan import JudgedBuild
@@ -46,7 +47,12 @@ def stackup_report(build: JudgedBuild) -> Report:
             0, Section("Rules that are broken", [Text(breach.message, "warning") for breach in broken])
         )
         lead = f"The build breaks {listing(dict.fromkeys(breach.rule for breach in broken))}. {lead}"
-    steps = ["Correct the build, and run the stack-up again." if broken else _NEXT_STEPS[assessment.verdict]]
+    advice = (
+        f"Sort the magnets again. {NO_CORRECTION}"
+        if has_strength_fault(assessment)
+        else _NEXT_STEPS[assessment.verdict]
+    )
+    steps = ["Correct the build, and run the stack-up again." if broken else advice]
     report = Report(
         "Unbalance stack-up",
         lead,

@@ -11,6 +11,7 @@ from rotorplan.mechanics.stackup import Stackup
 from rotorplan.mechanics.vectors import angle_deg, force_n
 from rotorplan.reports.build.corrections import correction_data
 from rotorplan.reports.build.odds import odds_data
+from rotorplan.reports.build.strength import strength_data
 from rotorplan.reports.requirements import requirements_data
 from rotorplan.standards.verdict import Check
 
@@ -58,6 +59,7 @@ def stackup_data(
             for name, predicted in stackup.bearings.items()
         ],
         **_bending_data(job, assessment),
+        "strength": strength_data(assessment),
         "static": _predicted_data(stackup.static, stackup) | _check_data(assessment.static),
         "couple": {
             "couple_gmm2": abs(couple.vector),

@@ -7,6 +7,7 @@ from rotorplan.limits.verdict import worst_check
 from rotorplan.reports.build.build_sheet import sign_off
 from rotorplan.reports.build.sort import sort_report
 from rotorplan.reports.build.stackup import headline
+from rotorplan.reports.build.strength import NO_CORRECTION, has_strength_fault
 from rotorplan.reports.document import Heading, Report, Section, Table, Text, Value, counted
 from rotorplan.reports.requirements import predicted_word
 from rotorplan.sorting.repair.repair import RepairLevel, RepairResult
@@ -85,6 +86,8 @@ def repair_report(repaired: RepairResult, build: JudgedBuild, seed: int, input_d
     if repaired.is_fewest is not None and arranged.assessment.verdict != "fail":
         lead += ", proved the fewest" if repaired.is_fewest else ", the fewest that were found"
     tail = " More moves or a correction are needed." if arranged.assessment.verdict == "fail" else ""
+    if has_strength_fault(arranged.assessment):
+        tail = f" More moves or other magnets are needed. {NO_CORRECTION}"
     outcome = report.headline if arranged.is_limit_unreachable else headline(build.assessment) + tail
     moves = [
         {"step": k, "id": move.part}

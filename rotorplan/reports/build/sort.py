@@ -16,6 +16,7 @@ from rotorplan.reports.build.stackup import (
     result_section,
     source_sections,
 )
+from rotorplan.reports.build.strength import NO_CORRECTION, OTHER_MAGNETS, has_strength_fault
 from rotorplan.reports.document import Facts, Report, Section, amount
 from rotorplan.sorting.arrange import Arrangement
 from rotorplan.workflows.build_plan import (
@@ -47,6 +48,8 @@ def sort_headline(arranged: Arrangement, assessment: Assessment) -> str:
         if arranged.is_limit_unreachable
         else "No order was found that reaches the limit"
     )
+    if has_strength_fault(assessment):
+        return f"{lead} {reach}. {NO_CORRECTION}"
     return f"{lead} {reach}, so a correction is needed."
 
 
@@ -103,6 +106,6 @@ def sort_report(
         seed,
         (*arranged.warnings, *model_warnings(job)),
         input_digest,
-        next_steps=[_NEXT_STEPS[assessment.verdict]],
+        next_steps=[OTHER_MAGNETS if has_strength_fault(assessment) else _NEXT_STEPS[assessment.verdict]],
     )
     return with_measuring(report, build)

@@ -17,6 +17,7 @@ from rotorplan.mechanics.view import EndView
 from rotorplan.reports.allowance import allowance_section
 from rotorplan.reports.build.corrections import correction_table
 from rotorplan.reports.build.odds import odds_sections, odds_sentence
+from rotorplan.reports.build.strength import strength_blocks
 from rotorplan.reports.document import Block, Facts, Figure, Heading, Section, Table, Text, Value, amount
 from rotorplan.reports.figures.polar import PolarTrace, polar
 from rotorplan.reports.requirements import predicted_word, requirements_sections
@@ -129,6 +130,7 @@ def result_section(job: Job, assessment: Assessment) -> Section:
         rows = [[n, c.actual, c.limit, predicted_word(c.verdict)] for n, c in assessment.axial.items()]
         sizes = [Heading("Axial sum g·mm", "number"), Heading("Limit g·mm", "number")]
         blocks.append(Table([Heading("Row"), *sizes, Heading("Verdict", "verdict")], rows))
+    blocks += strength_blocks(assessment)
     if facts := list(_facts(job, assessment)):
         blocks.append(Facts(facts))
     if any(check.uncertainty for check in assessment.checks):

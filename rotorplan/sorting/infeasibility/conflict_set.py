@@ -13,12 +13,12 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part, Row
 from rotorplan.mechanics.arrays import Ints
 from rotorplan.sorting.build_problem import constrained_problem
-from rotorplan.sorting.constraints import RULES
+from rotorplan.sorting.constraints import SORTING_RULES
 from rotorplan.sorting.infeasibility.blocking_parts import describe_blocking_parts
 from rotorplan.sorting.problem import AssignmentProblem, as_integers
 from rotorplan.sorting.solvers.feasibility import FeasibilityResult, find_feasible
 
-RULES_BY_COLUMN = {rule.column: rule for rule in RULES}
+RULES_BY_COLUMN = {rule.column: rule for rule in SORTING_RULES}
 ROW_COLUMNS = ("pattern", *RULES_BY_COLUMN)
 PART_COLUMNS = ("locked", "allowed_slots")
 TRIAL_WORK_SHARE = 0.1

@@ -3,7 +3,6 @@
 import numpy as np
 
 from rotorplan.mechanics.arrays import Complexes, Floats, Ints
-from rotorplan.sorting.objective import Objective
 from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solvers import neighbourhood
 
@@ -11,11 +10,19 @@ TERMS_AT_ONCE = 500_000
 PASSING_SCORE = 1.0
 
 
-def rotor_score(objective: Objective, terms: Complexes) -> Floats:
-    """The largest share of a limit that a rotor uses. With no limits, it is the square root of the cost."""
-    if objective.has_limits:
-        return np.asarray((np.abs(terms) / np.maximum(objective.limits, 1e-12)).max(axis=-1))
-    return np.asarray(np.sqrt(objective.cost(terms)))
+def rotor_score(problem: AssignmentProblem, terms: Complexes) -> Floats:
+    """The largest share of a limit that a rotor uses. With no limits, it is the square root of the cost.
+
+    Where only the strength or only the unbalance has a limit, the cost ranks the rotors that are within it.
+    """
+    objective = problem.objective
+    if not objective.has_limits:
+        return np.asarray(np.sqrt(objective.cost(terms)))
+    used = np.asarray((np.abs(terms) / np.maximum(objective.limits, 1e-12)).max(axis=-1))
+    if not problem.is_strength_sum.any() or not objective.has_goal_without_limit:
+        return used
+    size = np.sqrt(objective.cost(terms))
+    return np.where(used > PASSING_SCORE, used, PASSING_SCORE * size / (1 + size))
 
 
 class KitScorer:
@@ -41,7 +48,7 @@ class KitScorer:
         objective = self.problem.objective
         slots, parts = np.arange(self.problem.slot_count)[:, None], kits[:, None, :]
         terms = neighbourhood.selected_sums(self.effects[slots, parts], self.selection) + objective.offset
-        scores = rotor_score(objective, terms)
+        scores = rotor_score(self.problem, terms)
         if self.is_excluded.any():
             is_excluded = self.is_excluded[slots, parts].reshape(len(kits), len(self.selection))
             scores[is_excluded @ self.selection > 0] = np.inf

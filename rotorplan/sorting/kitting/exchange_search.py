@@ -12,7 +12,7 @@ from rotorplan.sorting.solvers.neighbourhood import all_different
 
 WORK_PER_STEP = 6000
 MAX_EXCHANGES_PER_STEP = 1500
-SPARE = -1
+NO_ROTOR = -1
 """The owner of a part that is in no kit."""
 
 
@@ -30,7 +30,7 @@ class ExchangeSearch:
     ) -> None:
         self.scorers, self.rng, self.budget = scorers, rng, budget
         self.kits, self.scores = kits.copy(), np.zeros(len(kits))
-        self.owner_of = np.full(len(scorers[0].problem.parts), SPARE)
+        self.owner_of = np.full(len(scorers[0].problem.parts), NO_ROTOR)
         for rotor, parts in enumerate(kits):
             self._assign(self._scored(rotor, parts))
 
@@ -39,7 +39,7 @@ class ExchangeSearch:
         return _NewKit(rotor, ordered[0], float(scores[0]))
 
     def _assign(self, kit: _NewKit) -> None:
-        self.owner_of[self.owner_of == kit.rotor] = SPARE
+        self.owner_of[self.owner_of == kit.rotor] = NO_ROTOR
         self.owner_of[kit.parts] = kit.rotor
         self.kits[kit.rotor], self.scores[kit.rotor] = kit.parts, kit.score
 
@@ -105,7 +105,7 @@ class ExchangeSearch:
         replacement = dict(zip(taken.tolist(), returned.tolist(), strict=True))
         kits = []
         for donor in np.unique(self.owner_of[taken]).tolist():
-            if donor == SPARE:
+            if donor == NO_ROTOR:
                 continue
             self.budget.spend(80 + self.scorers[donor].work_per_kit)
             parts = [replacement.get(part, part) for part in self.kits[donor].tolist()]

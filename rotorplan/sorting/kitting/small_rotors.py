@@ -26,7 +26,7 @@ def minimise_worst(
     """The kits with the best worst rotor, and whether that is proved."""
     objective = scorers[0].problem.objective
     terms_at_target = np.where(np.isfinite(objective.targets), objective.targets, 0).astype(complex)
-    sufficient_score = float(rotor_score(objective, terms_at_target))
+    sufficient_score = float(rotor_score(scorers[0].problem, terms_at_target))
     search = ExchangeSearch(scorers, kits, rng, budget)
     can_prove = can_score_every_kit(scorers)
     with budget.stage(_work_for(kits) / 3 if can_prove else budget.for_last_stage(_work_for(kits))):
@@ -53,6 +53,9 @@ def maximise_passing(
     is_proved = passing_count == len(kits)
     if not is_proved and can_score_every_kit(scorers) and not budget.is_exhausted:
         kit_of, is_proved = SetPacking(scorers, budget).maximise_passing()
+        # A kit whose harmonic is overestimated may be within its limit although its score is not.
+        is_exact = np.all(scorers[0].problem.objective.overestimates == 1)
+        is_proved = is_proved and (bool(is_exact) or len(kit_of) == len(kits))
         if len(kit_of) > passing_count:
             packed = ExchangeSearch(scorers, _completed(kit_of, kits, len(search.owner_of)), rng, budget)
             if np.isfinite(packed.scores).all():

@@ -135,7 +135,9 @@ def _move_counts(max_moves: int, fewest: bool) -> list[int]:
 
 def _with_limits_as_targets(problem: AssignmentProblem, target_gmm: float | None) -> AssignmentProblem:
     objective = problem.objective
-    limits = objective.limits if target_gmm is None else np.minimum(objective.limits, objective.targets)
+    limits = objective.limits
+    if target_gmm is not None:  # The target is an unbalance, so it does not tighten the limit of a harmonic.
+        limits = np.where(problem.is_strength_term, limits, np.minimum(limits, objective.targets))
     if not np.isfinite(limits).any():
         message = "The fewest moves need a limit to reach. State a limit in the spec, or give a target."
         remedy = Remedy("give a target", "target_gmm", "GMM")

@@ -52,7 +52,7 @@ def is_limit_unreachable(
         return False
     largest_sums = np.concatenate([_largest_sums(problem, kind) for kind in problem.sum_kinds])
     largest_terms = np.abs(objective.offset) + np.abs(objective.weights) @ largest_sums
-    passing = np.minimum(objective.limits, largest_terms)
+    passing = np.minimum(objective.limits * objective.overestimates, largest_terms)
     return bool(least_cost > objective.cost(passing.astype(complex)) or least_squares > passing @ passing)
 
 

@@ -117,7 +117,7 @@ class LinearModel:
 
     def _add_objective(self) -> None:
         problem, objective = self.problem, self.problem.objective
-        unit, every_part = objective.scales.max(), np.arange(len(problem.parts))
+        unit, every_part = objective.scales[~problem.is_strength_term].max(), np.arange(len(problem.parts))
         effects = [problem.effect(slot, every_part) / unit for slot in range(problem.slot_count)]
         # Each slot's mean effect goes into the constant, which leaves small coefficients.
         means = [

@@ -10,7 +10,7 @@ from rotorplan.sorting.objective import Objective
 from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solvers.local_search import LocalSearch
 
-USABLE_REACH = 0.85
+USABLE_RADIUS_SHARE = 0.85
 """Near the largest unbalance that a row can have, there are too few orders to come close to a target."""
 ROUNDS_PER_ROW = 12
 MAX_REWEIGHTINGS = 300
@@ -34,7 +34,7 @@ def reachable_discs(problem: AssignmentProblem, order: Ints) -> tuple[Complexes,
             radii[index] += min(
                 ranked @ np.sort((phasors * direction).real) for direction in (1, 1j, -1, -1j)
             )
-    return centres, USABLE_REACH * radii
+    return centres, USABLE_RADIUS_SHARE * radii
 
 
 def _exchangeable_slots(problem: AssignmentProblem, row: int) -> list[Ints]:
@@ -100,6 +100,19 @@ def _limited(values: Floats, low: Floats | float, high: Floats | float) -> Float
     return np.minimum(np.maximum(values, low), high)
 
 
+def _row_objective(
+    problem: AssignmentProblem, is_own: Bools, targets: Complexes, tolerance: float
+) -> Objective:
+    """One row's unbalance against its target in g·mm, and the row's strength terms on the same scale."""
+    whole, is_unbalance = problem.objective, is_own & ~problem.is_strength_sum
+    own = Objective.without_limits(np.eye(len(is_own))[is_unbalance], -targets[is_unbalance], tolerance)
+    is_strength = whole.weights[:, is_own & problem.is_strength_sum].any(axis=1)
+    if not is_strength.any():
+        return own
+    leverage = float(np.linalg.norm(whole.weights[:, is_unbalance.argmax()]))
+    return own.joined(whole.selected(is_strength, 1 / leverage))
+
+
 def sort_by_rows(
     problem: AssignmentProblem, order: Ints, rng: np.random.Generator, budget: WorkBudget
 ) -> tuple[Ints, Complexes]:
@@ -125,6 +138,7 @@ def sort_by_rows(
     ideal_terms = objective.offset + objective.weights @ targets
 
     has_target = np.isfinite(objective.targets)
+    has_target &= ~problem.is_strength_term
     weights = objective.weights[has_target]
     shared_term_count = int(((weights != 0).sum(axis=1) > 2).sum())
     unbalance_weights = weights[:, :row_count]
@@ -139,7 +153,7 @@ def sort_by_rows(
             tolerance = max(tolerance, 2e-3 * radii[r])
         one_row = replace(
             problem,
-            objective=Objective.without_limits(np.eye(len(centres))[is_own], -targets[is_own], tolerance),
+            objective=_row_objective(problem, is_own, targets, tolerance),
             constraints=tuple(constraint for constraint in problem.constraints if constraint.row == r),
         )
         order = LocalSearch(one_row, order, problem.free_slots_of(r), rng, budget).run(rounds=ROUNDS_PER_ROW)
