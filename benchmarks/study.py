@@ -1,6 +1,6 @@
 """Simulated high-pressure rotors: the yield blind and measured, the odds against the truth, and the vibration.
 
-python benchmarks/study.py [ROTORS [SEED]]
+python benchmarks/study.py [SORTED_ROTORS [SEED]]
 """
 
 import os
@@ -19,7 +19,7 @@ from rotorplan.simulation.assembly import MEASURED, ROW_BY_ROW, WHOLE_ROTOR, mea
 from rotorplan.simulation.design import design_of
 from rotorplan.simulation.evaluation import SimulatedLimits, SimulatedUnbalance
 from rotorplan.simulation.population import Population, draw
-from rotorplan.simulation.sensitivity import SEEN
+from rotorplan.simulation.sensitivity import SEEN, with_fresh_errors
 from rotorplan.simulation.study import peak_ratio
 from rotorplan.workflows.build_plan import judge_build
 
@@ -28,6 +28,8 @@ CASES = {
     "typical hidden errors": {},
     "1 µm in the shaft": {"rotor.shaft_sigma_um": "1"},
 }
+ROTORS = 2000
+"""Each sorted rotor is repeated up to this number, with new values of the errors that its sort did not see."""
 ODDS_ROTORS = 50
 """The odds differ little from rotor to rotor, so their mean needs fewer rotors than the yield."""
 
@@ -48,10 +50,10 @@ def run(name: str, count: int, seed: int) -> None:
     tolerances = ROOT / "examples" / "tolerance-study" / "tolerances.csv"
     design = design_of(rotorplan.load(HP_ROTOR[0], tolerances, overrides=CASES[name]))
     rng = np.random.default_rng(seed)
-    rotors, limits, outcomes = draw(design, count, rng), SimulatedLimits(design, ()), {}
+    rotors, limits, outcomes = draw(design, max(count, ROTORS), rng), SimulatedLimits(design, ()), {}
     for strategy in (ROW_BY_ROW, WHOLE_ROTOR, MEASURED):
         orders = np.array([sorted_order(rotors, k, strategy, rng) for k in range(count)])
-        causes = rotors.sources(orders)
+        causes = with_fresh_errors(strategy, rotors.sources(orders), rotors.sources())
         true = outcomes[strategy] = limits.outcome(sum(causes.values()))
         first_mode = np.exp(np.log(first_mode_um(true) / first_mode_um(outcomes[ROW_BY_ROW])).mean())
         line = f"{name:<24}{strategy:<13}{100 * true.within:7.1f}{100 * true.within_all:7.1f}"
@@ -67,7 +69,7 @@ def run(name: str, count: int, seed: int) -> None:
 
 
 if __name__ == "__main__":
-    count, seed = (int(value) for value in [*sys.argv[1:], *("200", "0")[len(sys.argv) - 1 :]])
+    count, seed = (int(value) for value in [*sys.argv[1:], *("100", "0")[len(sys.argv) - 1 :]])
     print(f"{'':<37}{'within %':>14}{'over row by row':>18}")
     print(
         f"{'errors':<24}{'build':<13}{'G2.5':>7}{'all':>7}{'peak':>9}{'mode 1':>9}{'odds':>7}{'/ floor':>9}"

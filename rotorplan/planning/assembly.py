@@ -119,13 +119,18 @@ def _measurement(
     left = "any magnets or blades" if is_core else f"the parts of {listing(step.rows_left, 12)}"
     if step.components_left:
         left += f", and without {listing(step.components_left, 12)}"
+    caution = "" if is_core else " Any glue must be cured before the rotor is spun."
+    if step.components_left and not is_core:
+        caution += (
+            f" Make sure that the parts hold at this speed without {listing(step.components_left, 12)}."
+        )
     return Step(
         "measurement",
         "Measure the core" if is_core else "Measure before the last rows",
         f"Measure the unbalance at {' and '.join(step.at)}, without {left}. Do not correct it. "
         "Enter the readings on the tab Measurements of the workbook, or in a table `measured` with the stage "
         f"“{step.stage}” and without “{step.without}”. Then make the plan again, and continue with its build sheet."
-        + ("" if is_core else " The glue must be cured before the rotor is spun."),
+        + caution,
         (
             "The parts that are not yet fitted are sorted again, so that they cancel the measured unbalance.",
             f"This measurement raises the chance to meet the limits from {100 * step.odds_before:.0f} % "
