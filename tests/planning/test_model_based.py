@@ -176,7 +176,7 @@ def test_the_verification_unbalance_is_6350_w_over_n():
     ("job", "words"),
     [
         (changed(unbalance_gmm=600), "The first run-up may reach"),
-        (changed(planes={"max_mass_g": 0.05}), "should move a reading by only"),
+        (changed(planes={"max_mass_g": 0.05}), "should change a reading by only"),
         (changed() | {"planes": three_discs()["planes"][::4]}, "% of a limit"),
         (changed({"modal_damping_percent": 0}, {"damping_ns_per_m": 0}), "no damping"),
     ],
