@@ -50,7 +50,7 @@ def sort(
         )
         raise InputError(InputProblem("A repair needs a number of moves, zero or more.", remedies=remedies))
     if export is not None:
-        from rotorplan.sorting.solvers.mip_export import model_file
+        from rotorplan.sorting.mip_export import model_file
 
         path = Path(export)
         check_outputs([path], job.files, force=False, suffixes=(".lp", ".mps"))

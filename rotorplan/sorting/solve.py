@@ -8,6 +8,7 @@ import numpy as np
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.job.errors import InputError, InputProblem, Remedy
 from rotorplan.mechanics.arrays import Ints
+from rotorplan.sorting.build_objective import NOISE_SHARE
 from rotorplan.sorting.options import Solver
 from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solvers import meet_in_the_middle, row_decomposition
@@ -22,6 +23,8 @@ LOCAL_SEARCH_WORK = 1.5 * WORK_PER_SECOND
 QUICK_PROOF_WORK = 0.03 * WORK_PER_SECOND
 """A proof that takes no more work than this is made even if the target is already reached."""
 MEET_IN_THE_MIDDLE_WORK = 6 * WORK_PER_SECOND
+WORK_WITHIN_NOISE = 1 * WORK_PER_SECOND
+"""The most work for a proof where a better order could not be told from the present one."""
 OPTIMALITY_PROOF_WORK = 6 * WORK_PER_SECOND
 MAX_PROVABLE_VARIABLES = 300
 """Up to this size, the solver `auto` asks CP-SAT to prove an optimum, or that a limit cannot be reached."""
@@ -52,6 +55,7 @@ def solve(
     solver: Solver,
     rng: np.random.Generator,
     budget: WorkBudget,
+    has_stated_target: bool = False,
 ) -> Solution:
     """Improve a feasible order by local search, and then by the exact methods that suit the problem's size.
 
@@ -72,7 +76,9 @@ def solve(
 
     if can_enumerate and not is_proved and (is_proof_quick or not problem.reaches_target(order)):
         exact = meet_in_the_middle.MeetInTheMiddle(problem, order, budget)
-        with budget.stage(budget.for_last_stage(4 * MEET_IN_THE_MIDDLE_WORK)):
+        is_good_enough = not has_stated_target and _is_within_noise(problem, order)
+        work = WORK_WITHIN_NOISE if is_good_enough else 4 * MEET_IN_THE_MIDDLE_WORK
+        with budget.stage(budget.for_last_stage(work)):
             is_proved = exact.run()
         order, method = exact.best, "meeting in the middle"
 
@@ -89,6 +95,13 @@ def solve(
         method, is_proved = "search, with a bound", True
     status = status_of(is_proved, reaches_target)
     return Solution(order, status, method, bound, is_limit_unreachable(problem, bound, least_squares))
+
+
+def _is_within_noise(problem: AssignmentProblem, order: Ints) -> bool:
+    """Whether every term is within its cap, and within the noise of the scale that the default target comes from."""
+    objective = problem.objective
+    acceptable = np.min([objective.targets / NOISE_SHARE, objective.caps, objective.limits], axis=0)
+    return objective.has_limits and bool((np.abs(problem.terms(order)) <= acceptable).all())
 
 
 def _is_worth_a_proof(problem: AssignmentProblem, order: Ints) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 
 from rotorplan.budget import WORK_PER_SECOND, WorkBudget
 from rotorplan.mechanics.arrays import Ints
-from rotorplan.sorting.infeasibility.counting_proofs import is_infeasible_by_counting
 from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.solvers import initial_solution
+from rotorplan.sorting.solvers.counting_proofs import is_infeasible_by_counting
 
 MIN_CONFLICTS_WORK = 1.5 * WORK_PER_SECOND
 MIN_CONFLICTS_WORK_PER_SLOT = 1000
