@@ -93,7 +93,8 @@ class Record:
     # These four are written once, as generating them for every table would slow the start of every command.
     def __init__(self, *, places: Mapping[str, Place] | None = None, **cells: Any) -> None:
         """A column that is left out has its default, which the class holds."""
-        if not self.table.required <= cells.keys() <= self.table.columns.keys():
+        is_table = hasattr(self, "table")  # A base class of several tables has no schema of its own.
+        if is_table and not self.table.required <= cells.keys() <= self.table.columns.keys():
             missing, unknown = self.table.required - cells.keys(), cells.keys() - self.table.columns.keys()
             raise TypeError(f"{type(self).__name__}: missing {sorted(missing)}, unknown {sorted(unknown)}")
         vars(self).update(cells, places={} if places is None else places)
