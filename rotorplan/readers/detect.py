@@ -9,12 +9,14 @@ from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.headers.match import Header, match, table_hinted, table_named
 from rotorplan.readers.layouts.key_value import Pair, pairs_in, read_pairs, table_of
 from rotorplan.readers.layouts.rows import read_block
+from rotorplan.readers.layouts.run_forms import find_run_form
 from rotorplan.readers.layouts.run_sheets import find_run_sheet
 from rotorplan.readers.layouts.table_regions import (
     PARTS,
     Block,
     check_header_count,
     find_blocks,
+    is_complete,
     side_by_side,
     strips,
     without_region,
@@ -46,6 +48,9 @@ class _Strip:
 
 def read_grid(grid: Grid, log: Log, is_alone: bool = False) -> list[Draft] | None:
     """The records of a grid, or None if it holds no table that is known. `is_alone` is for a file's only sheet."""
+    if form := find_run_form(grid, log):
+        rest = without_region(grid, form.rows, range(grid.width))
+        return [*form.runs.drafts(log), *(read_grid(rest, log) or ())]
     if runs := find_run_sheet(grid, log):
         rest = without_region(grid, runs.rows, range(grid.width))
         return [*runs.drafts(log), *(read_grid(rest, log) or ())]
@@ -105,10 +110,11 @@ def _rearranged_weighings(
     grid: Grid, found: list[_Strip], blocks: list[Block], log: Log
 ) -> list[Draft] | None:
     """The parts of a sheet whose weighings are in a grid or run across it, with its labelled values."""
-    if any(block.head.table is not PARTS for block in blocks) and any(
-        len(b.head.names - {"row"}) > 1 for b in blocks
-    ):
-        return None
+    others = [block.head for block in blocks if block.head.table is not PARTS]
+    if others and any(len(b.head.names - {"row"}) > 1 for b in blocks):
+        # Ids such as C and K may also be the symbols of another table, which then lacks its other columns.
+        is_chance = len(others) == len(blocks) and not any(map(is_complete, others))
+        return read_across(grid, log) if is_chance and not table_named(grid.name) else None
     is_plain_list = any(len(b.head.names - {"row"}) > 1 and not b.head.is_guessed for b in blocks)
     is_labelled = any(strip.labelled for strip in found)
     if is_plain_list or (is_labelled and table_named(grid.name) not in (None, PARTS)):

@@ -1,7 +1,7 @@
 """What the readers hand on: grids of raw cells, then drafts of records, with a log of what happened."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from rotorplan.job import size_limits
@@ -55,6 +55,14 @@ class Span(NamedTuple):
     right: int
 
 
+class Moved(NamedTuple):
+    """A value, and the row and column of the cell that it comes from."""
+
+    value: Any
+    r: int
+    c: int
+
+
 @dataclass(frozen=True)
 class Grid:
     """The cells of one sheet, CSV file or DataFrame, from A1."""
@@ -99,6 +107,28 @@ class Grid:
         spot = self.sources.get((row, column), (row, column)) if self.sources else (row, column)
         return Place(self.file, self.sheet, cell_name(*spot))
 
+    def rearranged(self, table: Sequence[Sequence[Moved | None]], first_value_row: int = 0) -> "Grid":
+        """The cells in a plainer layout. From `first_value_row` on, they keep their formats and notes."""
+        sources = {
+            (r, c): (cell.r, cell.c) for r, row in enumerate(table) for c, cell in enumerate(row) if cell
+        }
+        values = {spot: source for spot, source in sources.items() if spot[0] >= first_value_row}
+        return replace(
+            self,
+            rows=[[cell.value if cell else None for cell in row] for row in table],
+            sources=sources,
+            separator="",
+            merged=(),
+            struck=frozenset(spot for spot, source in values.items() if source in self.struck),
+            red=frozenset(spot for spot, source in values.items() if source in self.red),
+            formulas={
+                spot: self.formulas[source] for spot, source in values.items() if source in self.formulas
+            },
+            comments={
+                spot: self.comments[source] for spot, source in values.items() if source in self.comments
+            },
+        )
+
     @property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
@@ -132,6 +162,8 @@ class Draft:
     """A cell could not be read, and that is already logged."""
     origin: ListOrigin | None = None
     """For a part from a shop's sheet: the list that it was in."""
+    is_spare: bool = False
+    """For a part: its sheet says that it sits in no slot, so it does not add one to the ring."""
     is_estimate: bool = False
     """The values are errors that were estimated from the data. Of two errors, the larger one counts."""
     directions: Mapping[str, str] | None = None

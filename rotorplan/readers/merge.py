@@ -134,6 +134,7 @@ def imply_rows(merged: Merged, log: Log) -> None:
     parts = [
         d for d in merged.get("parts", {}).values() if d.values.get("slot") or not d.values.get("removed")
     ]
+    parts = [part for part in parts if not part.is_spare]
     if merged.get("rows") or not parts:
         return
     named = any("row" in part.values for part in parts)
@@ -151,7 +152,9 @@ def imply_rows(merged: Merged, log: Log) -> None:
         for name, count in counts.items()
         if name
     }
-    log.note(place, "there is no rows table, so the parts fill equally spaced slots with none to spare.")
+    has_spares = any(part.is_spare for part in merged["parts"].values())
+    ending = "and the spares add no slot" if has_spares else "with none to spare"
+    log.note(place, f"there is no rows table, so the parts fill equally spaced slots {ending}.")
 
 
 SETTING_PLACE = "the setting"

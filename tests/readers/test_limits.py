@@ -109,11 +109,11 @@ def test_a_full_or_read_only_folder_loses_nothing(monkeypatch, tmp_path, cause):
     assert [path.read_bytes() for path in folder.iterdir()] == [before]
 
 
-def test_with_no_temporary_folder_the_other_outputs_are_still_written(monkeypatch):
+def test_outputs_need_no_temporary_folder(monkeypatch):
     result = rotorplan.sort(book(ROWS))
     monkeypatch.setattr(tempfile, "tempdir", "gone")
-    with pytest.raises(InputError, match="temporary folder"):
-        result.save("a.xlsx", "a.html")
+    result.save("a.xlsx", "a.html")
+    assert masses(load("a.xlsx")) == MASSES
     assert "B4" in Path("a.html").read_text("utf-8")
 
 

@@ -1,14 +1,14 @@
 """Sheets that run over pages, count in a dial's divisions, or put their probes side by side. All synthetic."""
 
 import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
 from saved_files import LINES, MASSES, book, masses, refusal, text, warned
 
 from rotorplan import InputError, load, new
-from rotorplan.readers.drafts import Grid, Log
-from rotorplan.readers.forms.form import read_form
+from rotorplan.readers.forms.submission import Options, submit
 
 HEAD = ["Blade", "Mass (g)"]
 BARE = ["Blade", "Mass"]
@@ -167,7 +167,8 @@ def test_an_error_keeps_the_warnings():
     ],
 )
 def test_a_remark_is_no_signature(beside, is_signed):
-    drafts, _ = read_form(Grid("form", "", "form", [["Prüfer:", None, beside]]), Log())
+    form = book([["Rotormasse", "55 kg"], ["Betriebsdrehzahl", "3000 1/min"], ["Prüfer:", None, beside]])
+    drafts = submit([Path(form)], Options())[0].form.drafts
     assert any("approved_by" in draft.values for draft in drafts) == is_signed
 
 

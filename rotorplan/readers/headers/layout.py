@@ -97,7 +97,8 @@ def header_at(grid: Grid, r: int, columns: range, table: TableSchema, log: Log, 
     if (lower := _texts(grid, r + 1, columns)) and not units_row(grid, r + 1, columns):
         joined = _joined(table, r, own, lower, log)
         is_better = joined.names >= options[0].names and len(joined.headers) == len(joined.names)
-        if is_better and (len(own) > 1 or _recognised(table, r, r, lower, log).headers != joined.headers):
+        # Two cells above a whole header are a label and its value.
+        if is_better and (len(own) > 2 or _recognised(table, r, r, lower, log).headers != joined.headers):
             options.append(joined)
     head = max(options, key=lambda h: (len(h.names), sum(bool(x.unit) for x in h.headers.values())))
     return _with_units(head, units_row(grid, head.bottom + 1, columns), log)

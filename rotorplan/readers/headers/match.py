@@ -52,7 +52,8 @@ def units_stated(text: str) -> list[str]:
     """The units that a title gives in passing, as in `Weights in kg` or `Wt. (kg), coated`."""
     forms = r"[(\[]([^()\[\]]+)[)\]]|(?:\b(?:in|en|em) |\bunits?\W+|\beinheit\W+)([^\s,;]+)"
     found = re.findall(forms, with_division_named(text[: 3 * LONGEST_HEADER]), re.IGNORECASE)
-    return [unit for groups in found if (unit := unit_in("".join(groups)))]
+    texts = ("".join(groups) for groups in found)
+    return [unit for own in texts for unit in ([unit_in(own)] if unit_in(own) else units_stated(own))]
 
 
 @cache

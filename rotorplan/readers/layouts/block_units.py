@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from rotorplan.job.units import DIVISIONS, squash
@@ -11,7 +12,7 @@ from rotorplan.readers.headers.stated_unit import stated_unit, unit_in
 from rotorplan.readers.layouts.table_regions import Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line
 from rotorplan.readers.values.cells import as_text
-from rotorplan.readers.values.numbers import decimal_marks, decimal_of, doubtful_mark
+from rotorplan.readers.values.numbers import decimal_marks, decimal_of, doubtful_mark, number_in
 from rotorplan.readers.values.unit_factors import division_among, scale_stated, titles_in
 from rotorplan.readers.vocabulary import words
 
@@ -30,11 +31,22 @@ def with_stated_units(
     log: Log,
 ) -> dict[int, Header]:
     """The headers with the units of the titles and footers, or of the same headers in an `earlier` block."""
-    above = titles_in(cells_of(grid, r, block.columns).values() for r in block.above[-20:])
+    above = titles_in(_without_own_units(cells_of(grid, r, block.columns)) for r in block.above[-20:])
     headers = _with_title_units(grid, headers, [*above, *footers], log)
     if earlier is not None:
         _carry_units(grid, {c: texts[c] for c in headers if c not in with_unit_cells}, headers, earlier, log)
     return headers
+
+
+def _without_own_units(cells: Mapping[int, Any]) -> list[Any]:
+    """The cells of a title line, without facts such as `Hub mass (kg) | 12`, whose unit is not that of the list."""
+    of_a_part = (words.NOMINAL, words.MINIMUM, words.MAXIMUM, words.LIMIT, words.PART_NOUN)
+    line, dropped = list(cells.values()), set()
+    for k, (label, value) in enumerate(pairwise(line)):
+        is_fact = isinstance(label, str) and stated_unit(label).word and number_in(value) is not None
+        if is_fact and (words.says(label, words.ROTOR, words.TOTAL) or not words.says(label, *of_a_part)):
+            dropped |= {k, k + 1}
+    return [cell for k, cell in enumerate(line) if k not in dropped]
 
 
 def _carry_units(

@@ -2,29 +2,35 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any, Literal
 
-from rotorplan.job.errors import listing
+from rotorplan.job.errors import Place, listing
 from rotorplan.job.schema import TableSchema
 from rotorplan.job.tables.balancing import Reading, Weight
 from rotorplan.job.units import AMPLITUDE_UNITS, squash
 from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.headers.layout import WIDEST, HeaderRow, has_figures, units_row
 from rotorplan.readers.headers.match import Header, is_ignored, is_named, recognise, table_named, units_of
-from rotorplan.readers.headers.stated_unit import LONGEST_HEADER, stated_unit, unit_in
+from rotorplan.readers.headers.stated_unit import (
+    LONGEST_HEADER,
+    dimension_of,
+    stated_unit,
+    unit_in,
+    unit_of_cell,
+)
 from rotorplan.readers.layouts.rows import read_block
 from rotorplan.readers.layouts.table_regions import Block, cells_of
-from rotorplan.readers.values.angles import split_direction
+from rotorplan.readers.values.angles import clock_deg, split_direction
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.vocabulary.words import says
+from rotorplan.readers.vocabulary.words import says, says_only
 
 READINGS, WEIGHTS = Reading.table, Weight.table
 _SHARED_COLUMNS = ("probe", "plane", "speed_rpm", "unit", "kind", "overall", "sigma", "stop_above_um")
 RUN_HEADER_ROWS = 60
-_FIRST_RUN = "original, initial, reference, baseline, as found, start, urlauf, nulllauf, ausgangslauf"
 _MEASURES = "1 x, pk, peak, pp, p p, rms, filtered, at, of, in, the, added, clock, position, location"
 _NO_WEIGHT = ("", "none", "no", "na", "keine", "0")
 
@@ -75,6 +81,11 @@ def _owner(name: str) -> str:
     return " ".join(kept).strip(" -")
 
 
+def _holds_an_angle(cell: Any) -> bool:
+    """A position is an angle only if its cell says so. A plain number may be that of a hole."""
+    return clock_deg(cell) is not None or dimension_of(unit_of_cell(cell)) == "angle"
+
+
 def _column(c: int, text: str, cell: Any, before: _RunColumn | None, log: Log) -> _RunColumn | None:
     """What one header stands for. `cell` is the first below it, and `before` is the nearest column on its left."""
     plain, direction = split_direction(text)
@@ -88,6 +99,7 @@ def _column(c: int, text: str, cell: Any, before: _RunColumn | None, log: Log) -
     is_angle = unit.dimension == "angle" or (
         says(name, words.ANGLE, words.PHASE, words.CLOCK) and not is_vector
     )
+    is_angle = is_angle or (says(name, words.POSITION) and _holds_an_angle(cell))
     if named:
         table, header = named[0]
         parts: dict[str, Any] = {
@@ -176,14 +188,38 @@ class RunSheet:
             log.note(self.grid.place(self.head.top), f"the columns were read as those of {listing(names)}.")
         for k, (name, columns) in enumerate(self.probes.items()):
             yield from self._read(READINGS, "probe", name, columns, k == 0, log)
-        seen = set()
+        seen, weights = set(), []
         for k, (name, columns) in enumerate(self.planes.items()):
             for draft in self._read(WEIGHTS, "plane", name, columns, k == 0 and not self.probes, log):
                 if (values := tuple(draft.values.items())) not in seen and self._is_on_the_rotor(
                     draft, columns, log
                 ):
                     seen.add(values)
-                    yield draft
+                    weights.append(draft)
+        yield from weights
+        yield from self._left_on(weights, log)
+
+    def _left_on(self, weights: Sequence[Draft], log: Log) -> Iterator[Draft]:
+        """A line lists all the weights of its run. A remark may say that earlier trial weights were on too."""
+        trials = [weight for weight in weights if weight.values.get("kind", "trial") == "trial"]
+        remark = next(_remarks_on_trial_weights(self.grid), None)
+        if remark is None or len({weight.values.get("run") for weight in weights}) < 2:
+            return
+        message = f"the remark {remark[1][:60]!r} may mean that a trial weight was still on in later runs."
+        choices = {
+            "left-on": "count each trial weight in the later trial runs too",
+            "as-listed": "count only the weights on each run's own line",
+        }
+        if log.ask(remark[0], "trial weights", message, choices) != "left-on":
+            return
+        by_cell = {self.grid.place(r, group[0].c): r for r in self.lines for group in self.planes.values()}
+        order = {weight.values.get("run"): by_cell[weight.places["mass_g"]] for weight in trials}
+        listed = [weight.values for weight in trials]
+        for weight, (run, r) in product(trials, order.items()):
+            again = weight.values | {"run": run}
+            if r > order[weight.values.get("run")] and again not in listed:
+                listed.append(again)
+                yield replace(weight, values=again, places=dict(weight.places))
 
     def _read(
         self, table: TableSchema, key: str, name: str, columns: list[_RunColumn], is_first: bool, log: Log
@@ -236,7 +272,7 @@ class RunSheet:
         run, place = str(weight.values.get("run")), weight.places["mass_g"]
         is_correction = says(columns[0].text, words.CORRECTION) and not says(columns[0].text, words.TRIAL)
         is_check = says(run, words.CHECK_RUN) and not says(run, words.TRIAL)
-        r = int(re.sub(r"\D", "", place.cell)) - 1
+        r = next(k for k in self.lines if self.grid.place(k, columns[0].c) == place)
         is_read = not self.probes or any(
             self.grid.at(r, group[0].c) not in (None, "") for group in self.probes.values()
         )
@@ -259,6 +295,15 @@ class RunSheet:
         return True
 
 
+def _remarks_on_trial_weights(grid: Grid) -> Iterator[tuple[Place, str]]:
+    for r in range(min(len(grid.rows), 5 * RUN_HEADER_ROWS)):
+        for c, cell in cells_of(grid, r, range(WIDEST)).items():
+            if isinstance(cell, str) and says(cell, words.LEFT_ON):
+                is_about_weights = says(cell, words.MASS, words.TRIAL) or says_only(cell, words.LEFT_ON)
+                if is_about_weights and not says(cell, words.CORRECTION):
+                    yield grid.place(r, c), cell
+
+
 def find_run_sheet(grid: Grid, log: Log) -> RunSheet | None:
     """The runs of a sheet, if they are not in the plain `readings` or `weights` table."""
     if table_named(grid.name) not in (None, READINGS, WEIGHTS, table_named("runs")):
@@ -266,7 +311,9 @@ def find_run_sheet(grid: Grid, log: Log) -> RunSheet | None:
     for r in range(min(len(grid.rows) - 1, RUN_HEADER_ROWS)):
         own = _texts(grid, r)
         first = as_text(next(iter(cells_of(grid, r + 1, range(WIDEST)).values()), ""))
-        if len(own) < 2 or not (any(_is_run(text, log) for text in own.values()) or says(first, _FIRST_RUN)):
+        if len(own) < 2 or not (
+            any(_is_run(text, log) for text in own.values()) or says(first, words.FIRST_RUN)
+        ):
             continue
         for top, bottom in ((r, r + 1), (r - 1, r), (r, r)):
             upper, lower = _texts(grid, top) if top < bottom else {}, _texts(grid, bottom)

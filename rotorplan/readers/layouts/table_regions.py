@@ -29,6 +29,7 @@ PARTS = TABLES["parts"]
 _IMPLIED = {"readings": {"probe"}, "weights": {"plane"}, "coefficients": {"probe", "plane"}}
 """Required columns that a job with only one probe or plane may leave out."""
 MOST_STRIPS = 40
+TITLE_BLOCK_ROWS = 15
 MOST_TRIES = 500
 """Lines of text that may be tried as a header in vain. Beyond them, only the last header is known again."""
 
@@ -69,6 +70,10 @@ def _has_needed(table: TableSchema, names: set[str]) -> bool:
     return needed - _IMPLIED.get(table.name, set()) <= names
 
 
+def is_complete(head: HeaderRow) -> bool:
+    return _has_needed(head.table, head.names)
+
+
 def strips(grid: Grid) -> list[range]:
     """The stretches of columns between empty ones."""
     used: set[int] = set()
@@ -98,6 +103,8 @@ def find_blocks(grid: Grid, columns: range, log: Log) -> list[Block]:
     check_header_count(grid, len(heads))
     if any(len(head.texts) > 1 for head in heads):  # One known word above a real header is a title.
         heads = [head for head in heads if len(head.headers) > 1 or _is_above_figures(grid, head)]
+    while len(heads) > 1 and _is_title_block(grid, heads[0], heads[1], columns):
+        del heads[0]
     blocks, start = [], 0
     for head, following in zip(heads, [*heads[1:], None], strict=False):
         stop = _title_row(grid, following.top, head.bottom, columns) if following else len(grid.rows)
@@ -108,6 +115,22 @@ def find_blocks(grid: Grid, columns: range, log: Log) -> list[Block]:
     tops = {b.head.top for b in full}
     real = [b for b in blocks if not full or b.head.top in tops or b.head.table is not full[0].head.table]
     return [replace(b, above=range(b.above.stop)) if b is real[0] else b for b in real]
+
+
+def _is_title_block(grid: Grid, head: HeaderRow, following: HeaderRow, columns: range) -> bool:
+    """Whether a supposed list of parts is only the labelled facts above the real list, such as a master's mass."""
+    rows = range(head.bottom + 1, following.top)
+    are_lists = head.table is PARTS and following.table is PARTS and head.texts != following.texts
+    if not are_lists or len(rows) > TITLE_BLOCK_ROWS:
+        return False
+    lines = (cells for r in rows if has_figures(cells := cells_of(grid, r, columns)))
+    labels = [str(next(iter(cells.values()))) for cells in lines]
+    if any(number_in(label) is not None for label in labels):
+        return False
+    has_own_unit = any(stated_unit(text).word for text in head.texts.values())
+    are_words = all(len(label) > 2 and not any(map(str.isdigit, label)) for label in labels)
+    names_a_fact = any(words.says(label, words.MASS, words.MOMENT, words.TARE) for label in labels)
+    return names_a_fact or (are_words and (head.is_guessed or not has_own_unit))
 
 
 def _title_row(grid: Grid, top: int, floor: int, columns: range) -> int:

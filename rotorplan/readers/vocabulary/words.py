@@ -41,7 +41,7 @@ OTHER_QUANTITY = (
     "field, magnetic, reman*, strength, force, pull, load, torque, hardness, hrc, hours, cycles, tsn, csn, price, "
     "cost, *länge, *breite, *höhe, *dicke, *durchmesser, fluss*, *kraft, härte, longueur, largeur, hauteur, "
     "épaisseur, corde, longitud, largo, ancho, altura, espesor, flujo, lunghezza, larghezza, altezza, spessore, "
-    "corda, flusso, comprimento, largura, espessura, fluxo, density, dichte, volume*"
+    "corda, flusso, comprimento, largura, espessura, fluxo, density, dichte, volume*, pitch"
 )
 
 # The part that a column plays in a weighing.
@@ -189,6 +189,7 @@ DOUBTFUL = (
     "await*, tbd, tbc, "
     "rework, repair, return*, sent back, replace, check again, recheck, re check, to check, unstable, demagnet*, "
     "*riss*, *bruch, gebrochen, *beschädig*, schaden, abplatz*, abgeplatzt, verbogen, fehlt, nacharbeit*, prüfen, "
+    "fisura*, "
     "fissur*, crique*, cassé*, ébréch*, endommag*, à vérifier, grieta*, agrietad*, roto, rota, dañad*, daño*, golpe*, "
     "revisar, cricc*, rotto, rotta, scheggi*, danneggiat*, da verificare, trinca*, quebrad*, lascad*, danificad*"
 )
@@ -219,6 +220,11 @@ RUN = (
     "corrida, prueba, lancio, prova, rodada"
 )
 TRIAL = "trial, test, tw, cal, calibration, test*, probe*, essai, prueba, prova"
+FIRST_RUN = "original, initial*, reference, baseline, as found, start, urlauf, nulllauf, ausgangslauf, inicial, iniziale"
+LEFT_ON = (
+    "left on, left in, left fitted, left attached, kept, stay*, remain*, not removed, not taken off, cumulative, "
+    "belassen, *bleib*, nicht entfernt, laissé*, conservé*, dejad*, lasciat*, mantid*"
+)
 CORRECTION = (
     "correction*, balance, balancing, permanent, fitted, installed, ausgleich*, korrektur*, correc*, correz*"
 )

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from rotorplan.readers.drafts import Draft, Grid, Log
+from rotorplan.readers.drafts import Draft, Grid, Log, Moved
 from rotorplan.readers.headers.match import is_named
 from rotorplan.readers.headers.weighing import names_a_weighing
 from rotorplan.readers.layouts.table_regions import cells_of
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.weighings.rearranged import Moved, footer_lines, moved, read_as_list
+from rotorplan.readers.weighings.rearranged import footer_lines, moved, read_as_list
 from rotorplan.readers.weighings.titles import ring_named
 
 BAND_SEARCH_ROWS = 2000

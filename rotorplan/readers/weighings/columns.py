@@ -129,10 +129,13 @@ def _spread(grid: Grid, r: int, columns: range, below: Mapping[int, Any]) -> dic
     return texts
 
 
-def _group_headers(grid: Grid, block: Block) -> dict[int, str]:
+def _group_headers(grid: Grid, block: Block, lines: Sequence[Line]) -> dict[int, str]:
     """The texts in the row above the header that say what is weighed below them, such as `Moment (g·mm)`."""
     r, own = block.head.top - 1, cells_of(grid, block.head.top, block.columns)
     upper = cells_of(grid, r, block.columns) if r in block.above else {}
+    filled = {c for _, cells in lines[:5] for c in cells}
+    if not has_figures(upper) and len(upper) > 1 and min(upper) in filled - own.keys():
+        return _spread(grid, r, block.columns, own)  # The first column has its header in the upper row alone.
     if has_figures(upper) or min(own, default=0) in upper:  # A title starts above the first column.
         return {}
     spread = _spread(grid, r, block.columns, own) if upper else {}
@@ -149,7 +152,7 @@ def header_texts(grid: Grid, block: Block, lines: Sequence[Line]) -> tuple[dict[
     head = block.head
     more = int(len(lines) > 1 and lines[0][0] == head.bottom + 1 and _is_lower_header(block, lines[0][1]))
     rows = range(head.top, head.bottom + 1 + more)
-    pieces = [_group_headers(grid, block)]
+    pieces = [_group_headers(grid, block, lines)]
     for r in rows:
         below = cells_of(grid, r + 1, block.columns) if r + 1 in rows else {}
         pieces.append(

@@ -98,7 +98,9 @@ def settle_other_lines(
                 late.append(line)
                 continue
             log.account(grid, [r], columns, reason)
-            log.note(grid.place(r, min(cells)), f"the line {label_of(cells)[:40]!r} is no part. {reason}")
+            label = as_text(cells[one.ids.c]) if one.ids and one.ids.c in cells else label_of(cells)
+            subject = f"the line {label[:40]!r}" if label else "this line"
+            log.note(grid.place(r, min(cells)), f"{subject} is no part. {reason}")
         lines.parts = sorted([*lines.parts, *late], key=lambda line: line[0]) if late else lines.parts
         _ask_about_unweighed(one, log)
         for r, cells in lines.notes:

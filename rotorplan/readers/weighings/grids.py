@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rotorplan.job.units import SYMBOLS, factors
-from rotorplan.readers.drafts import Draft, Grid, Log
+from rotorplan.readers.drafts import Draft, Grid, Log, Moved
 from rotorplan.readers.headers.match import table_hinted, units_stated
 from rotorplan.readers.headers.stated_unit import stated_unit
 from rotorplan.readers.layouts.table_regions import PARTS, cells_of
@@ -17,7 +17,7 @@ from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says
 from rotorplan.readers.weighings.columns import last_digit
-from rotorplan.readers.weighings.rearranged import Moved, footer_lines, moved, read_as_list
+from rotorplan.readers.weighings.rearranged import footer_lines, moved, read_as_list
 from rotorplan.readers.weighings.repeats import are_repeats
 from rotorplan.readers.weighings.titles import ring_named
 

@@ -13,6 +13,7 @@ from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.weighings.columns import SAMPLED_LINES, ListColumn
+from rotorplan.readers.weighings.marks import MARKS_OF_A_PART, mark_of
 
 _DIGITS_ALIKE = str.maketrans("012345678", "999999999")
 _NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}")
@@ -96,10 +97,13 @@ class LineSorter:
         }
 
     def _is_labelled(self, cells: dict[int, Any]) -> bool:
+        """A word in a column of numbers labels its line, unless it only marks a part as a spare or a reject."""
         own = self.ids.c if self.ids else None
         for c in self.label_columns.intersection(cells):
             if c != own and isinstance(cells[c], str) and re.search(r"[^\W\d]", cells[c]):
-                return True
+                has_id = own in cells and shape_of(cells[own]) in self.shapes
+                if not has_id or statistic_named(cells[c]) or mark_of(cells[c]) not in MARKS_OF_A_PART:
+                    return True
         return False
 
     def _is_id(self, cell: Any, is_weighed: bool) -> bool:

@@ -14,12 +14,14 @@ from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line
 from rotorplan.readers.layouts.unused_cells import check_split_numbers
 from rotorplan.readers.values.cells import as_text
+from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.weighings.columns import TARGETS, ListColumn
 from rotorplan.readers.weighings.facts import Fact, facts_in
 from rotorplan.readers.weighings.footers import settle_other_lines
 from rotorplan.readers.weighings.identity import counts_lines
 from rotorplan.readers.weighings.lines import label_of
+from rotorplan.readers.weighings.marks import MARKS_OF_A_PART, mark_of
 from rotorplan.readers.weighings.part_list import PartList
 from rotorplan.readers.weighings.recipes import NOUNS, Recipe, RecipeFinder
 from rotorplan.readers.weighings.rejects import RejectFinder, kind_of, marks_in_cells
@@ -74,6 +76,16 @@ def _headings(one: PartList) -> Iterator[tuple[str, list[int]]]:
         yield text, [own for own, _ in one.lines.parts if r < own < end]
 
 
+def _is_slot(column: ListColumn) -> bool:
+    return column.known is not None and column.known.column.name == "slot"
+
+
+def _words_among_numbers(column: ListColumn, lines: Sequence[Line]) -> dict[int, str]:
+    """Marks such as `Spare` that stand in place of a part's slot or line number, by their lines."""
+    texts = ((r, cell) for r, cells in lines if isinstance(cell := cells.get(column.c), str))
+    return {r: text for r, text in texts if number_in(text) is None and mark_of(text) in MARKS_OF_A_PART}
+
+
 def _rejects(one: PartList, log: Log) -> dict[int, str]:
     grid, lines = one.grid, one.lines.parts
     own = [one.ids.c] if one.ids else []
@@ -90,6 +102,10 @@ def _rejects(one: PartList, log: Log) -> dict[int, str]:
     for line in () if grid.is_result else lines:
         for c, text in marks_in_cells(line, [*own, *weighed]):
             finder.read_remark([line[0]], text, c, is_about_them=c in weighed or " " in text)
+    for column in (c for c in one.columns if c.is_numeric and c.c not in (*own, *weighed)):
+        for r, text in _words_among_numbers(column, lines).items():
+            if not (_is_slot(column) and mark_of(text) == "spare"):
+                finder.read_remark([r], text, column.c, is_about_them=column.c < first)
     for (r, c), text in grid.comments.items():
         if r in names and c in one.block.columns:
             finder.read_remark([r], text, c)
@@ -207,12 +223,15 @@ def _drafts(
     carried = [c for c, header in known if header.column.name == "row" and _is_written_once(c)]
     for column in carried:
         log.warn(one.place, f"each value in {column.label} was taken to hold for the lines below it too.")
+    unseated = next((_words_among_numbers(c, lines) for c, _ in known if _is_slot(c)), {})
     for r, cells in lines:
         draft = Draft(PARTS, dict(shared.values), dict(shared.places), shared.spoilt or is_refused)
         draft.origin = origins.get(rings.get(r, ""), origin)
         draft.places[""] = grid.place(r, min(cells))
         for column, header in known:
             raw = cells.get(column.c)
+            if r in unseated and _is_slot(column):
+                raw, draft.is_spare = None, True
             if column in carried:
                 raw = row_above = row_above if raw is None else raw
             if column.unit_column in cells and raw is not None:

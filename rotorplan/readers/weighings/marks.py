@@ -8,6 +8,8 @@ from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import folded, pattern_of, says, says_only
 
 Mark = Literal["accepted", "rejected", "doubtful", "spare", "neutral", "yes", "no", "x", "unknown"]
+MARKS_OF_A_PART = ("rejected", "doubtful", "spare")
+"""The marks that may keep a part out of the rotor."""
 
 _SYMBOLS: dict[str, Mark] = {
     **dict.fromkeys("✓✔☑√✅ü", "yes"),  # ü is a tick in the Wingdings font.

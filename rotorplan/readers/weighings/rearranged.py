@@ -1,23 +1,13 @@
 """A layout of weighings written again as a plain list, in which each cell remembers its place on the real sheet."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
 
-from rotorplan.readers.drafts import Draft, Grid, Log
+from rotorplan.readers.drafts import Draft, Grid, Log, Moved
 from rotorplan.readers.headers.layout import HeaderRow
 from rotorplan.readers.headers.match import recognise
 from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.weighings.lists import read_part_lists
-
-
-class Moved(NamedTuple):
-    """A value, and the row and column of the cell that it comes from."""
-
-    value: Any
-    r: int
-    c: int
 
 
 def moved(grid: Grid, r: int, c: int) -> Moved:
@@ -44,23 +34,7 @@ def read_as_list(
     """The parts of a list with that header and those lines, below the rows `titles` of the real sheet."""
     above = [[moved(grid, r, c) for c in range(len(grid.rows[r]))] for r in titles]
     table: list[Sequence[Moved | None]] = [*above, [], header, *lines]
-    sources = {(r, c): (cell.r, cell.c) for r, row in enumerate(table) for c, cell in enumerate(row) if cell}
-    weighing = {spot: source for spot, source in sources.items() if spot[0] > len(above) + 1}
-    listed = replace(
-        grid,
-        rows=[[cell.value if cell else None for cell in row] for row in table],
-        sources=sources,
-        separator="",
-        merged=(),
-        struck=frozenset(spot for spot, source in weighing.items() if source in grid.struck),
-        red=frozenset(spot for spot, source in weighing.items() if source in grid.red),
-        formulas={
-            spot: grid.formulas[source] for spot, source in weighing.items() if source in grid.formulas
-        },
-        comments={
-            spot: grid.comments[source] for spot, source in weighing.items() if source in grid.comments
-        },
-    )
+    listed = grid.rearranged(table, first_value_row=len(above) + 2)
     top = len(above) + 1
     texts = {c: " ".join(str(cell.value).split()) for c, cell in enumerate(header) if cell.value}
     known = {c: found for c, text in texts.items() if (found := recognise(PARTS, text, log))}

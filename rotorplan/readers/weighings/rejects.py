@@ -16,7 +16,7 @@ from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says
 from rotorplan.readers.weighings.columns import ListColumn
-from rotorplan.readers.weighings.marks import Mark, mark_of
+from rotorplan.readers.weighings.marks import MARKS_OF_A_PART, Mark, mark_of
 
 Kind = Literal["accept", "reject", "status", "remark", "unknown"]
 Reading = Literal["accepted", "rejected", "unclear", "unread", "neutral"]
@@ -109,6 +109,8 @@ class RejectFinder:
         self.rejected: dict[int, str] = {}
         self.accepted: set[int] = set()
         self.doubts: dict[str, Doubt] = {}
+        self.unread: list[tuple[str, int, list[int]]] = []
+        """Each remark that was not understood, with its column and its lines."""
 
     def _doubt(self, name: str, r: int, c: int, description: str, *remedies: Remedy) -> None:
         self.doubts.setdefault(name, Doubt(self.grid.place(r, c), description, remedies)).rows.append(r)
@@ -136,10 +138,7 @@ class RejectFinder:
                 name = f"{column.header or 'remark'} {text[:40] or 'empty'}"
                 self._doubt(name, r, column.c, description, ignore)
         for text in [text for text, reading in readings.items() if reading == "unread"][:20]:
-            rows = [r for r, own in texts.items() if own == text]
-            parts = listing(self.names[r] for r in rows)
-            message = f"the remark {text[:60]!r} on part {parts} was not taken as a reason to leave it out."
-            self.log.warn(self.grid.place(rows[0], column.c), message)
+            self.unread.append((text, column.c, [r for r, own in texts.items() if own == text]))
         return any(readings[text] != "neutral" for text in set(texts.values()))
 
     def read_remark(self, rows: Sequence[int], text: str, c: int, is_about_them: bool = True) -> None:
@@ -153,7 +152,7 @@ class RejectFinder:
 
     def read_footnote(self, text: str, c: int) -> None:
         """A note that names parts by their ids, or by a star that their ids have too."""
-        if mark_of(text) not in ("rejected", "doubtful", "spare"):
+        if mark_of(text) not in MARKS_OF_A_PART:
             return
         tokens = set(re.findall(r"[\w-]+(?:[./]\w+)*", text))
         starred = text.startswith("*")
@@ -187,6 +186,13 @@ class RejectFinder:
             message = f"{subject} {doubt.description}. It is not clear whether such a part may be fitted."
             if self.log.ask(doubt.place, name, message, _CHOICES, *doubt.remedies) == "leave-out":
                 self.rejected |= dict.fromkeys(rows, doubt.description)
+        for text, c, rows in self.unread:
+            if fitted := [r for r in rows if r not in self.rejected]:
+                parts = listing(self.names[r] for r in fitted)
+                message = (
+                    f"the remark {text[:60]!r} on part {parts} was not taken as a reason to leave it out."
+                )
+                self.log.warn(self.grid.place(fitted[0], c), message)
         if struck := [self.names[r] for r, reason in self.rejected.items() if reason == "struck through"]:
             self.log.warn(self.grid.place(), f"what is struck through was left out: {listing(struck, 20)}.")
         return self.rejected

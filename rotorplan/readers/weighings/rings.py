@@ -41,6 +41,12 @@ def assign_rings(drafts: Sequence[Draft], log: Log) -> list[Draft]:
     parts = [draft for draft in drafts if draft.origin and "row" not in draft.values]
     origins = list(dict.fromkeys(part.origin for part in parts if part.origin))
     _tell_trays_apart(parts, origins)
+    by_list: dict[ListOrigin, list[Draft]] = {}
+    for draft in drafts:
+        if draft.origin and "row" in draft.values and "id" in draft.values:
+            by_list.setdefault(draft.origin, []).append(draft)
+    for own in by_list.values():
+        _tell_rings_apart(own, log)
     if len(origins) < 2:
         return []
     names = _ring_names(parts, origins, log)

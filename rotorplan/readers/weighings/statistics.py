@@ -10,6 +10,7 @@ from rotorplan.readers.headers.stated_unit import stated_unit, unit_of_cell
 from rotorplan.readers.layouts.totals_and_notes import Line, is_sign_off, statistic_named
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
+from rotorplan.readers.vocabulary import words
 from rotorplan.readers.weighings.columns import ListColumn, last_digit
 from rotorplan.readers.weighings.lines import label_of
 
@@ -83,6 +84,14 @@ def hides_a_total(figure: StatedFigure) -> bool:
     return len(figure.groups[0]) > 2 and not figure.is_like_a_part and "total" in figure.statistics()
 
 
+def _names_something_else(label: str) -> bool:
+    """Whether a label is that of a speed, a temperature, a lot or the like, whatever size its figure has."""
+    unit = stated_unit(label)
+    is_other_unit = bool(unit.word) and unit.dimension not in ("mass", "unbalance")
+    is_other_word = words.says_only(unit.name, words.LOT, words.PAPERWORK, words.OTHER_QUANTITY)
+    return len(unit.name) > 2 and not any(map(str.isdigit, label)) and (is_other_unit or is_other_word)
+
+
 def judge_line(
     grid: Grid, line: Line, column: ListColumn, figure: StatedFigure, neighbours: tuple[bool, bool], log: Log
 ) -> str:
@@ -101,6 +110,8 @@ def judge_line(
     is_above_the_parts = not figure.groups[0] and not is_apart
     if named in matching and not (is_above_the_parts and named in ("minimum", "maximum")):
         return f"It is the {named} of {column.label}."
+    if not named and _names_something_else(label):
+        return "It states a figure that is no weighing of a part."
     if matching and not named and (label or is_apart or not figure.is_like_a_part):
         if figure.is_like_a_part:
             log.warn(place, f"{shown} has the {matching[0]} of the parts, so it was not read as a part.")

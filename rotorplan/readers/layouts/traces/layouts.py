@@ -34,7 +34,7 @@ Layout = Callable[[Points, dict[int, Header]], Iterator[Draft]]
 
 def read_traces(grid: Grid, log: Log, start: int = 0) -> list[Draft] | None:
     """The traces of a grid whose header is near the row `start`, or None if it has none in these forms."""
-    top = next((r for r, row in enumerate(grid.rows[: start + HEADER_ROWS]) if _layout(grid, row, log)), None)
+    top = next((r for r in range(len(grid.rows))[: start + HEADER_ROWS] if _is_header(grid, r, log)), None)
     if top is None or _has_lists(grid, top, headers := _headers(grid.rows[top], log)):
         return None
     leading = {_wide: "on", _no_angles: READING.name}.get(
@@ -52,6 +52,15 @@ def read_traces(grid: Grid, log: Log, start: int = 0) -> list[Draft] | None:
             unit = _title_unit(own, r) or unit
             drafts += _read_block(Points(own, r, log, unit), read, names)
     return drafts
+
+
+def _is_header(grid: Grid, r: int, log: Log) -> bool:
+    """`Readings in mm` may head a column of readings. Right above another header, it is a title."""
+    layout = _layout(grid, grid.rows[r], log)
+    if layout is not _no_angles:
+        return layout is not None
+    below = next((row for row in grid.rows[r + 1 : r + 4] if not all(map(is_blank, row))), ())
+    return _layout(grid, below, log) is None
 
 
 def _layout(grid: Grid, row: Sequence[Any], log: Log) -> Layout | None:
