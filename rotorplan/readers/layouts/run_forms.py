@@ -29,9 +29,12 @@ class RunForm:
 
 def find_run_form(grid: Grid, log: Log) -> RunForm | None:
     """The runs of a short sheet that has one of these layouts."""
-    if len(grid.rows) > 5 * RUN_HEADER_ROWS or table_named(grid.name) not in (None, table_named("readings")):
+    if len(grid.rows) > RUN_HEADER_ROWS or table_named(grid.name) not in (None, table_named("readings")):
         return None
     lines = {r: cells for r in range(len(grid.rows)) if (cells := cells_of(grid, r, range(WIDEST)))}
+    texts = (cell for cells in lines.values() for cell in cells.values() if isinstance(cell, str))
+    if not any(says(text, words.FIRST_RUN) for text in texts):
+        return None
     for rows, table in filter(None, (_runs_in_columns(grid, lines), _labelled_runs(lines))):
         around = [[Moved(cell, r, c) for c, cell in lines[r].items()] for r in lines if r not in rows]
         titles = [line for line in around if len(line) == 1 and line[0].r < rows[0]]

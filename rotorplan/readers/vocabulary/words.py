@@ -243,16 +243,21 @@ AGAINST_ROTATION = "against rotation, against the rotation, gegen drehrichtung, 
 TURN = "turn, rev, revolution, run, reading, trial, umdrehung, messung, tour, vuelta, giro, volta"
 
 _SIGNS = str.maketrans({"#": " no ", "∑": " σ ", "Δ": " delta ", "∆": " delta ", "⌀": "ø", "±": " tol "})
+_NOTHING = re.compile("(?!)")
+_PLAIN = re.compile(r"[a-z]+(?: [a-z]+)*")
 _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
 
 
 @lru_cache(maxsize=8192)
 def folded(text: str) -> str:
     """A text as lower-case words between single spaces, with no accents and no punctuation."""
+    if _PLAIN.fullmatch(text) and len(text) <= LONGEST:
+        return text
     spaced = re.sub(r"\b([Nn])\.?[°º]", r"\1o ", text[:LONGEST]).replace("+/-", "±").translate(_SIGNS)
     letters = unicodedata.normalize("NFKD", _WORD_BREAK.sub(" ", spaced).casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", plain))
+    if not letters.isascii():
+        letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", letters))
 
 
 def _entry_pattern(entry: str) -> str:
@@ -261,6 +266,32 @@ def _entry_pattern(entry: str) -> str:
 
 
 @cache
+def _entries(concept: str) -> tuple[tuple[str, str], ...]:
+    """Each entry, the longest first, with the letters and spaces that a text must hold to have it."""
+    entries = sorted((entry.strip() for entry in concept.split(",")), key=len, reverse=True)
+    return tuple(
+        (
+            entry,
+            f"{'' if entry[:1] == '*' else ' '}{folded(entry.strip('*'))}{'' if entry[-1:] == '*' else ' '}",
+        )
+        for entry in entries
+    )
+
+
+@lru_cache(maxsize=16384)
+def _entries_in(words: str, concept: str) -> str:
+    """The part of a concept that a folded text has."""
+    padded = f" {words} "
+    return ",".join([entry for entry, letters in _entries(concept) if letters in padded])
+
+
+def pattern_within(words: str, concept: str) -> re.Pattern[str]:
+    """What finds a concept in one folded text. To compile all of a concept takes longer than to read a sheet."""
+    found = _entries_in(words, concept)
+    return pattern_of(found) if found else _NOTHING
+
+
+@lru_cache(maxsize=2048)
 def pattern_of(concept: str) -> re.Pattern[str]:
     """What finds a concept's words in a folded text. The longest entry is tried first."""
     entries = sorted((entry.strip() for entry in concept.split(",")), key=len, reverse=True)
@@ -274,18 +305,18 @@ def says(text: str, *concepts: str) -> bool:
     (True, False)
     """
     words = folded(text)
-    return any(pattern_of(concept).search(words) for concept in concepts)
+    return any(_entries_in(words, concept) for concept in concepts)
 
 
 def says_only(text: str, *concepts: str) -> bool:
     """Whether a text is one entry of one of the concepts, and nothing else."""
     words = folded(text)
-    return any(pattern_of(concept).fullmatch(words) for concept in concepts)
+    return any(pattern_within(words, concept).fullmatch(words) for concept in concepts)
 
 
 def without(text: str, *concepts: str) -> str:
     """The folded words of a text that belong to none of the concepts."""
     words = folded(text)
     for concept in concepts:
-        words = pattern_of(concept).sub(" ", words)
+        words = pattern_within(words, concept).sub(" ", words)
     return " ".join(words.split())

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.vocabulary.words import folded, pattern_of, says, says_only
+from rotorplan.readers.vocabulary.words import folded, pattern_within, says, says_only
 
 Mark = Literal["accepted", "rejected", "doubtful", "spare", "neutral", "yes", "no", "x", "unknown"]
 MARKS_OF_A_PART = ("rejected", "doubtful", "spare")
@@ -20,8 +20,12 @@ _SYMBOLS: dict[str, Mark] = {
 _FILLER = r"(?:(?:to|be|for|zu|a|da|para|de|se|e|es|est|fully|really) )*"
 
 
-def _words_of(concept: str) -> str:
-    return pattern_of(concept).pattern
+def _without_phrase(text: str, first: str, between: str, second: str) -> tuple[str, int]:
+    """A folded text without each word of one concept that leads to a word of another, and how many there were."""
+    if not says(text, first):
+        return text, 0
+    start, end = (pattern_within(text, concept).pattern for concept in (first, second))
+    return re.subn(f"{start} {between}{end}", " ", text)
 
 
 @lru_cache(maxsize=4096)
@@ -42,13 +46,11 @@ def mark_of(text: str) -> Mark:
         return "yes"
     if says_only(bare, words.NO):
         return "no"
-    rest, refusals = re.subn(
-        f"{_words_of(words.NEGATION)} {_FILLER}{_words_of(words.ACCEPTED)}", " ", folded(bare)
-    )
-    rest, absences = re.subn(f"{_words_of(words.WITHOUT)} (?:\\w+ )?{_words_of(words.DOUBTFUL)}", " ", rest)
-    if re.search(f"{_words_of(words.NEGATION)} {_FILLER}{_words_of(words.REJECTED)}", rest):
+    rest, refusals = _without_phrase(folded(bare), words.NEGATION, _FILLER, words.ACCEPTED)
+    rest, absences = _without_phrase(rest, words.WITHOUT, r"(?:\w+ )?", words.DOUBTFUL)
+    if _without_phrase(rest, words.NEGATION, _FILLER, words.REJECTED)[1]:
         return "doubtful"
-    rest, rejections = pattern_of(words.REJECTED).subn(" ", rest)
+    rest, rejections = pattern_within(rest, words.REJECTED).subn(" ", rest)
     is_accepted = says(rest, words.ACCEPTED)
     if refusals or rejections:
         return "doubtful" if is_accepted or says(rest, words.REPLACES) else "rejected"
