@@ -15,7 +15,14 @@ if __name__ == "__main__":
         numpy, plan = measure(NUMPY, folder, 9), one_plan(folder, 5)
         show("import numpy", numpy, numpy, "numpy")
         show("--help", measure([*ROTORPLAN, "--help"], folder, 9), numpy, "numpy")
-        show("tolerance", measure([*ROTORPLAN, "tolerance", HP_ROTOR[0]], folder, 9), numpy, "numpy")
+        rigid = [*ROTORPLAN, "tolerance", ROOT / "examples" / "motor-job" / "motor.toml"]
+        show("tolerance", measure(rigid, folder, 9), numpy, "numpy")
+        show(
+            "tolerance, with a shaft model",
+            measure([*ROTORPLAN, "tolerance", HP_ROTOR[0]], folder, 9),
+            numpy,
+            "numpy",
+        )
         show("plan, with workbook and page", plan, numpy, "numpy")
         study = [*ROTORPLAN, "study", HP_ROTOR[0], ROOT / "examples" / "tolerance-study" / "tolerances.csv"]
         show("study, 2000 random builds and 50 sorted", measure(study, folder, 1), plan, "plan")

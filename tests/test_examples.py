@@ -36,7 +36,9 @@ def check_answer(cli, words, shown):
     data = json.loads(
         cli(*(w for k, w in enumerate(words) if k not in outputs), "--json", status=(0, 1)).stdout
     )
-    assert " ".join(shown.split()).startswith(f"{data.get('verdict', '').upper()} {data['summary']}".strip())
+    verdict = data.get("verdict", "")
+    words_for_it = [verdict.upper(), *(["LIKELY"] if verdict == "pass" and words[0] != "balance" else [])]
+    assert " ".join(shown.split()).startswith(tuple(f"{w} {data['summary']}".strip() for w in words_for_it))
     assert FIGURE.search(data["summary"]) or "verdict" in data
 
 

@@ -18,8 +18,8 @@ def expected_blocks(readings: Sequence[Expected]) -> Iterator[Block]:
         (Heading("µm 0-pk" if is_vibration else "g·mm", "number", 1), [r.size for r in readings]),
         (Heading("±", "number", 1), [r.uncertainty or None for r in readings]),
         (Heading("Phase °" if is_vibration else "Angle °", "angle", 0), [r.angle_deg for r in readings]),
-        (Heading("Done below", "number", 1), [r.done_below for r in readings]),
-        (Heading("Stop above", "number", 1), [r.stop_above for r in readings]),
+        (Heading("Done below", "number"), [r.done_below for r in readings]),
+        (Heading("Stop above", "number"), [r.stop_above for r in readings]),
     ]
     headings, cells = zip(*(c for c in columns if any(cell is not None for cell in c[1])), strict=True)
     yield Table(headings, list(zip(*cells, strict=True)), "Expected readings")

@@ -1,12 +1,14 @@
 """Writing outputs: whole or not at all, and never over something that must be kept."""
 
 import errno
+import hashlib
 import json
 import os
 import shutil
 import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from rotorplan.job.errors import InputError, InputProblem, Place, refuse
@@ -37,10 +39,21 @@ def _bars(path: Path, inputs: Sequence[Path], force: bool, suffixes: Sequence[st
             yield f"an output's name must end in {' or '.join(suffixes)}. Choose another name."
         elif not path.parent.is_dir():
             yield f"there is no folder {path.parent}. Make it, or choose another."
-        elif path.suffix.lower() == ".xlsx" and path.exists() and not force and not is_untouched(path):
+        elif path.suffix.lower() == ".xlsx" and path.exists() and not force and not _is_replaceable(path):
             yield "someone has typed into this workbook. Choose another name, or use --force to replace it."
     except OSError as error:
         yield f"it cannot be written ({error.strerror}). Choose another name or folder."
+
+
+def _is_replaceable(path: Path) -> bool:
+    """A workbook is checked before the calculation and after it. It is read again only if its bytes changed."""
+    with path.open("rb") as file:
+        return _is_untouched(path, hashlib.file_digest(file, "sha256").digest())
+
+
+@lru_cache(8)
+def _is_untouched(path: Path, _digest: bytes) -> bool:
+    return is_untouched(path)
 
 
 def render(report: Report, suffix: str, units: Units = "metric", barcodes: bool = False) -> bytes:
