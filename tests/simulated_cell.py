@@ -80,6 +80,13 @@ class Rotor:
         effect = self.model.effect([speed_rpm], places, [p for p in self.job.probes if p.name == probe])[0, 0]
         return abs(effect[:-1] @ sizes / effect[-1])
 
+    def measured(self, at):
+        """What a calibrated machine shows at a bearing of the partly built rotor."""
+        z_mm, sizes = self.unbalance()
+        own, other = sorted(self.job.bearings, key=lambda bearing: bearing.name != at)
+        value = self.model.as_read(np.array(sizes @ (other.z_mm - z_mm) / (other.z_mm - own.z_mm)))
+        return f"{abs(value):.2f}@{np.angle(value, deg=True) % 360:.1f}"
+
     def reading(self, at, speed_rpm, unit, pair):
         """In g·mm, `at` is one of a pair of planes; otherwise it is a probe."""
         z_mm, sizes = self.unbalance()
@@ -122,6 +129,10 @@ class Operator:
         if found := re.match(r"Scan (\S+) for (\S+)/(\d+)", prompt):
             rotor.parts[found[2], int(found[3])] = found[1]
             return found[1]
+        if found := re.match(r"Measured at (\S+)", prompt):
+            return rotor.measured(found[1])
+        if prompt.startswith("What now") and "fit no parts" in screen:
+            return "ok"
         if prompt.startswith("Unit of"):
             rotor.trial = []
             return self.units[not re.match(r".*low speed", screen)]

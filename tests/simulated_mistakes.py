@@ -47,6 +47,8 @@ MISTAKES = {
     "id in lower case": (r"Part \(", 12),
     "runout 100 times too large": ("Runout", 2),
     "runout 180 degrees off": ("Runout", 2),
+    "core 10 times too large": ("Measured at", 2),
+    "core 100 degrees off": ("Measured at", 2),
     "wrong part picked": ("Scan", 11),
     "fitted part scanned": ("Scan", 11),
     "part in the next slot": ("Scan", 11),
@@ -108,6 +110,12 @@ class RigidRotor:
     def share_of_limit(self):
         return max(map(abs, shares(self.loads(), BEARINGS).values())) / BEARING_LIMIT_GMM
 
+    def measured(self, at):
+        """The partly built rotor on a calibrated machine."""
+        gmm = shares(self.loads(), BEARINGS)[at]
+        gmm = gmm * (1 + self._scatter(0.01)) + self._scatter(0.02 * BEARING_LIMIT_GMM)
+        return f"{abs(gmm):.3f}@{np.angle(gmm, deg=True) % 360:.1f}"
+
     def reading(self, at, *_):
         """The instrument shows its own unit on its two channels, whatever the cell was told."""
         side = int(at in ("P2", "DE"))
@@ -127,12 +135,12 @@ class FallibleOperator(Operator):
     def answer(self, shown):
         prompt, screen = shown.rpartition("\n")[2], shown.rpartition("\n== ")[2]
         was_wrong, self.was_last_wrong = self.was_last_wrong, False
-        if prompt.startswith(("Enter it again", "What now")):
+        if prompt.startswith(("Enter it again", "What now")) and "fit no parts" not in screen:
             self.questions[
                 " ".join(shown.rpartition("CHECK: " if "AGAIN" in prompt else "=\n")[2].split()[:14])
             ] += 1
             return ("again" if was_wrong else "keep") if "AGAIN" in prompt else self._investigate(prompt)
-        if self.in_next_slot and prompt.startswith(("Scan", "Checked")):
+        if self.in_next_slot and prompt.startswith(("Scan", "Checked", "Measured")):
             # The slot that the screen now asks for is not empty.
             line, self.in_next_slot = self.in_next_slot, None
             return line
@@ -185,6 +193,8 @@ class FallibleOperator(Operator):
         return {
             "runout 100 times too large": f"{100 * size:g}@{degrees:g}",
             "runout 180 degrees off": f"{size:g}@{(degrees + 180) % 360:g}",
+            "core 10 times too large": f"{size * 10:g}@{degrees:g}",
+            "core 100 degrees off": f"{size:g}@{(degrees + 100) % 360:g}",
             "reading 10 times too small": f"{size / 10:g}@{degrees:g}",
             "reading 10 times too large": f"{size * 10:g}@{degrees:g}",
             "phase 100 degrees off": f"{size:g}@{(degrees + 100) % 360:g}",

@@ -78,6 +78,13 @@ def bench_work(job: Job, correction: Correction, on_rotor: Sequence[Weight], run
     return WorkOrder(works, predicted, tuple(warnings))
 
 
+def plane_work(job: Job, plane: Plane, add_g: complex, on_rotor: Sequence[Weight]) -> PlaneWork:
+    """The work that adds a mass in one plane, where no runs say how to round it together with other planes."""
+    fitted = [weight for weight in on_rotor if weight.plane == plane.name]
+    total_g = sum((weight_g(job, weight) for weight in fitted), add_g)
+    return _options(job, PlaneCorrection(plane, total_g, add_g, 0.0), fitted, "", [])[0]
+
+
 def _at(weights: Sequence[Weight], degrees: float) -> list[Weight]:
     return [w for w in weights if abs(angle_difference_deg(w.angle_deg, degrees)) < SAME_PLACE_DEG]
 

@@ -42,6 +42,7 @@ def assembly_steps(
             f"Fit {listing(late)}",
             f"Fit {listing(late, 30)} now, with the marks as the plan gives them.",
             ("The job says that this is possible only after the parts are fitted.",),
+            components=tuple(late),
         )
 
 

@@ -118,6 +118,8 @@ class Step:
     expected: tuple[Expected, ...] = ()
     sharing: Sharing | None = None
     measuring: MeasuringStep | None = None
+    components: tuple[str, ...] = ()
+    """Those that an assembly step fits after the parts."""
 
 
 @dataclass(frozen=True)

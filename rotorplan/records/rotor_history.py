@@ -81,9 +81,12 @@ class RotorHistory:
 
     @cached_property
     def plan(self) -> Entry | None:
-        """The last plan, as long as it can still be followed."""
+        """The last plan, as long as it can still be followed and nothing has been measured for a new one."""
+        plan, measurement = self.last("plan"), self.last("measurement")
+        if plan and measurement and measurement.id > plan.id:
+            return None
         on_plan = all(self.planned.get(seat) == name for seat, name in self.fitted.items())
-        return self.last("plan") if on_plan and self.scrapped.isdisjoint(self.planned.values()) else None
+        return plan if on_plan and self.scrapped.isdisjoint(self.planned.values()) else None
 
     @cached_property
     def since_fitting(self) -> list[Entry]:

@@ -1,18 +1,16 @@
 """What follows a complete set of readings: a doubt stops the work, the step is passed, or weights are fitted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rotorplan.balancing.result import BalanceResult
-from rotorplan.balancing.work_order import PlaneWork, bench_work
+from rotorplan.balancing.work_order import bench_work
 from rotorplan.cli.cell import readings
 from rotorplan.cli.cell.fitting_weights import MOST_WARNINGS, fit_correction, repeat_run, warned
 from rotorplan.cli.cell.session import Session
-from rotorplan.cli.cell.weights import trials_off, worded
+from rotorplan.cli.cell.weights import trials_off, work_lines
 from rotorplan.job.errors import InputError
-from rotorplan.job.model import Job
 from rotorplan.records.schema import JOINED
-from rotorplan.reports.balance.split import in_words
 from rotorplan.workflows.cell.doubts import OpenDoubt, open_doubts
 from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.sign_off import series_warnings
@@ -91,7 +89,7 @@ def _advise(
     assert outcome.correction is not None  # The caller has looked.
     bench = bench_work(state.job, outcome.correction, state.fitted)
     work = {
-        one.plane.name: list(_work_lines(state.job, one)) for one in bench.planes if one.fit or one.take_off
+        one.plane.name: list(work_lines(state.job, one)) for one in bench.planes if one.fit or one.take_off
     }
     if not work:
         return _investigate(session, state, [f"No weight at hand makes it better: {news}", *bench.warnings])
@@ -108,19 +106,6 @@ def _advise(
     }
     # Stored before it is shown, so that a half-fitted correction is the same one after a restart.
     return session.record("correction", data | {JOINED: True})
-
-
-def _work_lines(job: Job, work: PlaneWork) -> Iterator[str]:
-    if work.take_off:
-        yield f"TAKE OFF {'; '.join(worded(job, weight) for weight in work.take_off)}"
-    adds = [
-        f"DRILL {in_words([p])}"
-        if p.bore
-        else f"{p.mass_g:.4g} g {f'in hole {p.hole}' if p.hole else 'at'} ({round(p.angle_deg, 1) % 360:g} deg)"
-        for p in work.fit
-    ]
-    if adds:
-        yield f"{work.plane.name}: {'' if work.fit[0].bore else 'add '}{', '.join(adds)}"
 
 
 def keep_doubts(session: Session, doubts: Sequence[OpenDoubt]) -> None:

@@ -10,13 +10,19 @@ from rotorplan.records.overrides import Surprise
 from rotorplan.records.parts import PartRecord, find_any_case, find_part
 from rotorplan.records.rotor_history import RotorHistory, Seat
 from rotorplan.workflows.cell import rework
+from rotorplan.workflows.cell.partly_built import rows_left
+from rotorplan.workflows.cell.runs import planned_job
+from rotorplan.workflows.cell.sign_off import measurements_due
 
 _HELP = "Scan the part that is shown, and fit it into the slot in brackets."
 PICK_LINES, PICK_LINES_ALONE = 5, 20
 
 
 def open_seats(build: RotorHistory) -> list[Seat]:
-    return [seat for seat in build.planned if seat not in build.fitted]
+    """In the order of fitting: a row that must be empty for a measurement comes after the others."""
+    seats = [seat for seat in build.planned if seat not in build.fitted]
+    late = [rows_left(planned_job(build), step["measuring"]) for step in measurements_due(build)]
+    return sorted(seats, key=lambda seat: sum(seat.row in rows for rows in late))
 
 
 def _screen(session: Session, seats: list[Seat]) -> list[str]:

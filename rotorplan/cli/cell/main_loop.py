@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from rotorplan.cli.cell import balancing, edit_reading, fitting, preparing, setup, signing, sorting
+from rotorplan.cli.cell import balancing, edit_reading, fitting, measuring, preparing, setup, signing, sorting
 from rotorplan.cli.cell.run_up import run_up
 from rotorplan.cli.cell.session import Handled, Session
 from rotorplan.cli.cell.terminal import Back, Discarded, Quit, UnansweredError
@@ -13,9 +13,10 @@ from rotorplan.job.errors import InputError
 from rotorplan.records.rotor_history import ConcurrentChangeError, read_rotor, undo_last_step
 from rotorplan.records.store import Entry, StoreError
 from rotorplan.reports.records.queries import describe
+from rotorplan.workflows.cell.partly_built import core_weights, rows_left
 from rotorplan.workflows.cell.runs import MadeRun, all_runs
 from rotorplan.workflows.cell.setup import OF_THE_MACHINE, OF_THE_ROTOR, missing_fields
-from rotorplan.workflows.cell.sign_off import needs_curve, steps_done
+from rotorplan.workflows.cell.sign_off import measurements_due, needs_curve, open_steps, steps_done
 
 WORDS_HELP = """broken ID     the part is scrapped, and the open slots are sorted again
 wrong ID R1/5 the part is stuck in that slot (by default the next one)
@@ -48,6 +49,7 @@ def _end_fitting(session: Session) -> None:
     lines = [f"All {len(session.build.fitted)} parts are in. Check that each is seated."]
     if session.build.last("run"):
         lines.append("A part was changed, so the balancing starts again. TAKE OFF every correction weight.")
+        lines += [f"Only this stays on: {worded(session.spec, w)}" for w in core_weights(session.build)]
     session.show("fitted", *lines)
     session.confirm("Checked", "Type ok to go on.")
     session.record("done", {"step": "fitting"})
@@ -83,10 +85,22 @@ def _before_fitting(session: Session, steps: Sequence[Mapping[str, Any]]) -> Ste
     return partial(_confirm, step=early[0], before_fitting=True)
 
 
-def _after_fitting(session: Session, steps: Sequence[Mapping[str, Any]]) -> Step:
-    build, done = session.build, steps_done(session.build)
-    runs = all_runs(build)
-    if late := [step for step in steps if step["key"] not in (*done, "assembly")]:
+def _measurement(session: Session, core_correction: Mapping[str, Any] | None) -> Step | None:
+    """A measurement is due once every row that it needs is full."""
+    build = session.build
+    if core_correction and core_correction["key"] not in steps_done(build):
+        return partial(measuring.correct_core, step=core_correction)
+    for step in measurements_due(build)[:1]:
+        left = rows_left(session.spec, step["measuring"])
+        if all(seat.row in left for seat in fitting.open_seats(build)):
+            measure = partial(measuring.measure, measuring=step["measuring"], step_key=step["key"])
+            return _field_due(session, OF_THE_MACHINE) or measure
+    return None
+
+
+def _after_fitting(session: Session) -> Step:
+    build, runs = session.build, all_runs(session.build)
+    if late := open_steps(build):
         if not late[0]["is_measured"]:
             return partial(_confirm, step=late[0])
         return (None if runs else _field_due(session, OF_THE_MACHINE)) or partial(
@@ -106,12 +120,14 @@ def next_step(session: Session) -> Step:
     if not build.plan:
         return _before_plan(session)
     steps = build.plan.data["steps"]
-    at = next((k for k, step in enumerate(steps) if step["kind"] == "assembly"), 0)
+    at = next((k for k, step in enumerate(steps) if step["kind"] in ("assembly", "measurement")), 0)
     if early := _before_fitting(session, steps[:at]):
         return early
+    if measurement := _measurement(session, build.plan.data.get("core_correction")):
+        return measurement
     if build.planned and (fitting.open_seats(build) or "fitting" not in steps_done(build)):
         return fitting.fit if fitting.open_seats(build) else _end_fitting
-    return _after_fitting(session, steps[at:])
+    return _after_fitting(session)
 
 
 def _stuck(session: Session) -> None:

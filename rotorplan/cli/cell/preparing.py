@@ -1,5 +1,7 @@
 """The steps before the sort: weighing and runout."""
 
+import math
+
 from rotorplan.cli.cell import weighing
 from rotorplan.cli.cell.session import Session, typed_vector
 from rotorplan.cli.cell.terminal import OK_WORDS, command
@@ -49,8 +51,9 @@ def unmeasured(session: Session) -> list[str]:
     """In the order along the shaft."""
     spec = session.spec
     known = set(eccentricities(spec)) | {e.data["on"] for e in session.build.all("runout")}
-    seats = [(c.z_mm, c.name) for c in spec.components] + [(row.z_mm or 0, row.name) for row in spec.rows]
-    return [name for _, name in sorted(seats, key=lambda seat: seat[0]) if name not in known]
+    seats = [(c.z_mm, c.name) for c in spec.components] + [(row.z_mm, row.name) for row in spec.rows]
+    in_order = sorted(seats, key=lambda seat: -math.inf if seat[0] is None else seat[0])
+    return [name for _, name in in_order if name not in known]
 
 
 def take_runout(session: Session) -> None:
@@ -66,7 +69,7 @@ def take_runout(session: Session) -> None:
     if line.casefold() == "skip":
         return session.record("runout", {"on": name})
     tir_um, degrees = typed_vector(line, "um")
-    if tir_um > (most := Runout.table.columns["tir_um"].high or 0):
+    if (most := Runout.table.columns["tir_um"].high) and tir_um > most:
         raise InputError(f"{tir_um:g} um is more than {most:g} um. Check the figure and its unit.")
     surprises = list(unusual_runout(session.spec, session.build, session.earlier, name, tir_um, degrees))
     return session.record(

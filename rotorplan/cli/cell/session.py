@@ -18,6 +18,8 @@ from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
 from rotorplan.reports.units import is_converting
 
+_US_EXAMPLES = {"g": "0.05 oz@90", "gmm": "0.05 oz-in@90"}
+
 
 class Handled(Exception):
     """The line was a word that holds at every step, and it has been acted on."""
@@ -35,10 +37,14 @@ class Session:
     words: Mapping[str, Callable[["Session", str], None]] = field(default_factory=dict)
     words_help: str = ""
     _shown: object = None
+    _specs: dict[int, Job] = field(default_factory=dict)
 
     @property
     def spec(self) -> Job:
-        return as_job(self.build.spec.data["tables"])
+        entry = self.build.spec
+        if entry.id not in self._specs:
+            self._specs[entry.id] = as_job(entry.data["tables"])
+        return self._specs[entry.id]
 
     @cached_property
     def earlier(self) -> list[RotorHistory]:
@@ -97,8 +103,10 @@ def typed_vector(text: str, unit: str = "") -> tuple[float, float]:
             return 0.0, 0.0
         size, degrees = vector_in(unit, text, decimal)
         has_unit = bool(quantity(text.replace("∠", "@").partition("@")[0], decimal)[1])
-        if unit == "g" and size and not has_unit and is_converting():
-            raise InputError(f"Found {text!r}. With US units on the screen, add the unit, as in 0.05 oz@90.")
+        if unit in _US_EXAMPLES and size and not has_unit and is_converting():
+            raise InputError(
+                f"Found {text!r}. With US units on the screen, add the unit, as in {_US_EXAMPLES[unit]}."
+            )
         if 0 <= size < 1e9 and -360 <= degrees <= 720:
             return size, degrees % 360
     raise InputError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45.")

@@ -7,6 +7,7 @@ from rotorplan.cli.cell.terminal import Quit, checked_name
 from rotorplan.job.errors import InputError
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.weighing_checks import id_form
+from rotorplan.reports.build.odds import LIKELY
 from rotorplan.workflows.cell import sign_off
 from rotorplan.workflows.cell.runs import made_runs
 from rotorplan.workflows.cell.setup import recorded_setup
@@ -48,7 +49,8 @@ def sign(session: Session) -> None:
         lines.append(f"Entries that were questioned and kept: {len(kept)}. The report lists them.")
     if runs := made_runs(build):
         lines.append(f"{runs[-1].entry.who} balanced this rotor. A second person should sign.")
-    session.show(f"verdict {result.verdict.upper()}", *lines)
+    word = LIKELY if result.verdict == "pass" and not result.outcome else result.verdict.upper()
+    session.show(f"verdict {word}", *lines)
     line = session.ask("Sign with your name", "Type or scan your name. The report is then written.")
     if may_keep and line.casefold() == "keep":
         return keep_doubts(session, result.doubts[:1])

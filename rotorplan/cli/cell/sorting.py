@@ -2,6 +2,7 @@
 
 from rotorplan.cli.cell.session import Session
 from rotorplan.job.tables.assembly import Offset
+from rotorplan.reports.build.odds import advice_sentence
 from rotorplan.reports.build.stackup import headline
 from rotorplan.reports.geometry.runout import runout_parts
 from rotorplan.series.apply import described
@@ -16,9 +17,16 @@ _HELP = "The plan is stored and its parts are reserved for this rotor. weigh goe
 def sort(session: Session) -> None:
     build, spec = session.build, session.spec
     has_own = any(offset.name.startswith(NAME) for offset in spec.all(Offset))
-    offers = [] if has_own else offered(spec, biases(session.store, spec.rotor.name, setup_of(spec)))
+    offers = (
+        []
+        if has_own or build.last("measurement")
+        else offered(spec, biases(session.store, spec.rotor.name, setup_of(spec)))
+    )
     lines = ["The parts are weighed and the runouts are in."]
-    if build.last("plan"):
+    plan, measured = build.last("plan"), build.last("measurement")
+    if plan and measured and measured.id > plan.id:
+        lines = ["The parts that are not yet fitted are now sorted against the measurement."]
+    elif plan:
         lines = [
             f"The plan no longer holds. The {len(build.fitted)} fitted parts stay, and the rest are sorted again."
         ]
@@ -34,7 +42,9 @@ def sort(session: Session) -> None:
     settings = SearchOptions(seed=session.seed, progress=session.terminal.tell)
     result = make_plan(session.store, build, offers if word == "offset" else [], settings)
     session.terminal.tell(f"Plan stored. As predicted: {headline(result.build.assessment)}")
-    if result.build.assessment.verdict == "fail":
+    if result.build.measuring.steps:
+        session.terminal.tell(advice_sentence(result.build))
+    elif result.build.assessment.verdict == "fail" and not result.build.core_correction:
         session.terminal.tell(
             "That is before any balancing. For a better sort, type back and weigh more parts."
         )

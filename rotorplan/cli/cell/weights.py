@@ -1,9 +1,10 @@
 """Weights as the operator reads them, sees them and types them. Holes go by their numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rotorplan.balancing.runs.model import plane_named
+from rotorplan.balancing.work_order import PlaneWork
 from rotorplan.cli.cell.ring import beside, plane_lines
 from rotorplan.cli.cell.session import typed_vector
 from rotorplan.job.errors import InputError
@@ -12,6 +13,7 @@ from rotorplan.job.tables.balancing import Drill, Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.mechanics.view import EndView
+from rotorplan.reports.balance.split import in_words
 from rotorplan.weights.placement import free_holes
 from rotorplan.weights.split import hole_angle_deg, nearest_hole
 from rotorplan.workflows.cell.next_run import StepRuns
@@ -40,6 +42,19 @@ def place_name(plane: Plane, degrees: float) -> str:
 
 def worded(job: Job, weight: Weight) -> str:
     return f"{weight.mass_g:.6g} g in {weight.plane}, {place_name(plane_named(job, weight.plane), weight.angle_deg)}"
+
+
+def work_lines(job: Job, work: PlaneWork) -> Iterator[str]:
+    if work.take_off:
+        yield f"TAKE OFF {'; '.join(worded(job, weight) for weight in work.take_off)}"
+    adds = [
+        f"DRILL {in_words([p])}"
+        if p.bore
+        else f"{p.mass_g:.4g} g {f'in hole {p.hole}' if p.hole else 'at'} ({round(p.angle_deg, 1) % 360:g} deg)"
+        for p in work.fit
+    ]
+    if adds:
+        yield f"{work.plane.name}: {'' if work.fit[0].bore else 'add '}{', '.join(adds)}"
 
 
 def trials_off(state: StepRuns) -> list[str]:

@@ -95,6 +95,7 @@ def cell(
     from rotorplan.records.part_tolerance import PartTolerance
     from rotorplan.records.rotor_history import read_rotor
     from rotorplan.records.store import Store
+    from rotorplan.reports.build.odds import LIKELY
     from rotorplan.reports.render.save import check_outputs
     from rotorplan.reports.render.us_report import converter_of_job
     from rotorplan.reports.units import converting
@@ -145,6 +146,7 @@ def cell(
                 raise typer.Exit(1 if strict else 0)
             result = rotor_result(store, serial)
         result.save(*outputs, force=force, units=units)
-        terminal.tell(f"{str(result.verdict).upper()}. Signed; wrote {', '.join(map(str, outputs))}.")
+        word = LIKELY if result.verdict == "pass" and not result["runs"] else str(result.verdict).upper()
+        terminal.tell(f"{word}. Signed; wrote {', '.join(map(str, outputs))}.")
     if strict and result.verdict != "pass":
         raise typer.Exit(1)

@@ -10,6 +10,7 @@ from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.reports.balance import balance_report
 from rotorplan.reports.build.build_sheet import map_section
+from rotorplan.reports.build.odds import LIKELY
 from rotorplan.reports.certificate import certificate_section
 from rotorplan.reports.document import (
     Block,
@@ -27,7 +28,7 @@ from rotorplan.reports.records.queries import history_data, history_section, par
 from rotorplan.reports.requirements import requirements_data
 from rotorplan.workflows.cell.procedure_sheet import with_results
 from rotorplan.workflows.cell.runs import made_runs, with_parts
-from rotorplan.workflows.cell.sign_off import JudgedRotor, steps_done, summary
+from rotorplan.workflows.cell.sign_off import JudgedRotor, open_steps, summary
 
 
 def _stands(build: RotorHistory) -> str:
@@ -37,8 +38,7 @@ def _stands(build: RotorHistory) -> str:
         return "waiting for a sort" if build.last("weighed") else "weighing"
     if len(build.fitted) < len(build.planned):
         return "fitting"
-    steps = {step["key"] for step in build.plan.data["steps"]} - {"assembly"}
-    return "waiting for the signature" if steps <= steps_done(build) else "balancing"
+    return "balancing" if open_steps(build) else "waiting for the signature"
 
 
 def _contents(build: RotorHistory) -> Section:
@@ -70,6 +70,15 @@ def _first_run(predicted: Mapping[str, list[float]], measured: Mapping[str, list
     return [Table(headings, rows, "Unbalance in the first run")] if rows else []
 
 
+def _overrides(build: RotorHistory) -> list[Block]:
+    rows: list[list[Value]] = [[entry.data["by"], entry.data["question"]] for entry in build.all("override")]
+    return (
+        [Table([Heading("Kept by"), Heading("In spite of")], rows, "Entries that were questioned")]
+        if rows
+        else []
+    )
+
+
 def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: JudgedRotor) -> Report:
     """The verdict that was signed stands, whatever a later release would make of the readings."""
     signature, stop, stands = build.last("signature"), build.last("stop"), _stands(build)
@@ -92,6 +101,7 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
     blocks = [
         Facts([(k, str(v)) for k, v in facts.items() if v]),
         *_first_run(figures["predicted"], figures["measured"]),
+        *_overrides(build),
     ]
     sections, data = [Section("The build", blocks)], {}
     fitted = f"{len(build.fitted)} of {sum(row.slots for row in job.rows)} parts are fitted. " * bool(
@@ -121,7 +131,8 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
         sections.append(map_section(job, layout))
     if signature and result.outcome and not stop:
         overrides = [
-            f"Overridden by {e.who} on {e.at[:10]}: {e.data['question']}" for e in build.all("override")
+            f"Overridden by {e.data['by']} on {e.at[:10]}: {e.data['question']}"
+            for e in build.all("override")
         ]
         sections.append(certificate_section(job, figures["verdict"], [*filter(None, [fault]), *overrides]))
     sections.append(history_section(build.history, terminal=False))
@@ -130,4 +141,7 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
     data |= {"signed_by": signature and signature.data["name"], "signed_at": signature and signature.at}
     data |= {name: figures[name] for name in counts} | {"history": history_data(build.history)}
     title = "Signed report" if signature else "Records of a rotor"
-    return Report(title, lead.strip(), sections, data, figures["verdict"], job, warnings=warnings)
+    word = LIKELY if figures["verdict"] == "pass" and not result.outcome else None
+    return Report(
+        title, lead.strip(), sections, data, figures["verdict"], job, warnings=warnings, verdict_word=word
+    )

@@ -1,11 +1,12 @@
-"""What the spec, the plan and the series expect of a runout, a unit, a reading and a weight.
+"""What the spec, the plan and the series expect of a runout, a measurement, a unit, a reading and a weight.
 
 Each function yields the reasons to question an entry. The thresholds are ours. They are wide enough for the scatter
 of good work, and narrow enough for a decimal point in the wrong place.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
+from typing import Any
 
 from rotorplan.balancing.runs.model import Point, plane_named
 from rotorplan.job.model import Job
@@ -13,11 +14,16 @@ from rotorplan.job.tables.balancing import Balancing, Weight
 from rotorplan.job.tables.study import Tolerance
 from rotorplan.limits.permissible_unbalance import allowances_if_complete
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.stackup import stage_updates
+from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.records.overrides import Surprise
+from rotorplan.records.parts import rotor_parts
 from rotorplan.records.rotor_history import RotorHistory
+from rotorplan.records.store import Store
 from rotorplan.series.series_rotor import same_point
 from rotorplan.workflows.cell.next_run import StepRuns
-from rotorplan.workflows.cell.runs import MadeRun, made_runs
+from rotorplan.workflows.cell.partly_built import with_measurement_entry
+from rotorplan.workflows.cell.runs import MadeRun, made_runs, planned_job, with_parts
 
 FAR_ABOVE, FAR_BELOW = 5.0, 8.0
 """The factors by which an entry may be above the largest expected value, and below the smallest."""
@@ -58,6 +64,24 @@ def unusual_runout(
         yield Surprise("runout-small", f"{found} Check that the figure is not in mm or inches.")
     elif tir_um and own and (own[-1]["tir_um"], own[-1]["high_spot_deg"]) == (tir_um, angle_deg):
         yield Surprise("same-as-before", f"That is the same reading as for {own[-1]['on']}.")
+
+
+def unusual_measurement(store: Store, build: RotorHistory, data: Mapping[str, Any]) -> Iterator[Surprise]:
+    """A measurement of the partly built rotor that is far from the stack-up, or that has one reading twice."""
+    readings = [tuple(reading) for reading in data["readings"].values()]
+    if len(set(readings)) < len(readings) and readings[0][0]:
+        yield Surprise("same-as-before", f"{' and '.join(data['readings'])} would have the same reading.")
+    job = with_parts(planned_job(build), build, rotor_parts(store, build.serial))
+    for update in stage_updates(with_measurement_entry(job, data)):
+        if update.stage == data["stage"] and update.is_surprising:
+            at = max(update.differences, key=lambda name: abs(update.differences[name]))
+            usual_gmm = RADIUS_95_PER_SIGMA * update.sigmas_gmm[at]
+            yield Surprise(
+                "measurement-far",
+                f"{at} would differ from the stack-up by {abs(update.differences[at]):.3g} g·mm, and up to "
+                f"{usual_gmm:.3g} g·mm is usual. Check the decimal point, the unit, the zero mark, the direction of "
+                "the angles and which parts are fitted.",
+            )
 
 
 def expected_unit(state: StepRuns, earlier: Sequence[RotorHistory]) -> tuple[str, str] | None:

@@ -20,6 +20,7 @@ from rotorplan.records.store import Entry
 from rotorplan.series.mean_coefficients import Series
 from rotorplan.weights.split import hole_angle_deg
 from rotorplan.workflows.cell.method import MethodChoice, method_for
+from rotorplan.workflows.cell.partly_built import core_weights
 from rotorplan.workflows.cell.runs import MadeRun, all_runs, fitted_weights, made_runs, planned_job, with_runs
 
 _WORDS = {"low-speed": "low", "high-speed": "high", "recheck": "recheck", "flexibility-test": "flex"}
@@ -61,7 +62,7 @@ class StepRuns:
 
     @property
     def fitted(self) -> list[Weight]:
-        return fitted_weights(self.last_made)
+        return fitted_weights(self.last_made) if self.last_made else core_weights(self.build)
 
     @property
     def method(self) -> MethodChoice:

@@ -24,9 +24,11 @@ from rotorplan.records.rotor_history import RotorHistory, add_rotor_entry
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document, as_job
 from rotorplan.series.bias import as_pairs, predicted_gmm
+from rotorplan.series.scatter import with_scatter
 from rotorplan.sorting.options import SearchOptions
 from rotorplan.version import __version__
 from rotorplan.workflows.build_plan import JudgedBuild, procedure_for, sort_and_judge
+from rotorplan.workflows.cell.partly_built import can_be_measured, valid_measurements, with_measurement_entry
 
 ATTEMPTS = 5
 _RUNS = {"low-speed": "trial", "recheck": "trial", "high-speed": "trial", "flexibility-test": "flexibility"}
@@ -39,8 +41,10 @@ class Sorted:
 
 
 def measured_spec(build: RotorHistory) -> Job:
-    """The spec with the runouts that were entered."""
+    """The spec with the runouts and the measurements that were entered."""
     spec = as_job(build.spec.data["tables"])
+    for entry in valid_measurements(build):
+        spec = with_measurement_entry(spec, entry.data)
     seats = {row.name for row in spec.rows} | {component.name for component in spec.components}
     entered = [Runout(**e.data) for e in build.all("runout") if "tir_um" in e.data and e.data["on"] in seats]
     return spec.having(Runout, {runout.on: runout for runout in (*entered, *spec.runouts)}.values())
@@ -67,6 +71,40 @@ def _sort(build: RotorHistory, job: Job, stock: Mapping[str, PartRecord], settin
     return Sorted(judged, arranged.warnings if arranged else ())
 
 
+def _key(step: Step) -> str:
+    """Steps with the same key are one step in the cell. The parts are fitted in the step with the key assembly."""
+    if step.measuring:
+        return f"measurement {step.measuring.stage}"
+    return step.title if step.kind == "clocking" or step.components else step.kind
+
+
+def _measuring(step: Step) -> dict[str, Any]:
+    if step.measuring is None:
+        return {}
+    names = ("stage", "without", "components_left", "at", "odds_before")
+    return {
+        "measuring": {name: getattr(step.measuring, name) for name in names}
+        | {"speed_rpm": step.speeds_rpm[0]}
+    }
+
+
+def _core_correction(build: RotorHistory, judged: JudgedBuild) -> dict[str, Any] | None:
+    """The correction that the last measurement calls for, while the rotor can still be measured in that state."""
+    measured = valid_measurements(build)[-1:]
+    if not (judged.core_correction and measured and can_be_measured(build, judged.job, measured[0].data)):
+        return None
+    add_g = {
+        one.plane.name: one.vector_gmm / one.plane.radius_mm
+        for one in judged.core_correction
+        if one.is_clear and one.plane.radius_mm and one.plane in judged.job.planes
+    }
+    return {
+        "key": f"core correction after entry {measured[0].id}",
+        "measuring": measured[0].data,
+        "add_g": as_pairs(add_g),
+    }
+
+
 def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
     """The steps with their planned trial or test runs. The high-speed ones become one.
 
@@ -76,7 +114,7 @@ def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
     speeds = {reading.run: reading.speed_rpm for reading in sheets.all(Reading)}
     by_key: dict[str, list[Step]] = {}
     for step in (step for step in procedure.steps if step.kind not in ("report", "run-up")):
-        by_key.setdefault(step.title if step.kind == "clocking" else step.kind, []).append(step)
+        by_key.setdefault(_key(step), []).append(step)
     for key, own in by_key.items():
         kind = own[0].kind
         at = sorted({float(speed) for step in own for speed in step.speeds_rpm})
@@ -87,7 +125,7 @@ def _steps(job: Job, procedure: Procedure) -> Iterator[dict[str, Any]]:
             if kind in _RUNS and (entry.kind or "").startswith(_RUNS[kind]) and speeds[entry.run] in at
         ]
         limits = [limit for step in own for limit in step.limits]
-        yield {
+        yield _measuring(own[0]) | {
             "key": key,
             "kind": kind,
             "title": "Balance at high speed" if kind == "high-speed" else own[0].title,
@@ -158,11 +196,12 @@ def make_plan(
     while True:
         stock = available_parts(store, build, spec)
         job = _with_scale(store, turned, stock).having(Offset, [*spec.all(Offset), *offsets])
-        result = _sort(build, job, stock, settings)
+        result = _sort(build, with_scatter(job, store), stock, settings)
         data, warnings = _plan(spec, result, stock, settings.seed)
         fault = runout_fault(result.build.assessment.acceptance)
+        core = _core_correction(build, result.build)
         try:
-            add_rotor_entry(store, build, "plan", {**data, "fault": fault})
+            add_rotor_entry(store, build, "plan", {**data, "fault": fault, "core_correction": core})
             return replace(result, warnings=(*filter(None, [fault]), *warnings))
         except PartsTakenError:
             if not (attempts_left := attempts_left - 1):

@@ -36,6 +36,7 @@ def with_results(build: RotorHistory, result: JudgedRotor) -> Job:
     job, signature, runs = result.job, build.last("signature"), made_runs(build)
     doers = {entry.data["step"]: entry.who for entry in build.all("done")}
     doers |= {"assembly": doers["fitting"]} if "fitting" in doers else {}
+    doers |= {entry.kind: entry.who for entry in build.all("measurement")}
     doers |= {"report": signature.data["name"]} if signature else {}
     corrected, steps = corrected_steps(runs), job.all(StatedStep)
     job = job.having(

@@ -6,7 +6,7 @@ from typing import Any
 
 from rotorplan.balancing.runs.model import Point
 from rotorplan.job.model import Job
-from rotorplan.job.tables.assembly import Part
+from rotorplan.job.tables.assembly import Measured, Part
 from rotorplan.job.tables.balancing import Coefficient, Reading, RunEntry, Weight
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.job.tables.rotor import Rotor
@@ -103,7 +103,7 @@ def planned_job(build: RotorHistory) -> Job:
     if not plan:
         return spec
     job = as_job(build.spec.data["tables"], plan.data["tables"])
-    job = replace(job, tables={**job.tables, "runouts": spec.runouts})
+    job = replace(job, tables={**job.tables, "runouts": spec.runouts}).having(Measured, spec.all(Measured))
     if (sense := build.last("phase")) and sense.data["sense"] != job.rotor.phase:
         # The spec's coefficients are written for an instrument that counts the other way.
         return job.having(Rotor, [replace(job.rotor, phase=sense.data["sense"])]).having(Coefficient, ())

@@ -1,6 +1,6 @@
 """A rotor judged from its entries, and the signature that closes it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from rotorplan.series.storage import add_coefficients, setup_of
 from rotorplan.standards.verdict import Verdict
 from rotorplan.workflows.cell.doubts import OpenDoubt, open_doubts
 from rotorplan.workflows.cell.method import method_for
+from rotorplan.workflows.cell.partly_built import can_be_measured, valid_measurements
 from rotorplan.workflows.cell.runs import MadeRun, all_runs, fitted_weights, made_runs, planned_job, with_runs
 
 
@@ -39,6 +40,19 @@ def steps_done(build: RotorHistory) -> set[str]:
     }
 
 
+def open_steps(build: RotorHistory) -> list[Mapping[str, Any]]:
+    """The steps of the plan that are not done. The fitting and its measurements end when the last part is in."""
+    done, steps = steps_done(build), build.plan.data["steps"] if build.plan else ()
+    return [step for step in steps if step["key"] not in (*done, "assembly") and "measuring" not in step]
+
+
+def measurements_due(build: RotorHistory) -> list[Mapping[str, Any]]:
+    """The planned measurements of the partly built rotor that were not skipped, and can still be made."""
+    done, steps = steps_done(build), build.plan.data["steps"] if build.plan else ()
+    planned = [step for step in steps if "measuring" in step and step["key"] not in done]
+    return [step for step in planned if can_be_measured(build, planned_job(build), step["measuring"])]
+
+
 def judged(build: RotorHistory) -> JudgedRotor:
     """Nothing passes while a step or a doubt is open. With nothing to measure, the verdict is that of the stack-up."""
     runs, outcome, trouble = made_runs(build), None, ""
@@ -51,10 +65,7 @@ def judged(build: RotorHistory) -> JudgedRotor:
     plan, verdict = build.plan, outcome.verdict if outcome else "unknown"
     if plan and not any(step["is_measured"] for step in plan.data["steps"]):
         verdict = plan.data["verdict"]
-    steps = {step["key"] for step in plan.data["steps"]} if plan else set()
-    is_complete = (
-        plan and len(build.fitted) == len(build.planned) and steps - {"assembly"} <= steps_done(build)
-    )
+    is_complete = plan and len(build.fitted) == len(build.planned) and not open_steps(build)
     doubts = tuple(open_doubts(build, outcome)) if outcome else ()
     if verdict == "pass" and (doubts or not is_complete):
         verdict = "unknown"
@@ -105,6 +116,7 @@ def summary(build: RotorHistory, result: JudgedRotor) -> dict[str, Any]:
         "corrections": len(corrected),
         "first_pass": result.verdict == "pass" and len(set(corrected)) == len(corrected),
         "utilisation": closest.utilisation if closest else None,
+        "measured_stages": [entry.data["stage"] for entry in valid_measurements(build)],
         "setup": setup_of(result.job),
         "predicted": plan.data["predicted"] if plan else {},
         "measured": as_pairs(_first_run_gmm(build, result.job)),
