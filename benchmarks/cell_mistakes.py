@@ -6,15 +6,17 @@ The rotor, its truth and the operator are those of tests/simulated_mistakes.py.
 import sys
 import tempfile
 from collections import Counter
-from itertools import islice, repeat
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
-from simulated_mistakes import MISTAKES, Outcome, build_rotors
+from simulated_mistakes import MISTAKES, Outcome, build_series
 
-WITH_MISTAKE, CLEAN, SEED = 300, 100, 1
+WITH_MISTAKE, CLEAN, SERIES_LENGTH, SEED = 300, 100, 10, 1
 
 
 def line(title: str, outcomes: list[Outcome]) -> str:
@@ -29,28 +31,36 @@ def line(title: str, outcomes: list[Outcome]) -> str:
     return f"| {title} | {' | '.join(map(str, counts))} |"
 
 
-def main() -> None:
+def rotors(with_mistakes: bool) -> Iterator[Outcome]:
+    """Series after series. A rotor that gave no occasion for its mistake is not counted."""
     rng, names = np.random.default_rng(SEED), list(MISTAKES)
-    with tempfile.TemporaryDirectory() as folder:
-        drawn = (names[rng.integers(len(names))] for _ in repeat(None))
-        made = list(
-            islice((one for one in build_rotors(Path(folder), drawn, SEED) if one.mistake), WITH_MISTAKE)
-        )
+    for series in count():
+        drawn = [names[k] if with_mistakes else None for k in rng.integers(len(names), size=SERIES_LENGTH)]
+        with tempfile.TemporaryDirectory() as folder:
+            for one in build_series(Path(folder), drawn, SEED + with_mistakes, series):
+                if bool(one.mistake) == with_mistakes:
+                    yield one
+
+
+def outcomes(with_mistakes: bool) -> list[Outcome]:
+    return list(islice(rotors(with_mistakes), WITH_MISTAKE if with_mistakes else CLEAN))
+
+
+def report(made: list[Outcome], clean: list[Outcome]) -> None:
     print(
         "| Mistake | Rotors | Refused or questioned | Passed | Passed above the limit | Parts in a wrong slot |"
     )
     print("|---|---|---|---|---|---|")
-    for name in names:
+    for name in MISTAKES:
         print(line(name, [one for one in made if one.mistake == name]))
-    print(line("all", made), flush=True)
-    with tempfile.TemporaryDirectory() as folder:
-        clean = list(build_rotors(Path(folder), [None] * CLEAN, SEED + 1))
+    print(line("all", made))
     print(line("none", clean))
     questions = sum((one.questions for one in clean), Counter())
-    print(f"\nNeedless questions on {CLEAN} clean rotors: {questions.total()}")
+    print(f"\nNeedless questions on {len(clean)} clean rotors: {questions.total()}")
     worst = max(one.share_of_limit for one in (*made, *clean) if one.verdict == "pass")
     print(f"Largest true unbalance of a passed rotor: {100 * worst:.0f} % of its limit")
 
 
 if __name__ == "__main__":
-    main()
+    with ProcessPoolExecutor(2) as pool:
+        report(*pool.map(outcomes, (True, False)))

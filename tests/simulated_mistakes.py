@@ -15,10 +15,10 @@ from simulated_cell import NUMBER, Operator, run_cell
 from synthetic import polar
 
 BEARINGS, PLANES, ROWS = {"NDE": 20, "DE": 280}, {"P1": 70, "P2": 230}, {"R1": 130, "R2": 170}
-SLOTS, HOLES, ROW_RADIUS_MM, PLANE_RADIUS_MM = 6, 12, 40, 35
+SLOTS, HOLES, ROW_RADIUS_MM, PLANE_RADIUS_MM = {"R1": 6, "R2": 2}, 12, 40, 35
 SPEC = {
     "rotor": {"name": "motor", "mass_kg": 9, "cm_z_mm": 150, "speed_rpm": 12000, "grade": 2.5}
-    | {"first_critical_rpm": 45000, "angles": "with-rotation", "scale_resolution_g": 0.001}
+    | {"first_critical_rpm": 45000, "angles": "with-rotation", "scale_sigma_g": 0.002}
     | {"view_from": "DE", "rotation_direction": "clockwise"},
     "bearings": [{"name": name, "z_mm": z} for name, z in BEARINGS.items()],
     "planes": [
@@ -28,7 +28,7 @@ SPEC = {
         {
             "name": name,
             "z_mm": z,
-            "slots": SLOTS,
+            "slots": SLOTS[name],
             "radius_mm": ROW_RADIUS_MM,
             "nominal_mass_g": 25,
             "mass_tolerance_g": 0.4,
@@ -37,21 +37,20 @@ SPEC = {
     ],
 }
 BEARING_LIMIT_GMM = 1000 * 2.5 * 9 / (12000 * np.pi / 30) / 2
-SERIES_LENGTH = 10
 READING = rf"\S+ at {NUMBER} rpm \("
 MISTAKES = {
     # The prompt at which it is made, and how many such prompts there usually are.
-    "mass with the point moved": ("Mass of", 12),
-    "mass with two digits swapped": ("Mass of", 12),
-    "part left on the pan": ("Mass of", 12),
-    "id in lower case": (r"Part \(", 12),
+    "mass with the point moved": ("Mass of", 8),
+    "mass with two digits swapped": ("Mass of", 8),
+    "part left on the pan": ("Mass of", 8),
+    "id in lower case": (r"Part \(", 8),
     "runout 100 times too large": ("Runout", 2),
     "runout 180 degrees off": ("Runout", 2),
     "core 10 times too large": ("Measured at", 2),
     "core 100 degrees off": ("Measured at", 2),
-    "wrong part picked": ("Scan", 11),
-    "fitted part scanned": ("Scan", 11),
-    "part in the next slot": ("Scan", 11),
+    "wrong part picked": ("Scan", 7),
+    "fitted part scanned": ("Scan", 7),
+    "part in the next slot": ("Scan", 7),
     "wrong unit": ("Unit", 1),
     "reading 10 times too small": (READING, 4),
     "reading 10 times too large": (READING, 4),
@@ -84,12 +83,12 @@ class RigidRotor:
     def __init__(self, serial, rng, unit, sensitivities):
         self.serial, self.rng, self.unit = serial, rng, unit
         self.sensitivities = sensitivities * (1 + self._scatter(0.01, 2))
-        masses = np.clip(rng.normal(25, 0.1, 2 * SLOTS + 1), 24.61, 25.39).round(3)
+        masses = np.clip(rng.normal(25, 0.15, sum(SLOTS.values()) + 1), 24.61, 25.39).round(3)
         self.masses = {f"{serial}-{k}": float(mass) for k, mass in enumerate(masses, 1)}
         self.runouts = {row: (round(rng.uniform(1, 8), 1), int(rng.integers(360))) for row in ROWS}
         self.own = [(z, polar(BEARING_LIMIT_GMM * rng.uniform(0, 3), rng.uniform(0, 360))) for z in (60, 240)]
         self.own += [
-            (ROWS[row], polar(tir / 2000 * 25 * SLOTS, deg)) for row, (tir, deg) in self.runouts.items()
+            (ROWS[row], polar(tir / 2000 * 25 * SLOTS[row], deg)) for row, (tir, deg) in self.runouts.items()
         ]
         self.parts, self.fitted, self.trial = {}, [], []
 
@@ -98,7 +97,7 @@ class RigidRotor:
 
     def loads(self):
         parts = [
-            (ROWS[row], polar(self.masses[name] * ROW_RADIUS_MM, 360 * (slot - 1) / SLOTS))
+            (ROWS[row], polar(self.masses[name] * ROW_RADIUS_MM, 360 * (slot - 1) / SLOTS[row]))
             for (row, slot), name in self.parts.items()
         ]
         return [
@@ -209,7 +208,7 @@ class FallibleOperator(Operator):
             return fitted[0] if fitted else None
         if self.mistake == "wrong part picked":
             return next(other for other in self.rotor.masses if other not in (name, *fitted))
-        if int(slot) == SLOTS:
+        if int(slot) == SLOTS[row]:
             return None
         self.rotor.parts[row, int(slot) + 1], self.in_next_slot = name, f"wrong {name} {row}/{int(slot) + 1}"
         return name
@@ -282,13 +281,11 @@ def build_one(folder, rotor, mistake):
     )
 
 
-def build_rotors(folder, mistakes, seed):
-    """One rotor for each item of `mistakes`. Each series has its own records file, and g·mm and µm take turns."""
-    for k, mistake in enumerate(mistakes):
-        series, number = divmod(k, SERIES_LENGTH)
-        own, machine = folder / f"series-{series}", np.random.default_rng([seed, series])
-        own.mkdir(exist_ok=True)
-        (own / "spec.json").write_text(json.dumps(SPEC), "utf-8")
-        sensitivities = machine.uniform(0.05, 0.3, 2) * np.exp(1j * machine.uniform(0, 2 * np.pi, 2))
-        rng = np.random.default_rng([seed, series, number])
-        yield build_one(own, RigidRotor(f"M{k}", rng, ("um_pk", "gmm")[series % 2], sensitivities), mistake)
+def build_series(folder, mistakes, seed, series):
+    """One rotor for each item of `mistakes`, in one records file. An odd series is read in g·mm, an even one in µm."""
+    machine = np.random.default_rng([seed, series])
+    (folder / "spec.json").write_text(json.dumps(SPEC), "utf-8")
+    sensitivities = machine.uniform(0.05, 0.3, 2) * np.exp(1j * machine.uniform(0, 2 * np.pi, 2))
+    for number, mistake in enumerate(mistakes):
+        rng, unit = np.random.default_rng([seed, series, number + 1]), ("um_pk", "gmm")[series % 2]
+        yield build_one(folder, RigidRotor(f"M{number}", rng, unit, sensitivities), mistake)

@@ -49,7 +49,8 @@ def unusual_mass(part: Part, lot_g: Sequence[float], drawing: PartTolerance) -> 
     nominals_g = [row.nominal_mass_g for row in drawing.rows if row.nominal_mass_g]
     if not nominals_g or len(nominals_g) < len(drawing.rows) or all(r.mass_tolerance_g for r in drawing.rows):
         return
-    nearest_g = min((*nominals_g, *lot_g), key=lambda other: abs(other - (part.mass_g or 0)))
+    mass_g = part.mass_g
+    nearest_g = min((*nominals_g, *lot_g), key=lambda other: abs(other - mass_g))
     if abs(part.mass_g / nearest_g - 1) > OFF_NOMINAL_SHARE:
         yield Surprise("mass-unlike-spec", f"{weighs}, and the spec has {nominals_g[0]:g} g.")
 

@@ -11,6 +11,7 @@ from copy import deepcopy
 import numpy as np
 import pytest
 from simulated_cell import Operator, Rotor, run_cell, small_spec
+from simulated_mistakes import SPEC, RigidRotor
 from synthetic import polar, ring, vector_of
 
 import rotorplan
@@ -128,8 +129,8 @@ def step_of(shown):
     return shown.rpartition("\n== ")[2].partition(" =")[0], shown.rpartition("\n")[2]
 
 
-def uninterrupted(db):
-    steps, operator = [], Operator(Rotor(small_spec(2), "A", 1, 0.03, extra=UNKNOWN))
+def uninterrupted(db, rotor):
+    steps, operator = [], Operator(rotor, "um_pk")
 
     def answer(shown):
         steps.append(step_of(shown))
@@ -149,7 +150,9 @@ def story(db):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_kill_at_every_step_resumes_at_that_step(folder):
-    steps, lines = uninterrupted("whole.db")
+    (folder / "motor.json").write_text(json.dumps(SPEC))
+    rotor = RigidRotor("A", np.random.default_rng(2), "um_pk", np.array([0.2, 0.1j]))
+    steps, lines = uninterrupted("whole.db", rotor)
     rng, process, k, hasty = np.random.default_rng(0), Process(), 0, set()
     try:
         assert step_of(process.prompt()) == steps[0]
@@ -171,11 +174,11 @@ def test_a_kill_at_every_step_resumes_at_that_step(folder):
     finally:
         process.kill()
     assert story("k.db") == story("whole.db")
-    assert len(steps) > 50
+    assert len(steps) > 40
 
 
 def test_every_prompt_takes_help_and_back(folder):
-    steps, lines = uninterrupted("whole.db")
+    steps, lines = uninterrupted("whole.db", Rotor(small_spec(2), "A", 1, 0.03, extra=UNKNOWN))
     script = [(steps[0], lines[0])]
     for k in range(1, len(steps)):
         script += [(steps[k], "help"), (steps[k], "back"), (steps[k - 1], lines[k - 1]), (steps[k], lines[k])]
@@ -305,10 +308,10 @@ def test_other_masses_than_the_planned_ones_are_recorded(folder):
 
     def answer(shown):
         title, prompt = step_of(shown)
-        if prompt.startswith("Weights") and amended:
+        line = operator.answer(shown)
+        if prompt.startswith("Weights fitted in BP2") and amended:
             rotor.fitted.append(("BP2", polar(0.01, 15)))
             return amended.pop()
-        line = operator.answer(shown)
         if title.endswith("trial run low 1"):
             rotor.trial, line = [(rotor.trial[0][0], polar(2.5, 105))], "2.5 hole 8"
         if title.endswith("trial run high 1"):

@@ -70,7 +70,7 @@ def caution(state: StepRuns) -> list[str]:
     lower = [
         f"{stop:.2g} at {at}, {rpm:g} rpm"
         for at, rpm, stop in state.step["stops_um"]
-        if stop < (limit_um or 0)
+        if limit_um and stop < limit_um
     ]
     sooner = f" Go no faster if it is above {'; '.join(lower[:6])}." if lower else ""
     return [f"Run up slowly, and stay below {limit_um:.3g} um zero-to-peak.{sooner}"] if limit_um else []

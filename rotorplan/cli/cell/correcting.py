@@ -17,18 +17,51 @@ from rotorplan.workflows.cell.sign_off import series_warnings
 
 _CHOICES = {
     "readings": "list what was typed; mend 3 12.3@45 corrects the third reading",
-    "again": "repeat the run, with no trial mass",
+    "again": "repeat the last run, after you have put the mistake right",
     "trials": "make new trial runs",
     "restart": "set this step's runs aside and measure anew; fitted weights stay on",
     "keep": "go on in spite of this doubt; your name is recorded",
     "ok": "go on with no verdict for this step",
 }
+_REMEDIES = {
+    "reading-slip": "Compare the readings with the instrument.",
+    "trial-left-on": "Look at the rotor, and take every trial mass off.",
+    "weight-misplaced": "Look at the rotor, and put each weight where the screen asked for it.",
+}
+"""The operator's mistakes that spoil one run. A doubt about the rotor itself is not among them."""
 
 
 def doubt_text(doubt: OpenDoubt) -> str:
-    """The operator cannot edit the spec or a sheet, so the cell's own word for the remedy is added."""
-    sense = doubt.found.likely.get("phase")
-    return doubt.found.message + (f" To do that here, type: phase {sense}" if sense else "")
+    """The operator cannot edit the spec or a sheet, so a mistake gets the remedy of the cell."""
+    found = doubt.found
+    sense = found.likely.get("phase")
+    remedy = (
+        f"Check the instrument. If that is so, type: phase {sense}" if sense else _REMEDIES.get(found.rule)
+    )
+    return f"Possible mistake: {found.finding}. {remedy}" if found.finding and remedy else found.message
+
+
+def _repeat(session: Session, state: StepRuns, doubts: Sequence[OpenDoubt]) -> None:
+    """The last run is replaced if a mistake in it is suspected. Otherwise both runs count."""
+    last = state.own[-1]
+    if not any(doubt.found.run == last.name and doubt.found.rule in _REMEDIES for doubt in doubts):
+        return repeat_run(session, state)
+    if last.kind == "trial":
+        return session.record("set-aside", {"runs": [last.name]})
+    setting = {
+        name: value for name, value in last.entry.data.items() if name not in ("run", "kind", "weights")
+    }
+    return session.record(
+        "run", state.run_data(last.name, last.kind, state.fitted, **setting, replaces=last.name)
+    )
+
+
+def closest_check(outcome: BalanceResult) -> str:
+    """The check that uses most of its limit, or nothing if there is none."""
+    check = outcome.acceptance.worst
+    if check is None or check.utilisation is None:
+        return ""
+    return f"{check.name} is at {100 * check.utilisation:.0f} % of its limit."
 
 
 def close_step(session: Session, state: StepRuns, message: str, warnings: Sequence[str] = ()) -> None:
@@ -57,10 +90,10 @@ def after_readings(session: Session, state: StepRuns) -> None:
         return _investigate(session, state, [str(error), *series_warnings(session.store, job, None)])
     if doubts := open_doubts(state.build, outcome):
         return _investigate(session, state, [doubt_text(d) for d in doubts], doubts=doubts)
-    check, kept = outcome.acceptance.worst, {d.message for group in outcome.groups for d in group.doubts}
+    kept = {doubt.message for group in outcome.groups for doubt in group.doubts}
     warnings = series_warnings(session.store, job, outcome)
     warnings += [warning for warning in outcome.warnings if warning not in kept]
-    news = f"{check.name} is at {100 * (check.utilisation or 0):.0f} % of its limit." if check else ""
+    news = closest_check(outcome)
     is_cut = state.standing.cut is not None
     may_go_on = not is_cut and outcome.verdict != "fail"
     if may_go_on and outcome.groups[-1].state.verdict == "pass":
@@ -139,7 +172,7 @@ def _investigate(
     if word not in words:
         raise InputError(f"Found {word!r}. Type one of {', '.join(words)}, back or stop.")
     if word == "again":
-        repeat_run(session, state)
+        _repeat(session, state, doubts)
     elif word == "trials":
         session.record("trials")
     elif word == "restart":

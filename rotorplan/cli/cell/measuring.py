@@ -13,7 +13,7 @@ from rotorplan.job.errors import InputError, listing
 from rotorplan.mechanics.vectors import vector
 from rotorplan.mechanics.view import EndView
 from rotorplan.records.overrides import Surprise
-from rotorplan.workflows.cell.expectations import unusual_measurement
+from rotorplan.workflows.cell.expectations import beside_stackup, unusual_measurement
 from rotorplan.workflows.cell.partly_built import core_entries, core_weights, rows_left
 from rotorplan.workflows.cell.runs import planned_job
 
@@ -80,9 +80,9 @@ def measure(session: Session, measuring: Mapping[str, Any], step_key: str | None
         readings[unread[0]] = size_gmm, (-degrees % 360 if job.rotor.phase == "opposite" else degrees)
     fitted = [[*seat, name] for seat, name in build.fitted.items()]
     data = {**measuring, "at": stations, "readings": readings, "fitted": fitted}
-    return session.record(
-        "measurement", data, surprises=list(unusual_measurement(session.store, build, data))
-    )
+    update = beside_stackup(session.store, build, data)
+    data["difference_gmm"] = max(map(abs, update.differences.values()))
+    return session.record("measurement", data, surprises=list(unusual_measurement(update, session.earlier)))
 
 
 def correct_core(session: Session, step: Mapping[str, Any]) -> None:

@@ -14,7 +14,7 @@ from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import vector
 from rotorplan.workflows.cell.expectations import unusual_reading
 from rotorplan.workflows.cell.next_run import StepRuns
-from rotorplan.workflows.cell.runs import MadeRun
+from rotorplan.workflows.cell.runs import MadeRun, speed_of
 from rotorplan.workflows.cell.stop_readings import StopReading, first_stop, safe_trial_factor, stop_reading
 
 _MEASURED = ("amplitude", "phase_deg", "sigma", "overall")
@@ -144,7 +144,7 @@ def _announce(session: Session, *lines: str) -> None:
 
 def _cut_at(session: Session, state: StepRuns, run: MadeRun, stop: StopReading) -> None:
     """End the run at the speed of a stop reading, together with the runs that it is compared with."""
-    reached = [speed for speed in run.speeds_rpm if speed <= (stop.point.speed_rpm or 0)]
+    reached = [speed for speed in run.speeds_rpm if speed <= speed_of(stop.point)]
     also = [other.name for other in state.own[:-1] if other.entry.id >= state.standing.entry.id]
     then = f"This run ends at {max(reached):g} rpm. The rotor is corrected there before it goes faster."
     _announce(session, "STOP. Go no faster.", stop.sentence, then)
@@ -153,7 +153,7 @@ def _cut_at(session: Session, state: StepRuns, run: MadeRun, stop: StopReading) 
 
 def _cut(session: Session, state: StepRuns, run: MadeRun, point: Point, instead: str) -> None:
     """End the run below the speed of `point`, perhaps with readings at the speed that was reached."""
-    below_rpm = point.speed_rpm or 0
+    below_rpm = speed_of(point)
     lower = [speed for speed in run.speeds_rpm if speed < below_rpm]
     if run.kind == "trial":
         session.terminal.tell(_REPEATED)

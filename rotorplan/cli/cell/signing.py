@@ -1,6 +1,6 @@
 """The verdict, and the signature that closes a rotor."""
 
-from rotorplan.cli.cell.correcting import doubt_text, keep_doubts
+from rotorplan.cli.cell.correcting import closest_check, doubt_text, keep_doubts
 from rotorplan.cli.cell.edit_reading import reading_line
 from rotorplan.cli.cell.session import Session
 from rotorplan.cli.cell.terminal import Quit, checked_name
@@ -24,8 +24,8 @@ def _verdict_lines(build: RotorHistory, result: sign_off.JudgedRotor) -> list[st
             *lines,
             result.trouble or "The verdict is the stack-up's prediction: no balancing run was made.",
         ]
-    if check := result.outcome.acceptance.worst:
-        lines.append(f"The closest is {check.name}, at {100 * (check.utilisation or 0):.0f} % of its limit.")
+    if closest := closest_check(result.outcome):
+        lines.append(f"Closest to its limit: {closest}")
     if result.doubts:
         lines.append(f"A doubt is open, so the rotor cannot pass. {doubt_text(result.doubts[0])}")
     elif result.verdict == "unknown":

@@ -41,7 +41,7 @@ def sort(session: Session) -> None:
         return session.record("reweighing")
     settings = SearchOptions(seed=session.seed, progress=session.terminal.tell)
     result = make_plan(session.store, build, offers if word == "offset" else [], settings)
-    session.terminal.tell(f"Plan stored. As predicted: {headline(result.build.assessment)}")
+    session.terminal.tell(f"Plan stored. {headline(result.build.assessment)}")
     if result.build.measuring.steps:
         session.terminal.tell(advice_sentence(result.build))
     elif result.build.assessment.verdict == "fail" and not result.build.core_correction:

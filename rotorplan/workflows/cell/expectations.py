@@ -4,6 +4,7 @@ Each function yields the reasons to question an entry. The thresholds are ours. 
 of good work, and narrow enough for a decimal point in the wrong place.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 from typing import Any
@@ -14,16 +15,18 @@ from rotorplan.job.tables.balancing import Balancing, Weight
 from rotorplan.job.tables.study import Tolerance
 from rotorplan.limits.permissible_unbalance import allowances_if_complete
 from rotorplan.mechanics import vibration_units
+from rotorplan.mechanics.estimate.state import StageUpdate
 from rotorplan.mechanics.stackup import stage_updates
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
 from rotorplan.records.overrides import Surprise
 from rotorplan.records.parts import rotor_parts
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.store import Store
+from rotorplan.series.bias import differences
 from rotorplan.series.series_rotor import same_point
 from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.partly_built import with_measurement_entry
-from rotorplan.workflows.cell.runs import MadeRun, made_runs, planned_job, with_parts
+from rotorplan.workflows.cell.runs import MadeRun, made_runs, planned_job, speed_of, with_parts
 
 FAR_ABOVE, FAR_BELOW = 5.0, 8.0
 """The factors by which an entry may be above the largest expected value, and below the smallest."""
@@ -32,6 +35,8 @@ USUAL_TIR_UM, SMALL_TIR_UM, LEAST_TIR_UM = 30.0, 12.0, 0.1
 """The largest runout that is not questioned with nothing to compare it with; the same among small runouts; and the
 smallest that a dial can show."""
 OTHER_MASS_FACTOR = 2.5
+SERIES_FACTOR = 2.5
+"""A measurement may differ from the stack-up by this many times the root mean square of the series."""
 
 
 def unusual_runout(
@@ -66,22 +71,39 @@ def unusual_runout(
         yield Surprise("same-as-before", f"That is the same reading as for {own[-1]['on']}.")
 
 
-def unusual_measurement(store: Store, build: RotorHistory, data: Mapping[str, Any]) -> Iterator[Surprise]:
-    """A measurement of the partly built rotor that is far from the stack-up, or that has one reading twice."""
-    readings = [tuple(reading) for reading in data["readings"].values()]
-    if len(set(readings)) < len(readings) and readings[0][0]:
-        yield Surprise("same-as-before", f"{' and '.join(data['readings'])} would have the same reading.")
+def beside_stackup(store: Store, build: RotorHistory, data: Mapping[str, Any]) -> StageUpdate:
+    """A measurement of the partly built rotor that is not yet stored, beside what the stack-up expects."""
     job = with_parts(planned_job(build), build, rotor_parts(store, build.serial))
-    for update in stage_updates(with_measurement_entry(job, data)):
-        if update.stage == data["stage"] and update.is_surprising:
-            at = max(update.differences, key=lambda name: abs(update.differences[name]))
-            usual_gmm = RADIUS_95_PER_SIGMA * update.sigmas_gmm[at]
-            yield Surprise(
-                "measurement-far",
-                f"{at} would differ from the stack-up by {abs(update.differences[at]):.3g} g·mm, and up to "
-                f"{usual_gmm:.3g} g·mm is usual. Check the decimal point, the unit, the zero mark, the direction of "
-                "the angles and which parts are fitted.",
-            )
+    return next(one for one in stage_updates(with_measurement_entry(job, data)) if one.stage == data["stage"])
+
+
+def _series_difference_gmm(earlier: Sequence[RotorHistory], stage: str | None) -> float | None:
+    """The root mean square by which earlier rotors differed from their stack-up, at this stage or built blind."""
+    sizes_gmm: list[float] = []
+    for rotor in earlier:
+        if measurements := rotor.all("measurement"):
+            sizes_gmm += [e.data["difference_gmm"] for e in measurements if e.data["stage"] == stage][:1]
+        elif found := differences(rotor.all("signature")[-1]):
+            sizes_gmm.append(max(map(abs, found.values())))
+    return math.hypot(*sizes_gmm) / math.sqrt(len(sizes_gmm)) if sizes_gmm else None
+
+
+def unusual_measurement(update: StageUpdate, earlier: Sequence[RotorHistory]) -> Iterator[Surprise]:
+    """A measurement that is far from both the stack-up and the series, or that has one reading twice."""
+    readings = list(update.measured.values())
+    if len(set(readings)) < len(readings) and readings[0]:
+        yield Surprise("same-as-before", f"{' and '.join(update.measured)} would have the same reading.")
+    at = max(update.differences, key=lambda name: abs(update.differences[name]))
+    difference_gmm, usual_gmm = abs(update.differences[at]), RADIUS_95_PER_SIGMA * update.sigmas_gmm[at]
+    if (series_gmm := _series_difference_gmm(earlier, update.stage)) is not None:
+        usual_gmm = max(usual_gmm, SERIES_FACTOR * series_gmm)
+    if update.is_surprising and difference_gmm > usual_gmm:
+        yield Surprise(
+            "measurement-far",
+            f"{at} would differ from the stack-up by {difference_gmm:.3g} g·mm, and up to {usual_gmm:.3g} g·mm is "
+            "usual. Check the decimal point, the unit, the zero mark, the direction of the angles and which parts "
+            "are fitted.",
+        )
 
 
 def expected_unit(state: StepRuns, earlier: Sequence[RotorHistory]) -> tuple[str, str] | None:
@@ -119,7 +141,7 @@ def _planned_size(state: StepRuns, run: MadeRun, point: Point) -> float | None:
         if not (allowed and plan):
             return None
         trials = (w for w in run.weights if w.kind == "trial")
-        added_gmm = sum(w.mass_g * (plane_named(job, w.plane).radius_mm or 0) for w in trials)
+        added_gmm = sum(w.mass_g * radius for w in trials if (radius := plane_named(job, w.plane).radius_mm))
         predicted_gmm = max((size for size, _ in plan.data["predicted"].values()), default=0)
         return float(per_gmm * (allowed.total_gmm + predicted_gmm + added_gmm))
     planned = run.entry.data.get("planned") if run.kind == "trial" else f"{state.word} 0"
@@ -181,9 +203,7 @@ def _step_in_curve(run: MadeRun, point: Point, amplitude: float, found: str) -> 
     near = [
         entry.data["amplitude"]
         for at, entry in run.readings.items()
-        if at.probe == point.probe
-        and at != point
-        and abs((at.speed_rpm or 0) / (point.speed_rpm or 1) - 1) < 0.03
+        if at.probe == point.probe and at != point and abs(speed_of(at) / speed_of(point) - 1) < 0.03
     ]
     if near and not near[-1] / FAR_ABOVE <= amplitude <= near[-1] * FAR_ABOVE:
         yield Surprise(

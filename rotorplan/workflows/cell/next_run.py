@@ -188,7 +188,9 @@ class StepRuns:
         planes = {plane.name: plane for plane in self.job.planes}
         taken = {(w.plane, round(w.angle_deg % 360, 3)) for w in self.fitted}
         for plane in (planes[weight.plane] for weight in trials):
-            holes, free = plane.holes or 0, trial_holes(plane)
+            if (holes := plane.holes) is None:
+                continue
+            free = trial_holes(plane)
             blocked = (
                 hole_angle_deg(k, holes, plane.first_hole_deg) for k in range(1, holes + 1) if k not in free
             )

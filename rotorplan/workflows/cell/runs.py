@@ -56,6 +56,12 @@ class MadeRun:
         return [point for point in points if point not in self.readings]
 
 
+def speed_of(point: Point) -> float:
+    """The speed of a reading in rpm. In the cell, the plan gives every reading a speed."""
+    assert point.speed_rpm is not None
+    return point.speed_rpm
+
+
 def all_runs(build: RotorHistory) -> list[MadeRun]:
     """Every run that was begun with the present parts, including those that were set aside."""
     runs: dict[str, MadeRun] = {}
@@ -78,6 +84,7 @@ def all_runs(build: RotorHistory) -> list[MadeRun]:
 def made_runs(build: RotorHistory) -> list[MadeRun]:
     """The runs that the balancing rests on."""
     aside = {name for e in build.since_fitting if e.kind == "set-aside" for name in e.data["runs"]}
+    aside |= {e.data["replaces"] for e in build.since_fitting if "replaces" in e.data}
     return [run for run in all_runs(build) if run.name not in aside]
 
 
