@@ -8,6 +8,7 @@ from rotorplan.balancing.coefficients.known import placed_planes
 from rotorplan.balancing.methods.modal_sets import modal_sets, mode_shapes, modes_in_range
 from rotorplan.balancing.methods.registry import method_named
 from rotorplan.balancing.result import BalanceResult, GroupResult
+from rotorplan.balancing.rounding.margins import limit_margins
 from rotorplan.balancing.runs.compensation import compensated
 from rotorplan.balancing.runs.model import Point, SpeedGroup, as_speed_group, read_runs
 from rotorplan.balancing.runs.stray_runs import stray_runs
@@ -50,6 +51,10 @@ def balance_job(
         raise (InputError(*strays, *error.problems) if strays else error) from None
     acceptance, step = final_verdict(job, result, planned, aside)
     result = replace(result, acceptance=acceptance, next=step)
+    if correction := result.correction:
+        result = replace(
+            result, correction=replace(correction, margins=limit_margins(job, result, correction))
+        )
 
     warnings = [f"The unbalance is not judged: {gap.message}" for gap in lacking(job) if names_allowance(job)]
     warnings += [doubt.message for group in result.groups for doubt in group.doubts]

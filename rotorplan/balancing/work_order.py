@@ -1,39 +1,26 @@
 """From a correction to a job on the bench: what to take off, what to fit or drill, and what is then on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorplan.balancing.methods.correction import Correction, PlaneCorrection
-from rotorplan.balancing.runs.model import Point, weight_g
-from rotorplan.job.errors import InputError
+from rotorplan.balancing.methods.correction import Correction
+from rotorplan.balancing.rounding.fewest_weights import margins_used, rounding_tolerances, simplest
+from rotorplan.balancing.rounding.plane_options import PlaneOptions, PlaneWork, RoundingTolerance
+from rotorplan.balancing.runs.model import Point
+from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
-from rotorplan.job.tables.balancing import Balancing, Drill, Weight
-from rotorplan.job.tables.rotor import Plane
-from rotorplan.mechanics.angles import angle_difference_deg
-from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.weights import placement
-from rotorplan.weights.placement import PlacedWeight
+from rotorplan.job.tables.balancing import Weight
+from rotorplan.weights.placement import CLOSE_ENOUGH, stock_of
 
-OPTIONS = 10
-SAME_PLACE_DEG = 0.1
-
-
-@dataclass(frozen=True)
-class PlaneWork:
-    plane: Plane
-    take_off: tuple[Weight, ...]
-    fit: tuple[PlacedWeight, ...]
-    """A weight for a hole that has one already comes on top of it."""
-    after: tuple[Weight, ...]
-    """The plane's lines in the weights table for the next run; those that came off have a mass of 0."""
-    error_g: complex
-    """What is fitted, less what was asked for."""
+__all__ = ["PlaneWork", "WorkOrder", "bench_work", "static_and_couple"]
 
 
 @dataclass(frozen=True)
 class WorkOrder:
+    """The work in every plane."""
+
     planes: tuple[PlaneWork, ...]
     predicted: Mapping[Point, complex]
     """With the weights as they can be fitted."""
@@ -43,101 +30,115 @@ class WorkOrder:
 def bench_work(job: Job, correction: Correction, on_rotor: Sequence[Weight], run: str = "") -> WorkOrder:
     """`on_rotor` has the last run's weights, and `run` names the next run in the lines that are to be listed."""
     fitted = [replace(weight, run=run) for weight in on_rotor if weight.kind == "fitted" and weight.mass_g]
-    problem, warnings = correction.problem, list[str]()
-    options = [
-        _options(job, one, [w for w in fitted if w.plane == one.plane.name], run, warnings)
+    planes = [
+        PlaneOptions(job, one, [w for w in fitted if w.plane == one.plane.name], run)
         for one in correction.planes
     ]
-    count = problem.effect.shape[1]
-    exact_g = np.array([one.add_g for one in correction.planes[:count]])
-    rounded = {p: [exact_g[p] + work.error_g for work in works] for p, works in enumerate(options[:count])}
-    chosen: dict[int, int] = {}
-    if open_to := {p: values for p, values in rounded.items() if len(values) > 1}:
-        from rotorplan.balancing.methods.stock_mip import choose
-
-        chosen = choose(
-            problem, np.array([exact_g[p] if p in open_to else v[0] for p, v in rounded.items()]), open_to
-        )
-    works = tuple(one[chosen.get(p, 0)] for p, one in enumerate(options))
-    errors_g = np.array([work.error_g for work in works[:count]])
-    predicted = dict(correction.predicted)
-    if len(predicted) == len(problem.effect):
-        predicted = {
-            p: v + complex(d) for (p, v), d in zip(predicted.items(), problem.effect @ errors_g, strict=True)
-        }
-    warnings += [
-        f"Rounded into stock weights, the correction misses this: {rule.name}."
-        for rule in problem.rules
-        if rule.most and rule.excess(exact_g + errors_g) > 0.02 * rule.most
-    ]
-    warnings += [
-        f"The weights in {one.plane.name} miss the correction by {abs(work.error_g):.3g} g of {abs(one.add_g):.3g} g."
-        for one, work in zip(correction.planes, works, strict=True)
-        if abs(work.error_g) > 0.1 * abs(exact_g).max()
-    ]
-    return WorkOrder(works, predicted, tuple(warnings))
-
-
-def plane_work(job: Job, plane: Plane, add_g: complex, on_rotor: Sequence[Weight]) -> PlaneWork:
-    """The work that adds a mass in one plane, where no runs say how to round it together with other planes."""
-    fitted = [weight for weight in on_rotor if weight.plane == plane.name]
-    total_g = sum((weight_g(job, weight) for weight in fitted), add_g)
-    return _options(job, PlaneCorrection(plane, total_g, add_g, 0.0), fitted, "", [])[0]
-
-
-def _at(weights: Sequence[Weight], degrees: float) -> list[Weight]:
-    return [w for w in weights if abs(angle_difference_deg(w.angle_deg, degrees)) < SAME_PLACE_DEG]
+    warnings: list[str] = []
+    works = _inside_the_limits(correction, planes, warnings) if correction.margins else []
+    if all(work.is_left_alone for work in works):
+        works = _near_the_correction(correction, planes, warnings)
+    warnings += _misses(correction, works)
+    effect, predicted = correction.problem.effect, dict(correction.predicted)
+    if len(predicted) == len(effect):
+        changes = effect @ [work.error_g for work in works[: effect.shape[1]]]
+        predicted = {p: v + complex(d) for (p, v), d in zip(predicted.items(), changes, strict=True)}
+    return WorkOrder(tuple(works), predicted, tuple(dict.fromkeys(warnings)))
 
 
 def _options(
-    job: Job, one: PlaneCorrection, fitted: list[Weight], run: str, warnings: list[str]
+    plane: PlaneOptions, tolerance: RoundingTolerance | None, warnings: list[str], any_side: bool = False
 ) -> list[PlaneWork]:
-    plane = one.plane
-    drill = next((drill for drill in job.all(Drill) if drill.plane == plane.name), None)
-    stock, holes = placement.stock_of(plane), placement.free_holes(plane)
-    # A limit on the number of weights is on all that the plane holds, so the old ones make way.
-    combine = bool(job.one(Balancing).combine or plane.max_weights) and not drill
-    kept, off, wanted = ([], fitted, one.total_g) if combine else (fitted, [], one.add_g)
-
-    def work(places: Sequence[PlacedWeight]) -> PlaneWork:
-        lines = [*kept, *(replace(weight, mass_g=0.0) for weight in off)]
-        for place in places:
-            there = _at(lines, degrees := angle_deg(place.vector_g))
-            mass_g = place.mass_g + sum(abs(weight_g(job, weight)) for weight in there)
-            lines = [weight for weight in lines if weight not in there]
-            at = there[0].angle_deg if there else degrees
-            lines.append(Weight(run=run, plane=plane.name, mass_g=mass_g, angle_deg=at, kind="fitted"))
-        error = sum((place.vector_g for place in places), -wanted)
-        return PlaneWork(
-            plane, tuple(off), tuple(places), tuple(sorted(lines, key=lambda w: w.angle_deg)), error
-        )
-
-    if not one.add_g:
-        return [PlaneWork(plane, (), (), tuple(fitted), 0j)]
+    stock_of(plane.plane)  # A stock with no holes is bad input, and not a reason for a warning.
+    if tolerance and abs(plane.correction.add_g) <= tolerance.together_g and plane.plane.fixed_mass_g is None:
+        return [plane.left_alone()]
     try:
-        if drill:
-            places = placement.onto_free_holes(-wanted, plane)
-            before = [
-                sum(abs(weight_g(job, w)) for w in _at(kept, place.angle_deg + 180)) for place in places
-            ]
-            return [
-                work(
-                    [
-                        placement.as_drilled_hole(p, plane, drill, g)
-                        for p, g in zip(places, before, strict=True)
-                    ]
-                )
-            ]
-        if not stock:
-            return [work(placement.onto_free_holes(wanted, plane))]
-        taken = [hole for hole, degrees in holes if _at(kept, degrees)]
-        works = [work(places) for places in placement.stock_options(wanted, plane, taken, OPTIONS)]
+        return plane.options(tolerance, any_side)
     except InputError as error:
-        warnings.append(f"The correction in {plane.name} is given as one weight. {error.problems[0].message}")
-        return [work([PlacedWeight(None, angle_deg(wanted), abs(wanted))])]
-    most = np.inf if plane.max_mass_g is None else plane.max_mass_g + 1e-9
-    works = [work for work in works if abs(one.total_g + work.error_g) <= most] or works
-    return works[: 1 if plane.fixed_mass_g is not None else OPTIONS]
+        warnings.append(
+            f"The correction in {plane.plane.name} is given as one weight. {error.problems[0].message}"
+        )
+        return [plane.as_one_weight()]
+
+
+def _inside_the_limits(
+    correction: Correction, planes: Sequence[PlaneOptions], warnings: list[str]
+) -> list[PlaneWork]:
+    """The fewest weights. One points away from its correction only if the rotor could not pass otherwise."""
+    tolerances = rounding_tolerances(correction)
+
+    def chosen(any_side: bool) -> list[PlaneWork]:
+        options = [
+            _options(plane, tolerance, warnings, any_side)[: None if tolerance else 1]
+            for plane, tolerance in zip(planes, tolerances, strict=True)
+        ]
+        return simplest(correction, options)
+
+    works = chosen(any_side=False)
+    if margins_used(correction, works).max() > 1:
+        opposed = chosen(any_side=True)
+        if margins_used(correction, opposed).max() <= 1:
+            warnings.append(
+                "The stock weights are too coarse for the limits, so some weights partly cancel each other. "
+                "Add lighter weights to planes.stock."
+            )
+            return opposed
+    return works
+
+
+def _near_the_correction(
+    correction: Correction, planes: Sequence[PlaneOptions], warnings: list[str]
+) -> list[PlaneWork]:
+    """With no limit to go by, one plane compensates for the rounding in another, for the least vibration."""
+    problem, columns = correction.problem, correction.problem.effect.shape[1]
+    options = [
+        [plane.left_alone()] if _is_negligible(correction, k) else _options(plane, None, warnings)
+        for k, plane in enumerate(planes)
+    ]
+    exact_g = [one.add_g for one in correction.planes[:columns]]
+    rounded = {p: [exact_g[p] + work.error_g for work in works] for p, works in enumerate(options[:columns])}
+    chosen: dict[int, int] = {}
+    if open_to := {p: values for p, values in rounded.items() if len(values) > 1}:
+        from rotorplan.balancing.rounding.least_vibration import choose
+
+        start_g = np.array([exact_g[p] if p in open_to else values[0] for p, values in rounded.items()])
+        chosen = choose(problem, start_g, open_to)
+    return [works[chosen.get(p, 0)] for p, works in enumerate(options)]
+
+
+def _is_negligible(correction: Correction, index: int) -> bool:
+    """Whether a plane's correction is smaller than its uncertainty, and would hardly change any reading."""
+    one, problem = correction.planes[index], correction.problem
+    if index >= problem.effect.shape[1] or problem.rules or abs(one.add_g) >= one.uncertainty_g:
+        return False
+    change = abs(problem.importance * problem.effect[:, index] * one.add_g).max()
+    return bool(change < CLOSE_ENOUGH * abs(problem.importance * problem.present).max())
+
+
+def _misses(correction: Correction, works: Sequence[PlaneWork]) -> Iterator[str]:
+    """Warnings of the rules and limits that the rounding breaks, or else of a large error."""
+    columns = correction.problem.effect.shape[1]
+    fitted_g = np.array(
+        [one.add_g + work.error_g for one, work in zip(correction.planes, works, strict=True)]
+    )
+    for rule in correction.problem.rules:
+        if rule.most and rule.excess(fitted_g[:columns]) > 0.02 * rule.most:
+            yield f"Rounded into weights, the correction misses this rule: {rule.name}."
+    used = margins_used(correction, works)
+    if above := [each.name for each, share in zip(correction.margins, used, strict=True) if share > 1]:
+        yield (
+            f"These weights are too far from the correction, so the rotor may stay above its limit: "
+            f"{listing(dict.fromkeys(above), 4)}."
+        )
+    elif correction.margins:
+        return
+    largest_g = max(abs(one.add_g) for one in correction.planes)
+    for one, work in zip(correction.planes, works, strict=True):
+        if abs(work.error_g) > 0.1 * largest_g:
+            yield (
+                f"The weights in {one.plane.name} miss the correction by {abs(work.error_g):.3g} g "
+                f"of {abs(one.add_g):.3g} g."
+            )
 
 
 def static_and_couple(correction: Correction) -> tuple[complex, complex] | None:

@@ -1,19 +1,20 @@
-"""One plane's correction as weights in its holes, or as holes to drill."""
+"""One plane's correction as weights of any mass in its holes, or as two movable masses."""
 
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 from rotorplan.job.errors import InputError
-from rotorplan.job.tables.balancing import Drill
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.readers.list_cells import blocked_holes, stock_masses_g
-from rotorplan.weights.drilling import Bore, bore_for
-from rotorplan.weights.split import HoleWeight, hole_angle_deg, sine_rule_split
+from rotorplan.weights.drilling import Bore
+from rotorplan.weights.split import hole_angle_deg, sine_rule_split, spread_angle_deg, to_resolution_g
 
+SAME_PLACE_DEG = 0.1
 CLOSE_ENOUGH = 0.02
-"""If the plane states no number of weights, no weight is added once the error is below this share."""
+"""Where no limit says how exact the weights must be, they may miss this share of the correction."""
 
 
 @dataclass(frozen=True)
@@ -78,40 +79,33 @@ def onto_free_holes(wanted_g: complex, plane: Plane) -> list[PlacedWeight]:
     raise InputError(plane.problem("holes", message))
 
 
-def stock_options(
-    wanted_g: complex, plane: Plane, taken: Collection[int], keep: int
-) -> list[list[PlacedWeight]]:
-    """Patterns of stock weights for a correction. The preferred pattern is first."""
-    from rotorplan.weights.stock import nearest_patterns, sum_g  # It imports numpy.
-
-    stock, holes = stock_of(plane), free_holes(plane, taken)
-    if not holes:
-        raise InputError(plane.problem("holes", "No hole is free. Free one, or combine the fitted weights."))
-    patterns = nearest_patterns(wanted_g, holes, stock, most_weights(wanted_g, plane), keep)
-    if not plane.max_weights:
-        enough = (len(p) for p in patterns if abs(sum_g(p) - wanted_g) <= CLOSE_ENOUGH * abs(wanted_g))
-        fewest = min(enough, default=math.inf)
-        patterns = [pattern for pattern in patterns if len(pattern) <= fewest]
-    return [[_placed(weight) for weight in pattern] for pattern in patterns]
+def in_nearest_hole(wanted_g: complex, plane: Plane) -> list[PlacedWeight]:
+    """One weight that comes as near to the correction as the free holes allow."""
+    return onto_free_holes(wanted_g, replace(plane, max_weights=1))
 
 
-def most_weights(wanted_g: complex, plane: Plane) -> int:
-    """The most weights in a pattern: as stated, or else two more than the heaviest size alone would need."""
-    return plane.max_weights or 2 + max(1, math.ceil(1.1 * abs(wanted_g) / max(stock_of(plane))))
+def weighable(places: Sequence[PlacedWeight], resolution_g: float) -> list[PlacedWeight]:
+    """The weights as a scale can show them. A weight that rounds to nothing is left out."""
+    rounded = (replace(place, mass_g=to_resolution_g(place.mass_g, resolution_g)) for place in places)
+    return [place for place in rounded if place.mass_g]
 
 
-def _placed(weight: HoleWeight) -> PlacedWeight:
-    return PlacedWeight(weight.hole, weight.angle_deg, weight.mass_g)
+def movable_pair(wanted_g: complex, plane: Plane, each_g: float) -> list[PlacedWeight]:
+    """The places of two equal masses whose sum is nearest to the correction: in a groove, or in two free holes."""
+    if not plane.holes:
+        spread_deg = spread_angle_deg(abs(wanted_g), each_g)
+        return [
+            PlacedWeight(None, (angle_deg(wanted_g) + side * spread_deg) % 360, each_g) for side in (-1, 1)
+        ]
+    places = [PlacedWeight(hole, degrees, each_g) for hole, degrees in free_holes(plane)]
+    if len(places) < 2:
+        raise InputError(plane.problem("holes", "Two movable masses need two free holes. Free a hole."))
+    vectors_g = {place: place.vector_g for place in places}
+    pairs = combinations(vectors_g.items(), 2)
+    first, second = min(pairs, key=lambda pair: round(abs(pair[0][1] + pair[1][1] - wanted_g), 9))
+    return [first[0], second[0]]
 
 
-def as_drilled_hole(place: PlacedWeight, plane: Plane, drill: Drill, before_g: float = 0.0) -> PlacedWeight:
-    """The hole that removes this mass at the plane's radius.
-
-    `before_g` is the mass that was removed from the same hole earlier.
-    """
-    if not plane.radius_mm:
-        raise InputError(plane.problem("radius_mm", "Drilling needs the radius of the plane. Give it."))
-    hole = bore_for(
-        (place.mass_g + before_g) * plane.radius_mm, drill, drill.surface_radius_mm or plane.radius_mm
-    )
-    return PlacedWeight(place.hole, place.angle_deg, place.mass_g, hole)
+def total_g(places: Sequence[PlacedWeight]) -> complex:
+    """The vector sum of the changes of mass."""
+    return sum((place.vector_g for place in places), 0j)

@@ -1,12 +1,15 @@
 """The weight split: one correction as two weights in the holes on either side of it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotorplan.mechanics.vectors import angle_deg
 
 NEGLIGIBLE_SHARE = 1e-7
 """A weight below this share of the correction is a rounding error, and is left out."""
+Holes = Sequence[tuple[int, float]]
+"""The number and the angle of each hole."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,36 @@ def sine_rule_split(mass_g: float, to_first_deg: float, to_second_deg: float) ->
     alpha, beta = math.radians(to_first_deg), math.radians(to_second_deg)
     between = math.sin(alpha + beta)
     return mass_g * math.sin(beta) / between, mass_g * math.sin(alpha) / between
+
+
+def spread_angle_deg(correction_g: float, each_g: float) -> float:
+    """How far each of two equal masses stands from the correction, one on either side: δ = arccos(m / 2 m₀).
+
+    m is the correction and m₀ each mass, in g. Above 2 m₀, the masses stand together.
+    Source: the sum of two vectors of equal length.
+
+    >>> round(spread_angle_deg(10, each_g=10))
+    60
+    """
+    return math.degrees(math.acos(min(1.0, correction_g / (2 * each_g))))
+
+
+def to_resolution_g(mass_g: float, resolution_g: float) -> float:
+    """The nearest mass that the scale can show: round(m / d) d, where d is the resolution in g.
+
+    >>> to_resolution_g(6.987, 0.05), to_resolution_g(6.998e-06, 0.01)
+    (7.0, 0.0)
+    """
+    return float(f"{round(mass_g / resolution_g) * resolution_g:.12g}")
+
+
+def assumed_resolution_g(correction_g: float) -> float:
+    """The resolution where none is stated: the fourth digit of the correction, and at least 0.1 mg.
+
+    >>> assumed_resolution_g(12.9), assumed_resolution_g(0.002)
+    (0.01, 0.0001)
+    """
+    return 10.0 ** (math.floor(math.log10(max(correction_g, 0.1))) - 3)
 
 
 def onto_two_holes(correction_g: complex, holes: int, first_hole_deg: float) -> tuple[HoleWeight, ...]:

@@ -1,4 +1,4 @@
-"""The patterns of stock weights in the holes of one plane that come nearest to a correction.
+"""The patterns of stock weights in the holes of one plane: the nearest to a correction, and the simplest.
 
 The linear relaxation of this problem has a bound of zero, so branch and bound would have to try every
 pattern. Meet in the middle is far faster: the sums of half of the weights are sorted, and the sums of the
@@ -7,12 +7,13 @@ other half are looked up among them.
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.vectors import vector
-from rotorplan.weights.split import HoleWeight
+from rotorplan.weights.split import Holes, HoleWeight
 
 Pattern = tuple[HoleWeight, ...]
 MOST_SUMS, MOST_PAIRS = 150_000, 2_000_000
@@ -36,43 +37,110 @@ def is_exhaustive(holes: int, sizes: int, most: int) -> bool:
     return min(most, holes) <= 2 * _listed_count(holes, sizes)
 
 
-def nearest_patterns(
-    wanted_g: complex, holes: Sequence[tuple[int, float]], stock_g: Sequence[float], most: int, keep: int = 1
-) -> list[Pattern]:
-    """For each number of weights up to `most`, the `keep` nearest patterns; the nearest of all comes first.
+def towards(wanted_g: complex, holes: Holes) -> Holes:
+    """The holes that are less than 90° from a correction. A weight in any other hole points away from it.
 
-    `holes` has the free holes with their angles. Beyond what can be listed, the first weights are set greedily.
+    >>> towards(5j, [(1, 0.0), (2, 90.0), (3, 170.0), (4, 270.0)])
+    [(2, 90.0), (3, 170.0)]
     """
+    return [hole for hole in holes if (wanted_g / vector(1, hole[1])).real > 1e-9 * abs(wanted_g)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """The patterns of one number of weights: some fixed items, a combination in low holes and one in higher holes."""
+
+    items: Sequence[HoleWeight]
+    values: Array
+    hole_of: Array
+    fixed: tuple[int, ...]
+    low: Array
+    high: Array
+    remainders: Array
+    """What each low combination leaves of the correction."""
+    sums: Array
+    """Of the high combinations, in rising order of the real part."""
+
+    def strips(self, radius: float) -> tuple[Array, Array]:
+        """For each remainder, the first sum whose real part is within the radius, and the number of such sums."""
+        starts = np.searchsorted(self.sums.real, self.remainders.real - radius)
+        return starts, np.searchsorted(self.sums.real, self.remainders.real + radius, "right") - starts
+
+    def within(self, radius: float) -> tuple[Array, Array]:
+        """The low and the high combination of each pattern that is within the radius of the correction."""
+        last_low_hole = self.hole_of[self.low[:, -1]] if self.low.shape[1] else np.full(1, -1)
+        hits = []
+        for i, j in _pairs(*self.strips(radius)):
+            is_near = abs(self.remainders[i] - self.sums[j]) <= radius
+            is_usable = is_near & (last_low_hole[i] < self.hole_of[self.high[j, 0]])
+            hits.append(np.column_stack([i[is_usable], j[is_usable]]))
+        i, j = np.concatenate(hits).T
+        return i, j
+
+    def masses_g(self, i: Array, j: Array) -> Array:
+        masses = abs(self.values[self.low[i]]).sum(axis=1) + abs(self.values[self.high[j]]).sum(axis=1)
+        return np.asarray(masses.round(9))
+
+    def pattern(self, i: int, j: int) -> Pattern:
+        return tuple(self.items[k] for k in sorted([*self.fixed, *self.low[i], *self.high[j]]))
+
+
+def _searches(wanted_g: complex, holes: Holes, stock_g: Sequence[float], most: int) -> Iterator[_Search]:
+    """One search for each number of weights. Beyond what can be listed, the first weights are set greedily."""
     items = [HoleWeight(hole, degrees, mass) for hole, degrees in holes for mass in stock_g]
     # With the correction along the real axis, a sum that is out of reach has few neighbours in that direction.
     turn = abs(wanted_g) / wanted_g if wanted_g else 1
     values = np.array([sum_g([item]) * turn for item in items])
     hole_of = np.repeat(np.arange(len(holes)), len(stock_g))
-    most, half = min(most, len(holes)), _listed_count(len(holes), len(stock_g))
-    found: list[list[int]] = [[]]
-    first: list[int] = []  # The items that are chosen greedily.
-    tables: list[Array] = []
-    for count in range(1, most + 1):
+    half = _listed_count(len(holes), len(stock_g))
+    fixed: list[int] = []
+    for count in range(1, min(most, len(holes)) + 1):
         if count > 2 * half:
-            errors = abs(abs(wanted_g) - values[first].sum() - values)
-            first.append(int(np.where(np.isin(hole_of, hole_of[first]), np.inf, errors).argmin()))
-        if not tables or first:
-            in_free_holes = np.flatnonzero(~np.isin(hole_of, hole_of[first]))
-            tables = _combinations(in_free_holes, hole_of, min(half, (most + 1) // 2))
-        rest = count - len(first)
-        near = _meet_in_the_middle(
-            abs(wanted_g) - values[first].sum(),
-            tables[rest // 2],
-            tables[rest - rest // 2],
-            values,
-            hole_of,
-            keep,
-        )
-        found += [[*first, *chosen] for chosen in near]
-    patterns = [tuple(items[k] for k in sorted(chosen)) for chosen in found]
+            errors = abs(abs(wanted_g) - values[fixed].sum() - values)
+            fixed.append(int(np.where(np.isin(hole_of, hole_of[fixed]), np.inf, errors).argmin()))
+        rest = count - len(fixed)
+        in_free_holes = np.flatnonzero(~np.isin(hole_of, hole_of[fixed]))
+        tables = _combinations(in_free_holes, hole_of, rest - rest // 2)
+        low, high = tables[rest // 2], tables[rest - rest // 2]
+        remainders = abs(wanted_g) - values[fixed].sum() - values[low].sum(axis=1)
+        sums = values[high].sum(axis=1)
+        order = np.argsort(sums.real)
+        yield _Search(items, values, hole_of, tuple(fixed), low, high[order], remainders, sums[order])
+
+
+def nearest_patterns(
+    wanted_g: complex, holes: Holes, stock_g: Sequence[float], most: int, keep: int = 1
+) -> list[Pattern]:
+    """For each number of weights up to `most`, the `keep` nearest patterns. The nearest of all comes first."""
+    patterns: list[Pattern] = [()]
+    for search in _searches(wanted_g, holes, stock_g, most):
+        patterns += _nearest(search, keep)
     return sorted(
         patterns, key=lambda p: (round(abs(sum_g(p) - wanted_g), 9), len(p), sum(w.mass_g for w in p))
     )
+
+
+def fewest_weights(
+    wanted_g: complex, holes: Holes, stock_g: Sequence[float], most: int, tolerance_g: float
+) -> Pattern | None:
+    """Of the patterns within the tolerance, that with the fewest weights, and then with the least mass.
+
+    >>> holes = [(k + 1, 30.0 * k) for k in range(12)]
+    >>> [(w.mass_g, w.angle_deg) for w in fewest_weights(vector(21, 310), holes, [2, 5, 10, 20], 4, 2.0)]
+    [(2, 30.0), (20, 300.0)]
+    """
+    if abs(wanted_g) <= tolerance_g:
+        return ()
+    for search in _searches(wanted_g, holes, stock_g, most):
+        radius = tolerance_g
+        # Among so many patterns, a smaller circle still holds enough.
+        while search.strips(radius)[1].sum() > 4 * MOST_PAIRS and radius > 1e-6 * tolerance_g:
+            radius /= 2
+        i, j = search.within(radius)
+        if len(i):
+            best = np.lexsort((abs(search.remainders[i] - search.sums[j]), search.masses_g(i, j)))[0]
+            return search.pattern(i[best], j[best])
+    return None
 
 
 def _combinations(items: Array, hole_of: Array, most: int) -> list[Array]:
@@ -84,43 +152,25 @@ def _combinations(items: Array, hole_of: Array, most: int) -> list[Array]:
     return tables
 
 
-def _meet_in_the_middle(
-    wanted: complex, low: Array, high: Array, values: Array, hole_of: Array, keep: int
-) -> list[list[int]]:
-    """The `keep` nearest patterns that join a combination in low holes with a combination in higher holes.
-
-    Each low combination leaves a remainder. High combinations are looked for in a circle around that
-    remainder, and the circle grows until it holds enough of them.
-    """
-    remainders = wanted - values[low].sum(axis=1)
-    sums = values[high].sum(axis=1)
-    order = np.argsort(sums.real)
-    high, sums = high[order], sums[order]
-    last_low_hole = hole_of[low[:, -1]] if low.shape[1] else np.full(1, -1)
+def _nearest(search: _Search, keep: int) -> list[Pattern]:
+    """The `keep` nearest patterns. The circle around the correction grows until it holds enough of them."""
+    remainders, sums = search.remainders, search.sums
     largest_error = abs(remainders).max() + abs(sums).max()
     least_error = max(0.0, remainders.real.min() - sums.real.max())
-    width = largest_error / (len(low) * len(high)) ** 0.5 / 8
-    best: list[list[int]] = []
+    width = largest_error / (len(remainders) * len(sums)) ** 0.5 / 8
+    best: list[Pattern] = []
     while len(best) < keep and width < 4 * largest_error:
         radius = least_error + width
         width *= 1.5
-        starts = np.searchsorted(sums.real, remainders.real - radius)
-        counts = np.searchsorted(sums.real, remainders.real + radius) - starts
-        if best and counts.sum() > MOST_PAIRS:
+        if best and search.strips(radius)[1].sum() > MOST_PAIRS:
             break
-        hits = []
-        for i, j in _pairs(starts, counts):
-            is_near = abs(remainders[i] - sums[j]) <= radius
-            is_usable = is_near & (last_low_hole[i] < hole_of[high[j, 0]])
-            hits.append(np.column_stack([i[is_usable], j[is_usable]]))
-        i, j = np.concatenate(hits).T
+        i, j = search.within(radius)
         errors = remainders[i] - sums[j]
-        total_masses = abs(values[low[i]]).sum(axis=1) + abs(values[high[j]]).sum(axis=1)
-        ranked = np.lexsort((total_masses, abs(errors).round(9)))
+        ranked = np.lexsort((search.masses_g(i, j), abs(errors).round(9)))
         # Of two patterns with the same sum, the lighter one is kept.
         first_of_each_sum = np.unique(errors[ranked].round(9), return_index=True)[1]
         distinct = ranked[np.sort(first_of_each_sum)]
-        best = [[*map(int, low[i[k]]), *map(int, high[j[k]])] for k in distinct[:keep]]
+        best = [search.pattern(i[k], j[k]) for k in distinct[:keep]]
     return best
 
 

@@ -32,6 +32,16 @@ class PlaneCorrection:
     uncertainty_g: float
 
 
+@dataclass(frozen=True, eq=False)
+class LimitMargin:
+    """How far below a limit the exact correction leaves the rotor, in the unit of the limit."""
+
+    name: str
+    per_gram: Array
+    """What 1 g at 0° does, for each plane of the correction."""
+    margin: float
+
+
 @dataclass(frozen=True)
 class Correction:
     planes: tuple[PlaneCorrection, ...]
@@ -42,6 +52,8 @@ class Correction:
     bad_points: tuple[Point, ...] = ()
     sets: tuple[ModalSet, ...] = ()
     warnings: Sequence[str] = field(default_factory=list)
+    margins: tuple[LimitMargin, ...] = ()
+    """They say how exact the weights must be."""
 
 
 def correct(

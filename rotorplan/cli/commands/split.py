@@ -19,7 +19,16 @@ def split(
     first_hole: Annotated[float, quantity_option("deg", "Angle of hole 1.")] = 0.0,
     blocked: Annotated[str, _option("K,K...", "Holes that cannot be used.")] = "",
     stock: Annotated[str, _option("G,G...", "The weights in stock.")] = "",
-    max_weights: Annotated[int | None, _option("K", "The largest number of weights to fit.")] = None,
+    max_weights: Annotated[
+        int | None, _option("K", "The nearest pattern of at most this many weights.")
+    ] = None,
+    tolerance: Annotated[
+        float | None, quantity_option("g", "Use the fewest weights that miss the correction by at most this.")
+    ] = None,
+    resolution: Annotated[
+        float | None, quantity_option("g", "Round weights to this step of the scale.")
+    ] = None,
+    movable: Annotated[float | None, quantity_option("g", "Place two movable masses of this size.")] = None,
     fitted: Annotated[
         list[str] | None,
         _option("G@DEG", "A weight to take off and combine. You can give this option several times."),
@@ -34,13 +43,22 @@ def split(
     density: Annotated[float, quantity_option("kg_m3", "Density of the material that is drilled.")] = 7850.0,
     point: Annotated[float, quantity_option("deg", "Angle of the drill's point; 180 is flat.")] = 118.0,
     max_depth: Annotated[float | None, quantity_option("mm", "Greatest depth to drill.")] = None,
+    axial: Annotated[
+        bool, typer.Option("--axial", help="Drill into an end face, parallel to the shaft.")
+    ] = False,
+    max_holes: Annotated[
+        int | None, _option("K", "Drill up to this many holes if fewer would be too deep.")
+    ] = None,
+    spacing: Annotated[
+        float | None, quantity_option("deg", "Angle between neighbouring drilled holes.")
+    ] = None,
     output: Outputs = None,
     as_json: AsJson = False,
     full: Full = False,
     units: Units = "metric",
     force: Force = False,
 ) -> None:
-    """Put a correction into holes, stock weights or drillings, or combine fitted weights."""
+    """Put a correction into holes, stock weights, movable masses or drilled holes, or combine fitted weights."""
     from rotorplan.api.split import split
     from rotorplan.readers.values.numbers import values_in, vector_in, whole_numbers
 
@@ -68,5 +86,11 @@ def split(
             density_kg_m3=density,
             point_deg=point,
             max_depth_mm=max_depth,
+            axial=axial,
+            max_holes=max_holes,
+            spacing_deg=spacing,
+            movable_mass_g=movable,
+            tolerance_g=tolerance,
+            resolution_g=resolution,
         )
     deliver(result, output, as_json, force, units=units, full=full)

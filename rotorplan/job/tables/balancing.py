@@ -212,14 +212,27 @@ class MeasuringError(Record):
 
 @table("drills", key="plane", signs="plane drill_mm")
 class Drill(Record):
-    """Planes that are corrected by drilling radially inward."""
+    """Planes that are corrected by drilling."""
 
     plane: str = _plane()
     drill_mm: float = number("Diameter of the drill.", required=True, positive=True)
-    surface_radius_mm: float | None = number("Radius of the surface; the plane's by default.", positive=True)
+    surface_radius_mm: float | None = number(
+        "Radius of the surface, or of the circle of axial holes; the plane's by default.", positive=True
+    )
     density_kg_m3: float = number("Density of what is drilled.", default=7850.0, low=100, high=25000)
     point_deg: float = number("Angle of the drill's point; 180 is flat.", default=118.0, low=60, high=180)
     max_depth_mm: float | None = number("Greatest depth, to the tip.", positive=True)
+    direction: str = text(
+        "Towards the axis, or into an end face and parallel to the shaft.",
+        default="radial",
+        choices={"radial": (), "axial": ()},
+    )
+    max_holes: int | None = integer(
+        "Most holes for one correction. More are used only if fewer would be too deep.", low=1, high=60
+    )
+    spacing_deg: float | None = number(
+        "Angle between neighbouring holes; by default they leave a wall of half a drill.", low=1, high=120
+    )
 
 
 @table("residual_check", also="six point check", signs="plane trial_gmm")

@@ -277,6 +277,15 @@ class Plane(Record):
         "Numbers of the holes that cannot be used, between spaces; 1-3 is a range.", "blocked"
     )
     max_weights: int | None = integer("Most weights to fit in this plane.", low=1, high=size_limits.HOLES)
+    movable_mass_g: float | None = number(
+        "The plane is corrected by moving two equal masses. This is the mass of each.", positive=True
+    )
+
+    def problems(self) -> Iterator[InputProblem]:
+        if self.movable_mass_g and self.stock:
+            yield self.problem(
+                "movable_mass_g", "the plane has both movable masses and stock weights. Delete one of them."
+            )
 
 
 @table("probes", key="name", also="sensors, sensoren")

@@ -47,7 +47,7 @@ def balance_report(job: Job, result: BalanceResult) -> Report:
             if is_short
             else f"Correct in {counted(len(works), 'plane')}, as below."
         )
-        todo = todo if works else "No stock weight is small enough for the correction."
+        todo = todo if works else "The correction is smaller than the lightest weight that can be fitted."
         todo = f"Take the trial masses off. {todo}" if last and last.has_trial else todo
     return Report(
         "Balancing report",

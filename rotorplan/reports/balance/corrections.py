@@ -10,6 +10,7 @@ from rotorplan.balancing.next_step import trial_mass_to_keep
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
+from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
@@ -79,6 +80,11 @@ def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
             [*(headings[k] for k in used), Heading("Done", "box")], [[row[k] for k in used] for row in rows]
         )
     yield Text(result.next.text)
+    if alone := [work.plane.name for work in bench.planes if work.is_left_alone and work.error_g and rows]:
+        yield Text(f"Change nothing in {listing(alone)}: the correction there is too small to fit.")
+    for work in bench.planes:
+        if work.plane.movable_mass_g and work.fit:
+            yield Text(f"In {work.plane.name}, move the two masses to these angles. Do not add new ones.")
     if rest_g := trial_mass_to_keep(result):
         yield Text(
             f"The last trial mass lowered the vibration. You may leave it on, and add only {_by_plane(rest_g)}. "

@@ -6,7 +6,7 @@ from typing import Any
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Facts, Heading, Report, Section, Table, Value, amount, counted
-from rotorplan.weights.placement import PlacedWeight
+from rotorplan.weights.placement import PlacedWeight, total_g
 
 PLACE_HEADINGS = [
     Heading("Do"),
@@ -20,7 +20,14 @@ PLACE_HEADINGS = [
 
 def place_line(place: PlacedWeight) -> list[Value]:
     if bore := place.bore:
-        return ["drill", place.hole, place.angle_deg, bore.mass_g, bore.depth_mm, bore.centroid_radius_mm]
+        return [
+            "drill axially" if bore.is_axial else "drill",
+            place.hole,
+            place.angle_deg,
+            bore.mass_g,
+            bore.depth_mm,
+            bore.centroid_radius_mm,
+        ]
     return ["add", place.hole, place.angle_deg, place.mass_g, None, None]
 
 
@@ -32,6 +39,7 @@ def place_data(place: PlacedWeight) -> dict[str, Any]:
             "mass_g": -bore.mass_g,
             "depth_mm": bore.depth_mm,
             "centroid_radius_mm": bore.centroid_radius_mm,
+            "direction": "axial" if bore.is_axial else "radial",
         }
     return data
 
@@ -47,7 +55,14 @@ def _in_words(place: PlacedWeight) -> str:
         if place.hole and not place.bore
         else f"at {round(place.angle_deg, 1) % 360:g}°"
     )
-    return f"{place.bore.depth_mm:.2f} mm deep {where}" if place.bore else f"{amount(place.mass_g)} g {where}"
+    if place.bore:
+        return f"{place.bore.depth_mm:.2f} mm deep {'axially ' * place.bore.is_axial}{where}"
+    return f"{mass_text(place.mass_g)} g {where}"
+
+
+def mass_text(mass_g: float) -> str:
+    """A mass that is rounded already keeps its digits and gains none."""
+    return f"{mass_g:g}" if float(f"{mass_g:.5g}") == mass_g else amount(mass_g)
 
 
 def polar_text(value: complex, unit: str) -> str:
@@ -55,12 +70,21 @@ def polar_text(value: complex, unit: str) -> str:
 
 
 def split_report(
-    wanted_g: complex, plane: Plane, places: Sequence[PlacedWeight], combined: int, is_best: bool
+    wanted_g: complex,
+    plane: Plane,
+    places: Sequence[PlacedWeight],
+    combined: int,
+    is_best: bool,
+    tolerance_g: float | None,
 ) -> Report:
-    made_g = sum((place.vector_g for place in places), 0j)
+    made_g = total_g(places)
     error_g = abs(made_g - wanted_g) if abs(made_g - wanted_g) > 1e-9 * abs(wanted_g) else 0.0
     verb = "Drill" if any(place.bore for place in places) else "Fit"
-    what = in_words(places) if len(places) <= 4 else counted(len(places), "weight")
+    what = (
+        in_words(places)
+        if len(places) <= 4
+        else counted(len(places), "hole" if verb == "Drill" else "weight")
+    )
     headline = f"{verb} {what}."
     radius = f", at a radius of {plane.radius_mm:g} mm" if plane.radius_mm else ""
     facts = [("Wanted", polar_text(wanted_g, "g") + radius)]
@@ -74,11 +98,16 @@ def split_report(
         "error_g": error_g,
     }
     table = [Table(PLACE_HEADINGS, [place_line(place) for place in places])] if places else []
-    share = error_g / (abs(wanted_g) or 1)
+    warnings = []
+    if wanted_g and error_g > (0.1 * abs(wanted_g) if tolerance_g is None else tolerance_g):
+        share = error_g / abs(wanted_g)
+        warnings.append(
+            f"These weights miss the correction by {amount(error_g)} g, which is {100 * share:.0f} % of it."
+        )
     return Report(
         "Correction on the bench",
         f"Take {counted(combined, 'fitted weight')} off. {headline}" if combined else headline,
         [Section("Weights", [*table, Facts(facts)])],
         data,
-        warnings=[f"These weights leave {100 * share:.0f} % of the correction undone."] * (share > 0.1),
+        warnings=warnings,
     )
