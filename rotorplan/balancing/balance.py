@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from rotorplan.balancing.acceptance.special_tests import flexibility, residual_checks
 from rotorplan.balancing.coefficients.known import placed_planes
+from rotorplan.balancing.methods.measured_sets import measured_sets
 from rotorplan.balancing.methods.modal_sets import modal_sets, mode_shapes, modes_in_range
 from rotorplan.balancing.methods.registry import method_named
 from rotorplan.balancing.result import BalanceResult, GroupResult
 from rotorplan.balancing.rounding.margins import limit_margins
 from rotorplan.balancing.runs.compensation import compensated
+from rotorplan.balancing.runs.higher_speeds import split_at_higher_speeds
 from rotorplan.balancing.runs.model import Point, SpeedGroup, as_speed_group, read_runs
 from rotorplan.balancing.runs.stray_runs import stray_runs
 from rotorplan.balancing.speed_group import (
@@ -38,6 +40,8 @@ def balance_job(
     allowed = allowances_if_complete(job)
     planned, aside = read_runs(job)
     _refuse_stray_targets(job, planned)
+    if chosen.uses_modal_sets and not _has_shapes(job):
+        planned = tuple(part for group in planned for part in split_at_higher_speeds(group))
     curves = [as_speed_group(job, [run]) for run in aside if run.kind == "curve" and run.is_started]
     begun = [group for group in planned if group.made]
     # Without trial runs the last curve is all that is needed, whatever else was read.
@@ -63,6 +67,7 @@ def balance_job(
     warnings += [warning for check in result.residual_checks for warning in check.warnings]
     if result.correction and (step.action in ("fit", "investigate") or not allowed):
         warnings += result.correction.warnings
+    warnings += [each.warning for each in result.measured_sets if each.warning]
     warnings += verdict_notes(job, result, planned)
     assumptions = tuple(angle_assumptions(job, result))
     return replace(result, warnings=tuple(dict.fromkeys([*assumptions, *warnings])), assumptions=assumptions)
@@ -105,9 +110,19 @@ def _refuse_stray_targets(job: Job, groups: Sequence[SpeedGroup]) -> None:
     )
 
 
+def _has_shapes(job: Job) -> bool:
+    return any(shape.planes for shape in mode_shapes(job))
+
+
 def _with_correction(task: BalancingTask, result: BalanceResult) -> BalanceResult:
     job, current = task.job, result.groups[-1]
     group, influence = current.group, current.influence
+    if task.method.uses_modal_sets and not _has_shapes(job) and not (influence and influence.is_by_sets):
+        measured = [each.influence for each in result.groups if each.influence]
+        sets = measured_sets(job, measured, task.planes, task.method.keeps_rigid_balance)
+        if sets and not influence:
+            return replace(result, measured_sets=tuple(sets))
+        result = replace(result, measured_sets=tuple(each for each in sets if not each.warning))
     if group.has_phase and not current.state.has_phase:
         return result
     if influence and influence.has_phase and (group.has_phase or influence.origin == "amplitudes"):

@@ -86,7 +86,7 @@ def step_in_group(job: Job, result: BalanceResult, has_failed: bool) -> NextStep
     current = result.groups[-1]
     if current.run_needed:
         return current.run_needed
-    if result.trial_sets:
+    if result.trial_sets or (result.measured_sets and not result.correction):
         return NextStep(
             "run", "Make one trial run for each modal set, scaled to change the reading by 30 % or 30°."
         )

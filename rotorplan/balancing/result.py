@@ -10,6 +10,7 @@ from rotorplan.balancing.acceptance.special_tests import Flexibility, PlaneCheck
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.coefficients.observed_runs import ObservedRuns
 from rotorplan.balancing.methods.correction import Correction
+from rotorplan.balancing.methods.measured_sets import MeasuredSet
 from rotorplan.balancing.methods.modal_sets import ModalSet
 from rotorplan.balancing.methods.registry import BalancingMethod
 from rotorplan.balancing.methods.two_position import CandidateCorrections
@@ -65,6 +66,8 @@ class BalanceResult:
     """The low-speed residuals of an earlier stage, with what has been fitted since."""
     modes: tuple["ResonanceUnbalance", ...] = ()
     trial_sets: tuple[ModalSet, ...] = ()
+    measured_sets: tuple[MeasuredSet, ...] = ()
+    """Trial sets for a higher speed. They are the next step if there is no correction."""
     flexibility: Flexibility | None = None
     residual_checks: tuple[PlaneCheck, ...] = ()
     curves: tuple[SpeedGroup, ...] = ()

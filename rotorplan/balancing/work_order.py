@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotorplan.balancing.methods.correction import Correction
+from rotorplan.balancing.methods.correction import Correction, PlaneCorrection
 from rotorplan.balancing.rounding.fewest_weights import margins_used, rounding_tolerances, simplest
 from rotorplan.balancing.rounding.plane_options import PlaneOptions, PlaneWork, RoundingTolerance
-from rotorplan.balancing.runs.model import Point
+from rotorplan.balancing.runs.model import Point, weight_g
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Weight
+from rotorplan.job.tables.rotor import Plane
 from rotorplan.weights.placement import CLOSE_ENOUGH, stock_of
 
-__all__ = ["PlaneWork", "WorkOrder", "bench_work", "static_and_couple"]
+__all__ = ["PlaneWork", "WorkOrder", "bench_work", "plane_work", "static_and_couple"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,13 @@ def bench_work(job: Job, correction: Correction, on_rotor: Sequence[Weight], run
         changes = effect @ [work.error_g for work in works[: effect.shape[1]]]
         predicted = {p: v + complex(d) for (p, v), d in zip(predicted.items(), changes, strict=True)}
     return WorkOrder(tuple(works), predicted, tuple(dict.fromkeys(warnings)))
+
+
+def plane_work(job: Job, plane: Plane, add_g: complex, on_rotor: Sequence[Weight]) -> PlaneWork:
+    """The work that adds a mass in one plane, where no runs say how to round it together with other planes."""
+    fitted = [weight for weight in on_rotor if weight.plane == plane.name and weight.mass_g]
+    total_g = sum((weight_g(job, weight) for weight in fitted), add_g)
+    return _options(PlaneOptions(job, PlaneCorrection(plane, total_g, add_g, 0.0), fitted, ""), None, [])[0]
 
 
 def _options(

@@ -39,8 +39,9 @@ def low_speed_step(
     if not has_unbalance_data(job):
         outlook = "The job gives no unbalance, so nothing is predicted."
     trials = tuple(
-        low_speed_trial(job, f"low {k}", limit, correction, speed.speed_rpm)
+        trial
         for k, (limit, correction) in enumerate(zip(in_planes, predicted, strict=True), 1)
+        for trial in low_speed_trial(job, f"low {k}", limit, correction, speed.speed_rpm)
     )
     return Step(
         "low-speed",

@@ -139,7 +139,9 @@ def _high_speed(
         speeds.high_speeds(service_rpm, criticals_rpm),
         planes,
         tuple(
-            rule_based.high_speed_trial(job, f"high {k}", plane, allowed) for k, plane in enumerate(planes, 1)
+            trial
+            for k, plane in enumerate(planes, 1)
+            for trial in rule_based.high_speed_trial(job, f"high {k}", plane, allowed)
         ),
         (
             f"N = {modes} bending modes count at this service speed. N + 2 planes can balance those "

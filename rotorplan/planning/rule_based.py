@@ -14,12 +14,15 @@ from rotorplan.mechanics.lever_rule import positions_mm
 from rotorplan.mechanics.vectors import GRAVITY_M_S2, angle_deg, force_n, vector
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
-from rotorplan.weights.placement import free_holes
+from rotorplan.weights.placement import PlacedWeight, free_holes, stock_of
+from rotorplan.weights.stock_patterns import trial_from_stock
 
 LOW_SPEED_TIMES_LIMIT = 5
 HIGH_SPEED_SHARE = 1 / 3
 # A sharp resonance and a light mode, for a cautious guess of the peak: AF · U / modal mass.
 ASSUMED_AMPLIFICATION, ASSUMED_MODAL_SHARE = 25, 0.2
+FROM_STOCK = "It is made up from the stock."
+NOT_FROM_STOCK = "The stock weights cannot make this size, so make a weight for it."
 
 
 def high_speed_planes(job: Job, low_speed: Sequence[Plane], modes: int) -> tuple[Plane, ...]:
@@ -52,18 +55,28 @@ def trial_holes(plane: Plane) -> dict[int, float]:
     return free
 
 
-def trial_mass(run: str, plane: Plane, size_gmm: float, towards_deg: float, reason: str) -> TrialMass:
-    """A round mass of at most `size_gmm`, in the free hole nearest to an angle."""
+def trial_masses(run: str, plane: Plane, size_gmm: float, towards_deg: float, reason: str) -> list[TrialMass]:
+    """A trial mass of at most `size_gmm` near an angle: from the plane's stock, or else one round mass."""
     mass_g = size_gmm / trial_radius_mm(plane)
     if plane.max_mass_g and mass_g > plane.max_mass_g:
         mass_g, reason = (
             plane.max_mass_g,
             f"{reason} It is reduced to the largest mass that the plane allows.",
         )
+    holes = trial_holes(plane)
+    if stock_of(plane):
+        if places := trial_from_stock(plane, mass_g, towards_deg):
+            return [as_trial_mass(run, plane, place, f"{reason} {FROM_STOCK}") for place in places]
+        reason = f"{reason} {NOT_FROM_STOCK}"
     mass_g, hole, degrees = round_figure(mass_g, math.floor), None, round(towards_deg) % 360.0
-    if holes := trial_holes(plane):
+    if holes:
         hole, degrees = min(holes.items(), key=lambda free: abs(vector(1, free[1] - towards_deg) - 1))
-    return TrialMass(run, plane.name, mass_g, degrees, hole, mass_g * trial_radius_mm(plane), reason)
+    return [as_trial_mass(run, plane, PlacedWeight(hole, degrees, mass_g), reason)]
+
+
+def as_trial_mass(run: str, plane: Plane, place: PlacedWeight, reason: str) -> TrialMass:
+    unbalance_gmm = place.mass_g * trial_radius_mm(plane)
+    return TrialMass(run, plane.name, place.mass_g, place.angle_deg, place.hole, unbalance_gmm, reason)
 
 
 def _journal_load_kg(job: Job, plane: Plane) -> float | None:
@@ -77,25 +90,27 @@ def _journal_load_kg(job: Job, plane: Plane) -> float | None:
 
 def low_speed_trial(
     job: Job, run: str, limit: PlaneLimit, predicted: PredictedCorrection, speed_rpm: float
-) -> TrialMass:
+) -> list[TrialMass]:
     """Large against the limit, gentle on the journal, and where it should help."""
     plane = limit.plane
     size, why = LOW_SPEED_TIMES_LIMIT * limit.limit_gmm, "Five times the plane's limit, to be read clearly."
     if abs(predicted.vector_gmm) > size:
         size, why = abs(predicted.vector_gmm), "As large as the predicted correction."
+    if (stock_g := stock_of(plane)) and size < stock_g[0] * trial_radius_mm(plane):
+        size, why = stock_g[0] * trial_radius_mm(plane), "The lightest weight in stock."
     load_kg, percent = _journal_load_kg(job, plane), job.rotor.trial_force_percent
     if load_kg:
         most = percent / 100 * load_kg * GRAVITY_M_S2 / force_n(1, speed_rpm)
         if 0 < most < size:
             size, why = most, f"Its force is limited to {percent:g} % of the journal load."
     if predicted.is_clear:
-        return trial_mass(
+        return trial_masses(
             run, plane, size, angle_deg(predicted.vector_gmm), f"{why} On the predicted light side."
         )
-    return trial_mass(run, plane, size, plane.first_hole_deg, f"{why} The light side is not known.")
+    return trial_masses(run, plane, size, plane.first_hole_deg, f"{why} The light side is not known.")
 
 
-def high_speed_trial(job: Job, run: str, plane: Plane, allowed: Allowances) -> TrialMass:
+def high_speed_trial(job: Job, run: str, plane: Plane, allowed: Allowances) -> list[TrialMass]:
     """Small, since a resonance multiplies its effect by an amount that no rule knows."""
     size, why = (
         HIGH_SPEED_SHARE * allowed.total_gmm,
@@ -108,4 +123,4 @@ def high_speed_trial(job: Job, run: str, plane: Plane, allowed: Allowances) -> T
         and (most := limit[0] * ASSUMED_MODAL_SHARE * mass_kg / ASSUMED_AMPLIFICATION) < size
     ):
         size, why = most, "Reduced, so that a sharp resonance stays within the vibration limit."
-    return trial_mass(run, plane, size, plane.first_hole_deg, why)
+    return trial_masses(run, plane, size, plane.first_hole_deg, why)

@@ -6,9 +6,14 @@ from dataclasses import dataclass
 
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.rotor import Plane
+from rotorplan.mechanics.angles import angle_difference_deg
 from rotorplan.weights import stock
 from rotorplan.weights.placement import CLOSE_ENOUGH, PlacedWeight, free_holes, stock_of, total_g
 from rotorplan.weights.split import Holes
+
+MOST_TRIAL_WEIGHTS = 6
+SET_TOLERANCE = 0.04
+"""The share of its largest weight by which the weights of a trial set may miss their proportions."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,24 @@ class StockPatterns:
         nearest = self.nearest()[0]
         simpler = self.fewest(self.error_g(nearest) + min(tolerance_g, CLOSE_ENOUGH * abs(self.wanted_g)))
         return nearest if simpler is None else simpler
+
+
+def trial_from_stock(plane: Plane, most_g: float, towards_deg: float) -> list[PlacedWeight] | None:
+    """The fewest stock weights that make a trial mass of at most `most_g`, and of at least half of that.
+
+    None if the stock cannot make one.
+    """
+    holes = sorted(free_holes(plane), key=lambda hole: abs(angle_difference_deg(hole[1], towards_deg)))
+    light_g = [mass_g for mass_g in stock_of(plane) if mass_g <= most_g * (1 + 1e-9)]
+    chosen: list[PlacedWeight] = []
+    for hole, degrees in holes[: plane.max_weights or MOST_TRIAL_WEIGHTS]:
+        options = [[*chosen, PlacedWeight(hole, degrees, mass_g)] for mass_g in light_g]
+        made_g = abs(total_g(chosen))
+        options = [each for each in options if made_g < abs(total_g(each)) <= most_g * (1 + 1e-9)]
+        chosen = options[-1] if options else chosen
+        if abs(total_g(chosen)) >= most_g / 2:
+            return chosen
+    return None
 
 
 def _placed(pattern: stock.Pattern) -> list[PlacedWeight]:

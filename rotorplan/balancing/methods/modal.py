@@ -37,11 +37,12 @@ def by_modes(
     own = [
         k for k, speed in enumerate(nearest) if not wanted or not speed or abs(speed / wanted[k] - 1) <= 0.3
     ]
-    if not own or len({nearest[k] for k in own}) < len(own):
+    is_off_critical = not own and influence.is_by_sets
+    if not is_off_critical and (not own or len({nearest[k] for k in own}) < len(own)):
         raise InputError(
             f"Modal balancing needs readings near each critical speed: {listing(round(s) for s in wanted)} rpm."
         )
-    chosen = [nearest[k] for k in own]
+    chosen = speeds if is_off_critical else [nearest[k] for k in own]
     problem = replace(
         problem, importance=problem.importance * [p.order_rpm in chosen for p in influence.points]
     )
@@ -57,7 +58,8 @@ def by_modes(
                 InputProblem(message, remedies=(Remedy("use the sets as they are", "method", "modal"),))
             )
         return problem, []
-    shapes = shapes or measured_shapes(job, influence, [speed or None for speed in chosen])
+    if not any(shape.planes for shape in shapes):
+        shapes = measured_shapes(job, influence, [speed or None for speed in chosen])
     sets = modal_sets(shapes, [plane_named(job, name) for name in planes], keep_rigid)
     sets = [sets[k] for k in own] if len(sets) > len(own) else sets
     return replace(problem, directions=directions_of(sets, influence.planes)), sets

@@ -80,12 +80,29 @@ def fit_resonances(speeds_rpm: Array, readings: Array, most: int) -> tuple[list[
     )
 
 
+def _whirl_parts(residues: Array, angles_deg: Array) -> Array:
+    """The forward and the backward circle of an orbit."""
+    turns = np.exp(1j * np.radians(angles_deg))
+    return np.asarray(np.linalg.lstsq(np.column_stack([1 / turns, turns]), residues, rcond=None)[0])
+
+
+def orbit_roundness(residues: Array, angles_deg: Array) -> float:
+    """The short axis of an orbit over its long axis: ||f| − |b|| / (|f| + |b|), with f and b its two circles.
+
+    It is 0 for a line and 1 for a circle. Source: the ellipse as the sum of two circles.
+
+    >>> round(orbit_roundness(np.array([4, -1j]), np.array([0, 90])), 2)
+    0.25
+    """
+    forward, backward = abs(_whirl_parts(residues, angles_deg))
+    return float(abs(forward - backward) / (forward + backward))
+
+
 def principal_axis(residues: Array, angles_deg: Array) -> tuple[float, complex]:
     """The direction in which a probe would read most, from two or more at one place, and its reading there.
 
     A probe at θ reads forward · e^(−jθ) + backward · e^(jθ), which is equation 16 of Preciado and Bannister.
     """
-    turns = np.exp(1j * np.radians(angles_deg))
-    forward, backward = np.linalg.lstsq(np.column_stack([1 / turns, turns]), residues, rcond=None)[0]
+    forward, backward = _whirl_parts(residues, angles_deg)
     axis = (np.angle(forward) - np.angle(backward)) / 2 % np.pi
     return float(np.degrees(axis)), complex(forward * np.exp(-1j * axis) + backward * np.exp(1j * axis))

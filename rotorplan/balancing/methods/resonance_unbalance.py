@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotorplan.balancing.methods.modal_sets import Shape
-from rotorplan.balancing.methods.resonance_fit import FittedResonance, principal_axis
+from rotorplan.balancing.methods.resonance_fit import FittedResonance, orbit_roundness, principal_axis
 from rotorplan.balancing.runs.model import Point, phase_sense
 from rotorplan.job.errors import InputError, listing
 from rotorplan.job.model import Job
@@ -18,7 +18,27 @@ from rotorplan.job.tables.balancing import StatedMode
 from rotorplan.job.tables.rotor import Probe
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.angles import reversed_if
+from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.vectors import vector
+
+HALVES_DIFFER = 0.1
+"""The share by which the unbalances from the two halves of a split mode may differ. The figure is ours."""
+STRAIGHT_ORBIT = 0.3
+"""An orbit counts as a line if its short axis is below this share of its long axis. The figure is ours."""
+
+
+def resonance_unbalance_gmm(
+    reading_um: complex, damping_ratio: float, modal_mass_kg: float, shape: float
+) -> complex:
+    """The modal unbalance from the resonance vector v (zero-to-peak): U = 2 j ζ m v / φ, in g·mm.
+
+    m is the modal mass and φ the shape factor at the probe. Angles count with the rotation, from the probe.
+    Source: Preciado and Bannister, equation 8. Their plane has a radius of 100 mm and a shape factor of 2.394:
+
+    >>> round(abs(resonance_unbalance_gmm(263 / 2, 0.02351, 499.58, 1)) / (100 * 2.394), 2)
+    12.9
+    """
+    return 2j * damping_ratio * modal_mass_kg * reading_um / shape
 
 
 @dataclass(frozen=True)
@@ -70,8 +90,11 @@ def from_stated(job: Job, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
             raise InputError(mode.problem("amplitude", message))
         shape = next(shape for shape in shapes if shape.number == mode.mode)
         reading = factor * phase_sense(job, vector(mode.amplitude or 0, mode.phase_deg))
-        heavy = reading * vector(1, probe.direction_deg) * with_rotation(job, 2j * mode.damping_ratio)
-        unbalance = heavy * _modal_mass_kg(shape, [probe.name]) / shape.probes[probe.name]
+        mass_kg = _modal_mass_kg(shape, [probe.name])
+        from_probe = resonance_unbalance_gmm(
+            with_rotation(job, reading), mode.damping_ratio, mass_kg, shape.probes[probe.name]
+        )
+        unbalance = with_rotation(job, from_probe) * vector(1, probe.direction_deg)
         peak = Peak(mode.speed_rpm, mode.damping_ratio, probe.name, None, reading)
         found.append(ResonanceUnbalance(shape, unbalance, (peak,), {}))
     return found
@@ -82,6 +105,23 @@ def _stations(probes: Sequence[Probe]) -> list[list[int]]:
         [k for k, probe in enumerate(probes) if probe.z_mm == z]
         for z in dict.fromkeys(p.z_mm for p in probes)
     ]
+
+
+def _halves_differ(
+    resonances: Sequence[FittedResonance],
+    station: Sequence[int],
+    angles_deg: Array,
+    along_axes: Sequence[complex],
+) -> bool:
+    """Whether the two halves of a split mode each give an unbalance of their own, and the two differ.
+
+    A half gives the unbalance alone only if it moves along a line, which is its principal axis.
+    """
+    if len(resonances) != 2:
+        return False
+    at = list(station)
+    is_straight = all(orbit_roundness(r.residues[at], angles_deg[at]) < STRAIGHT_ORBIT for r in resonances)
+    return is_straight and abs(along_axes[0] - along_axes[1]) > HALVES_DIFFER * max(map(abs, along_axes))
 
 
 def modal_unbalance(
@@ -105,8 +145,20 @@ def modal_unbalance(
             else (angles[station[0]], r.residues[station[0]])
             for r in resonances
         ]
+        along_axes = [residue * vector(1, axis) for axis, residue in turned]
         if len(resonances) == 1:
-            heavy.append(turned[0][1] * vector(1, turned[0][0]))
+            heavy.append(along_axes[0])
+        elif job.all(StatedMode) and is_pair and _halves_differ(resonances, station, angles, along_axes):
+            own = int(np.argmin([abs(r.speed_rpm - shape.speed_rpm) for r in resonances]))
+            heavy.append(along_axes[own])
+            ratio = abs(along_axes[1 - own] / along_axes[own])
+            turn_deg = abs(np.degrees(np.angle(along_axes[1 - own] / along_axes[own])))
+            warnings.append(
+                f"The two resonances of mode {shape.number} do not show the same unbalance. The correction is from "
+                f"the one at {resonances[own].speed_rpm:.0f} rpm, because the stated modal mass belongs to it. The "
+                f"one at {resonances[1 - own].speed_rpm:.0f} rpm would give {ratio:.2f} times as much, "
+                f"{turn_deg:.0f}° away. It probably has another modal mass or shape."
+            )
         else:  # A mode split by unequal bearings: its two halves add up to the whole in any direction.
             heavy.append(
                 np.mean([sum(r.residues[k] for r in resonances) * vector(1, angles[k]) for k in station])

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.limits.vibration import safe_limit_um
@@ -17,10 +19,17 @@ from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import sweep_speeds
 from rotorplan.mechanics.vectors import angle_deg, vector
 from rotorplan.planning.model_based.simulated_balancing import noise_um
-from rotorplan.planning.rule_based import trial_holes, trial_radius_mm
+from rotorplan.planning.rule_based import (
+    FROM_STOCK,
+    NOT_FROM_STOCK,
+    as_trial_mass,
+    trial_holes,
+    trial_radius_mm,
+)
 from rotorplan.planning.speeds import round_figure
 from rotorplan.planning.steps import TrialMass
-from rotorplan.weights.split import sine_rule_split
+from rotorplan.weights.placement import PlacedWeight, onto_free_holes, stock_of, total_g
+from rotorplan.weights.stock_patterns import SET_TOLERANCE, StockPatterns
 
 CLEAR_TIMES_NOISE, READABLE_TIMES_NOISE = 5, 2
 CHANGE = 0.5
@@ -28,6 +37,10 @@ CHANGE = 0.5
 SHARE_OF_ROOM = 2 / 3
 """The rest is kept for a rotor whose damping is less than the model's."""
 NEGLIGIBLE = 0.01
+WIDEST_PAIR_DEG = 150
+STOCK_SCALES = (0.96, 0.85, 0.75, 0.65, 0.5)
+"""The sizes at which a set from the stock is tried. With its tolerance, the set stays within the full size."""
+MOST_STOCK_ANGLES = 24
 
 
 def watched(job: Job, speeds_rpm: Floats, z_mm: Sequence[float] | Floats) -> Complexes:
@@ -61,37 +74,22 @@ class TrialSizer:
         orbits = watched(self.job, self.sweep, positions_mm(planes))
         seen = self.model.effect(self.speeds_rpm, positions_mm(planes), probes_of(self.job))
         size, why = self._size(planes, pattern, orbits @ pattern, np.abs(seen @ pattern))
-        lead = int(np.abs(pattern).argmax())
-        pattern = pattern * np.sign(pattern[lead])
-        options: list[tuple[bool, float, int, list[tuple[int, float, float, int | None]], Complexes]] = []
-        for degrees in list(trial_holes(planes[lead]).values()) or range(0, 360, 5):
-            masses = [
-                (k, *mass)
-                for k, plane in enumerate(planes)
-                if abs(pattern[k]) > NEGLIGIBLE * pattern[lead]
-                for mass in _in_holes(plane, vector(size, degrees) * float(pattern[k]))
-            ]
-            fitted = np.zeros(len(planes), complex)
-            for k, mass_g, at_deg, _ in masses:
-                fitted[k] += vector(mass_g * trial_radius_mm(planes[k]), at_deg)
-            # A set that the holes cannot make is no longer a modal set.
-            is_true = np.abs(fitted - vector(size, degrees) * pattern).max() < 0.05 * size
-            options.append(
-                (not is_true, round(self.peak_um(orbits @ fitted), 6), len(options), masses, fitted)
-            )
-        is_untrue, peak, _, masses, fitted = min(options)
+        pattern = pattern * np.sign(pattern[np.abs(pattern).argmax()])
+        options = _from_stock(planes, size * pattern)
+        if any(stock_of(plane) for plane in planes):
+            why = f"{why} {FROM_STOCK if options else NOT_FROM_STOCK}"
+        options = options or _at_every_angle(planes, size * pattern, uses_stock=False)
+        best = min(
+            options, key=lambda one: (not one.is_true, round(self.peak_um(orbits @ one.fitted_gmm), 6))
+        )
+        fitted, peak = best.fitted_gmm, round(self.peak_um(orbits @ best.fitted_gmm), 6)
         change = float(np.abs(seen @ fitted).max())
         is_known = np.abs(self.expected).sum(axis=0).max() > self.spread.max()
         side = "At the angle that gives the lowest peak." if is_known else "The light side is not known."
         outlook = f"It should change a reading by {change:.1f} µm, with a peak below {math.ceil(peak)} µm."
         reason = f"{why} {side} {outlook}"
-        trials = tuple(
-            TrialMass(
-                name, planes[k].name, mass_g, degrees, hole, mass_g * trial_radius_mm(planes[k]), reason
-            )
-            for k, mass_g, degrees, hole in masses
-        )
-        return TrialRun(trials, tuple(self._warnings(name, change, peak, is_untrue)))
+        trials = tuple(as_trial_mass(name, plane, place, reason) for plane, place in best.masses)
+        return TrialRun(trials, tuple(self._warnings(name, change, peak, not best.is_true)))
 
     def _size(
         self, planes: Sequence[Plane], pattern: Floats, orbit: Complexes, seen: Floats
@@ -136,22 +134,66 @@ class TrialSizer:
             yield f"The free holes cannot give trial run {name} its proportions, so it changes the rigid balance."
 
 
-def _in_holes(plane: Plane, unbalance_gmm: complex) -> list[tuple[float, float, int | None]]:
-    """Mass, angle and hole of one weight, or of two on either side where no free hole is at the angle."""
-    wanted_g, holes = unbalance_gmm / trial_radius_mm(plane), trial_holes(plane)
-    degrees = angle_deg(wanted_g)
+@dataclass(frozen=True, eq=False)
+class _TrialSet:
+    """The masses of one trial run, turned to one angle."""
+
+    masses: Sequence[tuple[Plane, PlacedWeight]]
+    fitted_gmm: Complexes
+    is_true: bool
+    """Whether the masses have the wanted proportions. If not, a set is no longer a modal set."""
+
+
+def _from_stock(planes: Sequence[Plane], set_gmm: Floats) -> list[_TrialSet]:
+    """The options with the fewest weights that the stock can make, at the full size or down to half of it."""
+    if not any(stock_of(plane) for plane in planes):
+        return []
+    lead = int(set_gmm.argmax())
+    lead_g = set_gmm[lead] / trial_radius_mm(planes[lead])
+    one_weight = [g / lead_g for g in stock_of(planes[lead]) if STOCK_SCALES[-1] <= g / lead_g <= 1][-1:]
+    for scale in (*one_weight, *STOCK_SCALES):
+        options = _at_every_angle(planes, scale * set_gmm, uses_stock=True)
+        if options := [one for one in options if one.is_true]:
+            fewest = min(len(one.masses) for one in options)
+            return [one for one in options if len(one.masses) == fewest]
+    return []
+
+
+def _at_every_angle(planes: Sequence[Plane], set_gmm: Floats, uses_stock: bool) -> list[_TrialSet]:
+    """The set with its largest mass in each free hole."""
+    lead, options = int(set_gmm.argmax()), []
+    angles_deg = list(trial_holes(planes[lead]).values()) or list(range(0, 360, 5))
+    step = math.ceil(len(angles_deg) / MOST_STOCK_ANGLES) if uses_stock else 1
+    for degrees in angles_deg[::step]:
+        wanted_gmm, masses, fitted_gmm = vector(1, degrees) * set_gmm, [], np.zeros(len(planes), complex)
+        for k, plane in enumerate(planes):
+            radius_mm, places = trial_radius_mm(plane), list[PlacedWeight]()
+            wanted_g = complex(wanted_gmm[k]) / radius_mm
+            if uses_stock and stock_of(plane):
+                tolerance_g = SET_TOLERANCE * set_gmm[lead] / radius_mm
+                places = StockPatterns.of(wanted_g, plane).fewest(tolerance_g) or []
+            elif abs(set_gmm[k]) > NEGLIGIBLE * set_gmm[lead]:
+                places = _in_holes(plane, wanted_g)
+            masses += [(plane, place) for place in places]
+            fitted_gmm[k] = total_g(places) * radius_mm
+        is_true = np.abs(fitted_gmm - wanted_gmm).max() < 0.05 * set_gmm[lead]
+        options.append(_TrialSet(masses, fitted_gmm, bool(is_true)))
+    return options
+
+
+def _in_holes(plane: Plane, wanted_g: complex) -> list[PlacedWeight]:
+    """One weight, or two on either side where no free hole is at the angle."""
+    holes, degrees = trial_holes(plane), angle_deg(wanted_g)
     if not holes:
-        return [(_rounded(abs(wanted_g)), round(degrees, 1) % 360, None)]
-    turns = {hole: angle_difference_deg(at, degrees) for hole, at in holes.items()}
-    nearest = min(turns, key=lambda hole: abs(turns[hole]))
-    beyond = min(
-        (h for h in turns if turns[h] * turns[nearest] < 0), key=lambda h: abs(turns[h]), default=None
-    )
-    if abs(turns[nearest]) < 0.5 or beyond is None or abs(turns[nearest] - turns[beyond]) > 150:
-        return [(_rounded(abs(wanted_g)), holes[nearest], nearest)]
-    nearest_share, beyond_share = sine_rule_split(1.0, abs(turns[nearest]), abs(turns[beyond]))
-    shares = {nearest: nearest_share, beyond: beyond_share}
-    return [(_rounded(abs(wanted_g) * share), holes[hole], hole) for hole, share in shares.items()]
+        return [PlacedWeight(None, round(degrees, 1) % 360, _rounded(abs(wanted_g)))]
+    nearest = min(holes, key=lambda hole: abs(angle_difference_deg(holes[hole], degrees)))
+    places = [PlacedWeight(nearest, holes[nearest], abs(wanted_g))]
+    if abs(angle_difference_deg(holes[nearest], degrees)) >= 0.5:
+        with suppress(InputError):  # No two holes are on either side.
+            pair = onto_free_holes(wanted_g, replace(plane, max_weights=None))
+            if abs(angle_difference_deg(pair[0].angle_deg, pair[-1].angle_deg)) <= WIDEST_PAIR_DEG:
+                places = sorted(pair, key=lambda place: place.hole != nearest)
+    return [replace(place, mass_g=_rounded(place.mass_g)) for place in places]
 
 
 def _rounded(mass_g: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from rotorplan.balancing.methods.correction import Correction
 from rotorplan.balancing.methods.four_run import circle_misfit
+from rotorplan.balancing.methods.measured_sets import MeasuredSet
 from rotorplan.balancing.methods.modal_sets import ModalSet
 from rotorplan.balancing.mistakes.doubts import RunDoubt
 from rotorplan.balancing.next_step import trial_mass_to_keep
@@ -43,6 +44,24 @@ def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterat
         yield Section("Resonances", [_resonances(job, result)])
     if sets := result.trial_sets or (result.correction.sets if result.correction and bench else ()):
         yield Section("Modal sets", [_sets(sets)], terminal=bool(result.trial_sets))
+    if result.measured_sets:
+        yield Section("Trial sets for a higher speed", list(_measured_sets(result.measured_sets)))
+
+
+def _measured_sets(sets: Sequence[MeasuredSet]) -> Iterator[Block]:
+    speeds = listing(f"{speed:g}" for speed in sets[0].spared_rpm)
+    yield Text(
+        f"These sets change the readings at {f'{speeds} rpm' if speeds else 'the balanced speed'} as little as "
+        "possible. You may scale a set, or turn all its weights by the same angle."
+    )
+    headings = [Heading("Set", "number"), Heading("Plane"), Heading("Share of mass", "number", 3)]
+    headings += [Heading("Angle °", "angle", 0), Heading("Disturbance %", "number", 0)]
+    rows = [
+        (number, plane, abs(weight_g), angle_deg(weight_g), 100 * one.disturbance)
+        for number, one in enumerate(sets, 1)
+        for plane, weight_g in one.weights_g.items()
+    ]
+    yield Table(headings, rows)
 
 
 def _explanations(doubts: Sequence[RunDoubt]) -> Table:

@@ -111,6 +111,11 @@ def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> di
             for one in (correction.sets if correction else result.trial_sets)
             for plane, value in one.weights_g.items()
         ],
+        "trial_sets": [
+            {"set": number, **line, "disturbance": one.disturbance}
+            for number, one in enumerate(result.measured_sets, 1)
+            for line in _by_plane(one.weights_g)
+        ],
         "resonances": [
             {
                 "mode": mode.shape.number,
