@@ -15,7 +15,7 @@ RIG = Path(__file__).parents[2] / "examples" / "no-trial"
 # The paper prints no coefficients. This synthetic rotor has its critical speeds, and a first mode for which its
 # set of 1.89 at 358° and 2.63 at 180° is nearly a solution.
 CRITICAL_RPM = np.array([4648, 6156])
-AT_PLANES = np.array([[1, 0.9, 1.89 / 2.63], [0.25, 0.1, -0.3]])
+AT_PLANES = np.array([[1, 1.6, 1.89 / 2.63], [0.25, 0.1, -0.3]])
 AT_PROBES = np.array([[1, 0.6], [0.8, -0.7]])
 MODAL_UNBALANCE = np.array([polar(2, 100), polar(0.4, 250)])
 
@@ -38,7 +38,7 @@ def balanced_at_4400():
     job = run({"readings": [], "weights": []}, "0", [4400])
     for k, trial in enumerate(np.eye(3)):
         run(job, f"trial {k}", [4400], trial=trial)
-    return job, np.array([0, -MODAL_UNBALANCE[0] / 0.9, 0])
+    return job, np.array([0, -MODAL_UNBALANCE[0] / 1.6, 0])
 
 
 def proposed_set(job):
@@ -69,7 +69,7 @@ def test_a_measured_set_balances_the_higher_speed_and_spares_the_lower_one(speed
 
 def test_a_set_comes_from_a_coefficients_table_too():
     job, fitted = balanced_at_4400()
-    table = balance(job)["coefficients"]
+    table = balance(job, planes=["P2"])["coefficients"]
     later = run({"readings": [], "weights": [], "coefficients": table}, "high", [6100])
     assert proposed_set(later)[1] == approx(proposed_set(run(job, "check", [4400], fitted))[1], abs=1e-3)
 

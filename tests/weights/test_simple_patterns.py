@@ -175,9 +175,9 @@ def test_movable_masses_and_stock_exclude_each_other():
         on_the_machine([5, 5], 1, holes=12, stock="1 2", movable_mass_g=3)
 
 
-def planned_trials(spec, stock, **more):
-    overrides = {"planes.stock": stock, "planes.holes": 12, **more}
-    return [step["trial_masses"] for step in rotorplan.procedure(ROOT / spec, overrides=overrides)["steps"]]
+def planned_trials(spec, stock):
+    job = rotorplan.load(ROOT / spec, overrides={"planes.stock": stock, "planes.holes": 12})
+    return [step["trial_masses"] for step in rotorplan.plan(job)["steps"]]
 
 
 def test_trial_sets_are_made_up_from_the_stock():

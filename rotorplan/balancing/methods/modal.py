@@ -7,6 +7,7 @@ import numpy as np
 
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.modal_sets import (
+    IN_N_PLANES,
     ModalSet,
     directions_of,
     measured_shapes,
@@ -16,7 +17,7 @@ from rotorplan.balancing.methods.modal_sets import (
 )
 from rotorplan.balancing.methods.problem import CorrectionProblem
 from rotorplan.balancing.runs.model import plane_named
-from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
+from rotorplan.job.errors import InputError, InputProblem, listing
 from rotorplan.job.model import Job
 from rotorplan.limits.critical_speeds import modes_that_count
 
@@ -54,9 +55,7 @@ def by_modes(
         in_gmm = radii_mm[:, None] * influence.directions
         if keep_rigid and abs(rigid_rows(tried) @ in_gmm).max() > 0.15 * abs(in_gmm).max():
             message = "The sets that were tried change the rigid balance. Make trial runs with N + 2 sets."
-            raise InputError(
-                InputProblem(message, remedies=(Remedy("use the sets as they are", "method", "modal"),))
-            )
+            raise InputError(InputProblem(message, remedies=(IN_N_PLANES,)))
         return problem, []
     if not any(shape.planes for shape in shapes):
         shapes = measured_shapes(job, influence, [speed or None for speed in chosen])

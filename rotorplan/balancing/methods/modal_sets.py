@@ -8,7 +8,7 @@ import numpy as np
 
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.runs.model import plane_named
-from rotorplan.job.errors import InputError, listing
+from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import ShapeFactor, StatedMode
 from rotorplan.job.tables.rotor import Plane
@@ -16,6 +16,7 @@ from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.mechanics.arrays import Array
 
 MOST_CHOICES = 5000
+IN_N_PLANES = Remedy("let the rigid balance change", "method", "modal")
 
 
 @dataclass(frozen=True)
@@ -95,21 +96,34 @@ def rigid_rows(planes: Sequence[Plane]) -> Array:
     return np.array([np.ones(len(z)), (z - z.mean()) / (np.ptp(z) or 1)])
 
 
+def set_unbalances_gmm(conditions: Array, modes: int) -> Array:
+    """[plane, mode]: the sets that each give one mode 1 g·mm and the others none: the first columns of Φ⁻¹.
+
+    Φ [condition, plane] has the shape factors of each mode. For N + 2 planes, the rows for the static unbalance
+    and the couple follow. Source: Singh and others, modal balancing.
+
+    >>> set_unbalances_gmm(np.array([[0.5, 1, 0.5], [1, 1, 1], [-1, 0, 1]]), modes=1).ravel().round(2)
+    array([-1.,  2., -1.])
+    """
+    return np.linalg.inv(conditions)[:, :modes]
+
+
 def modal_sets(shapes: Sequence[Shape], planes: Sequence[Plane], keep_rigid: bool) -> list[ModalSet]:
     """One set for each shape, in the N or N + 2 planes that need the least unbalance."""
     needed = len(shapes) + 2 * keep_rigid
     usable = [plane for plane in planes if all(plane.name in shape.planes for shape in shapes)]
     if len(usable) < needed:
-        raise InputError(
+        message = (
             f"{len(shapes)} modes{' and the rigid balance' if keep_rigid else ''} take {needed} planes with known "
-            f"shape factors, and there are {len(usable)}. Add planes{', or use --method modal' if keep_rigid else ''}."
+            f"shape factors, and there are {len(usable)}. Add planes."
         )
+        raise InputError(InputProblem(message, remedies=(IN_N_PLANES,) if keep_rigid else ()))
     rows = np.array([[shape.planes[plane.name] for plane in usable] for shape in shapes], complex)
     sizes = abs(rows).max(axis=1, keepdims=True)
     rows = np.vstack([rows / np.where(sizes, sizes, 1), *([rigid_rows(usable)] if keep_rigid else [])])
     choices = [list(c) for c in islice(combinations(range(len(usable)), needed), MOST_CHOICES)]
     solved = [
-        (c, np.linalg.inv(rows[:, c])[:, : len(shapes)]) for c in choices if np.linalg.cond(rows[:, c]) < 1e3
+        (c, set_unbalances_gmm(rows[:, c], len(shapes))) for c in choices if np.linalg.cond(rows[:, c]) < 1e3
     ]
     if not solved:
         raise InputError(

@@ -12,7 +12,7 @@ SIDES = 16
 TANGENTS = (0.03, 0.08, 0.15, 0.3, 0.5, 0.75, 1.0)
 MOST_NODES = 60
 BREACH = 100.0
-"""What it costs to pass a limit by its own size, beside a goal that is about 1."""
+"""What it costs to exceed a limit by its own size, beside a goal that is about 1."""
 
 
 def choose(
@@ -57,7 +57,7 @@ def choose(
         excess = model.program.variable(0)
         model.within(cap.row / cap.most, (cap.offset + cap.row @ exact_g) / cap.most, 1, excess, 1)
         goal[excess] = BREACH
-    return min(nearest, model.solve_or_refuse(goal) or nearest, key=rank)
+    return min(nearest, model.best_picks(goal) or nearest, key=rank)
 
 
 class _Model:
@@ -109,7 +109,7 @@ class _Model:
                     self.program.constrain(self.real(-2 * at * part) | {square: 1.0}, low=-(at**2))
         return cost
 
-    def solve_or_refuse(self, cost: Mapping[int, float]) -> dict[int, int] | None:
+    def best_picks(self, cost: Mapping[int, float]) -> dict[int, int] | None:
         values = self.program.minimise(cost, gap=0.05, most_nodes=MOST_NODES)
         if values is None:
             return None
