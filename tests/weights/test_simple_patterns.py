@@ -176,8 +176,12 @@ def test_movable_masses_and_stock_exclude_each_other():
 
 
 def planned_trials(spec, stock):
-    job = rotorplan.load(ROOT / spec, overrides={"planes.stock": stock, "planes.holes": 12})
-    return [step["trial_masses"] for step in rotorplan.plan(job)["steps"]]
+    job = rotorplan.load(
+        ROOT / spec,
+        ROOT / "examples/hp-rotor/weighings.xlsx",
+        overrides={"planes.stock": stock, "planes.holes": 12},
+    )
+    return [step["trial_masses"] for step in rotorplan.plan(job, budget=0.2)["steps"]]
 
 
 def test_trial_sets_are_made_up_from_the_stock():

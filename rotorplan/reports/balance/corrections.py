@@ -15,8 +15,9 @@ from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.reports.balance.split import PLACE_HEADINGS, place_line, polar_text
+from rotorplan.reports.balance.split import place_headings, place_line, polar_text
 from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Text, Value, amount
+from rotorplan.weights.placement import PlacedWeight
 
 MOST_IN_TERMINAL = 24
 ORIGINS = {
@@ -92,7 +93,8 @@ def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
             [work.plane.name, "take off", None, w.angle_deg, w.mass_g, None, None] for w in work.take_off
         ]
         rows += [[work.plane.name, *place_line(place)] for place in work.fit]
-    headings = [Heading("Plane"), *PLACE_HEADINGS]
+    old = [PlacedWeight(None, w.angle_deg, w.mass_g) for work in bench.planes for w in work.take_off]
+    headings = [Heading("Plane"), *place_headings([*old, *(p for work in bench.planes for p in work.fit)])]
     used = [k for k in range(len(headings)) if any(row[k] is not None for row in rows)]
     if rows:
         yield Table(

@@ -8,14 +8,18 @@ from rotorplan.mechanics.vectors import angle_deg
 from rotorplan.reports.document import Facts, Heading, Report, Section, Table, Value, amount, counted
 from rotorplan.weights.placement import PlacedWeight, total_g
 
-PLACE_HEADINGS = [
-    Heading("Do"),
-    Heading("Hole", "number"),
-    Heading("Angle °", "angle"),
-    Heading("Mass g", "number"),
-    Heading("Depth mm", "number", 2),
-    Heading("Centroid at mm", "number", 2),
-]
+
+def place_headings(places: Sequence[PlacedWeight]) -> list[Heading]:
+    """The column of masses shows every digit that the scale has to show."""
+    digits = [len(mass_text(place.mass_g).partition(".")[2]) for place in places if not place.bore]
+    return [
+        Heading("Do"),
+        Heading("Hole", "number"),
+        Heading("Angle °", "angle"),
+        Heading("Mass g", "number", max(digits) if digits and len(digits) == len(places) else None),
+        Heading("Depth mm", "number", 2),
+        Heading("Centroid at mm", "number", 2),
+    ]
 
 
 def place_line(place: PlacedWeight) -> list[Value]:
@@ -97,7 +101,7 @@ def split_report(
         "angle_deg": angle_deg(wanted_g),
         "error_g": error_g,
     }
-    table = [Table(PLACE_HEADINGS, [place_line(place) for place in places])] if places else []
+    table = [Table(place_headings(places), [place_line(place) for place in places])] if places else []
     warnings = []
     if wanted_g and error_g > (0.1 * abs(wanted_g) if tolerance_g is None else tolerance_g):
         share = error_g / abs(wanted_g)
