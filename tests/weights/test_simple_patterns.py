@@ -181,7 +181,7 @@ def planned_trials(spec, stock):
         ROOT / "examples/hp-rotor/weighings.xlsx",
         overrides={"planes.stock": stock, "planes.holes": 12},
     )
-    return [step["trial_masses"] for step in rotorplan.plan(job, budget=0.2)["steps"]]
+    return [step["trial_masses"] for step in rotorplan.plan(job, target_gmm=5)["steps"]]
 
 
 def test_trial_sets_are_made_up_from_the_stock():
