@@ -91,6 +91,8 @@ class Table:
     terminal: bool = True
     figure: "Figure | None" = None
     """A picture that stands beside the table, or above it if it is wide."""
+    terminal_rows: int | None = None
+    """The terminal shows only this many rows."""
 
     def trimmed(self) -> "Table":
         """The table without the columns that are empty and are not there to be filled in."""

@@ -120,9 +120,8 @@ def _table_section(name: str, records: Sequence[Record]) -> Section:
         else:
             headings.append(Heading(title, terminal=k < TERMINAL_COLUMNS))
     rows = [[_source(r), *(_shown(getattr(r, column.name)) for column in columns)] for r in records]
-    blocks: list[Block] = [Table(headings, rows[:TERMINAL_LINES])]
+    blocks: list[Block] = [Table(headings, rows, terminal_rows=TERMINAL_LINES)]
     if more := rows[TERMINAL_LINES:]:
-        blocks.append(Table(headings, more, terminal=False))
         blocks.append(
             Chips(f"A workbook, page or JSON output has the other {counted(len(more), 'line')}.", [])
         )

@@ -163,7 +163,7 @@ class TerminalPage:
             yield from (*self._table(block), [])
 
     def _table(self, table: Table) -> Iterator[Line]:
-        rows = table.full_rows()
+        rows = table.full_rows()[: table.terminal_rows]
         kept = [
             (c, h)
             for c, h in enumerate(table.headings)
