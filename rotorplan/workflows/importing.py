@@ -1,6 +1,6 @@
 """Taking in what was done outside the cell: a lot of weighings, or a rotor's balancing runs."""
 
-from rotorplan.job.errors import InputError
+from rotorplan.job.errors import InputError, Remedy
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Weight
@@ -18,7 +18,11 @@ def import_weighings(store: Store, job: Job, lot: str) -> list[str]:
         raise InputError("The files have no weighings. Check them; `rotorplan new weighings` writes a blank.")
     if "id" not in parts[0].places:
         raise InputError(
-            parts[0].problem("", 'the parts have no ids to scan. Add them, or use --column id="HEADER".')
+            parts[0].problem(
+                "",
+                "the parts have no ids to scan. Add them.",
+                Remedy("name their column", "columns", "HEADER", "id"),
+            )
         )
     new = import_lot(store, lot, parts)
     outside = [

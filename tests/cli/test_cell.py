@@ -406,3 +406,33 @@ def test_a_correction_is_told_in_drilled_holes_and_stock_weights(folder):
     told = until(folder, spec, "Weights").rpartition("\n== ")[2]
     assert "mm deep" in told
     assert {line.split()[2] for line in told.splitlines() if ": add" in line} <= {"0.1", "0.2", "0.5", "1"}
+
+
+def test_a_stop_reading_ends_the_run(folder):
+    lines = ("um_pk", "40@10", "ok", "3@200")
+
+    def answer(shown):
+        if "AGAIN" in step_of(shown)[1]:
+            return "keep"
+        if left != list(lines) or (shown.count("Balance at high speed") and "Unit of" in step_of(shown)[1]):
+            return left.pop(0) if left else None
+        return operator.answer(shown)
+
+    operator, left = Operator(Rotor(small_spec(2), "A", 1, extra=UNKNOWN)), list(lines)
+    screen, _ = run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db")
+    after = screen.partition("STOP. Go no faster.")[2]
+    assert "This run ends at 17000 rpm" in after and "33000 rpm (" not in after
+    assert step_of(screen.rpartition("> ")[0])[0] == "A: trial run high 1"
+
+
+def test_the_method_is_stored_with_the_rotor_and_its_report_passes_the_audit(folder):
+    rotor, files = (
+        Rotor(small_spec(2), "A", 1, extra=UNKNOWN),
+        ("motor.json", "--serial", "A", "--db", "c.db"),
+    )
+    run_cell(lambda _: None, *files, "--from-model", "--method", "min-max")
+    screen, _ = run_cell(Operator(rotor).answer, *files, "-o", "A.xlsx")
+    assert "run high 0" in screen and "trial run high" not in screen
+    assert rotorplan.look_up("c.db", serial="A").verdict == "pass"
+    findings = rotorplan.audit("A.xlsx")["findings"]
+    assert [finding for finding in findings if finding["severity"] in ("error", "warning")] == []

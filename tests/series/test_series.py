@@ -143,13 +143,19 @@ def test_scatter_alone_is_seldom_called_a_consistent_difference():
 def test_the_individuals_chart_of_the_nist_handbook():
     """NIST/SEMATECH e-Handbook of Statistical Methods, section 6.3.2.2: flow rates."""
     flows = [49.6, 47.6, 49.9, 51.3, 47.8, 51.2, 52.6, 52.4, 53.6, 52.1]
-    chart = control_chart(pd.DataFrame({"serial": range(10), "runs": flows}), "runs")
+    chart = control_chart(pd.DataFrame({"serial": range(10), "utilisation": flows}), "utilisation")
     assert (chart.centre, chart.lower, chart.upper) == pytest.approx((50.81, 45.8159, 55.8041), abs=0.002)
     assert chart.beyond == chart.shifted == ()
-    chart = control_chart(
-        pd.DataFrame({"serial": range(19), "runs": [4, 6, 4, 6, 4, 6, 4, 6, 4, 4, *[7] * 8, 20]}), "runs"
-    )
+    values = [4, 6, 4, 6, 4, 6, 4, 6, 4, 4, *[7] * 8, 20]
+    chart = control_chart(pd.DataFrame({"serial": range(19), "utilisation": values}), "utilisation")
     assert (chart.beyond, chart.shifted) == ((18,), (7, 8, 9, 17, 18))
+
+
+def test_the_chart_flags_many_check_runs_but_not_saved_trial_runs():
+    trial_runs, other_runs = [6] * 12 + [0] * 10, [2] * 21 + [6]
+    runs = [trials + others for trials, others in zip(trial_runs, other_runs, strict=True)]
+    chart = control_chart(pd.DataFrame({"serial": range(22), "runs": runs, "trial_runs": trial_runs}), "runs")
+    assert (chart.beyond, chart.shifted) == ((21,), ())
 
 
 @pytest.fixture(scope="module")

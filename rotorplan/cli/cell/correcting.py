@@ -94,13 +94,13 @@ def after_readings(session: Session, state: StepRuns) -> None:
     warnings = series_warnings(session.store, job, outcome)
     warnings += [warning for warning in outcome.warnings if warning not in kept]
     news = closest_check(outcome)
-    is_cut = state.standing.cut is not None
-    may_go_on = not is_cut and outcome.verdict != "fail"
+    is_cut, excess = state.standing.cut is not None, state.standing.excess
+    may_go_on = not is_cut and not excess and outcome.verdict != "fail"
     if may_go_on and outcome.groups[-1].state.verdict == "pass":
         return _confirm_pass(session, state, news, _new(state, warnings))
     # A rotor that could not be run up needs a correction even if it is within its limits so far.
     if not outcome.correction or not (outcome.next.action == "fit" or is_cut):
-        text = outcome.next.text
+        text = excess or outcome.next.text
         return _investigate(session, state, [text, *(w for w in warnings if w not in text)], may_go_on)
     return _advise(session, state, outcome, news, warnings)
 

@@ -1,9 +1,13 @@
 """Putting right a slip that shows only after further runs, without taking those runs back."""
 
+from rotorplan.balancing.runs.model import Point
 from rotorplan.cli.cell.session import Session, typed_vector
 from rotorplan.cli.cell.terminal import command
 from rotorplan.job.errors import InputError
+from rotorplan.records.overrides import Surprise
 from rotorplan.records.store import Entry
+from rotorplan.workflows.cell.expectations import unusual_reading
+from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.runs import made_runs, planned_job
 from rotorplan.workflows.cell.sign_off import corrected_steps, steps_done
 
@@ -40,13 +44,23 @@ def _withdraw_correction(session: Session) -> None:
         session.terminal.tell(WITHDRAWN)
 
 
+def _surprises(session: Session, old: Entry, amplitude: float, phase_deg: float) -> list[Surprise]:
+    """A corrected reading is questioned as a new one is."""
+    run = next(run for run in made_runs(session.build) if run.name == old.data["run"])
+    steps = (step for step in session.build.all("plan")[-1].data["steps"] if step["kind"] == run.step)
+    state = StepRuns(session.build, next(steps, {"kind": run.step}))
+    point = Point(old.data["probe"], old.data["speed_rpm"])
+    return list(unusual_reading(state, session.earlier, run, point, amplitude, phase_deg))
+
+
 def mend(session: Session, line: str) -> None:
     entries, (number, given) = _open_readings(session), command(line or "?")
     if not (given and number.isdecimal() and 1 <= int(number) <= len(entries)):
         raise InputError("Type readings for their numbers, and then as in: mend 1 12.3@45")
     old, (amplitude, phase_deg) = entries[int(number) - 1], typed_vector(given)
     where = {name: old.data[name] for name in ("run", "probe", "speed_rpm")}
-    session.record("mended", {**where, "amplitude": amplitude, "phase_deg": phase_deg})
+    surprises = _surprises(session, old, amplitude, phase_deg)
+    session.record("mended", {**where, "amplitude": amplitude, "phase_deg": phase_deg}, surprises=surprises)
     session.terminal.tell(f"{reading_line(old)} is now {amplitude:g}@{phase_deg:g}.")
     _withdraw_correction(session)
 

@@ -51,11 +51,12 @@ def take_reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     if word == "cut":
         return _cut(session, state, run, point, rest)
     if path := file_named(line):
-        for found in recorded_readings(session, state, run, path):
+        recorded, excess = recorded_readings(session, state, run, path)
+        for found in recorded:
             at, values = Point(found.probe, found.speed_rpm), found.values()
             session.terminal.tell(f"{at}: {found.amplitude:.4g}@{found.phase_deg:.1f}")
             measured = {name: values[name] for name in _MEASURED if name in values}
-            _enter(session, state, run, at, measured | {"file": path.name})
+            _enter(session, state, run, at, measured | {"file": path.name, "excess": excess})
         return None
     amplitude, phase_deg = typed_vector(line)
     return _enter(session, state, run, point, {"amplitude": amplitude, "phase_deg": phase_deg})

@@ -71,8 +71,13 @@ def _probes_of(session: Session, channels: Sequence[str], probes: Sequence[str])
     return in_order
 
 
-def recorded_readings(session: Session, state: StepRuns, run: MadeRun, path: Path) -> list[Reading]:
-    """Those of the run's missing readings that the file holds. A run-up holds every speed that it passes."""
+def recorded_readings(
+    session: Session, state: StepRuns, run: MadeRun, path: Path
+) -> tuple[list[Reading], str | None]:
+    """Those of the run's missing readings that the file holds, and a message if it exceeds the vibration limit.
+
+    A run-up holds every speed that it goes through.
+    """
     from rotorplan.signals.readings import points_at, readings_at
 
     recorded = _read(state.job, path, run.entry.data["unit"])
@@ -96,15 +101,16 @@ def recorded_readings(session: Session, state: StepRuns, run: MadeRun, path: Pat
     earlier = {(line.amplitude, line.phase_deg): line.run for line in state.job.all(Reading)}
     if same := earlier.get((lines[0].amplitude, lines[0].phase_deg)):
         raise InputError(f"{path.name} is the recording of run {same}. Give the file of this run.")
-    for warning in (*recorded.job.warnings, *_peak_warning(recorded, state.step["vibration_um"])):
+    excess = _excess(recorded, state.step["vibration_um"])
+    for warning in filter(None, (*recorded.job.warnings, excess)):
         session.terminal.tell(f"Warning: {warning}")
-    return lines
+    return lines, excess
 
 
-def _peak_warning(recorded: "Recorded", limit_um: float | None) -> list[str]:
+def _excess(recorded: "Recorded", limit_um: float | None) -> str | None:
     """A run-up shows the vibration between the planned speeds too."""
     if limit_um is None or not recorded.runs[0].is_curve:
-        return []
+        return None
     peaks = [
         (line.amplitude * factor, line.speed_rpm)
         for line in (one.reading for one in recorded.readings)
@@ -112,7 +118,6 @@ def _peak_warning(recorded: "Recorded", limit_um: float | None) -> list[str]:
     ]
     peak_um, speed_rpm = max(peaks, default=(0.0, None))
     if peak_um <= limit_um:
-        return []
-    return [
-        f"the run-up reaches {peak_um:.4g} um zero-to-peak at {speed_rpm:.0f} rpm, OVER the {limit_um:.3g} um allowed."
-    ]
+        return None
+    peak = f"{peak_um:.4g} um zero-to-peak at {speed_rpm:.0f} rpm"
+    return f"The run-up reaches {peak}, OVER the {limit_um:.3g} um allowed."

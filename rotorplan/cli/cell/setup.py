@@ -4,12 +4,11 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
-from rotorplan.cli.cell.session import Session
+from rotorplan.cli.cell.session import Session, typed_vector
 from rotorplan.cli.cell.terminal import NO_WORDS, OK_WORDS
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.units import squash
-from rotorplan.readers.values.numbers import CellError, value_in
 from rotorplan.records.overrides import Surprise
 from rotorplan.records.parts import find_any_case
 from rotorplan.workflows.cell.setup import recorded_setup, unusual_setup, usual_value
@@ -80,11 +79,9 @@ def ask_residual(session: Session, step: Mapping[str, Any]) -> None:
     if line.casefold() == "skip":
         return session.record("residual", {"at": name})
     try:
-        size_gmm = value_in("gmm", line, "," if "," in line else ".")
-    except CellError:
-        size_gmm = -1
-    if not 0 <= size_gmm < 1e9:
-        raise InputError(f"Found {line!r}. Give the unbalance in g.mm, as in 0.8.")
+        size_gmm, _ = typed_vector(line if "@" in line else f"{line}@0", "gmm")
+    except InputError:
+        raise InputError(f"Found {line!r}. Give the unbalance, as in 0.8 gmm or 0.001 oz-in.") from None
     over = Surprise(
         "component-above-limit", f"{name} has {size_gmm:g} g.mm, above its limit. Balance it first."
     )

@@ -51,6 +51,11 @@ class MadeRun:
         return list((self.cut or self.entry).data["speeds_rpm"])
 
     @property
+    def excess(self) -> str | None:
+        """The message that the run's recording is above the vibration limit, also between the speeds that are read."""
+        return next(filter(None, (entry.data.get("excess") for entry in self.readings.values())), None)
+
+    @property
     def unread(self) -> list[Point]:
         points = (Point(probe, speed) for speed in self.speeds_rpm for probe in self.entry.data["probes"])
         return [point for point in points if point not in self.readings]
@@ -97,7 +102,9 @@ def fitted_weights(runs: Sequence[MadeRun]) -> list[Weight]:
 def _readings(run: MadeRun) -> Iterator[Reading]:
     unit = run.entry.data["unit"]
     yield from (
-        Reading(**{name: value for name, value in e.data.items() if name != "file"}, unit=unit)
+        Reading(
+            **{name: value for name, value in e.data.items() if name not in ("file", "excess")}, unit=unit
+        )
         for point, e in run.readings.items()
         if point.speed_rpm in run.speeds_rpm
     )

@@ -67,7 +67,7 @@ def judged(build: RotorHistory) -> JudgedRotor:
         verdict = plan.data["verdict"]
     is_complete = plan and len(build.fitted) == len(build.planned) and not open_steps(build)
     doubts = tuple(open_doubts(build, outcome)) if outcome else ()
-    if verdict == "pass" and (doubts or not is_complete):
+    if verdict == "pass" and (doubts or not is_complete or any(run.excess for run in runs[-1:])):
         verdict = "unknown"
     has_failed = build.last("stop") or (plan and plan.data["fault"])
     return JudgedRotor(job, outcome, "fail" if has_failed else verdict, trouble, doubts)
