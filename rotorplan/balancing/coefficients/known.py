@@ -199,7 +199,7 @@ def _from_model(job: Job, group: SpeedGroup) -> KnownCoefficients:
     effect = shaft_model(job).effect(speeds, [plane.required("z_mm") for plane in planes], probes)
     values = {}
     for point in group.points:
-        row = effect[speeds.indexpoint.order_rpm, list(group.units).index(point.probe)]
+        row = effect[speeds.index(point.order_rpm), list(group.units).index(point.probe)]
         factor = vibration_units.displacement_factor(
             group.units[point.probe], point.speed_rpm, job.rotor.angles
         )
