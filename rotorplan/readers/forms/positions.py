@@ -6,8 +6,8 @@ from itertools import groupby
 from rotorplan.readers.forms.statements import PER_PLANE, FormEntry
 from rotorplan.readers.forms.text.planes import (
     EACH_PLANE,
-    FIRST_PLANE,
-    SECOND_PLANE,
+    FIRST_PLANE_KEYS,
+    SECOND_PLANE_KEYS,
     WHOLE_ROTOR,
     are_different,
     is_bearing,
@@ -107,7 +107,7 @@ def unify_plane_names(entries: Sequence[FormEntry]) -> None:
     for name in [
         name for name in groups if name not in measured and len(measured) == 2 and not has_positions
     ]:
-        for end in (FIRST_PLANE, SECOND_PLANE):
+        for end in (FIRST_PLANE_KEYS, SECOND_PLANE_KEYS):
             partners = [other for other in measured if groups[other] & end]
             if groups[name] & end and len(partners) == 1:
                 names |= {own: partners[0] for own, group in names.items() if group == name}

@@ -8,7 +8,7 @@ from rotorplan.readers.forms.inference import SERVICE_SPEEDS
 from rotorplan.readers.forms.records import Records
 from rotorplan.readers.forms.statements import Claim, FormEntry
 from rotorplan.readers.forms.text.dates import possible_orders, readings_of
-from rotorplan.readers.forms.text.planes import FIRST_PLANE, SECOND_PLANE, plane_keys
+from rotorplan.readers.forms.text.planes import FIRST_PLANE_KEYS, SECOND_PLANE_KEYS, plane_keys
 from rotorplan.readers.forms.text.signatures import is_signature
 from rotorplan.readers.forms.text.units import MONTHS
 from rotorplan.readers.vocabulary.form_words import Concept
@@ -81,7 +81,7 @@ def _mass_from_loads(records: Records) -> None:
 
 def _end_of(name: str) -> object:
     keys = plane_keys(name)
-    return "first" if keys & FIRST_PLANE else "second" if keys & SECOND_PLANE else keys
+    return "first" if keys & FIRST_PLANE_KEYS else "second" if keys & SECOND_PLANE_KEYS else keys
 
 
 def _bearings(records: Records) -> None:

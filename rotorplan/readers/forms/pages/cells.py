@@ -28,7 +28,7 @@ _NAMED_INDEX = re.compile(r"([1-9A-D]) ?[-–(/:] ?([^\W\d_][^0-9()]+)\)?")
 """A plane's number with its name, such as `1 (DE)`."""
 _LETTER_PAIRS = (("A", "B"), ("L", "R"), ("I", "II"), ("G", "D"))
 _SYMBOLS = {"m": "mass", "M": "mass", "n": "speed", "N": "speed"}
-LONGEST_CELL_TEXT = 5000
+LONGEST_FORM_TEXT = 5000
 PRINTED_SLACK = 1
 
 
@@ -261,7 +261,7 @@ def _cells_of(grid: Grid) -> Iterator[FormCell]:
 def _cleaned(raw: Any) -> str:
     if not isinstance(raw, str):
         return as_text(raw)
-    lines = (as_text(line) for line in raw[:LONGEST_CELL_TEXT].splitlines())
+    lines = (as_text(line) for line in raw[:LONGEST_FORM_TEXT].splitlines())
     text = _LEADER.sub(": ", "\n".join(filter(None, lines))).lstrip(":= ")
     text = _JOINED_WORDS.sub(lambda found: found[0].replace("_", " "), text)
     ligatures = {letter: unicodedata.normalize("NFKC", letter) for letter in "ﬀﬁﬂﬃﬄ"}

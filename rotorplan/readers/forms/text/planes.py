@@ -57,8 +57,8 @@ _KEYS = {
     "hand:right": rf"\b(?:{_RIGHT}|r)\b",
 }
 _ROMAN = {"i": "1", "ii": "2", "iii": "3"}
-FIRST_PLANE = frozenset({"hand:left", "number:1", "letter:a"})
-SECOND_PLANE = frozenset({"hand:right", "number:2", "letter:b"})
+FIRST_PLANE_KEYS = frozenset({"hand:left", "number:1", "letter:a"})
+SECOND_PLANE_KEYS = frozenset({"hand:right", "number:2", "letter:b"})
 
 
 def plane_mentions(text: str) -> list[re.Match[str]]:
@@ -102,5 +102,5 @@ def are_different(first: str, second: str) -> bool:
 def is_one_of_two(name: str) -> bool:
     """Whether a name implies another plane, as `Left` and `Drive end` do and `Plane 1` does not."""
     keys = plane_keys(name)
-    is_an_end = any(key.startswith(("hand:", "drive:")) or key in SECOND_PLANE for key in keys)
+    is_an_end = any(key.startswith(("hand:", "drive:")) or key in SECOND_PLANE_KEYS for key in keys)
     return is_an_end or bool(re.search(rf"\b(?:{_END}|{_HAND}|{_BEARING})\b", name, re.IGNORECASE))
