@@ -21,13 +21,14 @@ VARIED = {"mass_g": 0.0002, "unbalance_gmm": 0.05, "amplitude_um_pk": 0.01}
 
 def fill_in(book: openpyxl.Workbook) -> None:
     """Record the plan's build, and a residual in each line."""
+    from entry_sheets import lines
+
     head, *parts = book["parts"].values
     seats = {(p[head.index("row")], p[head.index("slot")]): p[head.index("id")] for p in parts}
-    for row, slot, part in book["build_record"].iter_rows(min_row=2, max_col=3):
-        part.value = seats[row.value, slot.value]
-    column = next(book["residuals"].values).index("unbalance_gmm")
-    for line in book["residuals"].iter_rows(min_row=2):
-        line[column].value = 0.5
+    for line in lines(book, "build_record"):
+        line["id"].value = seats[line["row"].value, line["slot"].value]
+    for line in lines(book, "residuals"):
+        line["unbalance_gmm"].value = 0.5
 
 
 def write_copies(book: openpyxl.Workbook, folder: Path, rng: random.Random) -> None:
@@ -49,7 +50,6 @@ def write_copies(book: openpyxl.Workbook, folder: Path, rng: random.Random) -> N
 
 def write_pdfs(folder: Path) -> None:
     """Each has a layout, a language and figures of its own."""
-    sys.path.append(str(ROOT / "tests"))
     from certificates import certificate, write
 
     folder.mkdir()
@@ -58,6 +58,7 @@ def write_pdfs(folder: Path) -> None:
 
 
 def main() -> None:
+    sys.path.append(str(ROOT / "tests"))
     print(machine())
     with tempfile.TemporaryDirectory() as name:
         folder, rng = Path(name), random.Random(0)
