@@ -75,7 +75,9 @@ def split(
     if radius_mm is None and (to_radius_mm or drill_mm):
         message = "Another radius, or drilling, needs the radius at which the mass is meant."
         raise InputError(InputProblem(message, remedies=(Remedy("give it", "radius_mm", "MM"),)))
-    wanted_g = sum(vector(*part) for part in parts) * (radius_mm or 1) / (plane.radius_mm or 1)
+    wanted_g = sum(vector(*part) for part in parts) + 0j
+    if radius_mm is not None and to_radius_mm is not None:
+        wanted_g *= radius_mm / to_radius_mm
     wanted_g = wanted_g if abs(wanted_g) > 1e-9 * max(mass for mass, _ in parts) else 0j
     drill = None
     if drill_mm is not None:

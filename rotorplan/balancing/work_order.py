@@ -156,5 +156,5 @@ def static_and_couple(correction: Correction) -> tuple[complex, complex] | None:
     """
     if len(correction.planes) != 2 or len({one.plane.radius_mm is None for one in correction.planes}) > 1:
         return None
-    first, second = (one.total_g * (one.plane.radius_mm or 1) for one in correction.planes)
+    first, second = (one.total_g * one.plane.gmm_per_g for one in correction.planes)
     return (first + second) / 2, (first - second) / 2

@@ -32,7 +32,7 @@ def holes_to_drill(
         return []
     earlier, radius_mm = drilled_g or {}, drill.surface_radius_mm or plane.radius_mm
     deepest = drilling.bore(
-        drill, radius_mm, drilling.deepest_mm(drill, radius_mm, (drill.max_holes or 1) > 1)
+        drill, radius_mm, drilling.deepest_mm(drill, radius_mm, drill.max_holes not in (None, 1))
     )
     full_g = deepest.unbalance_gmm / plane.radius_mm
     for places in _layouts(-wanted_g, plane, drill, drilling.spacing_deg(drill, radius_mm), full_g, earlier):
@@ -72,7 +72,7 @@ def _layouts(
         yield onto_free_holes(removed_g, replace(plane, max_weights=drill.max_holes or plane.max_weights))
         positions = [PlacedWeight(hole, degrees, 0.0) for hole, degrees in free_holes(plane)]
     else:
-        for places in _equal_holes(removed_g, spacing_deg, drill.max_holes or 1):
+        for places in _equal_holes(removed_g, spacing_deg, 1 if drill.max_holes is None else drill.max_holes):
             angles = [place.angle_deg for place in places]
             if all(_drilled_at(drilled_g, a) or _is_clear(a, drilled_g, spacing_deg) for a in angles):
                 yield places

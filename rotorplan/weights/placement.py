@@ -90,14 +90,16 @@ def weighable(places: Sequence[PlacedWeight], resolution_g: float) -> list[Place
     return [place for place in rounded if place.mass_g]
 
 
-def movable_pair(wanted_g: complex, plane: Plane, each_g: float) -> list[PlacedWeight]:
+def movable_pair(
+    wanted_g: complex, plane: Plane, each_g: float, taken: Collection[int] = ()
+) -> list[PlacedWeight]:
     """The places of two equal masses whose sum is nearest to the correction: in a groove, or in two free holes."""
     if not plane.holes:
         spread_deg = spread_angle_deg(abs(wanted_g), each_g)
         return [
             PlacedWeight(None, (angle_deg(wanted_g) + side * spread_deg) % 360, each_g) for side in (-1, 1)
         ]
-    places = [PlacedWeight(hole, degrees, each_g) for hole, degrees in free_holes(plane)]
+    places = [PlacedWeight(hole, degrees, each_g) for hole, degrees in free_holes(plane, taken)]
     if len(places) < 2:
         raise InputError(plane.problem("holes", "Two movable masses need two free holes. Free a hole."))
     vectors_g = {place: place.vector_g for place in places}

@@ -80,7 +80,7 @@ def measured_sets(
     usable = [plane for plane in usable if plane.max_mass_g != 0 and plane.fixed_mass_g is None]
     if len(usable) < 2 + 2 * keep_rigid:
         return []
-    radii = np.array([plane.radius_mm or 1 for plane in usable])
+    radii = np.array([plane.gmm_per_g for plane in usable])
     blocks = [
         np.column_stack([effect[plane.name] for plane in usable]) / radii for effect in by_speed.values()
     ]
@@ -123,9 +123,11 @@ def _from_table(job: Job) -> Iterator[tuple[float | None, EffectByPlane]]:
     values: dict[float | None, dict[str, dict[str, complex]]] = {}
     for line in lines:
         if line.phase_deg is not None:
-            factor = vibration_units.conversion(line.unit, lines[0].unit) or 1
+            # Readings of another quantity cannot be converted, and count with their own numbers.
+            factor = vibration_units.conversion(line.unit, lines[0].unit)
+            amplitude = line.amplitude if factor is None else factor * line.amplitude
             by_probe = values.setdefault(line.speed_rpm, {}).setdefault(line.plane, {})
-            by_probe[line.probe] = phase_sense(job, vector(factor * line.amplitude, line.phase_deg))
+            by_probe[line.probe] = phase_sense(job, vector(amplitude, line.phase_deg))
     for speed, by_plane in values.items():
         probes = sorted(set.intersection(*map(set, by_plane.values())))
         yield (

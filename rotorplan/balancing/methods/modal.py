@@ -50,15 +50,14 @@ def by_modes(
     if influence.is_by_sets:
         # The trial runs were the sets. Rounding them into holes leaves a little rigid unbalance, but not much.
         tried = [plane_named(job, name) for name in influence.planes]
-        # Planes with no radius are taken to share one.
-        radii_mm = np.array([1.0 if plane.radius_mm is None else plane.radius_mm for plane in tried])
+        radii_mm = np.array([plane.gmm_per_g for plane in tried])
         in_gmm = radii_mm[:, None] * influence.directions
         if keep_rigid and abs(rigid_rows(tried) @ in_gmm).max() > 0.15 * abs(in_gmm).max():
             message = "The sets that were tried change the rigid balance. Make trial runs with N + 2 sets."
             raise InputError(InputProblem(message, remedies=(IN_N_PLANES,)))
         return problem, []
     if not any(shape.planes for shape in shapes):
-        shapes = measured_shapes(job, influence, [speed or None for speed in chosen])
+        shapes = measured_shapes(job, influence, chosen)
     sets = modal_sets(shapes, [plane_named(job, name) for name in planes], keep_rigid)
     sets = [sets[k] for k in own] if len(sets) > len(own) else sets
     return replace(problem, directions=directions_of(sets, influence.planes)), sets

@@ -16,6 +16,8 @@ from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.mechanics.arrays import Array
 
 MOST_CHOICES = 5000
+RIGID_MODE = 0
+"""The number of a set for a mode of the rigid body."""
 IN_N_PLANES = Remedy("let the rigid balance change", "method", "modal")
 
 
@@ -72,17 +74,15 @@ def modes_in_range(job: Job, top_rpm: float) -> list[Shape]:
     return [shape for shape in mode_shapes(job) if shape.number in numbers]
 
 
-def measured_shapes(
-    job: Job, influence: InfluenceCoefficients, speeds_rpm: Sequence[float | None]
-) -> list[Shape]:
+def measured_shapes(job: Job, influence: InfluenceCoefficients, speeds_rpm: Sequence[float]) -> list[Shape]:
     """Near a critical speed all planes move the probes alike, and their coefficients are in the shape's ratio."""
-    radii = np.array([plane_named(job, name).radius_mm or 1 for name in influence.planes])
+    radii = np.array([plane_named(job, name).gmm_per_g for name in influence.planes])
     shapes = []
     for number, speed in enumerate(speeds_rpm, 1):
-        rows = [k for k, point in enumerate(influence.points) if point.speed_rpm == speed]
+        rows = [k for k, point in enumerate(influence.points) if point.order_rpm == speed]
         shape = np.linalg.svd(influence.effect[rows] / radii)[2][0]
         shape = shape / shape[abs(shape).argmax()]
-        shapes.append(Shape(number, speed or 0, None, dict(zip(influence.planes, shape, strict=True)), {}))
+        shapes.append(Shape(number, speed, None, dict(zip(influence.planes, shape, strict=True)), {}))
     return shapes
 
 
@@ -133,10 +133,10 @@ def modal_sets(shapes: Sequence[Shape], planes: Sequence[Plane], keep_rigid: boo
     chosen, sets_gmm = min(solved, key=lambda pair: round(float(abs(pair[1]).sum()), 9))
     return [
         ModalSet(
-            shape.number or 0,
+            RIGID_MODE if shape.number is None else shape.number,
             shape.speed_rpm,
             {
-                usable[k].name: complex(u / size / (usable[k].radius_mm or 1))
+                usable[k].name: complex(u / size / usable[k].gmm_per_g)
                 for k, u in zip(chosen, one, strict=True)
             },
             keep_rigid,

@@ -24,9 +24,7 @@ NEAR_MODE, MOST_DAMPING, POOR_FIT, MOST_TWIST = 0.25, 0.2, 0.15, 0.35
 def from_run_down(job: Job, group: SpeedGroup, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
     """The bending modes whose resonance the latest run passes."""
     probes, seen = absolute_probes(job, group, PURPOSE), present_readings(job, group)
-    speeds = sorted(
-        {p.speed_rpm or 0 for p in seen if all(Point(q.name, p.speed_rpm) in seen for q in probes)}
-    )
+    speeds = sorted({p.order_rpm for p in seen if all(Point(q.name, p.speed_rpm) in seen for q in probes)})
     if len(speeds) < LEAST_SPEEDS:
         message = (
             f"{PURPOSE} needs a run-down with every probe read at {LEAST_SPEEDS} or more speeds through the"
@@ -86,8 +84,8 @@ def apparent_gmm(job: Job, group: SpeedGroup, shape: Shape, weights_g: Mapping[s
         [plane_named(job, name) for name in weights_g],
         shape.speed_rpm * np.linspace(0.85, 1.15, 48),
     )
-    effect = model.effect(rpm, [plane.z_mm or 0 for plane in planes], probes)
-    readings = effect @ np.array([weights_g[plane.name] * (plane.radius_mm or 0) for plane in planes])
+    effect = model.effect(rpm, [plane.required("z_mm") for plane in planes], probes)
+    readings = effect @ np.array([weights_g[plane.name] * plane.required("radius_mm") for plane in planes])
     found = fit_resonances(rpm, reversed_if(readings, model.against_rotation), 2)[0]
     if not (sharp := _sharp(found, rpm)):
         return 1

@@ -89,7 +89,7 @@ def from_stated(job: Job, shapes: Sequence[Shape]) -> list[ResonanceUnbalance]:
             )
             raise InputError(mode.problem("amplitude", message))
         shape = next(shape for shape in shapes if shape.number == mode.mode)
-        reading = factor * phase_sense(job, vector(mode.amplitude or 0, mode.phase_deg))
+        reading = factor * phase_sense(job, vector(mode.required("amplitude"), mode.phase_deg))
         mass_kg = _modal_mass_kg(shape, [probe.name])
         from_probe = resonance_unbalance_gmm(
             with_rotation(job, reading), mode.damping_ratio, mass_kg, shape.probes[probe.name]

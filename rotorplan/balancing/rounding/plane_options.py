@@ -50,7 +50,7 @@ class PlaneWork:
     def effort(self) -> tuple[int, float]:
         """The number of weights to handle, and the unbalance of the new ones (in g if the plane has no radius)."""
         mass_g = sum(place.mass_g for place in self.fit)
-        return len(self.fit) + len(self.take_off), mass_g * (self.plane.radius_mm or 1)
+        return len(self.fit) + len(self.take_off), mass_g * self.plane.gmm_per_g
 
 
 def _at(weights: Sequence[Weight], degrees: float) -> list[Weight]:
@@ -118,7 +118,7 @@ class PlaneOptions:
         if self.drill:
             yield self._holes_to_drill(self.drill)
         elif plane.movable_mass_g:
-            yield placement.movable_pair(wanted_g, self._without_taken_holes(), plane.movable_mass_g)
+            yield placement.movable_pair(wanted_g, plane, plane.movable_mass_g, self._taken_holes())
         elif placement.stock_of(plane):
             yield from self._stock_patterns(tolerance, any_side)
         else:
@@ -128,11 +128,6 @@ class PlaneOptions:
 
     def _taken_holes(self) -> list[int]:
         return [hole for hole, degrees in placement.free_holes(self.plane) if _at(self.kept, degrees)]
-
-    def _without_taken_holes(self) -> Plane:
-        free = {hole for hole, _ in placement.free_holes(self.plane, self._taken_holes())}
-        closed = (hole for hole in range(1, (self.plane.holes or 0) + 1) if hole not in free)
-        return replace(self.plane, blocked_holes=" ".join(map(str, closed)))
 
     def _stock_patterns(
         self, tolerance: RoundingTolerance | None, any_side: bool

@@ -281,6 +281,11 @@ class Plane(Record):
         "The plane is corrected by moving two equal masses. This is the mass of each.", positive=True
     )
 
+    @property
+    def gmm_per_g(self) -> float:
+        """The radius, for comparing weights between planes. Planes with no radius are taken to share one."""
+        return 1.0 if self.radius_mm is None else self.radius_mm
+
     def problems(self) -> Iterator[InputProblem]:
         if self.movable_mass_g and self.stock:
             yield self.problem(

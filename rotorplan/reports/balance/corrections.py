@@ -204,7 +204,7 @@ def _predicted(job: Job, result: BalanceResult, bench: WorkOrder) -> Iterator[Bl
     headings += [Heading("After", "number"), Heading("After at °", "angle", 0), Heading("Unit")]
     units = {row[-1] for row in rows}
     common_unit = f" {rows[0][-1]}" if len(units) == 1 and None not in units else ""
-    after = max(float(row[4] or 0) for row in rows)
+    after = max(size for row in rows if isinstance(size := row[4], float))
     yield Text(f"The largest goes from {amount(top)} to {amount(after)}{common_unit}.")
     yield Table(headings, rows, terminal=len(rows) <= MOST_IN_TERMINAL)
 
