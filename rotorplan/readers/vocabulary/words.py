@@ -220,7 +220,10 @@ RUN = (
     "corrida, prueba, lancio, prova, rodada"
 )
 TRIAL = "trial, test, tw, cal, calibration, test*, probe*, essai, prueba, prova"
-FIRST_RUN = "original, initial*, reference, baseline, as found, start, urlauf, nulllauf, ausgangslauf, inicial, iniziale"
+FIRST_RUN = (
+    "original, initial*, reference, baseline, as found, start, urlauf, nulllauf, ausgangslauf, "
+    "inicial*, inizial*"
+)
 LEFT_ON = (
     "left on, left in, left fitted, left attached, kept, stay*, remain*, not removed, not taken off, cumulative, "
     "belassen, *bleib*, nicht entfernt, laissé*, conservé*, dejad*, lasciat*, mantid*"
