@@ -66,7 +66,8 @@ def beam_search(
             kept = np.arange(candidate_count)
         else:
             scores = _beam_scores(problem, level, sums, _search_radii(best)).ravel()
-            if level + 1 < len(problem.joints):  # Gumbel noise keeps the builds of the beam different.
+            is_last_choice = level + 1 == len(problem.joints) or (is_final and final_width is not None)
+            if not is_last_choice:  # Gumbel noise keeps the builds of the beam different.
                 scores += np.log(rng.standard_exponential(candidate_count, np.float32) + 1e-30)
             kept = np.argpartition(scores, kept_count)[:kept_count]
         parents, options = np.divmod(kept, joint.option_count)

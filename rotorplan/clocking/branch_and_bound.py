@@ -20,7 +20,7 @@ MAX_PROVABLE_BUILDS_PER_WORK = 1e7
 MAX_MATCHED_SUMS = 3
 """The lookup table matches two sums. With many more, a careful beam search is worth more than many lookups."""
 LOOKUPS_PER_SEARCH = 40_000
-LOOKUPS_PER_BEAM_BUILD = 16
+LOOKUPS_PER_BEAM_BUILD = 3
 
 
 def solve(best: Incumbents, work: float, rng: np.random.Generator, budget: WorkBudget) -> bool:

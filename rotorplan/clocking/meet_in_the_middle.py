@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from rotorplan.budget import WorkBudget
-from rotorplan.clocking.problem import ClockingProblem, Incumbents
+from rotorplan.clocking.problem import ClockingProblem, Incumbents, Joint
 from rotorplan.mechanics.arrays import Complexes, Floats, Ints
 
 MAX_TOP_BUILDS = 60_000
@@ -119,6 +119,10 @@ class TopLookupTable:
         return True
 
 
+def _is_turned_stage(joint: Joint) -> bool:
+    return joint.option_count > 1 and bool((joint.contributions == joint.contributions[0]).all())
+
+
 class TurnedTopLookupTable(TopLookupTable):
     """The same table, which also covers the next joint below without growing.
 
@@ -128,19 +132,42 @@ class TurnedTopLookupTable(TopLookupTable):
 
     def __init__(self, problem: ClockingProblem, max_builds: int) -> None:
         super().__init__(problem, max_builds)
+        self._top_numbers = np.arange(len(self.sums))
+        """By line of `sums`: the number of that build among all builds of the top."""
+        if self.first_joint > 1 and _is_turned_stage(problem.joints[self.first_joint - 2]):
+            self._extend_by_smallest(max_builds)
         self.first_joint -= 1
         self.joint = problem.joints[self.first_joint]
         self.sums = self.sums + self.joint.contributions[0]
         turns = np.exp(1j * np.radians(np.arange(0, 360, 0.25)))
         self._nearest_option = (turns[:, None] * self.joint.rotations.conj()).real.argmax(axis=1)
 
+    def _extend_by_smallest(self, max_builds: int) -> None:
+        """Take in one more joint, and keep the builds with the smallest sums. The beam search aims at those."""
+        self.first_joint -= 1
+        below, joint = self.problem.joints[self.first_joint - 1 : self.first_joint + 1]
+        upper = self.sums + joint.contributions[0]
+        lower = below.contributions[0] * joint.rotations[:, None]
+        covariance = upper.T @ upper.conj() / len(upper) + np.outer(lower[0], lower[0].conj())
+        covariance += (1e-6 * np.trace(covariance).real + 1e-30) * np.eye(len(covariance))
+        whitening = np.linalg.inv(np.linalg.cholesky(covariance)).T
+        white_upper, white_lower = (
+            (sums @ whitening).view(float).astype(np.float32) for sums in (upper, lower)
+        )
+        # The squared size of each total, less a constant.
+        sizes = (2 * white_lower @ white_upper.T + (white_upper**2).sum(axis=1)).ravel()
+        kept_count = min(max_builds, len(sizes))
+        self._top_numbers = np.sort(np.argpartition(sizes, kept_count - 1)[:kept_count])
+        options, tops = np.divmod(self._top_numbers, len(upper))
+        self.sums = upper[tops] / joint.rotations[options, None]
+        self.option_counts = [joint.option_count, *self.option_counts]
+
     @staticmethod
     def suits(problem: ClockingProblem, tops: TopLookupTable) -> bool:
         """Whether the joint below the table is that of a stage which can be turned."""
         if tops.first_joint == 0 or not tops.option_counts:
             return False
-        joint = problem.joints[tops.first_joint - 1]
-        return joint.option_count > 1 and bool((joint.contributions == joint.contributions[0]).all())
+        return _is_turned_stage(problem.joints[tops.first_joint - 1])
 
     def _pairs(self, sums: Complexes, max_tops_each: float, budget: WorkBudget) -> tuple[Ints, Ints] | None:
         """If there are too many pairs, make the grid finer, so that only the closest pairs are left."""
@@ -166,4 +193,4 @@ class TurnedTopLookupTable(TopLookupTable):
             np.rint(np.angle(best_turns) * steps / (2 * np.pi)).astype(int) % steps
         ]
         totals = lower_sums * self.joint.rotations[options, None] + top_sums
-        return totals, [options, *np.unravel_index(tops, self.option_counts)]
+        return totals, [options, *np.unravel_index(self._top_numbers[tops], self.option_counts)]

@@ -11,7 +11,9 @@ from rotorplan.api.clock import clock
 from rotorplan.api.plan import plan
 from rotorplan.api.stackup import stackup
 from rotorplan.budget import WorkBudget
+from rotorplan.clocking.beam_search import beam_search
 from rotorplan.clocking.branch_and_bound import solve
+from rotorplan.clocking.meet_in_the_middle import TurnedTopLookupTable
 from rotorplan.clocking.problem import ClockingProblem, Incumbents, Joint
 from rotorplan.job.errors import InputError
 from rotorplan.mechanics.uncertainty import RADIUS_95_PER_SIGMA
@@ -366,3 +368,20 @@ def test_a_stage_is_located_by_its_highest_spigot():
 def test_a_plan_says_whether_its_stack_is_proved(count, status):
     notes = plan({"rotor": {"speed_rpm": 3000, "grade": 6.3}, "stages": stages(1, *[36] * count)})["notes"]
     assert any("clocking of the stack" in note and status in note for note in notes)
+
+
+def test_the_table_of_turned_tops_gives_the_sums_of_whole_builds():
+    rng, rotations = np.random.default_rng(0), np.exp(-2j * np.pi * np.arange(8) / 8)
+    added = rng.normal(size=(7, 2)) + 1j * rng.normal(size=(7, 2))
+    joints = tuple(Joint(rotations, np.tile(own, (8, 1))) for own in added[1:])
+    problem = ClockingProblem(added[0], joints, minimised_count=2)
+    best = Incumbents(problem, 3)
+    best.offer(problem.random_builds(20, rng))
+    before = best.costs[0]
+    beam_search(best, 64, TurnedTopLookupTable(problem, 64), rng, WorkBudget())
+    assert best.costs[0] < before / 2
+    for build, cost in zip(best.builds, best.costs, strict=True):
+        sums = added[0]
+        for option, own in zip(build, added[1:], strict=True):
+            sums = sums * rotations[option] + own
+        assert cost == pytest.approx(problem.cost(np.abs(sums)[None])[0])
