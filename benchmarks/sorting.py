@@ -71,7 +71,8 @@ def compare(slots: int, seed: int, has_rules: bool) -> list[float]:
     start = time.process_time()
     peers.anneal(masses, 20_000, 1e-12, 0, rules)
     steps = max(100, int(20_000 * seconds / (time.process_time() - start)))
-    plain = cp_sat.solve(problem, WorkBudget(CP_SAT_S), 1e3 * WORK_PER_SECOND).order if seed == 0 else None
+    tries_cp_sat = seed == 0 and slots <= 400
+    plain = cp_sat.solve(problem, WorkBudget(CP_SAT_S), 1e3 * WORK_PER_SECOND).order if tries_cp_sat else None
     residuals = [
         peers.residual([masses[p] for p in order]),
         *(
@@ -93,7 +94,7 @@ def rings() -> None:
     titles = "slots,rules,ours,worst,opposite,greedy,annealing,CP-SAT,ours ms,anneal ms,ratio"
     print("".join(f"{title:>10}" for title in titles.split(",")))
     for has_rules in (False, True):
-        for slots in (8, 12, 16, 24, 32, 64, 128, 400):
+        for slots in (8, 12, 16, 24, 32, 64, 128, 400, 1000):
             runs = np.array([compare(slots, seed, has_rules) for seed in SEEDS])
             ours, opposite, greedy, annealed, _, seconds, annealing = np.median(runs, axis=0)
             ratio = f"{seconds / annealing:.3f}" if annealing != np.inf else f"<{seconds / ANNEALING_S:.3f}"
