@@ -42,7 +42,8 @@ def main() -> None:
         print(line(title, jobs, ON_THE_LIST.get(mistake)), flush=True)
         if mistake == "none":
             covered = np.mean([hit for job in jobs for hit in job.covered])
-            doubted = sum(bool(job.rules - {"weak-trial"}) for job in jobs)
+            # The simulated operator lists the total of each plane, which looks as if earlier weights came off.
+            doubted = sum(bool(job.rules - {"weak-trial", "fitted-weight-gone"}) for job in jobs)
             print(
                 f"The first ± covers {100 * covered:.0f} %. {doubted} jobs end with a doubt.", file=sys.stderr
             )
