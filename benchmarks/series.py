@@ -36,7 +36,7 @@ def line(title: str, series: list[list[SeriesJob]]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=list(range(101, 111)))
+    parser.add_argument("--seeds", type=int, nargs="+", default=list(range(201, 211)))
     parser.add_argument("--noise-um", type=float, default=2.0)
     options = parser.parse_args()
     spec, series = tomllib.loads((ROOT / "specs" / "hp-rotor.toml").read_text("utf-8")), []
