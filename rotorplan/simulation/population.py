@@ -81,7 +81,9 @@ def _by_place(design: Job, of_carriers: ArrayLike) -> np.ndarray:
 def _carried_g(design: Job) -> Floats:
     """By place: the mass that is stated to run out with the seat, without the parts."""
     rows_kg = [stated_or_left_out(row.carrier_mass_kg) for row in design.rows]
-    return 1000 * _by_place(design, [*rows_kg, *(component.mass_kg for component in design.components)])
+    return np.asarray(
+        1000 * _by_place(design, [*rows_kg, *(component.mass_kg for component in design.components)])
+    )
 
 
 def hidden_errors_of(design: Job) -> HiddenErrors:
