@@ -72,7 +72,9 @@ def study(
     limits, settings = SimulatedLimits(design, planes), design.one(StudySettings)
     builds = _builds(draw(design, samples, rng), sorted_samples, rng, budget)
     true_gmm = {strategy: np.sum(list(causes.values()), axis=0) for strategy, causes in builds.items()}
-    errors_gmm = np.asarray(rng.normal(0, settings.correction_sigma_gmm, (samples, len(planes), 2)) @ [1, 1j])
+    errors_gmm = np.asarray(
+        rng.normal(0, settings.correction_sigma_gmm, (samples, len(planes), 2)) @ [1, 1j], complex
+    )
     as_built = {strategy: limits.outcome(unbalance) for strategy, unbalance in true_gmm.items()}
     causes = _causes(limits, builds)
     by_tolerance = {1.0: _yields(causes)}
