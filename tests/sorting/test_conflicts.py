@@ -9,8 +9,8 @@ from synthetic import ring
 
 import rotorplan
 from rotorplan.sorting.build_problem import constrained_problem
-from rotorplan.sorting.solvers.counting_proofs import is_infeasible_by_counting
 from rotorplan.sorting.solvers import feasibility
+from rotorplan.sorting.solvers.counting_proofs import is_infeasible_by_counting
 
 
 def refusal(job):
