@@ -75,13 +75,13 @@ def main() -> None:
         small = measure([*min_max, case], folder, 5)
         if other:
             theirs = measure([other, "-c", HSBALANCE, case.with_suffix(".npz")], folder, 5)
-            show("min-max 11 × 4 (aim 0.4)", small, theirs, "hsbalance")
+            show("min-max 11 × 4 (aim 0.3)", small, theirs, "hsbalance")
         split = ("split", "--mass", 7.3, "--angle", 101, "--holes", 48, "--stock", "0.5,1,2,5,10")
         stocked = write_case(folder, 11, 4, stock="0.5 1 2 5 10")
         for title, command in {
             "min-max 16 × 4": [*min_max, write_case(folder, 16, 4)],
-            "min-max 200 × 20 (aim 2)": [*min_max, write_case(folder, 200, 20)],
-            "the same from 21 runs (aim 2)": [*min_max, write_case(folder, 200, 20, by_trials=True)],
+            "min-max 200 × 20 (aim 3)": [*min_max, write_case(folder, 200, 20)],
+            "the same from 21 runs (aim 3)": [*min_max, write_case(folder, 200, 20, by_trials=True)],
             "split, 48 holes, 4 stock weights (aim 5)": [*ROTORPLAN, *split, "--max-weights", 4],
             "4 planes of 48 holes with stock (aim 5)": [*ROTORPLAN, "balance", stocked],
             "the same by min-max (aim 5)": [*min_max, stocked],
