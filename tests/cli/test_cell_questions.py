@@ -13,6 +13,8 @@ from simulated_mistakes import MISTAKES, SPEC, FallibleOperator, RigidRotor, bui
 from synthetic import polar
 
 import rotorplan
+from rotorplan.cli.cell import readings
+from rotorplan.job.tables.balancing import Reading
 
 SENSITIVITIES = np.array([0.2, 0.1j])
 
@@ -162,6 +164,43 @@ def test_a_check_run_with_a_trial_mass_left_on_is_replaced_by_its_repeat():
     record = rotorplan.look_up("c.db", serial="A")
     assert "Possible mistake: the trial mass" in screen
     assert (record.verdict, record["runs"]) == ("pass", 5) and rotor.share_of_limit() < 1
+
+
+def test_a_second_reading_is_questioned_like_a_first_one():
+    rotor = new_rotor(unit="gmm")
+    operator, lines = FallibleOperator(rotor, None), ["1540@0.3", "again", None]
+
+    def answer(shown):
+        return lines.pop(0) if "second reading" in shown else operator.answer(shown)
+
+    Path("spec.json").write_text(json.dumps(SPEC), "utf-8")
+    screen, _ = run_cell(answer, "spec.json", "--db", "c.db", "--serial", "A")
+    assert "CHECK: P1 at 3600 rpm would read 1540 gmm" in screen
+    assert stored(rotorplan.look_up("c.db", serial="A"), "reread") == []
+
+
+def test_a_recording_above_the_vibration_limit_holds_a_rotor_whose_readings_are_good(monkeypatch):
+    rotor = new_rotor()
+
+    def recorded(session, state, run, path):
+        values = [(point, *map(float, rotor.reading(point.probe).split("@"))) for point in run.unread]
+        lines = [
+            Reading(run=run.name, **at._asdict(), amplitude=size, phase_deg=deg) for at, size, deg in values
+        ]
+        return lines, "The run-up is OVER the limit."
+
+    monkeypatch.setattr(readings, "recorded_readings", recorded)
+    operator = FallibleOperator(rotor, None)
+
+    def answer(shown):
+        if shown.rpartition("\n")[2].startswith("What now"):
+            return None
+        return "run.wav" if shown.endswith("(um_pk@deg)> ") else operator.answer(shown)
+
+    Path("spec.json").write_text(json.dumps(SPEC), "utf-8")
+    screen, _ = run_cell(answer, "spec.json", "--db", "c.db", "--serial", "A")
+    assert rotor.share_of_limit() < 1 and "OVER the limit" in screen.rpartition("\n== ")[2]
+    assert rotorplan.look_up("c.db", serial="A").verdict != "pass"
 
 
 def measured_spec():

@@ -34,6 +34,8 @@ _REMEDIES = {
 def doubt_text(doubt: OpenDoubt) -> str:
     """The operator cannot edit the spec or a sheet, so a mistake gets the remedy of the cell."""
     found = doubt.found
+    if found.rule == "weak-trial":
+        return f"{found.message} To do that, type restart, and then x2 or x3 at the trial run."
     sense = found.likely.get("phase")
     remedy = (
         f"Check the instrument. If that is so, type: phase {sense}" if sense else _REMEDIES.get(found.rule)

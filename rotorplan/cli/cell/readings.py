@@ -85,7 +85,9 @@ def read_again(session: Session, state: StepRuns, point: Point) -> None:
     (amplitude, phase_deg), first = typed_vector(line), run.readings[point].data
     gap = abs(vector(amplitude, phase_deg) - vector(first["amplitude"], first["phase_deg"]))
     data = {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
-    session.record("reread", data)
+    surprises = unusual_reading(state, session.earlier, run, point, amplitude, phase_deg)
+    # A small value was questioned when it was first entered.
+    session.record("reread", data, surprises=[one for one in surprises if one.code != "reading-small"])
     if gap > SAME_READING_SHARE * max(amplitude, first["amplitude"]):
         session.terminal.tell(
             f"The first entry was {first['amplitude']:g}@{first['phase_deg']:g}. The second is used."

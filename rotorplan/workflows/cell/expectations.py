@@ -189,6 +189,7 @@ def unusual_reading(
     if (
         run.kind == "reference"
         and not others
+        and not state.build.last("measurement")  # A rotor that was sorted against one should read little.
         and len(firsts) >= LEAST_ROTORS
         and amplitude * FAR_BELOW < min(firsts)
     ):
