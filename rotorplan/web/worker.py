@@ -38,7 +38,7 @@ def _delivered(result: Result, command: str, given: UserInput, output: Path, say
     names = [f"{command}{suffix}" for suffix in (".html", ".xlsx", ".json")]
     result.save(*(output / name for name in names), units=given.units, barcodes=given.barcodes)
     report = report_of(result)
-    if fitting := [section for section in report.sections if section.sheet == build_sheet.SHEET]:
+    if fitting := [section for section in report.sections if section.sheet == build_sheet.BUILD_TAB]:
         page = render(replace(report, sections=fitting), ".html", given.units, given.barcodes)
         (output / "build-sheet.html").write_bytes(page)
         names.append("build-sheet.html")
