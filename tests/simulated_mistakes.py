@@ -128,6 +128,7 @@ class FallibleOperator(Operator):
     def __init__(self, rotor, mistake):
         super().__init__(rotor, rotor.unit, rotor.unit, most_corrections=12)
         self.mistake, self.is_made, self.was_last_wrong = mistake, False, False
+        self.has_repeated = False
         self.wait = rotor.rng.integers(MISTAKES[mistake][1]) if mistake else 0
         self.questions, self.restarts, self.last_mass_g, self.in_next_slot = Counter(), 0, None, None
 
@@ -159,9 +160,12 @@ class FallibleOperator(Operator):
         return super().answer(shown)
 
     def _investigate(self, prompt):
-        """Keep a doubt where that is offered, which is the least careful choice. Otherwise look, and measure anew."""
+        """Keep a doubt where that is offered, which is the least careful choice. Otherwise repeat, then restart."""
         if "keep" in prompt:
             return "keep"
+        if not self.has_repeated:
+            self.has_repeated, self.rotor.trial = True, []
+            return "again"
         self.restarts, self.rotor.trial = self.restarts + 1, []
         return "restart" if self.restarts < 3 and "restart" in prompt else "stop it does not come right"
 

@@ -203,6 +203,14 @@ def test_a_recording_above_the_vibration_limit_holds_a_rotor_whose_readings_are_
     assert rotorplan.look_up("c.db", serial="A").verdict != "pass"
 
 
+def test_a_repeat_that_confirms_a_doubted_reading_clears_the_doubt():
+    """One probe is five times as sensitive as the other, so its reading looks like a misplaced decimal point."""
+    rotor = RigidRotor("A", np.random.default_rng(3), "um_pk", np.array([0.05, 0.25j]))
+    rotor.own[:2] = []
+    screen, record = build(rotor)
+    assert record.verdict == "pass" and "restart/back/stop)> restart" not in screen
+
+
 def measured_spec():
     """The spec admits that the shaft's own unbalance is unknown, so the plan measures the core."""
     spec = deepcopy(SPEC)

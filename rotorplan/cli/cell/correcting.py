@@ -49,7 +49,7 @@ def _repeat(session: Session, state: StepRuns, doubts: Sequence[OpenDoubt]) -> N
     if not any(doubt.found.run == last.name and doubt.found.rule in _REMEDIES for doubt in doubts):
         return repeat_run(session, state)
     if last.kind == "trial":
-        return session.record("set-aside", {"runs": [last.name]})
+        return session.record("set-aside", {"runs": [last.name], "doubted": True})
     setting = {
         name: value for name, value in last.entry.data.items() if name not in ("run", "kind", "weights")
     }

@@ -18,7 +18,7 @@ MOST_READINGS = 8
 def _verdict_lines(build: RotorHistory, result: sign_off.JudgedRotor) -> list[str]:
     if stop := build.last("stop"):
         return [f"The rotor was given up: {stop.data['reason']}"]
-    lines = list(filter(None, [build.plan and build.plan.data["fault"]]))
+    lines: list[str] = [build.plan.data["fault"]] if build.plan and build.plan.data["fault"] else []
     if not result.outcome:
         return [
             *lines,

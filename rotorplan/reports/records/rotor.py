@@ -109,7 +109,7 @@ def rotor_report(build: RotorHistory, stock: Mapping[str, PartRecord], result: J
     )
     lead = f"Signed by {signature.data['name']}. " if signature else f"Not signed: {stands}. "
     lead += f"Given up: {stop.data['reason']}. " if stop else fitted
-    if fault := build.plan and build.plan.data["fault"]:
+    if fault := (build.plan.data["fault"] if build.plan else None):
         lead += f"{fault} As to its balance: "
     if result.outcome and not stop and not made_runs(build)[-1].unread and stands != "balancing":
         balanced = balance_report(job, result.outcome)

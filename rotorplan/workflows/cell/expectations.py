@@ -167,7 +167,7 @@ def unusual_reading(
     A smaller mistake shows only once the runs are compared with each other, as a doubt of the balancing.
     """
     found = f"{point} would read {amplitude:g} {run.unit}."
-    last = next((entry.data for at, entry in reversed(run.readings.items()) if at != point), None)
+    last = next((entry.data for at, entry in reversed([*run.readings.items()]) if at != point), None)
     if amplitude and last and (last["amplitude"], last["phase_deg"]) == (amplitude, phase_deg):
         yield Surprise("same-as-before", f"That is the same reading as for {last['probe']} before it.")
     if run.kind == "curve":

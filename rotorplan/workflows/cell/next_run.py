@@ -103,7 +103,8 @@ class StepRuns:
         if (is_trusted or not self.method.needs_trials or known >= set(standing.speeds_rpm)) and not asked:
             return None
         planned = self.step["runs"]
-        made = sum(run.entry.id > (asked or standing.entry).id for run in self.own)
+        later = [run for run in self.own if run.entry.id > (asked or standing.entry).id]
+        made = len({run.entry.data.get("planned", run.name) for run in later})
         if standing.cut:  # A rough balance: one run for each mode that was met.
             planned = planned[: len(standing.speeds_rpm)]
         return planned[made] if made < len(planned) else None

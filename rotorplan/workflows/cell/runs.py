@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 from rotorplan.balancing.runs.model import Point
@@ -10,11 +11,15 @@ from rotorplan.job.tables.assembly import Measured, Part
 from rotorplan.job.tables.balancing import Coefficient, Reading, RunEntry, Weight
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.job.tables.rotor import Rotor
+from rotorplan.mechanics.vectors import vector
 from rotorplan.records.parts import PartRecord
 from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.store import Entry
 from rotorplan.records.tables import as_job
 from rotorplan.workflows.cell.plan import measured_spec
+
+REPEAT_SHARE = 0.15
+"""A repeat confirms a run if no reading differs by more than this share of the largest."""
 
 
 @dataclass(frozen=True)
@@ -86,11 +91,36 @@ def all_runs(build: RotorHistory) -> list[MadeRun]:
     return list(runs.values())
 
 
+def _confirms(repeat: MadeRun, run: MadeRun) -> bool:
+    """Whether a complete repeat has the same weights and, within the scatter of good work, the same readings."""
+    if (
+        repeat.entry.data["weights"] != run.entry.data["weights"]
+        or repeat.readings.keys() != run.readings.keys()
+    ):
+        return False
+    first, second = (
+        [
+            vector(one.readings[at].data["amplitude"], one.readings[at].data["phase_deg"])
+            for at in run.readings
+        ]
+        for one in (run, repeat)
+    )
+    gap = max(abs(one - other) for one, other in zip(first, second, strict=True))
+    return gap <= REPEAT_SHARE * max(map(abs, first))
+
+
 def made_runs(build: RotorHistory) -> list[MadeRun]:
-    """The runs that the balancing rests on."""
-    aside = {name for e in build.since_fitting if e.kind == "set-aside" for name in e.data["runs"]}
-    aside |= {e.data["replaces"] for e in build.since_fitting if "replaces" in e.data}
-    return [run for run in all_runs(build) if run.name not in aside]
+    """The runs that the balancing rests on. A doubted run counts again if its repeat confirms it."""
+    runs, entries = all_runs(build), build.since_fitting
+    aside = {
+        name for e in entries if e.kind == "set-aside" and "doubted" not in e.data for name in e.data["runs"]
+    }
+    doubted = {e.data["replaces"] for e in entries if "replaces" in e.data}
+    doubted |= {name for e in entries if "doubted" in e.data for name in e.data["runs"]}
+    for run, repeat in zip_longest(runs, runs[1:]):
+        if run.name in doubted and (repeat is None or repeat.name in aside or not _confirms(repeat, run)):
+            aside.add(run.name)
+    return [run for run in runs if run.name not in aside]
 
 
 def fitted_weights(runs: Sequence[MadeRun]) -> list[Weight]:
