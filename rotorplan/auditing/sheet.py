@@ -147,6 +147,12 @@ class Sheet:
     def outcomes(self) -> tuple["GroupResult", ...]:
         return self._balanced.groups if self._balanced else ()
 
+    @property
+    def carried_gmm(self) -> dict[str, float]:
+        """The low-speed residual at each plane and bearing, with the weights that were fitted after that run."""
+        residuals = self._balanced.rigid_now if self._balanced else ()
+        return {each.at.name: abs(each.vector_gmm) for each in residuals}
+
     @cached_property
     def _balanced(self) -> "BalanceResult | None":
         """What `balance` makes of the runs. Bare readings that it cannot judge tell nothing."""

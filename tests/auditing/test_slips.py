@@ -246,3 +246,11 @@ def test_what_could_not_be_checked_does_not_pass(sheets, changes):
     result = audit(sheets.make("rigid", changes))
     assert result.verdict == "unknown"
     assert any(gap["bars_pass"] for gap in result["not_checked"])
+
+
+@pytest.mark.parametrize(("share_of_limit", "faults"), [(0.38, 0), (1.2, 1)])
+def test_simple_weights_may_miss_a_correction_by_a_share_of_the_limit(sheets, share_of_limit, faults):
+    sheet = trial_sheet(sheets, {"1": (sheets.polar(8, 120), 0), "2": (0, 8)})
+    limit_g = 523 / sheet["planes"][0]["radius_mm"]
+    sheet["corrections"][0] |= written(sheets.polar(12.4 + share_of_limit * limit_g, 75))
+    assert len(sheets.findings(sheet, "correction-wrong")) == faults

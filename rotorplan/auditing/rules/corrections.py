@@ -48,13 +48,18 @@ def correction_wrong(sheet: Sheet) -> Found:
         yield from [gap] * bool(lines)
         return
     from rotorplan.auditing import corrections
+    from rotorplan.balancing.rounding.fewest_weights import ROUNDING_SHARE
 
     stated = {name: read for name in lines if (read := corrections.stated_g(sheet, lines[name]))}
 
-    def wrong(answer: corrections.Answer) -> list[str]:
+    def wrong(answer: corrections.Answer, share_of_limit: float = 0.0) -> list[str]:
+        """The planes that miss the answer by more than its errors, and by more than this share of their limit."""
         given = {name: (0j, _needless_g(sheet, name)) for name in answer if name not in lines} | stated
+        misses_g = {n: abs(given[n][0] - answer[n][0]) for n in answer if n in given}
         return [
-            n for n in answer if n in given and abs(given[n][0] - answer[n][0]) > given[n][1] + answer[n][1]
+            n
+            for n, miss_g in misses_g.items()
+            if miss_g > given[n][1] + answer[n][1] and miss_g > share_of_limit * _needless_g(sheet, n)
         ]
 
     firsts = ((job, corrections.as_answer(corrections.solved(job))) for job in corrections.moments(sheet))
@@ -72,9 +77,10 @@ def correction_wrong(sheet: Sheet) -> Found:
         for a in chain([right], corrections.answers(sheet, list(stated)))
         if a.keys() >= right.keys() & stated.keys()
     )
-    if any(not wrong(answer) for answer in sound):
+    # `balance` itself orders simple weights, which miss the exact correction by a share of the limit.
+    if not wrong(right, ROUNDING_SHARE) or any(not wrong(answer) for answer in sound):
         return
-    for name in wrong(right):
+    for name in wrong(right, ROUNDING_SHARE):
         if name not in lines:
             message = (
                 f"The sheet has no correction in {name}, and the readings give {_polar(right[name][0])}."
@@ -147,7 +153,10 @@ def _shown(sheet: Sheet) -> Iterator[tuple[StatedResidual, float, float, str]]:
     for outcome in sheet.final_runs:
         last, judgement = outcome.group.made[-1], outcome.state
         for rigid in judgement.rigid:
-            yield StatedResidual(at=rigid.at.name), abs(rigid.vector_gmm), rigid.error_gmm, last.name
+            # A sheet may state the residual as it was read, or with the high-speed weights counted in.
+            read_gmm = abs(rigid.vector_gmm)
+            least_gmm = min(read_gmm, sheet.carried_gmm.get(rigid.at.name, read_gmm))
+            yield StatedResidual(at=rigid.at.name), least_gmm, rigid.error_gmm, last.name
         for speed in dict.fromkeys(m.point.speed_rpm for m in judgement.modal):
             worst = max(
                 (m.check for m in judgement.modal if m.point.speed_rpm == speed), key=lambda c: c.actual
