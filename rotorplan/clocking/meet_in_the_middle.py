@@ -49,7 +49,7 @@ def _best_axes(sums: Complexes, radii: Floats) -> list[int]:
     sample = sums[:: len(sums) // 500 + 1] / radii
     widest = int(np.abs(sample).mean(axis=0).argmax())
     first = sample[:, widest]
-    slopes = first.conj() @ sample / max(np.vdot(first, first).real, 1e-300)
+    slopes = first.conj() @ sample / max(float(np.vdot(first, first).real), 1e-300)
     return [widest, int(np.abs(sample - np.outer(first, slopes)).mean(axis=0).argmax())]
 
 

@@ -77,7 +77,7 @@ def solve(
     if can_enumerate and not is_proved and (is_proof_quick or not problem.reaches_target(order)):
         exact = meet_in_the_middle.MeetInTheMiddle(problem, order, budget)
         is_good_enough = not has_stated_target and _is_within_noise(problem, order)
-        work = WORK_WITHIN_NOISE if is_good_enough else 4 * MEET_IN_THE_MIDDLE_WORK
+        work: float = WORK_WITHIN_NOISE if is_good_enough else 4 * MEET_IN_THE_MIDDLE_WORK
         with budget.stage(budget.for_last_stage(work)):
             is_proved = exact.run()
         order, method = exact.best, "meeting in the middle"

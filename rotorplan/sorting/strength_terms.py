@@ -32,7 +32,7 @@ def _percents(to_fill: RowToFill) -> Floats:
     column = "strength_orders" if to_fill.row.strength_orders else "max_strength_percent"
     to_fill.require(column, "strength", [part.strength is not None for part in to_fill.parts])
     eligible = np.flatnonzero(to_fill.eligible)
-    strengths = np.array([strength_of(to_fill.parts[p]) for p in eligible], float)
+    strengths = np.array([strength_of(to_fill.parts[p]) for p in eligible.tolist()], np.float64)
     percents = np.zeros(len(to_fill.parts))
     percents[eligible] = 100 * strengths / np.sort(strengths)[: to_fill.row.slots].sum()
     return percents

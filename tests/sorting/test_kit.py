@@ -12,7 +12,7 @@ SEATS = {"X": (60, 10), "Y": (900, 200), "Z": (300, 100)}
 
 def lot(serials, spares=0, **row):
     job = ring(3, seed=1, spares=3 * (len(serials) - 1) + spares, **row)
-    del job["rotor"]
+    job["rotor"] = {"assume": "nothing"}  # The brute force knows no errors.
     job["runouts"] = [
         {"on": "A", "serial": s, "tir_um": SEATS[s][0], "high_spot_deg": SEATS[s][1]} for s in serials
     ]
@@ -75,7 +75,7 @@ def test_large_rotors_each_cancel_their_own_runout(tmp_path):
         )
         assert again["arrangement"] == rotor["arrangement"]
         assert max(abs(vector_of(bearing)) for bearing in again["bearings"]) < 0.05
-    with pytest.raises(rotorplan.InputError, match=r"rotor\.serial=SERIAL"):
+    with pytest.raises(rotorplan.InputError, match=r"no serial.*rotor\.serial"):
         rotorplan.stackup(tmp_path / "kits.xlsx")
 
 
@@ -113,5 +113,7 @@ def test_planning_a_kitted_rotor_takes_none_of_the_spares():
 
 
 def test_a_time_limit_leaves_no_rotor_unsorted():
-    result = rotorplan.kit(ring(24, spares=48, max_unbalance_gmm=10), rotors=3, time_limit_s=0.001)
+    job = ring(24, spares=48, max_unbalance_gmm=10)
+    job["rotor"]["assume"] = "nothing"
+    result = rotorplan.kit(job, rotors=3, time_limit_s=0.001)
     assert [rotor["verdict"] for rotor in result["rotors"]] == ["pass"] * 3

@@ -106,7 +106,7 @@ def _row_objective(
     """One row's unbalance against its target in g·mm, and the row's strength terms on the same scale."""
     whole, is_unbalance = problem.objective, is_own & ~problem.is_strength_sum
     own = Objective.without_limits(np.eye(len(is_own))[is_unbalance], -targets[is_unbalance], tolerance)
-    is_strength = whole.weights[:, is_own & problem.is_strength_sum].any(axis=1)
+    is_strength = np.asarray(whole.weights[:, is_own & problem.is_strength_sum].any(axis=1))
     if not is_strength.any():
         return own
     leverage = float(np.linalg.norm(whole.weights[:, is_unbalance.argmax()]))
