@@ -155,7 +155,7 @@ def vectors_report(recorded: Recorded) -> Report:
     blocks: list[Block] = [_table(steady, has_phase)] if steady else []
     blocks += [_table(peaks, has_phase, "The highest point of each curve")] if peaks else []
     blocks.append(Text(_HOW_TO_READ if has_phase else f"{_HOW_TO_READ} {_NO_DIRECTION}", "note"))
-    sections = [Section("1X vectors", blocks)]
+    sections = [Section("Amplitude and lag", blocks)]
     for run in runs:
         sections.append(
             Section(f"Run {run.name}", [_facts(run), *_figures(run, by_run[run.name])], "Recordings")

@@ -23,6 +23,9 @@ MOST_CURVE_POINTS, MOST_SHARED_POINTS = 300, 60
 BLOCKS_PER_POINT = 5
 LEAST_CURVE_POINTS = 3
 WANDERING_SPEED = 0.05
+USUAL_RPM = (10, 500_000)
+MOST_OVER_SERVICE = 1.6
+"""No overspeed test reaches this multiple of the service speed."""
 _CURVE_WORDS = tuple(map(squash, RUN_KINDS["curve"]))
 
 
@@ -35,6 +38,7 @@ class RecordedRun:
     """One for a steady speed, and else those of the curve, from low to high speed."""
     is_aside: bool = False
     """The curve is not one of the runs that give coefficients."""
+    service_rpm: float | None = None
 
     @property
     def name(self) -> str:
@@ -109,6 +113,17 @@ def _of_speed(run: RecordedRun) -> Iterator[SignalWarning]:
             "mean over that range. Hold the speed steady."
         )
         yield SignalWarning("unsteady-speed", None, message)
+    top_rpm, doubt = run.points[-1].speed_rpm, ""
+    if run.service_rpm and top_rpm > MOST_OVER_SERVICE * run.service_rpm:
+        doubt = f"{top_rpm / run.service_rpm:.1f} times the service speed"
+    elif not USUAL_RPM[0] <= top_rpm <= USUAL_RPM[1]:
+        doubt = "very unusual"
+    if doubt:
+        message = (
+            f"its speed of {top_rpm:.1f} rpm is {doubt}. Check the unit of the time, the sampling rate, and "
+            "that the tachometer gives one pulse a turn."
+        )
+        yield SignalWarning("unlikely-speed", None, message)
 
 
 def _of_unused_blocks(run: RecordedRun) -> Iterator[SignalWarning]:
@@ -213,7 +228,7 @@ def recorded_runs(
         runs |= {run.name: run for run in _curves(compared, MOST_SHARED_POINTS, is_aside=False)}
     for one in (one for one in sweeps if one.run not in runs):
         runs[one.run] = _curves([one], MOST_CURVE_POINTS, kinds.get(one.run) in (None, "curve"))[0]
-    return [runs[one.run] for one in measurements]
+    return [replace(runs[one.run], service_rpm=job.rotor.speed_rpm) for one in measurements]
 
 
 def _refuse_mixed_edges(measurements: Sequence[Measurement]) -> None:

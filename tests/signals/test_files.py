@@ -2,13 +2,14 @@
 
 import re
 import sys
+from datetime import datetime, timedelta
 
 import nptdms
 import numpy as np
 import pytest
 import pyuff
 import soundfile
-from recorded_rotor import first_vector, lagging, shaft, vector_of, write_csv, write_wav
+from recorded_rotor import codes, first_vector, lagging, shaft, vector_of, write_csv, write_wav
 
 import rotorplan
 
@@ -40,6 +41,21 @@ TEXTS = {
     "no header": ("", TIMED, {}, "2", None),
     "rounded time": ("Time,A,DE\n", TIMED, {"formats": "%.3f"}, "DE", None),
     "epoch time": ("Timestamp,A,DE,Speed (rpm)\n", [1.8e9 + S.times_s, *UNTIMED, S.rpm], {}, "DE", None),
+    "labelled lines": (
+        '"TraceName","CH1","CH2"\n"VUnit","V","mil"\n"SampleRate",4000.0,4000.0\n"HUnit","s","s"\n',
+        UNTIMED,
+        {},
+        "CH2",
+        "mils_pk",
+    ),
+    "interval of each channel": ("Name,A,DE\nHResolution,0.00025,0.00025\n", UNTIMED, {}, "DE", None),
+    "interval below its label": (
+        "X,CH1,CH2,Start,Increment,\nSequence,Volt,g,-0.75,2.5e-04\n",
+        [np.arange(6000), *UNTIMED],
+        {},
+        "CH2",
+        "gn_pk",
+    ),
     "LabVIEW": (LABVIEW, TIMED, {"separator": "\t", "decimal": ","}, "DE", "gn_pk"),
 }
 
@@ -215,3 +231,27 @@ def test_a_steady_table_is_averaged_and_converted(tmp_path):
     samples = {k: (3000, f"{2 + 0.02 * (-1) ** k}", "40") for k in range(8)}
     (tmp_path / "a.csv").write_bytes(analyser_block(["X"], samples).encode("utf-16"))
     assert first_vector(tmp_path / "a.csv", unit="um_pk") == pytest.approx(lagging(25.4, 40))
+
+
+@pytest.mark.parametrize(
+    "stamp", ["%m/%d/%Y %I:%M:%S.%f %p", "%d.%m.%Y %H:%M:%S.%f", "%Y-%m-%d,%H:%M:%S.%f", "%I:%M:%S.%f %p"]
+)
+@pytest.mark.parametrize("hour", [11, 12])
+def test_local_dates_and_times_across_noon(tmp_path, stamp, hour):
+    start = datetime(2026, 3, 2, hour, 59, 59)
+    lines = (
+        f"{start + timedelta(seconds=t):{stamp}},{a:.4f},{b:.4f}" for t, a, b in zip(*TIMED, strict=True)
+    )
+    header = "Date," * stamp.count(",") + "Time,Tach,DE\n"
+    (tmp_path / "run.csv").write_text(header + "\n".join(lines), "utf-8")
+    assert only_reading(tmp_path / "run.csv")["probe"] == "DE"
+
+
+@pytest.mark.parametrize(
+    ("factor", "service_rpm", "is_doubted"),
+    [(1, 1300, False), (1, 740, True), (1e3, None, True), (1e-3, None, True)],
+)
+def test_a_speed_from_a_wrong_time_unit_or_two_pulses_a_turn(tmp_path, factor, service_rpm, is_doubted):
+    path = write_csv(tmp_path / "run.csv", "Time (s),A,DE\n", [factor * S.times_s, *UNTIMED], formats="%.9f")
+    job = [{"rotor": {"speed_rpm": service_rpm}}] if service_rpm else []
+    assert ("unlikely-speed" in codes(rotorplan.vectors(path, *job))) == is_doubted

@@ -143,7 +143,8 @@ def drift_warnings(points: Sequence[Point], drift: SpeedDrift) -> Iterator[str]:
     if not spans.any() or not drift.error_share.any():
         return
     handling = f"The readings are corrected for that by {drift.corrected_by}." if drift.corrected_by else ""
-    yield f"The runs differ in speed by up to {100 * spans.max():.1f} %. {handling or 'That counts as error in the ±.'}"
+    if percent := round(100 * float(spans.max()), 1):
+        yield f"The runs differ in speed by up to {percent} %. {handling or 'That counts as error in the ±.'}"
     changes = np.maximum(
         abs(drift.factor - 1).max(axis=1), 2 * drift.error_share.max(axis=1) * (not handling)
     )

@@ -20,7 +20,7 @@ from rotorplan.readers.recordings.recording import (
     refusal,
     spooled,
 )
-from rotorplan.readers.recordings.text_layout import SPACES, TextLayout, seconds_per_unit
+from rotorplan.readers.recordings.text_layout import LOCAL_DATE, SPACES, TextLayout, seconds_per_unit
 
 PIECE_CELLS = 500_000
 FOOTER_LINES = 20
@@ -73,9 +73,14 @@ def _seconds(column: "pd.Series[Any]", layout: TextLayout) -> Seconds:
     if layout.time_unit != "clock":
         return np.asarray(_numbers(column, layout.decimal) * (seconds_per_unit(layout.time_unit) or 1.0))
     texts = column.astype(str).str.strip().str.replace(",", ".")
+    # Only an ISO date is read, since the order of day and month in any other is not known.
+    texts = texts.str.replace(rf"^(?!\d{{4}}-\d\d-\d\d){LOCAL_DATE}[T ]", "", regex=True)
+    is_afternoon = texts.str.endswith("PM").to_numpy(bool, na_value=False)
+    texts = texts.str.replace(r"(^|[T ])12(?=:.*M$)", r"\g<1>00", regex=True).str.rstrip(" APM")
     dated = texts.where(texts.str.match(r"\d{4}-"), "2020-01-01 " + texts)
     times = pd.to_datetime(dated, format="ISO8601", errors="coerce", utc=True)
-    return np.asarray((times - pd.Timestamp("2020-01-01", tz="UTC")).dt.total_seconds(), np.float64)
+    seconds = np.asarray((times - pd.Timestamp("2020-01-01", tz="UTC")).dt.total_seconds(), np.float64)
+    return np.asarray(seconds + 12 * 3600 * is_afternoon)
 
 
 def _readable(

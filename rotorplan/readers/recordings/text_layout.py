@@ -1,9 +1,9 @@
 """Where the samples stand in a text export, and what its header says. Only the start of the file is read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 from rotorplan.job.errors import Place
@@ -20,15 +20,21 @@ _FORMS = [
 ]
 """Separator and decimal mark."""
 _NUMBER = {mark: re.compile(rf"[+-]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII) for mark in ".,"}
-_CLOCK = re.compile(r"(\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d)?")
+LOCAL_DATE = r"\d{1,4}[./-]\d\d?[./-]\d{2,4}"
+_DATE = re.compile(LOCAL_DATE)
+_CLOCK = re.compile(rf"({LOCAL_DATE}[T ])?\d\d?:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d| ?[AP]M)?")
 _SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SECONDS |= {"msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3, "micros": 1e-6, "microseconds": 1e-6}
 _TIME = re.compile(
-    r"(?:(?:elapsed|relative|rel|sample)?(?:timestamp|time|zeit|temps|tiempo|tempo)|t|xvalue)(?:in)??"
+    r"(?:(?:elapsed|relative|rel|sample)?(?:timestamp|time|zeit|temps|tiempo|tempo)|t|xvalue|xaxis)(?:in)??"
     rf"({'|'.join(_SECONDS)}|)"
 )
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
-_UNIT = r"m?v|volts?|m?g|[uµμm]?m|mils?|(?:[uµμm]?m|in)[/_ ]?s(?:\^?2|²)?|ips|[muµμ]?s|sec|rpm|counts"
+_UNIT = (
+    r"m?v|volts?|m?g|[uµμm]?m|mils?|(?:[uµμm]?m|in)[/_ ]?s(?:\^?2|²)?|ips|[muµμ]?s|sec(?:onds?)?|rpm|counts"
+)
+_LABEL_OF_NAMES = re.compile(r"(trace|channel|signal|kanal)?(name|title|label)s?")
+_LABEL_OF_UNITS = re.compile(r"(v|y|vertical|channel|engineering)?(unit|einheit)(s|en|label)?")
 _SUFFIXED = re.compile(rf"(.+?)(?: in |\s*/\s*|[_ ])({_UNIT})", re.IGNORECASE)
 _FIGURE = r"[^\d\n]{0,24}?(\d[\d.,]*(?:e[+-]?\d+)?)"
 _RATE = re.compile(
@@ -36,7 +42,8 @@ _RATE = re.compile(
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(
-    rf"(?:delta[ _]?[xt]|\bdt|sampl\w*[ _]?(?:interval|period)|time[ _]?step)(?![a-z]){_FIGURE}\W*(\w*)",
+    rf"(?:delta[ _]?[xt]|\bdt|sampl\w*[ _]?(?:interval|period)|time[ _]?step|\bh ?resolution"
+    rf"|^\W*(?:[xt]|time)?[ _]?increment)(?![a-z]){_FIGURE}\W*(\w*)",
     re.IGNORECASE,
 )
 
@@ -100,12 +107,16 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _form(line: str, separator: str, decimal: str) -> str:
-    """A letter for each cell: n for a number, c for a clock time, t for other text and - for none."""
-    letters = (
-        "n" if _NUMBER[decimal].fullmatch(cell) else "c" if _CLOCK.fullmatch(cell) else "t" if cell else "-"
-        for cell in _cells(line, separator)
-    )
-    return "".join(letters).rstrip("-")
+    return "".join(_letter(cell, decimal) for cell in _cells(line, separator)).rstrip("-")
+
+
+def _letter(cell: str, decimal: str) -> str:
+    """n for a number, c for a clock time, d for a date, t for other text and - for none."""
+    if _NUMBER[decimal].fullmatch(cell):
+        return "n"
+    if _CLOCK.fullmatch(cell):
+        return "c"
+    return "d" if _DATE.fullmatch(cell) else "t" if cell else "-"
 
 
 def _start_of_samples(lines: Sequence[str], separator: str, decimal: str) -> tuple[int, str] | None:
@@ -145,7 +156,7 @@ def text_layout(encoding: str, lines: Sequence[str]) -> TextLayout | None:
             if time_column is None and (stated or not is_counter):
                 time_column, time_unit = c, stated or ""
     named = tuple(headers[c] for c in columns)
-    rate_hz = _stated_rate_hz(lines[:start])
+    rate_hz = _stated_rate_hz(_statements(lines[:start], separator, decimal))
     return TextLayout(
         encoding,
         separator,
@@ -167,9 +178,12 @@ def _steps(cells: Sequence[str]) -> list[float]:
 def _headers(
     above: Sequence[str], separator: str, decimal: str, columns: Sequence[int]
 ) -> dict[int, tuple[str, str]]:
-    """The names are on the nearest line with text over the columns. Units may have a line of their own."""
-    names: list[str] = []
-    units: list[str] = []
+    """The names are on a line that is labelled so, or else on the nearest line with text over the columns.
+
+    Units may have a line of their own.
+    """
+    names = _labelled(above, separator, _LABEL_OF_NAMES, columns)
+    units = _labelled(above, separator, _LABEL_OF_UNITS, columns) if names else []
     for line in (line.lstrip("#% ") for line in reversed(above)):
         cells = _cells(line, separator)
         if separator == SPACES:  # A unit in brackets belongs to the name before it.
@@ -178,16 +192,39 @@ def _headers(
         if len(cells) <= columns[-1] or any(_NUMBER[decimal].fullmatch(cells[c]) for c in columns):
             continue
         filled = [cells[c].strip("()[]-") for c in columns if cells[c].strip("()[]-")]
-        is_units = bool(filled) and all(re.fullmatch(_UNIT, cell, re.IGNORECASE) for cell in filled)
+        is_units = bool(filled) and all(re.fullmatch(f"{_UNIT}|sequence", c, re.IGNORECASE) for c in filled)
         if not units and ((is_units and not names) or "unit" in squash(cells[0])):
             units = ["" if "unit" in squash(cell) else cell.strip("()[]-") for cell in cells]
-        elif not names and len(filled) >= max(2, len(columns) - 1) and len(cells) <= columns[-1] + 3:
+        elif not names and len(filled) >= max(2, len(columns) - 1) and len(cells) <= columns[-1] + 4:
             names = cells
     split = {c: name_and_unit(names[c]) if names else ("", "") for c in columns}
     return {c: (name, unit or (units[c] if units else "")) for c, (name, unit) in split.items()}
 
 
-def _stated_rate_hz(lines: Sequence[str]) -> float | None:
+def _labelled(
+    above: Sequence[str], separator: str, label: re.Pattern[str], columns: Sequence[int]
+) -> list[str]:
+    """The cells of a line with a label and then one cell for each column, moved to stand over those columns."""
+    for line in above:
+        first, *cells = _cells(line.rstrip(f"{separator} "), separator) or [""]
+        if label.fullmatch(squash(first)) and len(cells) == len(columns):
+            by_column = dict(zip(columns, cells, strict=True))
+            return [by_column.get(c, "") for c in range(columns[-1] + 1)]
+    return []
+
+
+def _statements(above: Sequence[str], separator: str, decimal: str) -> Iterator[str]:
+    """The header's lines with a value that each channel repeats given once, then each label with a number below it."""
+    rows = [_cells(line, separator) for line in above]
+    for cells in rows:
+        yield separator.join(cell for cell, _ in groupby(cells))
+    for labels, values in pairwise(rows):
+        for label, value in zip(labels, values, strict=False):
+            if _letter(label, decimal) == "t" and _letter(value, decimal) == "n":
+                yield f"{label} {value}"
+
+
+def _stated_rate_hz(lines: Iterable[str]) -> float | None:
     for line in lines:
         if found := _RATE.search(line) or _INTERVAL.search(line):
             figure = found[1].rstrip(".,")
