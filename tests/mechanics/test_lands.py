@@ -85,6 +85,19 @@ def test_a_proud_magnet_moves_only_its_own_mass(kind, sign):
     static = result["static"]
     found_gmm = cmath.rect(static["unbalance_gmm"], np.radians(static["angle_deg"]))
     assert found_gmm == pytest.approx(sign * (3640 * CENTRE / 1000 + proud_gmm), abs=0.7)
+    assert result["rows"][0]["unbalance_gmm"] == pytest.approx(static["unbalance_gmm"])
+
+
+def test_a_proud_magnet_does_not_tilt_the_lands():
+    result = stackup(TURN, toothed_um(TURN, 8, proud={3: 80}, noise_um=0.1))
+    angles_deg = np.linspace(-15.75, 15.75, 50) + 45 * np.arange(8)[:, None]
+    tops_um = circle_um(angles_deg) + 80 * (np.arange(8) == 3)[:, None]
+    assert result["surfaces"][0]["tir_um"] == pytest.approx(np.ptp(tops_um), abs=0.7)
+
+
+def test_lands_in_mm_under_a_header_in_um_are_warned_of():
+    result = stackup(TURN, toothed_um(TURN, 12, drop_um=900) / 1000)
+    assert any("If it is in mm" in warning for warning in result["warnings"])
 
 
 def test_scattered_lands_are_uncertainty_and_not_outliers():

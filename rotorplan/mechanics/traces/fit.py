@@ -19,7 +19,7 @@ from rotorplan.mechanics.traces.harmonics import (
     outlier_in_long_trace,
     outlier_in_short_trace,
 )
-from rotorplan.mechanics.traces.lands import MANY_LANDS, Lands, find_lands
+from rotorplan.mechanics.traces.lands import LEAST_DROP_UM, MANY_LANDS, Lands, find_lands
 from rotorplan.mechanics.traces.turns import mean_turn
 
 LEAST_POINTS, WIDEST_GAP_DEG = 4, 135
@@ -61,6 +61,13 @@ class HarmonicFit:
         assert self.lands is not None
         circle_um = (self.first_um * np.exp(-1j * np.radians(self.lands.angles_deg))).real
         return np.asarray(self.lands.readings_um - circle_um)
+
+    @property
+    def has_lands_in_mm(self) -> bool:
+        """Whether the trace drops between lands only if its µm are taken as mm."""
+        if len(self.angles_deg) < LEAST_POINTS_FOR_LANDS or np.ptp(self.readings_um) >= LEAST_DROP_UM:
+            return False
+        return self.lands is None and find_lands(self.angles_deg, 1000 * self.readings_um) is not None
 
     def sigma_um(self, resolution_um: float | None) -> float:
         """The standard deviation of the first harmonic on each axis.

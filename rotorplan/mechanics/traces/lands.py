@@ -146,15 +146,28 @@ def find_lands(angles_deg: Floats, readings_um: Floats) -> Lands | None:
     centres_deg = np.array([np.angle(np.exp(1j * theta[points]).sum(), deg=True) % 360 for points in raised])
     by_angle = np.argsort(centres_deg)
     centres_deg, tops = centres_deg[by_angle], [tops[k] for k in by_angle]
-    offsets_um = np.array([_middle_mean(readings_um[points] - smooth_um[points]) for points in tops])
+    offsets_um, heights_um = _heights(tops, centres_deg, readings_um - smooth_um, coefficients)
+    is_outlier = _outliers(np.radians(centres_deg), heights_um, max(scatter_um, 1.0))
+    if is_outlier.any():  # A proud land would bend the smooth surface, and so tilt every land.
+        used = np.concatenate([points for points, is_out in zip(tops, is_outlier, strict=True) if not is_out])
+        coefficients = _fit(theta[used], readings_um[used], orders)
+        smooth_um = design_matrix(theta, orders) @ coefficients
+        offsets_um, heights_um = _heights(tops, centres_deg, readings_um - smooth_um, coefficients)
     land_of = np.full(count, -1)
     for k, points in enumerate(tops):
         land_of[points] = k
-    heights_um = design_matrix(np.radians(centres_deg), orders) @ coefficients + offsets_um
-    is_outlier = _outliers(np.radians(centres_deg), heights_um, max(scatter_um, 1.0))
     return Lands(
         centres_deg, heights_um, is_outlier, land_of, (smooth_um + offsets_um[land_of])[land_of >= 0]
     )
+
+
+def _heights(
+    tops: list[Ints], centres_deg: Floats, residuals_um: Floats, coefficients: Floats
+) -> tuple[Floats, Floats]:
+    """How far each land is above the smooth surface, and what the gauge reads at its middle."""
+    offsets_um = np.array([_middle_mean(residuals_um[points]) for points in tops])
+    smooth_um = design_matrix(np.radians(centres_deg), len(coefficients) // 2) @ coefficients
+    return offsets_um, smooth_um + offsets_um
 
 
 def top_of(points: Ints, readings_um: Floats, tolerance_um: float) -> Ints:

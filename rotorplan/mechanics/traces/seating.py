@@ -131,13 +131,12 @@ class PartPoses:
         traces = self.survey.on(row.name, SPIGOTS, built=True) or self.survey.on(row.name, SPIGOTS)
         part_g = _ring_g(self.job, row) / row.slots
         for reading in (one.reading for one in traces):
-            slots = slots_of_lands(self.job, reading)
-            if slots is None or reading.fit is None or reading.fit.lands is None:
+            if slots_of_lands(self.job, reading) is None or reading.fit is None or reading.fit.lands is None:
                 continue
             for k in reading.fit.lands.is_outlier.nonzero()[0].tolist():
                 moved_mm = float(reading.fit.land_heights_um[k]) * reading.scale / len(traces)
                 unbalance_gmm = vector(part_g * moved_mm, float(reading.fit.lands.angles_deg[k]))
-                yield Source("proud part", f"{row.name} slot {slots[k]}", row.z_mm, unbalance_gmm)
+                yield Source("proud part", row.name, row.z_mm, unbalance_gmm, with_parts=1)
 
 
 def slots_of_lands(job: Job, reading: SurfaceReading) -> list[int] | None:

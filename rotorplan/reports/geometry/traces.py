@@ -163,7 +163,7 @@ def _doubts(reading: SurfaceReading, closure_um: float | None) -> Iterator[str]:
             f"the trace of {reading.name} has no angles. It is taken as {fit.turns:.2f} turns towards rising angles, "
             f"from {start_deg:g}°. If it starts elsewhere, its high spot is wrong: state traces.angle_deg."
         )
-    if 0 < tir_um < TOO_GOOD_UM:
+    if 0 < tir_um < TOO_GOOD_UM or fit.has_lands_in_mm:
         yield f"{reading.name} has a TIR of only {tir_um:.2g} µm. If it is in mm or inches, state the unit."
 
 
