@@ -256,7 +256,10 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
     elif (suffix := source.suffix.lower()) in WORKBOOKS:
         yield from _read_sheets(read_workbook(source, log), log)
     elif suffix in DELIMITED or not os.path.exists(source):  # noqa: PTH110
-        yield from _read_sheets([read_delimited(source, log)], log)
+        from rotorplan.readers.machines.printouts import bearing_printout
+
+        printout = bearing_printout(source, log) if suffix == ".txt" else None
+        yield from _read_sheets([printout or read_delimited(source, log)], log)
     else:
         kinds = ", ".join(WORKBOOKS + DELIMITED + DOCUMENTS)
         raise InputError(

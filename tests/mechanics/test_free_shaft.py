@@ -106,3 +106,9 @@ def test_a_run_up_with_an_unknown_unbalance_gives_the_stiffness_of_the_shaft():
     (found,) = rotorplan.modes(job | {"tuning": [{"parameter": "shaft-stiffness"}]}, free=True)["tuning"]
     assert found["factor"] == approx(1.3, rel=0.01)
     assert found["high"] < 1.02 * found["factor"]
+
+
+def test_a_hammer_test_is_known_by_its_headers(tmp_path):
+    (tmp_path / "sheet 1.csv").write_text(f"Mode,Frequency (Hz)\n1,{bar_hz()[0]}", "utf-8")
+    (compared,) = rotorplan.modes(bar(), tmp_path / "sheet 1.csv")["tuning_frequencies"]
+    assert compared["drawn_hz"] == approx(compared["measured_hz"], rel=2e-3)

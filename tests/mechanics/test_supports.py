@@ -133,3 +133,27 @@ def test_what_a_support_lacks_is_named(spoil, said):
     spoil(job)
     with pytest.raises(rotorplan.InputError, match=said):
         rotorplan.modes(job)
+
+
+def test_a_table_need_not_reach_a_critical_speed_far_above_the_service_speed():
+    assert not any("covers" in w for w in rotorplan.modes(on_tables(half_speed_whirl))["warnings"])
+
+
+@pytest.mark.parametrize(("stiffness", "said"), [(1e5, ["low"]), (1e8, []), (1e11, ["high"])])
+def test_a_stiffness_in_the_wrong_unit_is_warned_of(stiffness, said):
+    warnings = rotorplan.modes(on_tables(lambda rpm: half_speed_whirl(rpm, stiffness)))["warnings"]
+    assert [size for size in ("low", "high") if f"is very {size}" in " ".join(warnings)] == said
+
+
+def test_the_resonances_of_heavy_pedestals_are_the_modes_that_a_run_up_meets_first():
+    """The speeds are from a separate model of 40 Timoshenko elements with lumped masses."""
+    pedestal = {"stiffness_n_per_m": 2e8, "support_mass_kg": 30, "support_stiffness_n_per_m": 2e7}
+    disc = {"name": "disc", "z_mm": 500, "mass_kg": 50, "polar_kg_m2": 0.8, "diametral_kg_m2": 0.4}
+    result = rotorplan.modes(
+        {
+            "shaft": [{"length_mm": 1000, "outer_mm": 60, "youngs_gpa": 210, "density_kg_m3": 7850}],
+            "bearings": [{"name": f"at {z_mm}", "z_mm": z_mm, **pedestal} for z_mm in (0, 1000)],
+            "components": [disc],
+        }
+    )
+    assert result["criticals_rpm"][:3] == approx([2795, 7434, 8211], rel=2e-3)

@@ -163,3 +163,55 @@ def test_a_missing_unit_is_a_question(tmp_path):
 def test_a_cell_that_is_not_understood_is_named(tmp_path, text, said):
     with pytest.raises(rotorplan.InputError, match=said):
         loaded(tmp_path, "DE.csv", text, BEARINGS)
+
+
+PRINTOUTS = {
+    "units in a title": """
+ Stiffness in lbf/in, damping in lbf-s/in
+
+    RPM        Kxx        Kyx        Cxx
+ ---------------------------------------
+   3000  2.000E+05 -1.000E+04  5.000E+02
+   6000  3.000E+05  0.000E+00  4.000E+02
+""",
+    "headers of two words": """
+ Case 7, at 40 degC
+  Speed   Ecc ratio   Power loss      Kxx      Kyx        Cxx
+  (rpm)                     (hp)  (lb/in)  (lb/in)  (lb-s/in)
+   3000        0.41          1.2   200000   -10000        500
+   6000        0.30          3.9   300000        0        400
+""",
+    "damping in a second table": """
+ STIFFNESS (lb/in)
+ | Speed (rpm) |    Kxx |    Kyx |
+ |        3000 | 200000 | -10000 |
+ |        6000 | 300000 |      0 |
+
+ DAMPING (lb-s/in)
+ | Speed (rpm) | Cxx |
+ |        3000 | 500 |
+ |        6000 | 400 |
+""",
+}
+
+
+@pytest.mark.parametrize("kind", PRINTOUTS)
+def test_a_table_that_is_set_out_with_spaces(tmp_path, kind):
+    first, second = loaded(tmp_path, "DE.txt", PRINTOUTS[kind], BEARINGS).all(BearingCoefficients)
+    assert (first.bearing, first.speed_rpm, second.speed_rpm) == ("DE", 3000, 6000)
+    found = first.kxx_n_per_m, first.kyx_n_per_m, first.cxx_ns_per_m, second.cxx_ns_per_m
+    assert found == approx(LBF_PER_IN * np.array([2e5, -1e4, 500, 400]))
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "said"),
+    [
+        ("units in a title", "lbf/in,", "lbf/in x 10^6,", "have no unit"),
+        ("units in a title", "-1.000E+04", "          ", "line has 3 values"),
+        ("units in a title", " 0.000E+00", "**********", "not a number"),
+        ("damping in a second table", "6000 | 400", "7000 | 400", "other speeds"),
+    ],
+)
+def test_a_printout_that_could_be_misread_is_refused(tmp_path, kind, old, new, said):
+    with pytest.raises(rotorplan.InputError, match=said):
+        loaded(tmp_path, "DE.txt", PRINTOUTS[kind].replace(old, new), BEARINGS)

@@ -76,7 +76,7 @@ class TuningParameter(Record):
     of: str | None = text("The sleeve or bearing. If it is empty, one factor holds for all of them.")
 
 
-@table("tuning_frequencies", key="test mode", also="hammer test")
+@table("tuning_frequencies", key="test mode", also="hammer test", signs="mode frequency_hz")
 class MeasuredFrequency(Record):
     """Measured bending frequencies, which the shaft model is compared with or tuned to."""
 

@@ -7,13 +7,16 @@ from rotorplan.job.model import Job
 from rotorplan.job.tables.runout import Stage
 from rotorplan.mechanics.shaft.drawing import ShaftDrawing
 from rotorplan.mechanics.shaft.model import ShaftModel, has_tuning_tables, shaft_model
-from rotorplan.mechanics.shaft.refinement import CONVERGED
+from rotorplan.mechanics.shaft.refinement import BEYOND_SERVICE, CONVERGED
 from rotorplan.mechanics.shaft.supports import coefficient_tables
+from rotorplan.mechanics.vectors import GRAVITY_M_S2
 
 # The differences that need no warning, as shares of the mass, the length and the critical speed.
 MASS_WITHIN, CENTRE_WITHIN, CRITICAL_WITHIN = 0.02, 0.01, 0.05
 TABLE_ENDS_WITHIN = 0.001
 """A speed that was converted from rad/s may miss the end of its table by this share."""
+MOST_SAG_UM, LEAST_FILM_SAG_UM = 1000.0, 0.1
+"""The usual range of a bearing's deflection under the rotor's weight. Only an oil film has a lower limit."""
 
 
 def model_warnings(job: Job, speeds_rpm: Sequence[float] = ()) -> Iterator[str]:
@@ -38,6 +41,24 @@ def model_warnings(job: Job, speeds_rpm: Sequence[float] = ()) -> Iterator[str]:
     if rotor.speed_rpm and model.modes[-1].speed_rpm < rotor.speed_rpm:
         yield f"Only the first {len(model.modes)} modes are found, and there are more below the service speed."
     yield from _table_warnings(job, model, speeds_rpm)
+    yield from _stiffness_warnings(model.drawing)
+
+
+def _stiffness_warnings(drawing: ShaftDrawing) -> Iterator[str]:
+    """A stiffness in the wrong unit shows in how far the rotor's weight would press into the bearing."""
+    load_n = drawing.mass_kg * GRAVITY_M_S2 / len(drawing.bearings)
+    by_doubt: dict[str, list[str]] = {}
+    for bearing in drawing.bearings:
+        sag_um = 1e6 * load_n / max(bearing.springs_n_per_m)
+        if sag_um > MOST_SAG_UM:
+            doubt = f"very low: the rotor would sink by about {sag_um / 1000:.2g} mm"
+        elif sag_um < LEAST_FILM_SAG_UM and bearing.range_rpm and not bearing.is_passive:
+            doubt = f"very high for an oil film: the rotor would sink by only {sag_um:.2g} µm"
+        else:
+            continue
+        by_doubt.setdefault(doubt, []).append(bearing.name)
+    for doubt, names in by_doubt.items():
+        yield f"The stiffness of {listing(names, 4)} is {doubt} under its weight. Check the unit."
 
 
 def drawing_warnings(job: Job, drawing: ShaftDrawing, mesh_change: float) -> Iterator[str]:
@@ -71,9 +92,9 @@ def _table_warnings(job: Job, model: ShaftModel, speeds_rpm: Sequence[float]) ->
         yield f"The bearing_coefficients of {listing(twice)} replace the stiffness and damping in the bearings table."
     service = [rpm for rpm in (job.rotor.min_speed_rpm, job.rotor.speed_rpm) if rpm]
     criticals = [mode.speed_rpm for mode in model.bending_modes]
-    # The margin of the first critical speed above the service speed counts too.
-    counted = 1 + sum(rpm < max(service) for rpm in criticals) if service else 2
-    wanted = sorted({*speeds_rpm, *service, *criticals[:counted]})
+    # A critical speed that is not far above the service speed counts too, for its margin.
+    counted = [rpm for rpm in criticals if rpm < BEYOND_SERVICE * max(service)] if service else criticals[:2]
+    wanted = sorted({*speeds_rpm, *service, *counted})
     by_range: dict[tuple[float, float], list[str]] = {}
     for support in model.drawing.supports:
         if support.range_rpm:

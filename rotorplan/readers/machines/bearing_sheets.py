@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
+from rotorplan.job.errors import Place
 from rotorplan.job.tables.machine import COEFFICIENT_COLUMNS
 from rotorplan.job.units import LBF_N, factors, split_name, squash
 from rotorplan.readers.drafts import Draft, Grid, Log, is_blank
@@ -17,6 +18,13 @@ SEARCHED = 60
 """The first header is within this many rows, or columns."""
 _SPEED = re.compile(r"(?:rotor|shaft|journal|rotational)?(?:speed|drehzahl|frequency)(.*)|n?(rpm)")
 _COEFFICIENT = re.compile(r"([kcbdm])([xyz]{2})(.*)")
+_FIRST_COLUMNS = ("kxx", "cxx", "bxx", "dxx")
+_TITLE_UNIT = r"(?:{})[a-z ]{{0,16}}?(?:\bin |[:=(\[] ?)(?:in )?([a-z][a-z·*. -]{{0,8}}/ ?[a-zµ]+)"
+_TITLE_UNITS = {
+    "n_per_m": re.compile(_TITLE_UNIT.format(r"stiffness|\bk\b"), re.IGNORECASE),
+    "ns_per_m": re.compile(_TITLE_UNIT.format(r"damping|\bc\b"), re.IGNORECASE),
+}
+_MULTIPLIER = re.compile(r"10 ?(\^|\*\*|[³⁶])|1\.?0*e\+?\d|[x×*] ?10|million|thousand", re.IGNORECASE)
 _NAME = re.compile(r"bearing|seal|name|lager|tag")
 _POSITION = re.compile(r"z(mm|in|m)?|(axial)?position.*")
 _FIGURE = re.compile(r"\s*[-+−]?[\d.,]+([eE][-+]?\d+)?\s*")
@@ -44,10 +52,10 @@ class _Column:
 
 def exported_table(grid: Grid) -> Grid | None:
     """The sheet with its speeds running down, or None if it is no export of a bearing program."""
-    if any(_is_header(cells) for cells in grid.rows[:SEARCHED]):
+    if any(is_header(cells) for cells in grid.rows[:SEARCHED]):
         return grid
     if len(grid.rows) > SEARCHED or not any(
-        _is_header([grid.at(r, c) for r in range(SEARCHED)]) for c in (0, 1)
+        is_header([grid.at(r, c) for r in range(SEARCHED)]) for c in (0, 1)
     ):
         return None
     turned = [list(cells) for cells in zip_longest(*grid.rows)]
@@ -56,24 +64,43 @@ def exported_table(grid: Grid) -> Grid | None:
 
 
 def read_bearing_sheet(grid: Grid, log: Log) -> list[Draft]:
-    """The lines of each table on the sheet. Several tables on one sheet are named by the titles above them."""
-    tops = [r for r, cells in enumerate(grid.rows) if _is_header(cells)]
-    drafts = []
+    """The lines of each table on the sheet. Several tables on one sheet are named by the titles above them.
+
+    A table with no stiffness continues the table before it.
+    """
+    tops = [r for r, cells in enumerate(grid.rows) if is_header(cells)]
+    starts = [top for top in tops if any(squash(as_text(c)).startswith("kxx") for c in grid.rows[top] if c)]
+    tables: list[list[Draft]] = []
     for top, end in zip(tops, [*tops[1:], len(grid.rows)], strict=True):
-        drafts += _lines(grid, top, end, _title(grid, top) if len(tops) > 1 else None, log)
-    return drafts
+        lines = list(_lines(grid, top, end, _title(grid, top) if len(starts) > 1 else None, log))
+        if top in starts or not tables:
+            tables.append(lines)
+        elif lines and tables[-1]:
+            _continue(tables[-1], lines, grid.place(top))
+    return [line for lines in tables for line in lines]
 
 
-def _is_header(cells: Sequence[Any]) -> bool:
+def _continue(lines: Sequence[Draft], more: Sequence[Draft], place: Place) -> None:
+    """Add the coefficients of `more` to the lines at the same speeds."""
+    if [line.values.get("speed_rpm") for line in lines] != [line.values.get("speed_rpm") for line in more]:
+        raise refused(place, "this table has other speeds than the stiffness above it. Give both the same.")
+    for line, other in zip(lines, more, strict=True):
+        for column in other.values.keys() - {"bearing", "speed_rpm"}:
+            if column in line.values:
+                raise refused(place, f"{column} is given twice. Delete one table, or add its stiffness.")
+            line.values[column], line.places[column] = other.values[column], other.places[column]
+
+
+def is_header(cells: Sequence[Any]) -> bool:
     """Our own tables name the unit in the column, as in kxx_n_per_m, and the bearings table has a position."""
     texts = [cell for cell in cells if isinstance(cell, str)]
-    if not any(squash(text).startswith("kxx") and "_per_" not in text for text in texts):
+    if not any(squash(text).startswith(_FIRST_COLUMNS) and "_per_" not in text for text in texts):
         return False
     names = [squash(text) for text in texts]
     return any(map(_SPEED.fullmatch, names)) and not any(map(_POSITION.fullmatch, names))
 
 
-def _is_figure(cell: Any) -> bool:
+def is_figure(cell: Any) -> bool:
     """Whether a cell holds a number with no unit."""
     return bool(_FIGURE.fullmatch(cell)) if isinstance(cell, str) else number_in(cell) is not None
 
@@ -87,7 +114,7 @@ def _title(grid: Grid, top: int) -> str | None:
 def _columns(grid: Grid, top: int, log: Log) -> Iterator[_Column]:
     for index, cell in enumerate(grid.rows[top]):
         header, below = squash(cell) if isinstance(cell, str) else "", grid.at(top + 1, index)
-        unit_below = squash(below) if isinstance(below, str) and not _is_figure(below) else ""
+        unit_below = squash(below) if isinstance(below, str) and not is_figure(below) else ""
         if speed := _SPEED.fullmatch(header):
             yield _Column(index, "speed_rpm", speed[1] or speed[2] or unit_below)
         elif _NAME.fullmatch(header):
@@ -105,11 +132,25 @@ def _columns(grid: Grid, top: int, log: Log) -> Iterator[_Column]:
             log.account(grid, range(top, len(grid.rows)), [index], "The shaft model does not need it.")
 
 
+def _unit_in_titles(grid: Grid, top: int, own: str) -> str:
+    """The unit in the nearest title such as "Stiffness in lbf/in". A title with a multiplier gives none."""
+    for cells in reversed(grid.rows[max(top - SEARCHED, 0) : top] if own in _TITLE_UNITS else ()):
+        title = ", ".join(as_text(cell) for cell in cells if not is_blank(cell))[:400]
+        if found := _TITLE_UNITS[own].search(title):
+            unit = squash(found[1])
+            return unit if _size(own, unit) and not _MULTIPLIER.search(title) else ""
+    return ""
+
+
+def _size(own: str, unit: str) -> float | None:
+    return _MORE_UNITS.get(own, {}).get(unit) or factors(own).get(unit)
+
+
 def _factor(grid: Grid, top: int, column: _Column, log: Log) -> float | None:
     """The size of the column's unit, or None while the question about it is open."""
     own, place = split_name(column.name)[1], grid.place(top, column.index)
-    if column.unit:
-        factor = _MORE_UNITS.get(own, {}).get(column.unit) or factors(own).get(column.unit)
+    if unit := column.unit or _unit_in_titles(grid, top, own):
+        factor = _size(own, unit)
         if factor is None:
             example = {"rpm": "rpm", "n_per_m": "N/m or lbf/in", "ns_per_m": "N·s/m or lbf·s/in", "kg": "kg"}[
                 own
@@ -140,11 +181,11 @@ def _lines(grid: Grid, top: int, end: int, title: str | None, log: Log) -> Itera
     marks = {key: log.decimal or decimal_of(grid, below, everywhere) for key, below in cells.items()}
     rows = [top]
     for k, row in enumerate(range(top + 1, end)):
-        if sum(_is_figure(below[k]) for below in cells.values()) < 2:
+        if sum(is_figure(below[k]) for below in cells.values()) < 2:
             continue  # It is a line of units, a title or a remark.
         values: dict[str, Any] = {"bearing": grid.at(row, name.index) if name else title}
         for key, below in cells.items():
-            figure = number_in(below[k], marks[key]) if _is_figure(below[k]) else None
+            figure = number_in(below[k], marks[key]) if is_figure(below[k]) else None
             if figure is None and not is_blank(cells[key][k]):
                 message = f"{as_text(cells[key][k])[:40]!r} is not a number. Correct it, and check the decimal mark."
                 raise refused(grid.place(row, columns[key].index), message)

@@ -12,6 +12,7 @@ from rotorplan.mechanics.shaft.stability import campbell_diagram, can_be_unstabl
 from rotorplan.reports.document import Block, Figure, Heading, Section, Table, Text
 from rotorplan.reports.figures.shaft import campbell, decrements
 
+DRAWN_ORDERS = 3
 _HEADINGS = [
     Heading("Speed rpm", "number", 0),
     Heading("Frequency Hz", "number", 1),
@@ -33,6 +34,11 @@ def damped_parts(
     def diagram() -> list[DampedMode]:
         return campbell_diagram(model, evenly_to(top_rpm), up_to_rpm)
 
+    def drawn() -> list[DampedMode]:
+        """Far higher modes would press the others into one line. A mode that grows is always drawn."""
+        top_hz = max(DRAWN_ORDERS * top_rpm, 1.5 * model.bending_modes[0].speed_rpm) / 60
+        return [mode for mode in diagram() if mode.frequency_hz <= top_hz or mode.damping_ratio < 0]
+
     is_simple = model.drawing.has_simple_bearings
     in_service = [job.rotor.speed_rpm] if job.rotor.speed_rpm else []
     shown = campbell_diagram(model, speeds_rpm or in_service, up_to_rpm)
@@ -48,10 +54,10 @@ def damped_parts(
         note = f"No mode is unstable in the range of speed. {note}"
     blocks += [
         Text(note, "note"),
-        Figure("Campbell diagram", lambda: campbell(job, diagram(), top_rpm, unstable), True),
+        Figure("Campbell diagram", lambda: campbell(job, drawn(), top_rpm, unstable), True),
     ]
     if model.is_damped:
-        blocks.append(Figure("Logarithmic decrements", lambda: decrements(job, diagram(), unstable), True))
+        blocks.append(Figure("Logarithmic decrements", lambda: decrements(job, drawn(), unstable), True))
     sections = [Section("Damped modes", blocks, terminal=bool(speeds_rpm) or not is_simple)]
     if listed is not shown:
         table = Table(_HEADINGS, [_row(mode) for mode in listed])

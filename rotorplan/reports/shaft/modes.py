@@ -89,6 +89,8 @@ def modes_report(
         **response_data,
     }
     headline = f"The first bending critical speeds are {bending[0].speed_rpm:.0f} and {bending[1].speed_rpm:.0f} rpm."
+    if (lowest_rpm := min(bending[0].split_rpm, default=math.inf)) < bending[0].speed_rpm:
+        headline += f" The first mode is already met at {lowest_rpm:.0f} rpm."
     verdict: Verdict | None = None
     if service:
         close = [mode_name(model, each.resonance.mode) for each in judged if each.verdict == "fail"]
@@ -145,6 +147,8 @@ def _critical_blocks(job: Job, model: ShaftModel, judged: Sequence[Separation]) 
         for mode in model.modes
         if mode.split_rpm
     ]
+    if len(notes) > 1 and job.rotor.speed_rpm:
+        notes.append("The margin of such a mode is that of its critical speed with the least to spare.")
     return [Table([*headings, Heading("Verdict", "verdict")], rows), *(Text(note, "note") for note in notes)]
 
 

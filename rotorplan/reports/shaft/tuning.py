@@ -42,4 +42,4 @@ def tuning_parts(job: Job) -> tuple[list[Section], dict[str, Any]]:
         "tuning_frequencies": frequencies,
         "tuning_run_up_misfit": tuning.run_up_misfit,
     }
-    return [Section("Tuning" if parameters else "Model and measurement", blocks)], data
+    return [Section("Tuning" if parameters else "Model and measurement", blocks, priority="always")], data

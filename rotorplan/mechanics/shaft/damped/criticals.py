@@ -27,6 +27,8 @@ LEAST_DAMPING = 0.005
 """In judging whether a resonance would show, no damping ratio is taken to be smaller."""
 SIMILAR_FROM = 0.8
 """A damped shape replaces the undamped one if their modal assurance criterion reaches this value."""
+APART_FROM = 1.5
+"""Critical speeds of one shape that are further apart than this factor are not met together."""
 SPARE_SHAPES = 2
 """Shapes above the wanted ones, which take the critical speeds that belong to none of those."""
 
@@ -50,15 +52,21 @@ def _strength(critical: DampedMode) -> float:
 
 
 def _damped(system: DampedSystem, mode: Mode, shape: Floats, criticals: Sequence[DampedMode]) -> Mode:
-    """An undamped mode with the speed and damping of the strongest of its damped critical speeds."""
+    """An undamped mode with the speed and damping of the strongest of its damped critical speeds.
+
+    On pedestals a shape may return at a far higher speed. The mode is then the one that a run-up meets first.
+    """
     if not criticals:
         return mode
-    main = max(criticals, key=_strength)
+    sharp = [c for c in criticals if abs(c.damping_ratio) < SHARP_BELOW and c.forward_share >= SPLIT_FROM]
+    first_rpm = min((critical.speed_rpm for critical in sharp), default=math.inf)
+    main = max((c for c in criticals if c.speed_rpm <= APART_FROM * first_rpm), key=_strength)
+    is_far_below = mode.speed_rpm > APART_FROM * main.speed_rpm and main in sharp
     others = [c for c in criticals if c is not main and abs(c.damping_ratio) < SHARP_BELOW]
     others.sort(key=lambda critical: critical.speed_rpm)
     # The real shape that is nearest to the complex one.
     in_phase = (main.forward * np.exp(-0.5j * np.angle(main.forward @ main.forward))).real
-    if (in_phase @ shape) ** 2 >= SIMILAR_FROM * (in_phase @ in_phase) * (shape @ shape):
+    if is_far_below or (in_phase @ shape) ** 2 >= SIMILAR_FROM * (in_phase @ in_phase) * (shape @ shape):
         mode = replace(mode, **_scaled_shape(system, in_phase), _shape_cache={})
     return replace(
         mode,
