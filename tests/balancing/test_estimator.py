@@ -142,3 +142,10 @@ def test_a_correction_inside_its_uncertainty_is_not_ordered():
 def test_a_trial_mass_that_helped_may_stay_on():
     result = balance(Linear(np.array([[2.0]]), np.array([-10.0])).job([[4]]))
     assert weights_of(result, "with_trial_left_on") == approx([1])
+
+
+def test_known_coefficients_correct_a_run_with_fewer_readings_than_planes():
+    effect = np.array([[2.0, 0.5j]])
+    rotor = Linear(effect, np.array([6 + 8j]))
+    result = balance(rotor.run({"coefficients": rotor.coefficients()}, "0"))
+    assert effect @ weights_of(result) == approx([-6 - 8j])

@@ -186,7 +186,9 @@ def high_trials(result):
 def test_later_rotors_pass_with_no_trial_run_and_the_report_counts_them(plant, cli, db):
     rotors = plant[1]
     assert all(rotor["trial_runs"] for rotor in rotors[:4])
-    assert all(rotor["first_pass"] and not rotor["trial_runs"] for rotor in rotors[4:])
+    assert all(rotor["verdict"] == "pass" and not rotor["trial_runs"] for rotor in rotors[4:])
+    # A rotor that is too rough to run through its critical speed needs one correction more.
+    assert sum(rotor["first_pass"] for rotor in rotors[4:]) >= 2
     assert not any("unlike" in warning for rotor in rotors for warning in rotor["warnings"])
     asked = cli("records", "--db", db, "--type", "HP rotor", "--json", "-o", "s.html", "-o", "s.xlsx")
     report = json.loads(asked.stdout)

@@ -215,7 +215,9 @@ def _log_density(
     least = (SMALLEST_SHARE * observed.typical_reading[:, None]) ** 2
     entered = np.log(abs(observed.readings + observed.runout[:, None]) ** 2 + least)
     revised = np.log(abs(_revised_readings(observed, revisions) + observed.runout[:, None]) ** 2 + least)
-    jacobian = ((revised - entered) * observed.is_read)[:, :, contrasts.is_spare].sum(axis=(1, 2))
+    # The first reading of a point is predicted by nothing, even in a spare run.
+    is_predicted = observed.is_read & (observed.is_read.cumsum(axis=1) > 1)
+    jacobian = ((revised - entered) * is_predicted)[:, :, contrasts.is_spare].sum(axis=(1, 2))
     jacobian = np.minimum(jacobian, np.log(MOST_GAIN_FROM_SMALLNESS))
     of_defining_runs = -(entered + np.log(2 * np.pi * LOG_RANGE))[:, ~contrasts.is_spare].sum()
     density = (jacobian + of_defining_runs)[:, None] + np.zeros(len(grid.log_probability))

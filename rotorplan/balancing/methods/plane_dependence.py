@@ -64,6 +64,12 @@ def without_dependent(
         counted.max()
     )
     free, readings = np.flatnonzero(np.linalg.norm(space[1], axis=1) > 1e-6), np.count_nonzero(counted)
+    if readings < space[1].shape[1] and influence.origin == "table":
+        # A rough rotor does not reach all the speeds of its table. The spare planes then keep its rigid balance.
+        warnings.append(
+            "There are fewer readings than planes, so this is a rough correction for these readings only."
+        )
+        return problem, []
     if readings < space[1].shape[1] and influence.origin != "model":
         message = (
             f"There are more planes to correct in ({listing(influence.planes[k] for k in free)}) than readings "
