@@ -1,6 +1,5 @@
 """A job: the merged tables that a command works on."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -133,6 +132,8 @@ class Job:
 
     def digest(self) -> str:
         """A hash of the values, which is the same whichever file format or row order they came in."""
+        import hashlib
+
         content = {}
         for name, records in self.tables.items():
             lines = [json.dumps(record.values(), sort_keys=True) for record in records]

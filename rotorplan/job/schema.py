@@ -5,7 +5,7 @@ unit is the end of its name.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import MISSING, dataclass, field, fields, replace
+from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
@@ -54,8 +54,8 @@ class Column:
 
 def _column(kind: Kind, help: str, also: str, options: dict[str, Any]) -> Any:
     spellings = tuple(name.strip() for name in also.split(",") if name.strip())
-    column = Column(kind=kind, help=help, also=spellings, **options)
-    return field(default=MISSING if column.required else column.default, metadata={"column": column})
+    default = MISSING if options.get("required") else options.get("default")
+    return field(default=default, metadata={"kind": kind, "help": help, "also": spellings, **options})
 
 
 def text(help: str, also: str = "", **options: Any) -> Any:
@@ -169,7 +169,7 @@ def table(
 
     def define(cls: type[R]) -> type[R]:
         record: type[R] = dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)(cls)
-        columns = {f.name: replace(f.metadata["column"], name=f.name) for f in fields(record) if f.metadata}
+        columns = {f.name: Column(name=f.name, **f.metadata) for f in fields(record) if f.metadata}
         record.table = TABLES[name] = TableSchema(
             name=name,
             help=" ".join(help_text(cls).split()),

@@ -17,6 +17,8 @@ _AS_WORDS = str.maketrans(_WORDS)
 @lru_cache(maxsize=4096)
 def squash(text: str) -> str:
     """Only the letters and digits of a name or unit, so that `Mass (g)` and `mass_g` compare equal."""
+    if (letters := text.replace(" ", "").replace("_", "")).isascii() and letters.isalnum():
+        return letters.lower()
     plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold()
     return re.sub(r"[\W_]+", "", plain.translate(_AS_WORDS))
 

@@ -1,7 +1,6 @@
 """A shop's answers about its form, saved in a small TOML file that is given beside the next sheet."""
 
 import json
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -65,6 +64,8 @@ def saved_options(content: Mapping[str, Any], file: str) -> ReadingOptions:
 
 def holds_only_answers(path: Path) -> bool:
     """Whether a file can be replaced by newer answers without losing anything else."""
+    import tomllib
+
     try:
         content = tomllib.loads(path.read_text("utf-8-sig"))
     except (OSError, ValueError):

@@ -1,8 +1,6 @@
 """From TOML, JSON and Python mappings to drafts."""
 
 import json
-import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,8 +15,9 @@ from rotorplan.readers.files.workbook_stamp import check_version
 from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import is_ignored, match, near_miss, recognise, table_named
 from rotorplan.readers.headers.unknown import trap
+from rotorplan.readers.patterns import lazy_pattern
 
-_DEEP_KEY = re.compile(
+_DEEP_KEY = lazy_pattern(
     rf"""(?m)(?:^|[{{,])[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{size_limits.NESTING}}}"""
 )
 _TOO_DEEP = f"it is nested more than {size_limits.NESTING} deep. A job has tables of plain values."
@@ -38,6 +37,8 @@ def parse_document(path: Path, log: Log) -> Mapping[str, Any]:
         )
     if is_toml and _DEEP_KEY.search(text):  # The parser's memory grows with the square of a key's depth.
         raise InputError(InputProblem(_TOO_DEEP, place))
+    import tomllib  # A job with no such file starts faster without it.
+
     try:
         content = tomllib.loads(text) if is_toml else json.loads(text, object_pairs_hook=_once)
     except RecursionError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from rotorplan.job import size_limits
@@ -15,12 +16,17 @@ QUESTION = "question"
 
 def cell_name(row: int, column: int) -> str:
     """B6 for row 5 and column 1, both counted from 0."""
+    return f"{_column_letters(column)}{row + 1}"
+
+
+@cache
+def _column_letters(column: int) -> str:
     letters = ""
     column += 1
     while column:
         column, rest = divmod(column - 1, 26)
         letters = chr(ord("A") + rest) + letters
-    return f"{letters}{row + 1}"
+    return letters
 
 
 def is_blank(value: Any) -> bool:

@@ -1,7 +1,9 @@
 """Loading a job from its sources."""
 
+import gc
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -23,7 +25,6 @@ from rotorplan.readers.files.delimited_text import read_delimited
 from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS, files_in
 from rotorplan.readers.files.workbook import read_workbook
 from rotorplan.readers.headers.match import IGNORE, match, table_named
-from rotorplan.readers.machines.ross_file import is_ross_file, read_ross_file
 from rotorplan.readers.plausibility import doubts
 from rotorplan.readers.reading_units import with_reading_units
 from rotorplan.readers.weighings.lots import check_lots
@@ -80,6 +81,19 @@ def load(
     return result.job
 
 
+@contextmanager
+def _no_cycle_search() -> Iterator[None]:
+    """Reading makes many objects and almost no cycles, so Python's search for cycles would only cost time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_no_cycle_search()
 def read_sources(
     sources: Sequence[Source],
     given: ReadingOptions,
@@ -239,6 +253,8 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
         log.notes += source.notes
         yield merge.drafts_of(source)
     elif opened.files and isinstance(source, dict):
+        from rotorplan.readers.machines.ross_file import is_ross_file, read_ross_file
+
         read = read_ross_file if is_ross_file(source) else read_document
         yield read(source, str(opened.files[0]), log)
     elif isinstance(source, Mapping):

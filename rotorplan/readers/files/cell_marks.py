@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import number_in
 
 RED_PALETTE = {2: "FF0000", 10: "FF0000", 16: "800000", 29: "FF8080", 37: "800000", 45: "FF99CC"}
 """The reds among Excel's numbered colours, where a workbook has no palette of its own."""
 
-_AGGREGATE = re.compile(
+_AGGREGATE = lazy_pattern(
     r"(?<![A-Z0-9_])(SUM(IFS?|PRODUCT|SQ)?|AVERAGE(A|IFS?)?|(MIN|MAX)(A|IFS)?|MEDIAN|COUNT(A|IFS?)?|AVEDEV"
     r"|(STDEV|VAR)(A|PA?|\.[SP])?|SUBTOTAL|AGGREGATE|TRIMMEAN|GEOMEAN|LARGE|SMALL)\(",
     re.IGNORECASE,

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from rotorplan.job.units import UNITS, squash
 from rotorplan.readers.drafts import Formatted
+from rotorplan.readers.patterns import lazy_pattern
 
 BUILT_IN = (
     {9: "0%", 10: "0.00%", 46: "[h]:mm:ss"}
@@ -23,7 +24,7 @@ BUILT_IN = (
 LONGEST_CODE = 255
 SECONDS_A_DAY = 86_400
 
-_TOKEN = re.compile(
+_TOKEN = lazy_pattern(
     r"""
     "(?P<quoted>[^"]*)"? | \\(?P<escaped>.) | (?P<padding>[_*].)
     | \[\$(?P<currency>[^\]-]*)[^\]]*\]

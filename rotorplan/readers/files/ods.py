@@ -11,12 +11,13 @@ from rotorplan.readers.files.number_formats import as_shown, time_of, unit_besid
 from rotorplan.readers.files.ods_styles import OdsStyles
 from rotorplan.readers.files.sheet_cells import BookError, SheetCells, add_sheet
 from rotorplan.readers.files.zip_xml import Attributes, Package
+from rotorplan.readers.patterns import lazy_pattern
 
 CONTENT = "content.xml"
 _CELLS = ("table-cell", "covered-table-cell")
 _ASIDES = ("annotation", "frame", "custom-shape", "shapes", "dde-links")
-_ERROR = re.compile("#.+[!?A]|Err:[0-9]+")
-_DURATION = re.compile(r"(-?)P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9.]+)S)?")
+_ERROR = lazy_pattern("#.+[!?A]|Err:[0-9]+")
+_DURATION = lazy_pattern(r"(-?)P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9.]+)S)?")
 
 
 def read_ods(package: Package) -> list[SheetCells]:

@@ -17,9 +17,10 @@ from rotorplan.readers.files.sheet_cells import (
 )
 from rotorplan.readers.files.xlsx_styles import XlsxStyles, is_on
 from rotorplan.readers.files.zip_xml import Attributes, Package
+from rotorplan.readers.patterns import lazy_pattern
 
 TRUE = ("1", "true")
-REFERENCE = re.compile(r"(?<![\w.$])(\$?)([A-Z]{1,3})(\$?)([0-9]{1,7})(?![\w(!])")
+REFERENCE = lazy_pattern(r"(?<![\w.$])(\$?)([A-Z]{1,3})(\$?)([0-9]{1,7})(?![\w(!])")
 
 
 def _moved(formula: str, down: int, across: int) -> str:

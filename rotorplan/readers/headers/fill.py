@@ -10,6 +10,7 @@ from rotorplan.job.units import AMPLITUDE_UNITS, DIVISIONS, SYMBOLS, factors, sq
 from rotorplan.readers.drafts import Draft, Formatted, Log, Unsaved, is_blank
 from rotorplan.readers.headers.match import Header, units_of
 from rotorplan.readers.headers.stated_unit import unit_in
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.angles import clock_deg, hours_deg, split_direction
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import CellError, doubtful_mark, quantity
@@ -17,9 +18,9 @@ from rotorplan.readers.values.unit_factors import printed
 
 _YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "si", "sí", "sì", "sim", "✓", "✔", "☑", "☒"}
 _NO = {"no", "n", "false", "0", "nein", "falsch", "non", "não", "-", "–", "☐"}
-_ERROR = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|[A-ZÜ_]{3,12}!|#{2,})|Err:[0-9]{3}|Fehler:[0-9]{3}")
+_ERROR = lazy_pattern(r"#(N/A|NV|DIV/0!|NAME\?|[A-ZÜ_]{3,12}!|#{2,})|Err:[0-9]{3}|Fehler:[0-9]{3}")
 LARGEST = 1e15
-_VECTOR = re.compile(r"(.{1,40}?)\s*(?:[@∠]|\s/\s|/(?=\s*[\d.,]+\s*°)|\s(?:at|bei)\s)\s*([-+\d].{0,40})")
+_VECTOR = lazy_pattern(r"(.{1,40}?)\s*(?:[@∠]|\s/\s|/(?=\s*[\d.,]+\s*°)|\s(?:at|bei)\s)\s*([-+\d].{0,40})")
 _ANGLES_OF = {
     "amplitude": ("phase_deg",),
     "mass_g": ("angle_deg",),

@@ -11,13 +11,14 @@ from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Grid, Log, is_blank
 from rotorplan.readers.headers.match import Header, recognise, units_of
 from rotorplan.readers.headers.stated_unit import unit_in
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.values.unit_factors import with_division_named
 
 WIDEST = 300
 """Columns that are searched for headers. Beyond them a column counts as having none."""
 _NO_UNIT = ("", "unit", "units", "einheit", "einheiten", "text", "no", "nr", "na", "ns", "yn", "degc")
-_QUALIFIER = re.compile(
+_QUALIFIER = lazy_pattern(
     r"nominal|deviation|toleran|limit|target|drawing|eccentric|diameter|\b(before|after|tare?a?|gross|vor|nach)\b"
     r"|soll|\bnenn|abweichung|grenz|exzentri|durchmesser|brutto",
     re.IGNORECASE,

@@ -10,15 +10,16 @@ from rotorplan.job.schema import TABLES, Column, TableSchema
 from rotorplan.job.units import AMPLITUDE_UNITS, factors, squash
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.headers.stated_unit import LONGEST_HEADER, stated_unit, unit_in, with_plain_units
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.angles import split_direction
 from rotorplan.readers.values.unit_factors import with_division_named
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.labels import TABLE_LABELS, labels_of, split_labels
 
 IGNORE = "ignore"
-_AS_MEASURED = re.compile(r"\b(measured|actual|net|value|ist|gemessene?[rs]?|wert)\b", re.IGNORECASE)
-_CHOICES = re.compile(r"[(\[]?\b\w{1,5} ?/ ?\w{1,5}[)\]]?\s*$|[(\[]\s*(-|[0-9]+\W+[0-9n]+)\s*[)\]]")
-_RATIO = re.compile(
+_AS_MEASURED = lazy_pattern(r"\b(measured|actual|net|value|ist|gemessene?[rs]?|wert)\b", re.IGNORECASE)
+_CHOICES = lazy_pattern(r"[(\[]?\b\w{1,5} ?/ ?\w{1,5}[)\]]?\s*$|[(\[]\s*(-|[0-9]+\W+[0-9n]+)\s*[)\]]")
+_RATIO = lazy_pattern(
     r"(?:[(\[]|[ ,_])\s*([^\W\d][^()\[\]]*?)(?: ?/ ?| per | pro )\(?([^()\[\]]+)\)?[)\]]?\s*$"
 )
 _WITH_VIBRATION = ("readings", "coefficients")

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from rotorplan.job.units import AMPLITUDE_UNITS, UNITS, factors, squash
 from rotorplan.readers.drafts import Formatted
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import CellError, quantity
 from rotorplan.readers.values.unit_factors import with_division_named
 
@@ -20,15 +21,15 @@ _BY_COLUMN_UNIT: dict[str, Dimension] = {
     "rpm": "speed",
     "percent": "percent",
 }
-_LENGTH_FIRST = re.compile(
+_LENGTH_FIRST = lazy_pattern(
     r"\b(in|inch|mm|cm|m) ?[-·∙.*x×] ?(g|gr|grams?|kg|oz|ounces?|lbs?|pounds?)\b", re.I
 )
-_BRACKET = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
-_INCH_MARK = re.compile(r"""[(\[]\s*(["″”]|'')\s*[)\]]|[ ,]["″]$""")
-_PREPOSITION = re.compile(r"^\W*(in|en|em)\s+(?=\S)", re.IGNORECASE)
-_LONG_NAME = re.compile(r"\b((milli|kilo)?gramm?[eio]?s?|gramos|gramas|ounces|pounds|microns)\b", re.I)
+_BRACKET = lazy_pattern(r"[(\[]([^()\[\]]+)[)\]]")
+_INCH_MARK = lazy_pattern(r"""[(\[]\s*(["″”]|'')\s*[)\]]|[ ,]["″]$""")
+_PREPOSITION = lazy_pattern(r"^\W*(in|en|em)\s+(?=\S)", re.IGNORECASE)
+_LONG_NAME = lazy_pattern(r"\b((milli|kilo)?gramm?[eio]?s?|gramos|gramas|ounces|pounds|microns)\b", re.I)
 _ROMANCE = {"gramos": "g", "gramas": "g", "grammi": "g", "gms": "g", "grs": "g", "millesimi": "um"}
-_OTHER_UNIT = re.compile(r"[mµuk]?(t|wb|vs|a/m|oe|v|a|pa|nm|n[·.-]m|ft|s|min|h)|°[cf]|[kK]?G|hr[cb]", re.I)
+_OTHER_UNIT = lazy_pattern(r"[mµuk]?(t|wb|vs|a/m|oe|v|a|pa|nm|n[·.-]m|ft|s|min|h)|°[cf]|[kK]?G|hr[cb]", re.I)
 
 
 class StatedUnit(NamedTuple):
@@ -55,6 +56,9 @@ def dimension_of(word: str) -> Dimension:
     return "other" if word else ""
 
 
+_FRACTION = lazy_pattern(r"[0-9]+[.,][0-9]+")
+
+
 def with_plain_units(text: str) -> str:
     """The text with an inch mark as `in`, and with `in-oz` as `oz-in`."""
     return _INCH_MARK.sub(" in", _LENGTH_FIRST.sub(r"\2-\1", text))
@@ -62,7 +66,7 @@ def with_plain_units(text: str) -> str:
 
 def unit_in(cell: object) -> str:
     """The squashed unit of a cell that holds nothing else, such as `[g]` or `in mm`."""
-    if not isinstance(cell, str) or len(cell) > 30:
+    if not isinstance(cell, str) or len(cell) > 30 or _FRACTION.fullmatch(cell):
         return ""
     word = squash(_PREPOSITION.sub("", with_plain_units(f" {cell.strip()}")))
     word = _ROMANCE.get(word, word)

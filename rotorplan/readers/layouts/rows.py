@@ -12,13 +12,14 @@ from rotorplan.readers.layouts.block_units import column_marks, unit_columns, wi
 from rotorplan.readers.layouts.table_regions import Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line, records_among
 from rotorplan.readers.layouts.unused_cells import account_for_columns, check_split_numbers
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.angles import split_direction
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.vocabulary import words
 
 _GROUPS = ("row", "run", "plane", "probe", "speed_rpm")
 """Columns that a block's title may stand for."""
-_ONLY_UNIT = re.compile(
+_ONLY_UNIT = lazy_pattern(
     r"(all )?(weights?|mass(es|en?)?|gewichte?|values|werte) (in \w+|[(\[]\w+[)\]])", re.I
 )
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from rotorplan.readers.drafts import Grid, Log
 from rotorplan.readers.headers.match import Header
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 
@@ -32,8 +33,8 @@ _FUNCTIONS: dict[str, Callable[[Sequence[float]], float]] = {
     "maximum": max,
 }
 _BESIDE_A_STATISTIC = "grand, sub, overall, all, of, value, values, wert, general, geral, generale, n"
-_NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}|(notes?|remarks?|hinweis|bemerkung|anmerkung)\b", re.I)
-_SIGN_OFF = re.compile(
+_NOTE = lazy_pattern(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}|(notes?|remarks?|hinweis|bemerkung|anmerkung)\b", re.I)
+_SIGN_OFF = lazy_pattern(
     r"(date|datum|signature|signed|unterschrift|operator|inspector|prüfer|bediener|bearbeiter|geprüft|checked"
     r"|approved|freigabe|\w+ed (by|on)|ge\w+ (von|am)|(scale|gauge|waage|messuhr)([ -](no|nr|id))?|temperature?"
     r"|(page|seite) \d+( ?(of|von|/) ?\d+)?)[ ._]*([:(\[].*|[,/] ?(date|datum|signature|unterschrift).*)?",

@@ -11,23 +11,24 @@ from rotorplan.job.tables.machine import COEFFICIENT_COLUMNS
 from rotorplan.job.units import LBF_N, factors, split_name, squash
 from rotorplan.readers.drafts import Draft, Grid, Log, is_blank
 from rotorplan.readers.machines.elements import draft_of, refused
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import decimal_marks, decimal_of, number_in
 
 SEARCHED = 60
 """The first header is within this many rows, or columns."""
-_SPEED = re.compile(r"(?:rotor|shaft|journal|rotational)?(?:speed|drehzahl|frequency)(.*)|n?(rpm)")
-_COEFFICIENT = re.compile(r"([kcbdm])([xyz]{2})(.*)")
+_SPEED = lazy_pattern(r"(?:rotor|shaft|journal|rotational)?(?:speed|drehzahl|frequency)(.*)|n?(rpm)")
+_COEFFICIENT = lazy_pattern(r"([kcbdm])([xyz]{2})(.*)")
 _FIRST_COLUMNS = ("kxx", "cxx", "bxx", "dxx")
 _TITLE_UNIT = r"(?:{})[a-z ]{{0,16}}?(?:\bin |[:=(\[] ?)(?:in )?([a-z][a-z·*. -]{{0,8}}/ ?[a-zµ]+)"
 _TITLE_UNITS = {
-    "n_per_m": re.compile(_TITLE_UNIT.format(r"stiffness|\bk\b"), re.IGNORECASE),
-    "ns_per_m": re.compile(_TITLE_UNIT.format(r"damping|\bc\b"), re.IGNORECASE),
+    "n_per_m": lazy_pattern(_TITLE_UNIT.format(r"stiffness|\bk\b"), re.IGNORECASE),
+    "ns_per_m": lazy_pattern(_TITLE_UNIT.format(r"damping|\bc\b"), re.IGNORECASE),
 }
-_MULTIPLIER = re.compile(r"10 ?(\^|\*\*|[³⁶])|1\.?0*e\+?\d|[x×*] ?10|million|thousand", re.IGNORECASE)
-_NAME = re.compile(r"bearing|seal|name|lager|tag")
-_POSITION = re.compile(r"z(mm|in|m)?|(axial)?position.*")
-_FIGURE = re.compile(r"\s*[-+−]?[\d.,]+([eE][-+]?\d+)?\s*")
+_MULTIPLIER = lazy_pattern(r"10 ?(\^|\*\*|[³⁶])|1\.?0*e\+?\d|[x×*] ?10|million|thousand", re.IGNORECASE)
+_NAME = lazy_pattern(r"bearing|seal|name|lager|tag")
+_POSITION = lazy_pattern(r"z(mm|in|m)?|(axial)?position.*")
+_FIGURE = lazy_pattern(r"\s*[-+−]?[\d.,]+([eE][-+]?\d+)?\s*")
 _POUND_PER_INCH = LBF_N / 0.0254
 # In these tables a pound is a force. Elsewhere lb·in is an unbalance, so the spellings hold only here.
 _MORE_UNITS = {

@@ -22,6 +22,7 @@ from rotorplan.job.errors import InputError, InputProblem, Place, listing
 from rotorplan.job.units import factors, squash
 from rotorplan.readers.drafts import Log, cell_name
 from rotorplan.readers.files.delimited_text import read_text
+from rotorplan.readers.patterns import lazy_pattern
 
 _COLUMNS = {
     "channel": "channelname",
@@ -37,7 +38,7 @@ _COLUMNS = {
     "phase_unit": "phaseunits?",
     "run": "run",
 }
-_VALUE = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]\d+)?)?\s*([A-Za-z][A-Za-z0-9 ]*)?")
+_VALUE = lazy_pattern(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]\d+)?)?\s*([A-Za-z][A-Za-z0-9 ]*)?")
 SMALL_AMPLITUDE = "BMA"
 HEADER_LINES = 200
 

@@ -12,6 +12,7 @@ from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.files.discover import DELIMITED, RECORDINGS, TDMS, UFF, WAV
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.recordings.analyser_table import is_analyser_table
 from rotorplan.readers.recordings.text_layout import head_of, text_layout
 
@@ -22,14 +23,14 @@ TEXT = (*DELIMITED, ".dat", ".asc")
 """These hold a recording or a table."""
 
 LEAST_LINES = 100
-_TACHOMETER = re.compile(
+_TACHOMETER = lazy_pattern(
     r"tach|taco|key ?phas|\b(kph?|key|trig(ger)?|pulses?|impuls|opto|1 ?ppr|once per|(phase )?ref(erence)?)(\b|\d)"
 )
-_OF_A_TABLE = re.compile(
+_OF_A_TABLE = lazy_pattern(
     r"\b(mass|masse|weight|wt|gewicht|moment|angle|angles|winkel|phase|theta|slot|id|blade|magnet|part|serial"
     r"|run|plane|tir|length|surface)\b"
 )
-_OF_TRACES = re.compile("trace|dial(?![a-z])(?<!radial)|rundlauf", re.IGNORECASE)
+_OF_TRACES = lazy_pattern("trace|dial(?![a-z])(?<!radial)|rundlauf", re.IGNORECASE)
 
 
 def _words(name: str) -> str:

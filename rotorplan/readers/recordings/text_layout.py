@@ -10,6 +10,7 @@ from rotorplan.job.errors import Place
 from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.files.encodings import decode, marked_encoding
+from rotorplan.readers.patterns import lazy_pattern
 
 HEAD_BYTES = 65_536
 LEAST_LINES = 24
@@ -19,29 +20,31 @@ _FORMS = [
     (separator, mark) for separator in ("\t", ";", ",", "|", SPACES) for mark in ".," if mark != separator
 ]
 """Separator and decimal mark."""
-_NUMBER = {mark: re.compile(rf"[+-]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII) for mark in ".,"}
+_NUMBER = {
+    mark: lazy_pattern(rf"[+-]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+-]?\d+)?", re.ASCII) for mark in ".,"
+}
 LOCAL_DATE = r"\d{1,4}[./-]\d\d?[./-]\d{2,4}"
-_DATE = re.compile(LOCAL_DATE)
-_CLOCK = re.compile(rf"({LOCAL_DATE}[T ])?\d\d?:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d| ?[AP]M)?")
+_DATE = lazy_pattern(LOCAL_DATE)
+_CLOCK = lazy_pattern(rf"({LOCAL_DATE}[T ])?\d\d?:\d\d:\d\d([.,]\d+)?(Z|[+-]\d\d:?\d\d| ?[AP]M)?")
 _SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SECONDS |= {"msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3, "micros": 1e-6, "microseconds": 1e-6}
-_TIME = re.compile(
+_TIME = lazy_pattern(
     r"(?:(?:elapsed|relative|rel|sample)?(?:timestamp|time|zeit|temps|tiempo|tempo)|t|xvalue|xaxis)(?:in)??"
     rf"({'|'.join(_SECONDS)}|)"
 )
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETED = lazy_pattern(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _UNIT = (
     r"m?v|volts?|m?g|[uµμm]?m|mils?|(?:[uµμm]?m|in)[/_ ]?s(?:\^?2|²)?|ips|[muµμ]?s|sec(?:onds?)?|rpm|counts"
 )
-_LABEL_OF_NAMES = re.compile(r"(trace|channel|signal|kanal)?(name|title|label)s?")
-_LABEL_OF_UNITS = re.compile(r"(v|y|vertical|channel|engineering)?(unit|einheit)(s|en|label)?")
-_SUFFIXED = re.compile(rf"(.+?)(?: in |\s*/\s*|[_ ])({_UNIT})", re.IGNORECASE)
+_LABEL_OF_NAMES = lazy_pattern(r"(trace|channel|signal|kanal)?(name|title|label)s?")
+_LABEL_OF_UNITS = lazy_pattern(r"(v|y|vertical|channel|engineering)?(unit|einheit)(s|en|label)?")
+_SUFFIXED = lazy_pattern(rf"(.+?)(?: in |\s*/\s*|[_ ])({_UNIT})", re.IGNORECASE)
 _FIGURE = r"[^\d\n]{0,24}?(\d[\d.,]*(?:e[+-]?\d+)?)"
-_RATE = re.compile(
+_RATE = lazy_pattern(
     rf"(?:sampl\w*[ _]?(?:rate|freq)|\bfs(?![a-z])|\brate(?![a-z])|abtast(?:rate|frequenz)){_FIGURE}\W*(\w*)",
     re.IGNORECASE,
 )
-_INTERVAL = re.compile(
+_INTERVAL = lazy_pattern(
     rf"(?:delta[ _]?[xt]|\bdt|sampl\w*[ _]?(?:interval|period)|time[ _]?step|\bh ?resolution"
     rf"|^\W*(?:[xt]|time)?[ _]?increment)(?![a-z]){_FIGURE}\W*(\w*)",
     re.IGNORECASE,

@@ -4,11 +4,12 @@ import datetime
 import re
 from typing import Any
 
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import CellError
 from rotorplan.readers.vocabulary import words
 
 DEG_PER_HOUR = 30.0
-_CLOCK = re.compile(
+_CLOCK = lazy_pattern(
     r"(?P<before>ore |h ?)?(?P<hours>\d{1,2})(?:(?:[:h]|\.(?=\d\d ))(?P<minutes>[0-5]\d)(?::00)?)?"
     r" ?(?P<after>o.? ?clock|oc|o/c|uhr|h|hrs?|heures?|horas?|am|pm)?",
     re.IGNORECASE,

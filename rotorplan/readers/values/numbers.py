@@ -4,18 +4,20 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from statistics import median
 from typing import Any
 
 from rotorplan.job.errors import Remedy
 from rotorplan.job.units import SYMBOLS, UNITS, factors, squash
 from rotorplan.readers.drafts import Grid
+from rotorplan.readers.patterns import lazy_pattern
 
-_QUANTITY = re.compile(r"([+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][+-]?[0-9]{1,3})?\s*(.*)", re.DOTALL)
-_PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
-_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_GROUPED = re.compile(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(([.,' ])[0-9]{3})(\3[0-9]{3})*)")
-_UNIT = re.compile(r"[^\W\d_][\w ./*·∙⋅×^()-]*|[°%]")
+_QUANTITY = lazy_pattern(r"([+-]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][+-]?[0-9]{1,3})?\s*(.*)", re.DOTALL)
+_PLAIN = lazy_pattern(r"-?[0-9]{1,15}(\.[0-9]{1,20})?")
+_AMBIGUOUS = lazy_pattern(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = lazy_pattern(r"[+-]?([0-9]*|[1-9][0-9]{0,2}(([.,' ])[0-9]{3})(\3[0-9]{3})*)")
+_UNIT = lazy_pattern(r"[^\W\d_][\w ./*·∙⋅×^()-]*|[°%]")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "º": "°", "˚": "°", "″": "in", '"': "in", "\u200b": ""})
 _OTHER = {".": ",", ",": "."}
 
@@ -28,6 +30,7 @@ class CellError(ValueError):
         self.remedies = remedies
 
 
+@lru_cache(maxsize=8192)
 def _digits(text: str) -> tuple[str, str, str] | None:
     """A quantity as its digits, exponent and unit."""
     if len(text) > 100:
@@ -58,8 +61,8 @@ def doubtful_mark(cell: Any) -> str:
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that some cells show beyond doubt: `3.5` does, `3.500` does not."""
     marks = set()
-    for cell in cells:
-        found = _digits(cell) if isinstance(cell, str) else None
+    for text in {cell for cell in cells if isinstance(cell, str) and not cell[:1].isalpha()}:
+        found = _digits(text)
         if found and (found[1] or not _AMBIGUOUS.fullmatch(found[0])):
             present = re.findall(r"[.,]", found[0])
             if present and present.count(present[-1]) == 1:
@@ -127,8 +130,13 @@ def number_in(cell: Any, decimal: str = ".") -> float | None:
     if not isinstance(cell, str):
         is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
         return float(cell) if is_number and abs(cell) < 1e300 else None
+    return None if not cell or cell[0].isalpha() else _number_in_text(cell, decimal)
+
+
+@lru_cache(maxsize=8192)
+def _number_in_text(text: str, decimal: str) -> float | None:
     try:
-        value, unit = (None, "") if not cell or cell[0].isalpha() else quantity(cell, decimal)
+        value, unit = quantity(text, decimal)
     except CellError:
         return None
     return value if not unit or unit in UNITS else None

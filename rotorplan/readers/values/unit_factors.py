@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from rotorplan.job.units import DIVISIONS, UNITS, factors, squash
+from rotorplan.readers.patterns import lazy_pattern
 
 _WORDS = {"ten.?thousandths?": 1e-4, "thousandths?|tausendstel": 1e-3, "hundredths?|hundertstel": 1e-2}
 _WORDS |= {"tenths?|zehntel": 0.1}
@@ -20,8 +21,10 @@ _FORMS = [
         rf"{_UNIT} ?(?P<factor>[x×*] ?(?:{_SMALL}|10+)|/ ?10+)(?![\w.,])",
     )
 ]
-_LEAD = re.compile(r"([(\[]|\b(in|of|units?|einheit|div\w*|teil\w*)\W*)$", re.IGNORECASE)
-_NO_UNIT_OF = re.compile(r"±|\+/?-|toler|limit|grenz|max|resol|aufl|accura|genau|readab|ablesb|within", re.I)
+_LEAD = lazy_pattern(r"([(\[]|\b(in|of|units?|einheit|div\w*|teil\w*)\W*)$", re.IGNORECASE)
+_NO_UNIT_OF = lazy_pattern(
+    r"±|\+/?-|toler|limit|grenz|max|resol|aufl|accura|genau|readab|ablesb|within", re.I
+)
 LONGEST_UNIT_TEXT = 300
 
 

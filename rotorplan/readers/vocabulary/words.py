@@ -9,6 +9,8 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
+from rotorplan.readers.patterns import lazy_pattern
+
 LONGEST = 300
 
 # What a column of figures measures.
@@ -246,9 +248,9 @@ AGAINST_ROTATION = "against rotation, against the rotation, gegen drehrichtung, 
 TURN = "turn, rev, revolution, run, reading, trial, umdrehung, messung, tour, vuelta, giro, volta"
 
 _SIGNS = str.maketrans({"#": " no ", "∑": " σ ", "Δ": " delta ", "∆": " delta ", "⌀": "ø", "±": " tol "})
-_NOTHING = re.compile("(?!)")
-_PLAIN = re.compile(r"[a-z]+(?: [a-z]+)*")
-_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
+_NOTHING = lazy_pattern("(?!)")
+_PLAIN = lazy_pattern(r"[a-z]+(?: [a-z]+)*")
+_WORD_BREAK = lazy_pattern(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
 
 
 @lru_cache(maxsize=8192)

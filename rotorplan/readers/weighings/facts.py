@@ -11,11 +11,12 @@ from rotorplan.readers.drafts import Grid
 from rotorplan.readers.headers.stated_unit import stated_unit, unit_in, unit_of_cell
 from rotorplan.readers.headers.weighing import role_of
 from rotorplan.readers.layouts.totals_and_notes import Line
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says, without
 
-_IN_TEXT = re.compile(
+_IN_TEXT = lazy_pattern(
     r"(?P<label>[^\W\d][^\d;]*?)[\s:=]+(?P<value>\d[\d.,]*\d|\d) ?(?P<unit>[^\W\d][\w·.*-]*)?"
 )
 _NEEDED = "needed, required, slots, benötigt, nuten"

@@ -12,6 +12,7 @@ from rotorplan.readers.headers.match import table_hinted, units_stated
 from rotorplan.readers.headers.stated_unit import stated_unit
 from rotorplan.readers.layouts.table_regions import PARTS, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line, statistic_named
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
@@ -22,8 +23,8 @@ from rotorplan.readers.weighings.repeats import are_repeats
 from rotorplan.readers.weighings.titles import ring_named
 
 GRID_SEARCH_ROWS = 40
-_NUMBERED = re.compile(r"[^\W\d]{0,12}\W*([0-9]{1,4})")
-_RING_NAME = re.compile(r"([^\W\d]{0,8} ?[0-9]{1,3}|[A-Z]|\w+ [A-Z])(\s*[(\[].*)?")
+_NUMBERED = lazy_pattern(r"[^\W\d]{0,12}\W*([0-9]{1,4})")
+_RING_NAME = lazy_pattern(r"([^\W\d]{0,8} ?[0-9]{1,3}|[A-Z]|\w+ [A-Z])(\s*[(\[].*)?")
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from rotorplan.readers.drafts import Log
 from rotorplan.readers.headers.match import Header
 from rotorplan.readers.headers.stated_unit import stated_unit
 from rotorplan.readers.layouts.table_regions import PARTS
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
@@ -16,7 +17,7 @@ from rotorplan.readers.weighings.columns import ListColumn
 
 LEAST_UNIQUE_SHARE = 0.8
 """A column of ids may hold a duplicate by mistake, which is then reported."""
-_MOMENT_IN_TIME = re.compile(r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}( .*|T.*)?|\d{1,2}:\d\d(:\d\d)?")
+_MOMENT_IN_TIME = lazy_pattern(r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}( .*|T.*)?|\d{1,2}:\d\d(:\d\d)?")
 _NO_ID = (words.REMARK, words.STATUS, words.OTHER_QUANTITY, words.ANGLE, words.RADIUS, words.POSITION)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from rotorplan.readers.drafts import Grid, Unsaved
 from rotorplan.readers.layouts.totals_and_notes import Line, is_sign_off, statistic_named
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
@@ -16,7 +17,7 @@ from rotorplan.readers.weighings.columns import SAMPLED_LINES, ListColumn
 from rotorplan.readers.weighings.marks import MARKS_OF_A_PART, mark_of
 
 _DIGITS_ALIKE = str.maketrans("012345678", "999999999")
-_NOTE = re.compile(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}")
+_NOTE = lazy_pattern(r"[#*]+\s*[^\W\d]{2}|//|[-=_]{3}")
 
 
 @dataclass

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from rotorplan.job.errors import Place
 from rotorplan.readers.drafts import ListOrigin
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.vocabulary import words
 from rotorplan.readers.vocabulary.words import says, says_only
 
-_INDEX = re.compile(r"#?\d{1,3}[A-Za-z]?|[IVX]{1,4}|[A-Z]|[A-Z]{1,2}\d{1,2}")
-_ORDINAL = re.compile(r"\d{1,2}(st|nd|rd|th|\.|e|er|°|º|ª)", re.IGNORECASE)
+_INDEX = lazy_pattern(r"#?\d{1,3}[A-Za-z]?|[IVX]{1,4}|[A-Z]|[A-Z]{1,2}\d{1,2}")
+_ORDINAL = lazy_pattern(r"\d{1,2}(st|nd|rd|th|\.|e|er|°|º|ª)", re.IGNORECASE)
 
 
 def ring_named(title: str) -> str:

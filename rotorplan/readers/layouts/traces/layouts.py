@@ -14,6 +14,7 @@ from rotorplan.readers.headers.match import Header, is_ignored, recognise, units
 from rotorplan.readers.headers.unknown import report_twins, report_unknown
 from rotorplan.readers.layouts.traces.points import ANGLE, READING, TRACES, Cell, Points
 from rotorplan.readers.layouts.traces.regions import trace_blocks, with_units_in_header, without_asides
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import CellError, quantity
 from rotorplan.readers.values.unit_factors import scale_stated, titles_in, with_division_named
@@ -22,9 +23,9 @@ from rotorplan.readers.vocabulary import words
 HEADER_ROWS = 40
 _IDENTITY = TRACES.key[:-1]
 _UNIT = rf"({'|'.join(DIVISIONS)}|um|[µμ]m|mm|mils?|thou|microns?|inch(?:es)?|in)"
-_IN_TITLE = re.compile(rf"(?:\bin\s+|[(\[]|\bunits?\W+|^){_UNIT}\s*(?:[)\].,;]|$)", re.IGNORECASE)
-_AFTER_NAME = re.compile(rf"(.+?)(?: in)?[\s_(\[]*[\s_(\[]{_UNIT}[)\]]*", re.IGNORECASE)
-_NO_SURFACE = re.compile(
+_IN_TITLE = lazy_pattern(rf"(?:\bin\s+|[(\[]|\bunits?\W+|^){_UNIT}\s*(?:[)\].,;]|$)", re.IGNORECASE)
+_AFTER_NAME = lazy_pattern(rf"(.+?)(?: in)?[\s_(\[]*[\s_(\[]{_UNIT}[)\]]*", re.IGNORECASE)
+_NO_SURFACE = lazy_pattern(
     r"(no|nr|lfd\W*nr|index|point|punkt|pos|position|time|zeit|date|datum|temp(eratur)?e?|unnamed: 0)\W*([(\[].*)?",
     re.I,
 )

@@ -14,6 +14,7 @@ from rotorplan.job.units import DIVISIONS, factors
 from rotorplan.readers.drafts import Draft, Grid, Log, is_blank
 from rotorplan.readers.headers.fill import fill
 from rotorplan.readers.headers.match import Header, units_of, units_stated
+from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.values.numbers import decimal_marks, decimal_of
 from rotorplan.readers.values.unit_factors import division_among, printed, scale_stated, titles_in
 
@@ -24,7 +25,7 @@ MOST_SINGLE = 73
 LIST_LENGTH = 1000
 """A cell holds 32 767 characters."""
 SAMPLED_POINTS = 100
-_OF_SIZES = re.compile("dimension|diam|length|height|position|maße|durchm|länge|höhe", re.IGNORECASE)
+_OF_SIZES = lazy_pattern("dimension|diam|length|height|position|maße|durchm|länge|höhe", re.IGNORECASE)
 
 Cell = tuple[int, int]
 
