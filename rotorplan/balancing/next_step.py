@@ -108,8 +108,8 @@ def step_in_group(job: Job, result: BalanceResult, has_failed: bool) -> NextStep
             "Another trim would change no reading by 3 % of the largest. Raise any limit on the planes' masses, "
             "try the min-max method, or make a trial run in one more plane.",
         )
-    if step := _unsupported(result.correction, current):
-        return step
+    if run_first := _unsupported(result.correction, current):
+        return run_first
     check = blank[0].name if blank and blank[0].kind != "recheck" else None
     start = "Take the trial masses off, fit" if last.has_trial else "Fit"
     run = (
@@ -146,8 +146,9 @@ def _unsupported(correction: Correction, current: GroupResult) -> NextStep | Non
             worst = int(of_planes.argmax())
             return NextStep(
                 "run",
-                f"{text} The effect of a weight in {influence.planes[worst]} is not known well enough. Make a trial "
-                "run in that plane with a heavier mass, if the vibration limit allows it.",
+                f"{text} The effect of a weight in {influence.planes[worst]} is not known well enough. Check that "
+                "each trial mass was in the plane that is listed. If so, make a trial run in "
+                f"{influence.planes[worst]} with a heavier mass, if the vibration limit allows it.",
             )
         if influence.origin == "amplitudes":
             return NextStep("run", f"{text} Make one more run with a heavier trial mass, at a new angle.")

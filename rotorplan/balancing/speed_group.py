@@ -18,6 +18,7 @@ from rotorplan.balancing.methods.registry import BalancingMethod
 from rotorplan.balancing.methods.sharing import shared_correction
 from rotorplan.balancing.methods.two_position import two_position_candidates
 from rotorplan.balancing.mistakes.diagnosis import Diagnosis, diagnose
+from rotorplan.balancing.mistakes.doubts import RunDoubt
 from rotorplan.balancing.mistakes.plausibility import (
     implausible_runs,
     refuse_unlike_repeats,
@@ -133,7 +134,7 @@ def _with_doubts(
         except InputError:
             return None
 
-    doubts, stop = [], None
+    doubts, stop = list[RunDoubt](), None
     if result.runs:
         state_under = partial(
             assess_state, job, group, allowed=task.allowed, is_slowest=is_slowest, by_estimate=True

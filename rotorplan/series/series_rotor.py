@@ -44,7 +44,7 @@ class SeriesRotor:
         if not (abs(effects.weights_g) > 1e-9).any():
             return None
         if self.values is not None and None not in columns:
-            values = factors[:, None] * self.values[np.ix_(rows, np.array(columns, int))]
+            values = factors[:, None] * self.values[np.ix_(np.array(rows), np.array(columns, int))]
         return replace(other, serial=self.serial, effects=effects, values=values)
 
 

@@ -74,7 +74,9 @@ def speed_drift(
     for curve in reversed(curves):
         if (factor := _by_curve(curve, group, points, share)) is not None:
             error = np.hypot(LEFT_AFTER_CORRECTION * abs(factor - 1), share)
-            return SpeedDrift(share, factor if group.has_phase else abs(factor) + 0j, error, "a curve")
+            return SpeedDrift(
+                share, factor if group.has_phase else abs(factor).astype(complex), error, "a curve"
+            )
     if (factors := _by_model(job, points, share)) is not None:
         factors = factors / (1 + share) ** powers
         factor = factors.mean(axis=0)

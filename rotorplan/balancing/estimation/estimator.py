@@ -139,7 +139,7 @@ def estimate(observed: Observations, revision: Revision = AS_ENTERED) -> Coeffic
             blocks.append(_prior_rows(observed.prior, space, design.shape[1], trust, matrix))
         if revision.changed_at is not None:
             row = np.eye(design.shape[1])[-1] / (revision.change_share * observed.point_size[:, None, None])
-            blocks.append((row, np.zeros((len(row), 1))))
+            blocks.append((row, np.zeros((len(row), 1), complex)))
         rows, values = zip(*blocks, strict=True)
         return _least_squares(np.concatenate(rows, axis=1), np.concatenate(values, axis=1))
 
@@ -189,11 +189,13 @@ def _trust_in_prior(
     assert observed.prior is not None
     if observed.prior.is_calibration:
         is_alone = observed.prior.is_known.all() and observed.shows_present_state.any()
-        return observed.prior.is_known * (1.0 if is_alone else 1e3)
+        return np.asarray(observed.prior.is_known * (1.0 if is_alone else 1e3), float)
     shown = observed.stated_variance + (noise.floor_share * observed.typical_reading[:, None]) ** 2
     shown_share = np.sqrt((shown / variance).mean(axis=1, keepdims=True))
     is_untried = _given_planes(observed) & (np.linalg.norm(space.tried, axis=1) < 0.999)
-    return np.asarray(observed.prior.is_known * np.where(is_untried, 1.0, shown_share) / noise.prior_widening)
+    return np.asarray(
+        observed.prior.is_known * np.where(is_untried, 1.0, shown_share) / noise.prior_widening, float
+    )
 
 
 def _prior_rows(

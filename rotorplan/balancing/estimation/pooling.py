@@ -78,7 +78,7 @@ def weight_effects(observed: Observations) -> WeightEffects:
     unit = np.eye(len(runs), dtype=complex)
     of_runs = (unit - unit[first])[first != np.arange(len(runs))]
     readings = observed.readings[:, runs]
-    sizes = abs(readings + observed.runout[:, None])
+    sizes = np.asarray(abs(readings + observed.runout[:, None]), float)
     return WeightEffects(of_runs @ observed.weights_g[runs], readings @ of_runs.T, of_runs, sizes)
 
 

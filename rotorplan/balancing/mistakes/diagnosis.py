@@ -98,11 +98,13 @@ def _at_all_points(runs: ObservedRuns, rival: Rival, rows: Ints) -> Rival:
 
 def deciding_run(runs: ObservedRuns, as_entered: InfluenceCoefficients, diagnosis: Diagnosis) -> str | None:
     """The instruction for the one run that best tells the explanations apart. None if no run would."""
-    accounts = [(e.probability, e.influence, e.rival.kind) for e in diagnosis.explanations if e.influence]
     accounts = [
-        *accounts[:4],
-        *([(diagnosis.no_mistake, as_entered, None)] if diagnosis.no_mistake > 0.02 else []),
-    ]
+        (each.probability, each.influence, each.rival.kind == "phase-sense")
+        for each in diagnosis.explanations
+        if each.influence
+    ][:4]
+    if diagnosis.no_mistake > 0.02:
+        accounts.append((diagnosis.no_mistake, as_entered, False))
     if len(accounts) < 2:
         return None
     observed = runs.observations
@@ -111,8 +113,11 @@ def deciding_run(runs: ObservedRuns, as_entered: InfluenceCoefficients, diagnosi
     scores = []
     for trial_g in options:
         predictions = [
-            (probability, *_predicted(influence, trial_g @ observed.transfer, kind == "phase-sense"))
-            for probability, influence, kind in accounts
+            (
+                probability,
+                *_predicted(influence, np.asarray(trial_g @ observed.transfer, complex), is_mirrored),
+            )
+            for probability, influence, is_mirrored in accounts
         ]
         scores.append(_separation(predictions))
     if max(scores) < 0.5:

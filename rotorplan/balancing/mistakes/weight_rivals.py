@@ -48,8 +48,8 @@ def _exchanged(weights_g: Complexes, first: int, second: int) -> Complexes:
 
 def _new_trial_g(observed: Observations, run: int) -> Complexes:
     """[plane]: the trial masses of a run that the run before did not have."""
-    trial_g = observed.trial_g[run]
-    return trial_g * (trial_g != observed.trial_g[run - 1]) if run else trial_g
+    trial_g: Complexes = observed.trial_g[run]
+    return np.asarray(trial_g * (trial_g != observed.trial_g[run - 1])) if run else trial_g
 
 
 def misplaced_weight_rivals(observed: Observations, run: int) -> Iterator[Rival]:

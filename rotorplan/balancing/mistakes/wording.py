@@ -149,7 +149,7 @@ def _weights(runs: ObservedRuns, rival: Rival, column: int) -> MistakeWording:
     revised = rival.revision.applied_to(observed)
     if rival.kind == "trial-left-on":
         left_g = revised.trial_g - observed.trial_g
-        names = [repr(one.name) for one, on in zip(runs.group.made, left_g.any(axis=1), strict=True) if on]
+        names = [repr(one.name) for one, on in zip(runs.group.made, left_g, strict=True) if on.any()]
         finding = (
             f"the trial mass {weights_text(planes, left_g[column])} stayed on the rotor in "
             f"{'run' if len(names) == 1 else 'runs'} {listing(names)}"
