@@ -10,7 +10,7 @@ from rotorplan.balancing.mistakes.rival import MistakeKind, Rival
 from rotorplan.mechanics.arrays import Complexes
 from rotorplan.mechanics.vectors import vector
 
-LEFT_ON = 5e-3
+TRIAL_STAYED_ON = 5e-3
 OPPOSITE, MIRRORED, NEARBY_ANGLE, OTHER_ANGLE = 4e-3, 2e-3, 6e-4, 1.5e-4
 ANGLE_STEP_DEG, NEARBY_DEG = 15, 45
 MASS_FACTORS = {0.0: 2e-3, 2.0: 5e-4, 0.5: 5e-4, 10.0: 3e-4, 0.1: 3e-4}
@@ -80,7 +80,9 @@ def left_on_rivals(observed: Observations, run: int) -> Iterator[Rival]:
     end_of_trials = run + max(1, int(np.cumprod(observed.has_trial[run:]).sum()))
     for end in dict.fromkeys((run + 1, end_of_trials, len(runs))):
         trial_g = observed.trial_g + np.outer((runs >= run) & (runs < end), left_g)
-        yield Rival("trial-left-on", LEFT_ON, Revision(trial_g=trial_g), run, is_trial_mass=True, variant=end)
+        yield Rival(
+            "trial-left-on", TRIAL_STAYED_ON, Revision(trial_g=trial_g), run, is_trial_mass=True, variant=end
+        )
 
 
 def all_trial_rivals(observed: Observations) -> Iterator[Rival]:
@@ -95,7 +97,9 @@ def all_trial_rivals(observed: Observations) -> Iterator[Rival]:
         # With one mass that stayed on, this is a rival of a single run.
         if len(np.unique((trial_g - observed.trial_g).round(9), axis=0)) > 2:
             revision = Revision(trial_g=trial_g)
-            yield Rival("trial-left-on", LEFT_ON / 2, revision, int(trials[1]), None, None, True, variant)
+            yield Rival(
+                "trial-left-on", TRIAL_STAYED_ON / 2, revision, int(trials[1]), None, None, True, variant
+            )
     if observed.trial_g.shape[1] == 2:
         revision = Revision(trial_g=_exchanged(observed.trial_g, 0, 1))
         yield Rival("wrong-plane", WRONG_PLANE / 2, revision, int(trials[0]), is_trial_mass=True)
