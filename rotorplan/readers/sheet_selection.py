@@ -118,7 +118,7 @@ def _ask_for_columns(
         figures = [figure for cells in below if (figure := number_in(cells.get(c))) is not None]
         is_count = figures == list(range(1, len(figures) + 1))
         is_other = stated_unit(name).dimension not in ("", "mass") or words.says(
-            name, words.OTHER_QUANTITY, words.ANGLE
+            name, words.OTHER_QUANTITY, words.ANGLE, words.PHASE, words.RADIUS
         )
         is_other = is_other or role_of(name) != "plain"
         if (

@@ -179,3 +179,48 @@ def test_known_masses_at_a_radius_and_an_angle():
 def test_blades_at_equal_angles_are_a_ring_and_no_known_masses():
     lines = "".join(f"\nB{k},{30 + k / 10},100,{60 * k}" for k in range(6))
     assert len(load(text("m.csv", f"Name,Mass (g),Radius (mm),Angle{lines}")).parts) == 6
+
+
+PLAIN_READINGS = [["Run", "Probe", "Amplitude", "Phase"], ["a", "A", 4, 0]]
+BARE_RUNS = [["Run", "Amplitude", "Phase", "Weight (g)", "Angle"], ["a", 4, 0], ["b", *WITH_TRIAL, 10, 0]]
+
+
+@pytest.mark.parametrize("table", [PLAIN_READINGS, BARE_RUNS])
+@pytest.mark.parametrize(
+    ("title", "unit"),
+    [
+        (["Fan 3, vibration in mm/s RMS"], "mm_s_rms"),
+        (["All readings in mils pk-pk"], "mils_pp"),
+        (["Schwingweg [µm]"], "um"),
+        (["Units:", "in/s pk"], "in_s_pk"),
+        (["Dimensions in mm"], None),
+        (["Alarm limit (mm/s)", 4.5], None),
+        (["Last year it ran at 7.1 mm/s"], None),
+        (["Shaft in µm, housing in mm/s"], None),
+    ],
+)
+def test_a_title_gives_the_unit_of_vibration(table, title, unit):
+    job = load(book([title, [], *table]))
+    assert {reading.unit for reading in job.tables["readings"]} == {unit}
+    assert ("as the title says" in warned(job)) == (unit is not None)
+
+
+def test_a_header_wins_over_the_unit_of_a_title():
+    rows = [["Vibration in mm/s"], [], ["Run", "Probe", "Amplitude (µm pp)", "Phase"], ["a", "A", 4, 0]]
+    assert load(book(rows)).tables["readings"][0].unit == "um_pp"
+
+
+@pytest.mark.parametrize(("header", "cell", "angle"), [("Where deg CW", 30, 120), ("Clock angle", 3, 180)])
+def test_a_column_named_angle_deg_is_the_angle_of_the_weight(header, cell, angle):
+    rows = [[*BARE_RUNS[0][:4], header], ["a", 4, 0], ["b", *WITH_TRIAL, 10, cell]]
+    assert correction(book(rows), columns={header: "angle_deg"}) == pytest.approx((20, angle), abs=0.01)
+
+
+def test_a_named_header_that_is_only_a_ratio_keeps_its_meaning():
+    named = {"g/IPS": "amplitude"}
+    text("readings.csv", "Run,Probe,Amplitude (ips),Phase\na,A,4,0")
+    text("c.csv", "Probe,Plane,g/IPS,Phase\nA,P,5,-90")
+    assert "mass_g=Phase" not in refusal("c.csv")
+    assert correction("readings.csv", "c.csv", columns=named) == pytest.approx((20, 90))
+    text("readings.csv", "Run,Probe,g/IPS,Phase\na,A,4,0")
+    assert "not a vibration" in refusal("readings.csv", columns=named)

@@ -410,3 +410,41 @@ def test_flux_is_read_only_where_a_row_is_sorted_by_it():
         load("w.xlsx", {"rows": [{"name": "R", "slots": 12, "strength_orders": "1"}]}).parts[0].strength
         == 0.5
     )
+
+
+NUMBERED = [["Blade", "Weight (g)"], *([k, mass] for k, mass in enumerate(GRAMS, 1))]
+
+
+@pytest.mark.parametrize("title", ["Line no. 4 new set", "Unit 3 stage 2 repair", "Fan No. 5, worn blades"])
+def test_the_number_of_a_machine_in_a_title_names_no_part(title):
+    assert len(usable(load(book([[title], [], *NUMBERED])))) == len(GRAMS)
+
+
+@pytest.mark.parametrize(
+    "title", ["Unit 3: blade no. 7 is cracked", "No. 7 not to be used", "Hammer 7 is bent"]
+)
+def test_a_title_about_a_part_is_still_a_question(title):
+    assert "part 7 has" in refusal(book([[title], [], *NUMBERED]))
+
+
+def test_a_decision_to_reuse_settles_a_defect():
+    marks = {"K02": "pitted, reuse", "K03": "do not reuse", "K04": "nicht wiederverwenden"}
+    assert usable(load(book(marked("Condition", marks, "good")))) == without("K03", "K04")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [("ID", "Gross", "Tare", "Net", "Unit"), ("ID", "Gross", "Tare", "Unit"), ("ID", "Unit", "Net")],
+)
+def test_one_column_of_units_holds_for_every_weighing(header):
+    lines = [{"ID": a, "Gross": round(b + 9, 2), "Tare": 9, "Net": b, "Unit": "oz"} for a, b in LINES]
+    job = load(book([header, *([line[name] for name in header] for line in lines)]))
+    assert usable(job) == pytest.approx({name: mass * 28.349523125 for name, mass in TRUE.items()})
+    assert not job.warnings
+
+
+@pytest.mark.parametrize(
+    ("label", "radius"), [("CG radius", 250), ("Arbor radius", None), ("Hub radius", None)]
+)
+def test_only_the_radius_of_the_parts_is_taken_from_a_title(label, radius):
+    assert load(book([[label, "250 mm"], [], HEAD, *LINES])).rows[0].radius_mm == radius

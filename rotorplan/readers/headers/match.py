@@ -158,8 +158,9 @@ def named_header(table: TableSchema, header: str, log: Log) -> Header | None:
     if found is None:
         return None
     log.used_columns.add(squash(header))
-    if table.name == "coefficients" and (ratio := _with_ratio(found, header)) is not found:
-        return ratio
+    if (ratio := _with_ratio(found, f" {header}")) is not found:  # The header may be its unit alone.
+        conflict = f"{header!r} is a coefficient or a sensitivity, and not a vibration. Name another column."
+        return ratio if table.name == "coefficients" else replace(found, conflict=conflict)
     stated, known = stated_unit(split_direction(header)[0]), units_of(found.column)
     # A column's own name is the usual thing to type, so it does not overrule a unit in the header.
     if stated.word in known and (not found.unit or name == found.column.name):

@@ -1,14 +1,15 @@
 """The units and decimal marks of a block's columns, where its headers do not state them."""
 
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from rotorplan.job.units import DIVISIONS, squash
+from rotorplan.job.units import AMPLITUDE_UNITS, DIVISIONS, squash
 from rotorplan.readers.drafts import Grid, Log
 from rotorplan.readers.headers.match import Header, units_of, units_stated
-from rotorplan.readers.headers.stated_unit import stated_unit, unit_in
+from rotorplan.readers.headers.stated_unit import stated_unit, unit_in, unit_of_cell
 from rotorplan.readers.layouts.table_regions import Block, cells_of
 from rotorplan.readers.layouts.totals_and_notes import Line
 from rotorplan.readers.values.cells import as_text
@@ -33,6 +34,7 @@ def with_stated_units(
     """The headers with the units of the titles and footers, or of the same headers in an `earlier` block."""
     above = titles_in(_without_own_units(cells_of(grid, r, block.columns)) for r in block.above[-20:])
     headers = _with_title_units(grid, headers, [*above, *footers], log)
+    headers = _with_vibration_unit(grid, block, headers, [*above, *footers], log)
     if earlier is not None:
         _carry_units(grid, {c: texts[c] for c in headers if c not in with_unit_cells}, headers, earlier, log)
     return headers
@@ -112,6 +114,49 @@ def _with_title_units(
     return headers
 
 
+def _vibration_units(title: str) -> Iterator[str]:
+    """The units of vibration in a title, each with its measure. A plain mm may be the unit of anything.
+
+    >>> list(_vibration_units("Fan 3, readings in mm/s RMS")), list(_vibration_units("Dimensions in mm"))
+    (['mmsrms'], [])
+    """
+    if words.says(title, words.LIMIT, words.MAXIMUM, words.RADIUS, "runout, clearance, gap, grade, alarm"):
+        return
+    tokens = re.findall(r"[^\s,;:()\[\]]+", title[: words.LONGEST])
+    for k, token in enumerate(tokens):
+        is_of_a_figure = k > 0 and tokens[k - 1][-1].isdigit() and f"{tokens[k - 1]} {token}" in title
+        is_word = token.isalpha() and squash(token) in ("ins", "mms", "gs")
+        spellings = (squash("".join(tokens[k : k + count])) for count in (4, 3, 2, 1))
+        unit = next((spelling for spelling in spellings if spelling in AMPLITUDE_UNITS), "")
+        if not unit or is_of_a_figure or is_word or squash(token) not in (*AMPLITUDE_UNITS, "g"):
+            continue
+        if AMPLITUDE_UNITS[unit] not in ("mm", "gmm", "oz_in") or words.says(title, words.VIBRATION):
+            yield unit
+
+
+def _with_vibration_unit(
+    grid: Grid, block: Block, headers: dict[int, Header], titles: Sequence[str], log: Log
+) -> dict[int, Header]:
+    """A title such as "Vibration in mm/s rms" gives its unit to the amplitudes that have none."""
+    named = {header.column.name for header in headers.values()}
+    bare = [c for c, h in headers.items() if h.column.unit_into not in ("", *named) and not h.unit]
+    bare = [c for c in bare if not any(unit_of_cell(grid.at(r, c)) for r in block.lines[:1])]
+    if not bare or block.head.table.name == "coefficients":
+        return headers  # A coefficient is a vibration for a mass, so such a title is not its unit.
+    stated = {AMPLITUDE_UNITS[unit]: unit for title in titles for unit in _vibration_units(title)}
+    if len(stated) > 1:
+        log.warn(grid.place(), "the titles name several units of vibration. Put each into its own header.")
+    elif stated:
+        unit = stated.popitem()[1]
+        for c in bare:
+            measures = (unit + squash(word) for word in re.findall(r"[\w-]+", block.head.texts.get(c, "")))
+            own = next((spelling for spelling in measures if spelling in AMPLITUDE_UNITS), unit)
+            headers[c] = replace(headers[c], unit=own)
+            shown = AMPLITUDE_UNITS[own].replace("_s", "/s").replace("_", " ")
+            log.warn(grid.place(), f"{headers[c].column.stem} was read in {shown}, as the title says.")
+    return headers
+
+
 def _is_about_the_rotor(title: str) -> bool:
     """A label like `Rotor mass (kg)` has the unit of its own figure, and not that of the list below it."""
     rest = words.without(stated_unit(title).name, words.ROTOR, words.MASS, words.TOTAL)
@@ -131,3 +176,26 @@ def unit_columns(
             if title.endswith(_UNIT_HEADERS) or (fits and not title):
                 found[c] = c + 1
     return found
+
+
+class SharedUnit(NamedTuple):
+    c: int
+    """The column that holds the unit of each line."""
+    unit: str
+    """Empty if the lines differ."""
+
+
+def shared_units(
+    texts: Mapping[int, str], weighings: Collection[int], headers: Mapping[int, Header], lines: Sequence[Line]
+) -> dict[int, SharedUnit]:
+    """A list's only column `Unit` holds for each weighing that has none, as in `Gross | Tare | Net | Unit`."""
+    own = [c for c, text in texts.items() if c not in headers and squash(text) in _UNIT_HEADERS]
+    if len(own) != 1:
+        return {}
+    stated = {unit_in(cells[own[0]]) for _, cells in lines if own[0] in cells}
+    shared = SharedUnit(own[0], next(iter(stated)) if len(stated) == 1 else "")
+    return {
+        c: shared
+        for c, header in headers.items()
+        if c in weighings and not header.unit and not stated.isdisjoint(units_of(header.column))
+    }

@@ -101,7 +101,9 @@ def _column(c: int, text: str, cell: Any, before: _RunColumn | None, log: Log) -
     )
     is_angle = is_angle or (says(name, words.POSITION) and _holds_an_angle(cell))
     if named:
-        table, header = named[0]
+        typed = log.columns[squash(text)].rpartition(".")[2]
+        # `angle_deg` is the weights' own column, and only another spelling of the phase.
+        table, header = next((own for own in named if own[1].column.name == typed), named[0])
         parts: dict[str, Any] = {
             "amplitude": "size",
             "mass_g": "size",

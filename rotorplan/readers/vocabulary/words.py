@@ -137,6 +137,10 @@ SUMMARY = (
     "resumen, calibración, riepilogo, taratura, resumo, calibração"
 )
 ROTOR = "rotor, rotore, läufer*, shaft, welle"
+MACHINE = (
+    "unit, machine, engine, motor, generator, turbine, compressor, fan, blower, pump, mill, crusher, *maschine, "
+    "anlage, *lüfter, ventilat*, ventilador, moteur, máquina, macchina, turbina"
+)
 
 # What is written on a form and does not bear on the result.
 PAPERWORK = (
@@ -168,7 +172,8 @@ ACCEPTED = (
     "conform*, in spec, in tol*, within tol*, within limit*, within spec*, sat, satisfactory, go, fine, i o, io, gut, "
     "in ordnung, freig*, verwend*, einbauen, verbauen, brauchbar, bon, bonne, utilis*, monter, bueno, buena, bien, "
     "acept*, aprobad*, apto, apta, correct, correcto, usar, utilizar, montar, buono, buona, accett*, idone*, "
-    "approvat*, usare, utilizzare, montare, bom, boa, aceit*, aprovad*"
+    "approvat*, usare, utilizzare, montare, bom, boa, aceit*, aprovad*, "
+    "reuse, re use, reusable, wiederverwend*, weiterverwend*, réutilis*, reutiliz*, riutilizz*"
 )
 REJECTED = (
     "reject*, rej, scrap*, fail, failed, ng, n g, nok, n ok, ko, nc, bad, defective, unserviceable, "

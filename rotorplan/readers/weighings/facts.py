@@ -19,6 +19,11 @@ from rotorplan.readers.vocabulary.words import says, without
 _IN_TEXT = lazy_pattern(
     r"(?P<label>[^\W\d][^\d;]*?)[\s:=]+(?P<value>\d[\d.,]*\d|\d) ?(?P<unit>[^\W\d][\w·.*-]*)?"
 )
+_OTHER_RADIUS = (
+    "tip, root, fillet, inner, outer, edge, corner, arbor, arbour, adapter, fixture, hub, bore, shaft, journal, "
+    "naben*, wellen*, moyeu"
+)
+"""What has a radius that is not that of the parts' centres of mass."""
 _NEEDED = "needed, required, slots, benötigt, nuten"
 
 
@@ -39,7 +44,7 @@ class Fact:
     @property
     def kind(self) -> str:
         name = stated_unit(self.label).name
-        if says(name, words.RADIUS) and not says(name, "tip, root, fillet, inner, outer, edge, corner"):
+        if says(name, words.RADIUS) and not says(name, _OTHER_RADIUS, words.CORRECTION, words.TRIAL):
             return "radius"
         is_count = says(name, words.COUNT, _NEEDED) and not says(name, words.REJECTED, words.SPARE)
         if (

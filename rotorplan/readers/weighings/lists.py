@@ -113,10 +113,10 @@ def _rejects(one: PartList, log: Log) -> dict[int, str]:
     for text, rows in (*titles, *_headings(one)):
         if not words.without(text, words.REJECTED, words.SPARE, words.PART_NOUN, "on hold, hold, quarantin*"):
             finder.read_remark(rows, text, first)
-    for _, cells in [*one.lines.notes[:200], *_title_lines(one)]:
+    for r, cells in [*one.lines.notes[:200], *_title_lines(one)]:
         for cell in cells.values():
             if isinstance(cell, str) and " " in cell:
-                finder.read_footnote(cell.strip(), first)
+                finder.read_footnote(cell.strip(), first, is_title=r in one.block.above)
     if grid.struck or grid.red:
         finder.read_formats({r: (own, [c for c in weighed if c in cells]) for r, cells in lines})
     return finder.settle()

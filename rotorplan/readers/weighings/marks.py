@@ -17,6 +17,8 @@ _SYMBOLS: dict[str, Mark] = {
     **dict.fromkeys("xX☒", "x"),
     **dict.fromkeys("-–—/.", "neutral"),
 }
+_NUMBER_SIGN = re.compile(r"\b(?:no\.|n\.?[°º]) ?(?=\d)", re.IGNORECASE)
+"""The `No.` of `No. 2` is not a negation."""
 _FILLER = r"(?:(?:to|be|for|zu|a|da|para|de|se|e|es|est|fully|really) )*"
 
 
@@ -46,7 +48,8 @@ def mark_of(text: str) -> Mark:
         return "yes"
     if says_only(bare, words.NO):
         return "no"
-    rest, refusals = _without_phrase(folded(bare), words.NEGATION, _FILLER, words.ACCEPTED)
+    plain = folded(_NUMBER_SIGN.sub(" ", bare[: words.LONGEST]))
+    rest, refusals = _without_phrase(plain, words.NEGATION, _FILLER, words.ACCEPTED)
     rest, absences = _without_phrase(rest, words.WITHOUT, r"(?:\w+ )?", words.DOUBTFUL)
     if _without_phrase(rest, words.NEGATION, _FILLER, words.REJECTED)[1]:
         return "doubtful"

@@ -10,7 +10,7 @@ from rotorplan.readers.drafts import Grid, Log
 from rotorplan.readers.headers.match import Header, is_named
 from rotorplan.readers.headers.stated_unit import stated_unit
 from rotorplan.readers.headers.weighing import DIRECT, WEIGHED, WeighingHeader, weighing_header
-from rotorplan.readers.layouts.block_units import column_marks, unit_columns, with_stated_units
+from rotorplan.readers.layouts.block_units import column_marks, shared_units, unit_columns, with_stated_units
 from rotorplan.readers.layouts.rows import unmerged
 from rotorplan.readers.layouts.table_regions import PARTS, Block, cells_of
 from rotorplan.readers.values.cells import as_text
@@ -156,6 +156,9 @@ class PartList:
         texts = {column.c: stated_unit(column.header).name or column.header for column in self.columns}
         footers = [as_text(*cells.values()) for r, cells in self.lines.notes[-5:] if len(cells) == 1]
         units = unit_columns(texts, headers, lines)
+        for c, own in shared_units(texts, {column.c for column in weighings}, headers, lines).items():
+            units.setdefault(c, own.c)
+            headers[c] = replace(headers[c], unit=own.unit) if units[c] == own.c else headers[c]
         headers = with_stated_units(grid, self.block, texts, headers, footers, set(units), earlier, log)
         numeric = [
             column

@@ -22,6 +22,7 @@ Kind = Literal["accept", "reject", "status", "remark", "unknown"]
 Reading = Literal["accepted", "rejected", "unclear", "unread", "neutral"]
 """An `unread` remark has no word of a reject or a defect. It is a guess, which the build sheet quotes."""
 _LETTERS: dict[str, Mark] = {"A": "accepted", "P": "accepted", "R": "rejected", "F": "rejected"}
+_NUMBERED = re.compile(r"\b([^\W\d]{1,30}) (?:(?:no\.?|nr\.?|n[°º]|#) ?)?\d+\b", re.IGNORECASE)
 _CHOICES = {"fit": "use such parts", "leave-out": "leave such parts out"}
 
 
@@ -100,6 +101,16 @@ def readings_of(kind: Kind, counts: Mapping[str, int]) -> dict[str, Reading]:
     return found
 
 
+def _without_other_numbers(title: str) -> str:
+    """The title without the numbers of things that are not parts.
+
+    >>> _without_other_numbers("Unit No. 3 stage 2: blade 7 is cracked")
+    'Unit stage: blade 7 is cracked'
+    """
+    others = (words.MACHINE, words.ROTOR, words.RING, words.TRAY, words.LOT, words.PAPERWORK)
+    return _NUMBERED.sub(lambda found: found[1] if words.says_only(found[1], *others) else found[0], title)
+
+
 class RejectFinder:
     """Gathers the marks of one list, and then asks about the unclear ones."""
 
@@ -150,11 +161,11 @@ class RejectFinder:
             elif mark in ("rejected", "doubtful") or (mark == "spare" and not self.log.stated_rows):
                 self._doubt(f"remark {text[:40]}", r, c, f"the remark {text[:60]!r}")
 
-    def read_footnote(self, text: str, c: int) -> None:
+    def read_footnote(self, text: str, c: int, is_title: bool = False) -> None:
         """A note that names parts by their ids, or by a star that their ids have too."""
         if mark_of(text) not in MARKS_OF_A_PART:
             return
-        tokens = set(re.findall(r"[\w-]+(?:[./]\w+)*", text))
+        tokens = set(re.findall(r"[\w-]+(?:[./]\w+)*", _without_other_numbers(text) if is_title else text))
         starred = text.startswith("*")
         rows = [r for r, name in self.names.items() if name in tokens or (starred and name.endswith("*"))]
         self.read_remark(rows, text, c, is_about_them=False)
