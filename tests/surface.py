@@ -66,7 +66,7 @@ def input_names():
 
 
 def codes():
-    yield from (f"audit rule {code}" for code in catalogue.RULES)
+    yield from (f"audit rule {code}" for code in catalogue.AUDIT_RULES)
     yield from (f"doubt {code}" for code in get_args(doubts.DoubtCode))
     yield from (f"database entry {kind}" for kind in get_args(schema.EntryKind))
 

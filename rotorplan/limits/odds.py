@@ -86,7 +86,7 @@ def draw_errors(
     """[quantity, draw]: random errors of the quantities on which the sources have `effects` [quantity, source]."""
     normal = effects * [source.sigma_gmm for source in sources]
     # A factor of the covariance has no more columns than there are quantities, however many sources there are.
-    factor = np.linalg.qr(normal.conj().T, mode="r").conj().T
+    factor = np.asarray(np.linalg.qr(normal.conj().T, mode="r")).conj().T
     errors = factor @ (rng.normal(size=(factor.shape[1], count, 2)) @ [1, 1j])
     for k, source in enumerate(sources):
         if source.bound_gmm:
@@ -118,8 +118,8 @@ def odds_of(built: Assessment) -> Odds | None:
     total = sum(squares.values())
     ranked = sorted((kind for kind in squares if squares[kind] > 1e-12), key=lambda kind: -squares[kind])
     # Limits that the unbalance has no part in, such as a runout or a rule, are met or not met for certain.
-    certain = (*built.axial.values(), *built.strength, *built.other_evidence)
-    is_ruled_out = any(each.verdict == "fail" for each in certain)
+    is_ruled_out = any(check.verdict == "fail" for check in (*built.axial.values(), *built.strength))
+    is_ruled_out |= any(evidence.verdict == "fail" for evidence in built.other_evidence)
     return Odds(
         probability=0.0 if is_ruled_out else float((used.max(axis=0) <= 1).mean()),
         weakest_limit=limits.names[weakest],

@@ -79,7 +79,7 @@ def _odd_lots(job: Job) -> Iterator[InputProblem]:
         if part.mass_g:
             lots.setdefault(part.row if part.row in nominal else None, []).append(part)
     for row, parts in lots.items():
-        usual = median(part.mass_g or 0 for part in parts)
+        usual = median(part.required("mass_g") for part in parts)
         drawn = [nominal[row]] if row else list(nominal.values())
         found = f"part {parts[0].id} and the others weigh about {usual:g} g"
         if drawn and not min(drawn) / 1.5 < usual < max(drawn) * 1.5:
@@ -172,7 +172,9 @@ def _off_the_shaft(job: Job) -> Iterator[InputProblem]:
 def _too_fast(job: Job) -> Iterator[InputProblem]:
     rings: tuple[Row | Plane, ...] = (*job.rows, *job.planes)
     for record in rings:
-        speed = (record.radius_mm or 0) / 1000 * (job.rotor.speed_rpm or 0) * math.pi / 30
+        if record.radius_mm is None or job.rotor.speed_rpm is None:
+            continue
+        speed = record.radius_mm / 1000 * job.rotor.speed_rpm * math.pi / 30
         if speed > FASTEST_RIM_M_S:
             yield record.problem(
                 "radius_mm",

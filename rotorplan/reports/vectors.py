@@ -147,7 +147,7 @@ def vectors_report(recorded: Recorded) -> Report:
     steady = [one for run in runs if not run.is_curve for one in by_run[run.name]]
     steady += [one for one in recorded.readings if one.reading.run == SLOW_ROLL and SLOW_ROLL not in by_run]
     peaks = [
-        max(own, key=lambda one: one.reading.amplitude or 0.0)
+        max(own, key=lambda one: one.reading.required("amplitude"))
         for run in runs
         if run.is_curve
         for own in _by_probe(by_run[run.name]).values()

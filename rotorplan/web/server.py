@@ -16,7 +16,7 @@ from rotorplan.web.workspace import Workspace
 
 def serve_page(port: int, when_ready: Callable[[str], None]) -> None:
     """Serve the page until the program is stopped, and then delete its files. Port 0 takes any free port."""
-    import waitress
+    from waitress.server import create_server
 
     try:
         listener = socket.create_server((HOST, port))
@@ -29,7 +29,7 @@ def serve_page(port: int, when_ready: Callable[[str], None]) -> None:
     with listener, tempfile.TemporaryDirectory(prefix="rotorplan-", ignore_cleanup_errors=True) as folder:
         tempfile.tempdir = folder  # Large uploads are buffered there.
         workspace = Workspace(Path(folder))
-        server = waitress.create_server(
+        server = create_server(
             make_page(workspace, port),
             sockets=[listener],
             threads=8,

@@ -43,7 +43,7 @@ RENAMES = {
     "column rotor.machine_max_rpm": lambda m: _change_column(m, "rotor", "machine_max_rpm", name="top_rpm"),
     "spelling parts.mass_g as wt": lambda m: _change_column(m, "parts", "mass_g", also=("weight",)),
     "choice weights.kind fitted": lambda m: _change_column(m, "weights", "kind", choices={"trial": ()}),
-    "audit rule weak-trial": lambda m: _rename_key(m, catalogue.RULES, "weak-trial", None),
+    "audit rule weak-trial": lambda m: _rename_key(m, catalogue.AUDIT_RULES, "weak-trial", None),
     "doubt phase-sense": lambda m: m.setattr(doubts, "DoubtCode", Literal["phase-direction"]),
     "database entry signature": lambda m: m.setattr(schema, "EntryKind", Literal["sign-off"]),
 }

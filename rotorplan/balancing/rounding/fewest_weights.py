@@ -54,7 +54,7 @@ def simplest(correction: Correction, options: Sequence[Sequence[PlaneWork]]) -> 
 
     def best_of(choices: Array) -> Array:
         errors = np.column_stack([own[picks] for own, picks in zip(errors_g, choices.T, strict=True)])
-        counts, masses = sum(own[picks] for own, picks in zip(efforts, choices.T, strict=True)).T
+        counts, masses = np.sum([own[picks] for own, picks in zip(efforts, choices.T, strict=True)], axis=0).T
         over_caps = np.zeros(len(choices))
         for cap in caps:
             over_caps += np.maximum(

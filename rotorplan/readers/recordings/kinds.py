@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 TEXT = (*DELIMITED, ".dat", ".asc")
 """These hold a recording or a table."""
 
-LEAST_LINES = 100
+LEAST_SAMPLES = 100
 _TACHOMETER = lazy_pattern(
     r"tach|taco|key ?phas|\b(kph?|key|trig(ger)?|pulses?|impuls|opto|1 ?ppr|once per|(phase )?ref(erence)?)(\b|\d)"
 )
@@ -56,7 +56,7 @@ def is_recording(path: Path, log: Log, is_expected: bool = False) -> bool:
         return False
     if is_analyser_table(lines):
         return True
-    layout = text_layout(encoding, lines) if len(lines) > LEAST_LINES else None
+    layout = text_layout(encoding, lines) if len(lines) > LEAST_SAMPLES else None
     if layout is None:
         return False
     names = [name for name, _ in layout.headers]

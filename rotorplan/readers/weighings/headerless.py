@@ -2,14 +2,14 @@
 
 from statistics import median
 
-from rotorplan.readers.drafts import Draft, Grid, Log
+from rotorplan.readers.drafts import Draft, Grid, Log, Moved
 from rotorplan.readers.headers.match import table_hinted, units_stated
 from rotorplan.readers.headers.stated_unit import dimension_of, stated_unit
 from rotorplan.readers.layouts.table_regions import PARTS, cells_of
 from rotorplan.readers.values.cells import as_text
 from rotorplan.readers.values.numbers import number_in
 from rotorplan.readers.vocabulary import words
-from rotorplan.readers.weighings.rearranged import Moved, footer_lines, moved, read_as_list
+from rotorplan.readers.weighings.rearranged import footer_lines, moved, read_as_list
 
 LARGEST_SCATTER = 0.2
 """Figures that have no header and no title are taken for parts only if they are this near to their median."""

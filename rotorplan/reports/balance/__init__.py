@@ -22,8 +22,8 @@ def balance_report(job: Job, result: BalanceResult) -> Report:
     ]
     worst = result.acceptance.worst
     state = ""
-    if worst and (result.verdict != "unknown" or step.action != "fit"):
-        share = f"{amount(100 * (worst.utilisation or 0))} % of its limit"
+    if worst and worst.utilisation is not None and (result.verdict != "unknown" or step.action != "fit"):
+        share = f"{amount(100 * worst.utilisation)} % of its limit"
         state = {
             "pass": f"The rotor passes; the closest is {worst.name}, at {share}. ",
             "fail": f"The worst is {worst.name}, at {share}. " if worst.verdict == "fail" else "",

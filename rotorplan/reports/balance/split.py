@@ -37,7 +37,7 @@ def place_line(place: PlacedWeight) -> list[Value]:
 
 def place_data(place: PlacedWeight) -> dict[str, Any]:
     """Material that is drilled out has a negative mass."""
-    data = {"hole": place.hole, "angle_deg": place.angle_deg, "mass_g": place.mass_g}
+    data: dict[str, Any] = {"hole": place.hole, "angle_deg": place.angle_deg, "mass_g": place.mass_g}
     if bore := place.bore:
         data |= {
             "mass_g": -bore.mass_g,

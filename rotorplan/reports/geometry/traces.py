@@ -132,7 +132,7 @@ def _doubts(reading: SurfaceReading, closure_um: float | None) -> Iterator[str]:
         return
     tir_um = float(fit.readings_um.max() - fit.readings_um.min())
     allowed_um = max(CLOSURE_SHARE * tir_um, LEAST_CLOSURE_UM) if closure_um is None else closure_um
-    if abs(fit.drift_um or 0) > allowed_um + 1e-6:
+    if fit.drift_um is not None and abs(fit.drift_um) > allowed_um + 1e-6:
         yield (
             f"the trace of {reading.name} does not close: it reads {fit.drift_um:+.1f} µm after a full turn. "
             "The drift counts as uncertainty. Check the dial and the set-up, and read it again."

@@ -31,10 +31,12 @@ def response_parts(
         for probe, value in zip(probes, values, strict=True)
     ]
     planes = [plane for plane in job.planes if plane.z_mm is not None and plane.radius_mm]
-    per_gmm = model.influence(speeds_rpm if planes else (), [plane.z_mm or 0 for plane in planes], probes)
+    per_gmm = model.influence(
+        speeds_rpm if planes else (), [plane.required("z_mm") for plane in planes], probes
+    )
     coefficients = [
         {"probe": probe.name, "speed_rpm": rpm, "plane": plane.name}
-        | {"amplitude_um_pk": abs(value) * (plane.radius_mm or 0), "phase_deg": angle_deg(value)}
+        | {"amplitude_um_pk": abs(value) * plane.required("radius_mm"), "phase_deg": angle_deg(value)}
         for rpm, at_speed in zip(speeds_rpm, per_gmm.tolist(), strict=False)
         for probe, values in zip(probes, at_speed, strict=True)
         for plane, value in zip(planes, values, strict=True)

@@ -14,12 +14,12 @@ def tuning_parts(job: Job) -> tuple[list[Section], dict[str, Any]]:
     from rotorplan.mechanics.shaft.tuning.fit import tuning_of
 
     tuning, blocks = tuning_of(job), list[Block]()
-    parameters = [
+    parameters: list[dict[str, Any]] = [
         {"parameter": each.parameter.parameter, "of": each.parameter.of}
         | {"factor": each.factor, "low": each.low, "high": each.high}
         for each in tuning.parameters
     ]
-    frequencies = [
+    frequencies: list[dict[str, Any]] = [
         {"test": each.measured.test, "mode": each.measured.mode, "measured_hz": each.measured.frequency_hz}
         | {"drawn_hz": each.drawn_hz, "tuned_hz": each.tuned_hz if parameters else None}
         for each in tuning.frequencies

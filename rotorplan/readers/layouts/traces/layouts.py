@@ -38,9 +38,8 @@ def read_traces(grid: Grid, log: Log, start: int = 0) -> list[Draft] | None:
     top = next((r for r in range(len(grid.rows))[: start + HEADER_ROWS] if _is_header(grid, r, log)), None)
     if top is None or _has_lists(grid, top, headers := _headers(grid.rows[top], log)):
         return None
-    leading = {_wide: "on", _no_angles: READING.name}.get(
-        _layout(grid, grid.rows[top], log) or _long, ANGLE.name
-    )
+    leading_columns: dict[Layout | None, str] = {_wide: "on", _no_angles: READING.name}
+    leading = leading_columns.get(_layout(grid, grid.rows[top], log), ANGLE.name)
     c = _column(headers, leading) or 0
     drafts: list[Draft] = []
     unit = ""
