@@ -22,6 +22,7 @@ NO_MODEL = "The bending modes and the vibration cannot be predicted without a sh
 NOT_SHOWN_RIGID = (
     "Nothing shows that the rotor is rigid in service. State rotor.first_critical_rpm or rotor.behaviour."
 )
+TOO_NEAR_CRITICAL = "The first critical speed is so near that only a run can show that the rotor stays rigid."
 
 
 def has_unbalance_data(job: Job) -> bool:
@@ -46,7 +47,7 @@ def build_requirements(
             yield replace(each, needs=NO_MODEL)
         elif each.kind == "rigidity" and job.rotor.speed_rpm:
             if job.bearings:
-                yield replace(each, needs=NOT_SHOWN_RIGID)
+                yield replace(each, needs=TOO_NEAR_CRITICAL if job.rotor.criticals_rpm else NOT_SHOWN_RIGID)
         elif (each.kind, each.at) != ("allowance", requirements.WHOLE_ROTOR):
             yield each
     yield from requirements.stability_requirements(job)

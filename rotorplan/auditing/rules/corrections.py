@@ -150,12 +150,14 @@ def correction_too_heavy(sheet: Sheet) -> Found:
 
 def _shown(sheet: Sheet) -> Iterator[tuple[StatedResidual, float, float, str]]:
     """What the last run of each stage shows: the place, the unbalance, its error, and the run's name."""
+    latest_gmm = {
+        rigid.at.name: abs(rigid.vector_gmm) for outcome in sheet.final_runs for rigid in outcome.state.rigid
+    } | sheet.carried_gmm
     for outcome in sheet.final_runs:
         last, judgement = outcome.group.made[-1], outcome.state
         for rigid in judgement.rigid:
-            # A sheet may state the residual as it was read, or with the high-speed weights counted in.
-            read_gmm = abs(rigid.vector_gmm)
-            least_gmm = min(read_gmm, sheet.carried_gmm.get(rigid.at.name, read_gmm))
+            # A sheet may state the residual as it was read, with later weights counted in, or as read later.
+            least_gmm = min(abs(rigid.vector_gmm), latest_gmm[rigid.at.name])
             yield StatedResidual(at=rigid.at.name), least_gmm, rigid.error_gmm, last.name
         for speed in dict.fromkeys(m.point.speed_rpm for m in judgement.modal):
             worst = max(

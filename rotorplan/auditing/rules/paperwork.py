@@ -9,6 +9,7 @@ from rotorplan.job.errors import listing
 from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.procedure_sheet import StatedVibration
 from rotorplan.job.units import squash
+from rotorplan.limits.critical_speeds import modes_that_count
 from rotorplan.mechanics import body
 from rotorplan.readers.forms.text.dates import days_between, possible_orders, readings_of
 
@@ -103,6 +104,10 @@ def report_incomplete(sheet: Sheet) -> Found:
     kinds, limited = {kind for kind, _ in measured}, {places.resolve(line)[0] for line in sheet.limits}
     low = {"rotor", "bearing", "plane", "loose"}
     vibration = any(line.amplitude is not None for line in job.all(StatedVibration))
+    # With no mode to balance, the runs at high speed are judged by the limits of a rigid rotor.
+    needs_modal = at_speed and (
+        modes_that_count(job) or not any(outcome.state.rigid for outcome in sheet.final_runs[1:])
+    )
     has = {
         "the serial number": rotor.serial,
         "the mass": body.mass_kg(job),
@@ -122,8 +127,8 @@ def report_incomplete(sheet: Sheet) -> Found:
         or not (job.components or job.rows),
         "the low-speed limits": limited & low,
         "the low-speed residuals": kinds & low,
-        "the limits at high speed": not at_speed or "mode" in limited or job.all(StatedVibration),
-        "the residuals at high speed": not at_speed or "mode" in kinds or vibration,
+        "the limits at high speed": not needs_modal or "mode" in limited or job.all(StatedVibration),
+        "the residuals at high speed": not needs_modal or "mode" in kinds or vibration,
         "the run-up and run-down curves": not at_speed
         or sheet.paperwork.curves
         or len({reading.speed_rpm for reading in job.all(Reading) if reading.amplitude is not None}) >= 10,

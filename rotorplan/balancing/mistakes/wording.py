@@ -21,6 +21,7 @@ _UNIT_CHANGES = {
     25.4: "inch units and metric units",
     1000.0: "mm and µm",
 }
+SAME_READING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ def _one_reading(
     cell = str(entry.place("phase_deg" if rival.kind == "wrong-phase" else "amplitude"))
     where = f"of {point} in run {run.name!r}{f' ({cell})' if cell else ''}"
     remedy = "Check that reading. Correct it, or make that run again and replace its readings."
-    if not entry.amplitude or entry.phase_deg is None or not ratio:
+    # If no other run predicts the reading, the estimate only repeats it.
+    if not entry.amplitude or entry.phase_deg is None or not ratio or abs(ratio - 1) < SAME_READING_SHARE:
         return MistakeWording(f"the reading {where} is wrong", remedy, cell or None)
     amplitude, phase_deg = (
         float(f"{entry.amplitude * abs(ratio):.4g}"),
