@@ -65,10 +65,21 @@ def find_part(store: Store, name: str) -> PartRecord | None:
     return _part_records(store, "?", name).get(name)
 
 
+def _spellings(name: str) -> list[str]:
+    """A name as it is, and then as Caps Lock or a missed Shift would give it."""
+    return list(dict.fromkeys((name, name.upper(), name.lower(), name.swapcase(), name.capitalize())))
+
+
 def find_any_case(store: Store, name: str) -> PartRecord | None:
     """The part with this id, or else with this id in other letter case, as Caps Lock would give it."""
-    spellings = dict.fromkeys((name, name.upper(), name.lower(), name.swapcase(), name.capitalize()))
-    return next(filter(None, (find_part(store, spelling) for spelling in spellings)), None)
+    return next(filter(None, (find_part(store, spelling) for spelling in _spellings(name))), None)
+
+
+def check_lot_case(store: Store, lot: str) -> None:
+    """Refuse a new lot whose name is that of a known lot in other letter case."""
+    known = (name for name in _spellings(lot) if latest_masses_g(store, name, 1))
+    if (twin := next(known, lot)) != lot:
+        raise InputError(f"Lot {twin} is in the records. Check the letter case of {lot}.")
 
 
 def latest_masses_g(store: Store, lot: str, count: int = 200) -> dict[str, float]:

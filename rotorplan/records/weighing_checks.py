@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
 from statistics import median, stdev
 
 from rotorplan.job.tables.assembly import Part
@@ -10,7 +11,9 @@ from rotorplan.records.overrides import Surprise
 from rotorplan.records.part_tolerance import PartTolerance
 
 LEAST_PARTS = 8
-"""With fewer parts, a lot says too little about its scatter and its labels."""
+"""With fewer parts, a lot says too little about its scatter."""
+LEAST_LABELS = 3
+LIKE_SHARE = 0.75
 GAP_SIGMAS = 6.0
 OFF_NOMINAL_SHARE = 0.1
 RARE_COINCIDENCE = 0.02
@@ -25,13 +28,34 @@ def id_form(name: str) -> str:
     return re.sub(r"\d+", "#", name.casefold())
 
 
+def is_like_an_id(text: str, ids: Collection[str]) -> bool:
+    """Whether a text has the form of some ids, or is one of them with a slip or scanned twice.
+
+    >>> [is_like_an_id(text, ["M104"]) for text in ("m7", "M1O4", "M104M104", "Mo", "4711", "Mia 4")]
+    [True, True, True, False, False, False]
+    """
+    if text.isdecimal() or "#" not in id_form(text):
+        return False
+    text = text.casefold()
+    return any(
+        id_form(text) == id_form(one)
+        or text.count(one) > 1
+        or SequenceMatcher(None, text, one).ratio() >= LIKE_SHARE
+        for one in map(str.casefold, ids)
+    )
+
+
 def unusual_id(name: str, lot_ids: Sequence[str]) -> Iterator[Surprise]:
-    """Another label was scanned, such as that of the box, or a word was mistyped."""
+    """Another label was scanned, such as that of the box, a word was mistyped, or Caps Lock is wrong."""
     forms = {id_form(other) for other in lot_ids}
-    if len(lot_ids) >= LEAST_PARTS and len(forms) == 1 and id_form(name) not in forms:
+    if len(lot_ids) >= LEAST_LABELS and len(forms) == 1 and id_form(name) not in forms:
         yield Surprise(
             "id-unlike-lot", f"{name} does not look like the ids of this lot, such as {lot_ids[-1]}."
         )
+    elif twins := [other for other in lot_ids if id_form(other) == id_form(name)]:
+        letters = {re.sub(r"\d", "", other) for other in twins}
+        if re.sub(r"\d", "", name) not in letters:
+            yield Surprise("id-case", f"{name} has another letter case than {twins[-1]}. Check Caps Lock.")
 
 
 def unusual_mass(part: Part, lot_g: Sequence[float], drawing: PartTolerance) -> Iterator[Surprise]:

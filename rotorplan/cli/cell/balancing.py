@@ -65,23 +65,12 @@ def ask_unit(session: Session, state: StepRuns) -> tuple[str, list[Override]]:
     return unit, session.question([Surprise("unit-differs", message)])
 
 
-def caution(state: StepRuns) -> list[str]:
-    limit_um = state.step["vibration_um"]
-    lower = [
-        f"{stop:.2g} at {at}, {rpm:g} rpm"
-        for at, rpm, stop in state.step["stops_um"]
-        if limit_um and stop < limit_um
-    ]
-    sooner = f" Go no faster if it is above {'; '.join(lower[:6])}." if lower else ""
-    return [f"Run up slowly, and stay below {limit_um:.3g} um zero-to-peak.{sooner}"] if limit_um else []
-
-
 def _first_run(session: Session, state: StepRuns) -> None:
     step, on = state.step, state.fitted
     speeds = ", ".join(f"{speed:g}" for speed in step["speeds_rpm"])
     lines = [f"Measure at {speeds} rpm, {'with the fitted weights left on' if on else 'with no weights on'}."]
     session.show(
-        step["title"], *trials_off(state), *lines, sense_line(state.job.rotor.phase), *caution(state)
+        step["title"], *trials_off(state), *lines, sense_line(state.job.rotor.phase), *readings.caution(state)
     )
     if state.alike:
         session.confirm("Ready", step["instruction"])
@@ -141,7 +130,7 @@ def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) ->
         drawing = plane_drawing(job, trials[0].plane, before, [*on, *trials])
     else:
         lines.append(EndView.of(job.rotor).caption)
-    session.show(f"trial run {planned['run']}", *lines, *caution(state), lines=drawing)
+    session.show(f"trial run {planned['run']}", *lines, *readings.caution(state), lines=drawing)
     given = _trials_fitted(state, trials, session.ask("Trial masses on (ok)", _TRIAL_HELP))
     if any(
         weight.plane == trial.plane and is_at(weight, trial.angle_deg) for weight in on for trial in given

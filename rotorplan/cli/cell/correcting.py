@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rotorplan.balancing.result import BalanceResult
+from rotorplan.balancing.runs.model import plane_named
 from rotorplan.balancing.work_order import bench_work
 from rotorplan.cli.cell import readings
 from rotorplan.cli.cell.fitting_weights import MOST_WARNINGS, fit_correction, repeat_run, warned
 from rotorplan.cli.cell.session import Session
-from rotorplan.cli.cell.weights import trials_off, work_lines
+from rotorplan.cli.cell.weights import TYPED_DEG, is_drilled, place_name, trials_off, work_lines
 from rotorplan.job.errors import InputError
+from rotorplan.job.model import Job
 from rotorplan.records.schema import JOINED
 from rotorplan.workflows.cell.doubts import OpenDoubt, open_doubts
 from rotorplan.workflows.cell.next_run import StepRuns
@@ -31,7 +33,7 @@ _REMEDIES = {
 """The operator's mistakes that spoil one run. A doubt about the rotor itself is not among them."""
 
 
-def doubt_text(doubt: OpenDoubt) -> str:
+def doubt_text(job: Job, doubt: OpenDoubt) -> str:
     """The operator cannot edit the spec or a sheet, so a mistake gets the remedy of the cell."""
     found = doubt.found
     if found.rule == "weak-trial":
@@ -40,6 +42,9 @@ def doubt_text(doubt: OpenDoubt) -> str:
     remedy = (
         f"Check the instrument. If that is so, type: phase {sense}" if sense else _REMEDIES.get(found.rule)
     )
+    plane, degrees = found.likely.get("plane"), found.likely.get("angle_deg")
+    if remedy and isinstance(plane, str) and isinstance(degrees, float) and not is_drilled(job, plane):
+        remedy += f" Look first at {plane}, {place_name(plane_named(job, plane), degrees, TYPED_DEG)}."
     return f"Possible mistake: {found.finding}. {remedy}" if found.finding and remedy else found.message
 
 
@@ -91,7 +96,7 @@ def after_readings(session: Session, state: StepRuns) -> None:
     except InputError as error:
         return _investigate(session, state, [str(error), *series_warnings(session.store, job, None)])
     if doubts := open_doubts(state.build, outcome):
-        return _investigate(session, state, [doubt_text(d) for d in doubts], doubts=doubts)
+        return _investigate(session, state, [doubt_text(job, d) for d in doubts], doubts=doubts)
     kept = {doubt.message for group in outcome.groups for doubt in group.doubts}
     warnings = series_warnings(session.store, job, outcome)
     warnings += [warning for warning in outcome.warnings if warning not in kept]

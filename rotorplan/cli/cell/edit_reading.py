@@ -45,12 +45,13 @@ def _withdraw_correction(session: Session) -> None:
 
 
 def _surprises(session: Session, old: Entry, amplitude: float, phase_deg: float) -> list[Surprise]:
-    """A corrected reading is questioned as a new one is."""
+    """A corrected reading is questioned as a new one is, but two exchanged readings are equal for a moment."""
     run = next(run for run in made_runs(session.build) if run.name == old.data["run"])
     steps = (step for step in session.build.all("plan")[-1].data["steps"] if step["kind"] == run.step)
     state = StepRuns(session.build, next(steps, {"kind": run.step}))
     point = Point(old.data["probe"], old.data["speed_rpm"])
-    return list(unusual_reading(state, session.earlier, run, point, amplitude, phase_deg))
+    found = unusual_reading(state, session.earlier, run, point, amplitude, phase_deg)
+    return [surprise for surprise in found if surprise.code != "same-as-before"]
 
 
 def mend(session: Session, line: str) -> None:

@@ -10,6 +10,7 @@ from rotorplan.job.tables.assembly import Runout
 from rotorplan.mechanics.runout import eccentricities
 from rotorplan.mechanics.view import EndView
 from rotorplan.records.part_selection import available_parts, shortage
+from rotorplan.records.parts import check_lot_case
 from rotorplan.records.weighing_checks import outliers
 from rotorplan.workflows.cell.expectations import unusual_runout
 
@@ -31,6 +32,7 @@ def weigh(session: Session) -> None:
     line = session.ask(f"Part ({state})", _WEIGH_HELP)
     word, rest = command(line)
     if word == "lot" and rest:
+        check_lot_case(session.store, rest)
         session.record("lot", {"lots": [rest]})
     elif line.casefold() not in OK_WORDS:
         session.bench.lot = build.lots[-1]

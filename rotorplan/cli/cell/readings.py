@@ -37,6 +37,17 @@ def _where(run: MadeRun) -> str:
     return f"Read the {vibration_units.quantity(run.unit)} in {' and '.join(run.entry.data['probes'])}."
 
 
+def caution(state: StepRuns) -> list[str]:
+    limit_um = state.step["vibration_um"]
+    lower = [
+        f"{stop:.2g} at {at}, {rpm:g} rpm"
+        for at, rpm, stop in state.step["stops_um"]
+        if limit_um and stop < limit_um
+    ]
+    sooner = f" Go no faster if it is above {'; '.join(lower[:6])}." if lower else ""
+    return [f"Run up slowly, and stay below {limit_um:.3g} um zero-to-peak.{sooner}"] if limit_um else []
+
+
 def take_reading(session: Session, state: StepRuns, run: MadeRun) -> None:
     point = run.unread[0]
     trials = [f"With trial mass {worded(state.job, w)}" for w in run.weights if w.kind == "trial"]
@@ -45,7 +56,9 @@ def take_reading(session: Session, state: StepRuns, run: MadeRun) -> None:
         if run.speeds_rpm != state.alike[0].entry.data["speeds_rpm"]
         else []
     )
-    session.show(f"run {run.name}", _where(run), *trials or ["With no trial mass."], *fastest)
+    # The first run and the trial runs have just had a screen of their own with the limit.
+    careful = caution(state) if run.kind == "check" else []
+    session.show(f"run {run.name}", _where(run), *trials or ["With no trial mass."], *fastest, *careful)
     line = session.ask(_prompt(run, point), _HELP)
     word, rest = command(line)
     if word == "cut":
@@ -170,8 +183,9 @@ def _cut(session: Session, state: StepRuns, run: MadeRun, point: Point, instead:
         low_rpm = 1.1 * max([*lower, *slower, 0])
         if not (instead.isdecimal() and low_rpm < int(instead) < 0.98 * below_rpm):
             earlier = "".join(f", or {speed:g}" for speed in lower[-1:])
+            speeds = f"from {low_rpm:.0f} to {0.98 * below_rpm:.0f} rpm{earlier}"
             raise InputError(
-                f"Give the speed reached, from {low_rpm:.0f} to {0.98 * below_rpm:.0f} rpm{earlier}, after cut."
+                f"Give the speed reached, {speeds}{'' if first_stop(state, run) else ', after cut'}."
             )
         lower.append(float(instead))
     return session.record("cut", {"run": run.name, "speeds_rpm": lower})

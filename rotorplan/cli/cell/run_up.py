@@ -28,7 +28,7 @@ def run_up(session: Session) -> None:
     speeds = run_up_speeds(state.job)
     where = f"{len(speeds)} speeds from {speeds[0]:g} to {speeds[-1]:g}" if speeds[1:] else f"{speeds[0]:g}"
     session.show(
-        "run-up curve", f"Read the vibration at {where} rpm, with the weights on.", *balancing.caution(state)
+        "run-up curve", f"Read the vibration at {where} rpm, with the weights on.", *readings.caution(state)
     )
     if session.confirm("Ready", _HELP, "skip") == "skip":
         return session.record("done", {"step": "run-up"})

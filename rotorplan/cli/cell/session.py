@@ -37,6 +37,7 @@ class Session:
     words: Mapping[str, Callable[["Session", str], None]] = field(default_factory=dict)
     words_help: str = ""
     _shown: object = None
+    _warned: set[str] = field(default_factory=set)
     _specs: dict[int, Job] = field(default_factory=dict)
 
     @property
@@ -62,6 +63,12 @@ class Session:
             self.terminal.draw([f"== {self.build.serial}: {title} ".ljust(79, "=")[:79], *(lines or ())])
             for paragraph in paragraphs:
                 self.terminal.tell(paragraph)
+
+    def warn_once(self, warning: str) -> None:
+        """A repeated warning would push what is new off the screen."""
+        if warning not in self._warned:
+            self._warned.add(warning)
+            self.terminal.tell(f"Warning: {warning}")
 
     def ask(self, prompt: str, help: str) -> str:
         line = self.terminal.ask(prompt, f"{help}\n{self.words_help}")
@@ -107,6 +114,6 @@ def typed_vector(text: str, unit: str = "") -> tuple[float, float]:
             raise InputError(
                 f"Found {text!r}. With US units on the screen, add the unit, as in {_US_EXAMPLES[unit]}."
             )
-        if 0 <= size < 1e9 and -360 <= degrees <= 720:
+        if 0 <= size < 1e9 and abs(degrees) <= 360:
             return size, degrees % 360
-    raise InputError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45.")
+    raise InputError(f"Found {text!r}. Write the amount and the angle in degrees like 12.3@45, up to 360.")

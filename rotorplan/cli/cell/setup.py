@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rotorplan.cli.cell.session import Session, typed_vector
-from rotorplan.cli.cell.terminal import NO_WORDS, OK_WORDS
+from rotorplan.cli.cell.terminal import ANSWER_WORDS, OK_WORDS
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.units import squash
@@ -56,7 +56,7 @@ def _value(session: Session, name: str, line: str) -> str:
         return date.isoformat()
     if find_any_case(session.store, line):
         raise InputError(f"{line} is the id of a weighed part. {instruction}")
-    if line.casefold() in (*OK_WORDS, *NO_WORDS) or "@" in line:
+    if line.casefold() in ANSWER_WORDS or "@" in line:
         raise InputError(f"Found {line!r}. {instruction}")
     return line
 

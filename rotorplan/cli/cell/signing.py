@@ -6,7 +6,7 @@ from rotorplan.cli.cell.session import Session
 from rotorplan.cli.cell.terminal import Quit, checked_name
 from rotorplan.job.errors import InputError
 from rotorplan.records.rotor_history import RotorHistory
-from rotorplan.records.weighing_checks import id_form
+from rotorplan.records.weighing_checks import is_like_an_id
 from rotorplan.reports.build.odds import LIKELY
 from rotorplan.workflows.cell import sign_off
 from rotorplan.workflows.cell.runs import made_runs
@@ -27,7 +27,7 @@ def _verdict_lines(build: RotorHistory, result: sign_off.JudgedRotor) -> list[st
     if closest := closest_check(result.outcome):
         lines.append(f"Closest to its limit: {closest}")
     if result.doubts:
-        lines.append(f"A doubt is open, so the rotor cannot pass. {doubt_text(result.doubts[0])}")
+        lines.append(f"A doubt is open, so the rotor cannot pass. {doubt_text(result.job, result.doubts[0])}")
     elif result.verdict == "unknown":
         lines.append(result.outcome.next.text)
     last = [run for run in made_runs(build) if run.kind != "curve"][-1].readings.values()
@@ -57,11 +57,10 @@ def sign(session: Session) -> None:
     name = checked_name(line, session.store)
     labels = {value.casefold() for value in (*build.lots, *recorded_setup(build).values()) if value}
     # A spare part that was never weighed is not in the records, but its id has the form of the others.
-    is_like_a_part = (
-        not name.isdecimal() and "#" in id_form(name) and id_form(name) in map(id_form, build.fits)
-    )
-    if name.casefold() in labels or is_like_a_part:
-        raise InputError(f"{name} is the label of a part, a lot or a machine. Type or scan your name.")
+    if name.casefold() in labels or is_like_an_id(name, build.fits):
+        raise InputError(
+            f"{name} looks like the label of a part, a lot or a machine. Type or scan your name."
+        )
     return sign_off.sign(session.store, build, result, name)
 
 

@@ -49,5 +49,5 @@ def sort(session: Session) -> None:
             "That is before any balancing. For a better sort, type back and weigh more parts."
         )
     for warning in (*result.warnings, *runout_parts(result.build.job).warnings):
-        session.terminal.tell(f"Warning: {warning}")
+        session.warn_once(warning)
     return None

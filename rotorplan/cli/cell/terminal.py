@@ -21,6 +21,8 @@ SECOND_ENDING_S = 0.3
 """An empty line that follows another line within this time comes from a scanner or a scale, and not from a person."""
 OK_WORDS = ("ok", "done", "yes", "y")
 NO_WORDS = ("no", "n")
+ANSWER_WORDS = (*OK_WORDS, *NO_WORDS, "keep", "again", "skip", "pass", "fail", "restart", "trials")
+"""A word that answers another prompt is neither a name nor an id."""
 ALWAYS = "back takes back the last entry, help shows this, and quit leaves with all entries kept."
 
 
@@ -141,8 +143,7 @@ def checked_name(name: str, store: Store) -> str:
     """Refuse what a scanner or a habit gives in place of a person's name."""
     if find_any_case(store, name) or find_rotor(store, name):
         raise InputError(f"{name} is the id of a part or a rotor. Type or scan your name.")
-    is_word = name.casefold() in (*OK_WORDS, *NO_WORDS, "keep", "again", "skip", "pass", "fail")
-    if is_word or re.fullmatch(r"[\d.,]*@.*|\d*[.,]\d+|\W+", name):
+    if name.casefold() in ANSWER_WORDS or re.fullmatch(r"[\d.,]*@.*|\d*[.,]\d+|\W+", name):
         raise InputError(f"{name!r} is no name. Type or scan your name.")
     return name
 

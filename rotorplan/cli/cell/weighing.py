@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from rotorplan.cli.cell.terminal import OK_WORDS, Back, Discarded, Quit, Terminal, command
+from rotorplan.cli.cell.terminal import ANSWER_WORDS, OK_WORDS, Back, Discarded, Quit, Terminal, command
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.assembly import Part
 from rotorplan.records import parts, weighing_checks
@@ -108,7 +108,8 @@ class WeighingBench:
             return self._scale_mass_g(self.scale, what, is_retry)
         help = "Type the mass in grams, or press the scale's print key. back leaves this part."
         line = self.terminal.ask(f"Mass of {what}", help)
-        is_id = weighing_checks.id_form(line) == weighing_checks.id_form(what) and not what[0].isdigit()
+        first = line.split("\t" if "\t" in line or " " in what else None)[0]
+        is_id = weighing_checks.id_form(first) == weighing_checks.id_form(what) and not what[0].isdigit()
         if is_retry and (is_id or command(line)[0] in (*_WORDS, *OK_WORDS)):
             raise Back if line.casefold() in OK_WORDS else _NextScan(line)
         return typed_mass_g(line)
@@ -176,6 +177,8 @@ class WeighingBench:
         return self._remind_of_check()
 
     def _id_surprises(self, name: str, lot_ids: list[str]) -> list[Surprise]:
+        if self.terminal.is_typed and name.casefold() in ANSWER_WORDS:
+            return [Surprise("id-is-word", f"{name!r} would be stored as the id of a part. Scan the part.")]
         twins = [other for other in lot_ids if other.casefold() == name.casefold()]
         twin = parts.find_any_case(self.store, twins[0] if twins else name)
         if twin:
@@ -261,6 +264,7 @@ def _fields(line: str) -> tuple[str, str, str | None]:
 def weigh_lot(bench: WeighingBench) -> None:
     """Take parts until the operator leaves. A line that is refused does not end the work."""
     terminal = bench.terminal
+    parts.check_lot_case(bench.store, bench.lot)
     if terminal.is_typed:
         count = len(parts.lot_parts(bench.store, bench.lot))
         terminal.tell(f"Lot {bench.lot} has {count} parts. Scan a part, or type check, back, help or quit.")

@@ -35,8 +35,8 @@ def _hole_at(plane: Plane, degrees: float, within_deg: float = EXACT_DEG) -> int
     return hole if abs(off_deg) < within_deg else None
 
 
-def place_name(plane: Plane, degrees: float) -> str:
-    hole, angle = _hole_at(plane, degrees), f"{round(degrees, 1) % 360:g} deg"
+def place_name(plane: Plane, degrees: float, within_deg: float = EXACT_DEG) -> str:
+    hole, angle = _hole_at(plane, degrees, within_deg), f"{round(degrees, 1) % 360:g} deg"
     return f"hole {hole} ({angle})" if hole else angle
 
 

@@ -1,5 +1,6 @@
 """The doubts of the balancing that are still open for a rotor in the cell."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rotorplan.balancing.mistakes.doubts import RunDoubt
@@ -7,6 +8,10 @@ from rotorplan.balancing.result import BalanceResult
 from rotorplan.mechanics import vibration_units
 from rotorplan.records.overrides import Surprise
 from rotorplan.records.rotor_history import RotorHistory
+from rotorplan.workflows.cell.runs import all_runs, made_runs
+
+MOVED_FACTOR = 5.0
+"""A rotor that leaves the overspeed test with this many times its limit has not just settled. The figure is ours."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +27,26 @@ class OpenDoubt:
         return Surprise(self.found.rule, self.found.message)
 
 
+def _moved_in_overspeed(build: RotorHistory, outcome: BalanceResult) -> Iterator[OpenDoubt]:
+    """A correction would hide a part that has come loose, so the rotor is inspected first."""
+    rechecks = [run for run in all_runs(build) if run.step == "recheck"]
+    if not (rechecks and outcome.groups and made_runs(build)[-1].step == "recheck"):
+        return
+    if rechecks[-1].entry.data["weights"] != rechecks[0].entry.data["weights"]:
+        return
+    shares = [abs(one.vector_gmm) / one.limit_gmm for one in outcome.groups[-1].state.rigid if one.limit_gmm]
+    if max(shares, default=0) > MOVED_FACTOR:
+        message = (
+            f"The rotor was within its limit before the overspeed test, and now has {max(shares):.0f} times that "
+            "limit. Look for a part or a weight that has moved, cracked or come off, before anything is corrected."
+        )
+        yield OpenDoubt("moved in overspeed", RunDoubt("rotor-changed", message), may_be_kept=True)
+
+
 def open_doubts(build: RotorHistory, outcome: BalanceResult) -> list[OpenDoubt]:
     """Every doubt that nobody has kept under their name, the worst first."""
     kept = {key for entry in build.since_fitting if entry.kind == "doubts" for key in entry.data["kept"]}
-    found = []
+    found = list(_moved_in_overspeed(build, outcome))
     for result in outcome.groups:
         in_unbalance = all(
             vibration_units.quantity(unit) == "unbalance" for unit in result.group.units.values()

@@ -26,7 +26,7 @@ from rotorplan.series.bias import differences
 from rotorplan.series.series_rotor import same_point
 from rotorplan.workflows.cell.next_run import StepRuns
 from rotorplan.workflows.cell.partly_built import with_measurement_entry
-from rotorplan.workflows.cell.runs import MadeRun, made_runs, planned_job, speed_of, with_parts
+from rotorplan.workflows.cell.runs import MadeRun, all_runs, made_runs, planned_job, speed_of, with_parts
 
 FAR_ABOVE, FAR_BELOW = 5.0, 8.0
 """The factors by which an entry may be above the largest expected value, and below the smallest."""
@@ -37,6 +37,12 @@ smallest that a dial can show."""
 OTHER_MASS_FACTOR = 2.5
 SERIES_FACTOR = 2.5
 """A measurement may differ from the stack-up by this many times the root mean square of the series."""
+
+
+def _most_tir_um(known_um: Sequence[float]) -> float:
+    """A runout that is large in itself gets less room, or an angle typed in its place would pass."""
+    by_largest_um = max(SERIES_FACTOR * max(known_um), USUAL_TIR_UM)
+    return max(min(FAR_ABOVE * median(known_um), by_largest_um), SMALL_TIR_UM)
 
 
 def unusual_runout(
@@ -55,16 +61,18 @@ def unusual_runout(
     if stated:
         most_um, source = stated, f"The spec allows {stated:g} um"
     elif len(same_seat) >= LEAST_ROTORS:
-        most_um = max(FAR_ABOVE * median(same_seat), SMALL_TIR_UM)
+        most_um = _most_tir_um(same_seat)
         source = f"Earlier rotors had about {median(same_seat):.3g} um there"
     elif len(others) > 1 or any(other > USUAL_TIR_UM for other in others):
-        most_um = max(FAR_ABOVE * median(others), SMALL_TIR_UM)
+        most_um = _most_tir_um(others)
         source = f"The other seats have about {median(others):.3g} um"
     else:
         most_um, source = USUAL_TIR_UM, f"A machined seat seldom has more than {USUAL_TIR_UM:g} um"
     found = f"{seat} would run out by {tir_um:g} um."
     if tir_um > most_um:
-        yield Surprise("runout-large", f"{found} {source}. Check the decimal point.")
+        yield Surprise(
+            "runout-large", f"{found} {source}. Check the decimal point, and that the angle comes last."
+        )
     elif 0 < tir_um < LEAST_TIR_UM:
         yield Surprise("runout-small", f"{found} Check that the figure is not in mm or inches.")
     elif tir_um and own and (own[-1]["tir_um"], own[-1]["high_spot_deg"]) == (tir_um, angle_deg):
@@ -108,6 +116,9 @@ def unusual_measurement(update: StageUpdate, earlier: Sequence[RotorHistory]) ->
 
 def expected_unit(state: StepRuns, earlier: Sequence[RotorHistory]) -> tuple[str, str] | None:
     """The unit of a step's readings, and where it comes from: the last rotor's step, the spec, or an earlier step."""
+    if state.step["kind"] == "recheck":  # It is made on the machine on which the low-speed step passed.
+        for run in [run for run in all_runs(state.build) if run.step == "low-speed"][-1:]:
+            return run.unit, "as at low speed"
     for rotor in reversed(earlier):
         if runs := [run for run in made_runs(rotor) if run.step == state.step["kind"]]:
             return runs[-1].unit, f"as on {rotor.serial}"

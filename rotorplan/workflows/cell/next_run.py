@@ -1,5 +1,6 @@
 """What comes next within one balancing step, as far as that needs no calculation."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -121,12 +122,10 @@ class StepRuns:
     def unconfirmed(self) -> list[Point]:
         """The typed readings of the last run that nothing else vouches for, if the verdict will rest on them.
 
-        A second run with the same weights vouches for them, and so does the recheck that the plan has later.
+        A second run with the same weights vouches for them. A later recheck does not: the overspeed test comes first.
         """
-        last, plan = self.own[-1], self.build.last("plan")
-        has_recheck = plan and any(step["kind"] == "recheck" for step in plan.data["steps"])
-        repeats = [run for run in self.alike[:-1] if _masses(run) == _masses(last) and not run.cut]
-        if repeats or (has_recheck and self.step["kind"] == "low-speed"):
+        last = self.own[-1]
+        if any(_masses(run) == _masses(last) and not run.cut for run in self.alike[:-1]):
             return []
         return [point for point, e in last.readings.items() if e.kind != "reread" and "file" not in e.data]
 
@@ -140,7 +139,7 @@ class StepRuns:
 
     def run_data(self, name: str, kind: str, weights: Sequence[Weight], **setting: Any) -> dict[str, Any]:
         """The entry of a further run. It is read as the first one was, but for `setting`."""
-        names = {run.name for run in all_runs(self.build)}
+        names, name = {run.name for run in all_runs(self.build)}, re.sub(r" \(\d+\)$", "", name)
         free = next(one for k in count(1) if (one := name if k == 1 else f"{name} ({k})") not in names)
         first = self.alike[0].entry.data if self.alike else {}
         listed = [

@@ -11,7 +11,7 @@ from rotorplan.job.tables.balancing import Reading, RunEntry, Weight
 from rotorplan.job.tables.rotor import Rotor
 from rotorplan.job.tables.runout import Stage
 from rotorplan.limits.permissible_unbalance import allowances_if_stated
-from rotorplan.records.parts import import_lot
+from rotorplan.records.parts import check_lot_case, import_lot
 from rotorplan.records.rotor_history import RotorHistory, find_rotor
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_document
@@ -53,6 +53,9 @@ def open_rotor(store: Store, job: Job, serial: str, lots: Sequence[str]) -> tupl
     document = as_document(spec, spec.tables)
     with store.transaction():
         build = find_rotor(store, serial)
+        for lot in lots:
+            if not build or lot not in build.lots:
+                check_lot_case(store, lot)
         if build is None:
             if twin := next(
                 filter(None, (find_rotor(store, s) for s in (serial.upper(), serial.lower()))), None
