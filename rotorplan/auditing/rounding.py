@@ -1,4 +1,4 @@
-"""How far a figure may be from the exact one because a person rounded it, and the slips beyond that."""
+"""How far a figure may be from the exact one because a person rounded it, and the mistakes beyond that."""
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -10,8 +10,8 @@ LEAST = 0.01
 MOST = 0.1
 
 _FACTORS = {
-    10: "the decimal point slipped, or g·cm and g·mm were mixed up",
-    100: "the decimal point slipped by two places",
+    10: "the decimal point is in the wrong place, or two units were mixed up",
+    100: "the decimal point is two places from where it belongs",
     1000: "grams and kilograms, or µm and mm, were mixed up",
     INCH_MM: "inches and millimetres were mixed up",
     OZ_G: "ounces and grams were mixed up",
@@ -72,5 +72,5 @@ def factor_between(first: float, second: float) -> str:
 
 
 def named_slip(stated: float, slips: Iterable[Slip]) -> str:
-    """The first slip that gives the stated figure; put the likeliest first."""
+    """The first mistake that gives the stated figure; put the likeliest first."""
     return next((why for value, why in slips if agrees(stated, value)), "")

@@ -1,4 +1,4 @@
-"""Values that can be used but are probably slips."""
+"""Values that can be used but are probably mistakes."""
 
 import math
 from collections.abc import Iterator
@@ -52,7 +52,7 @@ def doubts(job: Job) -> Iterator[InputProblem]:
 
 
 def _odd_weighings(job: Job) -> Iterator[InputProblem]:
-    """A part far from the others of its row and type: a slipped point, or two digits swapped."""
+    """A part far from the others of its row and type: a misplaced decimal point, or two digits swapped."""
     for column in ("mass_g", "moment_gmm"):
         groups: dict[tuple[str | None, str | None], list[tuple[Part, float]]] = {}
         for part in job.all(Part):

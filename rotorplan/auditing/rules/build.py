@@ -106,7 +106,7 @@ def _slip(sheet: Sheet, ids: list[str | None], planned: list[str | None]) -> str
 @rule("slot-unlike-plan", "error", WEIGHINGS, REBUILD)
 def slot_unlike_plan(sheet: Sheet) -> Found:
     """A slot holds another part than the plan gives it. The finding says how much unbalance that adds. Named
-    slips: two parts exchanged, a row turned or counted backwards, the list of weights taken as the order."""
+    mistakes: two parts exchanged, a row turned or counted backwards, the list of weights taken as the order."""
     parts = _weighed(sheet)
     for row, record, plan in sheet.rows:
         if record and not plan:

@@ -36,7 +36,7 @@ def _polar(grams: complex) -> str:
 @rule("correction-wrong", "error", READINGS, "Take that weight off, fit the right one, and make a check run.")
 def correction_wrong(sheet: Sheet) -> Found:
     """A correction is missing, or is not what the readings give by any method of `balance`, as a total or on top of the
-    fitted weights. Named slips: turned by 180°, mirrored, opposite senses of phase and angle, trial weights left
+    fitted weights. Named mistakes: turned by 180°, mirrored, opposite senses of phase and angle, trial weights left
     on or removed, the angle counted from the trial weight, planes swapped, and factors of units."""
     lines = _by_plane(sheet)
     gap = Gap(
@@ -103,7 +103,7 @@ def correction_wrong(sheet: Sheet) -> Found:
 @rule("correction-unlike-as-found", "warning", OWN_FIGURES, "Check what was fitted, and on which side.")
 def correction_unlike_as_found(sheet: Sheet) -> Found:
     """With no readings to go by, a correction leaves 45 % or more of the unbalance that was found in its
-    plane. Named slips: turned by 180°, mirrored, the diameter as the radius, and factors of units."""
+    plane. Named mistakes: turned by 180°, mirrored, the diameter as the radius, and factors of units."""
     for found in sheet.job.all(StatedResidual) if not sheet.readings else ():
         lines = _by_plane(sheet).get(found.at, [])
         sizes = [sheet.places.gmm(line) for line in lines]

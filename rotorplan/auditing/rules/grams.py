@@ -36,7 +36,7 @@ def grams_without_radius(sheet: Sheet) -> Found:
 )
 def mass_times_radius(sheet: Sheet) -> Found:
     """A figure in grams times its radius is not the same figure in g·mm, or a line's radius is not its
-    plane's. Named slips: the diameter as the radius, and factors of units. The finding says what follows
+    plane's. Named mistakes: the diameter as the radius, and factors of units. The finding says what follows
     for the rotor if either figure is the true one."""
     for line, column, grams, unbalance in _in_grams(sheet):
         radius, drawn = sheet.places.radius_mm(line), sheet.places.radius_mm(replace(line, radius_mm=None))

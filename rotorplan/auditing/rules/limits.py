@@ -68,7 +68,7 @@ def _too_high(sheet: Sheet, *kinds: str) -> Found:
 
 @rule("limit-too-high", "error", f"{iso.SOURCE}; {api617.SOURCE}", RESTATE)
 def limit_too_high(sheet: Sheet) -> Found:
-    """The limit for the rotor, a bearing or a plane is above its allowance. Named slips: the whole allowance
+    """The limit for the rotor, a bearing or a plane is above its allowance. Named mistakes: the whole allowance
     on each plane, the balancing speed, another grade, shares swapped, halved or unbounded, the lever rule on
     the correction planes, the rotor's mass as API's W, API's floor as 250 µm, and factors of units."""
     yield from _too_high(sheet, *RIGID_PLACES)
@@ -103,7 +103,7 @@ def share_below_floor(sheet: Sheet) -> Found:
 
 @rule("limit-far-too-tight", "warning", iso.SOURCE, "Check the figure and its unit.")
 def limit_far_too_tight(sheet: Sheet) -> Found:
-    """A limit is a tenth of the allowance or less, and matches a slip of units. Other tight limits are the
+    """A limit is a tenth of the allowance or less, and matches a mistake of units. Other tight limits are the
     plant's own choice."""
     for found in _compared(sheet, *RIGID_PLACES):
         if not isinstance(found, Gap):

@@ -31,7 +31,7 @@ def _line_at(sheet: Sheet, plane: str) -> StatedResidual:
 )
 def six_point_check(sheet: Sheet) -> Found:
     """The readings of the six-point check show more unbalance than the sheet states, or than its limit where
-    it passes. Named slip: the formula of largest and smallest reading, which can pass a bad rotor."""
+    it passes. Named mistake: the formula of largest and smallest reading, which can pass a bad rotor."""
     for plane, points in _checks(sheet).items():
         tried = [p for p in points if p.trial_gmm and p.angle_deg is not None]
         line, what = _line_at(sheet, plane), f"the six-point check in {plane}"

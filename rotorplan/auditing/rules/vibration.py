@@ -26,7 +26,7 @@ def _right_limit(sheet: Sheet, line: StatedVibration, unit: str | None) -> tuple
     "State the right limit with its measure.",
 )
 def vibration_limit_too_high(sheet: Sheet) -> Found:
-    """A vibration limit is above the spec's, or for the shaft above API's or 0.3 of the clearance. Named slips: peak
+    """A vibration limit is above the spec's, or for the shaft above API's or 0.3 of the clearance. Named mistakes: peak
     for peak-to-peak or rms, and factors of units."""
     for line in (line for line in sheet.job.all(StatedVibration) if line.limit):
         stated, unit = line.required("limit"), symbol(line.limit_unit)

@@ -144,7 +144,7 @@ def _doubts(reading: SurfaceReading, closure_um: float | None) -> Iterator[str]:
         )
     if fit.outlier_deg is not None:
         yield (
-            f"{reading.name} jumps at {fit.outlier_deg:.1f}°. If that is a keyway, dirt or a slip of the pen, "
+            f"{reading.name} jumps at {fit.outlier_deg:.1f}°. If that is a keyway, dirt or a writing error, "
             "correct or delete those readings."
         )
     unexplained_um = float(fit.readings_um.std()) * max(0, 1 - fit.explained_share) ** 0.5
