@@ -30,7 +30,8 @@ def whirl(mesh: Mesh, speeds_rpm: Floats, from_z_mm: Floats, to_z_mm: Floats) ->
     loads = mesh.loads(loaded)
     if not is_round:
         loads = np.concatenate([loads, 0 * loads], axis=1)
-    batch_size = max(1, NUMBERS_AT_ONCE // (loads.size + 8 * mesh.inertia.size + 4 * len(read) * len(loaded)))
+    chain_size = mesh.inertia.size * (1 if is_round else 4)
+    batch_size = max(1, NUMBERS_AT_ONCE // (loads.size + 2 * chain_size + 4 * len(read) * len(loaded)))
     for start in range(0, len(speeds_rpm), batch_size):
         batch = slice(start, start + batch_size)
         omega = speeds_rpm[batch] * RAD_S_PER_RPM
