@@ -12,6 +12,8 @@ import soundfile
 from recorded_rotor import codes, first_vector, lagging, shaft, vector_of, write_csv, write_wav
 
 import rotorplan
+from rotorplan.readers.drafts import Log
+from rotorplan.readers.recordings.kinds import is_recording
 
 TRUE = lagging(2.0, 250)
 S = shaft(seconds=1.5, rate_hz=4000)
@@ -255,3 +257,9 @@ def test_a_speed_from_a_wrong_time_unit_or_two_pulses_a_turn(tmp_path, factor, s
     path = write_csv(tmp_path / "run.csv", "Time (s),A,DE\n", [factor * S.times_s, *UNTIMED], formats="%.9f")
     job = [{"rotor": {"speed_rpm": service_rpm}}] if service_rpm else []
     assert ("unlikely-speed" in codes(rotorplan.vectors(path, *job))) == is_doubted
+
+
+def test_a_dated_log_of_a_scale_is_no_recording(tmp_path):
+    lines = (f"02.03.2026;10:{k // 6:02}:{k % 6}0;37,{k:03};36,{k:03}" for k in range(128))
+    (tmp_path / "log.csv").write_text("Date;Time;Gross (g);Net (g)\n" + "\n".join(lines), "utf-8")
+    assert not is_recording(tmp_path / "log.csv", Log())

@@ -14,7 +14,7 @@ from rotorplan.readers.drafts import Log
 from rotorplan.readers.files.discover import DELIMITED, RECORDINGS, TDMS, UFF, WAV
 from rotorplan.readers.patterns import lazy_pattern
 from rotorplan.readers.recordings.analyser_table import is_analyser_table
-from rotorplan.readers.recordings.text_layout import head_of, text_layout
+from rotorplan.readers.recordings.text_layout import TextLayout, head_of, text_layout
 
 if TYPE_CHECKING:
     from rotorplan.readers.recordings.recording import Progress, Recording
@@ -69,7 +69,15 @@ def is_recording(path: Path, log: Log, is_expected: bool = False) -> bool:
         return True
     if any(_OF_A_TABLE.search(_words(name)) for name in names) or _OF_TRACES.search(path.stem):
         return False
-    return len(names) > 1 and (is_expected or has_clock or any(map(is_tachometer_name, names)))
+    is_sampled = has_clock and not _is_slow_log(layout, lines)
+    return len(names) > 1 and (is_expected or is_sampled or any(map(is_tachometer_name, names)))
+
+
+def _is_slow_log(layout: TextLayout, lines: Sequence[str]) -> bool:
+    """A log of weighings has clock times too, but most of its lines have a second of their own."""
+    first = lines[layout.first_line : layout.first_line + LEAST_LINES]
+    seconds = {found[0] for line in first if (found := re.search(r"\d:\d\d:\d\d", line))}
+    return layout.time_unit == "clock" and len(seconds) > len(first) / 2
 
 
 def recordings_to_read(found: Sequence[Path], named: Container[Path], job: Job, log: Log) -> tuple[Path, ...]:
