@@ -75,7 +75,7 @@ def is_recording(path: Path, log: Log, is_expected: bool = False) -> bool:
 
 def _is_slow_log(layout: TextLayout, lines: Sequence[str]) -> bool:
     """A log of weighings has clock times too, but most of its lines have a second of their own."""
-    first = lines[layout.first_line : layout.first_line + LEAST_LINES]
+    first = lines[layout.first_line : layout.first_line + LEAST_SAMPLES]
     seconds = {found[0] for line in first if (found := re.search(r"\d:\d\d:\d\d", line))}
     return layout.time_unit == "clock" and len(seconds) > len(first) / 2
 

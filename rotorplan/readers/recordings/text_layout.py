@@ -229,18 +229,19 @@ def _statements(above: Sequence[str], separator: str, decimal: str) -> Iterator[
 
 def _stated_rate_hz(lines: Iterable[str]) -> float | None:
     for line in lines:
-        if found := _RATE.search(line) or _INTERVAL.search(line):
+        rate = _RATE.search(line)
+        if found := rate or _INTERVAL.search(line):
             figure = found[1].rstrip(".,")
             label = re.findall(r"[^\W\d_]+", found[0].replace(found[1], " "))
             words = [squash(word) for word in label]
             is_kilo = bool({"khz", "ks", "ksps"}.intersection(words))
-            if found.re is _RATE and not is_kilo:  # 25,600 Hz is never 25.6 Hz.
+            if rate and not is_kilo:  # 25,600 Hz is never 25.6 Hz.
                 figure = re.sub(r"^(\d\d?)[.,](\d{3})(?!\d)", r"\1\2", figure)
             try:
                 value = float(figure.replace(",", "."))
             except ValueError:
                 continue
-            if found.re is _RATE and value:
+            if rate and value:
                 return value * (1000 if is_kilo else 1)
             interval_s = value * next((_SECONDS[word] for word in words if word in _SECONDS), 1.0)
             if 0 < interval_s < 1:  # LabVIEW writes 1 for data that has no timing.
