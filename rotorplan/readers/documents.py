@@ -1,7 +1,8 @@
 """From TOML, JSON and Python mappings to drafts."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,18 @@ def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def read_document(content: Mapping[str, Any], file: str, log: Log) -> list[Draft]:
+EntryName = Callable[[str, int | None, str], str]
+"""How messages name a spot, from its table, the number of its record in a list, and its key if it has one."""
+
+
+def entry_name(table: str, number: int | None, key: str) -> str:
+    record = f"[{table}]" if number is None else f"{table} entry {number}"
+    return f"{record}, key {key}" if key else record
+
+
+def read_document(
+    content: Mapping[str, Any], file: str, log: Log, spot: EntryName = entry_name
+) -> list[Draft]:
     """The records of a mapping from table names to a record or a list of them."""
     drafts = []
     for name, body in content.items():
@@ -88,22 +100,24 @@ def read_document(content: Mapping[str, Any], file: str, log: Log) -> list[Draft
                 hint = "Put it in the table rotor." if is_rotors else suggestion(str(name), TABLES)
                 log.problem(place, f"there is no table {name!r}. {hint}")
         elif isinstance(body, Mapping):
-            drafts.append(_record(table, body, file, f"[{name}]", log))
+            drafts.append(_record(table, body, file, partial(spot, name, None), log))
         elif isinstance(body, list | tuple) and len(body) > size_limits.TABLE_ROWS:
             log.problem(
                 place, f"it has more than {size_limits.TABLE_ROWS} records. Keep only those of this job."
             )
         elif isinstance(body, list | tuple) and all(isinstance(entry, Mapping) for entry in body):
-            drafts += [_record(table, e, file, f"{name} entry {k}", log) for k, e in enumerate(body, 1)]
+            drafts += [_record(table, e, file, partial(spot, name, k), log) for k, e in enumerate(body, 1)]
         else:
             log.problem(place, f"expected a list of records. In TOML, start each with [[{table.name}]].")
     return drafts
 
 
-def _record(table: TableSchema, entry: Mapping[str, Any], file: str, where: str, log: Log) -> Draft:
-    draft = Draft(table, places={"": Place(file, cell=where)})
+def _record(
+    table: TableSchema, entry: Mapping[str, Any], file: str, where: Callable[[str], str], log: Log
+) -> Draft:
+    draft = Draft(table, places={"": Place(file, cell=where(""))})
     for key, raw in entry.items():
-        place = Place(file, cell=f"{where}, key {key}")
+        place = Place(file, cell=where(str(key)))
         header = recognise(table, str(key), log)
         if header and header.column.name in draft.places:
             log.problem(place, f"{header.column.name} is given twice. Delete one of them.")

@@ -19,7 +19,7 @@ from rotorplan.readers import merge
 from rotorplan.readers.answers import SECTION, ReadingOptions, is_saved_options, saved_options
 from rotorplan.readers.completion import complete
 from rotorplan.readers.consistency import inconsistencies, with_only_row
-from rotorplan.readers.documents import parse_document, read_document
+from rotorplan.readers.documents import EntryName, entry_name, parse_document, read_document
 from rotorplan.readers.drafts import Draft, Grid, Log
 from rotorplan.readers.files.delimited_text import read_delimited
 from rotorplan.readers.files.discover import DELIMITED, DOCUMENTS, WORKBOOKS, files_in
@@ -39,11 +39,11 @@ DECIMAL_MARKS: dict[str | None, str] = {"point": ".", "comma": ",", None: ""}
 
 
 class NamedTables(dict[str, Any]):
-    """A mapping of tables, with the name by which messages call it."""
+    """A mapping of tables, with the names by which messages call it and its spots."""
 
-    def __init__(self, name: str, tables: Mapping[str, Any]) -> None:
+    def __init__(self, name: str, tables: Mapping[str, Any], spot: EntryName = entry_name) -> None:
         super().__init__(tables)
-        self.name = name
+        self.name, self.spot = name, spot
 
 
 @dataclass(frozen=True)
@@ -259,8 +259,9 @@ def _read(opened: _Opened, log: Log) -> Iterator[list[Draft]]:
         yield read(source, str(opened.files[0]), log)
     elif isinstance(source, Mapping):
         frames = {name: body for name, body in source.items() if _is_frame(body)}
-        called = source.name if isinstance(source, NamedTables) else "mapping"
-        yield read_document({n: body for n, body in source.items() if n not in frames}, called, log)
+        called = source if isinstance(source, NamedTables) else NamedTables("mapping", {})
+        records = {name: body for name, body in source.items() if name not in frames}
+        yield read_document(records, called.name, log, called.spot)
         for name, frame in frames.items():
             if table_named(name) is None:
                 raise InputError(f"There is no table {name!r}. {suggestion(name, TABLES)}")

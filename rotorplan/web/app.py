@@ -6,7 +6,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputError
-from rotorplan.web import form_routes, job_routes, start_routes
+from rotorplan.web import form_routes, forms, job_routes, start_routes
 from rotorplan.web.guards import guard
 from rotorplan.web.workspace import Workspace
 
@@ -21,7 +21,8 @@ def make_page(workspace: Workspace, port: int) -> Flask:
     )
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
-    app.jinja_env.globals["upload_bytes"] = size_limits.UPLOAD_BYTES
+    app.jinja_env.filters["labels"] = forms.with_labels
+    app.jinja_env.globals.update(upload_bytes=size_limits.UPLOAD_BYTES, form_of=forms.form_of)
     guard(app, port)
     for routes in (start_routes, job_routes, form_routes):
         app.register_blueprint(routes.pages)

@@ -1,6 +1,7 @@
 """The pages on which a rotor type and the balancing runs are typed."""
 
 from dataclasses import replace
+from itertools import islice
 
 from flask import Blueprint, abort, render_template, request
 from markupsafe import Markup
@@ -10,6 +11,7 @@ from rotorplan.job.errors import InputError
 from rotorplan.job.schema import TABLES
 from rotorplan.readers.answers import ReadingOptions
 from rotorplan.readers.load import ReadingResult, read_sources
+from rotorplan.readers.plausibility import doubts
 from rotorplan.web import forms
 from rotorplan.web.forms import FORMS, FormLayout
 from rotorplan.web.inputs import TypedForm, TypedTables
@@ -37,7 +39,8 @@ def _preview(name: str, typed: TypedTables) -> Markup:
     except InputError:
         pictures = []
     drawn = [(caption, Markup(svg)) for caption, svg in pictures]  # Figures escape their own text.
-    return Markup(render_template("preview.html", name=name, pictures=drawn, problems=reading.problems[:5]))
+    problems = reading.problems[:5] or list(islice(doubts(reading.job), 5))
+    return Markup(render_template("preview.html", name=name, pictures=drawn, problems=problems))
 
 
 def _page(job: OpenJob, form: TypedForm, notice: str = "") -> str:

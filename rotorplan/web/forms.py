@@ -1,11 +1,13 @@
 """The forms in which a rotor type and the balancing runs are typed. Their fields come from the table definitions."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from rotorplan.job import size_limits
+from rotorplan.job.errors import Place
 from rotorplan.job.model import Job
 from rotorplan.job.schema import TABLES, Column
 from rotorplan.job.units import SYMBOLS
@@ -19,8 +21,14 @@ class FormLayout:
     title: str
     tables: Mapping[str, str]
     """Each table, with the columns that are shown at first between spaces. The other columns are folded."""
+    guide: str
+    """What a person must know before the first field."""
     optional: tuple[str, ...] = ()
     """The tables that are folded while they are empty."""
+
+    @property
+    def source_name(self) -> str:
+        return f"the {self.title}"
 
 
 FORMS = {
@@ -36,6 +44,8 @@ FORMS = {
             "shaft": "length_mm outer_mm inner_mm youngs_gpa density_kg_m3",
             "components": "name z_mm mass_kg",
         },
+        "A position z is a distance along the shaft. Measure each from the same point, such as the first bearing. "
+        "A plan needs the mass, centre of mass, speed and grade, the bearings, the rows and the planes.",
         optional=("probes", "shaft", "components"),
     ),
     "runs": FormLayout(
@@ -45,6 +55,8 @@ FORMS = {
             "weights": "run plane mass_g angle_deg kind",
             "runs": "run kind keeps_fitted",
         },
+        "Give each run a name, and type one line for each probe. The first run has no weight. "
+        "For a trial run, type its readings, and type its trial weight under Weights with the same run name.",
         optional=("runs",),
     ),
 }
@@ -78,13 +90,45 @@ def from_fields(layout: FormLayout, fields: Mapping[str, str]) -> TypedTables:
     return {table: list(own.values()) for table, own in lines.items()}
 
 
+def _field_name(table: str, number: int | None, key: str) -> str:
+    """A field as the form shows it. Empty lines are not counted."""
+    line = table.capitalize() if number is None else f"{table.capitalize()} line {number}"
+    return f"{line}, {label(TABLES[table].columns[key])}" if key else line
+
+
+def form_of(place: Place) -> str | None:
+    """The form in which a place lies, if it lies in one."""
+    return next((name for name, layout in FORMS.items() if layout.source_name == place.file), None)
+
+
+def with_labels(text: str) -> str:
+    """A message with the forms' labels in place of column names.
+
+    >>> with_labels("The allowance needs rotor.cm_z_mm.")
+    'The allowance needs “Centre of mass z (mm)”.'
+    """
+    columns = {
+        spelling: column
+        for layout in FORMS.values()
+        for table in layout.tables
+        for name, column in TABLES[table].columns.items()
+        for spelling in (f"{table}.{name}", name)
+        if not spelling.isalpha()
+    }
+    return re.sub(
+        r"\w+(?:\.\w+)?",
+        lambda found: f"“{label(columns[found[0]])}”" if found[0] in columns else found[0],
+        text,
+    )
+
+
 def as_source(layout: FormLayout, typed: TypedTables) -> NamedTables:
     tables = {
         name: lines[0] if TABLES[name].single else lines
         for name in layout.tables
         if (lines := typed.get(name))
     }
-    return NamedTables(f"the {layout.title}", tables)
+    return NamedTables(layout.source_name, tables, _field_name)
 
 
 def as_typed(job: Job) -> TypedTables:

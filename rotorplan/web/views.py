@@ -58,7 +58,11 @@ class TaskResult:
     """Why the command was refused, although the files were understood."""
     data: Mapping[str, Any] = field(default_factory=dict)
     """The command's JSON."""
+    shown_verdict: str = ""
+    """The report's word for the verdict. A prediction is never called a pass."""
     headline: str = ""
+    next_step: str = ""
+    """What the balancer does next, in the chosen units."""
     warnings: Sequence[str] = ()
     downloads: Sequence[str] = ()
     documents: Sequence[DocumentView] = ()

@@ -11,7 +11,9 @@ import rotorplan
 from rotorplan.api.result import Result, report_of
 from rotorplan.job.errors import InputError
 from rotorplan.job.model import Job
-from rotorplan.reports.build import build_sheet
+from rotorplan.reports.build.build_sheet import BUILD_TAB
+from rotorplan.reports.document import Report, Section, Text
+from rotorplan.reports.provenance import provenance
 from rotorplan.reports.render.save import render
 from rotorplan.reports.render.us_report import in_units
 from rotorplan.web.inputs import UserInput
@@ -33,18 +35,36 @@ def _calculate(command: str, job: Job, given: UserInput, say: Say) -> Result:
     return rotorplan.sort(job, fewest_moves=command == "repair", progress=say)
 
 
+def _build_sheet_of(report: Report) -> Report | None:
+    """The fitter's sheet as a document of its own, with the verdict and the warnings above it."""
+    sections = [section for section in report.sections if section.sheet == BUILD_TAB]
+    if not sections:
+        return None
+    origin = ". ".join(f"{label}: {value}" for label, value in provenance(report) if label != "Angles")
+    blocks = [*(block for section in sections for block in section.blocks), Text(f"{origin}.", "note")]
+    sheet = Section(BUILD_TAB, blocks, is_one_page=True)
+    return replace(report, title=sections[0].title, sections=[sheet], next_steps=())
+
+
 def _delivered(result: Result, command: str, given: UserInput, output: Path, say: Say) -> TaskResult:
     say("Writing the report and the workbook.")
     names = [f"{command}{suffix}" for suffix in (".html", ".xlsx", ".json")]
     result.save(*(output / name for name in names), units=given.units, barcodes=given.barcodes)
     report = report_of(result)
-    if fitting := [section for section in report.sections if section.sheet == build_sheet.BUILD_TAB]:
-        page = render(replace(report, sections=fitting), ".html", given.units, given.barcodes)
+    if fitting := _build_sheet_of(report):
+        page = render(fitting, ".html", given.units, given.barcodes)
         (output / "build-sheet.html").write_bytes(page)
         names.append("build-sheet.html")
-    shown = in_units(report, given.units)
+    data = result.to_dict()
+    step = data["next"]["text"] if command == "balance" else ""
+    shown = in_units(replace(report, next_steps=[step]), given.units)
     return TaskResult(
-        data=result.to_dict(), headline=shown.headline, warnings=shown.all_warnings, downloads=names
+        data=data,
+        next_step=shown.next_steps[0],
+        shown_verdict=shown.shown_verdict,
+        headline=shown.headline,
+        warnings=shown.all_warnings,
+        downloads=names,
     )
 
 

@@ -77,6 +77,9 @@ def test_a_weighing_sheet_becomes_a_build_sheet_and_its_answers_are_reused(page,
     with page.expect_popup() as opened:
         press(page, "Print the build sheet")
     expect(opened.value.locator("body")).to_contain_text(order[-1])
+    printed = page.context.new_page()  # The first one is busy with its print dialog.
+    printed.goto(opened.value.url)
+    assert len(pypdfium2.PdfDocument(printed.pdf(format="Letter"))) == 1
     book = download(page, "Download the workbook", tmp_path / "build.xlsx")
     assert "Build sheet" in openpyxl.load_workbook(book).sheetnames
 
@@ -95,7 +98,10 @@ def test_a_rotor_type_is_typed_drawn_downloaded_and_planned(page, tmp_path):
     expect(page.locator("#preview svg")).to_contain_text("<b>DE")
     fill(page, "rows", {"name": "Ring", "slots": "eight", "z_mm": 150, "radius_mm": "2 in"})
     expect(page.locator("#preview .notice")).to_contain_text("eight")
-    fill(page, "rows", {"slots": 8})
+    fill(page, "rows", {"slots": 8, "radius_mm": 0.05})
+    expect(page.locator("#preview .notice")).to_contain_text("Rows line 1, Radius (mm)")
+    expect(page.locator('[data-help="rows"]')).to_contain_text("centres of mass")
+    fill(page, "rows", {"radius_mm": "2 in"})
     fill(page, "planes", *({"name": f"P{z}", "z_mm": z, "radius_mm": 40} for z in (60, 240)))
     expect(page.locator("#preview svg")).to_contain_text("P240")
 
@@ -110,6 +116,32 @@ def test_a_rotor_type_is_typed_drawn_downloaded_and_planned(page, tmp_path):
     press(page, "Sort and plan the balancing")
     assert result(page, tmp_path)["arrangement"] == rotorplan.plan(spec, sheet)["arrangement"]
     expect(page.frame_locator("iframe").locator("h1")).to_contain_text(name)
+
+
+def test_a_prediction_is_not_called_a_pass(page, tmp_path):
+    press(page, "Describe a rotor type")
+    fill(page, "rotor", {"mass_kg": 10, "speed_rpm": 600, "grade": 16})
+    fill(page, "bearings", {"name": "DE", "z_mm": 0}, {"name": "NDE", "z_mm": 300})
+    fill(page, "rows", {"name": "Ring", "slots": 8, "z_mm": 150, "radius_mm": 50})
+    fill(page, "planes", *({"name": f"P{z}", "z_mm": z, "radius_mm": 40} for z in (60, 240)))
+    press(page, "Use this rotor")
+    page.locator("#input [type=file]").set_input_files(weighing_sheet(tmp_path / "lot.csv", "rejected"))
+    expect(page.locator("#commands")).to_contain_text("1 row")
+    expect(page.locator("#commands")).to_contain_text("9 parts")
+    press(page, "Sort and plan the balancing")
+    expect(page.locator("#questions p").first).to_contain_text("Centre of mass z")
+    press(page, "Correct it in the form")
+    fill(page, "rotor", {"cm_z_mm": 150})
+    press(page, "Use this rotor")
+    press(page, "Sort and plan the balancing")
+    expect(page.locator("#result .verdict")).to_have_text("LIKELY")
+
+
+def test_a_unit_is_chosen_once_for_all_readings(page):
+    press(page, "Type the runs")
+    fill(page, "readings", {"amplitude": 8}, {"amplitude": 5, "unit": "mm_s_rms"}, {"amplitude": 2})
+    units = page.locator('[name^="readings."][name$=".unit"]')
+    assert [unit.input_value() for unit in units.all()] == ["mm_s_rms"] * 3
 
 
 def test_a_form_starts_from_the_files_and_a_change_discards_the_result(page, tmp_path):

@@ -133,7 +133,7 @@ class Rotor(Record):
         choices={"DE": ("drive end", "antriebsseite"), "NDE": ("non-drive end", "nichtantriebsseite")},
     )
     rotation_direction: str | None = text(
-        "Which way the rotor turns, seen from the end that view_from names.",
+        "Which way the rotor turns, seen from the end from which drawings show it.",
         "direction of rotation, drehrichtung",
         choices={
             "clockwise": ("cw", "rechtslauf", "im uhrzeigersinn"),

@@ -118,6 +118,25 @@ function addRun() {
 
 if (form) {
   form.addEventListener("input", redraw);
+  // A reading with no unit gets the one that is chosen next, or that of the line above it.
+  form.addEventListener("change", ({ target }) => {
+    if (!target.matches('[name^="readings."][name$=".unit"]')) return;
+    for (const line of linesOf("readings")) {
+      const unit = fieldOf(line, "unit");
+      if (!unit.value && fieldOf(line, "amplitude").value) unit.value = target.value;
+    }
+  });
+  form.addEventListener("input", ({ target }) => {
+    if (!target.matches('[name^="readings."][name$=".amplitude"]')) return;
+    const line = target.closest("tr");
+    if (line.previousElementSibling) fieldOf(line, "unit").value ||= fieldOf(line.previousElementSibling, "unit").value;
+  });
+  // A tablet shows no tooltips, so the help of the field in use stands below its table.
+  form.addEventListener("focusin", ({ target }) => {
+    const table = target.closest("[data-table]")?.dataset.table;
+    if (!target.name) return; // A button must not move while it is pressed.
+    for (const help of all("[data-help]")) help.textContent = help.dataset.help === table ? target.title : "";
+  });
   form.addEventListener("click", ({ target }) => {
     if (target.matches("[data-add]")) addLine(linesOf(target.dataset.add)[0]).querySelector("[name]").focus();
     if (target.matches("[data-add-run]")) fieldOf(addRun(), "amplitude").focus();
