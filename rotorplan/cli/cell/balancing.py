@@ -84,9 +84,8 @@ def _first_run(session: Session, state: StepRuns) -> None:
     setting, series = state.covering(unit, sets)
     if state.method.method == "no-trial":
         setting["speeds_rpm"] = sorted({*setting["speeds_rpm"], *run_up_speeds(state.job)})
-    if vibration_units.quantity(unit) == "unbalance" and (
-        overrides or not expected_unit(state, session.earlier)
-    ):
+    is_vouched_for = session.is_short_script or expected_unit(state, session.earlier)
+    if vibration_units.quantity(unit) == "unbalance" and (overrides or not is_vouched_for):
         setting["unit_unproven"] = True
     data = state.run_data(f"{state.word} 0", "reference", on, unit=unit, probes=state.probes(unit), **setting)
     session.record("run", data, overrides=overrides)

@@ -43,6 +43,8 @@ def _planes(state: StepRuns, data: Mapping[str, Any]) -> list[str]:
 
 def fit_correction(session: Session, state: StepRuns, data: Mapping[str, Any]) -> None:
     """One screen of a correction: first what comes before the weights, if there is anything, and then each plane."""
+    if session.is_short_script:
+        return _fit_at_once(session, state, data)
     planes, placed, after = (
         _planes(state, data),
         state.placed,
@@ -71,6 +73,19 @@ def fit_correction(session: Session, state: StepRuns, data: Mapping[str, Any]) -
     if left[1:]:
         return session.record("placed", {"plane": name})
     return session.record("run", state.run_data(f"{state.word} check", "check", after))
+
+
+def _fit_at_once(session: Session, state: StepRuns, data: Mapping[str, Any]) -> None:
+    """A short script has one line for the whole correction."""
+    work = [line for lines in data.get("work", {}).values() for line in lines] or data["lines"][1:]
+    session.show("correction", *warned(data["warnings"]), data["lines"][0], *weights.trials_off(state), *work)
+    line = session.ask("Weights fitted (ok)", f"{_HELP}\n{_BEFORE_HELP}")
+    if line.casefold() in OK_WORDS:
+        after = [Weight(**values) for values in data["weights"]]
+        return session.record("run", state.run_data(f"{state.word} check", "check", after))
+    if line.isalpha():
+        return _instead(session, state, line)
+    return _amend(session, state, data, _planes(state, data)[0], line)
 
 
 def _instead(session: Session, state: StepRuns, line: str) -> None:

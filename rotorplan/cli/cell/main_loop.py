@@ -63,7 +63,7 @@ def _stop(session: Session, reason: str) -> None:
 
 def _field_due(session: Session, fields: Sequence[str]) -> Step | None:
     missing = missing_fields(session.build, session.spec, fields)
-    return partial(setup.ask_field, name=missing[0]) if missing else None
+    return partial(setup.ask_field, name=missing[0]) if missing and not session.is_short_script else None
 
 
 def _before_plan(session: Session) -> Step:
@@ -80,7 +80,7 @@ def _before_fitting(session: Session, steps: Sequence[Mapping[str, Any]]) -> Ste
         return field
     if not (early := [step for step in steps if step["key"] not in done]):
         return None
-    if setup.open_components(session, early[0]):
+    if setup.open_components(session, early[0]) and not session.is_short_script:
         return partial(setup.ask_residual, step=early[0])
     return partial(_confirm, step=early[0], before_fitting=True)
 
@@ -93,6 +93,8 @@ def _measurement(session: Session, core_correction: Mapping[str, Any] | None) ->
     for step in measurements_due(build)[:1]:
         left = rows_left(session.spec, step["measuring"])
         if all(seat.row in left for seat in fitting.open_seats(build)):
+            if session.is_short_script:
+                return partial(measuring.leave_out, step=step)
             measure = partial(measuring.measure, measuring=step["measuring"], step_key=step["key"])
             return _field_due(session, OF_THE_MACHINE) or measure
     return None
@@ -182,6 +184,13 @@ def lead(session: Session) -> None:
         except (Quit, KeyboardInterrupt):
             return
         except InputError as error:
+            # A program that says ok to each prompt that it does not know has not yet answered this one.
+            if (
+                terminal.was_held_ok
+                and terminal.lines_read > asked
+                and not isinstance(error, UnansweredError)
+            ):
+                continue
             # In a script, whatever follows a lost line would answer the wrong prompt.
             if is_stuck or (
                 not terminal.is_typed and (terminal.lines_read == asked or _is_fatal(error, step))

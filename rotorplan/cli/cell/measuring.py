@@ -13,6 +13,7 @@ from rotorplan.job.errors import InputError, listing
 from rotorplan.mechanics.vectors import vector
 from rotorplan.mechanics.view import EndView
 from rotorplan.records.overrides import Surprise
+from rotorplan.records.schema import JOINED
 from rotorplan.workflows.cell.expectations import beside_stackup, unusual_measurement
 from rotorplan.workflows.cell.partly_built import core_entries, core_weights, rows_left
 from rotorplan.workflows.cell.runs import planned_job
@@ -83,6 +84,11 @@ def measure(session: Session, measuring: Mapping[str, Any], step_key: str | None
     update = beside_stackup(session.store, build, data)
     data["difference_gmm"] = max(map(abs, update.differences.values()))
     return session.record("measurement", data, surprises=list(unusual_measurement(update, session.earlier)))
+
+
+def leave_out(session: Session, step: Mapping[str, Any]) -> None:
+    session.record("done", {"step": step["key"], "before_fitting": True, JOINED: True})
+    session.warn_once(f"The script has no lines for the {step['key']}, so that is skipped.")
 
 
 def correct_core(session: Session, step: Mapping[str, Any]) -> None:

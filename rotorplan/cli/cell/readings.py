@@ -83,8 +83,11 @@ def _enter(session: Session, state: StepRuns, run: MadeRun, point: Point, values
     session.record("reading", {"run": run.name, **point._asdict(), **values}, surprises=surprises)
 
 
-def read_again(session: Session, state: StepRuns, point: Point) -> None:
-    """The second entry replaces the first, so the step passes only if it passes with each of them."""
+def read_again(session: Session, state: StepRuns, point: Point) -> bool:
+    """The second entry replaces the first, so the step passes only if it passes with each of them.
+
+    Returns whether there was a second entry. Only a short script may have none.
+    """
     run = state.own[-1]
     session.show(
         f"run {run.name}, second reading",
@@ -95,7 +98,14 @@ def read_again(session: Session, state: StepRuns, point: Point) -> None:
     line = session.ask(
         _prompt(run, point), "If the instrument no longer shows the value, run at that speed again."
     )
-    (amplitude, phase_deg), first = typed_vector(line), run.readings[point].data
+    try:
+        (amplitude, phase_deg), first = typed_vector(line), run.readings[point].data
+    except InputError:
+        if not session.is_short_script:
+            raise
+        session.terminal.hold(line)
+        session.warn_once("The script has no second reading, so the verdict rests on the first.")
+        return False
     gap = abs(vector(amplitude, phase_deg) - vector(first["amplitude"], first["phase_deg"]))
     data = {"run": run.name, **point._asdict(), "amplitude": amplitude, "phase_deg": phase_deg}
     surprises = unusual_reading(state, session.earlier, run, point, amplitude, phase_deg)
@@ -105,6 +115,7 @@ def read_again(session: Session, state: StepRuns, point: Point) -> None:
         session.terminal.tell(
             f"The first entry was {first['amplitude']:g}@{first['phase_deg']:g}. The second is used."
         )
+    return True
 
 
 def end_at_stop_reading(session: Session, state: StepRuns) -> bool:

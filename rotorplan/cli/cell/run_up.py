@@ -2,7 +2,10 @@
 
 from rotorplan.cli.cell import balancing, readings
 from rotorplan.cli.cell.session import Session
+from rotorplan.cli.cell.terminal import OK_WORDS
+from rotorplan.job.errors import InputError
 from rotorplan.limits.peak_vibration import run_up_speeds
+from rotorplan.records.schema import JOINED
 from rotorplan.workflows.cell.next_run import StepRuns
 
 _STEP: dict[str, object] = {
@@ -30,8 +33,15 @@ def run_up(session: Session) -> None:
     session.show(
         "run-up curve", f"Read the vibration at {where} rpm, with the weights on.", *readings.caution(state)
     )
-    if session.confirm("Ready", _HELP, "skip") == "skip":
+    line = session.ask("Ready (ok/skip)", _HELP)
+    if line.casefold() == "skip":
         return session.record("done", {"step": "run-up"})
+    if line.casefold() not in OK_WORDS:
+        if not session.is_short_script:
+            raise InputError(f"Found {line!r}. Type ok or skip, or help.")
+        session.terminal.hold(line)
+        session.warn_once("The script has no run-up curve, so the rotor gets no verdict.")
+        return session.record("done", {"step": "run-up", JOINED: True})
     unit, overrides = balancing.ask_unit(session, state)
     setting = {"unit": unit, "probes": state.probes(unit), "speeds_rpm": speeds}
     return session.record(

@@ -17,6 +17,7 @@ from rotorplan.records.schema import EntryKind
 from rotorplan.records.store import Store
 from rotorplan.records.tables import as_job
 from rotorplan.reports.units import is_converting
+from rotorplan.workflows.cell.setup import is_without_extras
 
 _US_EXAMPLES = {"g": "0.05 oz@90", "gmm": "0.05 oz-in@90"}
 
@@ -51,6 +52,11 @@ class Session:
     def earlier(self) -> list[RotorHistory]:
         """The latest rotors of this type that passed. Entries are compared with theirs."""
         return earlier_rotors(self.store, self.build)
+
+    @property
+    def is_short_script(self) -> bool:
+        """A script that has lines only for the prompts of the first release. A person is always asked."""
+        return not self.terminal.is_typed and is_without_extras(self.build)
 
     def show(
         self, title: str, *paragraphs: str, lines: list[str] | None = None, hides_earlier: bool = False

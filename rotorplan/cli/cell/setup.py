@@ -8,10 +8,11 @@ from rotorplan.cli.cell.session import Session, typed_vector
 from rotorplan.cli.cell.terminal import ANSWER_WORDS, OK_WORDS
 from rotorplan.job.errors import InputError
 from rotorplan.job.tables.rotor import Rotor
-from rotorplan.job.units import squash
+from rotorplan.job.units import AMPLITUDE_UNITS, squash
 from rotorplan.records.overrides import Surprise
 from rotorplan.records.parts import find_any_case
-from rotorplan.workflows.cell.setup import recorded_setup, unusual_setup, usual_value
+from rotorplan.records.schema import JOINED
+from rotorplan.workflows.cell.setup import LEFT_OUT, recorded_setup, unusual_setup, usual_value
 
 _FIELDS = {
     "shaft_id": ("Shaft id", "Scan or type the id on the shaft."),
@@ -28,13 +29,25 @@ def ask_field(session: Session, name: str) -> None:
     usual = usual_value(session.build, session.spec, session.earlier, name)
     session.show("for the report", instruction)
     line = session.ask(f"{prompt} ({f'ok for {usual}' if usual else 'or skip'})", f"{instruction} {_SKIP}")
-    value = (
-        None
-        if line.casefold() == "skip"
-        else _value(session, name, usual if usual and line.casefold() in OK_WORDS else line)
-    )
+    given = usual if usual and line.casefold() in OK_WORDS else line
+    try:
+        value = None if line.casefold() == "skip" else _value(session, name, given)
+    except InputError:
+        if session.terminal.is_typed or recorded_setup(session.build):
+            raise
+        return _leave_out(session, line)
     surprises = list(unusual_setup(name, value, usual, session.earlier)) if value else []
-    session.record("setup", {**recorded_setup(session.build), name: value}, surprises=surprises)
+    return session.record("setup", {**recorded_setup(session.build), name: value}, surprises=surprises)
+
+
+def _leave_out(session: Session, line: str) -> None:
+    """The script's line is meant for the prompt after the optional ones."""
+    session.terminal.hold(line)
+    session.record("done", {"step": LEFT_OUT, "before_fitting": True, JOINED: True})
+    session.warn_once(
+        f"The script has {line!r} here, so it is asked for no optional entries. The report will lack the shaft, "
+        "the machine and its calibration, and an audit warns of that."
+    )
 
 
 def _value(session: Session, name: str, line: str) -> str:
@@ -56,7 +69,7 @@ def _value(session: Session, name: str, line: str) -> str:
         return date.isoformat()
     if find_any_case(session.store, line):
         raise InputError(f"{line} is the id of a weighed part. {instruction}")
-    if line.casefold() in ANSWER_WORDS or "@" in line:
+    if line.casefold() in ANSWER_WORDS or "@" in line or squash(line) in AMPLITUDE_UNITS:
         raise InputError(f"Found {line!r}. {instruction}")
     return line
 

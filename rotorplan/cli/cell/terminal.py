@@ -50,6 +50,13 @@ class Terminal:
         self.shows_prompts = self.is_typed or not quiet
         self.lines_read = self.refusals = 0
         self._input = InputLines()
+        self._held = ""
+        self.was_held_ok = False
+        """Whether the last line was an ok that had been given to an earlier prompt."""
+
+    def hold(self, line: str) -> None:
+        """Keep a script's line for the next prompt."""
+        self._held = line
 
     def tell(self, message: str) -> None:
         say(message, stream=self.out)
@@ -75,8 +82,10 @@ class Terminal:
     def _line(self, prompt: str) -> str:
         if self.shows_prompts:
             print(printable(f"{shown_text(prompt)}> ", self.out), end="", file=self.out, flush=True)
+        line, self._held = self._held, ""
+        self.was_held_ok = line.casefold() in OK_WORDS
         try:
-            line = self._input.read()
+            line = line or self._input.read()
         except (KeyboardInterrupt, OSError):
             line = ""
         if self.shows_prompts and not (self.is_typed and line):

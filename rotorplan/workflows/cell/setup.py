@@ -12,6 +12,14 @@ from rotorplan.records.rotor_history import RotorHistory
 from rotorplan.records.weighing_checks import id_form
 
 OF_THE_ROTOR, OF_THE_MACHINE = ("shaft_id", "key_convention"), ("machine", "calibrated_on")
+LEFT_OUT = "leaving out the optional entries"
+"""The step that is stored as done when a script has no line for the first optional prompt."""
+
+
+def is_without_extras(build: RotorHistory) -> bool:
+    """Whether a script left out the optional entries, or the first release made runs without asking for them."""
+    has_left_out = any(entry.data["step"] == LEFT_OUT for entry in build.all("done"))
+    return has_left_out or bool(build.last("run") and not build.last("setup"))
 
 
 def recorded_setup(build: RotorHistory) -> Mapping[str, Any]:
