@@ -5,6 +5,7 @@ python benchmarks/study.py [SORTED_ROTORS [SEED]]
 
 import os
 import sys
+from dataclasses import replace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -12,6 +13,7 @@ import numpy as np
 from timing import HP_ROTOR, ROOT
 
 import rotorplan
+from rotorplan.job.tables.rotor import ShaftSection
 from rotorplan.limits.assessment import assess
 from rotorplan.mechanics.arrays import Floats, Ints
 from rotorplan.mechanics.stackup import stack_up
@@ -28,6 +30,8 @@ CASES = {
     "typical hidden errors": {},
     "1 µm in the shaft": {"rotor.shaft_sigma_um": "1"},
 }
+NO_MODEL = "no model"
+"""The whole rotor is sorted with the shaft table taken out, and is judged with it."""
 ROTORS = 2000
 """Each sorted rotor is repeated up to this number, with new values of the errors that its sort did not see."""
 ODDS_ROTORS = 50
@@ -51,17 +55,20 @@ def run(name: str, count: int, seed: int) -> None:
     design = design_of(rotorplan.load(HP_ROTOR[0], tolerances, overrides=CASES[name]))
     rng = np.random.default_rng(seed)
     rotors, limits, outcomes = draw(design, max(count, ROTORS), rng), SimulatedLimits(design, ()), {}
-    for strategy in (ROW_BY_ROW, WHOLE_ROTOR, MEASURED):
-        orders = np.array([sorted_order(rotors, k, strategy, rng) for k in range(count)])
+    for build in (ROW_BY_ROW, WHOLE_ROTOR, MEASURED, NO_MODEL):
+        strategy, known = build, rotors
+        if build == NO_MODEL:
+            strategy, known = WHOLE_ROTOR, replace(rotors, design=design.having(ShaftSection, ()))
+        orders = np.array([sorted_order(known, k, strategy, rng) for k in range(count)])
         causes = with_fresh_errors(strategy, rotors.sources(orders), rotors.sources())
-        true = outcomes[strategy] = limits.outcome(sum(causes.values()))
+        true = outcomes[build] = limits.outcome(sum(causes.values()))
         first_mode = np.exp(np.log(first_mode_um(true) / first_mode_um(outcomes[ROW_BY_ROW])).mean())
-        line = f"{name:<24}{strategy:<13}{100 * true.within:7.1f}{100 * true.within_all:7.1f}"
+        line = f"{name:<24}{build:<13}{100 * true.within:7.1f}{100 * true.within_all:7.1f}"
         line += f"{peak_ratio(true, outcomes[ROW_BY_ROW]):9.2f}{first_mode:9.2f}"
-        if strategy != ROW_BY_ROW:
+        if build in (WHOLE_ROTOR, MEASURED):
             odds = [stated_odds(rotors, k, strategy, orders[k]) for k in range(min(count, ODDS_ROTORS))]
             line += f"{100 * np.mean(odds):7.1f}"
-        if strategy == WHOLE_ROTOR:
+        if build == WHOLE_ROTOR:
             # The floor is the vibration that is left if all that the sort knows is cancelled in its own plane.
             floor = limits.outcome(sum(v for cause, v in causes.items() if cause not in SEEN[WHOLE_ROTOR]))
             line += f"{peak_ratio(true, floor):9.2f}"

@@ -38,6 +38,7 @@ def check_answer(cli, words, shown):
     )
     verdict = data.get("verdict", "")
     words_for_it = [verdict.upper(), *(["LIKELY"] if verdict == "pass" and words[0] != "balance" else [])]
+    words_for_it += ["UNSURE"] if verdict == "fail" and words[0] != "balance" else []
     assert " ".join(shown.split()).startswith(tuple(f"{w} {data['summary']}".strip() for w in words_for_it))
     assert FIGURE.search(data["summary"]) or "verdict" in data
 

@@ -132,6 +132,13 @@ class Assessment:
         return (*rigid, *modes, *self.vibration.values(), *self.strength)
 
     @property
+    def fails_only_by_uncertainty(self) -> bool:
+        """Whether some checks fail, but every predicted value is itself within its limit and no rule is broken."""
+        failed = [check for check in self.checks if check.verdict == "fail"]
+        is_within = all(check.limit is not None and check.actual <= check.limit for check in failed)
+        return bool(failed) and is_within and all(e.verdict != "fail" for e in self.other_evidence)
+
+    @property
     def needs_rigid_correction(self) -> bool:
         return any(
             check.verdict == "fail" for check in (*self.bearings.values(), *self.planes.values(), self.static)

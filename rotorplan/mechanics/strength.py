@@ -85,7 +85,7 @@ class StrengthHarmonic:
 
 
 def harmonic_name(row: str, order: int) -> str:
-    return f"strength order {order} of {row}"
+    return f"strength order {order} in row {row}"
 
 
 def strength_harmonics(

@@ -12,10 +12,12 @@ from rotorplan.job.tables.assembly import Part
 from rotorplan.job.tables.balancing import Reading
 from rotorplan.job.tables.procedure_sheet import FittedPart
 from rotorplan.limits.assessment import Assessment, assess, with_run_up
+from rotorplan.limits.permissible_unbalance import allowances_if_stated
 from rotorplan.mechanics.measurement import with_measurement, with_refitting_errors
 from rotorplan.mechanics.rings import Layout, with_layout
 from rotorplan.mechanics.stackup import stack_up
 from rotorplan.mechanics.strength import strength_orders
+from rotorplan.sorting.assumed_mode import assumed_mode
 from rotorplan.sorting.build_problem import constrained_problem, with_objective
 from rotorplan.sorting.infeasibility.conflict_set import feasible_order
 from rotorplan.sorting.options import SearchOptions
@@ -152,7 +154,7 @@ def _warnings(job: Job, budget: WorkBudget) -> Iterator[str]:
     speed_rpm, critical_rpm = job.rotor.speed_rpm, job.rotor.first_critical_rpm
     is_flexible = speed_rpm and critical_rpm and iso11342.behaviour(speed_rpm, critical_rpm) == "flexible"
     if is_flexible and job.bearings and not job.has_model:
-        yield (
-            "The rotor is flexible and has no shaft model. "
-            "An order that cancels the unbalance only at the bearings can excite a bending mode."
-        )
+        risk = "An order that cancels the unbalance only at the bearings can excite a bending mode."
+        if allowances_if_stated(job) and assumed_mode(job):
+            risk = "The order allows for an assumed first bending mode. A shaft table gives a better order."
+        yield f"The rotor is flexible and has no shaft model. {risk}"

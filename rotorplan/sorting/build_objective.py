@@ -11,7 +11,8 @@ from rotorplan.job.model import Job
 from rotorplan.limits.assessment import Assessment
 from rotorplan.mechanics import body, rings
 from rotorplan.mechanics.arrays import Complexes, Floats
-from rotorplan.mechanics.sources import Source, Weighting, weight_of
+from rotorplan.mechanics.sources import Source, Weighting, predict, weight_of
+from rotorplan.sorting.assumed_mode import assumed_mode
 from rotorplan.sorting.objective import Objective
 from rotorplan.sorting.problem import AssignmentProblem
 from rotorplan.sorting.strength_terms import StrengthGoal, strength_goals
@@ -33,6 +34,13 @@ ROW_WEIGHT_WITH_MODES = 0.03
 """The rows have a weak effect on a mode. With less weight, every row would go to its largest unbalance."""
 BEARING_SHARE_WITH_MODES = 0.7
 """To improve a mode, a bearing may use this share of its limit. The rest is kept for errors that are not stated."""
+ASSUMED_MODE_WEIGHT = 0.01
+"""The weight of an assumed mode beside a bearing. It is small, so the mode only uses what the bearings leave free."""
+ROW_WEIGHT_WITH_ASSUMED_MODE = 0.0005
+ROW_CAP_WITH_ASSUMED_MODE = 1.4
+"""For a shape that is only assumed, a row may get this many times the permissible unbalance of the whole rotor."""
+ROW_CAP_PENALTY = 300
+"""It holds a row's cap against the assumed mode, and gives way to the bearings."""
 STRENGTH_TARGET_SHARE = 0.1
 """A harmonic is small enough at this share of its limit or of its size in a random order, whichever is less."""
 STRENGTH_PRIORITY = 100
@@ -54,6 +62,8 @@ class ObjectiveTerm:
     """A term without a target only breaks ties and keeps its own limit."""
     usable_share: float = 1.0
     """The share of its limit that the term may use to improve other terms."""
+    soft_cap_gmm: float = math.inf
+    """A cap for a term that has no limit."""
 
 
 def objective_of(
@@ -75,20 +85,22 @@ def _unbalance_objective(
     stated_limits = np.array([math.inf if term.check.limit is None else term.check.limit for term in terms])
     limits = np.maximum(stated_limits - [term.check.uncertainty for term in terms], 0)
     caps = np.minimum(CAP_SHARE * limits, stated_limits * [term.usable_share for term in terms])
+    soft_caps = np.array([term.soft_cap_gmm for term in terms])
     if target_gmm is None:
         noise_gmm = np.resize(_scale_noise_gmm(job, sample), len(sample_sums))
         targets = NOISE_SHARE * np.sqrt(weights**2 @ noise_gmm**2)
     else:
         targets = np.full(len(terms), target_gmm)
     sample_cost = max(1.0, float(np.sum(np.abs(scales * values) ** 2)))
+    penalties = LIMIT_PENALTY * np.maximum(1, sample_cost / (scales * stated_limits) ** 2)
     return Objective(
         weights=scales[:, None] * weights,
         offset=scales * (values - weights @ sample_sums),
         targets=scales * np.where([term.has_target for term in terms], targets, np.inf),
-        caps=scales * caps,
+        caps=scales * np.minimum(caps, soft_caps),
         limits=scales * limits,
         scales=scales,
-        penalties=LIMIT_PENALTY * np.maximum(1, sample_cost / (scales * stated_limits) ** 2),
+        penalties=np.where(np.isfinite(soft_caps), ROW_CAP_PENALTY, penalties),
         overestimates=np.ones(len(terms)),
     )
 
@@ -177,11 +189,27 @@ def _terms(job: Job, sample: Assessment, sum_count: int) -> list[ObjectiveTerm]:
     else:
         row_limits = [check.limit for check in sample.rows.values() if check.limit]
         typical_scale = 1 / fmean(row_limits) if row_limits else 1.0
-    return [
-        *rigid,
-        *_modal_terms(job, sample, sum_count, typical_scale),
-        *_row_terms(job, sample, sum_count, typical_scale, has_rigid_terms=bool(rigid)),
-    ]
+    rows = list(_row_terms(job, sample, sum_count, typical_scale, has_rigid_terms=bool(rigid)))
+    if sample.allowances and (shape := assumed_mode(job)):
+        value = predict(sample.stackup.sources, shape).vector
+        weights, scale = _weights_along_shaft(job, shape, sum_count), ASSUMED_MODE_WEIGHT * typical_scale
+        mode = ObjectiveTerm(weights, value, Check("assumed mode", abs(value), None), scale, has_target=False)
+        cap_gmm = max(ROW_CAP_WITH_ASSUMED_MODE * sample.allowances.total_gmm, _row_need_gmm(sample, rigid))
+        row_scale = ROW_WEIGHT_WITH_ASSUMED_MODE * typical_scale
+        capped = (
+            replace(row, scale=row_scale, soft_cap_gmm=math.inf if row.check.limit else cap_gmm)
+            for row in rows
+        )
+        return [*rigid, mode, *capped]
+    return [*rigid, *_modal_terms(job, sample, sum_count, typical_scale), *rows]
+
+
+def _row_need_gmm(sample: Assessment, rigid: Sequence[ObjectiveTerm]) -> float:
+    """The largest unbalance that a row needs to cancel the bearings, by least squares, and a tenth more."""
+    rows_gmm = np.array([row.vector for row in sample.stackup.rows.values()])
+    weights = np.array([term.weights[: len(rows_gmm)] for term in rigid])
+    others_gmm = np.array([term.sample_value for term in rigid]) - weights @ rows_gmm
+    return 1.1 * float(np.abs(np.linalg.pinv(weights) @ others_gmm).max())
 
 
 def _rigid_terms(job: Job, sample: Assessment, sum_count: int) -> Iterator[ObjectiveTerm]:

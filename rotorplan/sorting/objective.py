@@ -1,11 +1,14 @@
 """The objective of a sort: a weighted sum of squares, with a penalty on each term that exceeds its cap."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rotorplan.mechanics.arrays import Bools, Complexes, Floats
+
+SOFT_CAP_SLACK = 1.05
 
 
 def sort_cost(terms: Complexes, caps: Floats, penalties: Floats) -> Any:
@@ -36,7 +39,7 @@ class Objective:
     targets: Floats
     """The search may stop when every term is within its target. It is infinite for a term that only breaks ties."""
     caps: Floats
-    """The penalty starts here. A cap equals the limit, or is tighter."""
+    """The penalty starts here. A cap equals the limit, or is tighter. A term with no limit may have one too."""
     limits: Floats
     """A build passes when every term is within its limit."""
     scales: Floats
@@ -67,6 +70,11 @@ class Objective:
     @property
     def has_limits(self) -> bool:
         return bool(np.isfinite(self.limits).any())
+
+    @cached_property
+    def firm_caps(self) -> Floats:
+        """The caps that an order must keep. A term with no limit may be a little above its cap."""
+        return np.where(np.isfinite(self.limits), self.caps, SOFT_CAP_SLACK * self.caps)
 
     @property
     def has_goal_without_limit(self) -> bool:
@@ -101,7 +109,7 @@ class Objective:
         return sort_cost(terms, self.caps, self.penalties)
 
     def is_reached(self, terms: Complexes) -> bool:
-        return bool(np.all(np.abs(terms) <= np.minimum(self.targets, self.caps)))
+        return bool(np.all(np.abs(terms) <= np.minimum(self.targets, self.firm_caps)))
 
     def largest_terms(self, cost: float) -> Floats:
         """The largest size that each term can have in an order of at most this cost."""

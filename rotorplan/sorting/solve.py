@@ -100,16 +100,21 @@ def solve(
 def _is_within_noise(problem: AssignmentProblem, order: Ints) -> bool:
     """Whether every term is within its cap, and within the noise of the scale that the default target comes from."""
     objective = problem.objective
-    acceptable = np.min([objective.targets / NOISE_SHARE, objective.caps, objective.limits], axis=0)
+    acceptable = np.min([objective.targets / NOISE_SHARE, objective.firm_caps, objective.limits], axis=0)
     return objective.has_limits and bool((np.abs(problem.terms(order)) <= acceptable).all())
 
 
 def _is_worth_a_proof(problem: AssignmentProblem, order: Ints) -> bool:
-    """Whether the problem is small, and the user asked for the optimum or the order is above a limit."""
+    """Whether the problem is small, and the user asked for the optimum or another order might keep every limit."""
     if problem.variable_count > MAX_PROVABLE_VARIABLES or problem.reaches_target(order):
         return False
-    exceeds_a_limit = bool((np.abs(problem.terms(order)) > problem.objective.limits).any())
-    return problem.objective.asks_for_optimum or exceeds_a_limit
+    objective = problem.objective
+    if objective.asks_for_optimum:
+        return True
+    if (objective.limits == 0).any():  # The uncertainty alone uses up a limit.
+        return False
+    exceeds_a_limit = bool((np.abs(problem.terms(order)) > objective.limits).any())
+    return exceeds_a_limit and not is_limit_unreachable(problem, least_squares=lower_bound(problem, order))
 
 
 def search_order(
@@ -124,7 +129,7 @@ def search_order(
     # If the rows cannot bring every term to its target, it is enough to come near to the best that they can do.
     is_target_out_of_reach = not objective.asks_for_optimum and not objective.is_reached(ideal_terms)
     sufficient_cost = 0.0
-    if is_target_out_of_reach and (np.abs(ideal_terms) <= objective.caps).all():
+    if is_target_out_of_reach and (np.abs(ideal_terms) <= objective.firm_caps).all():
         sufficient_cost = 1.05 * float(objective.cost(ideal_terms))
     search = LocalSearch(problem, order, problem.free_positions, rng, budget)
     search.ideal_terms = ideal_terms

@@ -80,7 +80,7 @@ def test_a_size_with_no_direction_is_uncertainty_and_can_fail_a_rotor(doubt):
     result = rotorplan.stackup(job)
     assert (result["static"]["unbalance_gmm"], result["static"]["uncertainty_gmm"]) == (0, pytest.approx(50))
     assert result.verdict == "fail"
-    assert "not with the uncertainty added" in result["summary"]
+    assert "The uncertainty alone is above the limit" in result["summary"]
 
 
 def test_what_is_not_known_is_listed():

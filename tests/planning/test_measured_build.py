@@ -168,3 +168,98 @@ def test_the_recorded_scatter_replaces_the_assumptions(tmp_path, miss_gmm, verdi
     result = rotorplan.plan(job, db=tmp_path / "plant.db", target_gmm=1)
     assert result["verdict"] == verdict
     assert low <= result["pass_probability"] <= high
+
+
+def small_servo(**rotor):
+    """Two rows of eight, which is small enough for CP-SAT to be tried."""
+    job = motor(rows=2, slots=8)
+    job["rotor"] |= {"first_critical_rpm": 90000, "second_critical_rpm": 200000, **rotor}
+    return job
+
+
+def test_an_uncertainty_above_the_limit_needs_no_proof_and_is_not_called_a_failure():
+    result = rotorplan.plan(small_servo(shaft_sigma_um=3))
+    assert all(b["unbalance_gmm"] < b["allowance_gmm"] < b["uncertainty_gmm"] for b in result["bearings"])
+    assert "CP-SAT" not in result["method"]
+    assert result["verdict"] == "fail"
+    assert str(result).startswith("UNSURE")
+    assert "The uncertainty alone is above the limit" in result["summary"]
+    assert result["measuring_steps"]
+
+
+def test_a_core_far_beyond_reach_needs_no_proof_and_is_doubted_before_it_is_corrected():
+    result = rotorplan.sort(small_servo() | {"measured": lines([polar(900, 40), polar(700, 60)])})
+    assert "CP-SAT" not in result["method"]
+    assert result["limit_unreachable"]
+    assert str(result).startswith("FAIL")
+    assert 0 < result["summary"].index("Check the measurement") < result["summary"].index("correct the core")
+
+
+@pytest.mark.parametrize(
+    ("slip", "named"),
+    [
+        (np.conj, "other way round"),
+        (np.negative, "those of the correction"),
+        (np.flip, "ends were exchanged"),
+    ],
+)
+def test_a_slip_in_a_measurement_is_named_and_reaches_the_headline(slip, named):
+    job = rigid(shaft_sigma_um=0.1)
+    job["components"][0] |= {"unbalance_gmm": 40, "unbalance_deg": 50}
+    core = at_ends([*runout(job, False), (20, polar(40, 50))])
+    right, wrong = (sort(job | {"measured": lines(values)}) for values in (core, slip(core)))
+    assert "Check the measurement" not in right["summary"]
+    assert "Check the measurement" in wrong["summary"]
+    (warning,) = (each for each in wrong["warnings"] if "would agree" in each)
+    assert named in warning
+    assert ", or if" not in warning
+
+
+def test_a_core_without_magnets_shows_its_tooling_and_is_not_called_complete():
+    job, tooling = rigid(), polar(30, 10)
+    core, more = at_ends(runout(job, False)), {"without": "Magnets", "stage": None}
+    table = lines(core + tooling, index_deg=0, **more) + lines(core - tooling, index_deg=180, **more)
+    shown = " ".join(str(sort(job | {"measured": table, "balancing": {"index_reference": "rotor"}})).split())
+    assert "leaves out 30.0 g·mm at A and 30.0 g·mm at B" in shown
+    assert "partly built A" in shown
+
+
+def test_the_headline_gives_an_assumed_value_and_no_table_promises_certainty(tmp_path):
+    assert "bare shaft (assumed: 0.5 µm)" in sort(rigid(runout_sigma_um=0.1))["summary"]
+    result = rotorplan.plan(rigid(shaft_sigma_um=2, grade=6.3), target_gmm=1)
+    assert "assumed" not in result["summary"]
+    assert "raise the chance to over 99 %" in result["summary"]
+    result.save(tmp_path / "plan.html")
+    assert ">over 99 %</td>" in (tmp_path / "plan.html").read_text("utf-8")
+
+
+def test_with_no_model_the_first_mode_is_below_that_of_rows_at_zero():
+    """The true mode is half a sine over the whole shaft, less the line through the bearings."""
+
+    def shape(z_mm):
+        first, here, second = np.sin(np.pi * np.array([100, z_mm, 600]) / 740)
+        return here - first - (second - first) * (z_mm - 100) / 500
+
+    ratios = []
+    for seed in range(4):
+        job = motor(seed)
+        for row in job["rows"]:
+            row["carrier_mass_kg"] = 1.0
+        result, seats = rotorplan.sort(job, target_gmm=0.3), runout(job, True)
+        built, components = seats + parts(job, result), seats[:2]
+        assert max(abs(at_ends(built))) < 0.02 * ALLOWED_GMM
+        assert max(row["unbalance_gmm"] for row in result["rows"]) < 1.5 * ALLOWED_GMM
+        sorted_gmm, at_zero_gmm = (abs(sum(shape(z) * u for z, u in each)) for each in (built, components))
+        ratios.append(sorted_gmm / at_zero_gmm)
+    assert np.exp(np.log(ratios).mean()) < 1
+
+
+def test_dial_readings_may_name_their_row(tmp_path):
+    job, path = rigid(), tmp_path / "dial.csv"
+    del job["runouts"]
+    readings = (
+        f"R{r},{a},{r * math.cos(math.radians(a - 60)):.3f}" for r in (1, 2) for a in range(0, 360, 30)
+    )
+    path.write_text("\n".join(["Row,Angle,Reading (um)", *readings]))
+    found = {s["on"]: s["eccentricity_um"] for s in rotorplan.sort(job, path, target_gmm=1)["surfaces"]}
+    assert found == pytest.approx({"R1": 1, "R2": 2}, abs=0.01)

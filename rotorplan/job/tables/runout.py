@@ -39,7 +39,8 @@ class OnSurface(Record):
 
     on: str = text(
         "A row, component, bearing (its journal) or stage; or, with z_mm, a station on the shaft.",
-        "surface, name, stage, part, component, feature, location, station, stelle, messstelle, messpunkt, fläche",
+        "surface, name, row, reihe, stage, part, component, feature, location, station, "
+        "stelle, messstelle, messpunkt, fläche",
         required=True,
     )
     kind: str = text(

@@ -13,6 +13,7 @@ from rotorplan.mechanics.vectors import vector
 
 ALL_PARTS = "parts"
 """In `measured.without`: the parts of every row."""
+_PART_WORDS = (ALL_PARTS, "magnets", "blades", "teile", "magnete", "schaufeln")
 AFTER_ALL = "all"
 """In `offsets.after_stage`: after every measurement."""
 REFITTED = "parts fitted again in "
@@ -52,6 +53,8 @@ class StationReading:
     """The reading less the prediction, where that was kept before parts were moved."""
     name: str = ""
     """The name of the offset that keeps that difference."""
+    tooling_gmm: float | None = None
+    """For an index run: the size of the tooling's part."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ def absent_names(job: Job, line: Measured) -> frozenset[str]:
         count = next((n for n in range(len(left), 0, -1) if tuple(left[:n]) in by_words), 0)
         if count:
             found |= by_words[tuple(left[:count])]
-        elif left[0].casefold() == ALL_PARTS:
+        elif left[0].casefold() in _PART_WORDS:
             found |= {row.name for row in job.rows}
         else:
             hint = suggestion(left[0], [*known, ALL_PARTS])
@@ -191,14 +194,17 @@ def _reading(job: Job, station: Station, lines: Sequence[Measured], is_partial: 
         if reference is None:
             message = (
                 "an index run must say what carries the angle reference, because the wrong choice swaps rotor and "
-                "tooling. State balancing.index_reference as rotor or tooling."
+                "tooling. State balancing.index_reference as rotor if the machine reads a mark on the rotor, or as "
+                "tooling if it takes its angle from the drive or the arbor, so that 0° stays when the rotor is turned."
             )
             raise InputError(lines[-1].problem("index_deg", message))
         if reference == "tooling":
             values = [value * vector(1, -degrees) for value, degrees in zip(values, index_deg, strict=True)]
     if len(set(index_deg)) > 1:
         value, factor = indexed_unbalance(values, index_deg)
+        tooling_gmm = sum(abs(each - value) for each in values) / len(values)
     else:
+        tooling_gmm = None
         value, factor = sum(values) / len(values), len(values) ** -0.5
     stated = [line.sigma_gmm for line in lines if line.sigma_gmm is not None]
     sigma_gmm = max(stated, default=job.rotor.machine_sigma_gmm)
@@ -207,7 +213,9 @@ def _reading(job: Job, station: Station, lines: Sequence[Measured], is_partial: 
     prefix = f"{_KEPT_STAGE}{first.stage or first.without} at " if first.stage or is_partial else _KEPT
     name = f"{prefix}{station.at}: {figures}"
     kept = (vector(o.unbalance_gmm, o.angle_deg) for o in job.all(Offset) if o.name == name)
-    return StationReading(station, value, sigma_gmm and factor * sigma_gmm, next(kept, None), name)
+    return StationReading(
+        station, value, sigma_gmm and factor * sigma_gmm, next(kept, None), name, tooling_gmm
+    )
 
 
 def stations_at(job: Job, names: Sequence[str], line: Measured) -> list[Station]:

@@ -163,6 +163,7 @@ def _stage_update(each: Observation, left: Complexes, variances: Floats, is_surp
         differences=dict(zip(places, left.tolist(), strict=True)),
         sigmas_gmm=dict(zip(places, np.sqrt(variances).tolist(), strict=True)),
         is_surprising=is_surprising,
+        tooling_gmm={r.station.at: r.tooling_gmm for r in each.readings if r.tooling_gmm is not None},
     )
 
 

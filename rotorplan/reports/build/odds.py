@@ -13,10 +13,12 @@ from rotorplan.planning.measuring import CORE, LAST_ROWS
 from rotorplan.planning.steps import MeasuringStep
 from rotorplan.reports.build import build_sheet
 from rotorplan.reports.build.corrections import correction_data, correction_table
-from rotorplan.reports.document import Block, Heading, Report, Section, Table, Text, Value
+from rotorplan.reports.document import Block, Heading, Report, Section, Table, Text, Value, amount
 from rotorplan.workflows.build_plan import JudgedBuild
 
 LIKELY = "LIKELY"
+UNSURE = "UNSURE"
+CHECK_FIRST = "Check the readings in `measured` first. If they are right, go on."
 _UNKNOWNS = {
     "bare shaft": "the unbalance of the bare shaft",
     "own unbalance": "the own unbalance of components or carriers",
@@ -49,12 +51,50 @@ def percent(probability: float) -> str:
 
 
 def verdict_word(built: Assessment) -> str | None:
-    """The word in place of PASS for a prediction. PASS is for a rotor that was measured."""
-    return LIKELY if built.verdict == "pass" and not built.is_measured else None
+    """The word for a prediction, in place of PASS or of a FAIL that only its uncertainty causes."""
+    if built.is_measured:
+        return None
+    if built.verdict == "fail":
+        return UNSURE if built.fails_only_by_uncertainty else None
+    return LIKELY if built.verdict == "pass" else None
+
+
+def _rows(names: Sequence[str], most: int = 6) -> str:
+    """Rows for running text. A name that is only a number needs the word before it.
+
+    >>> _rows(["R1", "R5"]), _rows(["1"]), _rows(["1", "4"])
+    ('R1, R5', 'row 1', 'rows 1, 4')
+    """
+    if not all(name.isdigit() for name in names):
+        return listing(names, most)
+    return f"{'row' if len(names) == 1 else 'rows'} {listing(names, most)}"
+
+
+def _doubted(built: Assessment) -> list[StageUpdate]:
+    """The measurements that are far from the stack-up, while parts are still to be fitted on their word."""
+    updates = built.stackup.estimate.updates
+    return [] if built.is_measured else [each for each in updates if each.is_surprising and each.absent]
+
+
+def doubt_sentence(built: Assessment) -> str:
+    """That the result rests on a measurement which may be wrong. It is empty if there is no such doubt."""
+    times = max((each.times_usual for each in _doubted(built)), default=None)
+    if times is None:
+        return ""
+    return f"Check the measurement: it is {times:.0f} times as far from the stack-up as is usual."
+
+
+def _assumed_value(built: Assessment, kind: str) -> str:
+    """The value that is assumed for a kind of source, in brackets. It is empty if the job states it."""
+    found = [each for each in built.stackup.estimate.assumptions if each.kind == kind]
+    if not found:
+        return ""
+    largest = max(found, key=lambda each: each.value)
+    return f" (assumed: {'up to ' if len(found) > 1 else ''}{largest.value:g} {largest.unit})"
 
 
 def _subject(step: MeasuringStep) -> str:
-    return "the core" if step.stage == CORE else f"the rotor without {listing(step.rows_left, 6)}"
+    return "the core" if step.stage == CORE else f"the rotor without {_rows(step.rows_left)}"
 
 
 def odds_sentence(built: Assessment) -> str:
@@ -64,11 +104,9 @@ def odds_sentence(built: Assessment) -> str:
     limits = "every limit" if built.is_fully_predicted else "the limits that can be predicted"
     sentence = f"The chance to meet {limits} is {percent(built.odds.probability)}."
     largest = next(iter(built.odds.unknowns), None)
-    return (
-        sentence
-        if largest is None
-        else f"{sentence} The largest unknown is {_UNKNOWNS.get(largest, largest)}."
-    )
+    if largest is None:
+        return sentence
+    return f"{sentence} The largest unknown is {_UNKNOWNS.get(largest, largest)}{_assumed_value(built, largest)}."
 
 
 def advice_sentence(build: JudgedBuild) -> str:
@@ -76,7 +114,10 @@ def advice_sentence(build: JudgedBuild) -> str:
     odds, best = build.assessment.odds, build.measuring.best
     steps = build.measuring.steps or ((best,) if best else ())
     if build.core_correction:
-        return "Do not fit the remaining parts: they cannot cancel the measured unbalance. Correct the core first."
+        stop = "Do not fit the remaining parts: they cannot cancel the measured unbalance."
+        if doubt := doubt_sentence(build.assessment):
+            return f"{stop} {doubt} If it is right, correct the core."
+        return f"{stop} Correct the core first."
     if steps:
         subjects = " and then ".join(map(_subject, steps))
         return f"Measuring {subjects} would raise the chance to {percent(steps[-1].odds_after)}."
@@ -94,7 +135,7 @@ def next_steps(build: JudgedBuild) -> list[str]:
         return []
     step = build.measuring.steps[0]
     if step.stage == LAST_ROWS:
-        action = f"Fit all rows except {listing(step.rows_left, 6)}, and measure the rotor."
+        action = f"Fit all rows except {_rows(step.rows_left)}, and measure the rotor."
     else:
         action = f"Before you fit more parts, measure {_subject(step)}."
     return [f"{action} Enter the readings in `measured` (without: {step.without}), and plan again."]
@@ -108,7 +149,7 @@ def _with_stop(section: Section, build: JudgedBuild) -> Section:
         stop = "Do not fit the remaining parts. Correct the core, measure it again, and make a new plan."
     elif build.measuring.steps:
         stop = (
-            f"Do not fit the parts of {listing(build.measuring.steps[0].rows_left, 30)} yet. Measure the rotor "
+            f"Do not fit the parts of {_rows(build.measuring.steps[0].rows_left, 30)} yet. Measure the rotor "
             "first, and make a new plan. Their order on this sheet is only for a build without that measurement."
         )
     else:
@@ -126,7 +167,8 @@ def _update_rows(update: StageUpdate) -> Iterator[list[Value]]:
     for at, difference in update.differences.items():
         vectors = (update.measured.get(at), update.expected.get(at), difference)
         cells = [cell for v in vectors for cell in ((None, None) if v is None else (abs(v), angle_deg(v)))]
-        yield [update.stage or "complete", at, *cells, "far out" if update.is_surprising else None]
+        stage = update.stage or ("partly built" if update.absent else "complete")
+        yield [stage, at, *cells, "far out" if update.is_surprising else None]
 
 
 def measurement_sections(build: JudgedBuild) -> list[Section]:
@@ -141,10 +183,18 @@ def measurement_sections(build: JudgedBuild) -> list[Section]:
         ]
         rows = [row for update in updates for row in _update_rows(update)]
         blocks.append(Table([Heading("Stage"), Heading("At"), *pairs, Heading("Remark")], rows))
+    for update in updates:
+        if update.tooling_gmm:
+            sizes = " and ".join(f"{amount(size)} g·mm at {at}" for at, size in update.tooling_gmm.items())
+            note = (
+                f"The index run leaves out {sizes} as the unbalance of the tooling. If that is more than the "
+                "tooling can have, check balancing.index_reference."
+            )
+            blocks.append(Text(note, "note"))
     if build.measuring.steps:
-        odds = [Heading(f"Chance {when} %", "number", 0) for when in ("before", "after")]
+        odds = [Heading(f"Chance {when}") for when in ("before", "after")]
         rows = [
-            [s.stage, s.without, ", ".join(s.at), 100 * s.odds_before, 100 * s.odds_after]
+            [s.stage, s.without, ", ".join(s.at), percent(s.odds_before), percent(s.odds_after)]
             for s in build.measuring.steps
         ]
         blocks.append(Table([Heading("Measure"), Heading("Without"), Heading("At"), *odds], rows))
@@ -154,7 +204,9 @@ def measurement_sections(build: JudgedBuild) -> list[Section]:
             "bending modes only a little."
         )
         blocks.append(Text(note, "note"))
-    return [Section("Measurements during the build", blocks, priority="high")] if blocks else []
+    needs_a_look = _doubted(build.assessment) or any(update.tooling_gmm for update in updates)
+    title = "Measurements during the build"
+    return [Section(title, blocks, priority="always" if needs_a_look else "high")] if blocks else []
 
 
 def assumptions_table(assumptions: Sequence[Assumption]) -> Table:
@@ -233,13 +285,14 @@ def measuring_data(build: JudgedBuild) -> dict[str, Any]:
 def with_measuring(report: Report, build: JudgedBuild) -> Report:
     """The report of a build with its measurements: those that were made, and those that would help."""
     first, *rest = (_with_stop(section, build) for section in report.sections)
-    lead = " ".join(filter(None, (report.headline, advice_sentence(build))))
+    doubt, advice = doubt_sentence(build.assessment), advice_sentence(build)
+    sentences = (advice, report.headline) if build.core_correction else (report.headline, advice, doubt)
     return replace(
         report,
-        headline=f"{advice_sentence(build)} {report.headline}" if build.core_correction else lead,
+        headline=" ".join(filter(None, sentences)),
         sections=[first, *core_correction_sections(build), *measurement_sections(build), *rest],
         data={**report.data, **measuring_data(build)},
         warnings=(*report.warnings, *build.assessment.stackup.warnings),
         verdict_word=verdict_word(build.assessment),
-        next_steps=next_steps(build) or report.next_steps,
+        next_steps=[*([CHECK_FIRST] if doubt else []), *(next_steps(build) or report.next_steps)],
     )

@@ -55,6 +55,8 @@ def _unbalance_headline(assessment: Assessment) -> str:
         return f"Predicted unbalance is within its limits. {against}, the closest."
     if worst.verdict == "pass":
         return f"Predicted within every limit. {against}, the closest."
+    if worst.actual <= worst.limit < worst.uncertainty:
+        return f"The uncertainty alone is above the limit. {against}."
     if worst.actual <= worst.limit:
         return f"Within the limit, but not with the uncertainty added. {against}."
     return f"Predicted outside a limit. {against}."
