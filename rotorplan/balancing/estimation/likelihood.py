@@ -32,6 +32,8 @@ UNTRIED = 5.0
 """A coefficient that no run measured may be this many times as large as the readings and weights suggest."""
 LOG_RANGE = 3.0
 """A reading that tests nothing is equally likely at any phase, and over this range of its natural logarithm."""
+LEAST_UNTESTED_SHARE = 0.4
+"""Below this share of its point's size, such a reading is a chance cancellation, and its density rises no further."""
 MOST_GAIN_FROM_SMALLNESS = 30.0
 """A check run that is better than expected is weak evidence that it was entered too small."""
 GAIN_NEAR_ONE = 0.3
@@ -219,7 +221,8 @@ def _log_density(
     is_predicted = observed.is_read & (observed.is_read.cumsum(axis=1) > 1)
     jacobian = ((revised - entered) * is_predicted)[:, :, contrasts.is_spare].sum(axis=(1, 2))
     jacobian = np.minimum(jacobian, np.log(MOST_GAIN_FROM_SMALLNESS))
-    of_defining_runs = -(entered + np.log(2 * np.pi * LOG_RANGE))[:, ~contrasts.is_spare].sum()
+    untested = np.maximum(entered, 2 * np.log(LEAST_UNTESTED_SHARE * observed.point_size[:, None]))
+    of_defining_runs = -(untested + np.log(2 * np.pi * LOG_RANGE))[:, ~contrasts.is_spare].sum()
     density = (jacobian + of_defining_runs)[:, None] + np.zeros(len(grid.log_probability))
     if not contrasts.is_spare.any():
         return np.asarray(density)

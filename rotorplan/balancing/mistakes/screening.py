@@ -14,6 +14,7 @@ import numpy as np
 from rotorplan.balancing.estimation.likelihood import log_evidence, misfit_by_point, spare_runs
 from rotorplan.balancing.estimation.noise import NoiseGrid, noise_grid
 from rotorplan.balancing.estimation.observations import AS_ENTERED, Observations
+from rotorplan.balancing.mistakes.proportion import largest_reading, log_proportion_gain
 from rotorplan.balancing.mistakes.reading_rivals import all_run_rivals, one_reading_rivals, whole_run_rivals
 from rotorplan.balancing.mistakes.rival import Rival
 from rotorplan.balancing.mistakes.weight_rivals import (
@@ -30,7 +31,6 @@ TYPED_READINGS = 16
 SHORT_LIST, LEAST_ODDS = 30, 3e-4
 LEAST_PROBABILITY, LEAST_LIKELIHOOD_RATIO = 0.02, 2.0
 """A rival remains possible if it has this probability, and if the runs speak for it by this factor."""
-OUT_OF_PROPORTION = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,15 +71,16 @@ def _remembered(question: _Question) -> Screening:
 
 
 def _screen(observed: Observations, swaps: Sequence[Array], readings_in_job: int) -> Screening:
+    rarity = min(1.0, TYPED_READINGS / readings_in_job)
     if not spare_runs(observed):
-        return _out_of_proportion(observed)
+        return _out_of_proportion(observed, rarity)
     grid = noise_grid(observed)
     by_level = log_evidence(observed, [AS_ENTERED], grid)[0] + grid.log_probability
     as_entered = np.logaddexp.reduce(by_level)
 
     # All rivals are tried at two noise levels: the usual one, and the one that the runs suggest as they are.
     two_levels = grid.only(np.unique([0, by_level.argmax()]))
-    rivals = _rivals(observed, swaps, two_levels, min(1.0, TYPED_READINGS / readings_in_job))
+    rivals = _rivals(observed, swaps, two_levels, rarity)
     rough = _log_odds(observed, rivals, two_levels) - np.logaddexp.reduce(by_level[[0, by_level.argmax()]])
     best = np.argsort(-rough)[:SHORT_LIST]
     short_list = [rivals[k] for k in best if rough[k] > np.log(LEAST_ODDS) + max(rough.max(), 0)]
@@ -90,21 +91,23 @@ def _screen(observed: Observations, swaps: Sequence[Array], readings_in_job: int
     return Screening(_merged(short_list, log_odds, log_total), float(np.exp(-log_total)))
 
 
-def _out_of_proportion(observed: Observations) -> Screening:
-    """With no spare run, only one sign is left: a trial reading that is far larger than every other reading."""
-    sizes = abs(observed.readings + observed.runout[:, None]) / observed.typical_reading[:, None]
-    point, run = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
-    if observed.has_trial.sum() < 2 or sizes.size < 6 or not observed.has_trial[run]:
-        return Screening()
-    if sizes.max() < OUT_OF_PROPORTION * np.sort(sizes, axis=None)[-2]:
-        return Screening()
-    rival = next(one for one in one_reading_rivals(observed, point, run, 1.0) if one.kind == "decimal-point")
-    return Screening(((rival, 0.45),), 0.55)
+def _out_of_proportion(observed: Observations, rarity: float) -> Screening:
+    """With no spare run, only one sign is left: a trial reading that is far larger than the other readings."""
+    point, run = largest_reading(observed)
+    rivals = list(whole_run_rivals(observed, run, ()))
+    for column in np.flatnonzero(observed.is_read[point]):
+        rivals += one_reading_rivals(observed, point, int(column), rarity)
+    gains = log_proportion_gain(observed, rivals)
+    favoured = [rival for rival, gain in zip(rivals, gains, strict=True) if gain > 0]
+    log_odds = gains[gains > 0] + np.log([rival.prior_probability for rival in favoured])
+    log_total = np.logaddexp.reduce([0.0, *log_odds])
+    return Screening(_merged(favoured, log_odds, log_total), float(np.exp(-log_total)))
 
 
 def _log_odds(observed: Observations, rivals: Sequence[Rival], grid: NoiseGrid) -> Floats:
     by_level = log_evidence(observed, [rival.revision for rival in rivals], grid) + grid.log_probability
-    return np.asarray(np.logaddexp.reduce(by_level, axis=1) + np.log([r.prior_probability for r in rivals]))
+    log_prior = np.log([rival.prior_probability for rival in rivals]) + log_proportion_gain(observed, rivals)
+    return np.asarray(np.logaddexp.reduce(by_level, axis=1) + log_prior)
 
 
 def _rivals(observed: Observations, swaps: Sequence[Array], grid: NoiseGrid, rarity: float) -> list[Rival]:
