@@ -7,6 +7,7 @@ from rotorplan.balancing.coefficients.known import KnownCoefficients
 from rotorplan.balancing.methods.correction import Correction
 from rotorplan.balancing.result import BalanceResult, GroupResult, NextStep
 from rotorplan.balancing.runs.model import Run, SpeedGroup
+from rotorplan.balancing.work_order import WorkOrder, work_with_trial_left_on
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import RunEntry
@@ -157,8 +158,8 @@ def _unsupported(correction: Correction, current: GroupResult) -> NextStep | Non
     )
 
 
-def trial_mass_to_keep(result: BalanceResult) -> dict[str, complex] | None:
-    """What to add in each plane if the last run's trial masses stay on. None unless they helped."""
+def trial_mass_to_keep(job: Job, result: BalanceResult, usual: WorkOrder) -> WorkOrder | None:
+    """The work if the last run's trial masses stay on. None unless they helped, and save mass."""
     last, correction = result.last_run, result.correction
     if not (last and correction and last.has_trial and (before := result.groups[-1].group.present)):
         return None
@@ -168,7 +169,9 @@ def trial_mass_to_keep(result: BalanceResult) -> dict[str, complex] | None:
     rest_g = {one.plane.name: one.add_g - trial_g.get(one.plane.name, 0) for one in correction.planes}
     saves_mass = sum(map(abs, rest_g.values())) < sum(abs(one.add_g) for one in correction.planes)
     is_covered = all(name in rest_g for name, weight_g in trial_g.items() if weight_g)
-    return rest_g if now < then and saves_mass and is_covered else None
+    if now < then and saves_mass and is_covered:
+        return work_with_trial_left_on(job, correction, last.weights, usual)
+    return None
 
 
 def _is_futile(correction: Correction) -> bool:

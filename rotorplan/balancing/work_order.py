@@ -15,7 +15,14 @@ from rotorplan.job.tables.balancing import Weight
 from rotorplan.job.tables.rotor import Plane
 from rotorplan.weights.placement import CLOSE_ENOUGH, stock_of
 
-__all__ = ["PlaneWork", "WorkOrder", "bench_work", "plane_work", "static_and_couple"]
+__all__ = [
+    "PlaneWork",
+    "WorkOrder",
+    "bench_work",
+    "plane_work",
+    "static_and_couple",
+    "work_with_trial_left_on",
+]
 
 
 @dataclass(frozen=True)
@@ -35,9 +42,31 @@ def bench_work(job: Job, correction: Correction, on_rotor: Sequence[Weight], run
         PlaneOptions(job, one, [w for w in fitted if w.plane == one.plane.name], run)
         for one in correction.planes
     ]
+    return _work_order(correction, planes)
+
+
+def work_with_trial_left_on(
+    job: Job, correction: Correction, on_rotor: Sequence[Weight], usual: WorkOrder
+) -> WorkOrder | None:
+    """The work if the last run's trial masses stay on. None if that is more work, or has faults that `usual` has not."""
+    planes = []
+    for one in correction.planes:
+        own = [weight for weight in on_rotor if weight.plane == one.plane.name and weight.mass_g]
+        staying = [replace(weight, kind="fitted") for weight in own if weight.kind == "trial"]
+        planes.append(PlaneOptions(job, one, [w for w in own if w.kind == "fitted"], "", staying))
+    if any(plane.staying and not plane.can_keep_a_trial_mass for plane in planes):
+        return None
+    order = _work_order(correction, planes)
+    handled, usually = (sum(work.effort[0] for work in each.planes) for each in (order, usual))
+    has_take_off = any(work.take_off for work in order.planes)
+    return None if handled > usually or has_take_off or set(order.warnings) - set(usual.warnings) else order
+
+
+def _work_order(correction: Correction, planes: Sequence[PlaneOptions]) -> WorkOrder:
     warnings: list[str] = []
     works = _inside_the_limits(correction, planes, warnings) if correction.margins else []
-    if all(work.is_left_alone for work in works):
+    is_trial_enough = bool(works) and any(plane.staying for plane in planes)
+    if all(work.is_left_alone for work in works) and not is_trial_enough:
         works = _near_the_correction(correction, planes, warnings)
     warnings += _misses(correction, works)
     effect, predicted = correction.problem.effect, dict(correction.predicted)
@@ -58,7 +87,7 @@ def _options(
     plane: PlaneOptions, tolerance: RoundingTolerance | None, warnings: list[str], any_side: bool = False
 ) -> list[PlaneWork]:
     stock_of(plane.plane)  # A stock with no holes is bad input, and not a reason for a warning.
-    if tolerance and abs(plane.correction.add_g) <= tolerance.together_g and plane.plane.fixed_mass_g is None:
+    if tolerance and abs(plane.lacking_g) <= tolerance.together_g and plane.plane.fixed_mass_g is None:
         return [plane.left_alone()]
     try:
         return plane.options(tolerance, any_side)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rotorplan.job.errors import InputError, setting
 from rotorplan.job.model import Job
 from rotorplan.job.tables.assembly import Offset
+from rotorplan.job.tables.balancing import Balancing
 from rotorplan.limits import requirements
 from rotorplan.limits.build_requirements import (
     NO_DATA,
@@ -17,6 +18,7 @@ from rotorplan.limits.build_requirements import (
     judged_planes,
 )
 from rotorplan.limits.critical_speeds import bending_modes
+from rotorplan.limits.measuring_error import measuring_error_gmm
 from rotorplan.limits.modal import mode_limit_gmm
 from rotorplan.limits.permissible_unbalance import Allowances, allowance_shares, allowances_if_stated
 from rotorplan.limits.verdict import (
@@ -211,7 +213,9 @@ def _evidence(built: Assessment, listed: Sequence[Requirement]) -> Iterator[Evid
 def _plane_checks(job: Job, stackup: Stackup, allowed: Allowances | None) -> dict[str, Check]:
     planes = () if stackup.in_grams else judged_planes(job, stackup)
     return {
-        each.at: _check(f"plane {each.at}", predict(stackup.sources, in_planes(planes)[each.at]), each.limit)
+        each.at: _residual_check(
+            job, stackup, f"plane {each.at}", predict(stackup.sources, in_planes(planes)[each.at]), each.limit
+        )
         for each in requirements.rigid_requirements(job, allowed, planes)
         if each.kind == "plane"
     }
@@ -219,6 +223,16 @@ def _plane_checks(job: Job, stackup: Stackup, allowed: Allowances | None) -> dic
 
 def _check(name: str, predicted: Prediction, limit: float | None) -> Check:
     return Check(name, abs(predicted.vector), limit, predicted.uncertainty)
+
+
+def _residual_check(
+    job: Job, stackup: Stackup, name: str, predicted: Prediction, limit: float | None
+) -> Check:
+    """A prediction that rests on a low-speed measurement has the stated errors of that measurement too."""
+    check = _check(name, predicted, limit)
+    if not stackup.estimate.updates or job.one(Balancing).judged_by != "maker":
+        return check
+    return replace(check, uncertainty=measuring_error_gmm(job, name, predicted.uncertainty))
 
 
 def assess(job: Job, stackup: Stackup) -> Assessment:
@@ -237,14 +251,17 @@ def assess(job: Job, stackup: Stackup) -> Assessment:
         job=job,
         stackup=stackup,
         allowances=allowed,
-        bearings={n: _check(f"bearing {n}", p, shares.get(n)) for n, p in stackup.bearings.items()},
+        bearings={
+            n: _residual_check(job, stackup, f"bearing {n}", p, shares.get(n))
+            for n, p in stackup.bearings.items()
+        },
         rows={r.name: _check(f"row {r.name}", stackup.rows[r.name], r.max_unbalance_gmm) for r in job.rows},
         axial={
             r.name: Check(f"axial sum of {r.name}", abs(rings.axial_gmm(r, layout[r.name])), r.max_axial_gmm)
             for r in job.rows
             if any(part.axial_gmm for part in layout[r.name])
         },
-        static=_check("static unbalance", stackup.static, total),
+        static=_residual_check(job, stackup, "static unbalance", stackup.static, total),
         planes=_plane_checks(job, stackup, allowed),
         grade_reached=_grade_reached(job, stackup) if has_unbalance_data(job) else None,
         modes=tuple(_modes(job, stackup, allowed)) if job.has_model else (),

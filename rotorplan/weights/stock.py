@@ -85,39 +85,63 @@ class _Search:
         return tuple(self.items[k] for k in sorted([*self.fixed, *self.low[i], *self.high[j]]))
 
 
-def _searches(wanted_g: complex, holes: Holes, stock_g: Sequence[float], most: int) -> Iterator[_Search]:
+class _Searches:
     """One search for each number of weights. Beyond what can be listed, the first weights are set greedily."""
-    items = [HoleWeight(hole, degrees, mass) for hole, degrees in holes for mass in stock_g]
-    # With the correction along the real axis, a sum that is out of reach has few neighbours in that direction.
-    turn = abs(wanted_g) / wanted_g if wanted_g else 1
-    values = np.array([sum_g([item]) * turn for item in items])
-    hole_of = np.repeat(np.arange(len(holes)), len(stock_g))
-    half = _listed_count(len(holes), len(stock_g))
-    fixed: list[int] = []
-    for count in range(1, min(most, len(holes)) + 1):
-        if count > 2 * half:
-            errors = abs(abs(wanted_g) - values[fixed].sum() - values)
-            fixed.append(int(np.where(np.isin(hole_of, hole_of[fixed]), np.inf, errors).argmin()))
+
+    def __init__(self, wanted_g: complex, holes: Holes, stock_g: Sequence[float], most: int) -> None:
+        self.size_g = abs(wanted_g)
+        self.items = [HoleWeight(hole, degrees, mass) for hole, degrees in holes for mass in stock_g]
+        # With the correction along the real axis, a sum that is out of reach has few neighbours in that direction.
+        turn = abs(wanted_g) / wanted_g if wanted_g else 1
+        self.values = np.array([sum_g([item]) * turn for item in self.items], complex)
+        self.hole_of = np.repeat(np.arange(len(holes)), len(stock_g))
+        self.counts = range(1, min(most, len(holes)) + 1)
+        self.most_listed = 2 * _listed_count(len(holes), len(stock_g))
+        best_of_hole_g = self.values.real.reshape(len(holes), len(stock_g)).max(axis=1)
+        self._reach_g = np.cumsum(np.sort(best_of_hole_g)[::-1])
+        self._greedy: list[int] = []
+
+    def least_error_g(self, count: int) -> float:
+        """No pattern of so many weights is nearer: the best weights in the best holes fall short by this."""
+        return float(self.size_g - self._reach_g[count - 1] - 1e-9 * self.size_g)
+
+    def _is_free(self, fixed: Sequence[int]) -> Array:
+        return ~np.isin(self.hole_of, self.hole_of[list(fixed)])
+
+    def _fixed(self, count: int) -> list[int]:
+        needed = max(0, count - self.most_listed)
+        while len(self._greedy) < needed:
+            errors = abs(self.size_g - self.values[self._greedy].sum() - self.values)
+            self._greedy.append(int(np.where(self._is_free(self._greedy), errors, np.inf).argmin()))
+        return self._greedy[:needed]
+
+    def of(self, count: int) -> _Search:
+        fixed, values = self._fixed(count), self.values
         rest = count - len(fixed)
-        in_free_holes = np.flatnonzero(~np.isin(hole_of, hole_of[fixed]))
-        tables = _combinations(in_free_holes, hole_of, rest - rest // 2)
+        tables = _combinations(np.flatnonzero(self._is_free(fixed)), self.hole_of, rest - rest // 2)
         low, high = tables[rest // 2], tables[rest - rest // 2]
-        remainders = abs(wanted_g) - values[fixed].sum() - values[low].sum(axis=1)
+        remainders = self.size_g - values[fixed].sum() - values[low].sum(axis=1)
         sums = values[high].sum(axis=1)
         order = np.argsort(sums.real)
-        yield _Search(items, values, hole_of, tuple(fixed), low, high[order], remainders, sums[order])
+        return _Search(
+            self.items, values, self.hole_of, tuple(fixed), low, high[order], remainders, sums[order]
+        )
 
 
 def nearest_patterns(
     wanted_g: complex, holes: Holes, stock_g: Sequence[float], most: int, keep: int = 1
 ) -> list[Pattern]:
-    """For each number of weights up to `most`, the `keep` nearest patterns. The nearest of all comes first."""
-    patterns: list[Pattern] = [()]
-    for search in _searches(wanted_g, holes, stock_g, most):
-        patterns += _nearest(search, keep)
-    return sorted(
-        patterns, key=lambda p: (round(abs(sum_g(p) - wanted_g), 9), len(p), sum(w.mass_g for w in p))
-    )
+    """For each number of weights up to `most`, the `keep` nearest patterns. The nearest of all comes first.
+
+    A number that is too large to list is left out if it cannot give one of the `keep` nearest of all.
+    """
+    searches = _Searches(wanted_g, holes, stock_g, most)
+    errors_g: dict[Pattern, float] = {(): abs(wanted_g)}
+    for count in sorted(searches.counts, key=searches.least_error_g):
+        to_beat_g = sorted(errors_g.values())[:keep][-1]
+        if count <= searches.most_listed or searches.least_error_g(count) <= to_beat_g:
+            errors_g |= {p: abs(sum_g(p) - wanted_g) for p in _nearest(searches.of(count), keep)}
+    return sorted(errors_g, key=lambda p: (round(errors_g[p], 9), len(p), sum(w.mass_g for w in p)))
 
 
 def fewest_weights(
@@ -131,8 +155,11 @@ def fewest_weights(
     """
     if abs(wanted_g) <= tolerance_g:
         return ()
-    for search in _searches(wanted_g, holes, stock_g, most):
-        radius = tolerance_g
+    searches = _Searches(wanted_g, holes, stock_g, most)
+    for count in searches.counts:
+        if searches.least_error_g(count) > tolerance_g:
+            continue
+        search, radius = searches.of(count), tolerance_g
         # Among so many patterns, a smaller circle still holds enough.
         while search.strips(radius)[1].sum() > 4 * MOST_PAIRS and radius > 1e-6 * tolerance_g:
             radius /= 2

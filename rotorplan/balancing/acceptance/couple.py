@@ -28,6 +28,10 @@ SECOND_PLANE = (
     "One plane does not show that the couple is within the bearings' limits. Read both bearings with phases, "
     "under their names. If that does not settle it, make a trial run in a second plane."
 )
+ROOM_FOR_A_COUPLE = (
+    "The readings at the two bearings leave room for a couple that is above the bearings' limits. To measure it, "
+    "make a trial run in a second plane."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class CoupleBound:
     """For each bearing."""
     is_in_the_way: bool = False
     """No weight in the one plane can make the bearings pass."""
+    needs: str = SECOND_PLANE
 
 
 def couple_force_gmm(unexplained: float, coefficient: float, shares: tuple[float, float]) -> float:
@@ -104,6 +109,8 @@ def bound_couple(
         )
         check = replace(check, uncertainty=check.uncertainty + most_gmm - couple_gmm)
         least = max(static_gmm - most_gmm, least_gmm - static_gmm)
-        evidence.append(bounded("bearing", name, source, check, least, SECOND_PLANE))
+        evidence.append(bounded("bearing", name, source, check, least, ROOM_FOR_A_COUPLE))
     is_open = any(each.verdict != "pass" for each in evidence)
-    return CoupleBound(tuple(evidence), is_open and most_gmm > min(allowed.bearings.values()) / 2)
+    return CoupleBound(
+        tuple(evidence), is_open and most_gmm > min(allowed.bearings.values()) / 2, ROOM_FOR_A_COUPLE
+    )

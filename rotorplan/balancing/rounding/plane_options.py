@@ -65,6 +65,8 @@ class PlaneOptions:
     correction: PlaneCorrection
     fitted: Sequence[Weight]
     run: str
+    staying: Sequence[Weight] = ()
+    """Trial masses that stay on as a part of the correction."""
 
     @property
     def plane(self) -> Plane:
@@ -83,18 +85,28 @@ class PlaneOptions:
             return tuple(w for w in self.fitted if min(abs(w.mass_g / each_g - k) for k in (1, 2)) < 0.01)
         return tuple(self.fitted) if self.job.one(Balancing).combine or self.plane.max_weights else ()
 
+    @property
+    def can_keep_a_trial_mass(self) -> bool:
+        """Not where the correction is made in another way, or where the number of weights is limited."""
+        return not (self.drill or self.plane.movable_mass_g or self.plane.max_weights or self.take_off)
+
     @cached_property
     def kept(self) -> list[Weight]:
-        return [weight for weight in self.fitted if weight not in self.take_off]
+        return [weight for weight in (*self.fitted, *self.staying) if weight not in self.take_off]
+
+    @cached_property
+    def lacking_g(self) -> complex:
+        """The part of the correction that is not on the rotor yet."""
+        return self.correction.add_g - sum(weight_g(self.job, weight) for weight in self.staying)
 
     @cached_property
     def wanted_g(self) -> complex:
         """The sum of the new weights."""
-        wanted_g = self.correction.add_g + sum(weight_g(self.job, weight) for weight in self.take_off)
+        wanted_g = self.lacking_g + sum(weight_g(self.job, weight) for weight in self.take_off)
         return wanted_g if abs(wanted_g) > 1e-7 * abs(self.correction.add_g) else 0j
 
     def left_alone(self) -> PlaneWork:
-        return PlaneWork(self.plane, (), (), tuple(self.fitted), -self.correction.add_g)
+        return PlaneWork(self.plane, (), (), (*self.fitted, *self.staying), -self.lacking_g)
 
     def as_one_weight(self) -> PlaneWork:
         """For a correction that the holes or the drill cannot make."""
@@ -102,12 +114,12 @@ class PlaneOptions:
 
     def options(self, tolerance: RoundingTolerance | None, any_side: bool = False) -> list[PlaneWork]:
         """With no tolerance, the nearest option is first. With one, the simpler options are among them."""
-        if not self.correction.add_g:
+        if not self.lacking_g:
             return [self.left_alone()]
         is_fixed = self.plane.fixed_mass_g is not None
         tolerance = None if is_fixed else tolerance
         works = [self._work(places) for places in self._patterns(tolerance, any_side)]
-        if tolerance or (not is_fixed and abs(works[0].error_g) >= abs(self.correction.add_g)):
+        if tolerance or (not is_fixed and abs(works[0].error_g) >= abs(self.lacking_g)):
             works.insert(0, self.left_alone())
         if (most_g := self.plane.max_mass_g) is not None:
             works = [w for w in works if abs(self.correction.total_g + w.error_g) <= most_g + 1e-9] or works

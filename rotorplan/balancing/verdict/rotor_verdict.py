@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rotorplan.balancing.acceptance.couple import SECOND_PLANE
 from rotorplan.balancing.coefficients.influence import alike
 from rotorplan.balancing.next_step import blank_after, step_in_group, to_make
 from rotorplan.balancing.result import BalanceResult, NextStep
@@ -57,7 +56,7 @@ def _open_step(
                 return NextStep(
                     "investigate", "One plane cannot correct the couple. Make a trial run in a second plane."
                 )
-            return current.run_needed or NextStep("run", SECOND_PLANE)
+            return current.run_needed or NextStep("run", state.couple.needs)
         is_over = so_far.of_kind("peak vibration").verdict == "fail"
         is_over |= any(residual.check(job).verdict == "fail" for residual in result.rigid_now)
         if (is_over or state.verdict != "pass") and (

@@ -1,5 +1,6 @@
 """The report of `balance`. Once the rotor passes, it is the final report of Ghasemi's step 17."""
 
+from rotorplan.balancing.next_step import trial_mass_to_keep
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.work_order import bench_work
 from rotorplan.job.model import Job
@@ -11,11 +12,12 @@ from rotorplan.reports.requirements import requirements_sections
 
 
 def balance_report(job: Job, result: BalanceResult) -> Report:
-    bench, step, last = None, result.next, result.last_run
+    bench, shortcut, step, last = None, None, result.next, result.last_run
     if result.correction and step.action == "fit":
         bench = bench_work(job, result.correction, last.weights if last else (), step.run or "")
+        shortcut = trial_mass_to_keep(job, result, bench)
     sections = [
-        *corrections.sections(job, result, bench),
+        *corrections.sections(job, result, bench, shortcut),
         *limit_checks.sections(job, result),
         *requirements_sections(result.acceptance),
         *record.sections(job, result, bench),
@@ -53,7 +55,7 @@ def balance_report(job: Job, result: BalanceResult) -> Report:
         "Balancing report",
         " ".join([state + todo, *result.assumptions]),
         sections,
-        balance_data(job, result, bench),
+        balance_data(job, result, bench, shortcut),
         result.verdict,
         job,
         warnings=(*result.warnings, *(bench.warnings if bench else ())),

@@ -7,7 +7,6 @@ from rotorplan.balancing.methods.four_run import circle_misfit
 from rotorplan.balancing.methods.measured_sets import MeasuredSet
 from rotorplan.balancing.methods.modal_sets import ModalSet
 from rotorplan.balancing.mistakes.doubts import RunDoubt
-from rotorplan.balancing.next_step import trial_mass_to_keep
 from rotorplan.balancing.result import BalanceResult
 from rotorplan.balancing.runs.model import phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
@@ -15,7 +14,7 @@ from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
 from rotorplan.mechanics import vibration_units
 from rotorplan.mechanics.vectors import angle_deg
-from rotorplan.reports.balance.split import place_headings, place_line, polar_text
+from rotorplan.reports.balance.split import in_words, place_headings, place_line, polar_text
 from rotorplan.reports.document import Block, Facts, Heading, Section, Table, Text, Value, amount
 from rotorplan.weights.placement import PlacedWeight
 
@@ -29,11 +28,14 @@ ORIGINS = {
 }
 
 
-def sections(job: Job, result: BalanceResult, bench: WorkOrder | None) -> Iterator[Section]:
+def sections(
+    job: Job, result: BalanceResult, bench: WorkOrder | None, shortcut: WorkOrder | None
+) -> Iterator[Section]:
+    """`shortcut` is the work if the last trial mass stays on."""
     if explanations := [doubt for group in result.groups for doubt in group.doubts if doubt.mistake]:
         yield Section("Possible mistakes", [_explanations(explanations)], terminal=False)
     if bench and result.correction:
-        yield Section("On the bench", list(_bench(bench, result)))
+        yield Section("On the bench", list(_bench(bench, shortcut, result)))
         yield Section("Correction", list(_correction(result, result.correction)))
         if bench.predicted:
             yield Section("Predicted readings", list(_predicted(job, result, bench)))
@@ -86,7 +88,7 @@ def _by_plane(weights_g: Mapping[str, complex]) -> str:
     return "; ".join(f"{name}: {polar_text(weight_g, 'g')}" for name, weight_g in weights_g.items())
 
 
-def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
+def _bench(bench: WorkOrder, shortcut: WorkOrder | None, result: BalanceResult) -> Iterator[Block]:
     rows: list[list[Value]] = []
     for work in bench.planes:
         rows += [
@@ -106,10 +108,11 @@ def _bench(bench: WorkOrder, result: BalanceResult) -> Iterator[Block]:
     for work in bench.planes:
         if work.plane.movable_mass_g and work.fit:
             yield Text(f"In {work.plane.name}, move the two masses to these angles. Do not add new ones.")
-    if rest_g := trial_mass_to_keep(result):
+    if shortcut:
+        rest = "; ".join(f"{work.plane.name}: {in_words(work.fit)}" for work in shortcut.planes if work.fit)
         yield Text(
-            f"The last trial mass lowered the vibration. You may leave it on, and add only {_by_plane(rest_g)}. "
-            "Then list it as fitted too."
+            f"The last trial mass lowered the vibration. If it is fixed well enough for service, you may leave it on. "
+            f"In place of the weights above, then fit {rest or 'nothing'}. List the trial mass as fitted too."
         )
     lines = [
         (w.plane, w.mass_g, w.angle_deg, w.radius_mm, w.kind) for work in bench.planes for w in work.after

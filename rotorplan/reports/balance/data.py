@@ -7,7 +7,6 @@ from typing import Any
 from rotorplan.balancing.methods.correction import PlaneCorrection
 from rotorplan.balancing.methods.four_run import circle_misfit
 from rotorplan.balancing.mistakes.doubts import RunDoubt
-from rotorplan.balancing.next_step import trial_mass_to_keep
 from rotorplan.balancing.result import BalanceResult, GroupResult
 from rotorplan.balancing.runs.model import Point, SpeedGroup, phase_sense
 from rotorplan.balancing.work_order import WorkOrder, static_and_couple
@@ -67,7 +66,14 @@ def coefficient_data(job: Job, result: GroupResult) -> Iterator[dict[str, Any]]:
                 yield {"plane": plane, **_reading(job, result.group, point, value, influence.has_phase)}
 
 
-def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> dict[str, Any]:
+def _to_fit(order: WorkOrder | None) -> list[dict[str, Any]]:
+    works = order.planes if order else ()
+    return [{"plane": work.plane.name, **place_data(place)} for work in works for place in work.fit]
+
+
+def balance_data(
+    job: Job, result: BalanceResult, bench: WorkOrder | None, shortcut: WorkOrder | None
+) -> dict[str, Any]:
     correction, current = result.correction, result.groups[-1] if result.groups else None
     planes, works = correction.planes if correction else (), bench.planes if bench else ()
 
@@ -87,7 +93,7 @@ def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> di
             for work in works
             for w in work.take_off
         ],
-        "weights": [{"plane": work.plane.name, **place_data(place)} for work in works for place in work.fit],
+        "weights": _to_fit(bench),
         "next_run_weights": [weight.values() for work in works for weight in work.after],
         "predicted_as_fitted": readings(bench.predicted if bench else {}),
         "requirements": requirements_data(result.acceptance),
@@ -100,7 +106,8 @@ def balance_data(job: Job, result: BalanceResult, bench: WorkOrder | None) -> di
         "checks": [line.data() for line in check_lines(job, result)],
         "coefficients": [line for group in result.groups for line in coefficient_data(job, group)],
         "doubts": [_doubt(doubt) for group in result.groups for doubt in group.doubts],
-        "with_trial_left_on": _by_plane((trial_mass_to_keep(result) if bench else None) or {}),
+        "with_trial_left_on": _to_fit(shortcut),
+        "trial_may_stay_on": shortcut is not None,
         "reading_error_percent": 100 * current.influence.noise.relative_error
         if current and current.runs and current.influence
         else None,
