@@ -176,12 +176,12 @@ ON_THE_LIST = {
     "correction one hole out (30°)": "weight-misplaced",
     "phase sense reversed": "phase-sense",
     "rotor changed": "rotor-changed",
+    "tachometer mark moved": "reading-slip",
 }
 """Each mistake with the rule that names it."""
 OFF_THE_LIST = (
     "first digit of an amplitude wrong",
     "trial mass three times as heavy",
-    "tachometer mark moved",
     "probe sensitivity halved",
     "probe runout not subtracted",
     "two mistakes",

@@ -9,7 +9,7 @@ from rotorplan.balancing.methods.correction import Correction, PlaneCorrection
 from rotorplan.balancing.rounding.fewest_weights import margins_used, rounding_tolerances, simplest
 from rotorplan.balancing.rounding.plane_options import PlaneOptions, PlaneWork, RoundingTolerance
 from rotorplan.balancing.runs.model import Point, weight_g
-from rotorplan.job.errors import InputError, listing
+from rotorplan.job.errors import InputError, listing, three_digits
 from rotorplan.job.model import Job
 from rotorplan.job.tables.balancing import Weight
 from rotorplan.job.tables.rotor import Plane
@@ -48,7 +48,7 @@ def bench_work(job: Job, correction: Correction, on_rotor: Sequence[Weight], run
 def work_with_trial_left_on(
     job: Job, correction: Correction, on_rotor: Sequence[Weight], usual: WorkOrder
 ) -> WorkOrder | None:
-    """The work if the last run's trial masses stay on. None if that is more work, or has faults that `usual` has not."""
+    """The work if the last run's trial masses stay on. None if it takes more weights than `usual`, or is worse."""
     planes = []
     for one in correction.planes:
         own = [weight for weight in on_rotor if weight.plane == one.plane.name and weight.mass_g]
@@ -173,8 +173,8 @@ def _misses(correction: Correction, works: Sequence[PlaneWork]) -> Iterator[str]
     for one, work in zip(correction.planes, works, strict=True):
         if abs(work.error_g) > 0.1 * largest_g:
             yield (
-                f"The weights in {one.plane.name} miss the correction by {abs(work.error_g):.3g} g "
-                f"of {abs(one.add_g):.3g} g."
+                f"The weights in {one.plane.name} miss the correction by {three_digits(abs(work.error_g))} g "
+                f"of {three_digits(abs(one.add_g))} g."
             )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from difflib import get_close_matches
 
 
@@ -101,6 +102,15 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if close := get_close_matches(name.casefold()[:100], folded, n=1):
         return f"Did you mean {folded[close[0]]!r}?"
     return f"Use one of: {listing(names, 20)}." if names else "The job has none."
+
+
+def three_digits(value: float) -> str:
+    """A number for a message, with no exponent.
+
+    >>> three_digits(1712.0), three_digits(0.000012345), three_digits(2.0)
+    ('1710', '0.0000123', '2')
+    """
+    return f"{Decimal(f'{value:.3g}'):f}"
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

@@ -145,6 +145,14 @@ class Acceptance:
         """The worst of the checks that decide."""
         return worst_check(each.check for each in self.evidence if each.verdict != "unknown")
 
+    @property
+    def is_too_close_to_call(self) -> bool:
+        """Whether it fails only by its uncertainties, and none of them is above its limit by itself."""
+        failed = [each.check for each in self.evidence if each.verdict == "fail"]
+        return bool(failed) and all(
+            check and check.limit and max(check.actual, check.uncertainty) <= check.limit for check in failed
+        )
+
     def of_kind(self, *kinds: RequirementKind) -> "Acceptance":
         return Acceptance(tuple(line for line in self.lines if line.requirement.kind in kinds))
 

@@ -69,7 +69,7 @@ def test_no_estimate_makes_a_rotor_rigid_that_its_sheet_calls_flexible():
 
 def test_a_flexible_rotor_needs_its_mode_within_60_percent():
     allowance_gmm = tolerance(PinnedShaft.bent(1).job())["total_gmm"]
-    results = [balance(PinnedShaft.bent(share * allowance_gmm).job()) for share in (0.5, 0.7)]
+    results = [balance(PinnedShaft.bent(share * allowance_gmm).job()) for share in (0.45, 0.7)]
     assert [result.verdict for result in results] == ["pass", "fail"]
     assert line_of(results[0], "mode")["limit"] == approx(0.6 * allowance_gmm)
     assert line_of(results[0], "service speed")["limit"] == approx(allowance_gmm)

@@ -196,3 +196,14 @@ def test_a_stock_weight_that_is_too_heavy_is_never_a_trial_mass():
     trials = [trial for step in planned_trials("specs/hp-rotor.toml", "500") for trial in step]
     assert trials
     assert all(trial["mass_g"] < 20 and "cannot make this size" in trial["reason"] for trial in trials)
+
+
+def test_a_correction_out_of_reach_gets_the_heaviest_weight_in_every_hole_on_its_side():
+    from rotorplan.weights.stock import nearest_patterns
+
+    holes = [(k + 1, k / 2) for k in range(720)]
+    nearest = nearest_patterns(1e4, holes, [1, 2, 5], 720)[0]
+    assert {weight.mass_g for weight in nearest} == {5}
+    assert sum(weight.mass_g * np.cos(np.radians(weight.angle_deg)) for weight in nearest) == approx(
+        5 * 720 / np.pi, rel=1e-4
+    )

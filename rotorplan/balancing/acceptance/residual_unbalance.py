@@ -84,7 +84,7 @@ class ResidualUnbalance:
         """Whether its bounds lie on both sides of its limit."""
         if self.least_gmm is None or self.check(job).verdict != "fail":
             return False
-        return replace(self, vector_gmm=self.least_gmm).check(job).verdict == "pass"
+        return replace(self.error_floor(job), actual=self.least_gmm).verdict == "pass"
 
     def error_floor(self, job: Job) -> Check:
         """The check of a perfect rotor, which has only the measuring error."""

@@ -219,8 +219,10 @@ def _log_density(
     revised = np.log(abs(_revised_readings(observed, revisions) + observed.runout[:, None]) ** 2 + least)
     # The first reading of a point is predicted by nothing, even in a spare run.
     is_predicted = observed.is_read & (observed.is_read.cumsum(axis=1) > 1)
-    jacobian = ((revised - entered) * is_predicted)[:, :, contrasts.is_spare].sum(axis=(1, 2))
-    jacobian = np.minimum(jacobian, np.log(MOST_GAIN_FROM_SMALLNESS))
+    of_each = ((revised - entered) * is_predicted)[:, :, contrasts.is_spare]
+    # The readings of a good run are small together, so several count no more than one.
+    most = np.minimum(of_each.max(axis=(1, 2), initial=0), np.log(MOST_GAIN_FROM_SMALLNESS))
+    jacobian = np.minimum(of_each.sum(axis=(1, 2)), most)
     untested = np.maximum(entered, 2 * np.log(LEAST_UNTESTED_SHARE * observed.point_size[:, None]))
     of_defining_runs = -(untested + np.log(2 * np.pi * LOG_RANGE))[:, ~contrasts.is_spare].sum()
     density = (jacobian + of_defining_runs)[:, None] + np.zeros(len(grid.log_probability))

@@ -33,11 +33,17 @@ def from_run_down(job: Job, group: SpeedGroup, shapes: Sequence[Shape]) -> list[
             group.made[-1].problem(f"{message} resonance, and there are {len(speeds)}. Add readings.")
         )
     grid = [[Point(probe.name, speed) for probe in probes] for speed in speeds]
-    to_um = {
-        p: vibration_units.displacement_factor(group.units[p.probe], p.speed_rpm, job.rotor.angles) or 1
-        for p in seen
-    }
-    readings = np.array([[with_rotation(job, seen[p][0] * to_um[p]) for p in row] for row in grid])
+
+    def to_um(point: Point) -> complex:
+        factor = vibration_units.displacement_factor(
+            group.units[point.probe], point.speed_rpm, job.rotor.angles
+        )
+        assert factor is not None  # `absolute_probes` has refused readings with no unit.
+        return factor
+
+    readings = np.array(
+        [[with_rotation(job, seen[point][0] * to_um(point)) for point in row] for row in grid]
+    )
     rpm = np.array(speeds)
     near = [s for s in shapes if (1 - NEAR_MODE) * rpm[0] <= s.speed_rpm <= (1 + NEAR_MODE) * rpm[-1]]
     resonances, left = fit_resonances(rpm, readings, 2 * len(near)) if readings.any() else ([], 0.0)
@@ -54,7 +60,7 @@ def from_run_down(job: Job, group: SpeedGroup, shapes: Sequence[Shape]) -> list[
         if own := [r for r in sharp if _mode_of(r, near, probes) is shape]:
             response = sum(resonance.response(rpm) for resonance in own)
             part = {
-                point: with_rotation(job, complex(value)) / to_um[point]
+                point: with_rotation(job, complex(value)) / to_um(point)
                 for row, values in zip(grid, np.asarray(response), strict=True)
                 for point, value in zip(row, values, strict=True)
             }

@@ -8,7 +8,7 @@ import numpy as np
 from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.methods.problem import CorrectionProblem, unused
 from rotorplan.balancing.methods.solvers import solve_correction, within_equalities
-from rotorplan.job.errors import InputError, InputProblem, Remedy, listing
+from rotorplan.job.errors import InputError, InputProblem, Remedy, listing, three_digits
 from rotorplan.mechanics.arrays import Array
 
 DEPENDENT, INDISTINCT = 0.2, 0.003
@@ -113,7 +113,7 @@ def proposals(
     kept = listing(name for name, g in zip(names, fewer, strict=True) if abs(g) > 1e-7 * abs(fewer).max())
     return [
         f"{'. '.join(map(_likeness, used))}. Dropping {listing(plane.name for plane in used)} takes "
-        f"{abs(fewer).sum():.3g} g in place of {abs(add_g).sum():.3g} g, and leaves a residual of "
-        f"{problem.size(fewer):.3g} in place of {round(problem.size(add_g), 9):.3g}. "
+        f"{three_digits(abs(fewer).sum())} g in place of {three_digits(abs(add_g).sum())} g, and leaves a residual of "
+        f"{three_digits(problem.size(fewer))} in place of {three_digits(round(problem.size(add_g), 9))}. "
         f"To do so, choose only {kept} as correction planes."
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rotorplan.balancing.runs.model import SpeedGroup, plane_named
+from rotorplan.job.errors import three_digits
 from rotorplan.job.model import Job
 from rotorplan.mechanics.arrays import Array
 from rotorplan.mechanics.vectors import angle_deg, vector
@@ -24,11 +25,11 @@ class CandidateCorrections:
 
     @property
     def instruction(self) -> str:
-        options = " or ".join(f"{abs(g):.3g} g at {angle_deg(g):.0f}°" for g in self.corrections_g)
-        readings = " or ".join(f"{size:.3g}" for size in self.expected)
+        options = " or ".join(f"{three_digits(abs(g))} g at {angle_deg(g):.0f}°" for g in self.corrections_g)
+        readings = " or ".join(f"{three_digits(size)}" for size in self.expected)
         return (
             f"Fit nothing yet. The correction in {self.plane} is {options}. To decide, make one more run with "
-            f"{abs(self.trial_g):.3g} g at {angle_deg(self.trial_g):.0f}°: {self.probe} will read {readings}."
+            f"{three_digits(abs(self.trial_g))} g at {angle_deg(self.trial_g):.0f}°: {self.probe} will read {readings}."
         )
 
 

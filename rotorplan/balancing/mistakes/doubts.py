@@ -27,6 +27,7 @@ CODE_OF_MISTAKE: dict[MistakeKind, DoubtCode] = {
     "wrong-unit": "reading-slip",
     "swapped-probes": "reading-slip",
     "wrong-reading": "reading-slip",
+    "mark-moved": "reading-slip",
     "phase-sense": "phase-sense",
     "trial-left-on": "trial-left-on",
     "wrong-angle": "weight-misplaced",

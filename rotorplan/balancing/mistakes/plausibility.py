@@ -19,7 +19,7 @@ from rotorplan.balancing.mistakes.rival import GENERAL_KINDS
 from rotorplan.balancing.runs.model import Point, Run, SpeedGroup
 from rotorplan.balancing.runs.sequence import left_out
 from rotorplan.balancing.runs.speeds import SAME_SPEED
-from rotorplan.job.errors import InputError, listing
+from rotorplan.job.errors import InputError, listing, three_digits
 from rotorplan.job.model import Job
 from rotorplan.limits.permissible_unbalance import Allowances
 from rotorplan.mechanics import vibration_units
@@ -180,7 +180,7 @@ def _fitted_and_gone(group: SpeedGroup) -> Iterator[RunDoubt]:
     for before, run in zip(group.made, group.made[1:], strict=False):
         # Weights that made way for others are old news after the run in which they did.
         if (gone := left_out(before.weights, run.weights)) and (run is group.made[-1] or not run.fitted_g):
-            weights = listing(f"{w.mass_g:.3g} g at {w.angle_deg:.0f}° in {w.plane}" for w in gone)
+            weights = listing(f"{three_digits(w.mass_g)} g at {w.angle_deg:.0f}° in {w.plane}" for w in gone)
             message = (
                 f"Run {run.name!r} does not list {weights}, fitted before, which is taken to have come off. "
                 "If it is still on, list it in every run."

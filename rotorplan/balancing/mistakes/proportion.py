@@ -19,6 +19,7 @@ from rotorplan.mechanics.arrays import Complexes, Floats
 
 USUAL_RATIO, LARGEST_RATIO, TAIL_POWER = 1.5, 15.0, 3
 """A larger ratio than the largest says no more: the trial mass may simply be heavy."""
+MOST_SENSITIVITY_RATIO = 5.0
 
 
 def _sizes(observed: Observations, readings: Complexes) -> Floats:
@@ -37,16 +38,14 @@ def largest_reading(observed: Observations) -> tuple[int, int]:
 def _ratio(observed: Observations, readings: Complexes, point: int, run: int) -> float:
     """A trial reading over the largest reading of the other runs.
 
-    If there is no other trial run, its mass may simply be heavy, so the other points of its run count too. They
-    count as they are, and scaled by their sizes in the other runs, as one probe may be the more sensitive.
+    If there is no other trial run, its mass may simply be heavy, so the other points of its run count too. A
+    probe that reads less without a trial mass may be less sensitive, so its readings are scaled up to match.
     """
     sizes = _sizes(observed, readings)
-    elsewhere = np.delete(sizes, run, axis=1).max(axis=1)
-    peers = [elsewhere.max()]
-    if observed.has_trial.sum() == 1:
-        scale = np.maximum(elsewhere[point] / elsewhere, 1)
-        peers += [*np.delete(sizes[:, run] * scale, point)]
-    return float(np.clip(sizes[point, run] / max(peers), USUAL_RATIO, None))
+    without_trial = sizes[:, ~observed.has_trial].max(axis=1, initial=SMALLEST_SHARE)
+    peers = sizes * np.clip(without_trial[point] / without_trial, 1, MOST_SENSITIVITY_RATIO)[:, None]
+    peers[point if observed.has_trial.sum() == 1 else slice(None), run] = 0
+    return max(float(sizes[point, run] / peers.max(initial=SMALLEST_SHARE)), USUAL_RATIO)
 
 
 def log_proportion_gain(observed: Observations, rivals: Sequence[Rival]) -> Floats:

@@ -21,6 +21,8 @@ RUN_UNIT_FACTORS = {2.0: 1e-3, 0.5: 1e-3} | {
 OPPOSITE_PHASE, MIRRORED_PHASE, OTHER_PHASE = 1e-3, 3e-4, 1.5e-4
 PHASE_STEP_DEG, BETWEEN_STEPS = 30, 0.15
 """Any other phase is tried in steps, and the reading is then uncertain by this share."""
+MARK_MOVED, MARK_STEP_DEG = 4e-5, 10
+"""The probability for each step by which the tachometer's mark or pickup may have moved."""
 SWAPPED_PROBES, PHASE_SENSE = 2e-3, 0.03
 WRONG_READING, WRONG_RUN, ROTOR_CHANGED = 5e-4, 1.5e-3, 1.5e-3
 UNKNOWN_ERROR_SHARES = (0.3, 1.0)
@@ -79,6 +81,7 @@ def whole_run_rivals(observed: Observations, run: int, swaps: Sequence[Array]) -
         yield Rival(
             "wrong-phase", MIRRORED_PHASE, Revision(_with_value(observed, where, entered.conj())), run
         )
+    yield from _moved_mark_rivals(observed, run)
     for variant, swap in enumerate(swaps):
         if (observed.is_read[swap, run] == observed.is_read[where]).all():
             revision = Revision(_with_value(observed, where, entered[swap]))
@@ -88,6 +91,15 @@ def whole_run_rivals(observed: Observations, run: int, swaps: Sequence[Array]) -
         yield Rival("wrong-run", WRONG_RUN, Revision(extra_variance=extra), run)
         if run and observed.baseline_index[run] == observed.baseline_index[run - 1]:
             yield Rival("rotor-changed", ROTOR_CHANGED, Revision(changed_at=run, change_share=share), run)
+
+
+def _moved_mark_rivals(observed: Observations, run: int) -> Iterator[Rival]:
+    """From this run on, every phase is turned by one angle."""
+    runout, is_later = observed.runout[:, None], np.arange(observed.readings.shape[1]) >= run
+    for turn_deg in range(2 * MARK_STEP_DEG, 360 - MARK_STEP_DEG, MARK_STEP_DEG) if run else ():
+        turned = (observed.readings + runout) * vector(1, turn_deg) - runout
+        readings = np.where(is_later & observed.is_read, turned, observed.readings)
+        yield Rival("mark-moved", MARK_MOVED, Revision(readings), run)
 
 
 def all_run_rivals(observed: Observations, swaps: Sequence[Array]) -> Iterator[Rival]:

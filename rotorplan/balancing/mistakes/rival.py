@@ -13,6 +13,7 @@ MistakeKind = Literal[
     "swapped-probes",
     "wrong-reading",
     "phase-sense",
+    "mark-moved",
     "trial-left-on",
     "wrong-angle",
     "wrong-mass",

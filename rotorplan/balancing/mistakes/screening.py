@@ -6,7 +6,7 @@ P(rival | runs) ∝ P(rival) · p(runs | rival), where p is the marginal likelih
 import hashlib
 import pickle
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -31,6 +31,8 @@ TYPED_READINGS = 16
 SHORT_LIST, LEAST_ODDS = 30, 3e-4
 LEAST_PROBABILITY, LEAST_LIKELIHOOD_RATIO = 0.02, 2.0
 """A rival remains possible if it has this probability, and if the runs speak for it by this factor."""
+LEAST_BY_A_MODEL = 0.15
+"""The least probability if only a shaft model speaks for a rival. Its error is alike at all probes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,13 @@ def _screen(observed: Observations, swaps: Sequence[Array], readings_in_job: int
         return Screening()
     log_odds = _log_odds(observed, short_list, grid) - as_entered
     log_total = np.logaddexp.reduce([0.0, *log_odds])
-    return Screening(_merged(short_list, log_odds, log_total), float(np.exp(-log_total)))
+    possible = _merged(short_list, log_odds, log_total)
+    if observed.prior and observed.prior.gain and not spare_runs(replace(observed, prior=None)):
+        gains = log_proportion_gain(observed, [rival for rival, _ in possible])
+        possible = tuple(
+            entry for entry, gain in zip(possible, gains, strict=True) if gain or entry[1] >= LEAST_BY_A_MODEL
+        )
+    return Screening(possible, float(np.exp(-log_total)))
 
 
 def _out_of_proportion(observed: Observations, rarity: float) -> Screening:

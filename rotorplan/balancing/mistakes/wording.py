@@ -8,7 +8,7 @@ from rotorplan.balancing.coefficients.influence import InfluenceCoefficients
 from rotorplan.balancing.coefficients.observed_runs import ObservedRuns
 from rotorplan.balancing.mistakes.rival import Rival
 from rotorplan.balancing.runs.model import Run, phase_sense
-from rotorplan.job.errors import listing
+from rotorplan.job.errors import listing, three_digits
 from rotorplan.job.model import Job
 from rotorplan.mechanics.arrays import Complexes
 from rotorplan.mechanics.vectors import angle_deg
@@ -43,7 +43,7 @@ def weights_text(planes: tuple[str, ...], weights_g: Complexes) -> str:
     floor_g = 1e-6 * abs(weights_g).max(initial=0)
     named = [(name, complex(g)) for name, g in zip(planes, weights_g, strict=True) if abs(g) > floor_g]
     return (
-        listing(f"{abs(g):.3g} g at {round(angle_deg(g)) % 360}° in {name}" for name, g in named)
+        listing(f"{three_digits(abs(g))} g at {round(angle_deg(g)) % 360}° in {name}" for name, g in named)
         or "no weight"
     )
 
@@ -66,6 +66,8 @@ def word_mistake(
         return _one_reading(job, runs, rival, rival.run, rival.point, fitted)
     if rival.revision.fitted_g is not None or rival.revision.trial_g is not None:
         return _weights(runs, rival, rival.run)
+    if rival.kind == "mark-moved":
+        return _moved_mark(job, runs, rival, rival.run)
     return _whole_run(runs, rival, run, rival.run)
 
 
@@ -103,13 +105,27 @@ def _one_reading(
         finding = f"the phase {where} should be {about}{phase_deg:.0f}°, not {entry.phase_deg:.0f}°"
         likely |= {"phase_deg": round(phase_deg, 1)}
     elif rival.kind == "wrong-reading":
-        finding = f"the reading {where} is wrong, and should be about {amplitude:.3g} at {phase_deg:.0f}°"
+        finding = (
+            f"the reading {where} is wrong, and should be about {three_digits(amplitude)} at {phase_deg:.0f}°"
+        )
         likely |= {"amplitude": amplitude, "phase_deg": round(phase_deg, 1)}
     else:
         cause = "a misplaced decimal point" if rival.kind == "decimal-point" else "peak against peak-to-peak"
-        finding = f"the amplitude {where} should be {amplitude:g}, not {entry.amplitude:.4g}: {cause}"
+        finding = f"the amplitude {where} should be {amplitude:g}, not {entry.amplitude:g}: {cause}"
         likely |= {"amplitude": amplitude}
     return MistakeWording(finding, remedy, cell or None, likely)
+
+
+def _moved_mark(job: Job, runs: ObservedRuns, rival: Rival, column: int) -> MistakeWording:
+    run = runs.group.made[column]
+    turn_deg = round(angle_deg(phase_sense(job, complex(_true_over_entered(runs, rival, column).sum()))))
+    return MistakeWording(
+        f"the tachometer's mark or pickup moved before run {run.name!r}, so that about {turn_deg}° must be added "
+        "to every phase from that run on",
+        "Put it back, and make those runs again or correct their phases.",
+        str(next(iter(run.rows.values())).place("phase_deg")) or None,
+        {"phase_change_deg": turn_deg},
+    )
 
 
 def _swapped(runs: ObservedRuns, rival: Rival) -> str:
@@ -142,7 +158,7 @@ def _whole_run(runs: ObservedRuns, rival: Rival, run: Run, column: int) -> Mista
         return MistakeWording(f"all the phases of {name} are {how}", remedy, cell)
     factor = float(abs(ratios).mean())
     cause = _UNIT_CHANGES[min(_UNIT_CHANGES, key=lambda size: abs(size - max(factor, 1 / factor)))]
-    finding = f"all the amplitudes of {name} should be {factor:.3g} times as large: a confusion of {cause}"
+    finding = f"all the amplitudes of {name} should be {three_digits(factor)} times as large: a confusion of {cause}"
     return MistakeWording(finding, remedy, cell, {"amplitude_factor": round(factor, 6)})
 
 

@@ -41,14 +41,17 @@ def _open_step(
     aside: Sequence[Run],
 ) -> NextStep | None:
     current = result.groups[-1] if result.groups else None
-    if stops := [group.stop for group in reversed(result.groups) if group.stop]:
-        return stops[0]
-    if hopeless := [check for check in _error_floors(job, result) if check.verdict == "fail"]:
+    stops = [group.stop for group in reversed(result.groups) if group.stop]
+    # Runs that contradict each other overstate the noise, so only the stated errors come before such a stop.
+    floors = _stated_error_floors(job, result) if stops else _error_floors(job, result)
+    if hopeless := [check for check in floors if check.verdict == "fail"]:
         return NextStep(
             "investigate",
             f"The measuring error alone is above the limit of {hopeless[0].name}, so no weight can make the rotor "
             "pass. Reduce the error: check the tooling, average repeated runs, or measure at a higher speed.",
         )
+    if stops:
+        return stops[0]
     if current:
         state = current.state
         if state.couple.is_in_the_way and all(check.verdict != "fail" for check in state.checks):
@@ -70,6 +73,12 @@ def _open_step(
     if so_far.verdict == "fail":
         return NextStep("investigate", "A correction needs trial runs with phases at the speed that fails.")
     return _still_open(job, result, planned, aside) or _skipped_step(job, result, planned)
+
+
+def _stated_error_floors(job: Job, result: BalanceResult) -> list[Check]:
+    """The checks as they would be for exact readings of a rotor with no unbalance."""
+    residuals = (*result.rigid_now, *result.groups[-1].state.rigid)
+    return [replace(residual, noises_gmm=()).error_floor(job) for residual in residuals]
 
 
 def _error_floors(job: Job, result: BalanceResult) -> list[Check]:

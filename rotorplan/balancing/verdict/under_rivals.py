@@ -118,7 +118,8 @@ def _is_harmless(runs: ObservedRuns, consequences: list[_Consequence], correctio
         return False
     for each in consequences:
         rival = each.explanation.rival
-        if rival.run in (None, len(runs.group.made) - 1) or rival.kind == "trial-left-on" or not each.add_g:
+        goes_on = rival.kind in ("trial-left-on", "mark-moved")
+        if rival.run in (None, len(runs.group.made) - 1) or goes_on or not each.add_g:
             return False
         for one in correction.planes:
             if (

@@ -31,6 +31,11 @@ def balance_report(job: Job, result: BalanceResult) -> Report:
             "fail": f"The worst is {worst.name}, at {share}. " if worst.verdict == "fail" else "",
             "unknown": "The rotor is within its limits so far. ",
         }[result.verdict]
+        if result.acceptance.is_too_close_to_call:
+            state = (
+                f"Too close to call: {worst.name} is within its limit, but at {share} with the measuring error. "
+                f"Repeat the run to reduce the error{', or trim the rotor' if bench else ''}. "
+            )
     elif bench and not result.acceptance.lines:
         state = "There is no limit to judge by. "
     if any(group.stop for group in result.groups):
