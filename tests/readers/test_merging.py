@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from saved_files import LINES, MASSES, book, masses, refusal, text, warned
 
@@ -124,3 +125,8 @@ def test_slips_are_flagged_by_name(tables, words):
 
 def test_a_warning_reaches_standard_error_beside_json(cli):
     assert "part B3" in cli("sort", {"parts": lot(B3=3.62)}, "--json").stderr
+
+
+@pytest.mark.parametrize("kind", [np.int64, np.uint8, np.float32])
+def test_a_mapping_may_hold_numbers_of_numpy(kind):
+    assert load({"parts": [{"id": "A", "mass_g": kind(10)}]}).parts[0].mass_g == 10

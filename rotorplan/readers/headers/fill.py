@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import Any
+from numbers import Real
+from typing import Any, cast
 
 from rotorplan.job.errors import Place, suggestion
 from rotorplan.job.schema import Column
@@ -36,8 +37,8 @@ def _number(raw: Any, header: Header, decimal: str) -> tuple[float, str]:
     if isinstance(raw, str):
         bare = re.sub(column.prefix, "", raw.strip(), flags=re.IGNORECASE) if column.prefix else raw
         value, own_unit = quantity(bare, decimal)
-    elif isinstance(raw, int | float) and not isinstance(raw, bool):
-        value = float(raw) if abs(raw) < LARGEST else math.inf
+    elif isinstance(raw, float | int | Real) and not isinstance(raw, bool):
+        value = float(raw) if abs(cast(float, raw)) < LARGEST else math.inf
         if isinstance(raw, Formatted) and units_of(column):
             own_unit = unit_in(raw.unit)
             value *= 100 if own_unit == "percent" else 1
