@@ -67,7 +67,7 @@ def unusual_mass(part: Part, lot_g: Sequence[float], drawing: PartTolerance) -> 
         gap_g = min(abs(part.mass_g - other) for other in lot_g)
         if gap_g > GAP_SIGMAS * max(stdev(lot_g), last_digit_g(lot_g), 0.001 * median(lot_g)):
             yield Surprise(
-                "mass-unlike-lot", f"{weighs}, and the lot has {min(lot_g):g} to {max(lot_g):g} g."
+                "mass-unlike-lot", f"{weighs}, and the lot has {min(lot_g):g} g to {max(lot_g):g} g."
             )
             return
     nominals_g = [row.nominal_mass_g for row in drawing.rows if row.nominal_mass_g]

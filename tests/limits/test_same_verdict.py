@@ -74,7 +74,7 @@ def test_every_command_gives_the_same_limits_and_verdict(seed, tmp_path):
         return answers.get(prompt[:4], "ok")
 
     cell = through_cell(spec, operator, tmp_path)
-    study = rotorplan.study(spec, samples=10)
+    study = rotorplan.study(spec, {"rotor": {"assume": "nothing"}}, samples=10)
     judging = [rotorplan.stackup(spec), rotorplan.balance(spec, runs), rotorplan.audit(spec | sheet), cell]
     for result in (rotorplan.tolerance(spec), study, *judging):
         assert bearing_limits(result) == approx(limits, rel=1e-4)

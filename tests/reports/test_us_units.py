@@ -24,7 +24,7 @@ OZ_G, IN_MM = 28.349523125, 25.4
 UNIT = r"(?:g[·.]mm²?|kg|mm|[µu]m|g)(?![\w/])"
 METRIC = re.compile(rf"(?<![\w.])[0-9.]*[0-9] {UNIT}|g·mm|µm")
 HAS_NO_METRIC_UNIT = re.compile(
-    r"rpm|Hz|[%°]|^(Mode|Effect|Cond\.|Share|Times|Damping|Per g·mm|AF|Bending|Rigid-body)"
+    r"rpm|Hz|[%°]|^(Mode|Effect|Cond\.|Share|Times|Damping|Per g·mm|AF|Bending|Rigid-body|Log\. decrement|Factor|From|To$)"
 )
 """The titles of columns whose numbers are the same in every system of units."""
 
@@ -132,8 +132,8 @@ def test_no_metric_figure_is_left_in_an_example(cli, monkeypatch, name):
         if "findings" not in result and report.job.tables:
             result.save(f"metric{k}.xlsx")
             assert rotorplan.load(book).digest() == rotorplan.load(f"metric{k}.xlsx").digest()
-            (summary,) = (grid for grid in read_sheets(book) if grid.name == "Summary")
-            assert METRIC.findall(str(summary.rows)) == []
+            front = next(grid for grid in read_sheets(book) if grid.name in ("Summary", "Certificate"))
+            assert METRIC.findall(str(front.rows)) == []
 
 
 def columns_with_no_unit(table):
@@ -162,8 +162,13 @@ def sample_of(text):
 
 
 def is_exempt(sample):
-    """An error quotes its input and is not converted. A weighted residual and an angle after @ have no unit."""
-    return any(words in sample for words in ("It must be at", "leaves a residual of", "@ 7.77"))
+    """An error quotes its input and is not converted. A weighted residual and an angle after @ have no unit.
+
+    A specific unbalance stays in g·mm/kg, as a grade stays in mm/s.
+    """
+    return any(
+        words in sample for words in ("It must be at", "leaves a residual of", "@ 7.77", "7.77 g·mm/kg")
+    )
 
 
 def test_each_figure_in_a_sentence_with_units_has_its_own_unit():

@@ -11,6 +11,7 @@ from rotorplan.cli.running import (
     Full,
     Outputs,
     Settings,
+    Units,
     deliver,
     pairs,
     reporting_errors,
@@ -63,6 +64,7 @@ def vectors(
     as_json: AsJson = False,
     force: Force = False,
     full: Full = False,
+    units: Units = "metric",
     settings: Settings = None,
 ) -> None:
     """Turn recordings into 1X readings.
@@ -91,4 +93,4 @@ def vectors(
                 curve=curve,
                 progress=progress,
             )
-    deliver(result, output, as_json, force, full=full)
+    deliver(result, output, as_json, force, units=units, full=full)

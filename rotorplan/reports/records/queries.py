@@ -28,7 +28,7 @@ def describe(entry: Entry) -> str:
     if entry.kind == "setup":
         return "setup " + ", ".join(f"{name} {value or 'skipped'}" for name, value in data.items())
     if entry.kind == "measurement":
-        words += [f"{at} {size:g} g·mm@{degrees:g}" for at, (size, degrees) in data["readings"].items()]
+        words += [f"{at} {size:g} g·mm at {degrees:g}°" for at, (size, degrees) in data["readings"].items()]
     if entry.kind == "residual" and "unbalance_gmm" in data:
         words.append(f"{data['at']} {data['unbalance_gmm']:g} g·mm")
     words += [data.get("stage", ""), data.get("plane") or "", data.get("method", ""), data.get("file", "")]
