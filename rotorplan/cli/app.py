@@ -42,7 +42,12 @@ def _start(
 
 def make_app(wanted: str = "") -> typer.Typer:
     """Each module in `commands` holds a function of its own name. If one is `wanted`, the others are not loaded."""
-    app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
     app.callback(help=help_text(_start))(_start)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in (

@@ -121,7 +121,9 @@ def _low_speed_planes(job: Job, assessment: Assessment) -> tuple[tuple[Plane, ..
             job.rows[0].problem("z_mm", "a correction in two planes needs each row's z_mm. Add it.")
         )
     names = " and ".join(plane.name for plane in planes)
-    where = "next to the bearings, where a weight bends the shaft least" if job.bearings else "furthest apart"
+    where = "the planes nearest to the bearings, where a weight bends the shaft least"
+    if not job.bearings:
+        where = "furthest apart"
     why = ("The job has no plane to correct in.", f"{names} is the only plane.", f"{names} are {where}.")
     return planes, why[len(planes)]
 

@@ -134,3 +134,11 @@ def test_a_perfect_rotor_does_not_pass_on_unstable_bearings():
             disc["unbalance_gmm"] = 0
         verdicts.append(rotorplan.stackup(job).verdict)
     assert verdicts == ["pass", "unknown"]
+
+
+def test_the_headline_starts_with_an_instability_even_if_the_unbalance_fails():
+    job = with_swirl(4e5)
+    job["components"][0]["unbalance_gmm"] = 1e5
+    result = rotorplan.stackup(job)
+    assert result.verdict == "fail"
+    assert "unstable" in str(result)[:120]

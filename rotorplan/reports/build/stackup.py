@@ -28,10 +28,13 @@ STACKUP_TAB = "Stack-up"
 
 
 def headline(assessment: Assessment) -> str:
-    """A runout that fails, the check that uses most of its limit or else the size of the unbalance, and the odds."""
+    """What no sort can correct, the check that uses most of its limit or else the unbalance, and the odds."""
+    unbalance = _unbalance_headline(assessment)
+    unstable = (line.missing for line in assessment.acceptance.lines if line.requirement.kind == "stability")
     sentences = (
+        *(sentence for sentence in unstable if sentence and sentence not in unbalance),
         runout_fault(assessment.acceptance),
-        _unbalance_headline(assessment),
+        unbalance,
         odds_sentence(assessment),
     )
     return " ".join(filter(None, sentences))
