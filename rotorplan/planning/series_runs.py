@@ -60,10 +60,12 @@ def _patterns(step: Step) -> list[NDArray[np.float64]]:
     return patterns
 
 
-def _with_every_plane(job: Job, unbalance: UnbalanceDistribution, step: Step) -> Step:
+def _with_every_plane(
+    job: Job, unbalance: UnbalanceDistribution, likely: UnbalanceDistribution, step: Step
+) -> Step:
     planes = [plane for name in step.planes for plane in job.planes if plane.name == name]
     noisier = job.having(Rotor, [replace(job.rotor, noise_um=HEAVIER * noise_um(job))])
-    sizer = TrialSizer(noisier, unbalance, step.speeds_rpm)
+    sizer = TrialSizer(noisier, unbalance, step.speeds_rpm, likely, noise_um(job))
     runs = [sizer.run(f"high {k}", planes, pattern) for k, pattern in enumerate(_patterns(step), 1)]
     why = "Sized for the series: three times the usual change, within two thirds of the margin to the limit."
     reason = "The series needs every plane's effect, so there is a run for each. Later rotors then need none."
@@ -100,7 +102,8 @@ def suited(job: Job, assessment: Assessment, steps: Sequence[Step]) -> list[Step
         _steadier_speeds(job, steps[0].speeds_rpm),
         UnbalanceDistribution.of(assessment.stackup.sources),
     )
+    likely = UnbalanceDistribution.of((*assessment.stackup.sources, *assessment.stackup.estimate.assumed))
     moved = [_moved(step, speeds) for step in steps]
-    moved = [_with_every_plane(job, unbalance, step) if step.trial_masses else step for step in moved]
+    moved = [_with_every_plane(job, unbalance, likely, step) if step.trial_masses else step for step in moved]
     known = None if assessment.needs_rigid_correction else unbalance
     return [_with_expected(job, known, step, moved[-1]) for step in moved]

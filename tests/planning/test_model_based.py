@@ -196,3 +196,11 @@ def test_a_stated_critical_speed_near_service_tightens_the_limit_that_the_model_
     limits = {each["speed_rpm"]: each.get("limit_gmm") for each in step_of(result, "Check")["limits"]}
     assert limits[9000] == result["modes"][1]["allowance_gmm"] == approx(0.6 * result["total_gmm"])
     assert result["modes"][1]["in_range"]
+
+
+def test_a_trial_run_leaves_room_for_the_assumed_errors():
+    def first_trial_gmm(**rotor):
+        job = changed({"noise_um": 3, "vibration_limit_um": 150, **rotor})
+        return step_of(rotorplan.plan(job), "Trial runs")["trial_masses"][0]["unbalance_gmm"]
+
+    assert first_trial_gmm(assume="typical") < 0.98 * first_trial_gmm(assume="nothing")

@@ -17,6 +17,7 @@ from rotorplan.mechanics.shaft.model import shaft_model
 from rotorplan.mechanics.shaft.modes import Mode
 from rotorplan.mechanics.shaft.run_up import UnbalanceDistribution, probes_of
 from rotorplan.mechanics.shaft.sweep import resonances
+from rotorplan.mechanics.sources import Source
 from rotorplan.planning.high_speed import HighSpeed, high_speed_steps
 from rotorplan.planning.model_based import expected_readings, low_speed_correction
 from rotorplan.planning.model_based.simulated_balancing import (
@@ -73,8 +74,10 @@ def plan_by_model(
     why_speeds = dict(sorted((optional | needed).items()))
     scheme = leanest_scheme(Rehearsal(job, assessment, planes, pair, list(why_speeds)), needed, len(modes))
     sharing = low_speed_correction.sharing(model, modes, pair, scheme.planes) if len(pair) == 2 else None
-    unbalance, speeds = _after_low_speed(assessment, pair, sharing), scheme.speeds_rpm
-    sizer = TrialSizer(job, unbalance, speeds)
+    stackup, speeds = assessment.stackup, scheme.speeds_rpm
+    unbalance = _after_low_speed(assessment, stackup.sources, pair, sharing)
+    likely = _after_low_speed(assessment, (*stackup.sources, *stackup.estimate.assumed), pair, sharing)
+    sizer = TrialSizer(job, unbalance, speeds, likely)
     runs = [sizer.run(f"high {k}", scheme.planes, pattern) for k, pattern in enumerate(scheme.patterns.T, 1)]
     reasons = (*_reasons(job, scheme), *plane_findings(model, modes, scheme.planes))
     trials = tuple(mass for run in runs for mass in run.masses)
@@ -136,10 +139,10 @@ def _speeds(job: Job, modes: Sequence[Mode], service_rpm: float) -> tuple[dict[f
 
 
 def _after_low_speed(
-    assessment: Assessment, pair: Sequence[Plane], sharing: Sharing | None
+    assessment: Assessment, sources: Sequence[Source], pair: Sequence[Plane], sharing: Sharing | None
 ) -> UnbalanceDistribution:
     """The rotor as it comes to the high-speed rig: corrected, unless it is predicted to pass at its bearings."""
-    unbalance = UnbalanceDistribution.of(assessment.stackup.sources)
+    unbalance = UnbalanceDistribution.of(sources)
     if len(pair) < 2 or not assessment.needs_rigid_correction:
         return unbalance
     rule = -low_speed_correction.lever_rule(pair, unbalance.z_mm)

@@ -32,6 +32,8 @@ from rotorplan.weights.placement import PlacedWeight, onto_free_holes, stock_of,
 from rotorplan.weights.stock_patterns import SET_TOLERANCE, StockPatterns
 
 CLEAR_TIMES_NOISE, READABLE_TIMES_NOISE = 5, 2
+LEAST_TIMES_NOISE = 2.5
+"""For the sake of errors that are only assumed, a run does not get lighter than this."""
 CHANGE = 0.5
 """A trial run should change a reading by 30 %. Aiming higher leaves room for the model's error."""
 SHARE_OF_ROOM = 2 / 3
@@ -55,15 +57,31 @@ class TrialRun:
 
 
 class TrialSizer:
-    """Sizes trial runs on top of the vibration that is expected of `unbalance`."""
+    """Sizes trial runs on top of the vibration that is expected of `unbalance`.
 
-    def __init__(self, job: Job, unbalance: UnbalanceDistribution, speeds_rpm: Sequence[float]) -> None:
+    `likely` is the same rotor with its assumed errors too. They make a run lighter, but never too light to be read
+    against `true_noise_um`, which is the job's noise by default.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        unbalance: UnbalanceDistribution,
+        speeds_rpm: Sequence[float],
+        likely: UnbalanceDistribution | None = None,
+        true_noise_um: float | None = None,
+    ) -> None:
         self.job, self.model, self.speeds_rpm = job, shaft_model(job), speeds_rpm
         self.sweep = sweep_speeds(self.model, max(speeds_rpm))
         orbits = watched(job, self.sweep, unbalance.z_mm)
         self.expected, self.spread = unbalance.known(orbits), unbalance.uncertainty(orbits).sum(axis=0)
         self.readings = unbalance.known(self.model.effect(speeds_rpm, unbalance.z_mm, probes_of(job)))
         self.limit_um = safe_limit_um(job)
+        self.least_change_um = LEAST_TIMES_NOISE * (noise_um(job) if true_noise_um is None else true_noise_um)
+        self.likely_um = np.abs(self.expected).sum(axis=0) + self.spread
+        if likely is not None:
+            orbits = watched(job, self.sweep, likely.z_mm)
+            self.likely_um = (np.abs(likely.known(orbits)) + likely.uncertainty(orbits)).sum(axis=0)
 
     def peak_um(self, added: Complexes | float = 0.0) -> float:
         """The highest vibration on the way up, with its uncertainty."""
@@ -112,6 +130,10 @@ class TrialSizer:
         room = self.limit_um - used if self.peak_um() < self.limit_um else self.limit_um / 3
         safe = SHARE_OF_ROOM * float((room / np.maximum(peak, 1e-12)).min())
         caps = [(safe, "Limited to two thirds of the margin to the vibration limit.")]
+        likely = SHARE_OF_ROOM * float(((self.limit_um - self.likely_um) / np.maximum(peak, 1e-12)).min())
+        caps.append(
+            (max(likely, self.least_change_um / change), "Limited to leave room for the assumed errors.")
+        )
         caps += [
             (
                 plane.max_mass_g * trial_radius_mm(plane) / abs(share),
@@ -120,7 +142,7 @@ class TrialSizer:
             for plane, share in zip(planes, pattern.tolist(), strict=True)
             if plane.max_mass_g and share
         ]
-        return min([clear, *caps])
+        return min([clear, *caps], key=lambda each: round(each[0], 9))
 
     def _warnings(self, name: str, change_um: float, peak_um: float, is_untrue: bool) -> Iterator[str]:
         if change_um < READABLE_TIMES_NOISE * noise_um(self.job):
