@@ -12,6 +12,8 @@ from rotorplan.sorting.solvers.counting_proofs import is_infeasible_by_counting
 
 MIN_CONFLICTS_WORK = 1.5 * WORK_PER_SECOND
 MIN_CONFLICTS_WORK_PER_SLOT = 1000
+SMALL_PROBLEM_SLOTS = 16
+"""Below this size the heuristic gets less work, because CP-SAT decides such a problem at once."""
 FEASIBILITY_PROOF_WORK = 10 * WORK_PER_SECOND
 MAX_MODEL_VARIABLES = 200_000
 """No CP-SAT model or exported model is built with more pairs of a part and a slot than this."""
@@ -44,7 +46,10 @@ def find_feasible(
     if order is None:
         return FeasibilityResult(is_infeasible=True)
     order = initial_solution.separate_neighbours(narrowed, order)
-    with budget.stage(work_share * (MIN_CONFLICTS_WORK + MIN_CONFLICTS_WORK_PER_SLOT * problem.slot_count)):
+    size_share = min(1.0, problem.slot_count / SMALL_PROBLEM_SLOTS) ** 3
+    with budget.stage(
+        work_share * (size_share * MIN_CONFLICTS_WORK + MIN_CONFLICTS_WORK_PER_SLOT * problem.slot_count)
+    ):
         order = initial_solution.reduce_violations(narrowed, order, rng, budget)
     if narrowed.is_feasible(order):
         return FeasibilityResult(order, narrowed)
