@@ -315,7 +315,7 @@ def test_other_masses_than_the_planned_ones_are_recorded(folder):
         if title.endswith("trial run low 1"):
             rotor.trial, line = [(rotor.trial[0][0], polar(2.5, 105))], "2.5 hole 8"
         if title.endswith("trial run high 1"):
-            rotor.trial, line = [(plane, 2 * mass) for plane, mass in rotor.trial], "x2"
+            rotor.trial, line = [(plane, mass / 2) for plane, mass in rotor.trial], "x0.5"
         return line
 
     run_cell(answer, "motor.json", "--serial", "A", "--db", "c.db", "-o", "A.json")

@@ -120,7 +120,8 @@ def test_another_mass_at_a_rounded_angle_replaces_the_advised_one(tmp_path):
     weights = [
         w for w in rotorplan.look_up("c.db", serial="A").job.tables["weights"] if w.plane == amended[0]
     ]
-    assert len(weights) == 2 and (9, int(amended[1]) + 0.5) in [(w.mass_g, w.angle_deg) for w in weights]
+    near = [(w.mass_g, w.angle_deg) for w in weights if abs(w.angle_deg - int(amended[1])) < 2]
+    assert near == [(9, int(amended[1]) + 0.5)]
 
 
 def test_a_type_is_stored_as_the_pattern_spells_it(cli):

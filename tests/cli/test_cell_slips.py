@@ -146,3 +146,18 @@ def test_a_flexible_rotor_is_read_twice_before_its_overspeed_test_and_inspected_
     assert "ok for gmm, as at low speed" in screen
     history = rotorplan.look_up("c.db", serial="M1")["history"]
     assert any(e["what"].startswith("kept by Ann") and "overspeed" in e["what"] for e in history)
+
+
+def test_a_heavier_trial_mass_after_a_stop_reading_is_questioned():
+    write_spec(first_critical_rpm=18000, vibration_limit_um=40)
+    rotor, lines = new_rotor(), ["45@10", "ok", "x2", None]
+
+    def instead(prompt, screen):
+        if prompt.startswith("Unit") and "high speed" in screen:
+            rotor.unit = "um_pk"
+            return "um_pk"
+        if "CHECK" in screen and "would read" in screen and prompt.startswith("Enter it"):
+            return "keep"
+        return lines.pop(0) if len(lines) < 4 or screen.startswith("M1: run high 1") else ""
+
+    assert "CHECK: This trial run was stopped" in shift(rotor, instead)

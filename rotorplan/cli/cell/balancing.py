@@ -138,6 +138,10 @@ def _trial_run(session: Session, state: StepRuns, planned: Mapping[str, Any]) ->
     surprises = (
         [] if given == trials else list(unusual_weight(job, given[0], trials[0].mass_g, given[0].plane))
     )
+    was_stopped = any(entry.data.get("planned") == planned["run"] for entry in state.build.all("set-aside"))
+    if was_stopped and given[0].mass_g > trials[0].mass_g:
+        message = "This trial run was stopped for its vibration, and these masses are heavier than those now asked for."
+        surprises.append(Surprise("trial-after-stop", message))
     setting = {"speeds_rpm": state.standing.speeds_rpm, "planned": planned["run"]}
     session.record(
         "run", state.run_data(planned["run"], "trial", [*on, *given], **setting), surprises=surprises
