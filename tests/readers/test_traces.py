@@ -136,3 +136,14 @@ def test_the_serial_picks_the_trace(tmp_path):
         eccentricities(job)
     found = eccentricities(load(job, overrides={"rotor.serial": "B"}))
     assert 2000 * found["disc"].vector_mm == pytest.approx(TRUE_UM, abs=1e-3)
+
+
+def test_readings_by_seat_number_get_one_error_that_asks_for_angles(tmp_path):
+    lines = [f"{row},{k + 1},{0.001 * (k - 3):.3f}" for row in "AB" for k in range(8)]
+    path = tmp_path / "dial.csv"
+    path.write_text("\n".join(["Row,Seat,Runout (mm)", *lines]), "utf-8")
+    with pytest.raises(rotorplan.InputError) as refusal:
+        rotorplan.load({"rows": [{"name": name, "slots": 8} for name in "AB"]}, path)
+    (problem,) = refusal.value.problems
+    assert problem.place.cell == "B1"
+    assert "have no angles" in problem.message

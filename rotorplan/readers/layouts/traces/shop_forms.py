@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
+from rotorplan.job.errors import InputError, InputProblem
 from rotorplan.job.tables.assembly import Runout
 from rotorplan.job.units import factors
 from rotorplan.readers.drafts import Formatted, Grid, Log
@@ -92,9 +93,31 @@ def plain_traces(grid: Grid, log: Log) -> PlainTraces | None:
         if len(cells) > 3 and _angles_across(sheet, r, is_runout):
             _rewrite_across(sheet, r, is_runout)
             return sheet
-        if is_runout and len(texts) > 1 and not has_figures(cells) and _rewrite_down(sheet, r):
-            return sheet
+        if is_runout and len(texts) > 1 and not has_figures(cells):
+            if _rewrite_down(sheet, r):
+                return sheet
+            _refuse_numbered_points(sheet, r)
     return None
+
+
+def _refuse_numbered_points(sheet: PlainTraces, top: int) -> None:
+    """Readings at seats 1, 2, 3 of one surface have no angles. Where seat 1 is, the sheet does not say."""
+    head = sheet.line(top)
+    names = [stated_unit(as_text(cell)).name for cell in head.values()]
+    has_angles = any(sheet.meaning(cell) in (ANGLE.name, "angles_deg") for cell in head.values())
+    if has_angles or any(map(names_a_weighing, head.values())):
+        return
+    if not any(words.says_only(name, words.RUNOUT) for name in names):
+        return
+    below = {c: [as_text(sheet.grid.at(top + k, c)) for k in (1, 2, 3)] for c in head}
+    counters = [c for c in head if below[c] == ["1", "2", "3"]]
+    surfaces = [c for c in head if sheet.meaning(head[c]) == "on" and len(set(below[c])) == 1]
+    if counters and any(sheet.grid.at(top + 1, c) for c in surfaces):
+        message = (
+            f"the readings are numbered in {as_text(head[counters[0]])!r}, and have no angles. Replace that "
+            "column by a column 'Angle' in degrees from the zero mark, and head the readings 'Reading (unit)'."
+        )
+        raise InputError(InputProblem(message, sheet.grid.place(top, counters[0])))
 
 
 def _as_degrees(cells: list[Any], is_clock: bool) -> list[float] | None:
