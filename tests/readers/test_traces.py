@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from synthetic import polar
 
+import rotorplan
 from rotorplan.api.result import Result
 from rotorplan.job.errors import InputError
 from rotorplan.mechanics.runout import eccentricities
