@@ -161,3 +161,22 @@ def test_a_heavier_trial_mass_after_a_stop_reading_is_questioned():
         return lines.pop(0) if len(lines) < 4 or screen.startswith("M1: run high 1") else ""
 
     assert "CHECK: This trial run was stopped" in shift(rotor, instead)
+
+
+def test_a_wrong_reading_is_not_said_to_be_what_was_typed():
+    read = {"0": [(146, 119), (144, 117)], "1": [(177, 87), (203, 204)], "2": [(144, 118), (298, 206)]}
+    runs = {
+        "planes": [{"name": name, "z_mm": z, "radius_mm": 50} for name, z in (("P1", 80), ("P2", 320))],
+        "balancing": {"unit": "gmm"},
+        "readings": [
+            {"run": run, "probe": at, "speed_rpm": 1400, "amplitude": size, "phase_deg": degrees}
+            for run, pair in read.items()
+            for at, (size, degrees) in zip(("P1", "P2"), pair, strict=True)
+        ],
+        "weights": [
+            {"run": run, "plane": f"P{run}", "mass_g": 1.9, "angle_deg": degrees, "kind": "trial"}
+            for run, degrees in (("1", 30), ("2", 210))
+        ],
+    }
+    told = str(rotorplan.balance({"rotor": SPEC["rotor"], "bearings": SPEC["bearings"]} | runs)["warnings"])
+    assert ") is wrong." in told and "should be about 144 at 117" not in told

@@ -21,7 +21,7 @@ _UNIT_CHANGES = {
     25.4: "inch units and metric units",
     1000.0: "mm and µm",
 }
-SAME_READING_SHARE = 0.02
+UNCHANGED_READING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,12 @@ def _one_reading(
     where = f"of {point} in run {run.name!r}{f' ({cell})' if cell else ''}"
     remedy = "Check that reading. Correct it, or make that run again and replace its readings."
     # If no other run predicts the reading, the estimate only repeats it.
-    if not entry.amplitude or entry.phase_deg is None or not ratio or abs(ratio - 1) < SAME_READING_SHARE:
+    if (
+        not entry.amplitude
+        or entry.phase_deg is None
+        or not ratio
+        or abs(ratio - 1) < UNCHANGED_READING_SHARE
+    ):
         return MistakeWording(f"the reading {where} is wrong", remedy, cell or None)
     amplitude, phase_deg = (
         float(f"{entry.amplitude * abs(ratio):.4g}"),
