@@ -56,7 +56,9 @@ def open_example(name: str) -> Response:
     commands = [
         shlex.split(line, comments=True) for line in commands_of((folder / "README.md").read_text("utf-8"))
     ]
-    named = [folder / word for command in commands[: 1 if purpose == "audit" else None] for word in command]
+    if purpose == "audit":  # Each command audits other sheets. The one with the most options shows the most.
+        commands = [max(commands, key=len)]
+    named = [folder / word for command in commands for word in command]
     files: list[Path] = [
         file for path in named for file in (sorted(path.iterdir()) if path.is_dir() else [path])
     ]
