@@ -5,7 +5,7 @@ unit is the end of its name.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform
 
@@ -83,14 +83,23 @@ def angle(help: str, also: str = "", **options: Any) -> Any:
     return number(help, also, low=-360, high=720, **options)
 
 
-@dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)
+C = TypeVar("C")
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+def record_class(cls: type[C]) -> type[C]:
+    """A dataclass that gets no generated methods, because `Record` has them all."""
+    return dataclass(kw_only=True, init=False, eq=False, repr=False)(cls)
+
+
+@record_class
 class Record:
     """One row of a table. `places` says where each value came from; its key "" holds the row itself."""
 
     table: ClassVar["TableSchema"]
     places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
 
-    # These four are written once, as generating them for every table would slow the start of every command.
+    # These methods are written once, as generating them for every table would slow the start of every command.
     def __init__(self, *, places: Mapping[str, Place] | None = None, **cells: Any) -> None:
         """A column that is left out has its default, which the class holds."""
         is_table = hasattr(self, "table")  # A base class of several tables has no schema of its own.
@@ -98,6 +107,9 @@ class Record:
             missing, unknown = self.table.required - cells.keys(), cells.keys() - self.table.columns.keys()
             raise TypeError(f"{type(self).__name__}: missing {sorted(missing)}, unknown {sorted(unknown)}")
         vars(self).update(cells, places={} if places is None else places)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to {name!r}")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Record) and self.table is other.table and self._cells() == other._cells()
@@ -168,7 +180,7 @@ def table(
     """Define a table. `key` lists columns between spaces; `signs` lists such sets between commas."""
 
     def define(cls: type[R]) -> type[R]:
-        record: type[R] = dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)(cls)
+        record = record_class(cls)
         columns = {f.name: Column(name=f.name, **f.metadata) for f in fields(record) if f.metadata}
         record.table = TABLES[name] = TableSchema(
             name=name,

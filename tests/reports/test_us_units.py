@@ -24,7 +24,8 @@ OZ_G, IN_MM = 28.349523125, 25.4
 UNIT = r"(?:g[·.]mm²?|kg|mm|[µu]m|g)(?![\w/])"
 METRIC = re.compile(rf"(?<![\w.])[0-9.]*[0-9] {UNIT}|g·mm|µm")
 HAS_NO_METRIC_UNIT = re.compile(
-    r"rpm|Hz|[%°]|^(Mode|Effect|Cond\.|Share|Times|Damping|Per g·mm|AF|Bending|Rigid-body|Log\. decrement|Factor|From|To$)"
+    r"rpm|Hz|[%°]|^(Mode|Effect|Cond\.|Share|Times|Damping|Per g·mm|AF|Bending|Rigid-body"
+    r"|Log\. decrement|Factor|From|To$)"
 )
 """The titles of columns whose numbers are the same in every system of units."""
 

@@ -1,6 +1,7 @@
 """The tables of the balancing runs."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from rotorplan.job.errors import InputProblem
@@ -29,13 +30,15 @@ def _speed() -> Any:
 
 
 def vibration_unit(help: str, shown: bool = False) -> Any:
-    units = dict.fromkeys(AMPLITUDE_UNITS.values())
-    return text(
-        help,
-        "einheit",
-        shown=shown,
-        choices={unit: tuple(s for s, same in AMPLITUDE_UNITS.items() if same == unit) for unit in units},
-    )
+    return text(help, "einheit", shown=shown, choices=_spellings_of_units())
+
+
+@cache
+def _spellings_of_units() -> dict[str, tuple[str, ...]]:
+    spellings: dict[str, list[str]] = {}
+    for spelling, unit in AMPLITUDE_UNITS.items():
+        spellings.setdefault(unit, []).append(spelling)
+    return {unit: tuple(own) for unit, own in spellings.items()}
 
 
 def _unit(shown: bool = False) -> Any:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 from rotorplan.job import size_limits
 from rotorplan.job.errors import InputProblem
-from rotorplan.job.schema import Record, angle, flag, integer, number, table, text
+from rotorplan.job.schema import Record, angle, flag, integer, number, record_class, table, text
 from rotorplan.job.tables.assembly import words
 from rotorplan.job.units import INDICATOR_UNITS, factors, squash
 
@@ -33,7 +32,7 @@ def _halves(record: Record, what: str, *pairs: tuple[str, str]) -> Iterator[Inpu
             yield record.problem(size, f"{what} has {direction} but no {size}. Enter the runout.")
 
 
-@dataclass(frozen=True, kw_only=True, init=False, eq=False, repr=False)
+@record_class
 class OnSurface(Record):
     """The columns that say which surface a line is about, and what the drawing says of it."""
 

@@ -170,7 +170,7 @@ def describe_surface(job: Job, lines: Sequence[OnSurface], stage: Stage | None =
         stated[column] = next((value for value in values if value is not None), None)
     if stages and own.kind == "face":
         stated["diameter_mm"] = stated["diameter_mm"] or stages[0].face_diameter_mm
-    return OnSurface(on=own.on, kind=own.kind, built=own.built, **stated)
+    return OnSurface(on=own.on, kind=own.kind, built=own.built, **stated)  # type: ignore[arg-type]
 
 
 def stated_reading(

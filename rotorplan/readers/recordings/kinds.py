@@ -13,7 +13,6 @@ from rotorplan.job.units import squash
 from rotorplan.readers.drafts import Log
 from rotorplan.readers.files.discover import DELIMITED, RECORDINGS, TDMS, UFF, WAV
 from rotorplan.readers.patterns import lazy_pattern
-from rotorplan.readers.recordings.analyser_table import is_analyser_table
 from rotorplan.readers.recordings.text_layout import TextLayout, head_of, text_layout
 
 if TYPE_CHECKING:
@@ -54,8 +53,11 @@ def is_recording(path: Path, log: Log, is_expected: bool = False) -> bool:
         encoding, lines = head_of(path)
     except (OSError, ValueError):
         return False
-    if is_analyser_table(lines):
-        return True
+    if any("channel" in line.casefold() for line in lines):  # Every analyser's table has that word.
+        from rotorplan.readers.recordings.analyser_table import is_analyser_table
+
+        if is_analyser_table(lines):
+            return True
     layout = text_layout(encoding, lines) if len(lines) > LEAST_SAMPLES else None
     if layout is None:
         return False
