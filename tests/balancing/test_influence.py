@@ -270,3 +270,23 @@ def test_tables_13_and_14_of_the_thesis():
     )
     read, effect = (polar(*table[:20].T) for table in tables)
     assert weights_of(balance(folder)) == approx([-np.vdot(effect, read) / np.vdot(effect, effect)])
+
+
+def test_a_pass_on_shaft_readings_without_a_slow_roll_has_a_warning():
+    def run(name, value):
+        return [reading(name, "A", 1500, value)]
+
+    job = {
+        "rotor": {"mass_kg": 100, "speed_rpm": 1500, "grade": 6.3, "behaviour": "rigid"},
+        "balancing": {"unit": "um_pk"},
+        "planes": [{"name": "P", "radius_mm": 200}],
+        "readings": [*run("start", 100), *run("trial", 100 + 100j), *run("check", 4)],
+        "weights": [
+            {"run": "trial", "plane": "P", "mass_g": 100, "angle_deg": 90},
+            {"run": "check", "plane": "P", "mass_g": 100, "angle_deg": 180, "kind": "fitted"},
+        ],
+    }
+    with_slow_roll = job | {"readings": [*job["readings"], reading("slow roll", "A", 100, 0)]}
+    results = [balance(job), balance(with_slow_roll)]
+    assert [result.verdict for result in results] == ["pass", "pass"]
+    assert [any("slow-roll" in text for text in result["warnings"]) for result in results] == [True, False]

@@ -10,6 +10,8 @@ from rotorplan.job.tables.balancing import Balancing
 from rotorplan.mechanics import vibration_units
 from rotorplan.standards.iso21940_14 import separate_tooling_error
 
+SLOW_ROLL_RUNOUT = "slow-roll runout"
+
 
 def compensated(
     job: Job, group: SpeedGroup, aside: Sequence[Run]
@@ -17,7 +19,7 @@ def compensated(
     """The stage without its index runs, and what was taken off its readings, by cause."""
     taken = {}
     if runout := _slow_roll(job, group, [run for run in aside if run.kind == "slow-roll" and run.is_started]):
-        group, taken["slow-roll runout"] = _less(group, runout), runout
+        group, taken[SLOW_ROLL_RUNOUT] = _less(group, runout), runout
     if tooling := _tooling(job, group):
         group, taken["tooling error"] = _less(group, tooling), tooling
     return replace(group, runs=tuple(run for run in group.runs if run.kind != "index")), taken

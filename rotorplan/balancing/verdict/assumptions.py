@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rotorplan.balancing.result import BalanceResult
+from rotorplan.balancing.runs.compensation import SLOW_ROLL_RUNOUT
 from rotorplan.balancing.runs.model import SpeedGroup
 from rotorplan.job.errors import listing
 from rotorplan.job.model import Job
@@ -46,6 +47,18 @@ def verdict_notes(job: Job, result: BalanceResult, planned: Sequence[SpeedGroup]
     )
     if result.verdict == "pass" and is_narrow:
         yield "The modal unbalance is near its limit, and the probes' noise is not stated. State rotor.noise_um."
+    reads_shaft = any(vibration_units.quantity(unit) == "displacement" for unit in group.units.values())
+    is_corrected = any(group.made[-1].fitted_g.values())
+    if (
+        result.verdict == "pass"
+        and reads_shaft
+        and is_corrected
+        and SLOW_ROLL_RUNOUT not in current.taken_off
+    ):
+        yield (
+            "There is no slow-roll run. If the probes read the shaft, the weights also cancel its runout, and the "
+            "true unbalance is larger than it seems. Add a run named 'slow roll'."
+        )
     if job.rotor.housing_group and any(
         each.is_housing and group.made[-1].rows[each.point].overall is None
         for each in current.state.vibration
