@@ -115,6 +115,6 @@ def test_a_plane_that_is_a_combination_of_two_others(own):
     rotor.effect[:, 2] = 0.4 * rotor.effect[:, 0] - 0.4j * rotor.effect[:, 3] + own * rotor.effect[:, 2]
     result = balance(rotor.job())
     assert [(plane["name"], plane["like"]) for plane in result["dependent_planes"]] == [("P3", ["P1", "P4"])]
-    assert ("choose only P1, P2 and P4" if own else "not used") in " ".join(result["warnings"])
+    assert ("choose only P1, P2, P4 as" if own else "not used") in " ".join(result["warnings"])
     fewer = weights_of(balance(rotor.job(), planes=["P1", "P2", "P4"]) if own else result)
     assert fewer == approx(np.insert(Linear(rotor.effect[:, [0, 1, 3]], rotor.start).best, 2, 0))
