@@ -34,8 +34,13 @@ def _change_column(monkeypatch, table, column, **changes):
 
 
 def _rename_key(monkeypatch, mapping, key, value):
-    monkeypatch.setitem(mapping, f"{key}-renamed", value)
-    monkeypatch.delitem(mapping, key)
+    """Every entry is taken out from the last to the first, so that undoing this restores their order too."""
+    renamed = {**mapping, f"{key}-renamed": value}
+    for name in reversed(list(mapping)):
+        monkeypatch.delitem(mapping, name)
+    for name, entry in renamed.items():
+        if name != key:
+            monkeypatch.setitem(mapping, name, entry)
 
 
 RENAMES = {

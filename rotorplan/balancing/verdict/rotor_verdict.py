@@ -16,6 +16,10 @@ from rotorplan.limits.verdict import Acceptance, Evidence, judge
 from rotorplan.standards.verdict import Check
 
 VIBRATION_KINDS = ("shaft vibration", "peak vibration", "housing vibration")
+_MEASURE_AT_LOW_SPEED = (
+    "The low-speed balance is calculated from earlier runs, and is too close to call. Fit nothing. Read the low "
+    "speed again, in a last run that lists all the fitted weights."
+)
 
 
 def final_verdict(
@@ -61,7 +65,12 @@ def _open_step(
                 )
             return current.run_needed or NextStep("run", state.couple.needs)
         is_over = so_far.of_kind("peak vibration").verdict == "fail"
-        is_over |= any(residual.check(job).verdict == "fail" for residual in result.rigid_now)
+        carried = [check for one in result.rigid_now if (check := one.check(job)).verdict == "fail"]
+        is_in_doubt = all(replace(check, uncertainty=0).verdict == "pass" for check in carried)
+        if carried and is_in_doubt and not is_over and state.verdict == "pass":
+            # No run at a high speed makes the error of the low-speed estimate smaller.
+            return _skipped_step(job, result, planned) or NextStep("run", _MEASURE_AT_LOW_SPEED)
+        is_over |= bool(carried)
         if (is_over or state.verdict != "pass") and (
             step := step_in_group(job, result, so_far.verdict == "fail")
         ):

@@ -27,6 +27,7 @@ _CHOICES = {
 }
 _REMEDIES = {
     "reading-slip": "Compare the readings with the instrument.",
+    "out-of-proportion": "Compare that entry with the instrument and the rotor.",
     "trial-left-on": "Look at the rotor, and take every trial mass off.",
     "weight-misplaced": "Look at the rotor, and put each weight where the screen asked for it.",
 }

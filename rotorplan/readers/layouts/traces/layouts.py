@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from rotorplan.job.tables.assembly import Runout
@@ -69,11 +70,11 @@ def _layout(grid: Grid, row: Sequence[Any], log: Log) -> Layout | None:
     names = {header.column.name for header in headers.values()}
     if ANGLE.name in names and READING.name in names:
         return _long
-    if "on" in names and sum(map(_is_angle, row)) > 2:
-        return _wide
     is_named = words.says(grid.name, words.RUNOUT) or any(
         word in squash(grid.name) for word in ("trace", "runout")
     )
+    if "on" in names and sum(map(_is_angle, row)) > 2 and (is_named or not _counts_slots(row)):
+        return _wide
     if READING.name in names and not any(map(_is_angle, row)):
         is_length = any(h.column is READING and h.unit in factors("um") for h in headers.values())
         has_surface = any(squash(as_text(row[c])) == "surface" for c in headers)
@@ -148,6 +149,12 @@ def _is_angle(cell: Any) -> bool:
         return quantity(str(cell), ".")[1] in ("", *factors("deg"))
     except CellError:
         return False
+
+
+def _counts_slots(row: Sequence[Any]) -> bool:
+    """1, 2, 3 across a row are the numbers of slots, unless there are enough of them for a turn in degrees."""
+    numbers = [quantity(str(cell), ".")[0] for cell in row if _is_angle(cell)]
+    return len(numbers) < 180 and all(after - before == 1 for before, after in pairwise(numbers))
 
 
 def _title_unit(grid: Grid, top: int) -> str:
