@@ -28,6 +28,8 @@ WORTH_NAMING = 0.08
 """The least probability of a further explanation that is named."""
 WORTH_A_WARNING = 0.5
 """The least probability of a mistake that is reported although it does not stop the work."""
+WORTH_A_LOOK = 0.15
+"""The same, if a check run is above a limit. To look at an entry costs less than one more correction."""
 LEAST_RISK = 0.004
 """A rival blocks a pass if its probability, times the chance that the rotor is then over a limit, reaches this."""
 
@@ -73,7 +75,8 @@ def weigh_rivals(
         must_stop = diagnosis.is_contradiction and not _is_harmless(
             runs, consequences, correction_under(influence)
         )
-    if not must_stop and diagnosis.no_mistake > 1 - WORTH_A_WARNING:
+    has_missed = any(runs.group.made[-1].fitted_g.values()) and state.verdict == "fail"
+    if not must_stop and diagnosis.no_mistake > 1 - (WORTH_A_LOOK if has_missed else WORTH_A_WARNING):
         return [], None
 
     named = threats if must_stop and not diagnosis.is_contradiction else consequences
