@@ -44,13 +44,6 @@ class EndView:
         return (angle_deg if self.angles_rise == "clockwise" else -angle_deg) % 360
 
     @property
-    def with_clockwise_angles(self) -> "EndView":
-        """The view from the end where the angles rise clockwise, for a drawing that cannot be mirrored."""
-        if self.angles_rise == "clockwise" or not (self.end and self.rotation):
-            return self
-        return EndView(_OTHER[self.end], _OTHER[self.rotation])
-
-    @property
     def sentences(self) -> list[str]:
         """The end to look from, and the rotation if it is known."""
         end = f"{self.end} ({_END_NAMES[self.end]})" if self.end else "end where the numbers rise clockwise"
